@@ -1,0 +1,69 @@
+"""Periodic orbits, invariant manifolds and proofs of chaos for smooth billiard tables.
+
+The names in `__all__` are the public interface. Each loads on first use, so that importing the
+package costs nothing and the proof checker runs without the numerical libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from billiard_tangles.errors import ComputationError, NoSplitting, NotProved
+from billiard_tangles.version import __version__
+
+if TYPE_CHECKING:
+    from billiard_tangles import plot
+    from billiard_tangles.manifolds.growth import grow_manifold
+    from billiard_tangles.manifolds.local import local_manifold
+    from billiard_tangles.orbits.birkhoff import birkhoff_orbits
+    from billiard_tangles.orbits.refine import refine_orbit
+    from billiard_tangles.orbits.search import find_orbits
+    from billiard_tangles.phase_space.classify import classify
+    from billiard_tangles.proofs.search import prove_chaos
+    from billiard_tangles.storage.results import load
+    from billiard_tangles.table import Table, paper_table
+    from billiard_tangles.tangles.homoclinics import find_homoclinics
+
+__all__ = [
+    "ComputationError",
+    "NoSplitting",
+    "NotProved",
+    "Table",
+    "__version__",
+    "birkhoff_orbits",
+    "classify",
+    "find_homoclinics",
+    "find_orbits",
+    "grow_manifold",
+    "load",
+    "local_manifold",
+    "paper_table",
+    "plot",
+    "prove_chaos",
+    "refine_orbit",
+]
+
+_MODULE_OF = {
+    "Table": "table",
+    "birkhoff_orbits": "orbits.birkhoff",
+    "classify": "phase_space.classify",
+    "find_homoclinics": "tangles.homoclinics",
+    "find_orbits": "orbits.search",
+    "grow_manifold": "manifolds.growth",
+    "load": "storage.results",
+    "local_manifold": "manifolds.local",
+    "paper_table": "table",
+    "prove_chaos": "proofs.search",
+    "refine_orbit": "orbits.refine",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return import_module(f"{__name__}.plot")
+    if name in _MODULE_OF:
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

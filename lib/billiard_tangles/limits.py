@@ -1,0 +1,34 @@
+"""Limits on the size of the work, far above real use, and the checks that enforce them."""
+
+import math
+import numbers
+
+MAX_HARMONICS = 256
+MAX_PERIOD = 100_000
+MAX_CATALOG_PERIOD = 200
+MAX_CENSUS_PERIOD = 20
+MAX_ORDER = 1_000
+MAX_CHART_COEFFICIENTS = 5_000_000
+MAX_BOUNCES = 100_000_000
+MAX_GROWTH_BOUNCES = 100_000
+MAX_SAMPLES = 100_000_000
+MAX_TRAJECTORY_STATES = 500_000_000
+MAX_CURVE_POINTS = 50_000_000
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` if it is an integer in [low, high], and raise ValueError otherwise."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    if not low <= int(value) <= high:
+        raise ValueError(f"{name} must be from {low:,} to {high:,}, not {int(value):,}")
+    return int(value)
+
+
+def positive_number(name: str, value: object) -> float:
+    """Return `value` if it is a finite real number above 0, and raise ValueError otherwise."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    if not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} must be positive and finite, not {value!r}")
+    return float(value)
