@@ -1,0 +1,71 @@
+"""One look for every figure: colours, type and sizes. Nothing here changes Matplotlib's defaults.
+
+Red and blue, the colour map and the series colours all stay distinct under the common kinds of
+colour blindness. The fonts ship with Matplotlib, so drawing needs no LaTeX.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.axes import Axes
+
+MANIFOLD_COLOURS = {"unstable": "#d7261e", "stable": "#1546b8"}
+SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+FREQUENCY_COLOUR_MAP = "viridis"
+CHAOS_COLOUR = "#e2e2e2"
+GUIDE_COLOUR = "#777777"
+
+PAGE_WIDTH = 7.0  # inches: the text width of a two-column journal page
+
+_SETTINGS: dict[str, Any] = {
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=SERIES_COLOURS),
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 1.8,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,  # TrueType, because publishers refuse Type 3 fonts
+    "savefig.dpi": 400,
+    **{f"{tick}.labelsize": 8 for tick in ("xtick", "ytick")},
+    **{f"{tick}.major.size": 2.5 for tick in ("xtick", "ytick")},
+    **{f"{tick}.major.width": 0.6 for tick in ("xtick", "ytick")},
+    **{f"{tick}.minor.size": 1.5 for tick in ("xtick", "ytick")},
+    **{f"{tick}.minor.width": 0.4 for tick in ("xtick", "ytick")},
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in the project's style, whatever the user's matplotlibrc says, and then restore it."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def axis_or_new(ax: Axes | None) -> Axes:
+    """Return `ax`, or the axis of a new pyplot figure, which a notebook then shows."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # chooses a backend, which the workflow never needs
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def title_panel(ax: Axes, index: int, text: str = "") -> None:
+    """Title a panel "(a) text", with the letter at `index` in the alphabet."""
+    ax.set_title(f"({chr(ord('a') + index)}) {text}".strip())
+
+
+def plain_text(name: str) -> str:
+    """Escape a user's text, so that Matplotlib does not read it as a formula."""
+    return name.replace("$", r"\$")

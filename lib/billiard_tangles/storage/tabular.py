@@ -1,0 +1,158 @@
+"""One table of results as LaTeX, Markdown and CSV, in which a user's text stays text.
+
+LaTeX and Markdown are for reading, so they round. CSV keeps every digit.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.storage.files import atomic_path
+
+Row = Mapping[str, Any]
+
+ROWS_ON_A_PAGE = 40
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf")
+_LATEX = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},  # not arguments of a line's \\
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "−": "$-$",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "≈": r"$\approx$",
+    "θ": r"$\theta$",
+    "ε": r"$\varepsilon$",
+    "λ": r"$\lambda$",
+    "μ": r"$\mu$",
+    "σ": r"$\sigma$",
+}
+_MARKDOWN = {
+    **{character: "\\" + character for character in "\\`*_[]|$~"},
+    "&": "&amp;",
+    "<": "&lt;",
+    ">": "&gt;",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column: its key in each row and in the CSV header, its heading and its number format.
+
+    A column with no heading appears only in the CSV file. `latex` replaces the heading in LaTeX,
+    and is the only text that is not escaped. A value of None or NaN is an empty cell.
+    """
+
+    key: str
+    heading: str | None = None
+    number_format: str = ""
+    latex: str | None = None
+
+
+def write_table(
+    rows: Iterable[Row], columns: Sequence[Column], paths: Iterable[str | Path], *, caption: str
+) -> None:
+    """Write the table to each path, in the format that its suffix names: .tex, .md or .csv."""
+    records = list(rows)
+    for path in map(Path, paths):
+        if path.suffix == ".tex":
+            text = latex_table(records, columns, caption)
+        elif path.suffix == ".md":
+            text = f"{escape_markdown(caption)}\n\n{markdown_table(records, columns)}"
+        elif path.suffix == ".csv":
+            text = csv_table(records, columns)
+        else:
+            raise ValueError(f"a table is saved as .tex, .md or .csv, not as {path.name}")
+        write_text(text, path)
+
+
+def write_text(text: str, path: str | Path) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with atomic_path(Path(path)) as temporary:
+        Path(temporary).write_text(text, encoding="utf-8", newline="\n")
+
+
+def escape_latex(text: str) -> str:
+    return " ".join(text.split()).translate(str.maketrans(_LATEX))
+
+
+def escape_markdown(text: str) -> str:
+    return " ".join(text.split()).translate(str.maketrans(_MARKDOWN))
+
+
+def latex_table(rows: Sequence[Row], columns: Sequence[Column], caption: str) -> str:
+    """Return a float to \\input. One that is longer than a page needs the longtable package."""
+    shown = [column for column in columns if column.heading is not None]
+    layout = "".join("r" if column.number_format else "l" for column in shown)
+    headings = [column.latex or escape_latex(column.heading or "") for column in shown]
+    head = [r"\hline", " & ".join(headings) + r" \\", r"\hline"]
+    body = [" & ".join(_latex_cell(row, column) for column in shown) + r" \\" for row in rows]
+    title = rf"\caption{{{escape_latex(caption)}}}"
+    size = r"\footnotesize\setlength{\tabcolsep}{3pt}"
+    if len(rows) > ROWS_ON_A_PAGE:
+        start = [r"% Needs \usepackage{longtable}", "{" + size, rf"\begin{{longtable}}{{{layout}}}"]
+        start += [title + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
+        end = [r"\end{longtable}}"]
+    else:
+        start = [r"\begin{table}[htbp]", r"\centering", title, size]
+        start += [rf"\begin{{tabular}}{{{layout}}}", *head]
+        end = [r"\end{tabular}", r"\end{table}"]
+    return "\n".join([*start, *body, r"\hline", *end, ""])
+
+
+def markdown_table(rows: Sequence[Row], columns: Sequence[Column]) -> str:
+    shown = [column for column in columns if column.heading is not None]
+    lines = [
+        [escape_markdown(column.heading or "") for column in shown],
+        ["--:" if column.number_format else "---" for column in shown],
+        *([escape_markdown(_rounded(row, column)) for column in shown] for row in rows),
+    ]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def csv_table(rows: Sequence[Row], columns: Sequence[Column]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(column.key for column in columns)
+    writer.writerows([_csv_cell(row.get(column.key)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _rounded(row: Row, column: Column) -> str:
+    value = row.get(column.key)
+    if _is_empty(value):
+        return ""
+    if isinstance(value, str) or not column.number_format:
+        return str(value)
+    text = format(value, column.number_format)
+    return text.removeprefix("-") if _NUMBER.fullmatch(text) and float(text) == 0 else text
+
+
+def _latex_cell(row: Row, column: Column) -> str:
+    text = _rounded(row, column)
+    if not (column.number_format and _NUMBER.fullmatch(text)):
+        return escape_latex(text)
+    digits, _, exponent = text.partition("e")
+    power = rf"\cdot10^{{{int(exponent)}}}" if exponent else ""
+    return "$" + digits.replace("inf", r"\infty") + power + "$"
+
+
+def _csv_cell(value: Any) -> str:
+    text = "" if _is_empty(value) else str(value)
+    # A spreadsheet would run such a cell as a formula.
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if is_formula else text
