@@ -1,0 +1,1 @@
+"""Certificates of chaos: an untrusted search, and the checker that decides."""

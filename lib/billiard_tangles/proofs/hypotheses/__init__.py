@@ -1,0 +1,1 @@
+"""The hypotheses that the checker tests. They import Arb and the standard library alone."""

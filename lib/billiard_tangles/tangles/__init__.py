@@ -1,0 +1,1 @@
+"""Homoclinic orbits of a saddle, with their crossing angles and lobes."""
