@@ -1,0 +1,283 @@
+"""The billiard map as an analytic function: its Jacobian, and its continuation to complex (θ, r).
+
+One bounce involves three square roots (|B′| at both ends, and sin γ = √(1 − r²)) and one root of the
+bounce equation. Off the real plane each has other branches, so all four are followed along a path
+that starts at a real state.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Booleans, Complexes, Floats
+from billiard_tangles.bounce.flight import trajectory
+from billiard_tangles.compiled import inlined, jit, subroutine
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.boundary import Boundary
+
+NEWTON_STEPS = 8
+SHORTEST_STRIDE = 1e-6
+
+# The most that one stride may correct the predicted advance, in radians of the highest harmonic.
+LARGEST_CORRECTION = 0.25
+
+
+class Bounce(NamedTuple):
+    """A solved bounce. `advance` is 2π times the step in θ, and the speeds are |B′|/2π."""
+
+    advance: complex
+    speed: complex
+    sine: complex
+    next_speed: complex
+    next_r: complex
+    dtheta_dtheta: complex
+    dtheta_dr: complex
+    dr_dtheta: complex
+    dr_dr: complex
+
+
+class Continuation(NamedTuple):
+    """Images and Jacobians at the nodes of each path, and whether each path could be followed."""
+
+    theta: Complexes
+    r: Complexes
+    jacobian: Complexes
+    followed: Booleans
+
+
+def continue_along(
+    boundary: Boundary, convex: bool, theta: Complexes, r: Complexes
+) -> Continuation:
+    """Continue the map along polygons, given as arrays (path, node) whose first nodes are real.
+
+    The image θ is lifted: at the first node it exceeds θ by less than 1.
+    """
+    start = np.mod(theta[:, 0].real, 1.0)
+    steps = trajectory(boundary, convex, start, r[:, 0].real, 1)[0][:, 1] - start
+    result = Continuation(
+        *np.empty((2, *theta.shape), complex),
+        np.empty((*theta.shape, 2, 2), complex),
+        np.zeros(len(theta), bool),
+    )
+    nodes = np.ascontiguousarray(theta, complex), np.ascontiguousarray(r, complex)
+    _follow(boundary.harmonics, *nodes, steps, *result, np.empty(boundary.harmonics.shape, complex))
+    return result
+
+
+def bounce(boundary: Boundary, convex: bool, theta: np.ndarray, r: np.ndarray) -> Continuation:
+    """The map at flat arrays of states, continued in a straight line from their real parts."""
+    inside = np.abs(r.real) < 1
+    paths = [
+        np.stack([x.real, x] if np.iscomplexobj(theta + r) else [x], axis=1)
+        for x in (theta, r * inside)
+    ]
+    result = continue_along(boundary, convex, *paths)
+    for lost in np.flatnonzero(~(inside & result.followed)):
+        raise ComputationError(
+            f"the map is singular at or on the way to theta = {theta[lost]:.6g}, r = {r[lost]:.6g}"
+        )
+    return Continuation(
+        result.theta[:, -1], result.r[:, -1], result.jacobian[:, -1], result.followed
+    )
+
+
+@jit
+def _follow(
+    harmonics: Floats,
+    theta: Complexes,
+    r: Complexes,
+    real_steps: Floats,
+    next_theta: Complexes,
+    next_r: Complexes,
+    jacobians: Complexes,
+    followed: Booleans,
+    series: Complexes,
+) -> None:
+    for path in range(len(theta)):
+        # A grazing ray with r near −1 advances by almost a full turn: keep the small remainder.
+        turn = 1.0 if real_steps[path] > 0.5 else 0.0
+        one = 1 + 0j
+        last = Bounce(
+            2 * math.pi * (real_steps[path] - turn) * one, one, one, one, 0j, one, 0j, 0j, one
+        )
+        last_theta, last_r = theta[path, 0], r[path, 0]
+        for node in range(theta.shape[1]):
+            remaining = stride = 1.0
+            while remaining > 0 and stride > SHORTEST_STRIDE:
+                share = min(stride / remaining, 1.0)
+                new_theta = theta[path, node] + (1 - share) * (last_theta - theta[path, node])
+                new_r = r[path, node] + (1 - share) * (last_r - r[path, node])
+                drift = (last.dtheta_dtheta - 1) * (new_theta - last_theta) + last.dtheta_dr * (
+                    new_r - last_r
+                )
+                guess = last.advance + 2 * math.pi * drift
+                converged, new = _solve(harmonics, new_theta, new_r, guess, last, series)
+                if converged and (node == 0 or _same_branch(new, last)):
+                    last, last_theta, last_r = new, new_theta, new_r
+                    remaining, stride = remaining - stride, 2 * stride
+                else:
+                    stride = min(stride, remaining) / 2
+            followed[path] = remaining <= 0
+            if not followed[path]:
+                break
+            next_theta[path, node] = last_theta + (turn + last.advance * (0.5 / math.pi))
+            next_r[path, node] = last.next_r
+            jacobians[path, node, 0, 0] = last.dtheta_dtheta
+            jacobians[path, node, 0, 1] = last.dtheta_dr
+            jacobians[path, node, 1, 0] = last.dr_dtheta
+            jacobians[path, node, 1, 1] = last.dr_dr
+
+
+@subroutine
+def _solve(
+    harmonics: Floats, theta: complex, r: complex, guess: complex, near: Bounce, series: Complexes
+) -> tuple[bool, Bounce]:
+    """The bounce from (θ, r) whose advance is near `guess`, with square roots near those of `near`."""
+    tangent_x, tangent_y, bending = _local_series(harmonics, theta, series)
+    speed = _root_near(tangent_x * tangent_x + tangent_y * tangent_y, near.speed)
+    sine = _root_near((1 - r) * (1 + r), near.sine)
+    slowness = _inverse(speed)
+    ray_x = (r * tangent_x - sine * tangent_y) * slowness
+    ray_y = (r * tangent_y + sine * tangent_x) * slowness
+    for k in range(len(series)):
+        for part in range(2):
+            x, y = series[k, part], series[k, 2 + part]
+            series[k, part], series[k, 2 + part] = ray_x * x + ray_y * y, ray_x * y - ray_y * x
+
+    advance, converged = guess, False
+    for _ in range(NEWTON_STEPS):
+        cosine, half_sine = _cos_sin(0.5 * advance)
+        across, slope = _across(series, -speed * sine, cosine, half_sine)
+        # Newton's step for across / sin(advance/2), which lacks the root at the start.
+        step = across * half_sine * _inverse(slope * half_sine - 0.5 * across * cosine)
+        advance -= step
+        converged = _norm(step) < 1e-18 * _norm(half_sine)
+        if converged:
+            break
+
+    cosine, half_sine = _cos_sin(0.5 * advance)
+    across_1 = _across(series, -speed * sine, cosine, half_sine)[1]
+    length, along_1, along_2, across_2 = _arrival(series, cosine, half_sine)
+    next_speed = _root_near(along_1 * along_1 + across_1 * across_1, near.next_speed)
+    next_slowness = _inverse(next_speed)
+    next_sine = across_1 * next_slowness
+    curvature = bending * slowness * slowness * slowness
+    next_curvature = (
+        (along_1 * across_2 - across_1 * along_2) * next_slowness * next_slowness * next_slowness
+    )
+
+    # The Jacobian in (arclength, r), rescaled by the speed at each end.
+    cosecant, outward = _inverse(sine), _inverse(across_1)
+    focus, next_focus = curvature * length - sine, next_curvature * length - next_sine
+    bounce = Bounce(
+        advance,
+        speed,
+        sine,
+        next_speed,
+        along_1 * next_slowness,
+        focus * speed * outward,
+        -length * cosecant * outward * (0.5 / math.pi),
+        (next_curvature * sine - curvature * next_focus) * speed * (2 * math.pi),
+        next_focus * cosecant,
+    )
+    stayed = _norm(advance - guess) * len(series) ** 2 < LARGEST_CORRECTION**2
+    return converged and stayed and math.isfinite(_norm(bounce.dtheta_dr)), bounce
+
+
+@inlined
+def _local_series(
+    harmonics: Floats, theta: complex, series: Complexes
+) -> tuple[complex, complex, complex]:
+    """Write the harmonics of ψ ↦ B(θ + ψ/2π) into `series`. Returns its tangent and bending at 0."""
+    cos_1, sin_1 = _cos_sin(2 * math.pi * (theta - np.rint(theta.real)))
+    cos_k, sin_k = cos_1, sin_1
+    x_1 = y_1 = x_2 = y_2 = 0j
+    for k in range(len(series)):
+        for part in (0, 2):
+            a, b = harmonics[k, part], harmonics[k, part + 1]
+            series[k, part], series[k, part + 1] = a * cos_k + b * sin_k, b * cos_k - a * sin_k
+        n = k + 1.0
+        x_1, y_1 = x_1 + n * series[k, 1], y_1 + n * series[k, 3]
+        x_2, y_2 = x_2 - n * n * series[k, 0], y_2 - n * n * series[k, 2]
+        cos_k, sin_k = cos_k * cos_1 - sin_k * sin_1, sin_k * cos_1 + cos_k * sin_1
+    return x_1, y_1, x_1 * y_2 - y_1 * x_2
+
+
+@inlined
+def _across(
+    series: Complexes, slope_0: complex, cosine: complex, half_sine: complex
+) -> tuple[complex, complex]:
+    """The chord's part across the ray and its derivative, at the advance ψ with that half angle.
+
+    The derivative at 0 is known exactly, and the rest is summed from cos kψ − 1 and sin kψ − k sin ψ.
+    Nothing cancels, so a grazing ray keeps its relative precision.
+    """
+    sin_1, drop_1 = 2 * half_sine * cosine, -2 * half_sine * half_sine
+    value, slope = slope_0 * sin_1, slope_0
+    drop, excess = drop_1, 0j
+    for k in range(len(series)):
+        n = k + 1.0
+        sin_k = excess + n * sin_1
+        value += series[k, 2] * drop + series[k, 3] * excess
+        slope += n * (series[k, 3] * drop - series[k, 2] * sin_k)
+        excess += sin_k * drop_1 + drop * sin_1
+        drop += drop_1 + drop * drop_1 - sin_k * sin_1
+    return value, slope
+
+
+@inlined
+def _arrival(
+    series: Complexes, cosine: complex, half_sine: complex
+) -> tuple[complex, complex, complex, complex]:
+    """The chord's part along the ray with two derivatives, and the second derivative across it."""
+    sin_1, drop_1 = 2 * half_sine * cosine, -2 * half_sine * half_sine
+    sin_k, drop = sin_1, drop_1
+    length = along_1 = along_2 = across_2 = 0j
+    for k in range(len(series)):
+        n, cos_k = k + 1.0, 1 + drop
+        length += series[k, 0] * drop + series[k, 1] * sin_k
+        along_1 += n * (series[k, 1] * cos_k - series[k, 0] * sin_k)
+        along_2 -= n * n * (series[k, 0] * cos_k + series[k, 1] * sin_k)
+        across_2 -= n * n * (series[k, 2] * cos_k + series[k, 3] * sin_k)
+        sin_k, drop = sin_k + sin_k * drop_1 + cos_k * sin_1, drop + cos_k * drop_1 - sin_k * sin_1
+    return length, along_1, along_2, across_2
+
+
+@inlined
+def _same_branch(new: Bounce, old: Bounce) -> bool:
+    """Whether each square root moved by less than a quarter of the distance to its other branch."""
+    return (
+        4 * _norm(new.speed - old.speed) < _norm(old.speed)
+        and 4 * _norm(new.sine - old.sine) < _norm(old.sine)
+        and 4 * _norm(new.next_speed - old.next_speed) < _norm(old.next_speed)
+    )
+
+
+@subroutine
+def _root_near(square: complex, near: complex) -> complex:
+    larger = math.sqrt(0.5 * (math.sqrt(_norm(square)) + abs(square.real)))
+    smaller = 0.5 * square.imag / larger
+    root = complex(larger, smaller) if square.real > 0 else complex(smaller, larger)
+    return root if root.real * near.real + root.imag * near.imag > 0 else -root
+
+
+@subroutine
+def _cos_sin(angle: complex) -> tuple[complex, complex]:
+    growth = math.expm1(angle.imag)
+    decay = growth / (growth + 1)
+    cosh, sinh = 1 + 0.5 * growth * decay, 0.5 * (growth + decay)
+    cos, sin = math.cos(angle.real), math.sin(angle.real)
+    return complex(cos * cosh, -sin * sinh), complex(sin * cosh, cos * sinh)
+
+
+@inlined
+def _norm(a: complex) -> float:
+    return a.real * a.real + a.imag * a.imag
+
+
+@inlined
+def _inverse(a: complex) -> complex:
+    """1/a. Numba's complex division raises at 0, and branches."""
+    scale = 1 / _norm(a)
+    return complex(a.real * scale, -a.imag * scale)

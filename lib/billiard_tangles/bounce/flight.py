@@ -1,0 +1,156 @@
+"""The real billiard map on flat arrays of states: packs them for the kernel, and shares out the work."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+
+from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.bounce.kernel import POSITION, RAY, ROWS, SUMS, fly
+from billiard_tangles.bounce.lanes import WIDTH
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import unit_vector, wrap
+from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.progress import progress
+
+# A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
+BATCH_BOUNCES = 500_000
+BATCH_ORBITS = 8_192
+
+# The kernel returns to Python at least this often, so that Ctrl-C works and weights stay small.
+LEG_BOUNCES = 65_536
+
+_LARGEST_R = np.nextafter(1.0, 0.0)
+
+
+class Flight:
+    """A batch of orbits on their way round a table."""
+
+    def __init__(self, boundary: Boundary, convex: bool, theta: Floats, r: Floats) -> None:
+        self.boundary, self.convex, self.count = boundary, convex, len(theta)
+        z = unit_vector(theta)
+        ray = self._unit_tangent(z) * (r + 1j * np.sqrt((1 - r) * (1 + r)))
+        blocks = -(-self.count // WIDTH)
+        self.blocks = _aligned((blocks, ROWS, 2, WIDTH))
+        for row, values in ((POSITION, z), (RAY, ray)):
+            lanes = np.resize(values, (blocks, WIDTH))
+            self.blocks[:, row, 0], self.blocks[:, row, 1] = lanes.real, lanes.imag
+
+    def advance(self, bounces: int) -> None:
+        for leg in legs(bounces):
+            self._fly(len(leg))
+
+    def weighted_steps(self, weights: Complexes) -> Complexes:
+        """Make one bounce for each weight, and return Σ weight · (step in θ) for each orbit."""
+        self.blocks[:, SUMS] = 0
+        self._fly(len(weights), weights=weights)
+        return self._unpacked(self.blocks, SUMS)
+
+    def record(self, bounces: int) -> tuple[Floats, Floats, Floats]:
+        """θ, r and the step in θ of each of the next bounces, as arrays (orbit, bounce)."""
+        history = np.empty((len(self.blocks), bounces, ROWS, 2, WIDTH))
+        self._fly(bounces, history=history)
+        return *self._coordinates(history), self._unpacked(history, SUMS).real
+
+    def state(self) -> tuple[Floats, Floats]:
+        return self._coordinates(self.blocks)
+
+    def _fly(
+        self, bounces: int, weights: Complexes | None = None, history: Floats | None = None
+    ) -> None:
+        amplitudes = self.boundary.amplitudes
+        fly(
+            amplitudes,
+            self.convex,
+            self.blocks.reshape(-1, 2, WIDTH),
+            bounces,
+            np.empty(0, complex) if weights is None else weights,
+            (np.empty(0) if history is None else history).reshape(-1, 2, WIDTH),
+            *_aligned((2, len(amplitudes), 2, WIDTH)),
+        )
+        if not np.isfinite(self.blocks).all():
+            raise ComputationError(
+                "a ray grazes the wall too closely for its next bounce to be found"
+            )
+
+    def _unpacked(self, blocks: Floats, row: int) -> Complexes:
+        lanes = np.moveaxis(blocks[..., row, 0, :] + 1j * blocks[..., row, 1, :], -1, 1)
+        return lanes.reshape(-1, *lanes.shape[2:])[: self.count]
+
+    def _coordinates(self, blocks: Floats) -> tuple[Floats, Floats]:
+        z = self._unpacked(blocks, POSITION)
+        local = self._unpacked(blocks, RAY) * self._unit_tangent(z).conj()
+        r = np.clip(local.real / np.abs(local), -_LARGEST_R, _LARGEST_R)
+        return wrap(np.angle(z) / (2 * np.pi)), r
+
+    def _unit_tangent(self, z: Complexes) -> Complexes:
+        tangent = self.boundary.derivative_at(z, 1).view(complex)[..., 0]
+        return tangent / np.abs(tangent)
+
+
+def legs(bounces: int, longest: int = LEG_BOUNCES) -> Iterator[range]:
+    """range(bounces), in pieces."""
+    return (range(start, min(start + longest, bounces)) for start in range(0, bounces, longest))
+
+
+def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:
+    """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use."""
+    size = WIDTH * max(1, min(BATCH_ORBITS, BATCH_BOUNCES // max(bounces, 1)) // WIDTH)
+    batches = [slice(start, start + size) for start in range(0, orbits, size)]
+    if len(batches) == 1:
+        work(batches[0])
+        return
+    pool = ThreadPoolExecutor(numba.get_num_threads())
+    try:
+        for _ in progress(pool.map(work, batches), description, len(batches)):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def step(
+    boundary: Boundary, convex: bool, theta: Floats, r: Floats, bounces: int
+) -> tuple[Floats, Floats]:
+    """The states after that many bounces. The inverse map is the map between two flips of r."""
+    if bounces == 0:
+        return wrap(theta), r.copy()
+    direction = np.sign(bounces)
+    next_theta, next_r = np.empty_like(theta), np.empty_like(r)
+
+    def work(batch: slice) -> None:
+        flight = Flight(boundary, convex, theta[batch], direction * r[batch])
+        flight.advance(abs(bounces))
+        next_theta[batch], next_r[batch] = flight.state()
+
+    in_batches(work, len(theta), abs(bounces), "bouncing")
+    return next_theta, direction * next_r
+
+
+def trajectory(
+    boundary: Boundary, convex: bool, theta: Floats, r: Floats, bounces: int
+) -> tuple[Floats, Floats]:
+    """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
+    direction = -1 if bounces < 0 else 1
+    thetas, rs = np.empty((2, len(theta), abs(bounces) + 1))
+    thetas[:, 0], rs[:, 0] = theta, r
+
+    def work(batch: slice) -> None:
+        flight = Flight(boundary, convex, theta[batch], direction * r[batch])
+        for leg in legs(abs(bounces), 4096):
+            wrapped, next_r, steps = flight.record(len(leg))
+            # The summed steps only choose the turn: their rounding errors would add up.
+            lifted = thetas[batch, leg.start, None] + np.cumsum(steps - (direction < 0), axis=1)
+            thetas[batch, leg.start + 1 : leg.stop + 1] = wrapped + np.rint(lifted - wrapped)
+            rs[batch, leg.start + 1 : leg.stop + 1] = direction * next_r
+
+    in_batches(work, len(theta), abs(bounces), "bouncing")
+    return thetas, rs
+
+
+def _aligned(shape: tuple[int, ...]) -> Floats:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    buffer = np.zeros(size + 8)
+    start = -buffer.ctypes.data % 64 // 8
+    return buffer[start : start + size].reshape(shape)

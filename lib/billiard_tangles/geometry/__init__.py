@@ -1,0 +1,1 @@
+"""The shape of a table, with no dynamics."""

@@ -1,0 +1,101 @@
+"""A closed curve given by a Fourier series."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre, polynomial
+from numpy.typing import ArrayLike
+
+from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.geometry.angles import unit_vector
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(16)
+
+
+class Boundary:
+    """B(θ) = Σ_k (x_cos, y_cos)_k cos 2πkθ + (x_sin, y_sin)_k sin 2πkθ, for k = 1, …, n.
+
+    `harmonics` has one row for each k, with the columns x_cos, x_sin, y_cos and y_sin.
+    """
+
+    def __init__(self, harmonics: Floats) -> None:
+        self.harmonics = harmonics
+
+    @cached_property
+    def amplitudes(self) -> Complexes:
+        """Rows (X_k, Y_k), such that B = Re Σ (X_k, Y_k) z^k at z = exp(2πiθ)."""
+        return np.ascontiguousarray(self.harmonics[:, ::2] - 1j * self.harmonics[:, 1::2])
+
+    @property
+    def is_ellipse(self) -> bool:
+        return not self.harmonics[1:].any()
+
+    def derivative(self, theta: ArrayLike, order: int) -> Floats:
+        """The derivative of B in θ of that order, with shape (..., 2). Order 0 is the position."""
+        return self.derivative_at(unit_vector(theta), order)
+
+    def derivative_at(self, z: Complexes, order: int) -> Floats:
+        """The same, at z = exp(2πiθ)."""
+        frequencies = 2j * np.pi * np.arange(1, len(self.harmonics) + 1)
+        terms = self.amplitudes * frequencies[:, None] ** order
+        return np.stack([(z * polynomial.polyval(z, column)).real for column in terms.T], axis=-1)
+
+    def speed(self, theta: ArrayLike) -> Floats:
+        """|B′(θ)|, the derivative of arclength."""
+        return np.linalg.norm(self.derivative(theta, 1), axis=-1)
+
+    def bending(self, theta: ArrayLike) -> Floats:
+        """B′ × B″, a trigonometric polynomial with the sign of the curvature."""
+        return cross(self.derivative(theta, 1), self.derivative(theta, 2))
+
+    def curvature(self, theta: ArrayLike) -> Floats:
+        """B′ × B″ / |B′|³, positive where the curve turns left."""
+        return self.bending(theta) / self.speed(theta) ** 3
+
+    @cached_property
+    def least_curvature(self) -> float:
+        return self.minimum(self.curvature)[1]
+
+    def arclength(self, theta: ArrayLike) -> Floats:
+        """The integral of |B′| from 0 to θ, which grows by one perimeter with each turn."""
+        edges, lengths = self._panels
+        turns, fraction = np.divmod(theta, 1.0)
+        panel = np.searchsorted(edges, fraction, side="right") - 1
+        return turns * lengths[-1] + lengths[panel] + self._length(edges[panel], fraction)
+
+    def minimum(self, function: Callable[[Floats], Floats]) -> tuple[float, float]:
+        """Where a smooth function on the curve is least, and its value there."""
+        count = 128 * len(self.harmonics) + 128
+        values = function(np.arange(count) / count)
+        dips = np.flatnonzero((values <= np.roll(values, 1)) & (values <= np.roll(values, -1)))
+        theta = dips[np.argsort(values[dips])[:32]] / count
+        for width in 16.0 ** -np.arange(9) / count:
+            trials = theta[:, None] + width * np.linspace(-1, 1, 33)
+            values = function(trials)
+            theta = trials[np.arange(len(theta)), values.argmin(axis=1)]
+        return float(trials.flat[values.argmin()] % 1), float(values.min())
+
+    def _length(self, start: Floats, end: Floats) -> Floats:
+        """Arclength over short intervals, by Gauss–Legendre quadrature."""
+        half = (end - start) / 2
+        rule = zip(_GAUSS_NODES, _GAUSS_WEIGHTS, strict=True)
+        return half * sum(weight * self.speed(start + half * (1 + node)) for node, weight in rule)
+
+    @cached_property
+    def _panels(self) -> tuple[Floats, Floats]:
+        """Edges of intervals on which the quadrature is exact to rounding, and the length to each."""
+        edges = np.linspace(0, 1, 8 * len(self.harmonics) + 1)
+        while True:
+            starts, ends = edges[:-1], edges[1:]
+            middles = (starts + ends) / 2
+            halves = self._length(starts, middles) + self._length(middles, ends)
+            coarse = np.abs(halves - self._length(starts, ends)) > 2e-16 * halves.sum()
+            if not coarse.any():
+                return edges, np.concatenate([[0.0], np.cumsum(halves)])
+            edges = np.union1d(edges, middles[coarse])
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The planar cross product, over the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -1,0 +1,39 @@
+"""Checks on the states (θ, r) that users pass in."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard_tangles.arrays import Floats
+
+
+def finite_array(name: str, values: ArrayLike, *, allow_complex: bool = False) -> np.ndarray:
+    """`values` as finite doubles, or ValueError with the cause."""
+    array = np.asarray(values)
+    if array.dtype.kind not in ("iufc" if allow_complex else "iuf"):
+        wanted = "numbers" if allow_complex else "real numbers"
+        raise ValueError(f"{name} must hold {wanted}, not values of type {array.dtype}")
+    finite = np.isfinite(array)
+    if not finite.all():
+        raise ValueError(f"{name} must be finite, not {array[~finite].flat[0]}")
+    return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+
+
+def checked_states(
+    theta: ArrayLike, r: ArrayLike, *, allow_complex: bool = False
+) -> tuple[Floats, Floats]:
+    """θ and r broadcast to one shape, with −1 < r < 1."""
+    theta = finite_array("theta", theta, allow_complex=allow_complex)
+    r = finite_array("r", r, allow_complex=allow_complex)
+    outside = np.abs(r.real) >= 1
+    if outside.any():
+        raise ValueError(
+            f"r must lie strictly between -1 and 1, not {r[outside].flat[0]}: "
+            "it is the cosine of the ray's angle, and at ±1 the ray runs along the wall"
+        )
+    try:
+        theta, r = np.broadcast_arrays(theta, r)
+    except ValueError:
+        raise ValueError(
+            f"theta and r have shapes {theta.shape} and {r.shape}, which do not broadcast"
+        ) from None
+    return theta, r

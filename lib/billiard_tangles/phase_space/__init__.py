@@ -1,0 +1,1 @@
+"""Regular and chaotic motion across the phase space."""

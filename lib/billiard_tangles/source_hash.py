@@ -1,0 +1,96 @@
+"""A hash of all the code that a module can run.
+
+It covers the syntax trees of the package's modules that the module imports, at any depth and
+inside functions too, the data files that they name, and the versions of the libraries that they
+import. Comments, docstrings and layout do not count.
+"""
+
+import ast
+import hashlib
+import sys
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+
+_DISTRIBUTIONS = {"flint": "python-flint"}
+
+
+@cache
+def source_hash(module: str, package: Path = PACKAGE) -> str:
+    """Hash `module` of the package that is in the folder `package`."""
+    hashes = sorted((name, _scan(name, package)[0]) for name in dependencies(module, package))
+    return hashlib.sha256(repr(hashes).encode()).hexdigest()[:16]
+
+
+def dependencies(module: str, package: Path = PACKAGE) -> set[str]:
+    """The package's modules and the outside libraries that `module` reaches, itself included."""
+    found, waiting = set(), [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in found:
+            found.add(name)
+            waiting += _scan(name, package)[1]
+    return found
+
+
+@cache
+def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
+    """The hash of one module and what it imports. An outside library has only a version."""
+    path = _source(module, package)
+    if path is None:
+        return _version(module), frozenset()
+
+    tree = ast.parse(path.read_bytes(), str(path))
+    names = {module.rpartition(".")[0]}
+    texts = set()
+    for node in _running_nodes(tree):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            if node.level:
+                raise ValueError(f"{path}, line {node.lineno}: imports must be absolute")
+            names.update([str(node.module), *(f"{node.module}.{each.name}" for each in node.names)])
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            texts.add(node.value)
+    # A module named in full in a string is taken to be passed to import_module.
+    names.update(text for text in texts if text.startswith(f"{package.name}."))
+
+    digest = hashlib.sha256(ast.unparse(tree).encode())
+    for neighbour in sorted(path.parent.iterdir()):
+        if neighbour.name in texts and neighbour.is_file():
+            digest.update(neighbour.read_bytes())
+    libraries = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {""}
+    modules = {name for name in names if _source(name, package)}
+    return digest.hexdigest(), frozenset(libraries | modules)
+
+
+def _running_nodes(tree: ast.AST) -> Iterator[ast.AST]:
+    """Walk `tree`, after removing from it docstrings and what only a type checker reads."""
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [statement for statement in body if not _is_inert(statement)]
+        yield node
+
+
+def _is_inert(statement: ast.stmt) -> bool:
+    if isinstance(statement, ast.If):
+        return not statement.orelse and getattr(statement.test, "id", "") == "TYPE_CHECKING"
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _source(module: str, package: Path) -> Path | None:
+    first, *rest = module.split(".")
+    if first != package.name or not all(part.isidentifier() for part in rest):
+        return None
+    stem = package.joinpath(*rest)
+    return next(filter(Path.is_file, [stem / "__init__.py", stem.with_suffix(".py")]), None)
+
+
+def _version(library: str) -> str:
+    try:
+        return metadata.version(_DISTRIBUTIONS.get(library, library))
+    except metadata.PackageNotFoundError:
+        return ""
