@@ -1,0 +1,29 @@
+from billiard_tangles.pipeline.rules import connect_steps
+from billiard_tangles.pipeline.session import start_session
+
+settings = start_session(workflow)
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/phase_space.smk"
+include: "workflow/rules/catalogs.smk"
+include: "workflow/rules/manifolds.smk"
+
+
+for stage in ["tangles", "proofs", "pictures", "sweeps", "paper"]:
+    if Path(workflow.basedir, f"workflow/rules/{stage}.smk").exists():
+
+        include: f"workflow/rules/{stage}.smk"
+
+
+rule all:
+    """Everything that the config asks for."""
+    default_target: True
+    input:
+        ALL,
+
+
+connect_steps(workflow, RESULTS)

@@ -1,0 +1,51 @@
+"""The whole config."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from billiard_tangles.config.fields import DISTINCT_NAMES, Name, Section
+from billiard_tangles.config.paper import PaperSettings
+from billiard_tangles.config.stages import CatalogSettings, ManifoldSettings, PhaseSpaceSettings
+from billiard_tangles.config.sweeps import SweepSettings
+from billiard_tangles.config.tables import TableSettings
+
+MAX_TABLES = 10_000
+MAX_SWEEPS = 100
+
+
+class Settings(Section):
+    """A validated config."""
+
+    results_dir: str = "results"
+    tables: Annotated[dict[Name, TableSettings], DISTINCT_NAMES] = Field(default_factory=dict)
+    sweeps: Annotated[dict[Name, SweepSettings], DISTINCT_NAMES] = Field(default_factory=dict)
+    phase_space: PhaseSpaceSettings = Field(default_factory=PhaseSpaceSettings)
+    catalog: CatalogSettings = Field(default_factory=CatalogSettings)
+    manifolds: ManifoldSettings = Field(default_factory=ManifoldSettings)
+    paper: PaperSettings | None = None
+
+    @field_validator("tables", "sweeps", mode="before")
+    @classmethod
+    def _check_count(cls, entries: Any, info: Any) -> Any:
+        most = MAX_TABLES if info.field_name == "tables" else MAX_SWEEPS
+        if isinstance(entries, dict) and len(entries) > most:
+            raise ValueError(f"at most {most:,} are allowed, not {len(entries):,}")
+        return entries
+
+    @field_validator("results_dir", mode="before")
+    @classmethod
+    def _check_folder(cls, value: Any) -> str:
+        if isinstance(value, list | dict) or not str(value).strip():
+            raise ValueError("expected the path of a folder")
+        if set(str(value)) & set("{}<>") or not str(value).isprintable():
+            raise ValueError(f"Snakemake cannot take {{ }} < > or control characters: {value!r}")
+        return os.path.normpath(Path(str(value)).expanduser())
+
+    @model_validator(mode="after")
+    def _check_work(self) -> Self:
+        if not self.tables and not self.sweeps:
+            raise ValueError("there is nothing to compute: add a table or a sweep")
+        return self

@@ -1,0 +1,52 @@
+"""The sections that size the stages, for every table alike."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from billiard_tangles import limits
+from billiard_tangles.config.fields import Misplaced, Positive, Section, Seed, between, whole
+
+MAX_PARTS = 1_000
+
+
+class SamplingSettings(Section):
+    """A grid of seeded samples of phase space, and the test for chaos."""
+
+    columns: Annotated[int, whole(2, limits.MAX_SAMPLES)] = 1200
+    rows: Annotated[int, whole(2, limits.MAX_SAMPLES)] = 800
+    bounces: Annotated[int, whole(10, limits.MAX_BOUNCES)] = 1000
+    chaos_digits: Annotated[float, between(0, 16)] = 4.2
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        limits.whole_number("columns × rows", self.columns * self.rows, 1, limits.MAX_SAMPLES)
+        return self
+
+
+class PhaseSpaceSettings(SamplingSettings):
+    """The portrait of a table. `parts` is the number of jobs, which changes no number."""
+
+    parts: Annotated[int, whole(1, MAX_PARTS)] | None = None
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if self.parts and self.parts > self.rows:
+            raise Misplaced(f"{self.rows} rows cannot make {self.parts} parts", "parts")
+        return self
+
+
+class CatalogSettings(Section):
+    """How far the search for periodic orbits goes."""
+
+    max_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] = 30
+    census_period: Annotated[int, whole(2, limits.MAX_CENSUS_PERIOD)] = 12
+    seed: Seed = 0
+
+
+class ManifoldSettings(Section):
+    """How finely the global manifolds are sampled. The library chooses what is left out."""
+
+    max_gap: Positive | None = None
+    max_points: Annotated[int, whole(1_000, limits.MAX_CURVE_POINTS)] | None = None

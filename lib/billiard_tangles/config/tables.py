@@ -1,0 +1,97 @@
+"""The `tables` section: coefficients, and the saddles that a table names."""
+
+import math
+import re
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from billiard_tangles import limits
+from billiard_tangles.config.fields import (
+    DISTINCT_NAMES,
+    ExactNumber,
+    Misplaced,
+    Name,
+    Positive,
+    Real,
+    Section,
+    between,
+    whole,
+)
+from billiard_tangles.table import Table
+
+MAX_SADDLES = 1_000
+
+Harmonics = Annotated[list[ExactNumber], Field(max_length=limits.MAX_HARMONICS)]
+_AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
+
+class Coefficients(Section):
+    """Entry k of a list multiplies the cosine or sine of 2πkθ, from k = 1."""
+
+    x_cos: Harmonics = Field(default_factory=list)
+    x_sin: Harmonics = Field(default_factory=list)
+    y_cos: Harmonics = Field(default_factory=list)
+    y_sin: Harmonics = Field(default_factory=list)
+
+
+class SaddleSettings(Section):
+    """One saddle, named by its catalog id, its rotation p/q, or a guess and a period."""
+
+    id: str | None = None
+    rotation: tuple[int, int] | None = None
+    period: Annotated[int, whole(2, limits.MAX_PERIOD)] | None = None
+    theta: Annotated[list[Real], _AS_LIST] | None = None
+    r: Annotated[list[Annotated[float, between(-1, 1)]], _AS_LIST] | None = None
+    order: Annotated[int, whole(1, limits.MAX_ORDER)] | None = None
+    scale_unstable: Positive | None = None
+    scale_stable: Positive | None = None
+    bounces: Annotated[int, whole(0, limits.MAX_GROWTH_BOUNCES)] | None = None
+
+    @field_validator("rotation", mode="before")
+    @classmethod
+    def _read_rotation(cls, text: Any) -> tuple[int, int]:
+        match = re.fullmatch(r"(\d{1,9}) */ *(\d{1,9})", str(text))
+        if not match:
+            raise ValueError(f"expected a fraction such as 2/5, not {text!r}")
+        winding, period = int(match[1]), int(match[2])
+        if not 0 < winding < period <= limits.MAX_PERIOD or math.gcd(winding, period) > 1:
+            raise ValueError(
+                f"{text} must be p/q in lowest terms, with 0 < p < q ≤ {limits.MAX_PERIOD:,}"
+            )
+        return winding, period
+
+    @model_validator(mode="after")
+    def _check_named_once(self) -> Self:
+        guess = [self.period, self.theta, self.r]
+        ways = (self.id is not None) + (self.rotation is not None) + any(guess)
+        if ways != 1 or any(guess) != all(guess):
+            raise ValueError(
+                "name a saddle in one way: by id, by rotation, or by period, theta and r"
+            )
+        if self.theta and self.r and {len(self.theta), len(self.r)} not in ({1}, {self.period}):
+            raise ValueError(f"theta and r must both be one number, or both list {self.period}")
+        return self
+
+
+class TableSettings(Coefficients):
+    """A table, and the saddles whose manifolds are stored under a label."""
+
+    allow_nonconvex: bool = False
+    saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES] = Field(
+        default_factory=dict, max_length=MAX_SADDLES
+    )
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:
+        """The arguments of `Table`, in one form however the numbers were spelled."""
+        return Table(**self.model_dump(exclude={"saddles"}))._spec
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        _ = self.spec
+        for label in self.saddles:
+            if re.fullmatch(r"period_\d+", label, re.IGNORECASE):
+                raise Misplaced("this label is kept for the automatic saddles", "saddles", label)
+        return self

@@ -1,0 +1,1 @@
+"""One module a rule. Its `run` takes the inputs, outputs and params of the rule by name."""

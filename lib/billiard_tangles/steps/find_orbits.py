@@ -1,0 +1,23 @@
+"""Catalogs a table's periodic orbits."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.orbits.search import find_orbits
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.catalogs import save_catalog
+from billiard_tangles.storage.files import atomic_path
+from billiard_tangles.table import Table
+
+
+def run(*, catalog: Path, frame: Path, table: dict[str, Any], search: dict[str, Any]) -> None:
+    billiard = Table(**table)
+    with reason_stored(catalog, billiard):
+        try:
+            save_catalog(find_orbits(billiard, **search), catalog, frame)
+        except (ComputationError, ValueError) as error:
+            with atomic_path(frame) as path, path.open("w", encoding="utf-8", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows([["reason"], [error]])
+            raise

@@ -1,0 +1,23 @@
+"""Stores the manifolds of one well-chosen saddle of each period."""
+
+import logging
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.manifolds.saddle import manifolds_of_period
+from billiard_tangles.progress import progress
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.results import load, save
+from billiard_tangles.table import Table
+
+
+def run(
+    *, catalog: Path, manifolds: list[Path], table: dict[str, Any], growth: dict[str, Any]
+) -> None:
+    billiard = Table(**table)
+    stored = cache(lambda: load(catalog))
+    for period, path in enumerate(progress(manifolds, f"{catalog.parent.name}: manifolds"), 2):
+        # Many tables lack a saddle of some period, which is no cause for a warning.
+        with reason_stored(path, billiard, level=logging.INFO):
+            save(manifolds_of_period(stored(), period, **growth), path)

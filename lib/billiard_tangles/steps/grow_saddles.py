@@ -1,0 +1,51 @@
+"""Stores the manifolds of the saddles that the config names."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.orbits.birkhoff import birkhoff_orbits
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.refine import refine_orbit
+from billiard_tangles.progress import progress
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.results import load, save
+from billiard_tangles.table import Table
+
+
+def run(
+    *,
+    catalog: list[Path],
+    manifolds: list[Path],
+    table: dict[str, Any],
+    saddles: list[dict[str, Any]],
+    growth: dict[str, Any],
+) -> None:
+    billiard = Table(**table)
+    for saddle, path in zip(progress(saddles, "named saddles"), manifolds, strict=True):
+        with reason_stored(path, billiard):
+            orbit = _named_orbit(billiard, saddle, catalog)
+            save(saddle_manifolds(orbit, **_chart_options(saddle, orbit), **growth), path)
+
+
+def _named_orbit(table: Table, saddle: dict[str, Any], catalog: list[Path]) -> Orbit:
+    if "id" in saddle:
+        orbits = load(catalog[0])
+        if saddle["id"] not in set(orbits.frame["id"]):
+            raise ComputationError(f"orbits.csv has no orbit with the id {saddle['id']!r}")
+        return orbits[saddle["id"]]
+    if "rotation" in saddle:
+        return birkhoff_orbits(table, *saddle["rotation"])[0]
+    theta, r = saddle["theta"], saddle["r"]
+    guess = (theta[0], r[0]) if len(theta) == 1 else (theta, r)
+    return refine_orbit(table, *guess, saddle["period"])
+
+
+def _chart_options(saddle: dict[str, Any], orbit: Orbit) -> dict[str, Any]:
+    """A scale is a norm over all points, so one given for m laps of the orbit is √m too large."""
+    laps = saddle.get("period", orbit.period) // orbit.period
+    options = {key: saddle[key] for key in ("order", "bounces") if key in saddle}
+    scales = [key for key in ("scale_unstable", "scale_stable") if key in saddle]
+    return options | {key: saddle[key] / math.sqrt(laps) for key in scales}

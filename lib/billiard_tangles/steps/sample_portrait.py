@@ -1,0 +1,12 @@
+"""Classifies seeded samples of a table's phase space: all of them, or one part."""
+
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.storage.results import save
+from billiard_tangles.table import Table
+
+
+def run(*, portrait: Path, table: dict[str, Any], sampling: dict[str, Any]) -> None:
+    save(sample_portrait(Table(**table), **sampling), portrait)
