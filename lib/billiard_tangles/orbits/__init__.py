@@ -1,0 +1,1 @@
+"""Periodic orbits, as the critical points of the length of an inscribed polygon."""

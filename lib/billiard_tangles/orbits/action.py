@@ -1,0 +1,54 @@
+"""The length L(s, t) = |B(t) − B(s)| of a chord, and its derivatives in θ.
+
+A sequence of bounces is an orbit exactly where L₂(θ_{j−1}, θ_j) + L₁(θ_j, θ_{j+1}) = 0 for each j.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard_tangles.table import Table
+
+
+class Chords(NamedTuple):
+    """L and its partial derivatives, where 1 stands for the start s and 2 for the end t."""
+
+    length: Any
+    d1: Any
+    d2: Any
+    d11: Any
+    d12: Any
+    d22: Any
+
+
+def chords(table: Table, start: ArrayLike, end: ArrayLike) -> Chords:
+    """The chords from θ = `start` to θ = `end`, in doubles. The arrays broadcast."""
+    return chords_between(_jet(table, start), _jet(table, end))
+
+
+def chords_between(start: Any, end: Any) -> Chords:
+    """The chords between two jets (x, y, x′, y′, x″, y″) of the boundary.
+
+    The entries may be doubles, Arb balls or arrays of either, and the kernels compile this too.
+    """
+    x0, y0, dx0, dy0, ddx0, ddy0 = start
+    x1, y1, dx1, dy1, ddx1, ddy1 = end
+    x, y = x1 - x0, y1 - y0
+    length = np.sqrt(x * x + y * y)
+    ex, ey = x / length, y / length
+    across_start = ex * dy0 - ey * dx0
+    across_end = ex * dy1 - ey * dx1
+    return Chords(
+        length,
+        -(ex * dx0 + ey * dy0),
+        ex * dx1 + ey * dy1,
+        across_start * across_start / length - (ex * ddx0 + ey * ddy0),
+        -across_start * across_end / length,
+        across_end * across_end / length + (ex * ddx1 + ey * ddy1),
+    )
+
+
+def _jet(table: Table, theta: ArrayLike) -> list[Any]:
+    derivatives = [table._boundary.derivative(theta, order) for order in range(3)]
+    return [derivative[..., axis] for derivative in derivatives for axis in range(2)]

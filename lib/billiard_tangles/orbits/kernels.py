@@ -1,0 +1,170 @@
+"""Compiled searches, in doubles, for the critical points of the length of a closed polygon.
+
+They take the harmonics of a table of unit size, and work on θ in place, reduced mod 1. No step
+lets two neighbouring vertices cross, so a polygon keeps its winding.
+"""
+
+import math
+
+import numpy as np
+from numba.extending import register_jitable
+
+from billiard_tangles.arrays import Booleans, Floats
+from billiard_tangles.compiled import jit, subroutine
+from billiard_tangles.orbits.action import chords_between
+from billiard_tangles.orbits.tridiagonal import Valley, pivots_of, solve_tridiagonal, valley_of
+
+for _shared in (chords_between, pivots_of, solve_tridiagonal, valley_of):
+    register_jitable(error_model="numpy")(_shared)
+
+MAX_STEP = 0.05
+SETTLED = 2e-13  # a gradient this small is rounding, for a chord of unit length
+TINY_PIVOT = 1e-11
+NEWTON_STEPS = 60
+ASCENT_STEPS = 400
+
+
+@jit
+def newton(harmonics: Floats, polygons: Floats, pinned: bool) -> Booleans:
+    """Damped Newton's method on each row, with its last vertex fixed if `pinned`.
+
+    Returns which rows converged.
+    """
+    converged = np.empty(len(polygons), np.bool_)
+    for row in range(len(polygons)):
+        converged[row] = False
+        theta = polygons[row]
+        for _ in range(NEWTON_STEPS):
+            _, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
+            step = _newton_step(valley_of(gradient, diagonal, off, TINY_PIVOT), pinned)
+            if error < SETTLED:
+                _last_step(theta, step)
+                converged[row] = True
+                break
+            if not _advance(theta, step, theta) > 1e-4:
+                break
+    return converged
+
+
+@jit
+def ascend(harmonics: Floats, theta: Floats, pinned: bool) -> bool:
+    """Climb to a local maximum of the length, and say whether it was reached.
+
+    This is Newton's method, with the Hessian shifted down until the step gains length.
+    """
+    trial = np.empty_like(theta)
+    shift = 0.0
+    for _ in range(ASCENT_STEPS):
+        length, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
+        for j in range(len(theta)):
+            diagonal[j] -= shift * (abs(off[j - 1]) + abs(off[j]))
+        valley = valley_of(gradient, diagonal, off, TINY_PIVOT)
+        step = _newton_step(valley, pinned)
+        if error < SETTLED:
+            _last_step(theta, step)
+            return True
+        uphill = pinned or valley.curvature < 0
+        for pivot in valley.pivots:
+            uphill = uphill and pivot < 0
+        _advance(theta, step, trial)
+        if uphill and _derivatives(harmonics, trial, pinned)[0] > length * (1 - 1e-14):
+            for j in range(len(theta)):
+                theta[j] = trial[j]
+            shift /= 8
+        else:
+            shift = 8 * shift + 1e-9
+    return False
+
+
+@jit
+def measure(harmonics: Floats, theta: Floats) -> tuple[float, Valley]:
+    """The length of a polygon, and the valley through it."""
+    length, gradient, diagonal, off, _ = _derivatives(harmonics, theta, len(theta) < 0)
+    return length, valley_of(gradient, diagonal, off, TINY_PIVOT)
+
+
+@subroutine
+def _jet(harmonics: Floats, theta: float) -> tuple[float, ...]:
+    cos1, sin1 = math.cos(2 * math.pi * theta), math.sin(2 * math.pi * theta)
+    cos, sin = cos1, sin1
+    x = y = dx = dy = ddx = ddy = 0.0
+    for k in range(len(harmonics)):
+        w = 2 * math.pi * (k + 1)
+        x_term = harmonics[k, 0] * cos + harmonics[k, 1] * sin
+        y_term = harmonics[k, 2] * cos + harmonics[k, 3] * sin
+        x += x_term
+        y += y_term
+        dx += w * (harmonics[k, 1] * cos - harmonics[k, 0] * sin)
+        dy += w * (harmonics[k, 3] * cos - harmonics[k, 2] * sin)
+        ddx -= w * w * x_term
+        ddy -= w * w * y_term
+        cos, sin = cos * cos1 - sin * sin1, sin * cos1 + cos * sin1
+    return x, y, dx, dy, ddx, ddy
+
+
+@subroutine
+def _derivatives(
+    harmonics: Floats, theta: Floats, pinned: bool
+) -> tuple[float, Floats, Floats, Floats, float]:
+    """The length, its gradient, its Hessian's two diagonals, and the largest free gradient.
+
+    A short chord's direction is less accurate, so that last figure is weighted by chord length.
+    """
+    count = len(theta)
+    gradient, diagonal, off = np.empty_like(theta), np.empty_like(theta), np.empty_like(theta)
+    here = _jet(harmonics, theta[0])
+    closing = arriving = chords_between(_jet(harmonics, theta[count - 1]), here)
+    length = rounding = error = 0.0
+    for j in range(count):
+        leaving = closing
+        if j + 1 < count:
+            ahead = _jet(harmonics, theta[j + 1])
+            leaving, here = chords_between(here, ahead), ahead
+        gradient[j] = arriving.d2 + leaving.d1
+        diagonal[j] = arriving.d22 + leaving.d11
+        off[j] = leaving.d12
+        # Compensated, so that the ascent can compare two polygons of 100,000 sides.
+        total = length + leaving.length
+        rounding += (length - total) + leaving.length
+        length = total
+        size = abs(gradient[j]) * min(arriving.length, leaving.length)
+        if not (size <= error or (pinned and j + 1 == count)):
+            error = size
+        arriving = leaving
+    return length + rounding, gradient, diagonal, off, error
+
+
+@subroutine
+def _newton_step(valley: Valley, pinned: bool) -> Floats:
+    slide = 0.0 if pinned or valley.curvature == 0 else -valley.slope / valley.curvature
+    step = np.empty(len(valley.lag) + 1)
+    for j in range(len(valley.lag)):
+        step[j] = -valley.excess[j] - slide * valley.lag[j]
+    step[-1] = slide
+    return step
+
+
+@subroutine
+def _advance(theta: Floats, step: Floats, moved: Floats) -> float:
+    """Take as much of the step as is safe, into `moved`, and return the shortest gap before it."""
+    overshoot, shortest = 1.0, 1.0
+    for j in range(len(theta)):
+        gap = theta[j] - theta[j - 1]
+        gap -= np.floor(gap)
+        change = step[j] - step[j - 1]
+        room = gap if change < 0 else 1 - gap
+        overshoot = max(overshoot, max(abs(step[j]) / MAX_STEP, 2 * abs(change) / room))
+        shortest = min(shortest, room * len(theta))
+    for j in range(len(theta)):
+        angle = theta[j] + step[j] / overshoot
+        moved[j] = angle - np.floor(angle)
+    return shortest
+
+
+@subroutine
+def _last_step(theta: Floats, step: Floats) -> None:
+    """Take the final step, unless it is rounding noise divided by a flat valley's curvature."""
+    for size in step:
+        if not abs(size) < 1e-7:
+            return
+    _advance(theta, step, theta)

@@ -1,0 +1,87 @@
+"""Closed polygons inscribed in a table, given by the θ of their vertices, in doubles."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from billiard_tangles.arrays import Booleans, Floats
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.orbits import kernels
+from billiard_tangles.orbits.tridiagonal import Valley
+from billiard_tangles.table import Table
+
+# Doubles cannot place an orbit whose valley has |W″| / inertia below this.
+FLAT = 1e-7
+# Points of a long orbit may lie this close together, in either order.
+ORDER_TOLERANCE = 1e-11
+
+
+def solve(table: Table, guesses: Floats, *, pinned: bool = False) -> tuple[Floats, Booleans]:
+    """Newton's method from each row of `guesses`: where it ended, and whether it converged."""
+    polygons = np.array(guesses, dtype=float, order="C")
+    return polygons, kernels.newton(_unit_harmonics(table), polygons, pinned)
+
+
+def climb(table: Table, guess: Floats, *, pinned: bool = False) -> tuple[Floats, bool]:
+    """Ascent of the length from `guess`: where it ended, and whether that is a critical point."""
+    theta = np.array(guess, dtype=float)
+    return theta, kernels.ascend(_unit_harmonics(table), theta, pinned)
+
+
+def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
+    """The length, and the valley with the last vertex as its pin, on the table at unit size."""
+    return kernels.measure(_unit_harmonics(table), np.array(theta, dtype=float))
+
+
+def is_flat(valley: Valley) -> bool:
+    return not abs(valley.curvature) > FLAT * valley.inertia
+
+
+def with_pin(theta: Floats, vertex: int) -> Floats:
+    """The same polygon, with that vertex last."""
+    return np.roll(theta, -1 - vertex)
+
+
+def softest_vertex(table: Table, theta: Floats) -> int:
+    """The vertex that moves most along the valley, which makes the best pin."""
+    motion = np.append(measure(table, theta)[1].lag, 1.0)
+    return int(np.argmax(np.abs(motion)))
+
+
+def winding_of(theta: Floats) -> int:
+    return round(float(np.sum((np.roll(theta, -1) - theta) % 1)))
+
+
+def least_period(theta: Floats, tolerance: float) -> int:
+    """The least shift that maps the whole sequence onto itself."""
+    count = len(theta)
+    shifts = np.arange(1, count // 2 + 1)
+    for shift in shifts[count % shifts == 0]:
+        if np.abs(centred(theta[shift:] - theta[:-shift])).max() < tolerance:
+            return int(shift)
+    return count
+
+
+def is_ordered(theta: Floats) -> bool:
+    """Whether the vertices lie around the boundary in the order of a rigid rotation's."""
+    return np.gcd(len(theta), winding_of(theta)) == 1 and round(gaps(theta).sum()) == 1
+
+
+def gaps(theta: Floats) -> Floats:
+    """From each vertex to the one that comes next around the boundary in a rigid rotation."""
+    following = np.roll(theta, -pow(winding_of(theta), -1, len(theta)))
+    return (following - theta + ORDER_TOLERANCE) % 1 - ORDER_TOLERANCE
+
+
+def ordered(points: Floats, winding: int) -> Floats:
+    """The polygon that visits these points in the order of a rigid rotation."""
+    return np.sort(wrap(points))[np.arange(len(points)) * winding % len(points)]
+
+
+def table_size(table: Table) -> float:
+    return float(np.abs(table._boundary.harmonics).max())
+
+
+@lru_cache(maxsize=16)
+def _unit_harmonics(table: Table) -> Floats:
+    return np.ascontiguousarray(table._boundary.harmonics / table_size(table))

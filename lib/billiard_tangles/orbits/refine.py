@@ -1,0 +1,89 @@
+"""From a guess to the periodic orbit beside it, by multiple shooting."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.limits import MAX_PERIOD, whole_number
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import polish
+from billiard_tangles.table import Table
+
+
+def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> Orbit:
+    """The periodic orbit beside a guess, over its least period, which divides `period`.
+
+    The guess is one state (θ, r), or two arrays with all `period` states in order. A strongly
+    unstable orbit needs them all. The result starts at its point nearest the first guessed state.
+    """
+    period = whole_number("period", period, 2, MAX_PERIOD)
+    theta, r = _checked_guess(theta, r, period)
+    guesses = theta[None] if len(theta) == period else _shots(table, theta[0], r[0], period)
+    ends, converged = polygons.solve(table, guesses)
+    orbits, reason = [], "Newton's method did not converge"
+    for polygon in _distinct(ends[converged]):
+        try:
+            orbits.append(polish(table, polygon).orbit)
+        except ComputationError as error:
+            reason = str(error)
+    if not orbits:
+        raise ComputationError(
+            f"no orbit of period {period} was found from (theta, r) = ({theta[0]:g}, {r[0]:g}): "
+            f"{reason}"
+        )
+
+    def distances(orbit: Orbit) -> Floats:
+        return np.hypot(centred(orbit.theta - theta[0]), orbit.r - r[0])
+
+    best = min(orbits, key=lambda orbit: distances(orbit).min())
+    return best._starting_at(int(distances(best).argmin()))
+
+
+def _checked_guess(theta: ArrayLike, r: ArrayLike, period: int) -> tuple[Floats, Floats]:
+    theta, r = np.atleast_1d(theta), np.atleast_1d(r)
+    if theta.dtype.kind not in "fiu" or r.dtype.kind not in "fiu":
+        raise ValueError("the guess must be real numbers")
+    if theta.shape not in ((1,), (period,)) or r.shape not in ((1,), theta.shape):
+        raise ValueError(
+            f"the guess must be one point or all {period} points, "
+            f"but theta has shape {theta.shape} and r has shape {r.shape}"
+        )
+    if not (np.isfinite(theta).all() and np.isfinite(r).all()):
+        raise ValueError("the guess must be finite, but it holds NaN or infinity")
+    if not (np.abs(r) < 1).all():
+        raise ValueError("r must lie strictly between -1 and 1: a tangent ray does not bounce")
+    theta = wrap(theta.astype(float))
+    if len(theta) > 1 and (theta == np.roll(theta, 1)).any():
+        raise ValueError("two successive points of the guess have the same theta")
+    return theta, r.astype(float)
+
+
+def _shots(table: Table, theta: float, r: float, period: int) -> Floats:
+    """Polygons from the trajectory through one state, each with that state as its first vertex.
+
+    Errors grow both ways in time, so the shots differ in where the past and the future meet. Each
+    is closed in two ways: by one faulty chord, and by spreading the mismatch over all chords.
+    """
+    future = table.trajectory(theta, r, bounces=period)[0]
+    past = table.trajectory(theta, -r, bounces=period)[0]
+    # The reversed ray passes the same points, but it lifts each step s as 1 − s.
+    lifted = np.concatenate([(past - np.arange(period + 1))[:0:-1], future])
+    shots = []
+    for behind in dict.fromkeys(period * quarters // 4 for quarters in (2, 0, 4, 1, 3)):
+        path = lifted[period - behind : 2 * period - behind + 1]
+        advance = path[-1] - path[0]
+        drift = advance - np.clip(np.rint(advance), 1, period - 1)
+        spread = path - drift * (np.arange(period + 1) - behind) / period
+        shots += [np.roll(polygon[:-1], -behind) for polygon in (path, spread)]
+    return wrap(shots)
+
+
+def _distinct(ends: Floats) -> list[Floats]:
+    kept: list[Floats] = []
+    for polygon in ends:
+        if all(np.abs(centred(polygon - other)).max() > 1e-8 for other in kept):
+            kept.append(polygon)
+    return kept

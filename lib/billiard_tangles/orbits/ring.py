@@ -1,0 +1,101 @@
+"""All the orbits on the valley of the length that joins a polygon to its neighbouring copy.
+
+The orbits of one resonance lie on a ring in phase space. Starting the same polygon from another
+vertex gives a copy of it further round the ring, and the longest and the shortest orbits of the
+ring alternate between the two. Where the valley is too flat for doubles, it is probed in Arb.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.polish import FIRST_BITS, Polished, descend, polish
+from billiard_tangles.orbits.precise_action import midpoints
+from billiard_tangles.table import Table
+
+# Uneven, so that the wells of a table with rotational symmetry cannot all hide between them.
+FRACTIONS = (0.13, 0.29, 0.41, 0.5, 0.62, 0.77, 0.9)
+MAX_PROBES = 60
+CRITICAL = 1e-7
+
+
+class Probe(NamedTuple):
+    """A polygon on the valley's floor, the sign of W″ there, and Newton's step −W′/W″."""
+
+    theta: Floats
+    bend: int
+    step: float
+
+    def slope(self, side: int) -> int:
+        """The sign of W′ just to the right (+1) or left (−1) of the pin."""
+        return self.bend * (side if abs(self.step) < CRITICAL else -int(np.sign(self.step)))
+
+
+@dataclass
+class Ring:
+    """`climbing` says that the other vertices maximise the length, as on a Birkhoff ring."""
+
+    table: Table
+    climbing: bool
+    bits: int = FIRST_BITS
+
+    def critical_polygons(self, theta: Floats, shift: Floats) -> list[Probe]:
+        """The critical points from `theta` to its copy `theta + shift`. Maxima have `bend` −1."""
+        pin = int(np.argmax(np.abs(shift)))
+        theta, shift = polygons.with_pin(theta, pin), polygons.with_pin(shift, pin)
+        if shift[-1] < 0:
+            theta, shift = theta + shift, -shift
+        probes = [self._probe(theta + fraction * shift) for fraction in (0, *FRACTIONS, 1)]
+        repeated = abs(probes[0].step) < CRITICAL
+        found = [
+            probe for probe in probes[: -1 if repeated else None] if abs(probe.step) < CRITICAL
+        ]
+        for low, high in pairwise(probes):
+            if low.slope(+1) != high.slope(-1):
+                found += self._bisect(low, high)
+        return found
+
+    def polish(self, probe: Probe) -> Polished:
+        return polish(self.table, wrap(probe.theta), bits=self.bits)
+
+    def _bisect(self, low: Probe, high: Probe) -> list[Probe]:
+        """Newton's method in a bracket. A bracket that closes on a kink of W holds no orbit."""
+        left = low.slope(+1)
+        latest = None
+        for _ in range(MAX_PROBES):
+            width = high.theta[-1] - low.theta[-1]
+            fraction = 0.5
+            if latest is not None:
+                aim = (latest.theta[-1] + latest.step - low.theta[-1]) / width
+                fraction = aim if latest.bend == -left and 0 < aim < 1 else 0.5
+            latest = self._probe(low.theta + fraction * (high.theta - low.theta))
+            if abs(latest.step) < CRITICAL and latest.bend == -left:
+                return [latest]
+            if width < CRITICAL:
+                break
+            low, high = (latest, high) if latest.slope(+1) == left else (low, latest)
+        return []
+
+    def _probe(self, guess: Floats) -> Probe:
+        if self.climbing:
+            theta, converged = polygons.climb(self.table, wrap(guess), pinned=True)
+        else:
+            (theta,), (converged,) = polygons.solve(self.table, wrap(guess)[None], pinned=True)
+        if not converged:
+            raise ComputationError("the valley of the length could not be followed")
+        valley = polygons.measure(self.table, theta)[1]
+        slope, curvature = arb(valley.slope), arb(valley.curvature)
+        if max(abs(valley.slope), abs(valley.curvature)) < polygons.FLAT * valley.inertia:
+            floor = descend(self.table, midpoints(theta), self.bits, 1e-6)
+            self.bits = floor.bits
+            slope = arb(0) if floor.flat else floor.valley.slope.mid()
+            curvature = floor.valley.curvature.mid()
+        step = float(-slope / curvature) if curvature != 0 else -float(slope.sgn())
+        return Probe(guess + centred(theta - guess), 1 if curvature >= 0 else -1, step)

@@ -1,0 +1,69 @@
+"""Linear algebra on the Hessian of the length, in time linear in the number of bounces.
+
+The arrays may hold doubles or Arb balls, and the kernels compile these functions too.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+def pivots_of(diagonal: Any, off: Any, tiny: Any) -> Any:
+    """The pivots of a symmetric tridiagonal matrix, in which `off[j]` joins rows j and j + 1.
+
+    As many are positive as eigenvalues are, and their product is the determinant. A pivot smaller
+    than `tiny` is replaced by it: the square root of the rounding unit, times a typical entry.
+    """
+    pivots = np.empty_like(diagonal)
+    for j in range(len(diagonal)):
+        pivot = diagonal[j]
+        if j > 0:
+            pivot = pivot - off[j - 1] * off[j - 1] / pivots[j - 1]
+        pivots[j] = pivot if abs(pivot) > tiny else tiny
+    return pivots
+
+
+def solve_tridiagonal(pivots: Any, off: Any, right: Any) -> Any:
+    """Solve T x = `right`, for the matrix T with these pivots and off-diagonal entries."""
+    x = np.empty_like(right)
+    x[0] = right[0] / pivots[0]
+    for j in range(1, len(x)):
+        x[j] = (right[j] - off[j - 1] * x[j - 1]) / pivots[j]
+    for j in range(len(x) - 2, -1, -1):
+        x[j] = x[j] - off[j] * x[j + 1] / pivots[j]
+    return x
+
+
+class Valley(NamedTuple):
+    """The length W(t) of a closed polygon whose last vertex, the pin, is held at θ = t, while all
+    the others obey the law of reflection. Its critical points are the periodic orbits.
+
+    Subtracting `excess` from the other vertices is a Newton step into the valley, and they move by
+    −`lag` for each unit that the pin moves. `slope` and `curvature` are W′ and W″. The Hessian's
+    determinant is W″ times the product of `pivots`. `inertia` is Σ L₁₂ (dθ_j/dt)², so that
+    W″ / inertia is a pure number, which is small where the orbit is nearly free to slide.
+    """
+
+    excess: Any
+    lag: Any
+    slope: Any
+    curvature: Any
+    inertia: Any
+    pivots: Any
+
+
+def valley_of(gradient: Any, diagonal: Any, off: Any, tiny: Any) -> Valley:
+    """Eliminate every vertex but the pin. The last entry of `off` joins the pin to vertex 0."""
+    pin = len(diagonal) - 1
+    coupling = np.zeros_like(diagonal[:pin])
+    coupling[0] += off[pin]
+    coupling[pin - 1] += off[pin - 1]
+    pivots = pivots_of(diagonal[:pin], off, tiny)
+    excess = solve_tridiagonal(pivots, off, gradient[:pin])
+    lag = solve_tridiagonal(pivots, off, coupling)
+    slope = gradient[pin] - off[pin] * excess[0] - off[pin - 1] * excess[pin - 1]
+    curvature = diagonal[pin] - off[pin] * lag[0] - off[pin - 1] * lag[pin - 1]
+    inertia = abs(off[pin])
+    for j in range(pin):
+        inertia += abs(off[j]) * lag[j] * lag[j]
+    return Valley(excess, lag, slope, curvature, inertia, pivots)
