@@ -42,14 +42,20 @@ def rotating_family(table: Table, winding: int, period: int) -> Orbit:
     return _member(table, _amplitude(4 * quarter * phases, quarter, modulus_squared))
 
 
-def librating_family(table: Table, turns: int, period: int) -> Orbit | None:
-    """One orbit that swings `turns` times about the minor axis in an even `period`, if any does.
+def librating_families(table: Table, period: int) -> list[Orbit]:
+    """One orbit of each family of that least period that swings about the minor axis."""
+    slowest = math.atan2(1, math.sqrt(_focal_ratio(table))) / math.pi
+    return [
+        _librating_family(table, turns, period)
+        for turns in range(1, period // 2)
+        if math.lcm(period // math.gcd(turns, period), 2) == period
+        and turns / period > slowest + 1e-12
+    ]
 
-    Its caustic is a hyperbola, with k² = (c² + μ) / c² and μ < 0.
-    """
+
+def _librating_family(table: Table, turns: int, period: int) -> Orbit:
+    """Its caustic is a hyperbola, with μ < 0 and k² = (c² + μ) / c²."""
     focal = _focal_ratio(table)
-    if not turns / period > math.atan2(1, math.sqrt(focal)) / math.pi + 1e-12:
-        return None
 
     # The unknown is the log of k² / (1 − k²), negated.
     def integrals(logit: float) -> tuple[float, float, float]:

@@ -1,0 +1,80 @@
+"""A search for every orbit of one period, by Newton's method from many seeded starts."""
+
+import numpy as np
+from numpy.random import Generator
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.table import Table
+
+BATCH_PER_BOUNCE = 100
+MAX_DOUBLINGS = 8
+# While an index sum stays open, the search gives up after this many fruitless doublings in a row.
+PATIENCE = 4
+SPLICE_TRIALS = 6
+
+
+def take_census(findings: Findings, period: int, seed: int) -> bool:
+    """Double the starts until that finds nothing new and every index sum is zero.
+
+    Returns whether this happened within the budget.
+    """
+    random = np.random.default_rng([seed, period])
+    _search(findings, period, random)
+    fruitless = 0
+    for doubling in range(MAX_DOUBLINGS):
+        known = len(findings.entries)
+        for _ in range(2**doubling):
+            _search(findings, period, random)
+        fruitless = fruitless + 1 if len(findings.entries) == known else 0
+        closed = not any(findings.index_sum(period, winding) for winding in range(1, period))
+        if fruitless and closed:
+            return True
+        if fruitless == PATIENCE:
+            break
+    return False
+
+
+def _search(findings: Findings, period: int, random: Generator) -> None:
+    count = BATCH_PER_BOUNCE * period
+    starts = [
+        _trajectories(findings.table, period, count // 3, random),
+        random.random((count // 6, period)),
+        _splices(findings, period, count // 2, random),
+    ]
+    ends, converged = polygons.solve(findings.table, np.concatenate(starts))
+    findings.offer(ends[converged], "other")
+
+
+def _trajectories(table: Table, period: int, count: int, random: Generator) -> Floats:
+    """Pieces of real trajectories, uniform in the angle of the ray."""
+    r = np.cos(np.pi * random.uniform(0.005, 0.995, count))
+    return wrap(table.trajectory(random.random(count), r, bounces=period - 1)[0])
+
+
+def _splices(findings: Findings, period: int, count: int, random: Generator) -> Floats:
+    """Polygons that follow one known orbit and then another, changing where the two are close."""
+    orbits = [orbit for orbit in findings.orbits if orbit.period <= period]
+    if not orbits:
+        return np.empty((0, period))
+    # Each row runs from the vertex before a start to the vertex after a whole period.
+    runs = np.concatenate(
+        [
+            o.theta[(np.arange(o.period)[:, None] + np.arange(-1, period + 1)) % o.period]
+            for o in orbits
+        ]
+    )
+    first, second = random.integers(len(runs), size=(2, count, SPLICE_TRIALS))
+    cut = random.integers(1, period, size=(count, 1))
+    mismatch = sum(
+        centred(runs[first, cut + k] - runs[second, k]) ** 2
+        + centred(runs[second, period - cut + k] - runs[first, k]) ** 2
+        for k in (0, 1)
+    )
+    best = np.arange(count), np.argmin(mismatch, axis=1)
+    steps = np.arange(period)
+    head = runs[first[best][:, None], steps + 1]
+    tail = runs[second[best][:, None], (steps - cut) % period + 1]
+    return np.where(steps < cut, head, tail)

@@ -1,0 +1,130 @@
+"""The orbits that a search has found so far, each held once, with its reverse and its images."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.symmetry import symmetries
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import polish
+from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.table import Table
+
+SAME_POINT = 1e-9
+SAME_LENGTH = 2e-12
+
+
+class Findings:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.entries: list[tuple[Orbit, str]] = []
+        self._classes: dict[tuple[int, int], list[Orbit]] = defaultdict(list)
+        self._flat_lengths: dict[tuple[int, int], list[float]] = defaultdict(list)
+        self._fingerprints: set[complex] = set()
+        self._symmetries = [] if table._boundary.is_ellipse else symmetries(table._boundary)
+
+    @property
+    def orbits(self) -> list[Orbit]:
+        return [orbit for orbit, _ in self.entries]
+
+    def add(self, orbit: Orbit, origin: str) -> None:
+        """Hold an orbit, unless it is known. A cyclically ordered one is Birkhoff's by nature."""
+        if polygons.is_ordered(orbit.theta):
+            origin = "birkhoff"
+        if not self._hold(orbit, origin):
+            return
+        self._hold(orbit.reversed(), origin)
+        for sign, shift in self._symmetries if orbit.isolated else []:
+            image = wrap(sign * orbit.theta + shift)
+            if not self._knows(image, orbit.length):
+                with suppress(ComputationError):
+                    self.add(polish(self.table, image).orbit, origin)
+
+    def offer(self, candidates: Floats, origin: str) -> None:
+        """Add the orbits of those rows, critical in doubles, that are new and no repeats."""
+        for theta, fingerprint in zip(candidates, _fingerprints(candidates), strict=True):
+            if fingerprint in self._fingerprints:
+                continue
+            self._fingerprints.add(fingerprint)
+            if polygons.least_period(theta, SAME_POINT) < len(theta):
+                continue
+            length, valley = polygons.measure(self.table, theta)
+            length *= polygons.table_size(self.table)
+            # A candidate that fails to polish, or that leaves the table, is not an orbit.
+            with suppress(ComputationError):
+                if polygons.is_flat(valley):
+                    self._offer_flat(theta, length, origin)
+                elif not self._knows(theta, length):
+                    self.add(polish(self.table, theta).orbit, origin)
+
+    def index_sum(self, period: int, winding: int) -> int:
+        """Σ sign(2 − trace) over the known fixed points of that iterate and winding."""
+        held = self._with_repeats(period, winding)
+        return sum(orbit.period * _index(orbit, period // orbit.period) for orbit in held)
+
+    def _offer_flat(self, theta: Floats, length: float, origin: str) -> None:
+        """Doubles stop anywhere on a flat ring, so know it by its length, and scan it once."""
+        period, winding = len(theta), polygons.winding_of(theta)
+        tried = self._flat_lengths[period, winding]
+        held = [o.length * period / o.period for o in self._with_repeats(period, winding)]
+        if any(abs(other - length) < SAME_LENGTH * length for other in tried + held):
+            return
+        tried.append(length)
+        shifts = centred(_rotations(theta)[1:] - theta)
+        ring = Ring(self.table, climbing=False)
+        with suppress(ComputationError):
+            for probe in ring.critical_polygons(theta, shifts[np.abs(shifts).max(axis=1).argmin()]):
+                self.add(ring.polish(probe).orbit, origin)
+        if not any(
+            abs(o.length - length) < SAME_LENGTH * length for o in self._classes[period, winding]
+        ):
+            self.add(polish(self.table, theta).orbit, origin)
+
+    def _hold(self, orbit: Orbit, origin: str) -> bool:
+        if self._knows(orbit.theta, orbit.length):
+            return False
+        orbit = orbit._from_least_point()
+        self._classes[orbit.period, orbit.winding].append(orbit)
+        self.entries.append((orbit, origin))
+        return True
+
+    def _knows(self, theta: Floats, length: float) -> bool:
+        for orbit in self._classes[len(theta), polygons.winding_of(theta)]:
+            if abs(orbit.length - length) < SAME_LENGTH * length:
+                distance = np.abs(centred(_rotations(theta) - orbit.theta)).max(axis=1).min()
+                if distance < SAME_POINT or not orbit.isolated:
+                    return True
+        return False
+
+    def _with_repeats(self, period: int, winding: int) -> list[Orbit]:
+        repeats = [n for n in range(1, period) if period % n == 0 and winding % n == 0]
+        return [orbit for n in repeats for orbit in self._classes[period // n, winding // n]]
+
+
+def _index(orbit: Orbit, repeats: int) -> int:
+    """The sign of 2 − trace for an orbit run that many times, taking no ellipse as resonant."""
+    if orbit.stability == "elliptic":
+        return 1
+    if orbit.trace < 0 and repeats % 2:
+        return 1
+    return -1 if orbit.stability == "hyperbolic" else 0
+
+
+def _rotations(theta: Floats) -> Floats:
+    """The polygon started from each of its vertices in turn."""
+    steps = np.arange(len(theta))
+    return theta[(steps[:, None] + steps) % len(theta)]
+
+
+def _fingerprints(candidates: Floats) -> list[complex]:
+    """For each row, a number that is the same from whichever vertex the row starts."""
+    z = np.exp(2j * np.pi * candidates)
+    terms = 1 / (
+        (1.2 + 0.3j - z) * (0.4 - 1.3j - np.roll(z, 1, axis=1)) + np.roll(z, 2, axis=1) / 20
+    )
+    return terms.sum(axis=1).round(6).tolist()

@@ -1,0 +1,65 @@
+"""The catalog of a table, from its coefficients alone."""
+
+import math
+
+import pandas as pd
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, whole_number
+from billiard_tangles.orbits.birkhoff import ring_of_rotation
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.census import take_census
+from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.orbits.islands import find_island_chains
+from billiard_tangles.orbits.poncelet import librating_families
+from billiard_tangles.progress import progress
+from billiard_tangles.table import Table
+
+
+def find_orbits(
+    table: Table, *, max_period: int = 30, census_period: int = 12, seed: int = 0
+) -> Catalog:
+    """Catalog the periodic orbits up to `max_period`, with no guesses.
+
+    It holds Birkhoff's orbits of every rotation, the island chains found around elliptic orbits,
+    and a census of all orbits up to `census_period`, whose random starts come from `seed`.
+    `Catalog.searches` says how far each part can be trusted to be complete.
+    """
+    max_period = whole_number("max_period", max_period, 2, MAX_CATALOG_PERIOD)
+    census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
+    seed = whole_number("seed", seed, 0, 2**63 - 1)
+    findings = Findings(table)
+    methods: dict[tuple[int, int], str] = {}
+    for period in progress(range(2, max_period + 1), "periodic orbits"):
+        used = _search_period(findings, period, seed if period <= census_period else None)
+        methods |= {(period, w): used[min(w, period - w)] for w in range(1, period)}
+    rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
+    searches = pd.DataFrame(rows, columns=["period", "winding", "method", "index_sum"])
+    return Catalog(table, findings.entries, searches)
+
+
+def _search_period(findings: Findings, period: int, census_seed: int | None) -> dict[int, str]:
+    """Find the orbits of one period, and name the method used for each winding up to half of it."""
+    table = findings.table
+    methods = {w: _add_rotation(findings, w, period) for w in range(1, period // 2 + 1)}
+    if table._boundary.is_ellipse:
+        for family in librating_families(table, period):
+            findings.add(family, "island")
+        return dict.fromkeys(methods, "closed form")
+    find_island_chains(findings, period)
+    if census_seed is not None:
+        finished = take_census(findings, period, census_seed) and table.convex
+        census = "census" if finished else "unfinished census"
+        return {w: method if method == "failed" else census for w, method in methods.items()}
+    return methods
+
+
+def _add_rotation(findings: Findings, winding: int, period: int) -> str:
+    if math.gcd(winding, period) > 1:
+        return "islands"
+    try:
+        for orbit in ring_of_rotation(findings.table, winding, period):
+            findings.add(orbit, "birkhoff")
+    except ComputationError:
+        return "failed"
+    return "birkhoff"

@@ -1,0 +1,102 @@
+"""Catalogs and single orbits on disk. docs/orbits.md describes the files."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.storage.files import PathLike, atomic_path
+from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
+from billiard_tangles.table import Table
+
+KIND = "catalog"
+_STORED = ("winding", "length", "stability", "residue", "lyapunov", "isolated")
+_LONG_NAMES = {
+    "id": "name of the orbit",
+    "period": "least period",
+    "winding": "sum of the forward steps in theta over one period",
+    "length": "total length of the chords over one period",
+    "stability": "hyperbolic, elliptic or parabolic",
+    "trace": "trace of the Jacobian over one period",
+    "residue": "Greene's residue, (2 - trace) / 4",
+    "lyapunov": "Lyapunov exponent per bounce",
+    "origin": "how the orbit arises: birkhoff, island or other",
+    "isolated": "false for the one orbit that stands for a continuous family",
+    "theta": "boundary parameter of the periodic point, in turns",
+    "r": "cosine of the angle from the tangent to the outgoing ray",
+    "search_period": "period that was searched",
+    "search_winding": "winding that was searched",
+    "search_method": "how that period and winding were searched",
+    "search_index_sum": "sum of the signs of 2 - trace over the fixed points that were found",
+}
+
+
+def save_catalog(
+    catalog: Catalog, nc_path: PathLike, csv_path: PathLike | None = None, **parameters: Any
+) -> None:
+    """Store every point as NetCDF, and the frame as CSV with doubles that read back exactly."""
+    frame = catalog.frame.drop(columns=["theta", "r"])
+    variables = {name: ("orbit", frame[name].to_numpy()) for name in frame}
+    for name in ("theta", "r"):
+        points = [getattr(orbit, name) for orbit in catalog.values()]
+        variables[name] = ("point", np.concatenate([np.empty(0), *points]))
+    for name in catalog.searches:
+        variables[f"search_{name}"] = ("search", catalog.searches[name].to_numpy())
+    data = _labelled(variables)
+    data["period"].attrs["sample_dimension"] = "point"
+    write_netcdf(data, nc_path, KIND, catalog.table, parameters)
+    if csv_path is not None:
+        with atomic_path(csv_path) as draft:
+            catalog.frame.to_csv(draft, index=False, lineterminator="\n")
+
+
+def read_catalog(tree: xr.DataTree | xr.Dataset) -> Catalog:
+    """The catalog in a file that `read_netcdf` has opened."""
+    table = stored_table(tree)
+    ends = np.cumsum(tree["period"].values)
+    theta, r = (np.split(tree[name].values, ends) for name in ("theta", "r"))
+    columns = {name: tree[name].values.tolist() for name in _STORED}
+    entries = [
+        (Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in _STORED}), origin)
+        for i, origin in enumerate(tree["origin"].values.tolist())
+    ]
+    names = ("period", "winding", "method", "index_sum")
+    searches = pd.DataFrame({name: tree[f"search_{name}"].values.tolist() for name in names})
+    return Catalog(table, entries, searches)
+
+
+def load_catalog_csv(path: PathLike) -> Catalog:
+    """The catalog that a CSV file lists. Its points are in the NetCDF file of the same name."""
+    path = Path(path)
+    listed = pd.read_csv(path, usecols=["id"], dtype=str)["id"].tolist()
+    companion = path.with_suffix(".nc")
+    if not companion.is_file():
+        raise ValueError(
+            f"{path} holds one point of each orbit, and the others are in {companion.name}, which "
+            "is not beside it. To read the table alone, use pandas.read_csv."
+        )
+    tree = read_netcdf(companion)
+    if tree.attrs["format"] != KIND or tree["id"].values.tolist() != listed:
+        raise ValueError(f"{path} and {companion.name} do not list the same orbits")
+    return read_catalog(tree)
+
+
+def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
+    """One orbit: its states along `point`, and its other properties as scalars."""
+    scalars = {name: ((), getattr(orbit, name)) for name in ("period", "trace", *_STORED)}
+    return _labelled({"theta": ("point", orbit.theta), "r": ("point", orbit.r), **scalars})
+
+
+def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
+    scalars = {name: data[name].item() for name in _STORED}
+    return Orbit(table, data["theta"].values, data["r"].values, **scalars)
+
+
+def _labelled(variables: dict[str, Any]) -> xr.Dataset:
+    return xr.Dataset(
+        {name: (*entry, {"long_name": _LONG_NAMES[name]}) for name, entry in variables.items()}
+    )
