@@ -11,11 +11,13 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 import xarray as xr
 
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 
 FORMAT_VERSION = 1
+FAILURE = "failure"
 
 
 def write_netcdf(
@@ -39,7 +41,7 @@ def write_netcdf(
         format=kind,
         format_version=FORMAT_VERSION,
         package_version=__version__,
-        parameters=json.dumps(parameters),
+        parameters=json.dumps(parameters, default=lambda number: number.item()),
         **(table._attributes if table else {}),
     )
     with atomic_path(path) as draft:
@@ -49,10 +51,15 @@ def write_netcdf(
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 
 
+def save_failure(path: PathLike, table: Table, reason: str) -> None:
+    """Store, in place of a result, why there is none."""
+    write_netcdf(xr.Dataset(attrs={"reason": reason}), path, FAILURE, table, {})
+
+
 def read_netcdf(path: PathLike) -> xr.DataTree:
-    """A whole file, in memory. Its `.attrs` are the envelope, and `.to_dataset()` is its root."""
-    with Path(path).open("rb"):
-        pass
+    """A whole file, in memory. A stored failure raises ComputationError with its reason."""
+    # A missing or forbidden file should raise Python's own error.
+    Path(path).open("rb").close()
     try:
         with xr.open_datatree(path, engine="netcdf4") as opened:
             tree = opened.load()
@@ -65,6 +72,8 @@ def read_netcdf(path: PathLike) -> xr.DataTree:
             f"{path} has format version {tree.attrs['format_version']}, and billiard-tangles "
             f"{__version__} reads version {FORMAT_VERSION}: upgrade the package"
         )
+    if tree.attrs["format"] == FAILURE:
+        raise ComputationError(tree.attrs["reason"])
     return tree
 
 

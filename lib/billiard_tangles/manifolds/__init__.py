@@ -1,0 +1,1 @@
+"""Stable and unstable manifolds of periodic saddles."""

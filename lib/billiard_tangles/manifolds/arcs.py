@@ -1,0 +1,104 @@
+"""Samples on the arcs of a global manifold, and their refinement.
+
+A period-K saddle has 2K arcs of each kind: arc 2j leaves point j with σ > 0, and arc 2j + 1 with σ < 0.
+One number u runs along an arc. For −1 ≤ u ≤ 0 it is the chart at |σ| = 1 + u. Beyond, it is the
+chart's continuation to |σ| = Λ^u, where Λ > 1 is the stretch of one bounce, so u counts bounces.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.manifolds.chart import LocalManifold
+
+MOST_PIECES = 16
+
+# The tip of a fold can be sharper than doubles resolve. This share of `max_gap` may turn freely.
+SHORTEST_GAP = 1e-4
+
+# Samples closer than this in u, relative to 1 + |u|, differ only by rounding.
+RESOLUTION = 1e-13
+
+
+class Samples(NamedTuple):
+    """Points of the manifold, ordered by arc and then by u."""
+
+    arc: Integers
+    u: Floats
+    theta: Floats
+    r: Floats
+
+    def steps(self) -> tuple[np.ndarray, Booleans]:
+        """The step Δθ + iΔr to each next sample, and whether it stays on one arc. If not, it is 0."""
+        joined = self.arc[1:] == self.arc[:-1]
+        return (centred(np.diff(self.theta)) + 1j * np.diff(self.r)) * joined, joined
+
+
+class Arcs:
+    """The arcs of the manifold that a chart starts."""
+
+    def __init__(self, local: LocalManifold) -> None:
+        self.local = local
+        self.count = 2 * local.orbit.period
+        self.direction = 1 if local.kind == "unstable" else -1
+        self.rate = abs(float(np.log(abs(local.eigenvalue))))
+        # As many bounces as stretch an arc at most twofold, so that a weak saddle takes few stages.
+        self.stride = max(1, int(np.log(2) / self.rate))
+
+    def origin(self, arc: Integers, u: Floats, bounces: Integers) -> tuple[Floats, Integers]:
+        """The σ and the point in the chart that reach (arc, u) in that many bounces."""
+        point, back = arc // 2, -self.direction * bounces
+        size = np.where(u <= 0, 1 + u, np.exp(self.rate * (np.maximum(u, 0) - bounces)))
+        sign = (1 - 2 * (arc % 2)) * self.local._sign_after(point, back)
+        return sign * size, (point + back) % self.local.orbit.period
+
+    def at(self, arc: Integers, u: Floats) -> Samples:
+        """Map each sample from the chart itself, so that no interpolation error builds up."""
+        bounces = self.stride * np.ceil(np.maximum(u, 0) / self.stride).astype(np.int64)
+        sigma, point = self.origin(arc, u, bounces)
+        theta, r = self.local(sigma, point=point)
+        if not (np.abs(r) < 1).all():
+            raise ComputationError("the chart leaves the phase space: its scale is too large")
+        for count in np.unique(bounces[bounces > 0]):
+            chosen = bounces == count
+            theta[chosen], r[chosen] = self.local.orbit.table.step(
+                theta[chosen], r[chosen], bounces=self.direction * count
+            )
+        return Samples(arc, u, wrap(theta), r)
+
+    def refined(
+        self, samples: Samples, max_gap: float, max_turn: float, room: int
+    ) -> tuple[Samples, bool]:
+        """Subdivide long gaps and those beside sharp turns. False if that needs over `room` samples."""
+        while len(samples.u) <= room:
+            added = _pieces(samples, max_gap, max_turn) - 1
+            if not added.any():
+                return samples, True
+            if len(samples.u) + added.sum() > room:
+                break
+            gaps = np.flatnonzero(added)
+            gap = np.repeat(gaps, added[gaps])
+            rank = 1 + np.arange(len(gap)) - np.searchsorted(gap, gap)
+            u = samples.u[gap] + (samples.u[gap + 1] - samples.u[gap]) * rank / (added[gap] + 1)
+            new = self.at(samples.arc[gap], u)
+            samples = Samples(
+                *(np.insert(a, gap + 1, b) for a, b in zip(samples, new, strict=True))
+            )
+        return samples, False
+
+
+def _pieces(samples: Samples, max_gap: float, max_turn: float) -> Integers:
+    """Into how many pieces to cut the gap after each sample."""
+    steps, joined = samples.steps()
+    gaps = np.abs(steps)
+    turning = (steps[1:] * steps[:-1].conj()).real < np.cos(max_turn) * gaps[1:] * gaps[:-1]
+    # Between steps at rounding level, the angle is noise.
+    turning &= np.minimum(gaps[1:], gaps[:-1]) > 1e-12
+    beside_turn = np.r_[False, turning] | np.r_[turning, False]
+    pieces = np.clip(np.ceil(gaps / max_gap), 1, MOST_PIECES).astype(np.int64)
+    pieces[beside_turn & (pieces == 1) & (gaps > SHORTEST_GAP * max_gap)] = 2
+    pieces[~joined | (np.diff(samples.u) < RESOLUTION * (1 + np.abs(samples.u[1:])))] = 1
+    return pieces

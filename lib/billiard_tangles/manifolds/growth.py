@@ -1,0 +1,163 @@
+"""Global manifolds, grown from a chart's fundamental domain."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.limits import (
+    MAX_CURVE_POINTS,
+    MAX_GROWTH_BOUNCES,
+    positive_number,
+    whole_number,
+)
+from billiard_tangles.manifolds.arcs import Arcs, Samples
+from billiard_tangles.manifolds.chart import LocalManifold
+from billiard_tangles.progress import progress
+
+MAX_GAP = 0.002
+MAX_TURN = 0.2
+MAX_POINTS = 2_000_000
+
+FIRST_SAMPLES = 9
+
+# With no `bounces`, growth stops at whichever comes first. That length fills a picture legibly.
+USUAL_LENGTH = 25.0
+USUAL_STRETCH = 1e5
+USUAL_BOUNCES = 1000
+
+LONG_NAMES = {
+    "theta": "boundary parameter, in turns",
+    "r": "cosine of the angle from the tangent to the outgoing ray",
+    "sigma": "chart parameter of the state that this sample is an image of",
+    "bounce": "bounces from the chart to this sample, backwards on a stable manifold",
+    "point": "point of the periodic orbit from which this arc leaves",
+    "branch": "sign of sigma with which this arc leaves that point",
+    "segment": "number of the unbroken curve that this sample lies on",
+}
+
+
+def grow_manifold(
+    local: LocalManifold,
+    *,
+    bounces: int | None = None,
+    max_gap: float = MAX_GAP,
+    max_turn: float = MAX_TURN,
+    max_points: int = MAX_POINTS,
+) -> xr.Dataset:
+    """The chart and its images under that many single bounces, as samples in curve order.
+
+    Neighbours are at most `max_gap` apart in (θ, r), and the curve turns by at most `max_turn`
+    radians at each. Each arc (`point`, `branch`) runs outwards from the saddle. A sample is the image
+    of `local(sigma, point=point − bounce)` under `bounce` bounces; a stable manifold bounces backwards,
+    from point + bounce. `segment` changes with the arc, at the seam θ = 0, and at a break: a gap that
+    no refinement closes, as where a ray grazes a non-convex wall.
+
+    If `max_points` runs out, the result ends at the last bounce that was resolved whole. Its
+    attributes give `bounces`, `requested_bounces`, `budget_hit`, `breaks` and the chart's `defect`.
+    With no `bounces`, the manifold is grown to a length that suits a picture.
+    """
+    if not isinstance(local, LocalManifold):
+        raise ValueError(f"expected a chart from local_manifold, not {type(local).__name__}")
+    arcs = Arcs(local)
+    max_gap, max_turn = positive_number("max_gap", max_gap), positive_number("max_turn", max_turn)
+    if max_gap > 0.25 or max_turn > math.pi:
+        raise ValueError("max_gap must be at most 0.25, and max_turn at most pi radians")
+    max_points = whole_number("max_points", max_points, 2 * arcs.count, MAX_CURVE_POINTS)
+    if not local.defect < max_gap:
+        raise ComputationError(
+            f"the chart's defect is {local.defect:.1e}, so its images are not the manifold: "
+            "use a smaller scale or a higher order"
+        )
+    if bounces is None:
+        goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
+        samples, grown, budget_hit = _grow(arcs, goal, USUAL_LENGTH, max_gap, max_turn, max_points)
+    else:
+        goal = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
+        samples, grown, budget_hit = _grow(arcs, goal, math.inf, max_gap, max_turn, max_points)
+
+    steps, joined = samples.steps()
+    breaks = (np.abs(steps) > max_gap) & (grown > 0 or not budget_hit)
+    cuts = ~joined | breaks | (np.abs(np.diff(samples.theta)) > 0.5)
+    bounce = np.ceil(np.maximum(samples.u, 0)).astype(np.int64)
+    columns = {
+        "theta": samples.theta,
+        "r": samples.r,
+        "sigma": arcs.origin(samples.arc, samples.u, bounce)[0],
+        "bounce": bounce.astype(np.int32),
+        "point": (samples.arc // 2).astype(np.int32),
+        "branch": (1 - 2 * (samples.arc % 2)).astype(np.int8),
+        "segment": np.r_[0, np.cumsum(cuts)].astype(np.int32),
+    }
+    return xr.Dataset(
+        {
+            name: ("sample", values, {"long_name": LONG_NAMES[name]})
+            for name, values in columns.items()
+        },
+        attrs={
+            "kind": local.kind,
+            "bounces": grown,
+            "requested_bounces": goal if bounces is not None or budget_hit else grown,
+            "budget_hit": int(budget_hit),
+            "breaks": int(breaks.sum()),
+            "defect": local.defect,
+            "max_gap": max_gap,
+            "max_turn": max_turn,
+            "max_points": max_points,
+            **local.orbit.table._attributes,
+        },
+    )
+
+
+def _grow(
+    arcs: Arcs, bounces: int, max_length: float, max_gap: float, max_turn: float, max_points: int
+) -> tuple[Samples, int, bool]:
+    """The samples, the bounces that they cover, and whether the budget ran out.
+
+    Each stage starts from the images of the last one's samples, so a fold once found is never lost.
+    """
+    arc, u = _even_samples(arcs, -1, 0, min(FIRST_SAMPLES, max_points // arcs.count))
+    chart, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, max_points)
+    stages, grown, length = [chart], 0, _length(chart)
+    room = max_points - len(chart.u)
+    arc, u = _even_samples(arcs, 0, arcs.stride, FIRST_SAMPLES)
+    for start in progress(range(0, bounces if whole else 0, arcs.stride), "growing"):
+        end = min(start + arcs.stride, bounces)
+        if end < start + arcs.stride:
+            u = start + (u - start) * (end - start) / arcs.stride
+        stage, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, room + arcs.count)
+        length += _length(stage)
+        if not whole or (length > max_length and start > 0):
+            break
+        stages.append(Samples(*(column[stage.u > start] for column in stage)))
+        grown, room = end, room - len(stages[-1].u)
+        arc, u = _images(arcs, stage)
+
+    columns = [np.concatenate(column) for column in zip(*stages, strict=True)]
+    order = np.argsort(columns[0], kind="stable")
+    # What is left to refine are the turns at the joints between stages.
+    samples, smooth = arcs.refined(
+        Samples(*(c[order] for c in columns)), max_gap, max_turn, max_points
+    )
+    return samples, grown, not (whole and smooth)
+
+
+def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:
+    return np.repeat(np.arange(arcs.count), count), np.tile(
+        np.linspace(start, end, count), arcs.count
+    )
+
+
+def _images(arcs: Arcs, stage: Samples) -> tuple[Integers, Floats]:
+    """Where one stride takes the samples of a stage, in order."""
+    point, bounces = stage.arc // 2, arcs.direction * arcs.stride
+    flipped = arcs.local._sign_after(point, bounces) < 0
+    arc = 2 * ((point + bounces) % arcs.local.orbit.period) + (stage.arc % 2 ^ flipped)
+    order = np.argsort(arc, kind="stable")
+    return arc[order], stage.u[order] + arcs.stride
+
+
+def _length(samples: Samples) -> float:
+    return float(np.abs(samples.steps()[0]).sum())

@@ -1,0 +1,122 @@
+"""Local manifolds, with the order and the scale chosen to meet a tolerance."""
+
+import math
+
+import numpy as np
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.limits import MAX_CHART_COEFFICIENTS, MAX_ORDER, positive_number, whole_number
+from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.conjugacy import defect
+from billiard_tangles.manifolds.newton import Series
+from billiard_tangles.orbits.orbit import Orbit
+
+TOLERANCE = 1e-13
+
+# Order N reaches about tolerance^(1/N) of the radius of convergence: three quarters at order 100.
+ORDER = 100
+ORDERS_FOR_A_SCALE = (15, 30, 60, 100, 150, 220, 320, 450)
+
+# Below this ln |multiplier|, the small divisors λⁿ − λ leave the coefficients few right digits.
+LEAST_INSTABILITY = 1e-4
+
+# The defect is sampled, so a chart must pass with this much to spare.
+MARGIN = 0.8
+
+
+def local_manifold(
+    orbit: Orbit,
+    kind: Kind,
+    *,
+    order: int | None = None,
+    scale: float | None = None,
+    tolerance: float = TOLERANCE,
+) -> LocalManifold:
+    """The Taylor chart of a saddle's "unstable" or "stable" manifold, by the parameterization method.
+
+    With no `scale`, the chart has the largest one whose defect is below `tolerance`. With a scale and
+    no `order`, the order is raised until the defect is. With both, the defect is only reported.
+    ComputationError says why no chart meets the tolerance, or why none would be of use.
+    """
+    _check_saddle(orbit)
+    if kind not in KINDS:
+        raise ValueError(f'kind must be "unstable" or "stable", not {kind!r}')
+    tolerance = positive_number("tolerance", tolerance)
+    highest_order = min(MAX_ORDER, MAX_CHART_COEFFICIENTS // orbit.period)
+    if order is not None:
+        order = whole_number("order", order, 1, highest_order)
+    if scale is not None:
+        scale = positive_number("scale", scale)
+
+    series = Series(orbit, kind)
+    if scale is None:
+        series.extend(order or min(ORDER, highest_order), tail=100 * tolerance)
+        return _largest_chart(orbit, series, tolerance)
+    if order is not None:
+        series.extend(order, ceiling=scale)
+        return _chart(orbit, series, scale)
+    for order in sorted({min(order, highest_order) for order in ORDERS_FOR_A_SCALE}):
+        series.extend(order, ceiling=scale)
+        if series.scale_for_tail(tolerance) >= scale:
+            chart = _chart(orbit, series, scale)
+            if chart.defect < MARGIN * tolerance:
+                return chart
+    raise ComputationError(
+        f"no {kind} chart of scale {scale:g} has a defect below {tolerance:g}, up to order "
+        f"{series.order}: leave the scale out to get the largest that does"
+    )
+
+
+def _check_saddle(orbit: Orbit) -> None:
+    if not isinstance(orbit, Orbit):
+        raise ValueError(f"expected a periodic orbit, not {type(orbit).__name__}")
+    if orbit.stability != "hyperbolic":
+        raise ValueError(
+            f"only a hyperbolic orbit has such manifolds, and this is {orbit.stability}"
+        )
+    instability = orbit.lyapunov * orbit.period
+    if instability < LEAST_INSTABILITY:
+        raise ComputationError(
+            f"the saddle is too weak for a useful chart in double precision: its multiplier is within "
+            f"{instability:.1e} of ±1, so its manifolds take {1 / orbit.lyapunov:.1e} bounces to stretch "
+            "by a factor e"
+        )
+
+
+def _chart(orbit: Orbit, series: Series, scale: float) -> LocalManifold:
+    with np.errstate(over="ignore", invalid="ignore"):
+        coefficients = series.coefficients(scale)
+    if not np.abs(coefficients).max() < 1e100:
+        raise ComputationError(
+            f"the scale {scale:g} is so far past the radius of convergence that the series overflows"
+        )
+    error = defect(orbit.table, coefficients, series.eigenvalues)
+    return LocalManifold(
+        orbit, series.kind, coefficients, float(series.eigenvalues[0]), scale, error
+    )
+
+
+def _largest_chart(orbit: Orbit, series: Series, tolerance: float) -> LocalManifold:
+    """Search for the scale at which the defect, which grows as scale^(order + 1), meets the goal."""
+    goal, power = MARGIN * tolerance, series.order + 1
+    scale = first = series.scale_for_tail(goal / 2) if series.order > 1 else math.sqrt(goal)
+    best, too_large, least_defect, retreat = None, math.inf, math.inf, 0.5 / power
+    while scale > 1e-6 * first:
+        chart = _chart(orbit, series, scale)
+        least_defect = min(least_defect, chart.defect)
+        # Far from the goal the power law fails: rounding sets a floor, and a singularity a wall.
+        scale *= np.clip(0.7 * goal / max(chart.defect, 1e-300), 1e-4, 1e4) ** (1 / power)
+        if chart.defect < goal:
+            best = chart
+        else:
+            too_large = chart.scale
+        if best is None:
+            scale, retreat = min(scale, too_large * math.exp(-retreat)), 2 * retreat
+        elif best.defect > 0.4 * goal or math.log(too_large / best.scale) < 0.5 / power:
+            return best
+        elif too_large < math.inf:
+            scale = math.sqrt(best.scale * too_large)
+    raise ComputationError(
+        f"no {series.kind} chart has a defect below {tolerance:g}: rounding leaves {least_defect:.1e} "
+        "at every scale, so raise the tolerance"
+    )

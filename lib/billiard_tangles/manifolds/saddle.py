@@ -1,0 +1,78 @@
+"""Both manifolds of a saddle, local and global, and the choice of a saddle for each period."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.growth import grow_manifold
+from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.orbit import Orbit
+
+# The ln |multiplier| that shows a tangle best. Weaker saddles split too little to see, and much
+# stronger ones only shadow the tangle of a shorter orbit.
+BEST_INSTABILITY = 2.0
+MOST_CANDIDATES = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SaddleManifolds:
+    """For each kind, `local[kind]` is a chart and `curves[kind]` is the curve grown from it."""
+
+    orbit: Orbit
+    local: dict[Kind, LocalManifold]
+    curves: dict[Kind, xr.Dataset]
+
+    def __repr__(self) -> str:
+        sizes = " and ".join(f"{self.curves[kind].sizes['sample']:,} {kind}" for kind in KINDS)
+        return f"<manifolds of {self.orbit!r}: {sizes} samples>"
+
+
+def saddle_manifolds(
+    orbit: Orbit,
+    *,
+    order: int | None = None,
+    scale_unstable: float | None = None,
+    scale_stable: float | None = None,
+    **growth: Any,
+) -> SaddleManifolds:
+    """Both charts, and the curves that `grow_manifold` grows from them with those options."""
+    local = {
+        kind: local_manifold(orbit, kind, order=order, scale=scale)
+        for kind, scale in zip(KINDS, (scale_unstable, scale_stable), strict=True)
+    }
+    curves = {kind: grow_manifold(chart, **growth) for kind, chart in local.items()}
+    return SaddleManifolds(orbit, local, curves)
+
+
+def manifolds_of_period(catalog: Catalog, period: int, **growth: Any) -> SaddleManifolds:
+    """The manifolds of the catalog's most telling saddle of that least period."""
+    orbits = catalog.orbits(period=period)
+    saddles = sorted((orbit for orbit in orbits if orbit.stability == "hyperbolic"), key=_rank)
+    if not saddles:
+        kinds = {
+            orbit.stability if orbit.isolated else "in a continuous family" for orbit in orbits
+        }
+        found = f"its orbits of that period are {' or '.join(sorted(kinds))}"
+        raise ComputationError(
+            f"the catalog has no saddle of period {period}: {found if orbits else 'it has no such orbit'}"
+        )
+    reasons = []
+    for saddle in saddles[:MOST_CANDIDATES]:
+        try:
+            return saddle_manifolds(saddle, **growth)
+        except ComputationError as error:
+            reasons.append(str(error))
+    raise ComputationError(f"no saddle of period {period} is usable. For the best, {reasons[0]}")
+
+
+def _rank(saddle: Orbit) -> tuple[float, int]:
+    """The longest diameter carries the table's main tangle. Rounding keeps mirror images tied."""
+    if saddle.period == 2:
+        return -saddle.length, 0
+    mismatch = abs(math.log(max(saddle.lyapunov * saddle.period, 1e-300) / BEST_INSTABILITY))
+    return round(mismatch, 6), saddle.winding

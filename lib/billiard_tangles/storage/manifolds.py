@@ -1,0 +1,65 @@
+"""A saddle's local and global manifolds on disk. docs/formats.md describes the file."""
+
+import numpy as np
+import xarray as xr
+
+from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
+from billiard_tangles.storage.files import PathLike
+from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
+
+KIND = "manifolds"
+
+_CHART_SCALARS = {
+    "eigenvalue": "factor by which one bounce multiplies sigma",
+    "scale": "norm of the first-order coefficients over all points",
+    "defect": "largest error in the conjugacy equation",
+}
+_GROWTH_OPTIONS = ("requested_bounces", "max_gap", "max_turn", "max_points")
+
+
+def save_manifolds(saddle: SaddleManifolds, path: PathLike) -> None:
+    groups, parameters = {"orbit": orbit_to_dataset(saddle.orbit)}, {}
+    for kind in KINDS:
+        chart, curve = saddle.local[kind], saddle.curves[kind]
+        groups[f"local_{kind}"], groups[f"global_{kind}"] = _chart_to_dataset(chart), curve
+        growth = {name: curve.attrs[name] for name in _GROWTH_OPTIONS}
+        parameters[kind] = {"order": chart.order, "scale": chart.scale, **growth}
+    write_netcdf(groups, path, KIND, saddle.orbit.table, parameters)
+
+
+def load_manifolds(path: PathLike) -> SaddleManifolds:
+    return read_manifolds(read_netcdf(path))
+
+
+def read_manifolds(tree: xr.DataTree) -> SaddleManifolds:
+    """The manifolds in a file that `read_netcdf` has opened."""
+    orbit = orbit_from_dataset(tree["orbit"].to_dataset(), stored_table(tree))
+    local = {
+        kind: _chart_from_dataset(tree[f"local_{kind}"].to_dataset(), orbit, kind) for kind in KINDS
+    }
+    return SaddleManifolds(
+        orbit, local, {kind: tree[f"global_{kind}"].to_dataset() for kind in KINDS}
+    )
+
+
+def _chart_to_dataset(chart: LocalManifold) -> xr.Dataset:
+    meaning = {"long_name": "Taylor coefficients of the chart in sigma"}
+    scalars = {
+        name: ((), getattr(chart, name), {"long_name": text})
+        for name, text in _CHART_SCALARS.items()
+    }
+    return xr.Dataset(
+        {"coefficients": (("point", "component", "order"), chart.coefficients, meaning), **scalars},
+        {
+            "component": ("component", ["theta", "r"], {"long_name": "coordinate of the state"}),
+            "order": ("order", np.arange(chart.order + 1), {"long_name": "power of sigma"}),
+        },
+    )
+
+
+def _chart_from_dataset(data: xr.Dataset, orbit: Orbit, kind: Kind) -> LocalManifold:
+    scalars = {name: data[name].item() for name in _CHART_SCALARS}
+    return LocalManifold(orbit, kind, data["coefficients"].values, **scalars)

@@ -1,0 +1,31 @@
+"""Opening any stored result."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from billiard_tangles.storage import catalogs, manifolds
+from billiard_tangles.storage.files import PathLike
+from billiard_tangles.storage.netcdf import read_netcdf
+
+# By the `format` attribute of a NetCDF file. The other kinds were Datasets to begin with.
+_READERS: dict[str, Callable[[xr.DataTree], Any]] = {
+    catalogs.KIND: catalogs.read_catalog,
+    manifolds.KIND: manifolds.read_manifolds,
+}
+
+
+def load(path: PathLike) -> Any:
+    """A stored result, as the type that produced it. docs/formats.md lists them.
+
+    Where the workflow stored why a computation failed, this raises that error again.
+    """
+    path = Path(path)
+    if path.suffix == ".csv":
+        return catalogs.load_catalog_csv(path)
+    tree = read_netcdf(path)
+    if tree.attrs["format"] in _READERS:
+        return _READERS[tree.attrs["format"]](tree)
+    return tree if tree.children else tree.to_dataset()
