@@ -1,3 +1,6 @@
+import atexit
+
+from billiard_tangles.pipeline.closing import say_where_results_are
 from billiard_tangles.pipeline.rules import connect_steps
 from billiard_tangles.pipeline.session import start_session
 
@@ -26,4 +29,5 @@ rule all:
         ALL,
 
 
-connect_steps(workflow, RESULTS)
+steps = connect_steps(workflow, RESULTS)
+atexit.register(say_where_results_are, workflow, steps, RESULTS)

@@ -69,9 +69,12 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
 
 def _running_nodes(tree: ast.AST) -> Iterator[ast.AST]:
     """Walk `tree`, after removing from it docstrings and what only a type checker reads."""
-    for node in ast.walk(tree):
+    waiting = [tree]
+    while waiting:
+        node = waiting.pop()
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [statement for statement in body if not _is_inert(statement)]
+        waiting += ast.iter_child_nodes(node)
         yield node
 
 

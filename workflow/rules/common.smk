@@ -1,5 +1,6 @@
 """Names that all rule files use."""
 
+import os
 import re
 from pathlib import Path
 
@@ -36,3 +37,4 @@ def saddle_files(table):
 
 wildcard_constraints:
     table=one_of(settings.tables),
+    part="0|[1-9][0-9]*",

@@ -33,7 +33,7 @@ else:
 
     rule sample_portrait:
         output:
-            portrait=temp(f"{TABLE}/phase_space.part{{part,[0-9]+}}.nc"),
+            portrait=temp(f"{TABLE}/phase_space.part{{part}}.nc"),
         log:
             f"{LOGS}/sample_portrait/{{table}}/{{part}}.log",
         params:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from billiard_tangles import limits
-from billiard_tangles.config.fields import Misplaced, Positive, Section, Seed, between, whole
+from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
 
 MAX_PARTS = 1_000
 
@@ -41,12 +41,12 @@ class CatalogSettings(Section):
     """How far the search for periodic orbits goes."""
 
     max_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] = 30
-    census_period: Annotated[int, whole(2, limits.MAX_CENSUS_PERIOD)] = 12
+    census_period: Annotated[int, whole(0, limits.MAX_CENSUS_PERIOD)] = 12
     seed: Seed = 0
 
 
 class ManifoldSettings(Section):
     """How finely the global manifolds are sampled. The library chooses what is left out."""
 
-    max_gap: Positive | None = None
+    max_gap: Annotated[float, between(0, 0.25)] | None = None
     max_points: Annotated[int, whole(1_000, limits.MAX_CURVE_POINTS)] | None = None

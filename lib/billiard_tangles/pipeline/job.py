@@ -83,6 +83,13 @@ class Job:
             return None
 
 
+def stamped_results(results: str) -> list[Path]:
+    """Every file under `results` that some job has made."""
+    folder = Path(results, STAMP_FOLDER)
+    names = (stamp.relative_to(folder).with_suffix("") for stamp in folder.rglob("*.sha256"))
+    return [Path(results, name) for name in names if Path(results, name).exists()]
+
+
 def _paths(files: Files) -> list[Path]:
     groups = ([value] if isinstance(value, str) else value for value in files.values())
     return [Path(path) for group in groups for path in group]

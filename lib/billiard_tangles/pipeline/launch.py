@@ -7,6 +7,7 @@ from pathlib import Path
 
 from snakemake.cli import args_to_api, parse_args
 from snakemake.exceptions import print_exception
+from snakemake.settings.enums import Quietness
 from snakemake.utils import available_cpu_count
 
 from billiard_tangles.pipeline.bundle import PROFILES, SNAKEFILE
@@ -28,6 +29,8 @@ def run_workflow(arguments: list[str]) -> int:
         parser, options = parse_args([*DEFAULTS, *_with_bundled_profiles(arguments)])
         if options.cores is None and options.jobs is None:
             options.cores = available_cpu_count()
+        if options.quiet is None and not options.dryrun:
+            options.quiet = [Quietness.HOST, Quietness.REASON]
         _pass_config(options)
         return 0 if args_to_api(options, parser) else 1
     except Exception as error:

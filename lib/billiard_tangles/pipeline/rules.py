@@ -9,14 +9,18 @@ import json
 import shlex
 import sys
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from snakemake.io import ancient, apply_wildcards, is_callable
+from snakemake.iocontainers import Wildcards
 
+from billiard_tangles.pipeline.bundle import ENVIRONMENT
 from billiard_tangles.pipeline.job import Job
 
 RUN_STEP = "{params.command}"
 TRIGGER = ".snakemake/config-or-code-changed"
+SMALL_JOB_MINUTES = 10
 
 
 class StepRule:
@@ -24,26 +28,41 @@ class StepRule:
 
     def __init__(self, rule: Any, results: str) -> None:
         self.rule = rule
+        self.step = rule.name.partition(".")[0]
         self.results = results
         self.inputs = _by_name(rule, "input")
         self.outputs = _by_name(rule, "output")
         self.params = _by_name(rule, "params")
 
     def connect(self) -> None:
+        self.rule.group = self.group
         self.rule.set_input(trigger=self.trigger)
         self.rule.set_params(command=self.command)
-        # Steps run in the environment that runs Snakemake.
-        self.rule.conda_env = sys.prefix
+        # Recorded with each result. A step runs in the environment that Snakemake runs in.
+        self.rule.conda_env = str(ENVIRONMENT)
 
     def job(self, wildcards: Any) -> Job:
         return Job(
-            step=self.rule.name.partition(".")[0],
+            step=self.step,
             inputs={name: _files(value, wildcards) for name, value in self.inputs.items()},
             outputs={name: _files(value, wildcards) for name, value in self.outputs.items()},
             params={name: _param(value, wildcards) for name, value in self.params.items()},
             log=apply_wildcards(self.rule.log[0], wildcards),
             results=self.results,
         )
+
+    def job_that_makes(self, path: Path) -> Job | None:
+        if not self.rule.is_producer(str(path)):
+            return None
+        try:
+            return self.job(Wildcards(fromdict=self.rule.get_wildcards(str(path))))
+        except LookupError:  # a numbered part beyond the last one
+            return None
+
+    def group(self, wildcards: Any) -> str | None:
+        """Short jobs of one step may share a submission. None of them waits for another."""
+        runtime = self.rule.resources["runtime"].evaluate(wildcards, threads=1, attempt=1).value
+        return self.step if runtime <= SMALL_JOB_MINUTES else None
 
     def trigger(self, wildcards: Any) -> str:
         return ancient(TRIGGER) if self.job(wildcards).is_current() else TRIGGER
@@ -60,7 +79,17 @@ def connect_steps(workflow: Any, results: str) -> list[StepRule]:
     steps = [StepRule(rule, results) for rule in workflow.rules if rule.shellcmd == RUN_STEP]
     for step in steps:
         step.connect()
+    if not workflow.output_settings.dryrun:
+        # One line for each job, in place of its long lists of files.
+        for rule in workflow.rules:
+            rule.message = " ".join(
+                [rule.name, *(f"{{wildcards.{name}}}" for name in _names(rule))]
+            )
     return steps
+
+
+def _names(rule: Any) -> list[str]:
+    return sorted(rule.wildcard_names, reverse=True)
 
 
 def _by_name(rule: Any, directive: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ with the terminal, for progress bars, warnings and the cause of a failure.
 """
 
 import fcntl
+import gc
 import json
 import logging
 import os
@@ -14,6 +15,7 @@ import time
 from contextlib import redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from billiard_tangles.pipeline.job import Job
 
@@ -52,12 +54,21 @@ def _configure_logging() -> None:
     logger.setLevel(logging.INFO)
 
 
+def _import_quickly(module: str) -> ModuleType:
+    """Imports make many objects and no garbage, so the collector is kept away from them."""
+    gc.disable()
+    imported = import_module(module)
+    gc.freeze()
+    gc.enable()
+    return imported
+
+
 def _run(job: Job) -> None:
     started = time.perf_counter() - time.process_time()
     try:
         digest = job.digest()
         job.remove_stamps()
-        step = import_module(job.module)
+        step = _import_quickly(job.module)
         for path in job.output_paths:
             path.parent.mkdir(parents=True, exist_ok=True)
         ready = time.perf_counter()

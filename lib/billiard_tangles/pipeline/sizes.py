@@ -10,8 +10,9 @@ SECONDS_PER_BOUNCE_AND_HARMONIC = 1e-8
 BOUNCES_PER_JOB = 100_000_000_000
 BYTES_PER_SAMPLE = 120
 BYTES_PER_CURVE_POINT = 400
-USUAL_CURVE_POINTS = 1_000_000
+USUAL_CURVE_POINTS = 2_000_000
 SECONDS_PER_SADDLE = 3
+SECONDS_PER_BATCH = 50
 SECONDS_PER_MEMBER = {"multiplier": 0.1, "tangles": 1, "proofs": 5}
 
 
@@ -46,10 +47,19 @@ def manifold_megabytes(settings: Settings) -> float:
     return _curve_points(settings) * BYTES_PER_CURVE_POINT / 1e6
 
 
-def member_seconds(sweep: SweepSettings) -> float:
-    harmonics = max(map(len, sweep.family.values()))
-    seconds = SECONDS_PER_MEMBER | {"phase_space": _sampling_seconds(sweep.phase_space, harmonics)}
-    return sum(seconds[stage] for stage in sweep.stages)
+def member_seconds(sweep: SweepSettings, stage: str) -> float:
+    if stage == "phase_space":
+        return _sampling_seconds(sweep.phase_space, max(map(len, sweep.family.values())))
+    return SECONDS_PER_MEMBER[stage]
+
+
+def sweep_batches(sweep: SweepSettings) -> dict[str, list[list[str]]]:
+    """For each stage, the members in batches that are long beside the start-up of a job."""
+    batches: dict[str, list[list[str]]] = {}
+    for stage in sweep.stages:
+        size = math.ceil(SECONDS_PER_BATCH / member_seconds(sweep, stage))
+        batches[stage] = [sweep.members[k : k + size] for k in range(0, len(sweep.members), size)]
+    return batches
 
 
 def _sampling_seconds(sampling: SamplingSettings, harmonics: int) -> float:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.storage.results import save_failure
+from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.table import Table
 
 logger = logging.getLogger(__name__)

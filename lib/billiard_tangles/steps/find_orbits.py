@@ -16,7 +16,7 @@ def run(*, catalog: Path, frame: Path, table: dict[str, Any], search: dict[str, 
     billiard = Table(**table)
     with reason_stored(catalog, billiard):
         try:
-            save_catalog(find_orbits(billiard, **search), catalog, frame)
+            save_catalog(find_orbits(billiard, **search), catalog, frame, **search)
         except (ComputationError, ValueError) as error:
             with atomic_path(frame) as path, path.open("w", encoding="utf-8", newline="") as file:
                 csv.writer(file, lineterminator="\n").writerows([["reason"], [error]])

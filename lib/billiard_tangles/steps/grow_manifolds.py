@@ -8,7 +8,9 @@ from typing import Any
 from billiard_tangles.manifolds.saddle import manifolds_of_period
 from billiard_tangles.progress import progress
 from billiard_tangles.steps.failures import reason_stored
-from billiard_tangles.storage.results import load, save
+from billiard_tangles.storage.catalogs import read_catalog
+from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.table import Table
 
 
@@ -16,8 +18,8 @@ def run(
     *, catalog: Path, manifolds: list[Path], table: dict[str, Any], growth: dict[str, Any]
 ) -> None:
     billiard = Table(**table)
-    stored = cache(lambda: load(catalog))
+    stored = cache(lambda: read_catalog(read_netcdf(catalog)))
     for period, path in enumerate(progress(manifolds, f"{catalog.parent.name}: manifolds"), 2):
         # Many tables lack a saddle of some period, which is no cause for a warning.
         with reason_stored(path, billiard, level=logging.INFO):
-            save(manifolds_of_period(stored(), period, **growth), path)
+            save_manifolds(manifolds_of_period(stored(), period, **growth), path)

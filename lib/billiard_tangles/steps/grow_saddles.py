@@ -11,7 +11,9 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
 from billiard_tangles.progress import progress
 from billiard_tangles.steps.failures import reason_stored
-from billiard_tangles.storage.results import load, save
+from billiard_tangles.storage.catalogs import read_catalog
+from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.table import Table
 
 
@@ -27,13 +29,14 @@ def run(
     for saddle, path in zip(progress(saddles, "named saddles"), manifolds, strict=True):
         with reason_stored(path, billiard):
             orbit = _named_orbit(billiard, saddle, catalog)
-            save(saddle_manifolds(orbit, **_chart_options(saddle, orbit), **growth), path)
+            options = _chart_options(saddle, orbit) | growth
+            save_manifolds(saddle_manifolds(orbit, **options), path)
 
 
 def _named_orbit(table: Table, saddle: dict[str, Any], catalog: list[Path]) -> Orbit:
     if "id" in saddle:
-        orbits = load(catalog[0])
-        if saddle["id"] not in set(orbits.frame["id"]):
+        orbits = read_catalog(read_netcdf(catalog[0]))
+        if saddle["id"] not in orbits:
             raise ComputationError(f"orbits.csv has no orbit with the id {saddle['id']!r}")
         return orbits[saddle["id"]]
     if "rotation" in saddle:

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from billiard_tangles.phase_space.portrait import join_portrait
-from billiard_tangles.storage.results import load, save
+from billiard_tangles.storage.portraits import load_portrait, save_portrait
 
 
 def run(*, parts: list[Path], portrait: Path) -> None:
-    save(join_portrait([load(part) for part in parts]), portrait)
+    save_portrait(join_portrait([load_portrait(part) for part in parts]), portrait)

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.results import save
+from billiard_tangles.storage.portraits import save_portrait
 from billiard_tangles.table import Table
 
 
 def run(*, portrait: Path, table: dict[str, Any], sampling: dict[str, Any]) -> None:
-    save(sample_portrait(Table(**table), **sampling), portrait)
+    save_portrait(sample_portrait(Table(**table), **sampling), portrait)

@@ -1,0 +1,25 @@
+# Put your table below, and then: billiard-tangles run
+# Commented settings show their defaults.
+
+tables:
+  mine:
+    # The boundary is x(θ), y(θ) for θ in [0, 1), counter-clockwise and convex.
+    # Entry k of a list multiplies cos(2πkθ) or sin(2πkθ), from k = 1.
+    x_cos: [1.3, 0.04]
+    y_sin: [1, 0.02]
+    # x_sin: []
+    # y_cos: []
+    # allow_nonconvex: false
+
+    # A saddle of each period is chosen for you. To add others, give each a label:
+    # saddles:
+    #   fifths: {rotation: 2/5}
+    #   guessed: {period: 2, theta: 0.5, r: 0, order: 60, bounces: 6}
+
+# results_dir: results
+
+# The portrait: one seeded sample in each cell of a grid, followed for this many bounces.
+# phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}
+
+# Orbits of every rotation up to max_period, and a census of all orbits up to census_period.
+# catalog: {max_period: 30, census_period: 12, seed: 0}

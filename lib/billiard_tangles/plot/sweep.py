@@ -1,0 +1,95 @@
+"""A sweep's measurements against its parameter."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from billiard_tangles.plot.style import (
+    CHAOS_COLOUR,
+    SERIES_COLOURS,
+    axis_or_new,
+    plain_text,
+    title_panel,
+)
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+AXIS_LABELS = {
+    "chaotic_share": "Chaotic share of phase space",
+    "multiplier": "Period-2 multiplier",
+    "lobe_area": "Largest lobe area",
+    "entropy_lower_bound": "Proved entropy per bounce",
+}
+MOST_MARKERS = 100
+
+
+def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = None) -> Axes:
+    """Plot one of a stored sweep's quantities, by default its first. Return the axis.
+
+    Members that are not convex are shaded. A cross on the lower edge marks a convex member with
+    no value, whose reason is in the data. Both are labelled for `ax.legend()`.
+    """
+    available = measured(data)
+    if not available:
+        raise ValueError("expected a sweep, as `load` returns it")
+    quantity = quantity or available[0]
+    if quantity not in available:
+        raise ValueError(f"quantity must be one of {available}, not {quantity!r}")
+    ax = axis_or_new(ax)
+    parameter, values, convex = (data[name].values for name in ("parameter", quantity, "convex"))
+
+    ax.plot(parameter, values, marker="o", markersize=2.5 if len(values) <= MOST_MARKERS else 1)
+    if (missing := parameter[convex & np.isnan(values)]).size:
+        ax.plot(
+            missing,
+            np.zeros_like(missing),
+            "x",
+            color=SERIES_COLOURS[5],
+            transform=ax.get_xaxis_transform(),
+            clip_on=False,
+            label="no result",
+        )
+    _shade_nonconvex(ax, parameter, convex)
+    ax.set(xlabel=plain_text(data["parameter"].attrs["symbol"]), ylabel=AXIS_LABELS[quantity])
+    if quantity != "multiplier":
+        ax.set_ylim(bottom=0)
+    return ax
+
+
+def measured(data: xr.Dataset) -> list[str]:
+    """The quantities that the sweep's stages gave."""
+    return [name for name in AXIS_LABELS if name in getattr(data, "data_vars", ())]
+
+
+def draw_panels(figure: Figure, data: xr.Dataset) -> None:
+    """Fill a figure with one panel for each quantity, and one legend."""
+    quantities = measured(data)
+    rows = panel_rows(data)
+    axes = np.ravel(figure.subplots(rows, len(quantities) // rows, sharex=True))
+    legend = {}
+    for index, (ax, quantity) in enumerate(zip(axes, quantities, strict=True)):
+        sweep(data, quantity=quantity, ax=ax)
+        title_panel(ax, index)
+        ax.tick_params(labelbottom=True)
+        handles, labels = ax.get_legend_handles_labels()
+        legend.update(zip(labels, handles, strict=True))
+    if legend:
+        figure.legend(legend.values(), legend.keys(), loc="outside upper right", ncols=2)
+
+
+def panel_rows(data: xr.Dataset) -> int:
+    return 2 if len(measured(data)) == 4 else 1
+
+
+def _shade_nonconvex(ax: Axes, parameter: np.ndarray, convex: np.ndarray) -> None:
+    """Shade each run of such members, out to halfway to its neighbours."""
+    edges = np.concatenate([parameter[:1], (parameter[:-1] + parameter[1:]) / 2, parameter[-1:]])
+    changes = np.flatnonzero(np.diff(convex, prepend=True, append=True))
+    for start, stop in changes.reshape(-1, 2):
+        label = "not convex" if start == changes[0] else None
+        ax.axvspan(edges[start], edges[stop], color=CHAOS_COLOUR, linewidth=0, label=label)

@@ -1,0 +1,19 @@
+"""Measures the largest lobe of the period-2 saddle on some members of a sweep."""
+
+from pathlib import Path
+
+from billiard_tangles.orbits.birkhoff import birkhoff_orbits
+from billiard_tangles.steps.members import Family, Measurement, measure_members
+from billiard_tangles.table import Table
+from billiard_tangles.tangles.homoclinics import find_homoclinics
+
+
+def run(*, part: Path, family: Family, values: list[str]) -> None:
+    measure_members(part, family, values, _measure)
+
+
+def _measure(table: Table, value: str) -> Measurement:
+    saddle, _ = birkhoff_orbits(table, 1, 2)
+    homoclinics = find_homoclinics(saddle)
+    largest = homoclinics.loc[homoclinics["lobe_area"].idxmax()]
+    return {name: float(largest[name]) for name in ("lobe_area", "lobe_area_error")}

@@ -1,0 +1,17 @@
+"""Measures the multiplier of the longest period-2 orbit on some members of a sweep."""
+
+from pathlib import Path
+
+from billiard_tangles.orbits.birkhoff import birkhoff_orbits
+from billiard_tangles.steps.members import Family, Measurement, measure_members
+from billiard_tangles.table import Table
+
+
+def run(*, part: Path, family: Family, values: list[str]) -> None:
+    measure_members(part, family, values, _measure)
+
+
+def _measure(table: Table, value: str) -> Measurement:
+    # A longest orbit is never elliptic, so its multipliers are real.
+    longest, _ = birkhoff_orbits(table, 1, 2)
+    return {"multiplier": float(longest.multipliers[0].real)}

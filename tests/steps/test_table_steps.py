@@ -1,0 +1,96 @@
+import logging
+import math
+
+import pandas as pd
+import pytest
+
+import billiard_tangles as bt
+from billiard_tangles.steps import (
+    find_orbits,
+    grow_manifolds,
+    grow_saddles,
+    join_portrait,
+    sample_portrait,
+)
+from tables import reference, reference_table
+
+GROWTH = {"max_points": 20_000}
+
+
+def catalog_files(folder, table):
+    files = {"catalog": folder / "orbits.nc", "frame": folder / "orbits.csv"}
+    find_orbits.run(**files, table=table._spec, search={"max_period": 3})
+    return files.values()
+
+
+def grow(folder, table, saddles, catalog=()):
+    paths = [folder / f"{index}.nc" for index in range(len(saddles))]
+    grow_saddles.run(
+        catalog=list(catalog), manifolds=paths, table=table._spec, saddles=saddles, growth=GROWTH
+    )
+    return paths
+
+
+def test_a_split_portrait_is_the_whole_one(tmp_path):
+    table, sampling = (
+        reference_table("C")._spec,
+        {"columns": 9, "rows": 7, "bounces": 50, "seed": 3},
+    )
+    parts = [tmp_path / f"{part}.nc" for part in range(3)]
+    for part, path in enumerate(parts):
+        split = sampling | {"part": part, "parts": 3}
+        sample_portrait.run(portrait=path, table=table, sampling=split)
+    join_portrait.run(parts=parts, portrait=tmp_path / "joined.nc")
+    sample_portrait.run(portrait=tmp_path / "whole.nc", table=table, sampling=sampling)
+    assert bt.load(tmp_path / "joined.nc").identical(bt.load(tmp_path / "whole.nc"))
+
+
+def test_an_id_a_rotation_and_a_guess_name_the_same_saddle(tmp_path):
+    table = reference_table("A")
+    catalog, frame = catalog_files(tmp_path, table)
+    row = pd.read_csv(frame).query("period == 3 and winding == 1 and residue < 0").iloc[0]
+    whole = bt.load(catalog)[row["id"]]
+    saddles = [
+        {"id": row["id"]},
+        {"rotation": [1, 3]},
+        {"period": 3, "theta": [0.8534], "r": [0.5333]},
+        {"period": 3, "theta": list(whole.theta.round(3)), "r": list(whole.r.round(3))},
+    ]
+    paths = grow(tmp_path, table, [each | {"bounces": 1} for each in saddles], [catalog])
+    expected = reference("appendix_orbits").query("table == 'A' and period == 3")["trace"].iloc[0]
+    assert [bt.load(path).orbit.trace for path in paths] == pytest.approx([expected] * 4, rel=1e-11)
+
+
+def test_a_scale_for_two_laps_is_divided_by_root_two(tmp_path):
+    options = {"order": 20, "scale_unstable": 0.15, "scale_stable": 0.1, "bounces": 1}
+    saddle = {"period": 30, "theta": [0.5], "r": [0.4877], **options}
+    stored = bt.load(grow(tmp_path, reference_table("B"), [saddle])[0])
+    assert (stored.orbit.period, stored.local["stable"].order) == (15, 20)
+    assert stored.local["unstable"].scale == pytest.approx(0.15 / math.sqrt(2))
+    assert stored.local["stable"].scale == pytest.approx(0.1 / math.sqrt(2))
+
+
+def test_a_failed_saddle_leaves_its_reason_and_the_rest_finish(tmp_path, caplog):
+    table = reference_table("A")
+    catalog, _ = catalog_files(tmp_path, table)
+    saddles = [{"id": "absent"}, {"period": 2, "theta": [0.25], "r": [0]}, {"rotation": [1, 2]}]
+    absent, elliptic, fine = grow(tmp_path, table, saddles, [catalog])
+    for path, reason in [(absent, "no orbit with the id 'absent'"), (elliptic, "elliptic")]:
+        with pytest.raises(bt.ComputationError, match=reason):
+            bt.load(path)
+    assert bt.load(fine).orbit.period == 2
+    assert [record.levelno for record in caplog.records] == [logging.WARNING] * 2
+
+
+def test_a_failed_catalog_passes_its_reason_on(tmp_path, monkeypatch):
+    def fail(*arguments, **options):
+        raise bt.ComputationError("no luck, twice")
+
+    monkeypatch.setattr(find_orbits, "find_orbits", fail)
+    table, manifolds = reference_table("A"), tmp_path / "period_02.nc"
+    catalog, frame = catalog_files(tmp_path, table)
+    grow_manifolds.run(catalog=catalog, manifolds=[manifolds], table=table._spec, growth=GROWTH)
+    assert pd.read_csv(frame).to_dict("list") == {"reason": ["no luck, twice"]}
+    for path in (catalog, manifolds):
+        with pytest.raises(bt.ComputationError, match="no luck, twice"):
+            bt.load(path)

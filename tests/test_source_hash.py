@@ -1,0 +1,58 @@
+import pytest
+
+from billiard_tangles.source_hash import PACKAGE, dependencies, source_hash
+
+SOURCES = {
+    "__init__.py": "",
+    "step.py": (
+        '"""A step."""\n'
+        "from toy.inner import near\n"
+        "if TYPE_CHECKING:\n    import toy.typed\n"
+        "def run():\n    import toy.lazy\n    return import_module('toy.named'), 'style.txt'\n"
+    ),
+    "inner/__init__.py": "A = 1",
+    "inner/near.py": "from toy.far import B  # why\nimport numpy",
+    "far.py": "B = 1",
+    "lazy.py": "C = 1",
+    "named.py": "D = 1",
+    "style.txt": "width: 1",
+    "typed.py": "E = 1",
+    "unused.py": "F = 1",
+}
+
+
+def hash_of(folder, sources):
+    for name, text in sources.items():
+        path = folder / "toy" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return source_hash("toy.step", folder / "toy")
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "counts"),
+    [
+        *[(name, "1", "2", True) for name in ["inner/__init__.py", "far.py", "lazy.py"]],
+        *[(name, "1", "2", True) for name in ["named.py", "style.txt"]],
+        *[(name, "1", "2", False) for name in ["typed.py", "unused.py"]],
+        ("step.py", "A step.", "Other words.", False),
+        ("inner/near.py", "  # why", "\n\n# because", False),
+    ],
+)
+def test_the_hash_follows_exactly_the_code_that_can_run(tmp_path, name, old, new, counts):
+    edited = SOURCES | {name: SOURCES[name].replace(old, new)}
+    assert edited != SOURCES
+    assert (hash_of(tmp_path / "a", SOURCES) != hash_of(tmp_path / "b", edited)) == counts
+
+
+def test_the_hash_follows_the_versions_of_libraries(tmp_path, monkeypatch):
+    before = hash_of(tmp_path / "a", SOURCES)
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "0.1")
+    assert hash_of(tmp_path / "b", SOURCES) != before
+
+
+def test_only_the_steps_that_draw_depend_on_matplotlib():
+    """So restyling a plot recomputes no dynamics."""
+    steps = {path.stem for path in (PACKAGE / "steps").glob("*.py")}
+    plotting = {s for s in steps if "matplotlib" in dependencies(f"billiard_tangles.steps.{s}")}
+    assert plotting == {step for step in steps if step.startswith("draw_")}

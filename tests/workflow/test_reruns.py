@@ -1,0 +1,124 @@
+"""After each kind of change, the right jobs rerun and no others."""
+
+import shutil
+
+import pytest
+
+import billiard_tangles as bt
+from projects import TINY, Project
+
+pytestmark = pytest.mark.slow
+
+CONFIG = f"""\
+tables:
+  one: {{x_cos: [1.3, 0.04], y_sin: [1, 0.02]}}
+  two: {{x_cos: [1.2, 0.05], y_sin: [1, 0.03]}}
+{TINY}manifolds: {{max_points: 20000}}
+"""
+TARGETS = ["phase_space", "manifolds", "results/billiards/one/overview.png"]
+LIBRARY = "source/lib/billiard_tangles"
+OVERVIEW = {"draw_overview/one"}
+
+
+def jobs(*steps, tables=("one", "two")):
+    return {f"{step}/{table}" for step in steps for table in tables}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("reruns")).write(CONFIG)
+    project.run(*TARGETS)
+    return project
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    return finished.copy_to(tmp_path)
+
+
+def test_a_second_run_has_nothing_to_do(project):
+    output = project.run(*TARGETS)
+    assert "Nothing to be done" in output
+    assert output.endswith(f").\nResults are in {project.folder / 'results'}\n")
+
+
+def test_a_result_path_builds_just_what_it_needs(tmp_path):
+    planned = (
+        Project(tmp_path).write(CONFIG).planned("results/billiards/two/manifolds/period_03.nc")
+    )
+    assert planned == {"find_orbits/two", "grow_manifolds/two"}
+
+
+ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
+
+
+@pytest.mark.parametrize("forget", [False, True], ids=["kept", "without .snakemake"])
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("config.yaml", "0.05]", "5.00e-2, 0]", set()),
+        ("config.yaml", "0.05", "0.051", ALL_OF_TWO),
+        ("config.yaml", "bounces: 100", "bounces: 101", jobs("sample_portrait") | OVERVIEW),
+        (
+            f"{LIBRARY}/manifolds/growth.py",
+            "\nMAX_TURN = ",
+            "\nMAX_TURN = 0.5 * ",
+            jobs("grow_manifolds") | OVERVIEW,
+        ),
+    ],
+    ids=["spelling", "one table", "a nested setting", "library code"],
+)
+def test_an_edit_reruns_what_depends_on_it(project, forget, name, old, new, expected):
+    project.edit(name, old, new)
+    if forget:
+        shutil.rmtree(project.folder / ".snakemake")
+    assert project.planned(*TARGETS) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        (f"{LIBRARY}/plot/style.py", "\nPAGE_WIDTH = ", "\nPAGE_WIDTH = 1 + ", OVERVIEW),
+        (f"{LIBRARY}/table.py", "\nclass Table", "\n# A remark.\nclass Table", set()),
+        (
+            f"{LIBRARY}/bounce/kernel.py",
+            "\n\n\n",
+            "\nEDITED = 1\n\n",
+            jobs("sample_portrait", "find_orbits", "grow_manifolds") | OVERVIEW,
+        ),
+        (
+            "source/workflow/rules/phase_space.smk",
+            "sampling=SAMPLING,",
+            "sampling=SAMPLING | {'seed': 1},",
+            jobs("sample_portrait") | OVERVIEW,
+        ),
+    ],
+    ids=["plot style", "comment", "lazily imported kernel", "a rule's param"],
+)
+def test_an_edit_to_the_source_reruns_what_depends_on_it(project, name, old, new, expected):
+    project.edit(name, old, new)
+    assert project.planned(*TARGETS) == expected
+
+
+def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(project):
+    changed = project.planned(*TARGETS, "--config", "manifolds={max_gap: 0.01}")
+    assert changed == jobs("grow_manifolds") | OVERVIEW
+    assert project.planned(*TARGETS) == set()
+
+
+def test_what_a_partial_run_leaves_stale_is_named_and_later_rebuilt(project):
+    project.edit("config.yaml", "0.05", "0.051")
+    project.edit("config.yaml", "  one:", "  # one:")
+    output = project.run("catalogs")
+    assert "not rebuilt by this run: results/billiards/two/manifolds/period_02.nc and 2" in output
+    assert "Left from another config: results/billiards/one/" in output
+    assert bt.load(project.folder / "results/billiards/two/orbits.nc").table.x_cos[1] == 0.051
+
+    # Undoing the edit must not pass for no change, even if a copy has renewed the dates.
+    project.write(CONFIG)
+    shutil.rmtree(project.folder / ".snakemake")
+    assert project.planned(*TARGETS) == jobs("find_orbits", "grow_manifolds", tables=["two"])
+    project.edit("config.yaml", "0.05", "0.051")
+    (project.folder / "results/billiards/two/manifolds/period_02.nc").touch()
+    (project.folder / "results/billiards/two/manifolds/period_03.nc").touch()
+    assert project.planned("manifolds") == {"grow_manifolds/two"}
