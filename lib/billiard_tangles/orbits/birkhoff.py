@@ -9,7 +9,9 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.mountain_pass import passes
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import Polished, polish
 from billiard_tangles.orbits.poncelet import rotating_family
 from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.table import Table
@@ -48,19 +50,25 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
     if table._boundary.is_ellipse and period > 2:
         return [rotating_family(table, winding, period)]
     theta = _longest(table, winding, period)
-    ring = Ring(table, climbing=True)
-    probes = ring.critical_polygons(theta, polygons.gaps(theta))
+    gaps = polygons.gaps(theta)
     found = []
-    for probe in probes:
-        polished = ring.polish(probe)
+    for polished in Ring(table, climbing=True).orbits(theta, gaps):
         if not polished.orbit.isolated:
             return [polished.orbit._from_least_point()]
         if polygons.is_ordered(polished.orbit.theta):
-            found.append((probe.bend, polished))
-    if {bend for bend, _ in found} != {-1, 1}:
+            found.append(polished)
+    found.sort(key=lambda polished: -polished.length)
+    summits = [polished for polished in found if polished.morse_index == 0]
+    dips = [polished for polished in found[1:] if _may_be_pass(polished)]
+    dips = dips or [polish(table, dip) for dip in passes(table, theta, gaps)]
+    if not (summits and dips):
         raise ComputationError(f"the two orbits of rotation {winding}/{period} were not found")
-    found.sort(key=lambda entry: (-entry[0], entry[1].length), reverse=True)
-    return [polished.orbit._from_least_point() for _, polished in found]
+    return [polished.orbit._from_least_point() for polished in summits + dips]
+
+
+def _may_be_pass(polished: Polished) -> bool:
+    """A pass has Morse index 1, except exactly at a bifurcation."""
+    return polished.morse_index == 1 or polished.orbit.stability == "parabolic"
 
 
 @lru_cache(maxsize=1024)

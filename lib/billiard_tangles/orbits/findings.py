@@ -62,6 +62,25 @@ class Findings:
                 elif not self._knows(theta, length):
                     self.add(polish(self.table, theta).orbit, origin)
 
+    def add_partners(self, period: int) -> None:
+        """Seek the orbits that alternate with the known ones of a period around their rings."""
+        visited = 0
+        while visited < len(self.entries):
+            orbit, origin = self.entries[visited]
+            visited += 1
+            if orbit.period != period or 2 * orbit.winding > period or origin == "other":
+                continue
+            if not self.index_sum(period, orbit.winding):
+                continue
+            shift = polygons.shift_to_nearest_copy(orbit.theta)
+            starts = orbit.theta + np.linspace(0.05, 0.95, 15)[:, None] * shift
+            ends, converged = polygons.solve(self.table, wrap(starts))
+            moved = np.abs(centred(ends - starts)).max(axis=1)
+            ends = ends[converged & (moved < np.abs(shift).max() / 2)]
+            if origin == "birkhoff":
+                ends = ends[[polygons.is_ordered(end) for end in ends]]
+            self.offer(ends, origin)
+
     def index_sum(self, period: int, winding: int) -> int:
         """Σ sign(2 − trace) over the known fixed points of that iterate and winding."""
         held = self._with_repeats(period, winding)
@@ -75,11 +94,10 @@ class Findings:
         if any(abs(other - length) < SAME_LENGTH * length for other in tried + held):
             return
         tried.append(length)
-        shifts = centred(_rotations(theta)[1:] - theta)
-        ring = Ring(self.table, climbing=False)
+        shift = polygons.shift_to_nearest_copy(theta)
         with suppress(ComputationError):
-            for probe in ring.critical_polygons(theta, shifts[np.abs(shifts).max(axis=1).argmin()]):
-                self.add(ring.polish(probe).orbit, origin)
+            for polished in Ring(self.table, climbing=False).orbits(theta, shift):
+                self.add(polished.orbit, origin)
         if not any(
             abs(o.length - length) < SAME_LENGTH * length for o in self._classes[period, winding]
         ):
@@ -96,7 +114,9 @@ class Findings:
     def _knows(self, theta: Floats, length: float) -> bool:
         for orbit in self._classes[len(theta), polygons.winding_of(theta)]:
             if abs(orbit.length - length) < SAME_LENGTH * length:
-                distance = np.abs(centred(_rotations(theta) - orbit.theta)).max(axis=1).min()
+                distance = (
+                    np.abs(centred(polygons.rotations(theta) - orbit.theta)).max(axis=1).min()
+                )
                 if distance < SAME_POINT or not orbit.isolated:
                     return True
         return False
@@ -113,12 +133,6 @@ def _index(orbit: Orbit, repeats: int) -> int:
     if orbit.trace < 0 and repeats % 2:
         return 1
     return -1 if orbit.stability == "hyperbolic" else 0
-
-
-def _rotations(theta: Floats) -> Floats:
-    """The polygon started from each of its vertices in turn."""
-    steps = np.arange(len(theta))
-    return theta[(steps[:, None] + steps) % len(theta)]
 
 
 def _fingerprints(candidates: Floats) -> list[complex]:

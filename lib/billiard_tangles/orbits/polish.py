@@ -42,10 +42,11 @@ class Floor(NamedTuple):
 
 
 class Polished(NamedTuple):
-    """An orbit, and its length with enough digits to rank it among its neighbours."""
+    """An orbit, with enough digits of its length to rank it among its neighbours."""
 
     orbit: Orbit
     length: arb
+    morse_index: int
 
 
 def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
@@ -61,7 +62,8 @@ def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
         return polish(table, orbit.theta)
     if not table.convex:
         _check_chords(orbit)
-    return Polished(orbit, length)
+    signs = [*floor.valley.pivots, floor.valley.curvature]
+    return Polished(orbit, length, sum(value > 0 for value in signs))
 
 
 def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:

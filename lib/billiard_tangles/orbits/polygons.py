@@ -37,6 +37,32 @@ def is_flat(valley: Valley) -> bool:
     return not abs(valley.curvature) > FLAT * valley.inertia
 
 
+def morse_index(table: Table, theta: Floats) -> int:
+    """The number of independent directions in which the length grows from a critical polygon."""
+    valley = measure(table, theta)[1]
+    return int(np.sum(valley.pivots > 0) + (valley.curvature > 0))
+
+
+def distinct(polygons: Floats) -> list[Floats]:
+    kept: list[Floats] = []
+    for polygon in polygons:
+        if all(np.abs(centred(polygon - other)).max() > 1e-8 for other in kept):
+            kept.append(polygon)
+    return kept
+
+
+def rotations(theta: Floats) -> Floats:
+    """The polygon started from each of its vertices in turn."""
+    steps = np.arange(len(theta))
+    return theta[(steps[:, None] + steps) % len(theta)]
+
+
+def shift_to_nearest_copy(theta: Floats) -> Floats:
+    """The shortest move that takes the polygon to itself, started from another vertex."""
+    shifts = centred(rotations(theta)[1:] - theta)
+    return shifts[np.abs(shifts).max(axis=1).argmin()]
+
+
 def with_pin(theta: Floats, vertex: int) -> Floats:
     """The same polygon, with that vertex last."""
     return np.roll(theta, -1 - vertex)

@@ -24,7 +24,7 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     guesses = theta[None] if len(theta) == period else _shots(table, theta[0], r[0], period)
     ends, converged = polygons.solve(table, guesses)
     orbits, reason = [], "Newton's method did not converge"
-    for polygon in _distinct(ends[converged]):
+    for polygon in polygons.distinct(ends[converged]):
         try:
             orbits.append(polish(table, polygon).orbit)
         except ComputationError as error:
@@ -79,11 +79,3 @@ def _shots(table: Table, theta: float, r: float, period: int) -> Floats:
         spread = path - drift * (np.arange(period + 1) - behind) / period
         shots += [np.roll(polygon[:-1], -behind) for polygon in (path, spread)]
     return wrap(shots)
-
-
-def _distinct(ends: Floats) -> list[Floats]:
-    kept: list[Floats] = []
-    for polygon in ends:
-        if all(np.abs(centred(polygon - other)).max() > 1e-8 for other in kept):
-            kept.append(polygon)
-    return kept

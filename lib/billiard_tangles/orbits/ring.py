@@ -5,6 +5,7 @@ vertex gives a copy of it further round the ring, and the longest and the shorte
 ring alternate between the two. Where the valley is too flat for doubles, it is probed in Arb.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -46,8 +47,8 @@ class Ring:
     climbing: bool
     bits: int = FIRST_BITS
 
-    def critical_polygons(self, theta: Floats, shift: Floats) -> list[Probe]:
-        """The critical points from `theta` to its copy `theta + shift`. Maxima have `bend` −1."""
+    def orbits(self, theta: Floats, shift: Floats) -> Iterator[Polished]:
+        """The orbits on the valley from the polygon `theta` to its copy `theta + shift`."""
         pin = int(np.argmax(np.abs(shift)))
         theta, shift = polygons.with_pin(theta, pin), polygons.with_pin(shift, pin)
         if shift[-1] < 0:
@@ -60,13 +61,10 @@ class Ring:
         for low, high in pairwise(probes):
             if low.slope(+1) != high.slope(-1):
                 found += self._bisect(low, high)
-        return found
-
-    def polish(self, probe: Probe) -> Polished:
-        return polish(self.table, wrap(probe.theta), bits=self.bits)
+        return (polish(self.table, wrap(probe.theta), bits=self.bits) for probe in found)
 
     def _bisect(self, low: Probe, high: Probe) -> list[Probe]:
-        """Newton's method in a bracket. A bracket that closes on a kink of W holds no orbit."""
+        """Newton's method in a bracket, which holds no orbit if it closes on a kink of W."""
         left = low.slope(+1)
         latest = None
         for _ in range(MAX_PROBES):

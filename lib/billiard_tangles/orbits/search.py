@@ -47,6 +47,7 @@ def _search_period(findings: Findings, period: int, census_seed: int | None) -> 
             findings.add(family, "island")
         return dict.fromkeys(methods, "closed form")
     find_island_chains(findings, period)
+    findings.add_partners(period)
     if census_seed is not None:
         finished = take_census(findings, period, census_seed) and table.convex
         census = "census" if finished else "unfinished census"

@@ -1,0 +1,50 @@
+"""The string method, for the few Birkhoff rings on which no single pin leads over the pass."""
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.action import chords
+from billiard_tangles.table import Table
+
+IMAGES = 33
+ROUNDS = 40
+STEPS_A_ROUND = 10
+
+
+def passes(table: Table, summit: Floats, shift: Floats) -> list[Floats]:
+    """Ordered critical polygons of Morse index 1 between a summit and its copy `summit + shift`.
+
+    A string of polygons joins the two. It climbs the gradient of the length, and so drapes itself
+    over a pass, and Newton's method starts from the places where it hangs lowest.
+    """
+    # Each vertex moves at its own pace, or a symmetric string could lie over a saddle of index 2.
+    paces = np.linspace(0.7, 1.4, len(summit))
+    string = summit + np.linspace(0, 1, IMAGES)[:, None] ** paces * shift
+    for _ in range(ROUNDS):
+        for _ in range(STEPS_A_ROUND):
+            string = _evenly_spaced(_raised(table, string))
+        lengths = chords(table, string, np.roll(string, -1, axis=1)).length.sum(axis=1)
+        dips = (lengths[1:-1] <= lengths[:-2]) & (lengths[1:-1] <= lengths[2:])
+        ends, converged = polygons.solve(table, wrap(string[1:-1][dips]))
+        ordered = filter(polygons.is_ordered, ends[converged])
+        found = [theta for theta in ordered if polygons.morse_index(table, theta) == 1]
+        if found:
+            return found
+    return []
+
+
+def _raised(table: Table, string: Floats) -> Floats:
+    """One step up the gradient, short enough to keep the polygons in order."""
+    sides = chords(table, string, np.roll(string, -1, axis=1))
+    gradient = sides.d1 + np.roll(sides.d2, 1, axis=1)
+    diagonal = sides.d11 + np.roll(sides.d22, 1, axis=1)
+    return string + gradient / (np.abs(diagonal) + sides.d12 + np.roll(sides.d12, 1, axis=1))
+
+
+def _evenly_spaced(string: Floats) -> Floats:
+    distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(string, axis=0), axis=1)))
+    places = np.interp(np.linspace(0, distance[-1], IMAGES), distance, np.arange(IMAGES))
+    before = np.minimum(places.astype(int), IMAGES - 2)
+    return string[before] + (places - before)[:, None] * (string[before + 1] - string[before])
