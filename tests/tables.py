@@ -14,7 +14,7 @@ REFERENCE = Path(__file__).parent / "reference"
 
 
 def reference(name):
-    return pd.read_csv(REFERENCE / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(REFERENCE / f"{name}.csv")
 
 
 @cache

@@ -130,7 +130,7 @@ class Table:
         shape = (*theta.shape, abs(bounces) + 1)
         return thetas.reshape(shape), rs.reshape(shape)
 
-    def jacobian(self, theta: ArrayLike, r: ArrayLike) -> Floats:
+    def jacobian(self, theta: ArrayLike, r: ArrayLike) -> np.ndarray:
         """The derivative of one bounce, with shape (..., 2, 2) and in the order (θ, r).
 
         Its determinant is |B′(θ)| / |B′(next θ)|: the map preserves area in (arclength, r).

@@ -1,8 +1,8 @@
 """The billiard map as an analytic function: its Jacobian, and its continuation to complex (θ, r).
 
-One bounce involves three square roots (|B′| at both ends, and sin γ = √(1 − r²)) and one root of the
-bounce equation. Off the real plane each has other branches, so all four are followed along a path
-that starts at a real state.
+One bounce involves three square roots (|B′| at both ends, and sin γ = √(1 − r²)) and one root of
+the bounce equation. Off the real plane each has other branches, so all four are followed along a
+path that starts at a real state.
 """
 
 import math
@@ -55,14 +55,12 @@ def continue_along(
     """
     start = np.mod(theta[:, 0].real, 1.0)
     steps = trajectory(boundary, convex, start, r[:, 0].real, 1)[0][:, 1] - start
-    result = Continuation(
-        *np.empty((2, *theta.shape), complex),
-        np.empty((*theta.shape, 2, 2), complex),
-        np.zeros(len(theta), bool),
-    )
-    nodes = np.ascontiguousarray(theta, complex), np.ascontiguousarray(r, complex)
-    _follow(boundary.harmonics, *nodes, steps, *result, np.empty(boundary.harmonics.shape, complex))
-    return result
+    theta, r = np.ascontiguousarray(theta, complex), np.ascontiguousarray(r, complex)
+    next_theta, next_r = np.empty_like(theta), np.empty_like(r)
+    jacobians, followed = np.empty((*theta.shape, 2, 2), complex), np.zeros(len(theta), bool)
+    scratch = np.empty(boundary.harmonics.shape, complex)
+    _follow(boundary.harmonics, theta, r, steps, next_theta, next_r, jacobians, followed, scratch)
+    return Continuation(next_theta, next_r, jacobians, followed)
 
 
 def bounce(boundary: Boundary, convex: bool, theta: np.ndarray, r: np.ndarray) -> Continuation:
@@ -133,7 +131,7 @@ def _follow(
 def _solve(
     harmonics: Floats, theta: complex, r: complex, guess: complex, near: Bounce, series: Complexes
 ) -> tuple[bool, Bounce]:
-    """The bounce from (θ, r) whose advance is near `guess`, with square roots near those of `near`."""
+    """The bounce from (θ, r) with its advance near `guess` and its square roots near `near`'s."""
     tangent_x, tangent_y, bending = _local_series(harmonics, theta, series)
     speed = _root_near(tangent_x * tangent_x + tangent_y * tangent_y, near.speed)
     sine = _root_near((1 - r) * (1 + r), near.sine)
@@ -189,7 +187,7 @@ def _solve(
 def _local_series(
     harmonics: Floats, theta: complex, series: Complexes
 ) -> tuple[complex, complex, complex]:
-    """Write the harmonics of ψ ↦ B(θ + ψ/2π) into `series`. Returns its tangent and bending at 0."""
+    """Write the harmonics of ψ ↦ B(θ + ψ/2π) into `series`. Returns its tangent and bending."""
     cos_1, sin_1 = _cos_sin(2 * math.pi * (theta - np.rint(theta.real)))
     cos_k, sin_k = cos_1, sin_1
     x_1 = y_1 = x_2 = y_2 = 0j
@@ -210,8 +208,8 @@ def _across(
 ) -> tuple[complex, complex]:
     """The chord's part across the ray and its derivative, at the advance ψ with that half angle.
 
-    The derivative at 0 is known exactly, and the rest is summed from cos kψ − 1 and sin kψ − k sin ψ.
-    Nothing cancels, so a grazing ray keeps its relative precision.
+    The derivative at 0 is known exactly, and the rest is summed from cos kψ − 1 and sin kψ − k sin
+    ψ. Nothing cancels, so a grazing ray keeps its relative precision.
     """
     sin_1, drop_1 = 2 * half_sine * cosine, -2 * half_sine * half_sine
     value, slope = slope_0 * sin_1, slope_0

@@ -1,4 +1,4 @@
-"""The real billiard map on flat arrays of states: packs them for the kernel, and shares out the work."""
+"""The real map on flat arrays of states, packed for the kernel and shared between threads."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor

@@ -1,9 +1,9 @@
 """The billiard map on WIDTH orbits at once, with no sine, cosine or arctangent from a library.
 
-A state is two unit complex numbers: z = exp(2πiθ), and the direction v of the outgoing ray. With
-B = Re Σ (X_k, Y_k) z^k, the next bounce is at z·w², where w = exp(iδ) and 0 < δ < π. The part of the
-chord that lies across the ray has the factor sin δ, which is the bounce that we start from. Dividing
-it out leaves
+A state is two unit complex numbers: z = exp(2πiθ), and the direction v of the outgoing ray. With B
+= Re Σ (X_k, Y_k) z^k, the next bounce is at z·w², where w = exp(iδ) and 0 < δ < π. The part of the
+chord that lies across the ray has the factor sin δ, which is the bounce that we start from.
+Dividing it out leaves
 
     F(δ) = Im Σ_m S_m w^(2m+1) = 0,    S_m = Σ_(k>m) (v_x Y_k − v_y X_k) z^k,    m = 0, …, n − 1.
 
@@ -143,7 +143,7 @@ def _expand(amplitudes: Complexes, ray: ComplexLanes, powers: Floats, terms: Flo
 
 @inlined
 def _solve(terms: Floats) -> tuple[ComplexLanes, int]:
-    """A root ±w of F, by Halley's method from the root of its first term, and the unsettled lanes."""
+    """A root ±w of F, by Halley's method from its first term's root, and the unsettled lanes."""
     leading = load(terms, 0)
     w = compose(leading.real, negative(leading.imag)) * (1.0 / sqrt(_squared_modulus(leading)))
     for _ in range(HALLEY_STEPS):

@@ -84,7 +84,7 @@ class Boundary:
 
     @cached_property
     def _panels(self) -> tuple[Floats, Floats]:
-        """Edges of intervals on which the quadrature is exact to rounding, and the length to each."""
+        """Edges of intervals short enough for the quadrature, and the arclength to each."""
         edges = np.linspace(0, 1, 8 * len(self.harmonics) + 1)
         while True:
             starts, ends = edges[:-1], edges[1:]

@@ -1,8 +1,9 @@
 """Samples on the arcs of a global manifold, and their refinement.
 
-A period-K saddle has 2K arcs of each kind: arc 2j leaves point j with σ > 0, and arc 2j + 1 with σ < 0.
-One number u runs along an arc. For −1 ≤ u ≤ 0 it is the chart at |σ| = 1 + u. Beyond, it is the
-chart's continuation to |σ| = Λ^u, where Λ > 1 is the stretch of one bounce, so u counts bounces.
+A period-K saddle has 2K arcs of each kind: arc 2j leaves point j with σ > 0, and arc 2j + 1 with σ
+< 0. One number u runs along an arc. For −1 ≤ u ≤ 0 it is the chart at |σ| = 1 + u. Beyond, it is
+the chart's continuation to |σ| = Λ^u, where Λ > 1 is the stretch of one bounce, so u counts
+bounces.
 """
 
 from typing import NamedTuple
@@ -31,8 +32,11 @@ class Samples(NamedTuple):
     theta: Floats
     r: Floats
 
+    def select(self, index: np.ndarray) -> "Samples":
+        return Samples(self.arc[index], self.u[index], self.theta[index], self.r[index])
+
     def steps(self) -> tuple[np.ndarray, Booleans]:
-        """The step Δθ + iΔr to each next sample, and whether it stays on one arc. If not, it is 0."""
+        """The step Δθ + iΔr to each next sample, 0 between arcs, and whether it is on an arc."""
         joined = self.arc[1:] == self.arc[:-1]
         return (centred(np.diff(self.theta)) + 1j * np.diff(self.r)) * joined, joined
 
@@ -72,7 +76,7 @@ class Arcs:
     def refined(
         self, samples: Samples, max_gap: float, max_turn: float, room: int
     ) -> tuple[Samples, bool]:
-        """Subdivide long gaps and those beside sharp turns. False if that needs over `room` samples."""
+        """Subdivide long gaps and those beside sharp turns. False if `room` is too few samples."""
         while len(samples.u) <= room:
             added = _pieces(samples, max_gap, max_turn) - 1
             if not added.any():

@@ -53,7 +53,7 @@ class LocalManifold:
             raise ValueError("a chart holds only for |sigma| <= 1: grow_manifold goes further")
         points, period = np.asarray(point), self.orbit.period
         if points.dtype.kind not in "iu" or ((points < -period) | (points >= period)).any():
-            raise ValueError(f"point must be a whole number from 0 to {period - 1}, not {point}")
+            raise ValueError(f"point must be a whole number from 0 to {period - 1}, not {point!r}")
         points = points.reshape((1,) * (sigma.ndim - points.ndim) + points.shape)
         value = np.zeros((2, *np.broadcast_shapes(sigma.shape, points.shape)), sigma.dtype)
         for terms in np.ascontiguousarray(self.coefficients.T[::-1]):
@@ -62,7 +62,7 @@ class LocalManifold:
         return value[0], value[1]
 
     def _sign_after(self, point: ArrayLike, bounces: ArrayLike) -> Integers:
-        """The sign that σ gains over that many bounces from that point. A negative count goes back."""
+        """The sign that σ gains over that many bounces from that point, forwards or backwards."""
         if self.eigenvalue < 0:
             flips = np.broadcast_arrays(bounces, point)[0]
         else:

@@ -39,7 +39,7 @@ def node_count(order: int) -> int:
 def sample(
     table: Table, series: Floats, eigenvalues: Floats, *, between_nodes: bool = False
 ) -> Samples | None:
-    """The equation at the interpolation nodes, or halfway between them. None if f is singular there."""
+    """The equation at the interpolation nodes, or halfway between them. None if f is singular."""
     radius, count = inner_radius(eigenvalues), node_count(series.shape[-1] - 1)
 
     def on_circle(polynomials: Floats) -> Complexes:
@@ -65,7 +65,7 @@ def taylor_coefficients(values: Complexes, order: int) -> Floats:
 
 
 def defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
-    """The largest error in any component. By the maximum principle, the circle's bounds the disc's."""
+    """The largest error in any component. That on the circle bounds that on the disc."""
     samples = sample(table, series, eigenvalues, between_nodes=True)
     if samples is None:
         return np.inf

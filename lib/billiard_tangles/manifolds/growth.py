@@ -50,10 +50,10 @@ def grow_manifold(
     """The chart and its images under that many single bounces, as samples in curve order.
 
     Neighbours are at most `max_gap` apart in (θ, r), and the curve turns by at most `max_turn`
-    radians at each. Each arc (`point`, `branch`) runs outwards from the saddle. A sample is the image
-    of `local(sigma, point=point − bounce)` under `bounce` bounces; a stable manifold bounces backwards,
-    from point + bounce. `segment` changes with the arc, at the seam θ = 0, and at a break: a gap that
-    no refinement closes, as where a ray grazes a non-convex wall.
+    radians at each. Each arc (`point`, `branch`) runs outwards from the saddle. A sample is the
+    image of `local(sigma, point=point − bounce)` under `bounce` bounces; a stable manifold bounces
+    backwards, from point + bounce. `segment` changes with the arc, at the seam θ = 0, and at a
+    break: a gap that no refinement closes, as where a ray grazes a non-convex wall.
 
     If `max_points` runs out, the result ends at the last bounce that was resolved whole. Its
     attributes give `bounces`, `requested_bounces`, `budget_hit`, `breaks` and the chart's `defect`.
@@ -131,16 +131,14 @@ def _grow(
         length += _length(stage)
         if not whole or (length > max_length and start > 0):
             break
-        stages.append(Samples(*(column[stage.u > start] for column in stage)))
+        stages.append(stage.select(stage.u > start))
         grown, room = end, room - len(stages[-1].u)
         arc, u = _images(arcs, stage)
 
-    columns = [np.concatenate(column) for column in zip(*stages, strict=True)]
-    order = np.argsort(columns[0], kind="stable")
+    samples = Samples(*(np.concatenate(column) for column in zip(*stages, strict=True)))
+    samples = samples.select(np.argsort(samples.arc, kind="stable"))
     # What is left to refine are the turns at the joints between stages.
-    samples, smooth = arcs.refined(
-        Samples(*(c[order] for c in columns)), max_gap, max_turn, max_points
-    )
+    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
     return samples, grown, not (whole and smooth)
 
 

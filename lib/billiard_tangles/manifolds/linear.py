@@ -83,7 +83,8 @@ def _substitute(
                         + blocks[m, row, 1, j] * inner[n - m, 1, j]
                     )
 
-        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. One lap makes h_0 ↦ (a b; c d) h_0 + (x, y).
+        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. One lap makes h_0 ↦ (a b; c d) h_0 +
+        # (x, y).
         shrink = math.pow(radius, n)
         a, b, c, d, x, y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
         for lap in range(2):

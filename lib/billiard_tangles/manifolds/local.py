@@ -8,10 +8,14 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_CHART_COEFFICIENTS, MAX_ORDER, positive_number, whole_number
 from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.conjugacy import defect
-from billiard_tangles.manifolds.newton import Series
+from billiard_tangles.manifolds.newton import FINAL_TAIL, Series
 from billiard_tangles.orbits.orbit import Orbit
 
 TOLERANCE = 1e-13
+
+# Rounding a state moves its image by up to 1e-16 |Df|, so on a very long table the default is this
+# times the largest entry of Df.
+ROUNDING = 5e-16
 
 # Order N reaches about tolerance^(1/N) of the radius of convergence: three quarters at order 100.
 ORDER = 100
@@ -30,17 +34,21 @@ def local_manifold(
     *,
     order: int | None = None,
     scale: float | None = None,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
 ) -> LocalManifold:
-    """The Taylor chart of a saddle's "unstable" or "stable" manifold, by the parameterization method.
+    """A saddle's "unstable" or "stable" manifold as a Taylor chart: the parameterization method.
 
-    With no `scale`, the chart has the largest one whose defect is below `tolerance`. With a scale and
-    no `order`, the order is raised until the defect is. With both, the defect is only reported.
+    With no `scale`, the chart has the largest one whose defect is below `tolerance`. With a scale
+    and no `order`, the order is raised until the defect is. With both, the defect is only reported.
+    The default tolerance is 1e-13, or more where the map magnifies rounding errors past that.
     ComputationError says why no chart meets the tolerance, or why none would be of use.
     """
     _check_saddle(orbit)
     if kind not in KINDS:
         raise ValueError(f'kind must be "unstable" or "stable", not {kind!r}')
+    if tolerance is None:
+        stretch = np.abs(orbit.table.jacobian(orbit.theta, orbit.r)).max()
+        tolerance = max(TOLERANCE, ROUNDING * stretch)
     tolerance = positive_number("tolerance", tolerance)
     highest_order = min(MAX_ORDER, MAX_CHART_COEFFICIENTS // orbit.period)
     if order is not None:
@@ -50,7 +58,7 @@ def local_manifold(
 
     series = Series(orbit, kind)
     if scale is None:
-        series.extend(order or min(ORDER, highest_order), tail=100 * tolerance)
+        series.extend(order or min(ORDER, highest_order), tail=min(100 * tolerance, FINAL_TAIL))
         return _largest_chart(orbit, series, tolerance)
     if order is not None:
         series.extend(order, ceiling=scale)
@@ -77,9 +85,8 @@ def _check_saddle(orbit: Orbit) -> None:
     instability = orbit.lyapunov * orbit.period
     if instability < LEAST_INSTABILITY:
         raise ComputationError(
-            f"the saddle is too weak for a useful chart in double precision: its multiplier is within "
-            f"{instability:.1e} of ±1, so its manifolds take {1 / orbit.lyapunov:.1e} bounces to stretch "
-            "by a factor e"
+            "the saddle is too weak for a useful chart in double precision: its multiplier is "
+            f"within {instability:.1e} of ±1, and a chart needs at least {LEAST_INSTABILITY:.0e}"
         )
 
 
@@ -88,7 +95,7 @@ def _chart(orbit: Orbit, series: Series, scale: float) -> LocalManifold:
         coefficients = series.coefficients(scale)
     if not np.abs(coefficients).max() < 1e100:
         raise ComputationError(
-            f"the scale {scale:g} is so far past the radius of convergence that the series overflows"
+            f"the scale {scale:g} is far past the radius of convergence: the series overflows"
         )
     error = defect(orbit.table, coefficients, series.eigenvalues)
     return LocalManifold(
@@ -97,7 +104,7 @@ def _chart(orbit: Orbit, series: Series, scale: float) -> LocalManifold:
 
 
 def _largest_chart(orbit: Orbit, series: Series, tolerance: float) -> LocalManifold:
-    """Search for the scale at which the defect, which grows as scale^(order + 1), meets the goal."""
+    """Find the scale at which the defect, which grows as scale^(order + 1), meets the goal."""
     goal, power = MARGIN * tolerance, series.order + 1
     scale = first = series.scale_for_tail(goal / 2) if series.order > 1 else math.sqrt(goal)
     best, too_large, least_defect, retreat = None, math.inf, math.inf, 0.5 / power
@@ -105,7 +112,7 @@ def _largest_chart(orbit: Orbit, series: Series, tolerance: float) -> LocalManif
         chart = _chart(orbit, series, scale)
         least_defect = min(least_defect, chart.defect)
         # Far from the goal the power law fails: rounding sets a floor, and a singularity a wall.
-        scale *= np.clip(0.7 * goal / max(chart.defect, 1e-300), 1e-4, 1e4) ** (1 / power)
+        scale *= min(max(0.7 * goal / max(chart.defect, 1e-300), 1e-4), 1e4) ** (1 / power)
         if chart.defect < goal:
             best = chart
         else:
@@ -117,6 +124,6 @@ def _largest_chart(orbit: Orbit, series: Series, tolerance: float) -> LocalManif
         elif too_large < math.inf:
             scale = math.sqrt(best.scale * too_large)
     raise ComputationError(
-        f"no {series.kind} chart has a defect below {tolerance:g}: rounding leaves {least_defect:.1e} "
-        "at every scale, so raise the tolerance"
+        f"no {series.kind} chart has a defect below {tolerance:g}: rounding leaves "
+        f"{least_defect:.1e} at every scale, so raise the tolerance"
     )

@@ -16,6 +16,9 @@ from billiard_tangles.orbits.orbit import Orbit
 WORKING_TAIL = 1e-4
 FIRST_REACH = 0.02
 
+# Aliasing goes as the square of the tail, so the last step stays below this, and is rescaled.
+FINAL_TAIL = 1e-8
+
 # An error this large in orders that are already known means a singularity inside the circle.
 LOST = 1e-6
 CONVERGED = 1e-12
@@ -25,9 +28,9 @@ MOST_STEPS = 60
 class Series:
     """The Taylor series of a saddle's manifold, to any order that is asked for.
 
-    A Newton step doubles the number of right coefficients, and those tell how far σ can reach in the
-    next step. So order and scale grow together from the eigenvector, and the steps cannot diverge.
-    A stable manifold is the unstable manifold of the reversed orbit, with r negated.
+    A Newton step doubles the number of right coefficients, and those tell how far σ can reach in
+    the next step. So order and scale grow together from the eigenvector, and the steps cannot
+    diverge. A stable manifold is the unstable manifold of the reversed orbit, with r negated.
     """
 
     def __init__(self, orbit: Orbit, kind: Kind) -> None:
@@ -58,14 +61,15 @@ class Series:
         return series
 
     def scale_for_tail(self, tail: float) -> float:
-        """The scale at which the last few coefficients are at most `tail`. Symmetry can zero some."""
+        """The scale at which the last few coefficients are at most `tail`. Some may be zero."""
         orders = np.arange(max(1, self.order - 2 - self.order // 8), self.order + 1)
         sizes = np.abs(self._series[..., orders]).max(axis=(0, 1))
         factors = (tail / np.maximum(sizes, 1e-300)) ** (1 / orders)
         return self._scale * float(factors[orders >= min(2, self.order)].min())
 
-    def extend(self, order: int, *, ceiling: float = math.inf, tail: float = WORKING_TAIL) -> None:
-        """Solve to `order`, accurately for scales up to `ceiling` or to last coefficients of `tail`."""
+    def extend(self, order: int, *, ceiling: float = math.inf, tail: float = FINAL_TAIL) -> None:
+        """Solve to `order`, for use at scales up to `ceiling`, or up to a tail of that size."""
+        residual = math.inf
         for _ in range(MOST_STEPS):
             known, wanted = self.order, min(2 * self.order + 1, order)
             # In the last step, the known coefficients lie part of the way down to the final tail.
@@ -74,11 +78,11 @@ class Series:
             )
             reach = self.scale_for_tail(known_tail)
             self._rescale(min(ceiling, self._scale if known == 1 else reach))
-            residual = self._step(wanted)
-            if residual > LOST:
-                ceiling = self._scale * 0.25 ** (1 / math.sqrt(known))
-            elif wanted == order and residual < CONVERGED:
+            previous, residual = residual, self._step(wanted)
+            if wanted == order and residual < CONVERGED:
                 return
+            if residual > LOST or (known == order and previous / 2 < residual < 2 * previous):
+                ceiling = self._scale * 0.25 ** (1 / math.sqrt(known))
         raise ComputationError(
             f"Newton's method found no {self.kind} chart at any scale down to {self._scale:.1e}: "
             "the orbit is too close to a singularity of the map"
@@ -88,14 +92,16 @@ class Series:
         self._series, self._scale = rescaled(self._series, scale / self._scale), scale
 
     def _step(self, order: int) -> float:
-        """One Newton step at that order, unless it is lost. Returns the error in the known orders."""
+        """One Newton step at that order, unless it is lost. Returns the known orders' error."""
         series = np.zeros((self.orbit.period, 2, order + 1))
         series[..., : self.order + 1] = self._series
         samples = sample(self.orbit.table, series, self._eigenvalues)
         if samples is None:
             return math.inf
         error, jacobian = (taylor_coefficients(values, order) for values in samples)
-        residual = float(np.abs(error[..., : self.order + 1]).max())
-        if residual <= LOST:
-            self._series = series + newton_correction(error, jacobian, self._eigenvalues)
+        if not np.abs(error[..., : self.order + 1]).max() <= LOST:
+            return math.inf
+        # Orders 0 and 1 are the orbit and its eigenvector, which stay as they are.
+        residual = float(np.abs(error[..., 2 : self.order + 1]).max(initial=0))
+        self._series = series + newton_correction(error, jacobian, self._eigenvalues)
         return residual

@@ -57,10 +57,8 @@ def manifolds_of_period(catalog: Catalog, period: int, **growth: Any) -> SaddleM
         kinds = {
             orbit.stability if orbit.isolated else "in a continuous family" for orbit in orbits
         }
-        found = f"its orbits of that period are {' or '.join(sorted(kinds))}"
-        raise ComputationError(
-            f"the catalog has no saddle of period {period}: {found if orbits else 'it has no such orbit'}"
-        )
+        found = f"its orbits are {' or '.join(sorted(kinds))}" if orbits else "no orbit was found"
+        raise ComputationError(f"the catalog has no saddle of period {period}: {found}")
     reasons = []
     for saddle in saddles[:MOST_CANDIDATES]:
         try:

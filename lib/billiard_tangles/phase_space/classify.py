@@ -36,10 +36,10 @@ def classify(
 ) -> xr.Dataset:
     """The frequency of the orbit of each state, and whether that orbit is chaotic.
 
-    `frequency` is Σ w(t) Δθ / Σ w(t) over the orbit, with w(t) = exp(−1/(t(1 − t))) on 0 < t < 1 and
-    each step Δθ in (0, 1). It converges faster than any power of `bounces` on a regular orbit, and
-    slowly on a chaotic one. `digits` is −log₁₀ of the difference between the same average over the
-    first and the second half, at most 16. `chaotic` is `digits < chaos_digits`.
+    `frequency` is Σ w(t) Δθ / Σ w(t) over the orbit, with w(t) = exp(−1/(t(1 − t))) on 0 < t < 1
+    and each step Δθ in (0, 1). It converges faster than any power of `bounces` on a regular orbit,
+    and slowly on a chaotic one. `digits` is −log₁₀ of the difference between the same average over
+    the first and the second half, at most 16. `chaotic` is `digits < chaos_digits`.
 
     The variables have the broadcast shape of θ and r.
     """
@@ -84,7 +84,7 @@ def _averages(flight: Flight, bounces: int) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=4)
 def _weights(leg: range, start: int, count: int, bounces: int) -> Complexes:
-    """The weights in the whole orbit, plus i times those in the half of `count` bounces from `start`."""
+    """The weights in the whole orbit, plus i times those in the half that begins at `start`."""
     index = np.arange(leg.start, leg.stop) + 0.5
     whole, half = (start + index) / bounces, index / count
     return np.exp(-1 / (whole * (1 - whole))) + 1j * np.exp(-1 / (half * (1 - half)))

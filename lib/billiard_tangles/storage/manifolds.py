@@ -21,7 +21,8 @@ _GROWTH_OPTIONS = ("requested_bounces", "max_gap", "max_turn", "max_points")
 
 
 def save_manifolds(saddle: SaddleManifolds, path: PathLike) -> None:
-    groups, parameters = {"orbit": orbit_to_dataset(saddle.orbit)}, {}
+    groups = {"orbit": orbit_to_dataset(saddle.orbit)}
+    parameters: dict[str, dict[str, float]] = {}
     for kind in KINDS:
         chart, curve = saddle.local[kind], saddle.curves[kind]
         groups[f"local_{kind}"], groups[f"global_{kind}"] = _chart_to_dataset(chart), curve

@@ -10,7 +10,8 @@ KIND = "phase_space"
 
 def save_portrait(portrait: xr.Dataset, path: PathLike) -> None:
     parameters = {name: portrait.attrs[name] for name in ("bounces", "chaos_digits", "seed")}
-    write_netcdf(portrait, path, KIND, stored_table(portrait), parameters | dict(portrait.sizes))
+    parameters |= {"rows": portrait.sizes["row"], "columns": portrait.sizes["column"]}
+    write_netcdf(portrait, path, KIND, stored_table(portrait), parameters)
 
 
 def load_portrait(path: PathLike) -> xr.Dataset:
