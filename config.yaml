@@ -71,4 +71,26 @@ tables:
       p05_lower: {period: 5, theta: 0.46, r: -0.7, order: 25, scale_unstable: 0.125, scale_stable: 0.123, bounces: 7}
       p10:       {period: 10, theta: 0.1275, r: -0.4106, order: 60, scale_unstable: 0.65, scale_stable: 0.65, bounces: 20}
 
-paper: {}
+# The paper's figures, tables and comparison. docs/paper.md describes these keys.
+paper:
+  # The saddles above that make the appendix, and Figures 2 to 4.
+  appendix:
+    A: [p02, p03_upper, p03_lower, p05_upper, p05_lower, p10, p30_upper, p30_lower]
+    B: [p02, p03_upper, p03_lower, p05_upper, p05_lower, p10, p30_upper, p30_lower]
+    C: [p02, p03_upper, p03_lower, p04_upper, p04_lower, p05_upper, p05_lower, p10]
+    D: [p02, p04_upper, p04_lower, p05_upper, p05_lower, p10]
+    E: [p02, p04_upper, p04_lower, p05_upper, p05_lower, p10]
+  # Figures 9 to 15, as their captions give them. What a caption leaves out is the saddle's own.
+  panels:
+    fig09:  {table: D, saddle: p10, order: 60, bounces: 20}
+    fig10:  {table: C, saddle: p03_upper, order: 60, bounces: 6}
+    fig11:  {table: B, saddle: p02, order: 60, bounces: 4}
+    fig12:  {table: B, saddle: p05_upper, order: 60, bounces: 5}
+    fig13a: {table: B, saddle: p05_upper, order: 60, scale_unstable: 0.21, scale_stable: 0.2, bounces: 0}
+    fig13b: {table: B, saddle: p05_upper, order: 100, scale_unstable: 0.26, scale_stable: 0.26, bounces: 0}
+    fig13c: {table: B, saddle: p05_upper, order: 180, scale_unstable: 0.32, scale_stable: 0.293, bounces: 0}
+    fig14a: {table: C, saddle: p10, order: 60, scale_unstable: 0.34, scale_stable: 0.34, bounces: 0}
+    fig14b: {table: C, saddle: p10, order: 200, scale_unstable: 0.51, scale_stable: 0.51, bounces: 0}
+    fig15:  {table: E, saddle: p02, order: 40, scale_unstable: 0.52, scale_stable: 0.48, bounces: 10}
+  # The period-2 manifolds are grown as curves up to max_points, and then followed as points.
+  coverage: {max_points: 600000, bounces: 1000}

@@ -4,13 +4,17 @@ Red and blue, the colour map and the series colours all stay distinct under the 
 colour blindness. The fonts ship with Matplotlib, so drawing needs no LaTeX.
 """
 
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from billiard_tangles.errors import ComputationError
 
 MANIFOLD_COLOURS = {"unstable": "#d7261e", "stable": "#1546b8"}
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -18,11 +22,18 @@ FREQUENCY_COLOUR_MAP = "viridis"
 CHAOS_COLOUR = "#e2e2e2"
 GUIDE_COLOUR = "#777777"
 
+_DOT = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.4}
+STABILITY_MARKERS: dict[str, dict[str, Any]] = {
+    "hyperbolic": {**_DOT, "marker": "o", "markerfacecolor": "black"},
+    "elliptic": {**_DOT, "marker": "o", "markerfacecolor": "white"},
+    "parabolic": {**_DOT, "marker": "s", "markerfacecolor": SERIES_COLOURS[1]},
+}
+
 PAGE_WIDTH = 7.0  # inches: the text width of a two-column journal page
 
 _SETTINGS: dict[str, Any] = {
     "axes.linewidth": 0.6,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=SERIES_COLOURS),
+    "axes.prop_cycle": cycler(color=SERIES_COLOURS),
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
     "axes.titlesize": "medium",
@@ -59,6 +70,20 @@ def axis_or_new(ax: Axes | None) -> Axes:
     from matplotlib import pyplot  # chooses a backend, which the workflow never needs
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+@contextmanager
+def reason_shown(target: Axes | Figure) -> Iterator[None]:
+    """If a result that the block loads is a stored failure, show the reason in its place."""
+    try:
+        yield
+    except ComputationError as error:
+        if isinstance(target, Figure):
+            target.clear()
+            target = target.subplots()
+        text = textwrap.fill(plain_text(f"Not drawn: {error}"), 50)
+        target.text(0.5, 0.5, text, ha="center", va="center", transform=target.transAxes)
+        target.set(xticks=[], yticks=[])
 
 
 def title_panel(ax: Axes, index: int, text: str = "") -> None:

@@ -1,0 +1,1 @@
+"""comparison.md: the paper's statements, judged on stored results."""

@@ -1,0 +1,188 @@
+"""Claims about the tables, the billiard map and the paper's solver."""
+
+import numpy as np
+import xarray as xr
+
+from billiard_tangles.paper.comparison.evidence import (
+    NEARLY_ALL,
+    ROUNDING,
+    Evidence,
+    Finding,
+    claim,
+    listed,
+)
+from billiard_tangles.paper.tables import FIRST_UNRELIABLE, LAST_RELIABLE
+
+PRINTED_ECCENTRICITIES = (0.4583, 1.7321)
+
+
+@claim(
+    "Table 1, Figures 1 and 5",
+    "The ellipses have eccentricities 0.4583 and 1.7321.",
+    "The printed values are √(a² − b²)/b. The eccentricity, as Section 3.1 defines it, divides by a.",
+)
+def eccentricities(evidence: Evidence) -> Finding:
+    ours, ratios = evidence.values("eccentricity"), evidence.values("focus_over_minor_axis")
+    text = f"{listed(ours, '.4f')}; √(a² − b²)/b is {listed(ratios, '.4f')}"
+    return text, np.allclose(ours, PRINTED_ECCENTRICITIES, rtol=0, atol=5e-5)
+
+
+@claim(
+    "Section 3.1",
+    "y(θ) has two sine sums, which describe Tables A–E.",
+    "One of the two sums is meant to be a cosine sum, and these tables need it.",
+)
+def two_sine_sums(evidence: Evidence) -> Finding:
+    unused = evidence["unused_series"]
+    text = "One sum is meant to be of cosines. The largest cosine of y or sine of x in A–E is "
+    return f"{text}{unused:g}", unused == 0
+
+
+@claim(
+    "Section 3.1, Figure 6",
+    "The family loses convexity at ε ≈ 9.",
+    "The least curvature is not zero near ε = 9.",
+)
+def convexity(evidence: Evidence) -> Finding:
+    limit = evidence.convergence["convexity_limit"].item()
+    return f"ε = {limit:.10f}, within {abs(limit - 55 / 6):.0e} of 55/6", round(limit) == 9
+
+
+@claim("Section 3.1", "Tables A–C have ε < 4.", "The config's tables are not the paper's.")
+def small_epsilon(evidence: Evidence) -> Finding:
+    return f"At most ε = {evidence['largest_epsilon']:.2f}", evidence["largest_epsilon"] < 4
+
+
+@claim("Section 2.1", "On a circle, θ gains arccos(r)/π.", "The computed map is in error.")
+def circle(evidence: Evidence) -> Finding:
+    error = evidence["circle_error"]
+    return f"True to {error:.0e} on 1,000 states", error < ROUNDING
+
+
+@claim(
+    "Abstract, Section 4.3",
+    "The map preserves area.",
+    "It does in (arclength, r), as Section 5.2 notes. In (θ, r) its determinant is the ratio "
+    "‖B′(θ)‖ / ‖B′(θ̂)‖, which cancels around a periodic orbit, so no multiplier is affected.",
+)
+def area(evidence: Evidence) -> Finding:
+    low, high = evidence["least_determinant"], evidence["greatest_determinant"]
+    text = (
+        f"On Table E the determinant in (θ, r) runs from {low:.3f} to {high:.3f}. "
+        f"In (arclength, r) it is 1 to {evidence['arclength_determinant_error']:.0e}"
+    )
+    return text, max(1 - low, high - 1) < ROUNDING
+
+
+@claim(
+    "Section 5.2",
+    "The frequency increases with r.",
+    "r near 1 is a short step forwards, and r near −1 a step of nearly a whole turn. The twist is "
+    "monotone, as the argument needs, but has the other sign.",
+)
+def twist(evidence: Evidence) -> Finding:
+    low, high = evidence.values("end_frequencies")
+    return f"On Table A at θ = 0: {low:.6f} for r = −0.9, {high:.6f} for r = 0.9", high > low
+
+
+@claim(
+    "Figure 1",
+    "An orbit with a caustic on the ellipse is chaotic on Table A.",
+    "The paper gives no starts, and none of our three changes its class.",
+)
+def lost_caustic(evidence: Evidence) -> Finding:
+    before, after = evidence.examples["ellipse"], evidence.examples["table"]
+    orbit = int(after["digits"].values.argmin())
+    text = (
+        f"From ({after['theta'][orbit, 0].item():g}, {after['r'][orbit, 0].item():g}) the averages "
+        f"agree to {before['digits'][orbit].item():.1f} digits on the ellipse, and to "
+        f"{after['digits'][orbit].item():.1f} on Table A"
+    )
+    return text, bool(after["chaotic"][orbit] and not before["chaotic"][orbit])
+
+
+@claim(
+    "Section 4.3",
+    "1,000 bounces suffice to tell chaos from order.",
+    "Orbits that stay long beside an island look regular at first, and regular ones beside a "
+    "separatrix converge slowly.",
+)
+def enough_bounces(evidence: Evidence) -> Finding:
+    kept = evidence["classes_kept"]
+    text = (
+        f"On each of A–E, 10,000 bounces confirm the class of at least {kept:.1%} of 1,200 orbits. "
+        f"On the ellipse {evidence['ellipse_chaos']:.2%} of the portrait is called chaotic"
+    )
+    return text, kept >= NEARLY_ALL
+
+
+@claim(
+    "Section 3.3",
+    f"Newton's method converges up to ε = {LAST_RELIABLE}, and fails from ε = {FIRST_UNRELIABLE}.",
+    "The paper states neither its tolerance nor its limit on Newton's steps.",
+)
+def newton_stalls(evidence: Evidence) -> Finding:
+    stalled = evidence.convergence["unconverged"].sel(guess="same_angle")
+    first = first_epsilon(stalled)
+    return f"The paper's solver first stalls at ε = {first:.4g}", (
+        LAST_RELIABLE < first <= FIRST_UNRELIABLE
+    )
+
+
+@claim(
+    "Section 3.3",
+    f"Up to ε = {LAST_RELIABLE} the method finds the bounce.",
+    "Convergence does not show that the root is the right one. Deflation removes the root θ̂ = θ, "
+    "but not its copies θ̂ = θ ± 1.",
+)
+def newton_misleads(evidence: Evidence) -> Finding:
+    first = first_epsilon(evidence.convergence["wrong_root"].sel(guess="same_angle"))
+    return f"It first converges to a wrong root at ε = {first:.4g}", first > LAST_RELIABLE
+
+
+@claim(
+    "Section 3.3",
+    f"From ε = {FIRST_UNRELIABLE} the perturbation is too large to compute with.",
+    "That is a limit of the starting guess. The map is well defined on every convex table, and a "
+    "bracketed solver in one variable always finds it.",
+)
+def beyond_newton(evidence: Evidence) -> Finding:
+    error, failures = evidence.convergence["aim_error"], evidence.convergence["our_failures"].sum()
+    text = (
+        f"Our solver fails on {failures.item()} orbits up to ε = {error['epsilon'].max().item():g}, with the ray's "
+        f"angle right to {error.max().item():.0e}"
+    )
+    return text, failures.item() > 0
+
+
+@claim(
+    "Section 3.4",
+    "The printed ∂g/∂(θ, r) and ∂k/∂(θ, r) have their columns in the order (θ, r).",
+    "They are in the order (r, θ). The printed ∂k shows this in its own entries.",
+)
+def columns(evidence: Evidence) -> Finding:
+    printed, swapped = evidence["columns_as_printed"], evidence["columns_swapped"]
+    text = f"Against differences, ∂g is off by {printed:.1g} as printed, and {swapped:.0e} swapped"
+    return text, printed < swapped
+
+
+def first_epsilon(failures: xr.DataArray) -> float:
+    """The least ε with a failure, which is infinite if there is none."""
+    return float(failures["epsilon"].values[failures.values > 0].min(initial=np.inf))
+
+
+CLAIMS = (
+    eccentricities,
+    two_sine_sums,
+    convexity,
+    small_epsilon,
+    circle,
+    area,
+    twist,
+    lost_caustic,
+    enough_bounces,
+    newton_stalls,
+    newton_misleads,
+    beyond_newton,
+    columns,
+)

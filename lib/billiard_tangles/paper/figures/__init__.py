@@ -1,0 +1,1 @@
+"""The drawings of the paper. They read stored results and compute no dynamics."""

@@ -1,0 +1,138 @@
+"""Numbers that test what the paper says of its tables. Each function returns them by name."""
+
+import numpy as np
+import xarray as xr
+from scipy.spatial import KDTree
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.boundary import cross
+from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.paper.datasets import described
+from billiard_tangles.paper.formulas import Numbers, sample_states
+from billiard_tangles.paper.shooting import shooting_converges
+from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
+from billiard_tangles.phase_space.classify import classify
+from billiard_tangles.table import Table
+from billiard_tangles.tangles.homoclinics import find_homoclinics
+
+ROUGH_GUESS = (0.22, 0.89, 4)  # θ, r and period of a row of Table E
+AT_THE_SADDLE = 1e-6
+
+
+def shapes(tables: dict[str, Table]) -> Numbers:
+    ellipses = [tables["A"].ellipse, tables["D"].ellipse]
+    ratios = [np.sqrt(abs((shape.x_cos[0] / shape.y_sin[0]) ** 2 - 1)) for shape in ellipses]
+    bumps = [tables[name]._boundary.harmonics[1:2, [0, 3]] / FAMILY_RATES for name in "ABC"]
+    epsilon = np.concatenate(bumps).max(initial=0)
+    unused = max(np.abs([*table.x_sin, *table.y_cos]).max() for table in tables.values())
+    return {
+        "eccentricity": described(
+            "of A's and D's ellipses", [*map(eccentricity, ellipses)], "pair"
+        ),
+        "focus_over_minor_axis": described("sqrt(a^2 - b^2)/b of those ellipses", ratios, "pair"),
+        "largest_epsilon": described("largest epsilon that a coefficient of A-C matches", epsilon),
+        "unused_series": described("largest sine of x or cosine of y in A-E", unused),
+    }
+
+
+def frequencies(table: Table) -> Numbers:
+    ends = classify(table, 0, [-0.9, 0.9], bounces=20_000)["frequency"]
+    return {"end_frequencies": described("frequency from (0, -0.9) and (0, 0.9)", ends, "pair")}
+
+
+def orbit_length(tables: dict[str, Table]) -> Numbers:
+    """How often an orbit's class after 1,000 bounces is the same after ten times as many."""
+    theta, r = sample_states(1200)
+    chaotic = np.array(
+        [
+            [classify(table, theta, r, bounces=bounces)["chaotic"] for table in tables.values()]
+            for bounces in (1000, 10_000)
+        ]
+    )
+    kept = (chaotic[0] == chaotic[1]).mean(axis=1).min()
+    return {"classes_kept": described("least share of classes that 10,000 bounces confirm", kept)}
+
+
+def ellipse_chaos(portrait: xr.Dataset) -> Numbers:
+    chaotic = portrait["chaotic"]
+    return {"ellipse_chaos": described("chaotic share of the ellipse's portrait", chaotic.mean())}
+
+
+def rough_guess(table: Table) -> Numbers:
+    single, multiple = (shooting_converges(table, *ROUGH_GUESS, legs=legs) for legs in (1, 4))
+    return {
+        "single_shooting": described("whether single shooting converges from the guess", single),
+        "multiple_shooting": described("whether multiple shooting does", multiple),
+    }
+
+
+def enlargement(table: Table) -> Numbers:
+    """How far the map moves when all the coefficients are multiplied alike."""
+    states = sample_states(1000)
+    theta, r = table.step(*states)
+    large_theta, large_r = amplified_table(table, from_harmonic=1).step(*states)
+    change = np.hypot(centred(large_theta - theta), large_r - r).max()
+    return {"enlargement_change": described("largest change in a bounce", change)}
+
+
+def amplified(portrait: xr.Dataset, saddle: SaddleManifolds) -> Numbers:
+    orbit = saddle.orbit
+    band = portrait["chaotic"].values[np.abs(portrait["r"].values) <= 0.5]
+    curvature = orbit.table._boundary.least_curvature
+    defect = max(chart.defect for chart in saddle.local.values())
+    return {
+        "amplified_curvature": described("least curvature of the amplified table", curvature),
+        "amplified_chaos": described("its chaotic share of |r| <= 0.5", band.mean()),
+        "amplified_theta": described("its period-2 saddle", np.sort(orbit.theta), "pair"),
+        "amplified_trace": described("that saddle's trace", orbit.trace),
+        "amplified_defect": described("larger defect of that saddle's charts", defect),
+    }
+
+
+def splitting(orbit: Orbit) -> Numbers:
+    crossings = find_homoclinics(orbit)
+    return {
+        "splitting_angle": described("largest angle of a primary crossing", crossings.angle.max()),
+        "splitting_area": described("largest area of a primary lobe", crossings.lobe_area.max()),
+    }
+
+
+def local_crossings(name: str, saddle: SaddleManifolds) -> Numbers:
+    """Count the points at which the two local manifolds cross, other than the saddle's own."""
+    unstable, stable = (
+        _segments(curve.isel(sample=curve["bounce"].values == 0))
+        for curve in saddle.curves.values()
+    )
+    points = _crossing_points(*unstable, *stable, saddle.curves["stable"].attrs["max_gap"])
+    own = _tree(np.column_stack([saddle.orbit.theta, saddle.orbit.r]))
+    count = np.sum(own.query(points)[0] > AT_THE_SADDLE)
+    return {f"{name}_crossings": described(f"crossings of the local manifolds in {name}", count)}
+
+
+def _tree(points: Floats) -> KDTree:
+    return KDTree(np.column_stack([wrap(points[:, 0]), points[:, 1]]), boxsize=[1, 0])
+
+
+def _segments(curve: xr.Dataset) -> tuple[Floats, Floats]:
+    """The start and the step of each straight piece of a curve, those across the seam included."""
+    states = np.column_stack([curve["theta"], curve["r"]])
+    steps = np.diff(states, axis=0)
+    steps[:, 0] = centred(steps[:, 0])
+    one_arc = (np.diff(curve["point"]) == 0) & (np.diff(curve["branch"]) == 0)
+    return states[:-1][one_arc], steps[one_arc]
+
+
+def _crossing_points(
+    start: Floats, step: Floats, other_start: Floats, other_step: Floats, gap: float
+) -> Floats:
+    pairs = _tree(start).sparse_distance_matrix(_tree(other_start), 2 * gap, output_type="ndarray")
+    i, j = pairs["i"], pairs["j"]
+    apart = other_start[j] - start[i]
+    apart[:, 0] = centred(apart[:, 0])
+    with np.errstate(all="ignore"):
+        along = np.stack([cross(apart, other_step[j]), cross(apart, step[i])])
+        along /= cross(step[i], other_step[j])
+    hit = ((along >= 0) & (along < 1)).all(axis=0)
+    return start[i[hit]] + along[0, hit, None] * step[i[hit]]

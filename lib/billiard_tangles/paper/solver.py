@@ -1,0 +1,93 @@
+"""The paper's own bounce, written from its Sections 3.2 and 3.3 and Appendix A.1.
+
+It serves only the convergence study, and unlike `Table.step` it can fail or find a wrong root.
+From B(θ), the ray v makes the angle γ = arccos r with the tangent. Newton's method solves
+
+    h(s, θ̂) = B(θ) + s v − B(θ̂) = 0,
+
+deflated by ‖(s, θ̂ − θ)‖ against the root (0, θ), from the bounce on the associated ellipse.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Booleans, Complexes, Floats
+from billiard_tangles.table import Table
+
+# The paper states neither of these.
+MAX_NEWTON_STEPS = 50
+STEP_TOLERANCE = 1e-12
+
+# The text gives two rays for the bounce on the ellipse: the one with the same r (Section 3.3), and
+# the incoming ray reflected in the ellipse's tangent (Appendix A.1).
+Guess = Literal["same_angle", "reflected"]
+
+
+class Bounce(NamedTuple):
+    """Where Newton's method ended, and whether it had converged there."""
+
+    theta: Floats
+    r: Floats
+    converged: Booleans
+
+
+def paper_bounce(table: Table, theta: Floats, r: Floats, *, guess: Guess) -> Bounce:
+    """Bounce once from each state of two one-dimensional arrays."""
+    gamma = np.arccos(r)
+    tau = np.angle(_as_complex(table.tangent(theta)))
+    ray = np.exp(1j * (tau + gamma))
+
+    ellipse_tau = np.angle(_as_complex(table.ellipse.tangent(theta)))
+    incoming = tau - gamma
+    heading = 2 * ellipse_tau - incoming if guess == "reflected" else ellipse_tau + gamma
+    distance, landing = _ellipse_bounce(table, theta, heading)
+
+    landing, converged = _deflated_newton(table, theta, ray, distance, landing)
+    landing_tau = np.angle(_as_complex(table.tangent(landing)))
+    return Bounce(landing % 1, np.cos(tau + gamma - landing_tau), converged)
+
+
+def _ellipse_bounce(table: Table, theta: Floats, heading: Floats) -> tuple[Floats, Floats]:
+    """Return s and θ̂ in [0, 1) on the associated ellipse, which scaling turns into a circle."""
+    start = np.exp(2j * np.pi * theta)
+    ray = np.cos(heading) / table.x_cos[0] + 1j * np.sin(heading) / table.y_sin[0]
+    distance = -2 * (ray.conj() * start).real / np.abs(ray) ** 2
+    return distance, np.angle(start + distance * ray) / (2 * np.pi) % 1
+
+
+def _deflated_newton(
+    table: Table, theta: Floats, ray: Complexes, distance: Floats, landing: Floats
+) -> tuple[Floats, Booleans]:
+    start = _as_complex(table.position(theta))
+    distance, landing = distance.copy(), landing.copy()
+    converged = np.zeros(theta.size, dtype=bool)
+    active = np.arange(theta.size)
+    for _ in range(MAX_NEWTON_STEPS):
+        s, at, v = distance[active], landing[active], ray[active]
+        h = start[active] + s * v - _as_complex(table.position(at))
+        tangent = _as_complex(table.tangent(at))
+        advance = at - theta[active]
+        with np.errstate(all="ignore"):
+            ds = -_cross(h, tangent) / _cross(v, tangent)
+            dtheta = _cross(v, h) / _cross(v, tangent)
+            # Dividing h by ‖z‖ only rescales Newton's step d, by 1 / (1 + z·d / ‖z‖²).
+            deflation = 1 / (1 + (s * ds + advance * dtheta) / (s**2 + advance**2))
+            ds, dtheta = deflation * ds, deflation * dtheta
+        size = np.hypot(ds, dtheta)
+        finite = np.isfinite(size)
+        distance[active[finite]] += ds[finite]
+        landing[active[finite]] += dtheta[finite]
+        converged[active[size < STEP_TOLERANCE]] = True
+        active = active[finite & (size >= STEP_TOLERANCE)]
+        if not active.size:
+            break
+    return landing, converged
+
+
+def _as_complex(points: Floats) -> Complexes:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def _cross(first: Complexes, second: Complexes) -> Floats:
+    return (first.conj() * second).imag

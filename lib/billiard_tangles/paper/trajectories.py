@@ -1,0 +1,28 @@
+"""The three orbits of Figure 1."""
+
+import numpy as np
+import xarray as xr
+
+from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.paper.datasets import described
+from billiard_tangles.phase_space.classify import classify
+from billiard_tangles.table import Table
+
+# The paper gives no starts. On the ellipse these lie outside, next to and inside the separatrix.
+START_THETA = 0.25
+START_R = np.array([0.85, 0.43, 0.12])
+BOUNCES = 4000
+
+
+def example_orbits(table: Table) -> xr.Dataset:
+    """Follow the three orbits on one table, and classify them."""
+    theta, r = table.trajectory(START_THETA, START_R, bounces=BOUNCES)
+    verdict = classify(table, START_THETA, START_R, bounces=BOUNCES)
+    return xr.Dataset(
+        {
+            "theta": described("position on the boundary", wrap(theta), "orbit", "bounce"),
+            "r": described("cosine of the angle to the tangent", r, "orbit", "bounce"),
+            "digits": described("digits on which the averages agree", verdict["digits"], "orbit"),
+            "chaotic": described("whether the orbit is chaotic", verdict["chaotic"], "orbit"),
+        }
+    )

@@ -1,0 +1,190 @@
+"""Pictures in the phase space: θ in [0, 1] across, and r in [−1, 1] up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+
+from billiard_tangles.plot.style import (
+    CHAOS_COLOUR,
+    FREQUENCY_COLOUR_MAP,
+    MANIFOLD_COLOURS,
+    STABILITY_MARKERS,
+    axis_or_new,
+)
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from billiard_tangles.arrays import Floats
+    from billiard_tangles.manifolds.chart import LocalManifold
+    from billiard_tangles.manifolds.saddle import SaddleManifolds
+    from billiard_tangles.orbits.catalog import Catalog
+    from billiard_tangles.orbits.orbit import Orbit
+
+FADED_STRENGTH = 0.38
+CHART_SAMPLES = 1001
+# Matplotlib's renderer is slow on longer lines, and fails on much longer ones.
+POINTS_IN_A_LINE = 10_000
+# A curve with more points is drawn as pixels, to keep a PDF small.
+MOST_VECTOR_POINTS = 100_000
+
+
+def portrait(
+    data: xr.Dataset, *, faded: bool = False, colour_bar: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Colour regular orbits by frequency, and chaotic ones grey. Return the axis.
+
+    `data` is a stored `phase_space.nc`, drawn as an image, or a result of `classify`, drawn as one
+    dot for each start. `faded` makes it a background for manifolds and orbits.
+    """
+    if not {"theta", "r", "frequency", "chaotic"} <= set(getattr(data, "variables", ())):
+        raise ValueError("a portrait needs a result of classify, or a loaded phase_space.nc")
+    ax = phase_axes(ax)
+    frequency = data["frequency"].where(~data["chaotic"].astype(bool))
+    colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
+    if frequency.dims == ("row", "column"):
+        image = colours.cmap(frequency.values, bytes=True)
+        ax.imshow(image, extent=(0, 1, -1, 1), origin="lower", aspect="auto")
+    else:
+        theta, r = (data[name].broadcast_like(frequency).values.ravel() for name in ("theta", "r"))
+        size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
+        dots = colours.cmap(frequency.values.ravel())
+        ax.scatter(theta % 1, r, s=size, c=dots, linewidths=0, rasterized=True)
+    if colour_bar:
+        frequency_bar(ax.figure, ax, faded=faded)
+    return ax
+
+
+def orbits(orbits: Orbit | Iterable[Orbit] | Catalog, *, ax: Axes | None = None) -> Axes:
+    """Mark every point of one orbit, several, or a whole catalog. Return the axis.
+
+    Hyperbolic points are black dots, elliptic ones white dots, and parabolic ones squares. Each
+    kind is labelled for `ax.legend()`.
+    """
+    chosen = _as_orbits(orbits)
+    ax = phase_axes(ax)
+    points = sum(orbit.period for orbit in chosen)
+    size = float(np.clip(60 / np.sqrt(max(points, 1)), 1.2, 3.5))
+    for stability, marker in STABILITY_MARKERS.items():
+        alike = [orbit for orbit in chosen if orbit.stability == stability]
+        if alike:
+            theta = np.concatenate([orbit.theta for orbit in alike]) % 1
+            r = np.concatenate([orbit.r for orbit in alike])
+            # The neighbouring turns complete a marker that lies on the seam.
+            theta, r = np.concatenate([theta - 1, theta, theta + 1]), np.tile(r, 3)
+            ax.plot(theta, r, **marker, markersize=size, label=stability, zorder=4)
+    return ax
+
+
+def manifolds(
+    result: SaddleManifolds | LocalManifold | xr.Dataset,
+    *,
+    linewidth: float = 0.5,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw unstable manifolds in red and stable ones in blue. Return the axis.
+
+    `result` is a loaded manifolds file, a result of `local_manifold`, or one of `grow_manifold`.
+    """
+    if hasattr(result, "curves"):
+        ax = orbits(result.orbit, ax=ax)
+        for kind, curve in result.curves.items():
+            draw_curve(ax, curve, kind, linewidth)
+    elif hasattr(result, "coefficients"):
+        ax = orbits(result.orbit, ax=ax)
+        draw_chart(ax, result, linewidth)  # type: ignore[arg-type]
+    elif "segment" in getattr(result, "variables", ()):
+        ax = phase_axes(ax)
+        draw_curve(ax, result, result.attrs["kind"], linewidth)
+    else:
+        raise ValueError(f"expected a local or grown manifold, not {type(result).__name__}")
+    return ax
+
+
+def phase_axes(ax: Axes | None) -> Axes:
+    """Label the axis, and show the whole phase space unless its limits are already set."""
+    ax = axis_or_new(ax)
+    ax.set(xlabel=r"$\theta$", ylabel="$r$")
+    if ax.get_autoscalex_on():
+        ax.set_xlim(0, 1)
+    if ax.get_autoscaley_on():
+        ax.set_ylim(-1, 1)
+        ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
+    return ax
+
+
+def frequency_bar(figure: Figure | SubFigure, axes: Any, *, faded: bool) -> None:
+    """Add one colour bar beside one axis or several."""
+    colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
+    figure.colorbar(colours, ax=axes, label="frequency (grey: chaotic)", aspect=30, pad=0.015)
+
+
+def manifold_legend(figure: Figure) -> None:
+    """Add the key to the manifolds' colours below the whole figure."""
+    lines = [
+        Line2D([], [], color=c, label=f"{kind} manifold") for kind, c in MANIFOLD_COLOURS.items()
+    ]
+    dot = Line2D([], [], **STABILITY_MARKERS["hyperbolic"], label="periodic point")
+    figure.legend(handles=[*lines, dot], loc="outside lower center", ncols=3)
+
+
+def draw_curve(ax: Axes, curve: xr.Dataset, kind: str, linewidth: float) -> None:
+    """Draw a grown manifold, lifting the pen between its segments."""
+    starts = np.flatnonzero(np.diff(curve["segment"].values)) + 1
+    theta, r = (np.insert(curve[name].values, starts, np.nan) for name in ("theta", "r"))
+    for piece in _overlapping_slices(theta.size):
+        ax.plot(
+            theta[piece],
+            r[piece],
+            color=MANIFOLD_COLOURS[kind],
+            linewidth=linewidth,
+            rasterized=theta.size > MOST_VECTOR_POINTS,
+            label=kind if piece.start == 0 else None,
+        )
+
+
+def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float) -> None:
+    """Draw P_j([−1, 1]) at every point j of the orbit."""
+    sigma = np.linspace(-1, 1, CHART_SAMPLES)
+    arcs = [arc for j in range(chart.orbit.period) for arc in _on_each_turn(*chart(sigma, point=j))]
+    theta, r = np.concatenate(arcs, axis=1)
+    ax.plot(theta, r, color=MANIFOLD_COLOURS[chart.kind], linewidth=linewidth, label=chart.kind)
+
+
+def _on_each_turn(theta: Floats, r: Floats) -> Iterator[Floats]:
+    """Copies of an arc, moved by whole turns, that together cover θ in [0, 1]. Each ends in NaN."""
+    lifted = np.unwrap(theta, period=1)
+    for turn in np.unique(np.floor(lifted)):
+        yield np.array([np.append(lifted - turn, np.nan), np.append(r, np.nan)])
+
+
+def _overlapping_slices(count: int) -> list[slice]:
+    starts = range(0, count - 1, POINTS_IN_A_LINE)
+    return [slice(start, start + POINTS_IN_A_LINE + 1) for start in starts]
+
+
+def _as_orbits(source: Any) -> list[Orbit]:
+    if isinstance(source, Mapping):
+        source = source.values()
+    chosen = list(source) if isinstance(source, Iterable) else [source]
+    if not all(hasattr(orbit, "stability") for orbit in chosen):
+        raise ValueError("expected an orbit, several orbits or a catalog")
+    return chosen
+
+
+def _colour_map(faded: bool) -> Colormap:
+    colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 256))[:, :3]
+    chaos = np.array(to_rgb(CHAOS_COLOUR))
+    if faded:
+        colours = 1 - FADED_STRENGTH * (1 - colours)
+        chaos = (1 + chaos) / 2
+    return ListedColormap(colours).with_extremes(bad=tuple(chaos))

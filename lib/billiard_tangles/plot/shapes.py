@@ -1,0 +1,55 @@
+"""Pictures in the plane of the table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
+
+if TYPE_CHECKING:
+    from billiard_tangles.arrays import Floats
+    from billiard_tangles.orbits.orbit import Orbit
+    from billiard_tangles.table import Table
+
+OUTLINE_POINTS = 2049
+
+
+def table(table: Table, *, orbits: Iterable[Orbit] = (), ax: Axes | None = None) -> Axes:
+    """Draw the boundary, and the chords of any periodic orbits. Return the axis.
+
+    A hyperbolic orbit is solid and any other is dashed. Each is labelled for `ax.legend()`.
+    """
+    orbits = list(orbits)
+    if any(orbit.table != table for orbit in orbits):
+        raise ValueError("every orbit must belong to the table that is drawn")
+    ax = axis_or_new(ax)
+    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    for orbit, colour in zip(orbits, cycle(SERIES_COLOURS)):
+        draw_chords(
+            ax,
+            table,
+            np.append(orbit.theta, orbit.theta[0]) if orbit.period > 2 else orbit.theta,
+            color=colour,
+            linewidth=0.9,
+            linestyle="-" if orbit.stability == "hyperbolic" else "--",
+            label=f"{orbit.winding}/{orbit.period} {orbit.stability}",
+        )
+    return ax
+
+
+def draw_outline(ax: Axes, table: Table, **line_style: Any) -> Line2D:
+    """Draw the boundary on axes of equal scale."""
+    ax.set(aspect="equal", xlabel="$x$", ylabel="$y$")
+    return draw_chords(ax, table, np.linspace(0, 1, OUTLINE_POINTS), **line_style)
+
+
+def draw_chords(ax: Axes, table: Table, theta: Floats, **line_style: Any) -> Line2D:
+    """Join the boundary points at `theta`, in order."""
+    x, y = table.position(theta).T
+    return ax.plot(x, y, **line_style)[0]

@@ -1,0 +1,31 @@
+"""Computes the portrait and the period-2 manifolds of a table with its perturbation enlarged."""
+
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.orbits.refine import refine_orbit
+from billiard_tangles.paper.tables import amplified_table
+from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.storage.portraits import save_portrait
+from billiard_tangles.table import Table
+
+PRINTED_GUESS = (0.25, 0.0)
+
+
+def run(
+    *,
+    portrait: Path,
+    manifolds: Path,
+    table: dict[str, Any],
+    sampling: dict[str, Any],
+    growth: dict[str, Any],
+) -> None:
+    plain = Table(**table)
+    with reason_stored(portrait, plain):
+        save_portrait(sample_portrait(amplified_table(plain), **sampling), portrait)
+    with reason_stored(manifolds, plain):
+        orbit = refine_orbit(amplified_table(plain), *PRINTED_GUESS, 2)
+        save_manifolds(saddle_manifolds(orbit, **growth), manifolds)

@@ -1,0 +1,46 @@
+"""Draws the paper's Figures 1 to 4."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import xarray as xr
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.paper.datasets import load_data
+from billiard_tangles.paper.figures.portraits import draw_examples, draw_tangles
+from billiard_tangles.plot.saving import saved_figure
+from billiard_tangles.storage.manifolds import load_manifolds
+from billiard_tangles.storage.portraits import load_portrait
+
+
+def run(
+    *,
+    portraits: list[Path],
+    saddles: list[Path],
+    on_ellipse: Path,
+    on_table: Path,
+    ellipse_portrait: Path,
+    fig01: list[Path],
+    fig02: list[Path],
+    fig03: list[Path],
+    fig04: list[Path],
+) -> None:
+    portrait_of = {path.parent.name: path for path in portraits}
+
+    def panel(name: str) -> tuple[xr.Dataset, list[SaddleManifolds]]:
+        found = []
+        for path in saddles:
+            # The title counts the saddles that are drawn, and the appendix says why one is not.
+            with suppress(ComputationError):
+                if path.is_relative_to(portrait_of[name].parent):
+                    found.append(load_manifolds(path))
+        return load_portrait(portrait_of[name]), found
+
+    with saved_figure(*fig01, height=4.4) as figure:
+        ellipse = load_data(on_ellipse), load_portrait(ellipse_portrait)
+        table = load_data(on_table), load_portrait(portrait_of["A"])
+        draw_examples(figure, {"Ellipse": ellipse, "Table A": table})
+    for paths, names, height in ((fig02, "A", 5.2), (fig03, "BC", 9), (fig04, "DE", 9)):
+        with saved_figure(*paths, height=height) as figure:
+            draw_tangles(figure, {name: panel(name) for name in names})

@@ -1,0 +1,24 @@
+"""Computes what Figure 1 needs beyond Table A's portrait."""
+
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.paper.datasets import save_data
+from billiard_tangles.paper.trajectories import example_orbits
+from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.storage.portraits import save_portrait
+from billiard_tangles.table import Table
+
+
+def run(
+    *,
+    on_ellipse: Path,
+    on_table: Path,
+    portrait: Path,
+    table: dict[str, Any],
+    sampling: dict[str, Any],
+) -> None:
+    billiard = Table(**table)
+    for shape, path in ((billiard.ellipse, on_ellipse), (billiard, on_table)):
+        save_data(example_orbits(shape), path, shape)
+    save_portrait(sample_portrait(billiard.ellipse, **sampling), portrait)

@@ -1,0 +1,130 @@
+"""The paper's figures, tables and comparison, all made from stored results."""
+
+in_report = lambda path, group: report(
+    path,
+    caption=f"../report/paper/{Path(path).stem}.rst",
+    category="Paper",
+    subcategory=group,
+    labels={"result": Path(path).stem},
+)
+figure_files = lambda *names: {
+    name: [
+        f"{RESULTS}/paper/figures/{name}.pdf",
+        in_report(f"{RESULTS}/paper/figures/{name}.png", "Figures"),
+    ]
+    for name in names
+}
+table_files = lambda name: [
+    in_report(f"{RESULTS}/paper/tables/{name}.csv", "Tables"),
+    f"{RESULTS}/paper/tables/{name}.tex",
+    f"{RESULTS}/paper/tables/{name}.md",
+]
+DRAWING_MB = 400 + 2 * PORTRAIT_MB + sizes.manifold_megabytes(settings)
+
+
+rule draw_paper_shapes:
+    output:
+        **figure_files("fig05", "fig06", "fig07", "fig08", "fig16"),
+    log:
+        f"{LOGS}/paper/draw_paper_shapes.log",
+    params:
+        tables=PAPER_TABLES,
+    threads: 1
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(10),
+    shell:
+        RUN_STEP
+
+
+rule draw_paper_portraits:
+    input:
+        portraits=PAPER_PORTRAITS,
+        saddles=PRINTED_SADDLES,
+        on_ellipse=rules.trace_examples.output.on_ellipse,
+        on_table=rules.trace_examples.output.on_table,
+        ellipse_portrait=rules.trace_examples.output.portrait,
+    output:
+        **figure_files("fig01", "fig02", "fig03", "fig04"),
+    log:
+        f"{LOGS}/paper/draw_paper_portraits.log",
+    threads: 1
+    resources:
+        mem_mb=memory(DRAWING_MB),
+        runtime=minutes(30),
+    shell:
+        RUN_STEP
+
+
+rule draw_paper_manifolds:
+    input:
+        panels=rules.grow_panels.output.panels,
+        portraits=[PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
+    output:
+        **figure_files(*(f"fig{number:02}" for number in range(9, 16))),
+    log:
+        f"{LOGS}/paper/draw_paper_manifolds.log",
+    threads: 1
+    resources:
+        mem_mb=memory(DRAWING_MB),
+        runtime=minutes(30),
+    shell:
+        RUN_STEP
+
+
+rule draw_paper_experiments:
+    input:
+        study=rules.study_convergence.output.study,
+        amplified_portrait=rules.amplify_table.output.portrait,
+        amplified_manifolds=rules.amplify_table.output.manifolds,
+        seas=rules.measure_coverage.output.coverage,
+    output:
+        **figure_files("convergence", "amplified", "coverage"),
+    log:
+        f"{LOGS}/paper/draw_paper_experiments.log",
+    threads: 1
+    resources:
+        mem_mb=memory(DRAWING_MB),
+        runtime=minutes(10),
+    shell:
+        RUN_STEP
+
+
+rule tabulate_appendix:
+    input:
+        saddles=PRINTED_SADDLES,
+    output:
+        coefficients=table_files("coefficients"),
+        short_periods=table_files("appendix_1"),
+        long_periods=table_files("appendix_2"),
+    log:
+        f"{LOGS}/paper/tabulate_appendix.log",
+    params:
+        tables=PAPER_TABLES,
+        printed=PRINTED,
+    threads: 1
+    resources:
+        mem_mb=memory(sizes.manifold_megabytes(settings)),
+        runtime=minutes(10),
+    shell:
+        RUN_STEP
+
+
+rule compare_paper:
+    input:
+        numbers=rules.measure_claims.output.numbers,
+        appendix=[f"{RESULTS}/paper/tables/appendix_{number}.csv" for number in (1, 2)],
+        study=rules.study_convergence.output.study,
+        on_ellipse=rules.trace_examples.output.on_ellipse,
+        on_table=rules.trace_examples.output.on_table,
+        coverage=rules.measure_coverage.output.coverage,
+    output:
+        comparison=in_report(f"{RESULTS}/paper/comparison.md", "Comparison"),
+    log:
+        f"{LOGS}/paper/compare_paper.log",
+    threads: 1
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(5),
+    shell:
+        RUN_STEP
