@@ -57,11 +57,12 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
             return [polished.orbit._from_least_point()]
         if polygons.is_ordered(polished.orbit.theta):
             found.append(polished)
-    found.sort(key=lambda polished: -polished.length)
-    summits = [polished for polished in found if polished.morse_index == 0]
+    if not any(polished.morse_index == 1 for polished in found):
+        found += [polish(table, dip) for dip in passes(table, theta, gaps)]
+    found.sort(key=lambda polished: polished.length, reverse=True)
     dips = [polished for polished in found[1:] if _may_be_pass(polished)]
-    dips = dips or [polish(table, dip) for dip in passes(table, theta, gaps)]
-    if not (summits and dips):
+    summits = found[:1] + [polished for polished in found[1:] if not _may_be_pass(polished)]
+    if not dips or (found[0].morse_index and found[0].orbit.stability != "parabolic"):
         raise ComputationError(f"the two orbits of rotation {winding}/{period} were not found")
     return [polished.orbit._from_least_point() for polished in summits + dips]
 

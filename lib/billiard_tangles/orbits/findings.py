@@ -11,7 +11,7 @@ from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.symmetry import symmetries
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import polish
+from billiard_tangles.orbits.polish import degenerate_index, polish
 from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.table import Table
 
@@ -127,12 +127,14 @@ class Findings:
 
 
 def _index(orbit: Orbit, repeats: int) -> int:
-    """The sign of 2 − trace for an orbit run that many times, taking no ellipse as resonant."""
+    """The fixed-point index of an orbit run that many times: the sign of that run's 2 − trace."""
     if orbit.stability == "elliptic":
         return 1
     if orbit.trace < 0 and repeats % 2:
         return 1
-    return -1 if orbit.stability == "hyperbolic" else 0
+    if orbit.stability == "hyperbolic":
+        return -1
+    return degenerate_index(orbit, repeats) if orbit.isolated else 0
 
 
 def _fingerprints(candidates: Floats) -> list[complex]:

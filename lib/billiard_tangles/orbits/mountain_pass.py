@@ -9,26 +9,24 @@ from billiard_tangles.orbits.action import chords
 from billiard_tangles.table import Table
 
 IMAGES = 33
-ROUNDS = 40
-STEPS_A_ROUND = 10
+ROUNDS = 8
+MAX_STEP = 0.01
 
 
 def passes(table: Table, summit: Floats, shift: Floats) -> list[Floats]:
     """Ordered critical polygons of Morse index 1 between a summit and its copy `summit + shift`.
 
     A string of polygons joins the two. It climbs the gradient of the length, and so drapes itself
-    over a pass, and Newton's method starts from the places where it hangs lowest.
+    over a pass, and Newton's method starts from each of its polygons.
     """
     # Each vertex moves at its own pace, or a symmetric string could lie over a saddle of index 2.
     paces = np.linspace(0.7, 1.4, len(summit))
     string = summit + np.linspace(0, 1, IMAGES)[:, None] ** paces * shift
-    for _ in range(ROUNDS):
-        for _ in range(STEPS_A_ROUND):
+    for doubling in range(ROUNDS):
+        for _ in range(8 * 2**doubling):
             string = _evenly_spaced(_raised(table, string))
-        lengths = chords(table, string, np.roll(string, -1, axis=1)).length.sum(axis=1)
-        dips = (lengths[1:-1] <= lengths[:-2]) & (lengths[1:-1] <= lengths[2:])
-        ends, converged = polygons.solve(table, wrap(string[1:-1][dips]))
-        ordered = filter(polygons.is_ordered, ends[converged])
+        ends, converged = polygons.solve(table, wrap(string))
+        ordered = filter(polygons.is_ordered, polygons.distinct(ends[converged]))
         found = [theta for theta in ordered if polygons.morse_index(table, theta) == 1]
         if found:
             return found
@@ -40,7 +38,8 @@ def _raised(table: Table, string: Floats) -> Floats:
     sides = chords(table, string, np.roll(string, -1, axis=1))
     gradient = sides.d1 + np.roll(sides.d2, 1, axis=1)
     diagonal = sides.d11 + np.roll(sides.d22, 1, axis=1)
-    return string + gradient / (np.abs(diagonal) + sides.d12 + np.roll(sides.d12, 1, axis=1))
+    stiffness = np.abs(diagonal) + sides.d12 + np.roll(sides.d12, 1, axis=1)
+    return string + np.clip(gradient / stiffness, -MAX_STEP, MAX_STEP)
 
 
 def _evenly_spaced(string: Floats) -> Floats:

@@ -66,6 +66,22 @@ def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
     return Polished(orbit, length, sum(value > 0 for value in signs))
 
 
+def degenerate_index(orbit: Orbit, repeats: int) -> int:
+    """The fixed-point index of an isolated orbit whose iterate has a trace of exactly 2.
+
+    It is the mean of the signs of 2 − trace a little way along the valley on either side.
+    """
+    theta = np.tile(orbit.theta, repeats)
+    theta = polygons.with_pin(theta, polygons.softest_vertex(orbit.table, theta))
+    signs = 0
+    for side in (-1e-8, 1e-8):
+        moved = midpoints([*theta[:-1], theta[-1] + side])
+        floor = descend(orbit.table, moved, FIRST_BITS, 1e-3)
+        with ctx.workprec(floor.bits):
+            signs += 1 if _residue(floor) > 0 else -1
+    return signs // 2
+
+
 def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
     """With the pin fixed, reach the valley's floor, where W″ has that relative accuracy."""
     for _ in range(MAX_DESCENTS):

@@ -7,6 +7,7 @@ Searching would fail here: a long orbit passes closer to the separatrix than dou
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -23,23 +24,42 @@ from billiard_tangles.table import Table
 ASYMPTOTIC = -200.0
 
 
+class Caustic(NamedTuple):
+    """Half the step in u of one bounce, k², and ln(1 − k²)."""
+
+    half_step: float
+    modulus_squared: float
+    log_complement: float
+
+    @property
+    def quarter_period(self) -> float:
+        """The complete elliptic integral K."""
+        return _carlson(-math.inf, self.log_complement)
+
+    def amplitude(self, phases: Floats) -> Floats:
+        """Jacobi's am(4K·phase), as a sum of Gudermannians, which is accurate as k tends to 1."""
+        rate = math.pi * self.quarter_period / (2 * ellipkm1(self.modulus_squared))
+        terms = int(20 / rate) + 4
+        kinks = (np.tanh(rate * (2 * phases - n)) for n in range(-terms, terms + 1))
+        return 2 * np.sum([np.arctan(kink) for kink in kinks], axis=0)
+
+
 def rotating_family(table: Table, winding: int, period: int) -> Orbit:
     """One orbit of a rotation below 1/2. Its caustic is an ellipse, with k² = c² / (c² + μ)."""
     focal = _focal_ratio(table)
-    phases = np.arange(period) * winding % period / period + 0.25
+    phases = _phases(winding, period)
     if focal < 1e-17:
         return _member(table, 2 * np.pi * phases)
 
     # The unknown is the log of μ / (b² − μ), so that both of those keep their digits.
-    def integrals(logit: float) -> tuple[float, float, float]:
+    def caustic(logit: float) -> Caustic:
         log_mu = -np.logaddexp(0, -logit)
         log_complement = log_mu - np.logaddexp(math.log(focal), log_mu)
         sine = math.exp(-np.logaddexp(0, logit) / 2)
         half_step = sine * _carlson(log_mu, log_complement + math.log1p(focal))
-        return half_step, _carlson(-np.inf, log_complement), focal / (focal + math.exp(log_mu))
+        return Caustic(half_step, focal / (focal + math.exp(log_mu)), log_complement)
 
-    quarter, modulus_squared = _solve(integrals, winding / period)
-    return _member(table, _amplitude(4 * quarter * phases, quarter, modulus_squared))
+    return _member(table, _solve(caustic, winding / period).amplitude(phases))
 
 
 def librating_families(table: Table, period: int) -> list[Orbit]:
@@ -57,36 +77,35 @@ def _librating_family(table: Table, turns: int, period: int) -> Orbit:
     """Its caustic is a hyperbola, with μ < 0 and k² = (c² + μ) / c²."""
     focal = _focal_ratio(table)
 
-    # The unknown is the log of k² / (1 − k²), negated.
-    def integrals(logit: float) -> tuple[float, float, float]:
+    # The unknown is the log of (1 − k²) / k².
+    def caustic(logit: float) -> Caustic:
         log_complement = -np.logaddexp(0, -logit)
         log_lambda = np.logaddexp(0, math.log(focal) + log_complement)
-        log_cosine = log_complement + math.log(focal) - log_lambda
-        log_delta = log_complement + math.log1p(focal) - log_lambda
-        half_step = math.exp(-log_lambda / 2) * _carlson(log_cosine, log_delta)
-        return half_step, _carlson(-np.inf, log_complement), math.exp(-np.logaddexp(0, logit))
+        log_cn_squared = log_complement + math.log(focal) - log_lambda
+        log_dn_squared = log_complement + math.log1p(focal) - log_lambda
+        half_step = math.exp(-log_lambda / 2) * _carlson(log_cn_squared, log_dn_squared)
+        return Caustic(half_step, math.exp(-np.logaddexp(0, logit)), log_complement)
 
-    quarter, modulus_squared = _solve(integrals, turns / period)
-    phases = np.arange(period) * turns % period / period + 0.25
-    amplitude = _amplitude(4 * quarter * phases, quarter, modulus_squared)
-    modulus = math.sqrt(modulus_squared)
-    complement = math.exp(2 * (math.log(4) - quarter)) if quarter > 20 else 1 - modulus_squared
-    delta = np.sqrt(complement + modulus_squared * np.cos(amplitude) ** 2)
-    return _member(
-        table, np.arctan2(modulus * np.sin(amplitude), (-1) ** np.arange(period) * delta)
-    )
+    found = _solve(caustic, turns / period)
+    amplitude = found.amplitude(_phases(turns, period))
+    modulus = math.sqrt(found.modulus_squared)
+    dn = np.hypot(math.exp(found.log_complement / 2), modulus * np.cos(amplitude))
+    return _member(table, np.arctan2(modulus * np.sin(amplitude), (-1) ** np.arange(period) * dn))
 
 
-def _solve(
-    integrals: Callable[[float], tuple[float, float, float]], rotation: float
-) -> tuple[float, float]:
-    """K and k² of the caustic on which a bounce advances u by 4K times `rotation`."""
+def _phases(turns: int, period: int) -> Floats:
+    """u / 4K at each bounce, from a point on the major axis or a turning point."""
+    return np.arange(period) * turns % period / period + 0.25
+
+
+def _solve(caustic: Callable[[float], Caustic], rotation: float) -> Caustic:
+    """The caustic on which a bounce advances u by 4K times `rotation`."""
 
     def mismatch(logit: float) -> float:
-        half_step, quarter, _ = integrals(logit)
-        return half_step / (2 * quarter) - rotation
+        trial = caustic(logit)
+        return trial.half_step / (2 * trial.quarter_period) - rotation
 
-    return integrals(brentq(mismatch, -1e8, 60, xtol=1e-15, rtol=1e-15, maxiter=500))[1:]
+    return caustic(brentq(mismatch, -1e8, 60, xtol=1e-15, rtol=1e-15, maxiter=500))
 
 
 def _carlson(log_x: float, log_y: float) -> float:
@@ -94,16 +113,6 @@ def _carlson(log_x: float, log_y: float) -> float:
     if log_y > ASYMPTOTIC:
         return float(elliprf(math.exp(log_x), math.exp(log_y), 1))
     return math.log(4) - float(np.logaddexp(log_x / 2, log_y / 2))
-
-
-def _amplitude(u: Floats, quarter: float, modulus_squared: float) -> Floats:
-    """Jacobi's am(u), as a sum of Gudermannians, which stays accurate as k tends to 1."""
-    width = 2 * ellipkm1(modulus_squared) / np.pi
-    terms = int(20 * width / quarter) + 4
-    total = np.zeros_like(u)
-    for n in range(-terms, terms + 1):
-        total += 2 * np.arctan(np.tanh((u - 2 * n * quarter) / (2 * width)))
-    return total
 
 
 def _focal_ratio(table: Table) -> float:
