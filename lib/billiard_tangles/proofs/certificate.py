@@ -1,0 +1,80 @@
+"""A proof of chaos that the checker has accepted."""
+
+import json
+import math
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.proofs import checker
+from billiard_tangles.proofs.hypotheses.form import FORMAT, VERSION, Claim
+from billiard_tangles.storage.files import atomic_path
+from billiard_tangles.table import Table
+from billiard_tangles.version import __version__
+
+
+class Certificate:
+    """A transverse homoclinic orbit and a lower bound on the entropy, proved in ball arithmetic.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/proofs.md describes the format.
+    """
+
+    def __init__(self, data: bytes) -> None:
+        self._claim = checker.check(data)
+        self._data = data
+
+    @property
+    def table(self) -> Table:
+        return Table(**self._claim.table)
+
+    @property
+    def period(self) -> int:
+        """The least period of the saddle."""
+        return self._claim.period
+
+    @property
+    def entropy_lower_bound(self) -> float:
+        """The topological entropy per bounce is at least this. It is rounded down to six digits."""
+        bound = checker.entropy_bound(self._claim)
+        return float(bound) if Decimal(float(bound)) <= bound else math.nextafter(float(bound), 0)
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON file that `billiard-tangles verify` checks and `load` reads."""
+        with atomic_path(Path(path)) as temporary:
+            temporary.write_bytes(self._data)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and self._claim == other._claim
+
+    def __str__(self) -> str:
+        return checker.theorem(self._claim)
+
+    def __repr__(self) -> str:
+        return (
+            f"<certificate of chaos: period {self.period}, {len(self._claim.boxes):,} boxes, "
+            f"entropy at least {checker.entropy_bound(self._claim)}>"
+        )
+
+
+def header(table: dict[str, list[str]]) -> dict[str, Any]:
+    """The fields that open a certificate, and the record of a failed search."""
+    written_by = f"billiard-tangles {__version__}"
+    return {"format": FORMAT, "version": VERSION, "written_by": written_by, "table": table}
+
+
+def encode(claim: Claim) -> bytes:
+    """The claim as JSON, with a line for each vertex."""
+    fields = header(claim.table) | {
+        "precision": claim.precision,
+        "period": claim.period,
+        "mu": claim.mu.as_integer_ratio(),
+        "unit_bits": claim.unit_bits,
+        "edges": [(v, w) for v, targets in enumerate(claim.successors) for w in targets],
+    }
+    lines = [f'"{key}": {json.dumps(value)},\n' for key, value in fields.items()]
+    vertices = ",\n".join(
+        json.dumps({"weight": weight, "centre": box[:2], "frame": box[2:]})
+        for weight, box in zip(claim.weights, claim.boxes, strict=True)
+    )
+    return f'{{\n{"".join(lines)}"vertices": [\n{vertices}\n]\n}}\n'.encode()

@@ -1,0 +1,104 @@
+"""A forecast, to first order, of how wide the checker's balls will be on a box.
+
+A rectangle of half-sides x and y around a point of the plane has the radius x + iy.
+"""
+
+import numpy as np
+
+from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.geometry.angles import unit_vector
+from billiard_tangles.table import Table
+
+# The checker's interval for the next bounce is this much wider than it must be.
+NEXT_BOUNCE_MARGIN = 1.25
+# The forecast holds while no bounce ranges further than this in θ, nor any vector turns further.
+WIDEST, TURN = 0.02, 0.1
+
+
+def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> Floats:
+    """The 3×3 matrices K of the chords (θ_j, θ_{j+1}), for all but the last.
+
+    Let a box have half-widths a and b along the columns of `frame`, and let its centre land a
+    distance e in θ from the next box's centre. Then the checker is unsure of the next bounce by
+    zᵀKz, with z = (a, b, e). `image` holds what DΦ adds to that bounce for each column.
+    """
+    jets, radii = _jets(table, theta)
+    start, end, none = jets[:, :-1], jets[:, 1:], np.zeros((3, 1, 1))
+    (l11, l12, l22), by_start = _chord(start, end, radii[:, :-1], none)
+    _, by_end = _chord(start, end, none, radii[:, 1:])
+
+    # The half-widths σ, τ and R of the three bounces, for each unit of a, b and e.
+    sigma, tau = np.abs(np.pad(frame, [(0, 0), (0, 1), (0, 0), (0, 0)]))
+    alpha, beta, gamma = l12[:-1], l22[:-1] + l11[1:], l12[1:]
+    reach = NEXT_BOUNCE_MARGIN * (alpha * sigma + np.abs(beta) * tau) / gamma
+    reach[2] = NEXT_BOUNCE_MARGIN
+
+    _, alpha_radius, l22_radius = by_start[:, None, :-1] * sigma + by_end[:, None, :-1] * tau
+    l11_radius, gamma_radius, _ = by_start[:, None, 1:] * tau + by_end[:, None, 1:] * reach
+    shift = np.abs([*image, np.ones_like(gamma)])
+    products = [(sigma, alpha_radius), (tau, l22_radius + l11_radius), (shift, gamma_radius)]
+    return sum(size[:, None] * radius for size, radius in products) / gamma
+
+
+def _jets(table: Table, theta: Floats) -> tuple[Complexes, Complexes]:
+    """B, B′ and B″, and their radii for each unit of radius in θ."""
+    jets, radii = np.zeros((2, 3, *theta.shape), complex)
+    for k, (x_cos, x_sin, y_cos, y_sin) in enumerate(table._boundary.harmonics, start=1):
+        rate, wave = 2 * np.pi * k, unit_vector(k * theta)
+        of_cos, of_sin = complex(x_cos, y_cos), complex(x_sin, y_sin)
+        term = of_cos * wave.real + of_sin * wave.imag
+        jets += [term, rate * (of_sin * wave.real - of_cos * wave.imag), -(rate**2) * term]
+        of_cos, of_sin, wave = _sides(of_cos), _sides(of_sin), _largest_sides(wave)
+        even, odd = of_cos * wave.imag + of_sin * wave.real, of_cos * wave.real + of_sin * wave.imag
+        radii += [rate * even, rate**2 * odd, rate**3 * even]
+    return jets, radii
+
+
+def _sides(z: complex | Complexes) -> Complexes:
+    return np.abs(z.real) + 1j * np.abs(z.imag)
+
+
+def _largest_sides(z: Complexes) -> Complexes:
+    """The sides of z as it turns across a box. Where one vanishes, the second order is all."""
+    floor = TURN**2 * (z.real**2 + z.imag**2)
+    return np.sqrt(z.real**2 + floor) + 1j * np.sqrt(z.imag**2 + floor)
+
+
+def _product(factor: Complexes, radius: Complexes) -> Complexes:
+    """The radius of an exact factor times a rectangle."""
+    sides = _largest_sides(factor)
+    return sides.real * radius + sides.imag * 1j * radius.conj()
+
+
+def _chord(
+    start: Complexes, end: Complexes, start_radii: Complexes, end_radii: Complexes
+) -> tuple[Floats, Floats]:
+    """L₁₁, L₁₂ and L₂₂, and their radii."""
+    length = np.abs(end[0] - start[0])
+    turn = (end[0] - start[0]).conj() / length
+    sides = _largest_sides(turn)
+    relative = (start_radii[0] + end_radii[0]) / length
+    length_error = (sides.conj() * relative).real
+    turn_radius = relative + sides * length_error
+
+    def turned(vector: Complexes, radius: Complexes) -> Complexes:
+        return np.array([turn * vector, _product(turn, radius) + _product(vector, turn_radius)])
+
+    leaving, arriving = (
+        turned(*two).imag for two in [(start[1], start_radii[1]), (end[1], end_radii[1])]
+    )
+    at_start, at_end = (
+        turned(*two).real for two in [(start[2], start_radii[2]), (end[2], end_radii[2])]
+    )
+
+    def over_length(x: Floats, y: Floats) -> Floats:
+        radius = np.abs(x[0]) * y[1] + np.abs(y[0]) * x[1] + np.abs(x[0] * y[0]) * length_error
+        return np.array([x[0] * y[0], radius]) / length
+
+    l11, l12, l22 = (
+        over_length(leaving, leaving),
+        over_length(leaving, arriving),
+        over_length(arriving, arriving),
+    )
+    values = [l11[0] - at_start[0], -l12[0], l22[0] + at_end[0]]
+    return np.array(values), np.array([l11[1] + at_start[1], l12[1], l22[1] + at_end[1]])

@@ -1,0 +1,142 @@
+"""The chords of the saddle and of its homoclinic orbits, each with a frame along the manifolds."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.proofs.looseness import WIDEST, looseness
+from billiard_tangles.tangles.excursions import Excursions, Hessian, saddle_angles
+
+# Near a fixed end the frames are wrong by exp(−2 × this), so those rows are left out.
+SETTLING = 3.0
+# The share of the size at which H2 would lose all its margin that a box may take.
+LARGEST_SHARE = 0.55
+
+
+class Grid(NamedTuple):
+    """Arrays whose last two axes are the bounce and the orbit. See `Points` for their meaning."""
+
+    exact: Any
+    frame: Floats
+    area: Floats
+    stretch: Floats
+    looseness: Floats
+    cap: Floats
+    noise: Floats
+
+
+@dataclass(frozen=True)
+class Points:
+    """The saddle's q chords, then each loop's in turn. The last axis of every array is the chord.
+
+    Attributes:
+        exact: s, t and the rows of the frame, with all their digits.
+        frame: 2×2, with the unit unstable and stable vectors as its columns.
+        area: The frame's determinant, with all its digits even if the columns are nearly parallel.
+        stretch: The bounce takes each column to this multiple of the next chord's column.
+        looseness: See `looseness`.
+        cap: The largest half-widths of a box, along the two columns, that its orbit can bear.
+        noise: How far the chords are from being an orbit.
+        near: The nearest chord of the saddle.
+        offset: (s, t) less that chord, with all its digits however small it is.
+        following: The chord after this one. The last chord of a loop has none.
+    """
+
+    period: int
+    loop_length: int
+    exact: Any
+    frame: Floats
+    area: Floats
+    stretch: Floats
+    looseness: Floats
+    cap: Floats
+    noise: Floats
+    position: Floats
+    near: Integers
+    offset: Floats
+    following: Integers
+
+    def difference(self, point: Any, origin: Any) -> Floats:
+        """The (s, t) of `point` less that of `origin`, mod 1."""
+        between = self.position[:, self.near[point]] - self.position[:, self.near[origin]]
+        return centred(between + (self.offset[:, point] - self.offset[:, origin]))
+
+    def in_frame(self, vector: Floats, point: Any) -> Floats:
+        """The coordinates of vectors in the frames of `point`."""
+        (a, b), (c, d) = self.frame[..., point]
+        x, y = vector
+        return np.stack([d * x - b * y, a * y - c * x]) / self.area[point]
+
+
+def points_of(loops: Excursions) -> Points:
+    saddle, level, q = loops.saddle, loops.level, loops.saddle.period
+    margin = math.ceil(SETTLING / saddle.lyapunov)
+    with level.in_force():
+        # An orbit that never leaves the saddle gives its frames by the same recurrences.
+        rest = q * math.ceil(level.tail(saddle) / q)
+        rows = np.arange(2 * rest + q + 2)
+        theta = saddle_angles(saddle, level)[rows % q, None]
+        still = Excursions(saddle, level, theta, rows[:1], rows[-1:], rows[:1])
+        parts = [
+            [array[..., rest : rest + q, 0] for array in _grid(still)],
+            [_by_loop(array[..., margin:-margin, :]) for array in _grid(loops)],
+        ]
+        chords = Grid(*(np.concatenate(two, axis=-1) for two in zip(*parts, strict=True)))
+        position = wrap(chords.exact[:2].astype(float))
+        near = KDTree(position[:, :q].T, boxsize=1).query(position.T)[1]
+        offset = chords.exact[:2] - chords.exact[:2, near]
+        offset = (offset - np.rint(offset.astype(float))).astype(float)
+    following = np.arange(1, len(near) + 1)
+    following[q - 1] = 0
+    return Points(q, (len(near) - q) // len(loops), *chords, position, near, offset, following)
+
+
+def _by_loop(array: Any) -> Any:
+    return array.swapaxes(-1, -2).reshape(*array.shape[:-2], -1)
+
+
+def _grid(loops: Excursions) -> Grid:
+    """Chord j joins rows j and j + 1. The last is dropped, as the bounce after it is unknown."""
+    hessian = Hessian(loops)
+    off, forward, backward = hessian.off, hessian.forward.pivot, hessian.backward.pivot[::-1]
+    frame = np.array([[off, backward[1:]], [-forward[:-1], -off]])
+    frame = loops.level.exact(frame / np.sqrt(frame[0] * frame[0] + frame[1] * frame[1]))
+    area = (frame[0, 0] * frame[1, 1] - frame[0, 1] * frame[1, 0]).astype(float)
+    exact = np.array([loops.theta[:-1], loops.theta[1:], *frame[0], *frame[1]])[:, :-1]
+
+    frame = frame.astype(float)
+    stretch = frame[1, :, :-1] / frame[0, :, 1:]
+    image = stretch * frame[1, :, 1:]
+    loose = looseness(loops.saddle.table, loops.theta.astype(float), frame[..., :-1, :], image)
+    residual = np.abs((hessian.gradient[1:-1] / off[1:]).astype(float))
+    noise = residual + 2.0 ** (4 - loops.level.bits)
+    leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
+    cap = _caps(np.abs(stretch), loose[:2, :2], leverage)
+    return Grid(exact, frame[..., :-1, :], area[:-1], stretch, loose, cap, noise)
+
+
+def _caps(stretch: Floats, loose: Floats, leverage: Floats) -> Floats:
+    """The largest half-widths a and b along one orbit.
+
+    A box shaped so that a and b add alike to the checker's doubt loses loss_a·a² of its image's
+    length, and gains loss_b·b² in width. It can be no longer than the image of the box before it,
+    and no wider than the preimage of the box after it.
+    """
+    expansion, contraction = stretch
+    shape = np.array([np.sqrt(loose[1, 1] / loose[0, 0]), np.ones_like(expansion)])
+    doubt = np.einsum("i...,ij...,j...->...", shape, loose, shape)
+    loss_a, loss_b = leverage * doubt / shape**2
+    size = np.minimum(expansion / 2 / loss_a / shape[0], 1 / loss_b)
+    widest = WIDEST / np.array([np.maximum(1, expansion), np.full_like(expansion, 2)])
+    a, b = cap = np.minimum(LARGEST_SHARE * size * shape, widest)
+    for j in range(len(a) - 1):
+        a[j + 1] = np.minimum(a[j + 1], (expansion[j] - loss_a[j] * a[j]) * a[j])
+    for j in range(len(b) - 2, -1, -1):
+        root = np.sqrt(contraction[j] ** 2 + 4 * loss_b[j] * b[j + 1])
+        b[j] = np.minimum(b[j], 2 * b[j + 1] / (contraction[j] + root))
+    return cap

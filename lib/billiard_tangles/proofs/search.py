@@ -1,0 +1,117 @@
+"""The search for a certificate. Nothing here is trusted: the checker has the last word."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError, NotProved
+from billiard_tangles.limits import MAX_BOXES, whole_number
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.proofs.ambiguity import unambiguous_edges
+from billiard_tangles.proofs.certificate import Certificate, encode
+from billiard_tangles.proofs.hypotheses.form import Box, Claim, Refused
+from billiard_tangles.proofs.merging import Graph, merged_graph
+from billiard_tangles.proofs.points import Points, points_of
+from billiard_tangles.proofs.sizing import least_sizes
+from billiard_tangles.proofs.weights import exact_weights, traffic
+from billiard_tangles.tangles.crossings import Charts, charts_of, growing_crossings
+from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, polish
+from billiard_tangles.tangles.primary import check_saddle, primary_orbits
+
+DEFAULT_BOXES = 4000
+# The graph is built with this many times the boxes that it keeps, from this many times the chords.
+SURPLUS, CHORDS_A_BOX = 2, 25
+FEWEST_LOOPS = 8
+SCALES = (1.0, 0.5, 0.125)
+
+
+def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
+    """Prove that a saddle has a transverse homoclinic orbit, and bound the entropy from below.
+
+    More boxes give a higher bound, and cost time in proportion. `max_boxes` is exceeded only if a
+    single loop needs more. The search is deterministic and its work is bounded. If it fails it
+    raises NotProved with the reason, which never means that the table is integrable.
+    """
+    max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)
+    failure: Exception = NotProved("no homoclinic orbit was found")
+    try:
+        check_saddle(orbit)
+        for loops in _candidate_loops(charts_of(orbit), max_boxes):
+            points = points_of(loops)
+            for scale in SCALES:
+                try:
+                    return Certificate(encode(_claim(loops, points, scale, max_boxes)))
+                except (NotProved, Refused) as error:
+                    failure = error
+    except ComputationError as error:
+        failure = error
+    raise NotProved(f"no proof of chaos was found: {failure}") from failure
+
+
+def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
+    """Many homoclinic orbits in doubles, and after them the primary ones in ever finer Arb."""
+    saddle = charts.unstable.orbit
+    crossings, wanted = None, 0
+    for crossings, complete in growing_crossings(charts):
+        wanted = max(
+            FEWEST_LOOPS, CHORDS_A_BOX * max_boxes // (2 * DOUBLES.tail(saddle) + complete)
+        )
+        if len(crossings) >= wanted:
+            break
+    if crossings:
+        found = polish(crossings.take(np.arange(min(wanted, len(crossings)))).excursions())
+        if (clear := found.converged & (np.abs(found.twist) > 1e4 * found.noise)).any():
+            yield found.excursions.take(np.flatnonzero(clear))
+    loops = next(primary_orbits(charts)).excursions
+    for level in LEVELS[max(1, LEVELS.index(loops.level)) :]:
+        loops = polish(loops.at(level)).excursions
+        yield loops
+
+
+def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> Claim:
+    graph = merged_graph(points, scale, SURPLUS * max_boxes)
+    graph = graph.with_edges(least_sizes(points, graph)[1])
+    if loops.level is DOUBLES:
+        # Primary orbits are distinct by construction, and doubles could not tell their boxes apart.
+        sizes = least_sizes(points, graph)[0]
+        hulls = np.abs(points.frame[..., graph.point] * sizes).sum(axis=1)
+        centres = points.position[:, graph.point]
+        graph = graph.with_edges(unambiguous_edges(graph, centres, hulls))
+    graph = _busiest(graph, max_boxes)
+    sizes = least_sizes(points, graph)[0]
+
+    unit_bits = 24 - math.floor(math.log2((sizes * np.abs(points.area[graph.point])).min()))
+    with loops.level.in_force():
+        boxes = _boxes(points.exact[:, graph.point], sizes, unit_bits)
+    successors: list[list[int]] = [[] for _ in boxes]
+    for v, w in zip(graph.source.tolist(), graph.target.tolist(), strict=True):
+        successors[v].append(w)
+    weights, mu = exact_weights(graph)
+    table, precision = loops.saddle.table._decimals, 64 * (unit_bits // 64 + 1)
+    return Claim(table, precision, graph.period, mu, unit_bits, boxes, weights, successors)
+
+
+def _busiest(graph: Graph, max_boxes: int) -> Graph:
+    """The part with the most traffic that has about that many edges, and at least one loop."""
+    if len(graph.source) <= max_boxes:
+        return graph
+    used = traffic(graph)
+    threshold = np.sort(used)[-max_boxes - 1] * (1 + 1e-6)
+    while True:
+        try:
+            return graph.with_edges((used > threshold) | graph.on_cycle)
+        except NotProved:
+            threshold /= 1.5
+
+
+def _boxes(exact: Any, sizes: Floats, unit_bits: int) -> list[Box]:
+    factors = np.concatenate([np.ones_like(sizes), sizes, sizes]) * 2.0**unit_bits
+    return [Box(*map(_whole, column)) for column in (exact * factors).T]
+
+
+def _whole(value: float | arb) -> int:
+    return int(value) if isinstance(value, float) else int(value.mid().floor().unique_fmpz())

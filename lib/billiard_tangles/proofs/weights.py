@@ -1,0 +1,43 @@
+"""The Perron vectors of a graph: the weights of H5, and how much each edge is used."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.proofs.merging import Graph
+
+MAX_STEPS = 200
+MU_DENOMINATOR = 10**9
+
+
+def perron_vector(matrix: sparse.sparray) -> Floats:
+    """Noda's inverse iteration. Powers of the matrix would crawl, as the loops are long."""
+    identity = sparse.eye_array(matrix.shape[0])
+    vector = np.ones(matrix.shape[0])
+    for _ in range(MAX_STEPS):
+        growth = matrix @ vector / vector
+        if np.ptp(growth) < 1e-9:
+            break
+        vector = spsolve(((1 + 1e-12) * growth.max() * identity - matrix).tocsc(), vector)
+        vector /= vector.max()
+    return vector
+
+
+def traffic(graph: Graph) -> Floats:
+    """In proportion to how often a path of maximal entropy takes each edge."""
+    matrix = graph.adjacency
+    return perron_vector(matrix.T)[graph.source] * perron_vector(matrix)[graph.target]
+
+
+def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
+    """Integer weights, and a short fraction μ by which they all grow."""
+    vector = perron_vector(graph.adjacency)
+    weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
+    sums = [0] * len(graph)
+    for v, w in zip(graph.source, graph.target, strict=True):
+        sums[v] += weights[w]
+    least = min(MU_DENOMINATOR * total // x for total, x in zip(sums, weights, strict=True))
+    return weights, Fraction(least, MU_DENOMINATOR)

@@ -1,0 +1,172 @@
+"""Where the grown manifolds of a saddle cross: the first guesses of its homoclinic orbits."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.boundary import cross
+from billiard_tangles.manifolds.chart import LocalManifold
+from billiard_tangles.manifolds.growth import grow_manifold
+from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.tangles.excursions import DOUBLES, Excursions, check_rows
+from billiard_tangles.tangles.places import Places, age, history, moved
+
+MAX_GAP = 0.004
+MAX_TURN = 0.1
+MAX_POINTS = 400_000
+MAX_ROUNDS = 60
+
+
+class Charts(NamedTuple):
+    unstable: LocalManifold
+    stable: LocalManifold
+
+
+def charts_of(saddle: Orbit) -> Charts:
+    check_rows(2 * DOUBLES.tail(saddle))
+    return Charts(local_manifold(saddle, "unstable"), local_manifold(saddle, "stable"))
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """States that lie, or nearly lie, on both manifolds, each named once in either chart."""
+
+    charts: Charts
+    unstable: Places
+    stable: Places
+
+    def __len__(self) -> int:
+        return len(self.unstable.sigma)
+
+    @property
+    def ages(self) -> tuple[Floats, Floats]:
+        unstable, stable = self.charts
+        return age(unstable, self.unstable.sigma), age(stable, self.stable.sigma)
+
+    @property
+    def transit(self) -> Floats:
+        """The bounces from one chart's edge to the other's, the same all along an orbit."""
+        return np.add(*self.ages)
+
+    def take(self, index: ArrayLike) -> "Crossings":
+        return Crossings(self.charts, self.unstable.take(index), self.stable.take(index))
+
+    def after(self, bounces: ArrayLike) -> "Crossings":
+        """Other points of the same orbits."""
+        unstable = moved(self.charts.unstable, self.unstable, bounces)
+        return Crossings(self.charts, unstable, moved(self.charts.stable, self.stable, bounces))
+
+    def balanced(self) -> "Crossings":
+        """The point of each orbit that is as far along one manifold as along the other."""
+        return self.after(np.rint(-np.subtract(*self.ages) / 2).astype(int))
+
+    def slid(self, phase: ArrayLike) -> "Crossings":
+        """Further out on the unstable manifold by `phase` bounces, and further in on the stable."""
+        factor = np.exp(self.charts.unstable.orbit.lyapunov * np.asarray(phase))
+        return replace(
+            self,
+            unstable=self.unstable._replace(sigma=self.unstable.sigma * factor),
+            stable=self.stable._replace(sigma=self.stable.sigma / factor),
+        )
+
+    def excursions(self) -> Excursions:
+        """The past on the unstable manifold joined to the future on the stable, at the pin."""
+        saddle = self.charts.unstable.orbit
+        half = DOUBLES.tail(saddle) + max(0, math.ceil(np.max(self.ages)))
+        check_rows(2 * half + 1)
+        past, _ = history(self.charts.unstable, self.unstable, half)
+        future, _ = history(self.charts.stable, self.stable, half)
+        theta = np.concatenate([past, future[-2::-1]])
+        ends = self.unstable.point - half, self.stable.point + half, np.full(len(self), half)
+        return Excursions(saddle, DOUBLES, theta, *ends)
+
+
+class Segments(NamedTuple):
+    """The straight pieces of a grown curve in (θ, r), and the places of their two ends."""
+
+    start: Floats
+    step: Floats
+    places: Places
+    end_sigma: Floats
+
+
+def _segments(chart: LocalManifold, curve: xr.Dataset) -> Segments:
+    sigma, bounce, point = (curve[name].values for name in ("sigma", "bounce", "point"))
+    bounces = bounce.astype(int) * (1 if chart.kind == "unstable" else -1)
+    places = moved(chart, Places(sigma, point - bounces), bounces)
+    state = np.column_stack([curve["theta"].values, curve["r"].values])
+    step = np.diff(state, axis=0)
+    step[:, 0] = centred(step[:, 0])
+    one_arc = (np.diff(point) == 0) & (places.sigma[:-1] * places.sigma[1:] > 0)
+    index = np.flatnonzero(one_arc & (np.abs(step).max(axis=1) <= MAX_GAP))
+    return Segments(state[index], step[index], places.take(index), places.sigma[index + 1])
+
+
+def _neighbours(charts: Charts, pieces: list[Segments]) -> tuple[Integers, Integers]:
+    """Pairs of segments that are close in the plane, and close in age."""
+    ages = [
+        age(chart, np.stack([piece.places.sigma, piece.end_sigma]))
+        for chart, piece in zip(charts, pieces, strict=True)
+    ]
+    longest = max(np.quantile(np.ptp(ends, axis=0), 0.99) for ends in ages)
+    trees = []
+    for piece, ends in zip(pieces, ages, strict=True):
+        theta, r = (piece.start + piece.step / 2).T
+        position = [wrap(theta), r, ends.mean(axis=0) * MAX_GAP / (2 + longest)]
+        trees.append(KDTree(np.column_stack(position), boxsize=[1, 0, 0], balanced_tree=False))
+    pairs = trees[0].sparse_distance_matrix(trees[1], MAX_GAP, p=np.inf, output_type="ndarray")
+    order = np.lexsort((pairs["j"], pairs["i"]))
+    return pairs["i"][order], pairs["j"][order]
+
+
+def _intersect(charts: Charts, pieces: list[Segments]) -> Crossings:
+    i, j = _neighbours(charts, pieces)
+    first, second = pieces
+    apart = second.start[j] - first.start[i]
+    apart[:, 0] = centred(apart[:, 0])
+    with np.errstate(all="ignore"):
+        fractions = np.stack([cross(apart, second.step[j]), cross(apart, first.step[i])])
+        fractions /= cross(first.step[i], second.step[j])
+    # A little slack keeps a crossing that falls on a vertex, as it does on a line of symmetry.
+    hit = ((fractions >= -1e-9) & (fractions < 1 - 1e-9)).all(axis=0)
+    found = []
+    for piece, index, fraction in zip(pieces, (i[hit], j[hit]), fractions[:, hit], strict=True):
+        sigma, point = piece.places.take(index)
+        found.append(Places(sigma + fraction * (piece.end_sigma[index] - sigma), point))
+    return Crossings(charts, *found)
+
+
+def _one_point_an_orbit(crossings: Crossings) -> Crossings:
+    """A bounce adds 2 to the difference of the ages, so a window of width 2 holds one point.
+
+    Its edges are put where no crossing is near them, so that none is lost or kept twice.
+    """
+    difference = np.subtract(*crossings.ages)
+    marks = np.sort(np.append(difference[np.abs(difference) < 2] % 2, 0))
+    gaps = np.diff(marks, append=2)
+    edge = marks[gaps.argmax()] + gaps.max() / 2
+    return crossings.take((edge - 2 <= difference) & (difference < edge))
+
+
+def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, float]]:
+    """Grow both manifolds in rounds, until they are too long. Each round yields one point of each
+    homoclinic orbit found so far, by rising transit, and the transit up to which none is missing.
+    """
+    stride = max(1, round(0.5 / charts.unstable.orbit.lyapunov))
+    for bounces in range(stride, MAX_ROUNDS * stride, stride):
+        limits = {"max_gap": MAX_GAP, "max_turn": MAX_TURN, "max_points": MAX_POINTS}
+        curves = [grow_manifold(chart, bounces=bounces, **limits) for chart in charts]
+        if any(curve.attrs["budget_hit"] for curve in curves):
+            return
+        pieces = [_segments(chart, curve) for chart, curve in zip(charts, curves, strict=True)]
+        crossings = _one_point_an_orbit(_intersect(charts, pieces))
+        yield crossings.take(np.argsort(crossings.transit, kind="stable")), 2 * bounces - 2

@@ -1,0 +1,219 @@
+"""Orbits that leave a saddle and come back, as critical points of the length with fixed ends.
+
+Everything here works on many orbits at once, one to a column, and on doubles or Arb balls alike.
+"""
+
+import math
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import ctx
+from numpy.typing import ArrayLike
+
+from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.orbits.action import Chords, chords, chords_between
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import descend
+from billiard_tangles.orbits.polygons import table_size
+from billiard_tangles.orbits.precise_action import midpoints, precise_jets
+
+MAX_ROWS = 16_000
+MAX_NEWTON_STEPS = 40
+LONGEST_SLIDE = 0.01
+
+
+class Level(NamedTuple):
+    """A working precision, and how near the saddle the ends are held. The error is about depth²."""
+
+    bits: int
+    depth: float
+
+    def in_force(self) -> AbstractContextManager[Any]:
+        return ctx.workprec(self.bits)
+
+    def exact(self, values: Any) -> Any:
+        """Doubles, or balls with their radii dropped."""
+        if self is DOUBLES:
+            return values
+        return midpoints(values.ravel()).reshape(values.shape)
+
+    def tail(self, saddle: Orbit) -> int:
+        """The bounces from the edge of a chart to this depth."""
+        return math.ceil(-math.log(self.depth) / saddle.lyapunov)
+
+
+DOUBLES = Level(53, 1e-9)
+LEVELS = (DOUBLES, Level(128, 1e-15), Level(256, 1e-20), Level(512, 1e-40), Level(1024, 1e-50))
+
+
+@dataclass(frozen=True)
+class Excursions:
+    """Sequences of bounces. Row 0 lies near the saddle's point `first`, the last row near `last`,
+    and the bounces before and after them are held on the saddle. `pin` is a row that moves much
+    when the orbit slides along the manifolds. `first`, `last` and `pin` have an entry a column.
+    """
+
+    saddle: Orbit
+    level: Level
+    theta: Any
+    first: Integers
+    last: Integers
+    pin: Integers
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def take(self, columns: ArrayLike) -> "Excursions":
+        index = np.asarray(columns)
+        ends = self.first[index], self.last[index], self.pin[index]
+        return Excursions(self.saddle, self.level, self.theta[:, index], *ends)
+
+    def at_pin(self, values: Any) -> Any:
+        return values[self.pin, np.arange(len(self))]
+
+    def padded(self, rows: int) -> Any:
+        """θ with that many of the saddle's bounces before and after it."""
+        cycle = saddle_angles(self.saddle, self.level)
+        steps = np.arange(1, rows + 1)[:, None]
+        before = cycle[(self.first - steps[::-1]) % len(cycle)]
+        return np.concatenate([before, self.theta, cycle[(self.last + steps) % len(cycle)]])
+
+    def at(self, level: Level) -> "Excursions":
+        """The same guesses in the numbers of a finer level, with tails that reach its depth."""
+        rows = level.tail(self.saddle) - self.level.tail(self.saddle)
+        check_rows(len(self.theta) + 2 * rows)
+        with level.in_force():
+            theta = replace(self, level=level, theta=level.exact(self.theta)).padded(rows)
+        ends = self.first - rows, self.last + rows, self.pin + rows
+        return Excursions(self.saddle, level, theta, *ends)
+
+
+def check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise ComputationError(
+            f"the saddle is too weak: a homoclinic orbit would take {rows:,} bounces to resolve, "
+            f"and the limit is {MAX_ROWS:,}"
+        )
+
+
+@lru_cache(maxsize=16)
+def saddle_angles(saddle: Orbit, level: Level) -> Any:
+    """The saddle's θ, with all the digits of that level."""
+    if level is DOUBLES:
+        return saddle.theta
+    bits = 2 * level.bits
+    with ctx.workprec(bits):
+        theta = midpoints(saddle.theta)
+        for _ in range(level.bits.bit_length() - 4):
+            floor = descend(saddle.table, theta, bits, 1e-3)
+            step = -floor.valley.slope / floor.valley.curvature
+            theta = midpoints(
+                floor.theta + [*(-floor.valley.excess - floor.valley.lag * step), step]
+            )
+    return theta
+
+
+def chords_along(excursions: Excursions, theta: Any) -> Chords:
+    """The chords from each row of `theta` to the next, in the numbers of the excursions' level."""
+    table = excursions.saddle.table
+    if excursions.level is DOUBLES:
+        return chords(table, theta[:-1], theta[1:])
+    jets = precise_jets(table, theta.ravel()).reshape(6, *theta.shape)
+    return chords_between(jets[:, :-1], jets[:, 1:])
+
+
+class Sweep(NamedTuple):
+    """Gaussian elimination from row 0 on. Row j then reads pivot·δ_j + off·δ_{j+1} = −residual."""
+
+    pivot: Any
+    off: Any
+    residual: Any
+
+    @classmethod
+    def of(cls, diagonal: Any, off: Any, gradient: Any) -> "Sweep":
+        pivot, residual = diagonal.copy(), gradient.copy()
+        for j in range(1, len(pivot)):
+            ratio = off[j - 1] / pivot[j - 1]
+            pivot[j] -= ratio * off[j - 1]
+            residual[j] -= ratio * residual[j - 1]
+        return cls(pivot, off, residual)
+
+    def substitute(self, step: Any, pin: Integers) -> None:
+        """Fill in the rows of `step` before the pin."""
+        for j in range(pin.max() - 1, -1, -1):
+            solved = -(self.residual[j] + self.off[j] * step[j + 1]) / self.pivot[j]
+            step[j] = np.where(j < pin, solved, step[j])
+
+
+class Hessian:
+    """The tridiagonal Hessian of the length, eliminated from both ends. Needs the level in force.
+
+    Let W(θ_j) be the length when every other bounce obeys the law of reflection. Then `gap` = W′
+    and `twist` = W″ are the differences, between the unstable and the stable manifold, in the
+    momentum r|B′| and in its slope. The pivots give the tangents to the two manifolds.
+    """
+
+    def __init__(self, excursions: Excursions) -> None:
+        self.chords = found = chords_along(excursions, excursions.padded(1))
+        self.gradient = excursions.level.exact(found.d2[:-1] + found.d1[1:])
+        self.diagonal = found.d22[:-1] + found.d11[1:]
+        self.off = found.d12[1:-1]
+        self.forward = Sweep.of(self.diagonal, self.off, self.gradient)
+        self.backward = Sweep.of(self.diagonal[::-1], self.off[::-1], self.gradient[::-1])
+        self.gap = self.forward.residual + self.backward.residual[::-1] - self.gradient
+        self.twist = self.forward.pivot + self.backward.pivot[::-1] - self.diagonal
+
+    def newton_step(self, pin: Integers, slide: Any) -> Any:
+        """The step that moves the pin by `slide`, and solves the equations of all other rows."""
+        step = np.zeros_like(self.diagonal)
+        step[pin, np.arange(len(pin))] = slide
+        self.forward.substitute(step, pin)
+        self.backward.substitute(step[::-1], len(step) - 1 - pin)
+        return step
+
+
+class Polished(NamedTuple):
+    """Where Newton's method ended. `gap` and `twist` are those at the pin, over a typical entry of
+    the Hessian, and `noise` bounds generously what rounding and the finite tails do to them.
+    """
+
+    excursions: Excursions
+    converged: Booleans
+    gap: Floats
+    twist: Floats
+    noise: float
+
+
+def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
+    """Newton's method on each column.
+
+    Where the splitting is small the Hessian is nearly singular, and the twist is wrong until the
+    other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
+    """
+    level, theta = guesses.level, guesses.theta.copy()
+    tolerance = max(level.depth**2, 2.0 ** (7 - level.bits))
+    typical = (2 * np.pi) ** 2 * table_size(guesses.saddle.table)
+    converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
+    gap, twist = np.zeros((2, len(guesses)))
+    with level.in_force(), np.errstate(all="ignore"):
+        for _ in range(MAX_NEWTON_STEPS):
+            current = replace(guesses, theta=theta).take(active)
+            hessian = Hessian(current)
+            at_pin = np.stack([current.at_pin(hessian.gap), current.at_pin(hessian.twist)])
+            gap[active], twist[active] = at_pin.astype(float) / typical
+            errors = np.abs(hessian.gradient.astype(float)) / typical
+            errors[current.pin, np.arange(len(active))] = 0
+            error = errors.max(axis=0)
+            sliding = (np.abs(twist[active]) > 300 * error) & (not pinned)
+            shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
+            slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
+            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
+            converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
+            active = active[~converged[active] & (error < 1)]
+            if not active.size:
+                break
+    return Polished(replace(guesses, theta=theta), converged, gap, twist, 100 * tolerance)

@@ -1,0 +1,118 @@
+"""The primary homoclinic orbits of a saddle, with their crossing angles and lobe areas."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.tangles.crossings import charts_of
+from billiard_tangles.tangles.excursions import (
+    LEVELS,
+    Excursions,
+    Hessian,
+    chords_along,
+    polish,
+    saddle_angles,
+)
+from billiard_tangles.tangles.primary import Primaries, check_saddle, primary_orbits
+
+AGREEMENT = 1e-8
+
+
+def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
+    """The primary homoclinic orbits of a saddle, in their order along each unstable branch.
+
+    Each row gives an orbit's state (`theta`, `r`) farthest from the saddle's points, and the signs
+    of σ on the two arcs that cross there (`unstable_branch`, `stable_branch`). `angle` is the acute
+    angle between them, in radians in (arclength, r). `lobe_area` is the area in (arclength, r) that
+    they enclose up to the next primary crossing along the unstable branch. `lobe_area_error` is
+    how much that area changed when the precision was last doubled.
+
+    Raises NoSplitting if the manifolds coincide, ComputationError if their crossings cannot be
+    resolved, and ValueError if the orbit is not a saddle.
+    """
+    check_saddle(orbit)
+    branches = primary_orbits(charts_of(orbit))
+    return pd.concat([describe(branch) for branch in branches], ignore_index=True)
+
+
+class Measures(NamedTuple):
+    """The states and crossing angles at every row of some excursions, and their lobes' areas."""
+
+    theta: Floats
+    r: Floats
+    angle: Floats
+    lobe_area: Floats
+
+
+def describe(primaries: Primaries) -> pd.DataFrame:
+    """One branch's rows, at the first level of precision that confirms the level before it."""
+    coarse = primaries.excursions
+    before = measure(coarse)
+    for level in LEVELS[LEVELS.index(coarse.level) + 1 :]:
+        fine, converged, *_ = polish(coarse.at(level))
+        if not converged.all():
+            break
+        after = measure(fine)
+        rows, columns = _farthest(fine.saddle, after), np.arange(len(fine))
+        angle = after.angle[rows, columns]
+        earlier_angle = before.angle[rows - (fine.pin - coarse.pin), columns]
+        error = np.abs(after.lobe_area - before.lobe_area) + np.spacing(after.lobe_area)
+        if max(*(error / after.lobe_area), *np.abs(earlier_angle / angle - 1)) < AGREEMENT:
+            there = primaries.crossings.after(rows - len(fine.theta) // 2)
+            return pd.DataFrame(
+                {
+                    "theta": after.theta[rows, columns],
+                    "r": after.r[rows, columns],
+                    "unstable_branch": np.sign(there.unstable.sigma).astype(int),
+                    "stable_branch": np.sign(there.stable.sigma).astype(int),
+                    "angle": angle,
+                    "lobe_area": after.lobe_area,
+                    "lobe_area_error": error,
+                }
+            )
+        coarse, before = fine, after
+    raise ComputationError("the lobes' areas did not settle as the precision was raised")
+
+
+def measure(excursions: Excursions) -> Measures:
+    """The slope dr/ds of either manifold follows from its momentum r|B′| = L₂ = −L₁."""
+    with excursions.level.in_force():
+        hessian = Hessian(excursions)
+        action = _action(excursions, hessian.chords.length)
+        lobe_area = np.abs((np.roll(action, -1) - action).astype(float))
+        momentum_slope = (hessian.forward.pivot - hessian.chords.d11[1:]).astype(float)
+    boundary = excursions.saddle.table._boundary
+    theta = wrap(excursions.theta.astype(float))
+    speed = boundary.speed(theta)
+    r = hessian.chords.d2[:-1].astype(float) / speed
+    speed_slope = np.sum(boundary.derivative(theta, 1) * boundary.derivative(theta, 2), -1) / speed
+    unstable = (momentum_slope - r * speed_slope) / speed**2
+    difference = hessian.twist.astype(float) / speed**2
+    angle = np.arctan2(np.abs(difference), np.abs(1 + unstable * (unstable - difference)))
+    return Measures(theta, r, angle, lobe_area)
+
+
+def _action(excursions: Excursions, lengths: Any) -> Any:
+    """The length of each orbit beyond that of the saddle, which longer tails do not change.
+
+    Two neighbouring primary orbits differ in it by the area of the lobe between them.
+    """
+    cycle = saddle_angles(excursions.saddle, excursions.level)
+    sides = chords_along(excursions, np.append(cycle, cycle[0])).length
+    mean = sides.sum() / len(sides)
+    lead = np.cumsum(sides - mean)  # of the saddle over its mean pace, on arrival at point j + 1
+    start, end = (excursions.first - 2) % len(sides), excursions.last % len(sides)
+    return (lengths - mean).sum(axis=0) + lead[start] - lead[end]
+
+
+def _farthest(saddle: Orbit, measures: Measures) -> Integers:
+    """The row of each orbit that is farthest from the saddle in (θ, r): the first, in a tie."""
+    distance = np.full(measures.r.shape, np.inf)
+    for theta, r in zip(saddle.theta, saddle.r, strict=True):
+        distance = np.minimum(distance, np.hypot(centred(measures.theta - theta), measures.r - r))
+    return np.argmax(distance > (1 - 1e-9) * distance.max(axis=0), axis=0)
