@@ -17,6 +17,7 @@ from billiard_tangles.table import Table
 
 SAME_POINT = 1e-9
 SAME_LENGTH = 2e-12
+FLAT_TRIES = 12
 
 
 class Findings:
@@ -87,21 +88,23 @@ class Findings:
         return sum(orbit.period * _index(orbit, period // orbit.period) for orbit in held)
 
     def _offer_flat(self, theta: Floats, length: float, origin: str) -> None:
-        """Doubles stop anywhere on a flat ring, so know it by its length, and scan it once."""
+        """Doubles stop anywhere on a flat ring, so know it by its length, and scan it once.
+
+        While the index sum is open, a few more of its polygons slide to their nearest orbits.
+        """
         period, winding = len(theta), polygons.winding_of(theta)
         tried = self._flat_lengths[period, winding]
+        tries = sum(_same_length(length, other) for other in tried)
         held = [o.length * period / o.period for o in self._with_repeats(period, winding)]
-        if any(abs(other - length) < SAME_LENGTH * length for other in tried + held):
+        if not tries and not any(_same_length(length, other) for other in held):
+            shift = polygons.shift_to_nearest_copy(theta)
+            with suppress(ComputationError):
+                for polished in Ring(self.table, climbing=False).orbits(theta, shift):
+                    self.add(polished.orbit, origin)
+        elif tries >= FLAT_TRIES or not self.index_sum(period, winding):
             return
         tried.append(length)
-        shift = polygons.shift_to_nearest_copy(theta)
-        with suppress(ComputationError):
-            for polished in Ring(self.table, climbing=False).orbits(theta, shift):
-                self.add(polished.orbit, origin)
-        if not any(
-            abs(o.length - length) < SAME_LENGTH * length for o in self._classes[period, winding]
-        ):
-            self.add(polish(self.table, theta).orbit, origin)
+        self.add(polish(self.table, theta).orbit, origin)
 
     def _hold(self, orbit: Orbit, origin: str) -> bool:
         if self._knows(orbit.theta, orbit.length):
@@ -113,7 +116,7 @@ class Findings:
 
     def _knows(self, theta: Floats, length: float) -> bool:
         for orbit in self._classes[len(theta), polygons.winding_of(theta)]:
-            if abs(orbit.length - length) < SAME_LENGTH * length:
+            if _same_length(orbit.length, length):
                 distance = (
                     np.abs(centred(polygons.rotations(theta) - orbit.theta)).max(axis=1).min()
                 )
@@ -124,6 +127,10 @@ class Findings:
     def _with_repeats(self, period: int, winding: int) -> list[Orbit]:
         repeats = [n for n in range(1, period) if period % n == 0 and winding % n == 0]
         return [orbit for n in repeats for orbit in self._classes[period // n, winding // n]]
+
+
+def _same_length(first: float, second: float) -> bool:
+    return abs(first - second) < SAME_LENGTH * first
 
 
 def _index(orbit: Orbit, repeats: int) -> int:

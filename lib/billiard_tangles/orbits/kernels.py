@@ -22,6 +22,7 @@ SETTLED = 2e-13  # a gradient this small is rounding, for a chord of unit length
 TINY_PIVOT = 1e-11
 NEWTON_STEPS = 60
 ASCENT_STEPS = 400
+CORRECTIONS = 4
 
 
 @jit
@@ -50,29 +51,29 @@ def newton(harmonics: Floats, polygons: Floats, pinned: bool) -> Booleans:
 def ascend(harmonics: Floats, theta: Floats, pinned: bool) -> bool:
     """Climb to a local maximum of the length, and say whether it was reached.
 
-    This is Newton's method, with the Hessian shifted down until the step gains length.
+    This is Newton's method, with the Hessian shifted down until the step gains length. A long
+    step leaves a flat, curved ridge, so it may take a few short ones back before it is judged.
     """
     trial = np.empty_like(theta)
     shift = 0.0
     for _ in range(ASCENT_STEPS):
-        length, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
-        for j in range(len(theta)):
-            diagonal[j] -= shift * (abs(off[j - 1]) + abs(off[j]))
-        valley = valley_of(gradient, diagonal, off, TINY_PIVOT)
-        step = _newton_step(valley, pinned)
+        length, error, step, uphill = _shifted_step(harmonics, theta, pinned, shift)
         if error < SETTLED:
             _last_step(theta, step)
             return True
-        uphill = pinned or valley.curvature < 0
-        for pivot in valley.pivots:
-            uphill = uphill and pivot < 0
-        _advance(theta, step, trial)
-        if uphill and _derivatives(harmonics, trial, pinned)[0] > length * (1 - 1e-14):
+        gained = False
+        if uphill:
+            _advance(theta, step, trial)
+            for _ in range(CORRECTIONS):
+                reached, _, step, _ = _shifted_step(harmonics, trial, pinned, shift + 1e-3)
+                gained = reached > length * (1 - 1e-15)
+                if gained:
+                    break
+                _advance(trial, step, trial)
+        if gained:
             for j in range(len(theta)):
                 theta[j] = trial[j]
-            shift /= 8
-        else:
-            shift = 8 * shift + 1e-9
+        shift = shift / 8 if gained else 8 * shift + (1e-12 if error < 1e-8 else 1e-6)
     return False
 
 
@@ -132,6 +133,21 @@ def _derivatives(
             error = size
         arriving = leaving
     return length + rounding, gradient, diagonal, off, error
+
+
+@subroutine
+def _shifted_step(
+    harmonics: Floats, theta: Floats, pinned: bool, shift: float
+) -> tuple[float, float, Floats, bool]:
+    """The length, the gradient's size, the step, and whether the shifted Hessian is negative."""
+    length, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
+    for j in range(len(theta)):
+        diagonal[j] -= shift * (abs(off[j - 1]) + abs(off[j]))
+    valley = valley_of(gradient, diagonal, off, TINY_PIVOT)
+    uphill = pinned or valley.curvature < 0
+    for pivot in valley.pivots:
+        uphill = uphill and pivot < 0
+    return length, error, _newton_step(valley, pinned), uphill
 
 
 @subroutine
