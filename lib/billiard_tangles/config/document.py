@@ -77,7 +77,8 @@ def _syntax_message(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r" *\t", lines[index]):
         return f"{path}, line {index + 1}: YAML is indented with spaces, not tabs"
-    message = f"{path}, line {index + 1}: not valid YAML: {error.problem}"
+    excerpt = lines[index].strip()[:40]
+    message = f"{path}, line {index + 1}: not valid YAML at {excerpt!r}: {error.problem}"
     if error.context and error.context_mark:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     return message

@@ -48,4 +48,6 @@ class Settings(Section):
     def _check_work(self) -> Self:
         if not self.tables and not self.sweeps:
             raise ValueError("there is nothing to compute: add a table or a sweep")
+        if self.paper:
+            self.paper.check_tables(self.tables)
         return self

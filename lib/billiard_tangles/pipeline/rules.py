@@ -21,6 +21,7 @@ from billiard_tangles.pipeline.job import Job
 RUN_STEP = "{params.command}"
 TRIGGER = ".snakemake/config-or-code-changed"
 SMALL_JOB_MINUTES = 10
+SMALL_JOBS = "small"  # --group-components sizes every step's group under this one name
 
 
 class StepRule:
@@ -79,6 +80,7 @@ def connect_steps(workflow: Any, results: str) -> list[StepRule]:
     steps = [StepRule(rule, results) for rule in workflow.rules if rule.shellcmd == RUN_STEP]
     for step in steps:
         step.connect()
+        workflow.parent_groupids[step.step] = SMALL_JOBS
     if not workflow.output_settings.dryrun:
         # One line for each job, in place of its long lists of files.
         for rule in workflow.rules:

@@ -1,11 +1,12 @@
 """Stores the manifolds of the saddles that the config names."""
 
+import logging
 import math
 from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.manifolds.saddle import SaddleManifolds, saddle_manifolds
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
@@ -15,6 +16,10 @@ from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.table import Table
+
+NOTABLE_DEFECT = 1e-8
+
+logger = logging.getLogger(__name__)
 
 
 def run(
@@ -29,8 +34,24 @@ def run(
     for saddle, path in zip(progress(saddles, "named saddles"), manifolds, strict=True):
         with reason_stored(path, billiard):
             orbit = _named_orbit(billiard, saddle, catalog)
-            options = _chart_options(saddle, orbit) | growth
-            save_manifolds(saddle_manifolds(orbit, **options), path)
+            grown = saddle_manifolds(orbit, **_chart_options(saddle, orbit), **growth)
+            save_manifolds(grown, path)
+            _report(grown, path)
+
+
+def _report(grown: SaddleManifolds, path: Path) -> None:
+    """Say where the config's own choices gave less than they asked for."""
+    for kind, curve in grown.curves.items():
+        if curve.attrs["budget_hit"]:
+            logger.warning(
+                "%s: the %s manifold stops after %d of %d bounces; raise manifolds.max_points",
+                *(path, kind, curve.attrs["bounces"], curve.attrs["requested_bounces"]),
+            )
+        if (defect := grown.local[kind].defect) > NOTABLE_DEFECT:
+            logger.warning(
+                "%s: the %s chart has defect %.1e; lower its scale or raise its order",
+                *(path, kind, defect),
+            )
 
 
 def _named_orbit(table: Table, saddle: dict[str, Any], catalog: list[Path]) -> Orbit:

@@ -10,6 +10,6 @@ retries: 2
 latency-wait: 60
 keep-going: true
 rerun-incomplete: true
-# Short jobs are in the group "small". This many unrelated ones share a submission.
+# This many short jobs of one step share a submission.
 group-components:
   small: 8
