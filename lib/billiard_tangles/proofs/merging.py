@@ -21,6 +21,7 @@ SADDLE_REACH = 0.5
 LEAST_CAP = 0.9
 CLEARANCE = 0.15
 LOOPS_FOR_SADDLE_SIZE = 16
+FAR = 30
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ def merged_graph(points: Points, scale: float, boxes: int) -> Graph:
             break
         vertex[point], last_loop = len(centres), (point - q) // length
         centres.append(point)
+        if points.precise:
+            continue
         reach = np.minimum(REACH * cap[:, [point]], clearance[point])
         nearby = outside[tree.query_ball_point(points.position[:, point], reach.sum())]
         nearby = nearby[vertex[nearby] < 0]
@@ -118,4 +121,12 @@ def _saddle_boxes(points: Points, cap: Floats) -> tuple[Floats, Booleans]:
         return np.where(inside[:, 0] & inside[:, -1], (~inside).sum(axis=1), 2 * length).sum()
 
     share = min(2.0 ** -np.arange(0, 2 - np.log2(min(1, most[first].min())), 0.5), key=cost)
-    return share * cap[:, :q], (least <= share) & (share <= most)
+    inside = (least <= share) & (share <= most)
+    # A tail may dip in and out of the box as it leaves. Only its last exit counts.
+    for order in (slice(None), slice(None, None, -1)):
+        loops, far = (
+            each[q:].reshape(-1, length)[:, order] for each in (inside, least > FAR * share)
+        )
+        before_leaving = loops & ~np.logical_or.accumulate(far, axis=1)
+        loops |= np.logical_or.accumulate(before_leaving[:, ::-1], axis=1)[:, ::-1]
+    return share * cap[:, :q], inside

@@ -16,6 +16,7 @@ from billiard_tangles.tangles.excursions import Excursions, Hessian, saddle_angl
 SETTLING = 3.0
 # The share of the size at which H2 would lose all its margin that a box may take.
 LARGEST_SHARE = 0.55
+CROSS_SHARE = 0.25
 
 
 class Grid(NamedTuple):
@@ -60,6 +61,11 @@ class Points:
     near: Integers
     offset: Floats
     following: Integers
+
+    @property
+    def precise(self) -> bool:
+        """Whether these are a few primary orbits in Arb, whose boxes doubles cannot tell apart."""
+        return self.exact.dtype == object
 
     def difference(self, point: Any, origin: Any) -> Floats:
         """The (s, t) of `point` less that of `origin`, mod 1."""
@@ -116,11 +122,11 @@ def _grid(loops: Excursions) -> Grid:
     residual = np.abs((hessian.gradient[1:-1] / off[1:]).astype(float))
     noise = residual + 2.0 ** (4 - loops.level.bits)
     leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
-    cap = _caps(np.abs(stretch), loose[:2, :2], leverage)
+    cap = _caps(np.abs(stretch), loose[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))
     return Grid(exact, frame[..., :-1, :], area[:-1], stretch, loose, cap, noise)
 
 
-def _caps(stretch: Floats, loose: Floats, leverage: Floats) -> Floats:
+def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Floats:
     """The largest half-widths a and b along one orbit.
 
     A box shaped so that a and b add alike to the checker's doubt loses loss_a·a² of its image's
@@ -134,9 +140,13 @@ def _caps(stretch: Floats, loose: Floats, leverage: Floats) -> Floats:
     size = np.minimum(expansion / 2 / loss_a / shape[0], 1 / loss_b)
     widest = WIDEST / np.array([np.maximum(1, expansion), np.full_like(expansion, 2)])
     a, b = cap = np.minimum(LARGEST_SHARE * size * shape, widest)
-    for j in range(len(a) - 1):
-        a[j + 1] = np.minimum(a[j + 1], (expansion[j] - loss_a[j] * a[j]) * a[j])
-    for j in range(len(b) - 2, -1, -1):
-        root = np.sqrt(contraction[j] ** 2 + 4 * loss_b[j] * b[j + 1])
-        b[j] = np.minimum(b[j], 2 * b[j + 1] / (contraction[j] + root))
+    for _ in range(2):
+        for j in range(len(a) - 1):
+            a[j + 1] = np.minimum(a[j + 1], (expansion[j] - loss_a[j] * a[j]) * a[j])
+        for j in range(len(b) - 2, -1, -1):
+            root = np.sqrt(contraction[j] ** 2 + 4 * loss_b[j] * b[j + 1])
+            b[j] = np.minimum(b[j], 2 * b[j + 1] / (contraction[j] + root))
+        # The doubt that one side causes must stay a small part of the other, however thin that is.
+        room = CROSS_SHARE * margin * stretch * cap / leverage
+        cap[:] = np.minimum(cap, np.sqrt(room[::-1] / np.array([loose[0, 0], loose[1, 1]])))
     return cap

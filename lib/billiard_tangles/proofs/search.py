@@ -20,13 +20,14 @@ from billiard_tangles.proofs.sizing import least_sizes
 from billiard_tangles.proofs.weights import exact_weights, traffic
 from billiard_tangles.tangles.crossings import Charts, charts_of, growing_crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, polish
-from billiard_tangles.tangles.primary import check_saddle, primary_orbits
+from billiard_tangles.tangles.primary import primary_orbits
+from billiard_tangles.tangles.saddles import check_saddle
 
 DEFAULT_BOXES = 4000
 # The graph is built with this many times the boxes that it keeps, from this many times the chords.
 SURPLUS, CHORDS_A_BOX = 2, 25
 FEWEST_LOOPS = 8
-SCALES = (1.0, 0.5, 0.125)
+SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
 
 
 def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
@@ -49,7 +50,7 @@ def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
                     failure = error
     except ComputationError as error:
         failure = error
-    raise NotProved(f"no proof of chaos was found: {failure}") from failure
+    raise NotProved(str(failure)) from failure
 
 
 def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
@@ -75,8 +76,7 @@ def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
 def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> Claim:
     graph = merged_graph(points, scale, SURPLUS * max_boxes)
     graph = graph.with_edges(least_sizes(points, graph)[1])
-    if loops.level is DOUBLES:
-        # Primary orbits are distinct by construction, and doubles could not tell their boxes apart.
+    if not points.precise:
         sizes = least_sizes(points, graph)[0]
         hulls = np.abs(points.frame[..., graph.point] * sizes).sum(axis=1)
         centres = points.position[:, graph.point]

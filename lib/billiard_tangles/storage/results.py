@@ -4,9 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage import catalogs, manifolds
+from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.files import PathLike
 from billiard_tangles.storage.netcdf import read_netcdf
 
@@ -24,8 +27,17 @@ def load(path: PathLike) -> Any:
     """
     path = Path(path)
     if path.suffix == ".csv":
-        return catalogs.load_catalog_csv(path)
+        return _load_csv(path)
+    if path.suffix == ".json":
+        return load_certificate(path)
     tree = read_netcdf(path)
     if tree.attrs["format"] in _READERS:
         return _READERS[tree.attrs["format"]](tree)
     return tree if tree.children else tree.to_dataset()
+
+
+def _load_csv(path: Path) -> Any:
+    frame = pd.read_csv(path, float_precision="round_trip")
+    if list(frame) == ["reason"]:
+        raise ComputationError(frame["reason"][0])
+    return catalogs.load_catalog_csv(path) if {"id", "origin"} <= set(frame) else frame

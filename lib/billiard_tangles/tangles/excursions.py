@@ -112,7 +112,7 @@ def saddle_angles(saddle: Orbit, level: Level) -> Any:
             floor = descend(saddle.table, theta, bits, 1e-3)
             step = -floor.valley.slope / floor.valley.curvature
             theta = midpoints(
-                floor.theta + [*(-floor.valley.excess - floor.valley.lag * step), step]
+                floor.theta + np.append(-floor.valley.excess - floor.valley.lag * step, step)
             )
     return theta
 

@@ -18,7 +18,8 @@ from billiard_tangles.tangles.excursions import (
     polish,
     saddle_angles,
 )
-from billiard_tangles.tangles.primary import Primaries, check_saddle, primary_orbits
+from billiard_tangles.tangles.primary import Primaries, primary_orbits
+from billiard_tangles.tangles.saddles import check_saddle
 
 AGREEMENT = 1e-8
 
@@ -63,7 +64,7 @@ def describe(primaries: Primaries) -> pd.DataFrame:
         earlier_angle = before.angle[rows - (fine.pin - coarse.pin), columns]
         error = np.abs(after.lobe_area - before.lobe_area) + np.spacing(after.lobe_area)
         if max(*(error / after.lobe_area), *np.abs(earlier_angle / angle - 1)) < AGREEMENT:
-            there = primaries.crossings.after(rows - len(fine.theta) // 2)
+            there = primaries.front.balanced().after(rows - len(fine.theta) // 2)
             return pd.DataFrame(
                 {
                     "theta": after.theta[rows, columns],

@@ -24,23 +24,12 @@ MOST_SAMPLES = 256
 class Primaries(NamedTuple):
     """The primary orbits of one unstable branch, in their order along it over one lap.
 
-    `crossings` names a point of each to a few digits, which is the middle row of `excursions`.
+    `front` names a point of each on the saddle's first arc, to a few digits. The middle row of
+    `excursions` is `front.balanced()`.
     """
 
-    crossings: Crossings
+    front: Crossings
     excursions: Excursions
-
-
-def check_saddle(saddle: Orbit) -> None:
-    """Raise the error that says why this orbit has no tangle to measure, if there is one."""
-    if not isinstance(saddle, Orbit):
-        raise ValueError(f"orbit must be a periodic orbit, not {type(saddle).__name__}")
-    if saddle.table._boundary.is_ellipse:
-        raise NoSplitting("the table is an ellipse or a circle, so any separatrices coincide")
-    if not saddle.table.convex:
-        raise ComputationError("the table is not convex, so its billiard map is not continuous")
-    if saddle.stability != "hyperbolic":
-        raise ValueError(f"the orbit is {saddle.stability}: only a saddle has homoclinic orbits")
 
 
 def lap(saddle: Orbit) -> int:
@@ -60,7 +49,7 @@ def primary_orbits(charts: Charts) -> Iterator[Primaries]:
     )
 
 
-def on_first_arc(crossings: Crossings) -> Crossings:
+def _on_first_arc(crossings: Crossings) -> Crossings:
     """Each orbit's point on the saddle's first unstable arc, with σ > 0 if it ever has that."""
     saddle = crossings.charts.unstable.orbit
     crossings = crossings.after(-crossings.unstable.point)
@@ -70,7 +59,7 @@ def on_first_arc(crossings: Crossings) -> Crossings:
 
 
 def _by_branch(crossings: Crossings) -> list[Crossings]:
-    crossings = on_first_arc(crossings)
+    crossings = _on_first_arc(crossings)
     signs = (1, -1) if crossings.charts.unstable.orbit._multiplier_sign > 0 else (1,)
     return [crossings.take(crossings.unstable.sigma * sign > 0) for sign in signs]
 
@@ -118,15 +107,14 @@ def _polished(front: Crossings, level: Level) -> Primaries | None:
     """The orbits at that level, unless one strays a third of the way to its neighbour's guess."""
     phase = front.ages[0]
     spacing = np.diff(phase, append=phase[0] + lap(front.charts.unstable.orbit))
-    crossings = front.balanced()
-    guesses, velocity = _guesses(crossings)
+    guesses, velocity = _guesses(front.balanced())
     found = polish(polish(guesses, pinned=True).excursions.at(level))
     if not (found.converged & (np.abs(found.twist) > found.noise)).all():
         return None
     pins = [each.at_pin(each.theta).astype(float) for each in (guesses, found.excursions)]
     strayed = np.abs(centred(pins[1] - pins[0]) / velocity)
     steady = 3 * strayed < np.minimum(spacing, np.roll(spacing, 1))
-    return Primaries(crossings, found.excursions) if steady.all() else None
+    return Primaries(front, found.excursions) if steady.all() else None
 
 
 def _scan(seed: Crossings, level: Level) -> Crossings | None:

@@ -1,0 +1,123 @@
+"""Pictures of a tangle's lobes, and of the boxes of a proof."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from billiard_tangles.geometry.angles import centred
+from billiard_tangles.plot.phase_space import draw_curve, phase_axes
+from billiard_tangles.plot.style import (
+    MANIFOLD_COLOURS,
+    SERIES_COLOURS,
+    STABILITY_MARKERS,
+    axis_or_new,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from billiard_tangles.arrays import Floats
+    from billiard_tangles.proofs.certificate import Certificate
+
+LOBE_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[2])
+LOBE_OPACITY = 0.6
+_SADDLE = {**STABILITY_MARKERS["hyperbolic"], "markersize": 3.5, "zorder": 5}
+_CROSSING = {**STABILITY_MARKERS["elliptic"], "markersize": 2.5, "zorder": 4}
+_REPORTED = {**STABILITY_MARKERS["elliptic"], "marker": "*", "markersize": 7.5, "zorder": 6}
+_TURNS = (-1, 0, 1)
+_CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
+ZOOM_RANGE = 7
+
+
+def tangle(result: xr.DataTree | pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Draw a saddle's primary homoclinic points and the lobes between them. Return the axis.
+
+    `result` is a loaded file from `tangles/`, or a result of `find_homoclinics`, which has only
+    the points that it reports. Those are stars.
+    """
+    if "lobe_area" not in getattr(result, "keys", tuple)():
+        raise ValueError("expected a result of find_homoclinics, or a loaded file from tangles/")
+    ax = phase_axes(ax)
+    if "lobes" in result:
+        for kind in MANIFOLD_COLOURS:
+            draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5)
+        _draw_lobes(ax, result["lobes"]["theta"].values, result["lobes"]["r"].values)
+        _mark(ax, result["orbit"]["theta"].values, result["orbit"]["r"].values, _SADDLE)
+    _mark(ax, result["theta"].values, result["r"].values, _REPORTED)
+    return ax
+
+
+def tangle_key() -> list[Line2D | Patch]:
+    """The entries of a legend for `tangle`."""
+    lines = [Line2D([], [], color=c, label=kind) for kind, c in MANIFOLD_COLOURS.items()]
+    marks = {"saddle": _SADDLE, "primary crossing": _CROSSING, "reported point": _REPORTED}
+    lobes = zip(LOBE_COLOURS, ("lobe", "next lobe"), strict=True)
+    return [
+        *lines,
+        *(Patch(facecolor=colour, alpha=LOBE_OPACITY, label=label) for colour, label in lobes),
+        *(Line2D([], [], **style, label=label) for label, style in marks.items()),
+    ]
+
+
+def _draw_lobes(ax: Axes, theta: Floats, r: Floats) -> None:
+    for row, images in enumerate(np.stack([theta, r], axis=-1)):
+        outlines = np.concatenate([images[:, 0], images[:, 1, ::-1]], axis=1)
+        copies = np.concatenate([outlines + np.array([turn, 0]) for turn in _TURNS])
+        style = {"facecolor": LOBE_COLOURS[row % 2], "alpha": LOBE_OPACITY, "linewidth": 0}
+        ax.add_collection(PolyCollection(list(copies), **style), autolim=False)
+    _mark(ax, theta[:, :, 0, [0, -1]].ravel(), r[:, :, 0, [0, -1]].ravel(), _CROSSING)
+
+
+def _mark(ax: Axes, theta: Floats, r: Floats, style: dict) -> None:
+    ax.plot(np.add.outer(_TURNS, theta % 1).ravel(), np.tile(r, len(_TURNS)), **style)
+
+
+def certificate(proof: Certificate, *, zoom: bool = False, ax: Axes | None = None) -> Axes:
+    """Draw the boxes of a certificate. Return the axis.
+
+    They are too small to see in the phase space, so each is a dot coloured by its size. With
+    `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
+    """
+    if not hasattr(proof, "entropy_lower_bound"):
+        raise ValueError(f"expected a certificate, not {type(proof).__name__}")
+    boxes, one = np.array(proof._claim.boxes, dtype=object), 2**proof._claim.unit_bits
+    frames = (boxes[:, 2:] / one).astype(float).reshape(-1, 2, 2)
+    if zoom:
+        offsets = (boxes[:, :2] - boxes[0, :2] + one // 2) % one - one // 2
+        return _draw_to_scale(axis_or_new(ax), (offsets / one).astype(float), frames)
+
+    ax = phase_axes(ax)
+    s, t = (boxes[:, :2] % one / one).astype(float).T
+    table = proof.table
+    chord, tangent = table.position(t) - table.position(s), table.tangent(s)
+    r = np.vecdot(chord, tangent) / np.hypot(*chord.T) / np.hypot(*tangent.T)
+    size = np.abs(frames).sum(axis=2).max(axis=1)
+    order = np.argsort(size)
+    dots = ax.scatter(s[order], r[order], c=size[order], s=2.5, norm=LogNorm(), linewidths=0)
+    ax.figure.colorbar(
+        dots, ax=ax, label=r"half-width of the box in $\theta$", aspect=30, pad=0.015
+    )
+    _mark(ax, s[: proof.period], r[: proof.period], _SADDLE)
+    return ax
+
+
+def _draw_to_scale(ax: Axes, offsets: Floats, frames: Floats) -> Axes:
+    corners = centred(offsets)[:, None] + _CORNERS @ frames.swapaxes(1, 2)
+    corners = corners @ np.linalg.inv(frames[0]).T
+    shown = corners[(np.abs(corners).min(axis=1) < ZOOM_RANGE).all(axis=1)]
+    colours = [SERIES_COLOURS[1]] + [SERIES_COLOURS[0]] * (len(shown) - 1)
+    ax.add_collection(
+        PolyCollection(list(shown), facecolor=colours, edgecolor=colours, alpha=0.45, linewidth=0.5)
+    )
+    limits = (-ZOOM_RANGE, ZOOM_RANGE)
+    ax.set(xlim=limits, ylim=limits, aspect="equal")
+    ax.set(xlabel=r"$\xi$ (unstable)", ylabel=r"$\eta$ (stable)")
+    return ax

@@ -1,0 +1,30 @@
+"""Measures the tangle of a table's longest period-2 orbit, and estimates the entropy."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
+from billiard_tangles.table import Table
+from billiard_tangles.tangles.entropy import estimate_entropy
+from billiard_tangles.tangles.picture import trace_tangle
+from billiard_tangles.tangles.saddles import main_saddle
+
+
+def run(*, tangle: Path, homoclinics: Path, table: dict[str, Any]) -> None:
+    billiard = Table(**table)
+    with reason_stored(tangle, billiard):
+        try:
+            traced = trace_tangle(main_saddle(billiard))
+        except (ComputationError, ValueError) as error:
+            save_homoclinics(pd.DataFrame({"reason": [str(error)]}), homoclinics)
+            raise
+        estimate = None
+        with suppress(ComputationError):
+            estimate = estimate_entropy(traced.saddle)
+        save_tangle(traced, tangle, entropy_estimate=estimate)
+        save_homoclinics(traced.homoclinics, homoclinics)

@@ -1,0 +1,58 @@
+"""Tabulates each table's splitting, proved entropy and estimated entropy."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.proofs.checker import entropy_bound
+from billiard_tangles.storage.certificates import load_certificate
+from billiard_tangles.storage.netcdf import read_netcdf
+from billiard_tangles.storage.tabular import Column, write_table
+
+CAPTION = (
+    "The tangle of the period-2 saddle: its largest crossing angle, in radians, and its largest "
+    "lobe, both in (arclength, r). Entropies are topological and per bounce. The proved one is a "
+    "lower bound, rounded down. The estimate is numerical, and is not a bound."
+)
+COLUMNS = [
+    Column("table", "Table"),
+    Column("angle", "Angle", "#.6g"),
+    Column("lobe_area", "Lobe area", "#.8g"),
+    Column("lobe_area_error", "Error", ".0e"),
+    Column("proved_entropy", "Proved entropy ≥", "f"),
+    Column("estimated_entropy", "Entropy (estimate)", ".2f"),
+]
+
+
+def run(
+    *, tangles: list[Path], certificates: list[Path], summary: list[Path], names: list[str]
+) -> None:
+    rows = []
+    for name, tangle, certificate in zip(names, tangles, certificates, strict=True):
+        row: dict[str, Any] = {"table": name}
+        try:
+            row |= _splitting(tangle)
+        except ComputationError as error:
+            row["note"] = str(error)
+        try:
+            row["proved_entropy"] = _proved_entropy(certificate)
+        except ComputationError as error:
+            row["note"] = f"Not proved: {error}"
+        rows.append(row)
+    note = Column("note", "Note" if any("note" in row for row in rows) else None)
+    write_table(rows, [*COLUMNS, note], summary, caption=CAPTION)
+
+
+def _splitting(path: Path) -> dict[str, float]:
+    tangle = read_netcdf(path).to_dataset()
+    largest = tangle.isel(homoclinic=tangle["lobe_area"].argmax("homoclinic"))
+    values = {name: largest[name].item() for name in ("lobe_area", "lobe_area_error")}
+    if "entropy_estimate" in tangle:
+        values["estimated_entropy"] = tangle["entropy_estimate"].item()
+    return values | {"angle": tangle["angle"].max().item()}
+
+
+def _proved_entropy(path: Path) -> Decimal:
+    """A decimal, so that no format rounds it up."""
+    return entropy_bound(load_certificate(path)._claim)

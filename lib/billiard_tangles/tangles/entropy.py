@@ -1,0 +1,34 @@
+"""A numerical estimate of the topological entropy. It is not a bound of any kind."""
+
+import math
+
+import numpy as np
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred
+from billiard_tangles.manifolds.growth import grow_manifold
+from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.orbits.orbit import Orbit
+
+MAX_GAP, MAX_TURN, MAX_POINTS = 0.02, 1.0, 400_000
+# Beyond this stretch along the saddle, doubles no longer resolve the manifold.
+MAX_STRETCH = 1e14
+FEWEST_BOUNCES = 6
+
+
+def estimate_entropy(saddle: Orbit) -> float:
+    """The growth rate, per bounce, of the length of the unstable manifold in (θ, r).
+
+    It is the slope of ln(length added by bounce n) over the last third of the bounces that the
+    budget of points allows. For a smooth map of a surface, the fastest such rate is the entropy.
+    """
+    bounces = max(FEWEST_BOUNCES, math.ceil(math.log(MAX_STRETCH) / saddle.lyapunov))
+    limits = {"max_gap": MAX_GAP, "max_turn": MAX_TURN, "max_points": MAX_POINTS}
+    curve = grow_manifold(local_manifold(saddle, "unstable"), bounces=bounces, **limits)
+    if (grown := curve.attrs["bounces"]) < FEWEST_BOUNCES:
+        raise ComputationError("the unstable manifold grows too fast for its rate to be fitted")
+    theta, r, bounce = (curve[name].values for name in ("theta", "r", "bounce"))
+    steps = np.hypot(centred(np.diff(theta)), np.diff(r)) * (np.diff(bounce) >= 0)
+    added = np.bincount(bounce[1:], steps)
+    late = np.arange(2 * grown // 3, grown + 1)
+    return max(0.0, float(np.polyfit(late, np.log(added[late]), 1)[0]))

@@ -1,0 +1,69 @@
+"""A measured tangle with the curves that show it: the manifolds, and the outline of each lobe."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.manifolds.growth import grow_manifold
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.tangles.crossings import Crossings, charts_of
+from billiard_tangles.tangles.homoclinics import describe
+from billiard_tangles.tangles.places import Places, moved, states
+from billiard_tangles.tangles.primary import lap, primary_orbits
+from billiard_tangles.tangles.saddles import check_saddle
+
+SAMPLES_ON_A_SIDE = 200
+
+
+class Tangle(NamedTuple):
+    """`outlines` has the axes: θ or r, row of `homoclinics`, image, side (unstable first), sample.
+
+    Each lobe has an image for each bounce of a lap. Both sides run from the row's own crossing to
+    the next one, with θ continuous.
+    """
+
+    saddle: Orbit
+    homoclinics: pd.DataFrame
+    outlines: Floats
+    curves: dict[str, xr.Dataset]
+
+
+def trace_tangle(saddle: Orbit) -> Tangle:
+    """`find_homoclinics`, with what a figure needs besides."""
+    check_saddle(saddle)
+    charts = charts_of(saddle)
+    branches = list(primary_orbits(charts))
+    homoclinics = pd.concat(map(describe, branches), ignore_index=True)
+    outlines = np.concatenate([_outlines(branch.front) for branch in branches], axis=1)
+    transit = max(branch.front.transit.max() for branch in branches)
+    bounces = max(0, math.ceil(transit / 2 + lap(saddle) / 2))
+    curves: dict[str, xr.Dataset] = {
+        chart.kind: grow_manifold(chart, bounces=bounces) for chart in charts
+    }
+    return Tangle(saddle, homoclinics, outlines, curves)
+
+
+def _outlines(front: Crossings) -> Floats:
+    bounces = lap(front.charts.unstable.orbit)
+    following = front.take(np.roll(np.arange(len(front)), -1))
+    following = following.after(np.append(np.zeros(len(front) - 1, int), bounces))
+    to_middle = -(np.subtract(*front.ages) + np.subtract(*following.ages)) / 4
+    shifts = np.rint(to_middle[:, None] + np.arange(bounces) - (bounces - 1) / 2).astype(int)
+    sides = []
+    ends = [(front.unstable, following.unstable), (front.stable, following.stable)]
+    for chart, (start, end) in zip(front.charts, ends, strict=True):
+        sigma = np.geomspace(start.sigma, end.sigma, SAMPLES_ON_A_SIDE, axis=1)[:, None]
+        side = moved(chart, Places(sigma, start.point[:, None, None]), shifts[..., None])
+        sigma, point = np.broadcast_arrays(*side)
+        sides.append(
+            np.reshape(states(chart, Places(sigma.ravel(), point.ravel())), (2, *sigma.shape))
+        )
+    outlines = np.stack(sides, axis=-2)
+    theta = outlines[0]
+    theta[:] = np.unwrap(theta, period=1)
+    theta[..., 1, :] += np.rint(theta[..., 0, :1] - theta[..., 1, :1])
+    return outlines
