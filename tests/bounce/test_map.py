@@ -20,7 +20,7 @@ THETA, R = RNG.random(200), RNG.uniform(-0.999, 0.999, 200)
 
 
 def exact_bounce(table, theta, r):
-    """The nearest crossing ahead, among all roots of a polynomial in z, at the working precision."""
+    """The nearest crossing ahead, among all the roots of a polynomial in z."""
     rows = zip(table.x_cos, table.x_sin, table.y_cos, table.y_sin, strict=True)
     laurent = {}
     for k, (xc, xs, yc, ys) in enumerate(rows, 1):

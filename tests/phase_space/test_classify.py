@@ -48,7 +48,9 @@ def test_against_a_plain_average_over_a_trajectory():
     steps = np.diff(table.trajectory(0.3, 0.1, bounces=301)[0])
     result = bt.classify(table, 0.3, 0.1, bounces=301)
     assert result.frequency == pytest.approx(average(steps), abs=1e-13)
-    assert 10**-result.digits == pytest.approx(abs(average(steps[:150]) - average(steps[150:])))
+    assert result.digits == pytest.approx(
+        -np.log10(abs(average(steps[:150]) - average(steps[150:])))
+    )
     assert result.chaotic
 
 

@@ -36,10 +36,11 @@ from billiard_tangles.compiled import inlined, jit
 POSITION, RAY, SUMS = 0, 1, 2
 ROWS = 3
 
-HALLEY_STEPS = 7
+HALLEY_STEPS = 6
 
-# A last Newton step shorter than this leaves an error of about its square.
-SETTLED = 4e-9
+# A last step shorter than this leaves an error of about its cube. Where F′ is small beside the
+# higher derivatives of F, the step must be shorter in proportion.
+SETTLED = 8e-6
 
 # (2/π)·atan(x)/x in powers of x², highest first: a Chebyshev fit on |x| ≤ tan(π/8), good to 1e-17.
 ARCTANGENT = (
@@ -74,13 +75,16 @@ def fly(
     If `history` is not empty, it gets each block's rows after each bounce, with that step as SUMS.
     `powers` and `terms` are scratch arrays of shape (harmonics, 2, WIDTH).
     """
+    roughness = 0.0
+    for k in range(len(amplitudes)):
+        roughness += (k + 1) ** 3 * max(abs(amplitudes[k, 0]), abs(amplitudes[k, 1]))
     for block in range(len(blocks) // ROWS):
         first = block * ROWS
         z, ray, sums = load(blocks, first), load(blocks, first + RAY), load(blocks, first + SUMS)
         _tangent(amplitudes, z, powers)
         for bounce in range(bounces):
             _expand(amplitudes, ray, powers, terms)
-            w, doubtful = _solve(terms)
+            w, doubtful = _solve(terms, SETTLED / roughness)
             if not convex:
                 doubtful |= _may_have_other_roots(terms, w, powers)
             if doubtful:
@@ -142,22 +146,37 @@ def _expand(amplitudes: Complexes, ray: ComplexLanes, powers: Floats, terms: Flo
 
 
 @inlined
-def _solve(terms: Floats) -> tuple[ComplexLanes, int]:
+def _solve(terms: Floats, tolerance: float) -> tuple[ComplexLanes, int]:
     """A root ±w of F, by Halley's method from its first term's root, and the unsettled lanes."""
     leading = load(terms, 0)
     w = compose(leading.real, negative(leading.imag)) * (1.0 / sqrt(_squared_modulus(leading)))
+    value, slope, bend = _equation(terms, w)
+    w = _halley_step(w, value, slope, bend)
     for _ in range(HALLEY_STEPS):
         value, slope, bend = _equation(terms, w)
-        settled = absolute(value) < SETTLED * absolute(slope)
+        settled = absolute(value) < tolerance * (slope * slope)
         if not failures(settled):
             break
-        # The step is 2q/p. Multiplying by (p + iq)/(p − iq) turns w by that, to third order.
-        p, q = fma(value, bend, slope * (slope + slope)), negative(value) * slope
-        scale = (q + q) / fma(p, p, q * q)
-        w = where(settled, w, fma(w, compose(negative(q) * scale, p * scale), w))
-    newton = value / slope
-    w = compose(fma(newton, w.imag, w.real), fma(negative(newton), w.real, w.imag))
-    return w, failures(settled)
+        w = where(settled, w, _halley_step(w, value, slope, bend))
+    # The last step is so short that a series of second order turns w by it.
+    inverse = -1.0 / slope
+    newton = value * inverse
+    half_square = -0.5 * newton * newton
+    return fma(w, compose(half_square, fma(half_square, bend * inverse, newton)), w), failures(
+        settled
+    )
+
+
+@inlined
+def _halley_step(w: ComplexLanes, value: Lanes, slope: Lanes, bend: Lanes) -> ComplexLanes:
+    """Turn w by the factor (p + iq)/(p − iq), which needs no square root.
+
+    The term in F² makes the step exact to fourth order on a pure sine, which F nearly is.
+    """
+    p = fma(value, fma(value, -0.5, bend), slope * (slope + slope))
+    q = negative(value) * slope
+    scale = (q + q) / fma(p, p, q * q)
+    return fma(w, compose(negative(q) * scale, p * scale), w)
 
 
 @inlined

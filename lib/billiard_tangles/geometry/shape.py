@@ -27,7 +27,7 @@ def check_shape(boundary: Boundary, *, allow_nonconvex: bool) -> bool:
     turns = _turning_number(boundary)
     if abs(turns) != 1:
         raise ValueError(
-            f"the table is self-crossing or retraced: its tangent turns {abs(turns)} times, not once"
+            f"the table is self-crossing or retraced: its tangent turns {abs(turns)} times"
         )
     theta, bending = boundary.minimum(lambda theta: turns * boundary.bending(theta))
     convex = bending > LEAST_BENDING * (2 * np.pi) ** 3 * size**2

@@ -1,0 +1,43 @@
+"""What the benchmarks share."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+
+
+class Figure(NamedTuple):
+    work: str
+    measured: str
+    target: str = ""
+
+
+def least_seconds(*calls: Callable[[], Any], rounds: int = 5) -> list[float]:
+    """The best wall time of each call. They take turns, so that a busy moment slows them alike."""
+    times = np.empty((rounds + 1, len(calls)))
+    for turn in range(rounds + 1):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            times[turn, index] = time.perf_counter() - start
+    # The first turn also compiles.
+    return times[1:].min(axis=0).tolist()
+
+
+def peak_bytes(call: Callable[[], Any]) -> tuple[int, Any]:
+    """The most memory that a call holds at once, and its result."""
+    tracemalloc.start()
+    try:
+        result = call()
+        return tracemalloc.get_traced_memory()[1], result
+    finally:
+        tracemalloc.stop()
+
+
+def random_states(count: int) -> tuple[Floats, Floats]:
+    rng = np.random.default_rng(0)
+    return rng.random(count), rng.uniform(-0.95, 0.95, count)
