@@ -33,6 +33,7 @@ def measure() -> Iterator[Figure]:
     for (p, q), call, seconds, target in zip(rotations[1:], calls[1:], times, targets, strict=True):
         yield Figure(
             f"The largest order-60 chart of Table B's {p}/{q} saddle, against 34/89",
-            f"{seconds / shortest:.0f}× the cost for {q / 89:.0f}× the period, defect {call().defect:.0e}",
+            f"{seconds / shortest:.0f}× the cost for {q / 89:.0f}× the period, "
+            f"defect {call().defect:.0e}",
             target,
         )

@@ -10,7 +10,7 @@ from billiard_tangles.orbits.orbit import Orbit
 
 
 def dense_chart(orbit: Orbit, order: int, scale: float, goal: float) -> Floats:
-    """Solve f(P_j(μσ)) = P_(j+1)(σ) for μ and P from the linear chart, until the defect meets `goal`."""
+    """Solve f(P_j(μσ)) = P_(j+1)(σ) for μ and P from the linear chart, to a defect of `goal`."""
     tangents, eigenvalues = unstable_tangents(orbit)
     mu, n = 1 / eigenvalues[0], np.arange(order + 1)
     series = np.zeros((orbit.period, 2, order + 1))

@@ -4,10 +4,11 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 
+from tests.tables import random_table
+
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
 from billiard_tangles.manifolds.saddle import manifolds_of_period
-from tests.tables import random_table
 
 TABLES, PERIOD = 20, 30
 
@@ -35,6 +36,7 @@ def measure() -> Iterator[Figure]:
         f"{TABLES} random tables: catalog, manifolds, tangle and proof",
         f"index sums close on {tally['closed']}; manifolds for {tally['grown']} periods, "
         f"{tally['weak']} with only weak saddles, {tally['failed']} failed; worst defect "
-        f"{max(defects):.0e}; {tally['measured']} measured and {tally['proved']} proved; {seconds:.0f} s a table",
+        f"{max(defects):.0e}; {tally['measured']} measured and {tally['proved']} proved; "
+        f"{seconds:.0f} s a table",
         "no failure",
     )

@@ -1,4 +1,4 @@
-"""What Snakemake, Python's start-up and imports add to the work, and how a run grows with tables."""
+"""What Snakemake and Python's start-up add to the work, and how a run grows with tables."""
 
 import re
 import subprocess
