@@ -14,12 +14,11 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/phase_space.smk"
 include: "workflow/rules/catalogs.smk"
 include: "workflow/rules/manifolds.smk"
-
-
-for stage in ["tangles", "proofs", "pictures", "sweeps", "paper"]:
-    if Path(workflow.basedir, f"workflow/rules/{stage}.smk").exists():
-
-        include: f"workflow/rules/{stage}.smk"
+include: "workflow/rules/tangles.smk"
+include: "workflow/rules/proofs.smk"
+include: "workflow/rules/pictures.smk"
+include: "workflow/rules/sweeps.smk"
+include: "workflow/rules/paper.smk"
 
 
 rule all:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.steps.members import Family, Measurement, measure_members
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.homoclinics import find_homoclinics
+from billiard_tangles.tangles.saddles import main_saddle
 
 
 def run(*, part: Path, family: Family, values: list[str]) -> None:
@@ -13,7 +13,6 @@ def run(*, part: Path, family: Family, values: list[str]) -> None:
 
 
 def _measure(table: Table, value: str) -> Measurement:
-    saddle, _ = birkhoff_orbits(table, 1, 2)
-    homoclinics = find_homoclinics(saddle)
+    homoclinics = find_homoclinics(main_saddle(table))
     largest = homoclinics.loc[homoclinics["lobe_area"].idxmax()]
     return {name: float(largest[name]) for name in ("lobe_area", "lobe_area_error")}

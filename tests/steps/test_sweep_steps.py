@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import billiard_tangles as bt
+from billiard_tangles.config.sweeps import SweepSettings
+from billiard_tangles.steps import (
+    collect_sweep,
+    draw_sweep,
+    measure_chaos,
+    measure_entropy,
+    measure_lobe,
+    measure_multiplier,
+)
+
+# The members are an ellipse, Table A, a dented table and a self-crossing curve.
+SWEEP = SweepSettings(
+    table={"x_cos": ["1.1"], "y_sin": ["1"]},
+    perturbation={"x_cos": ["0", "0.1"], "y_sin": ["0", "0.1"]},
+    values=["0.3", "0", "9", "3"],
+    phase_space={"columns": 60, "rows": 40},
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweeps")
+    parts = folder / "family"
+    parts.mkdir()
+    members = {"family": SWEEP.family, "values": SWEEP.members}
+    sampling = SWEEP.phase_space.model_dump()
+    measure_chaos.run(part=parts / "phase_space_0.json", sampling=sampling, **members)
+    measure_lobe.run(part=parts / "tangles_0.json", **members)
+    measure_entropy.run(
+        part=parts / "proofs_0.json", certificates=parts / "proved", max_boxes=300, **members
+    )
+    for index, value in enumerate(SWEEP.members):
+        part = parts / f"multiplier_{index}.json"
+        measure_multiplier.run(part=part, family=SWEEP.family, values=[value])
+    settings = SWEEP.model_dump(include={"parameter", "stages"})
+    files = list(parts.glob("*.json"))
+    collect_sweep.run(parts=files, sweep=folder / "family.nc", settings=settings, **members)
+    return folder
+
+
+@pytest.fixture
+def data(folder):
+    return bt.load(folder / "family.nc")
+
+
+def test_table_a_gets_its_reference_values(data):
+    member = data.sel(parameter=0.3)
+    multiplier = member["multiplier"].item()
+    assert multiplier + 1 / multiplier == pytest.approx(5.999303151723563, rel=1e-12)
+    assert member["lobe_area"].item() == pytest.approx(0.00576956021723, abs=1e-12)
+    assert member["chaotic_share"].item() == pytest.approx(0.14, abs=0.04)
+    assert list(member["x_cos"].values) == [1.1, 0.03]
+
+
+def test_the_bound_is_the_one_that_the_stored_certificate_proves(folder, data):
+    member = data.sel(parameter=0.3)
+    certificate = bt.load(folder / member["certificate"].item())
+    assert certificate.table == bt.paper_table("A")
+    assert certificate.entropy_lower_bound == member["entropy_lower_bound"].item() > 0
+
+
+def test_every_missing_number_has_its_reason(data):
+    assert list(data["convex"].values) == [True, True, False, False]
+    for stage, numbers in collect_sweep.NUMBERS.items():
+        for name in numbers:
+            assert list(np.isnan(data[name])) == list(data[f"{stage}_reason"] != "")
+    _, _, dented, crossing = data["multiplier_reason"].values
+    assert "not convex" in dented
+    assert "self-crossing" in crossing
+    ellipse = data.sel(parameter=0)
+    assert np.isnan([ellipse["lobe_area"], ellipse["entropy_lower_bound"]]).all()
+
+
+def test_the_plot_marks_members_with_no_number(data):
+    ax = bt.plot.sweep(data, quantity="lobe_area", ax=Figure().subplots())
+    (crosses, shading), labels = ax.get_legend_handles_labels()
+    assert labels == ["no result", "not convex"]
+    assert list(crosses.get_xdata()) == [0]
+    assert (shading.get_x(), shading.get_x() + shading.get_width()) == pytest.approx((1.65, 9))
+    with pytest.raises(ValueError, match="quantity must be one of"):
+        bt.plot.sweep(data, quantity="area")
+
+
+def test_the_figure_is_drawn(folder):
+    draw_sweep.run(sweep=folder / "family.nc", picture=folder / "family.png")
+    assert (folder / "family.png").read_bytes().startswith(b"\x89PNG")
