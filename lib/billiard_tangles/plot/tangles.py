@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,6 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.plot.phase_space import draw_curve, phase_axes
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
@@ -49,9 +48,9 @@ def tangle(result: xr.DataTree | pd.DataFrame, *, ax: Axes | None = None) -> Axe
     if "lobes" in result:
         for kind in MANIFOLD_COLOURS:
             draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5)
-        _draw_lobes(ax, result["lobes"]["theta"].values, result["lobes"]["r"].values)
-        _mark(ax, result["orbit"]["theta"].values, result["orbit"]["r"].values, _SADDLE)
-    _mark(ax, result["theta"].values, result["r"].values, _REPORTED)
+        _draw_lobes(ax, *_states(result["lobes"]))
+        _mark(ax, *_states(result["orbit"]), _SADDLE)
+    _mark(ax, *_states(result), _REPORTED)
     return ax
 
 
@@ -67,16 +66,20 @@ def tangle_key() -> list[Line2D | Patch]:
     ]
 
 
+def _states(data: Any) -> tuple[Floats, Floats]:
+    return data["theta"].values, data["r"].values
+
+
 def _draw_lobes(ax: Axes, theta: Floats, r: Floats) -> None:
     for row, images in enumerate(np.stack([theta, r], axis=-1)):
         outlines = np.concatenate([images[:, 0], images[:, 1, ::-1]], axis=1)
         copies = np.concatenate([outlines + np.array([turn, 0]) for turn in _TURNS])
-        style = {"facecolor": LOBE_COLOURS[row % 2], "alpha": LOBE_OPACITY, "linewidth": 0}
-        ax.add_collection(PolyCollection(list(copies), **style), autolim=False)
+        lobes = PolyCollection(list(copies), color=LOBE_COLOURS[row % 2], alpha=LOBE_OPACITY, lw=0)
+        ax.add_collection(lobes, autolim=False)
     _mark(ax, theta[:, :, 0, [0, -1]].ravel(), r[:, :, 0, [0, -1]].ravel(), _CROSSING)
 
 
-def _mark(ax: Axes, theta: Floats, r: Floats, style: dict) -> None:
+def _mark(ax: Axes, theta: Floats, r: Floats, style: dict[str, Any]) -> None:
     ax.plot(np.add.outer(_TURNS, theta % 1).ravel(), np.tile(r, len(_TURNS)), **style)
 
 
@@ -110,7 +113,7 @@ def certificate(proof: Certificate, *, zoom: bool = False, ax: Axes | None = Non
 
 
 def _draw_to_scale(ax: Axes, offsets: Floats, frames: Floats) -> Axes:
-    corners = centred(offsets)[:, None] + _CORNERS @ frames.swapaxes(1, 2)
+    corners = offsets[:, None] + _CORNERS @ frames.swapaxes(1, 2)
     corners = corners @ np.linalg.inv(frames[0]).T
     shown = corners[(np.abs(corners).min(axis=1) < ZOOM_RANGE).all(axis=1)]
     colours = [SERIES_COLOURS[1]] + [SERIES_COLOURS[0]] * (len(shown) - 1)

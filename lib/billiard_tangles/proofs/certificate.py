@@ -26,7 +26,8 @@ class Certificate:
 
     @property
     def table(self) -> Table:
-        return Table(**self._claim.table)
+        series = self._claim.table
+        return Table(series["x_cos"], series["y_sin"], x_sin=series["x_sin"], y_cos=series["y_cos"])
 
     @property
     def period(self) -> int:

@@ -6,6 +6,7 @@ It imports Arb and the standard library alone. docs/proofs.md states the theorem
 from collections.abc import Iterable
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from os import PathLike
 from pathlib import Path
 
 from flint import ctx
@@ -27,7 +28,7 @@ def check(data: bytes) -> Claim:
     return claim
 
 
-def read(path: str | Path) -> bytes:
+def read(path: str | PathLike[str]) -> bytes:
     """The file's bytes, or just enough of them to show that there are too many."""
     with Path(path).open("rb") as file:
         return file.read(MAX_BYTES + 1)

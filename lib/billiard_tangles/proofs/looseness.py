@@ -23,7 +23,7 @@ def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> Floa
     zᵀKz, with z = (a, b, e). `image` holds what DΦ adds to that bounce for each column.
     """
     jets, radii = _jets(table, theta)
-    start, end, none = jets[:, :-1], jets[:, 1:], np.zeros((3, 1, 1))
+    start, end, none = jets[:, :-1], jets[:, 1:], np.zeros((3, 1, 1), complex)
     (l11, l12, l22), by_start = _chord(start, end, radii[:, :-1], none)
     _, by_end = _chord(start, end, none, radii[:, 1:])
 
@@ -48,18 +48,16 @@ def _jets(table: Table, theta: Floats) -> tuple[Complexes, Complexes]:
         of_cos, of_sin = complex(x_cos, y_cos), complex(x_sin, y_sin)
         term = of_cos * wave.real + of_sin * wave.imag
         jets += [term, rate * (of_sin * wave.real - of_cos * wave.imag), -(rate**2) * term]
-        of_cos, of_sin, wave = _sides(of_cos), _sides(of_sin), _largest_sides(wave)
-        even, odd = of_cos * wave.imag + of_sin * wave.real, of_cos * wave.real + of_sin * wave.imag
+        cos_sides, sin_sides = complex(abs(x_cos), abs(y_cos)), complex(abs(x_sin), abs(y_sin))
+        wave = _largest_sides(wave)
+        even = cos_sides * wave.imag + sin_sides * wave.real
+        odd = cos_sides * wave.real + sin_sides * wave.imag
         radii += [rate * even, rate**2 * odd, rate**3 * even]
     return jets, radii
 
 
-def _sides(z: complex | Complexes) -> Complexes:
-    return np.abs(z.real) + 1j * np.abs(z.imag)
-
-
 def _largest_sides(z: Complexes) -> Complexes:
-    """The sides of z as it turns across a box. Where one vanishes, the second order is all."""
+    """|x| + i|y| for z as it turns across a box. Where one vanishes, the second order is all."""
     floor = TURN**2 * (z.real**2 + z.imag**2)
     return np.sqrt(z.real**2 + floor) + 1j * np.sqrt(z.imag**2 + floor)
 

@@ -21,6 +21,8 @@ SADDLE_REACH = 0.5
 LEAST_CAP = 0.9
 CLEARANCE = 0.15
 LOOPS_FOR_SADDLE_SIZE = 16
+FEWEST_LOOPS = 4
+# A tail has left the saddle for good when it is this many times further out than the box reaches.
 FAR = 30
 
 
@@ -80,12 +82,13 @@ def merged_graph(points: Points, scale: float, boxes: int) -> Graph:
     clearance = CLEARANCE * np.abs(points.offset).max(axis=0)
 
     centres, last_loop = list(range(q)), -1
-    for point in outside:
+    for point in outside.tolist():
         if vertex[point] >= 0:
             continue
-        if len(centres) >= boxes and (point - q) // length != last_loop:
+        loop = (point - q) // length
+        if len(centres) >= boxes and loop > max(last_loop, FEWEST_LOOPS - 1):
             break
-        vertex[point], last_loop = len(centres), (point - q) // length
+        vertex[point], last_loop = len(centres), loop
         centres.append(point)
         if points.precise:
             continue

@@ -17,6 +17,8 @@ SETTLING = 3.0
 # The share of the size at which H2 would lose all its margin that a box may take.
 LARGEST_SHARE = 0.55
 CROSS_SHARE = 0.25
+# Loops are measured this many at a time, to bound the memory.
+BATCH = 256
 
 
 class Grid(NamedTuple):
@@ -45,6 +47,7 @@ class Points:
         noise: How far the chords are from being an orbit.
         near: The nearest chord of the saddle.
         offset: (s, t) less that chord, with all its digits however small it is.
+        position: (s, t) in doubles, in [0, 1).
         following: The chord after this one. The last chord of a loop has none.
     """
 
@@ -88,11 +91,11 @@ def points_of(loops: Excursions) -> Points:
         rows = np.arange(2 * rest + q + 2)
         theta = saddle_angles(saddle, level)[rows % q, None]
         still = Excursions(saddle, level, theta, rows[:1], rows[-1:], rows[:1])
-        parts = [
-            [array[..., rest : rest + q, 0] for array in _grid(still)],
-            [_by_loop(array[..., margin:-margin, :]) for array in _grid(loops)],
-        ]
-        chords = Grid(*(np.concatenate(two, axis=-1) for two in zip(*parts, strict=True)))
+        parts = [[array[..., rest : rest + q, 0] for array in _grid(still)]]
+        for columns in np.array_split(np.arange(len(loops)), math.ceil(len(loops) / BATCH)):
+            grid = _grid(loops.take(columns))
+            parts.append([_by_loop(array[..., margin:-margin, :]) for array in grid])
+        chords = Grid(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
         position = wrap(chords.exact[:2].astype(float))
         near = KDTree(position[:, :q].T, boxsize=1).query(position.T)[1]
         offset = chords.exact[:2] - chords.exact[:2, near]

@@ -33,8 +33,8 @@ SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
 def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
     """Prove that a saddle has a transverse homoclinic orbit, and bound the entropy from below.
 
-    More boxes give a higher bound, and cost time in proportion. `max_boxes` is exceeded only if a
-    single loop needs more. The search is deterministic and its work is bounded. If it fails it
+    More boxes give a higher bound, and cost time in proportion. `max_boxes` is exceeded only if the
+    shortest loops need more. The search is deterministic and its work is bounded. If it fails it
     raises NotProved with the reason, which never means that the table is integrable.
     """
     max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)

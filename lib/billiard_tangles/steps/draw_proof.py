@@ -17,4 +17,4 @@ def run(*, certificate: Path, pictures: list[Path], name: str) -> None:
         tangles.certificate(proof, zoom=True, ax=close)
         claim = f"{len(proof._claim.boxes):,} boxes prove entropy ≥ {entropy_bound(proof._claim)}"
         title_panel(whole, 0, f"Table {plain_text(name)}: {claim}")
-        title_panel(close, 1, "To scale, around the saddle's box (orange)")
+        title_panel(close, 1, "To scale, near the saddle's box")

@@ -14,16 +14,18 @@ def run(*, tangle: Path, pictures: list[Path], name: str) -> None:
     with saved_figure(*pictures, height=3.5) as figure, reason_shown(figure):
         stored = read_netcdf(tangle)
         whole, close = figure.subplots(1, 2, width_ratios=[3, 2])
-        area, lobes = stored["lobe_area"].values, stored["lobes"]
+        area, lobes = stored.dataset["lobe_area"].values, stored["lobes"].to_dataset()
         row = int(np.argmax(area > (1 - 1e-9) * area.max()))
-        theta, r = (lobes[key].values[row, lobes.sizes["image"] // 2] for key in ("theta", "r"))
-        theta = theta - np.floor(theta.mean())
+        theta, r = (lobes[key].values[row] for key in ("theta", "r"))
+        image = np.ptp(theta, axis=(1, 2)).argmax()
+        theta, r = theta[image] - np.floor(theta[image].mean()), r[image]
         close.set(xlim=np.clip(_around(theta), 0, 1), ylim=_around(r))
         for ax in (whole, close):
             tangles.tangle(stored, ax=ax)
         reach = min(1, 1.15 * float(np.abs(stored["global_unstable"]["r"]).max()))
         whole.set_ylim(-reach, reach)
-        whole.indicate_inset_zoom(close).set_visible(True)
+        for connector in whole.indicate_inset_zoom(close, linewidth=0.6).connectors or ():
+            connector.set_visible(False)
         title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
         title_panel(close, 1, f"A lobe of area {area[row]:.6g}")
         figure.legend(handles=tangles.tangle_key(), loc="outside lower center", ncols=7)

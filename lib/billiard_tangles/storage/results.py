@@ -37,7 +37,7 @@ def load(path: PathLike) -> Any:
 
 
 def _load_csv(path: Path) -> Any:
-    frame = pd.read_csv(path, float_precision="round_trip")
+    frame = pd.read_csv(path)
     if list(frame) == ["reason"]:
         raise ComputationError(frame["reason"][0])
     return catalogs.load_catalog_csv(path) if {"id", "origin"} <= set(frame) else frame

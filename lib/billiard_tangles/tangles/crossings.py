@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +103,7 @@ class Segments(NamedTuple):
 def _segments(chart: LocalManifold, curve: xr.Dataset) -> Segments:
     sigma, bounce, point = (curve[name].values for name in ("sigma", "bounce", "point"))
     bounces = bounce.astype(int) * (1 if chart.kind == "unstable" else -1)
-    places = moved(chart, Places(sigma, point - bounces), bounces)
+    places = moved(chart, Places(sigma, (point - bounces) % chart.orbit.period), bounces)
     state = np.column_stack([curve["theta"].values, curve["r"].values])
     step = np.diff(state, axis=0)
     step[:, 0] = centred(step[:, 0])
@@ -157,14 +158,14 @@ def _one_point_an_orbit(crossings: Crossings) -> Crossings:
     return crossings.take((edge - 2 <= difference) & (difference < edge))
 
 
-def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, float]]:
+def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, int]]:
     """Grow both manifolds in rounds, until they are too long. Each round yields one point of each
     homoclinic orbit found so far, by rising transit, and the transit up to which none is missing.
     """
     stride = max(1, round(0.5 / charts.unstable.orbit.lyapunov))
+    grow = partial(grow_manifold, max_gap=MAX_GAP, max_turn=MAX_TURN, max_points=MAX_POINTS)
     for bounces in range(stride, MAX_ROUNDS * stride, stride):
-        limits = {"max_gap": MAX_GAP, "max_turn": MAX_TURN, "max_points": MAX_POINTS}
-        curves = [grow_manifold(chart, bounces=bounces, **limits) for chart in charts]
+        curves = [grow(chart, bounces=bounces) for chart in charts]
         if any(curve.attrs["budget_hit"] for curve in curves):
             return
         pieces = [_segments(chart, curve) for chart, curve in zip(charts, curves, strict=True)]

@@ -23,8 +23,10 @@ def estimate_entropy(saddle: Orbit) -> float:
     budget of points allows. For a smooth map of a surface, the fastest such rate is the entropy.
     """
     bounces = max(FEWEST_BOUNCES, math.ceil(math.log(MAX_STRETCH) / saddle.lyapunov))
-    limits = {"max_gap": MAX_GAP, "max_turn": MAX_TURN, "max_points": MAX_POINTS}
-    curve = grow_manifold(local_manifold(saddle, "unstable"), bounces=bounces, **limits)
+    chart = local_manifold(saddle, "unstable")
+    curve = grow_manifold(
+        chart, bounces=bounces, max_gap=MAX_GAP, max_turn=MAX_TURN, max_points=MAX_POINTS
+    )
     if (grown := curve.attrs["bounces"]) < FEWEST_BOUNCES:
         raise ComputationError("the unstable manifold grows too fast for its rate to be fitted")
     theta, r, bounce = (curve[name].values for name in ("theta", "r", "bounce"))

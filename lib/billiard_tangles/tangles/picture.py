@@ -10,9 +10,9 @@ import xarray as xr
 from billiard_tangles.arrays import Floats
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.crossings import Crossings, charts_of
+from billiard_tangles.tangles.crossings import Charts, Crossings, charts_of
 from billiard_tangles.tangles.homoclinics import describe
-from billiard_tangles.tangles.places import Places, moved, states
+from billiard_tangles.tangles.places import Places, age, moved, states
 from billiard_tangles.tangles.primary import lap, primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle
 
@@ -38,16 +38,17 @@ def trace_tangle(saddle: Orbit) -> Tangle:
     charts = charts_of(saddle)
     branches = list(primary_orbits(charts))
     homoclinics = pd.concat(map(describe, branches), ignore_index=True)
-    outlines = np.concatenate([_outlines(branch.front) for branch in branches], axis=1)
-    transit = max(branch.front.transit.max() for branch in branches)
-    bounces = max(0, math.ceil(transit / 2 + lap(saddle) / 2))
-    curves: dict[str, xr.Dataset] = {
-        chart.kind: grow_manifold(chart, bounces=bounces) for chart in charts
-    }
+    sides = [_sides(branch.front) for branch in branches]
+    outlines = np.concatenate([_outlines(charts, pair) for pair in sides], axis=1)
+    curves: dict[str, xr.Dataset] = {}
+    for chart, places in zip(charts, zip(*sides, strict=True), strict=True):
+        oldest = max(age(chart, side.sigma).max() for side in places)
+        curves[chart.kind] = grow_manifold(chart, bounces=max(0, math.ceil(oldest)))
     return Tangle(saddle, homoclinics, outlines, curves)
 
 
-def _outlines(front: Crossings) -> Floats:
+def _sides(front: Crossings) -> list[Places]:
+    """The unstable and the stable side of each lobe's images, centred between the two charts."""
     bounces = lap(front.charts.unstable.orbit)
     following = front.take(np.roll(np.arange(len(front)), -1))
     following = following.after(np.append(np.zeros(len(front) - 1, int), bounces))
@@ -57,12 +58,12 @@ def _outlines(front: Crossings) -> Floats:
     ends = [(front.unstable, following.unstable), (front.stable, following.stable)]
     for chart, (start, end) in zip(front.charts, ends, strict=True):
         sigma = np.geomspace(start.sigma, end.sigma, SAMPLES_ON_A_SIDE, axis=1)[:, None]
-        side = moved(chart, Places(sigma, start.point[:, None, None]), shifts[..., None])
-        sigma, point = np.broadcast_arrays(*side)
-        sides.append(
-            np.reshape(states(chart, Places(sigma.ravel(), point.ravel())), (2, *sigma.shape))
-        )
-    outlines = np.stack(sides, axis=-2)
+        sides.append(moved(chart, Places(sigma, start.point[:, None, None]), shifts[..., None]))
+    return sides
+
+
+def _outlines(charts: Charts, sides: list[Places]) -> Floats:
+    outlines = np.stack([states(*each) for each in zip(charts, sides, strict=True)], axis=-2)
     theta = outlines[0]
     theta[:] = np.unwrap(theta, period=1)
     theta[..., 1, :] += np.rint(theta[..., 0, :1] - theta[..., 1, :1])

@@ -49,6 +49,7 @@ def history(chart: LocalManifold, places: Places, bounces: int) -> tuple[Floats,
 
 def states(chart: LocalManifold, places: Places) -> tuple[Floats, Floats]:
     """θ and r at `places`."""
-    bounces = max(0, int(age(chart, places.sigma).max()) + 2)
-    theta, r = history(chart, places, bounces)
-    return theta[-1], r[-1]
+    sigma, point = np.broadcast_arrays(*places)
+    bounces = max(0, int(age(chart, sigma).max()) + 2)
+    theta, r = history(chart, Places(sigma.ravel(), point.ravel()), bounces)
+    return theta[-1].reshape(sigma.shape), r[-1].reshape(sigma.shape)

@@ -13,12 +13,15 @@ import numpy as np
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError, NoSplitting
 from billiard_tangles.geometry.angles import centred
+from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings, growing_crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, polish
+from billiard_tangles.tangles.places import Places, states
 
 FIRST_SAMPLES = 8
 MOST_SAMPLES = 256
+NUDGE = 1e-6
 
 
 class Primaries(NamedTuple):
@@ -80,7 +83,7 @@ def _front(branch: Crossings) -> Crossings:
 
 def _resolve(front: Crossings) -> Primaries:
     """Polish the crossings of the curves, or scan the separatrix if those are mere sampling."""
-    if len(front) > 1 and (found := _polished(front, DOUBLES)):
+    if _alternates(front) and (found := _polished(front, DOUBLES)):
         return found
     # The last level is kept to confirm the one before it.
     for level in LEVELS[:-1]:
@@ -91,14 +94,26 @@ def _resolve(front: Crossings) -> Primaries:
     raise NoSplitting(f"the separatrices coincide to within about {level.depth**2:.0e}")
 
 
+def _alternates(front: Crossings) -> bool:
+    """Whether the curves cross from either side in turn. If not, a crossing was missed."""
+    crossings, tangents = front.balanced(), []
+    for chart, (sigma, point) in zip(
+        front.charts, (crossings.unstable, crossings.stable), strict=True
+    ):
+        ends = states(chart, Places(np.outer([1, 1 + NUDGE], sigma), point))
+        tangents.append(centred(np.diff(ends, axis=1))[:, 0].T)
+    side = cross(*tangents) > 0
+    return bool((side != np.roll(side, 1)).all())
+
+
 def _guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
     """Excursions pinned at the bounce that slides fastest, and its dθ for a bounce of phase."""
-    columns, nudge = np.arange(len(crossings)), 1e-5
+    columns = np.arange(len(crossings))
     both = (
-        crossings.take(np.tile(columns, 2)).slid(np.repeat([0, nudge], len(columns))).excursions()
+        crossings.take(np.tile(columns, 2)).slid(np.repeat([0, NUDGE], len(columns))).excursions()
     )
     guesses, ahead = both.take(columns), both.take(columns + len(columns))
-    velocity = centred(ahead.theta - guesses.theta) / nudge
+    velocity = centred(ahead.theta - guesses.theta) / NUDGE
     guesses = replace(guesses, pin=np.abs(velocity).argmax(axis=0))
     return guesses, guesses.at_pin(velocity)
 

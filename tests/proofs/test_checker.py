@@ -1,0 +1,410 @@
+"""The checker must refuse every false claim, and each hypothesis must be needed."""
+
+import copy
+import json
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+import mpmath
+import pytest
+from flint import arb, ctx
+from hypothesis import given
+from hypothesis import strategies as st
+
+import billiard_tangles as bt
+from billiard_tangles.proofs import checker
+from billiard_tangles.proofs.hypotheses import form, geometry, graph
+from billiard_tangles.proofs.hypotheses.form import Box, Claim, Refused
+from tables import reference_table
+
+BITS = 80
+ONE = 2**BITS
+CHECK_OF = {
+    "H0": (geometry, "check_table"),
+    "H1": (geometry, "check_bounce"),
+    "H2": (geometry, "check_stretching"),
+    "H3": (graph, "check_separation"),
+    "H4": (graph, "check_loop"),
+    "H5": (graph, "check_growth"),
+}
+
+
+@cache
+def _proved(theta, r, period):
+    saddle = bt.refine_orbit(reference_table("E"), theta, r, period)
+    document = json.loads(bt.prove_chaos(saddle, max_boxes=30)._data)
+    factor = 2 ** (BITS - document["unit_bits"])
+    for vertex in document["vertices"]:
+        for key in ("centre", "frame"):
+            vertex[key] = [int(value * factor) for value in vertex[key]]
+    return document | {"unit_bits": BITS, "precision": 128}
+
+
+def valid(**changes):
+    return copy.deepcopy(_proved(0.5, 0, 2)) | changes
+
+
+def series(x_cos, y_sin):
+    zeros = ["0"] * len(x_cos)
+    return {"x_cos": x_cos, "x_sin": zeros, "y_cos": zeros, "y_sin": y_sin}
+
+
+def axis_box(s, t, weight=1):
+    """A box around a chord along the long axis of the ellipse (2, 1), whose λ is 13.93."""
+    long, short = ONE // 10**6, ONE // 13_928_203
+    centre = [int(Fraction(value) * ONE) for value in (s, t)]
+    return {"weight": weight, "centre": centre, "frame": [short, long, long, short]}
+
+
+def on_ellipse(vertices, edges, mu, **changes):
+    table = series(["2"], ["1"])
+    return valid(table=table, vertices=vertices, edges=edges, mu=mu) | changes
+
+
+def saddle_again(shift=0):
+    boxes = [axis_box(0, 0.5, 14), axis_box(0.5, 0, 10), axis_box(0.5 + shift, -shift, 10)]
+    return on_ellipse(boxes, [[0, 1], [1, 0], [0, 2], [2, 0]], [7, 5])
+
+
+def saddle_again_three_turns_on():
+    return saddle_again(shift=3)
+
+
+def saddle_again_across_the_seam():
+    """Reduced to [0, 1), the twin boxes lie at opposite ends in s, and their hulls do not meet."""
+    boxes = [axis_box(0.5, 0, 14), axis_box(0, 0.5, 10), axis_box(1, 0.5, 10)]
+    boxes[1]["centre"][0] += 5
+    boxes[2]["centre"][0] -= 5
+    return on_ellipse(boxes, [[0, 1], [1, 0], [0, 2], [2, 0]], [7, 5])
+
+
+def doubled_period():
+    boxes = [
+        axis_box(0, 0.5, 100),
+        axis_box(0.5, 0, 125),
+        axis_box(0, 0.5, 62),
+        axis_box(0.5, 0, 78),
+    ]
+    return on_ellipse(boxes, [[0, 1], [1, 2], [2, 3], [3, 0], [1, 0]], [5, 4], period=4)
+
+
+def clockwise():
+    document = valid()
+    document["table"]["y_sin"] = [f"-{text}" for text in document["table"]["y_sin"]]
+    return document
+
+
+def ellipse_traced_twice():
+    chords = [(0, 1), (1, 0), (0, 3), (3, 0), (2, 1), (1, 2), (2, 3), (3, 2)]
+    edges = [[v, w] for v, a in enumerate(chords) for w, b in enumerate(chords) if a[1] == b[0]]
+    boxes = [axis_box(s / 4, t / 4) for s, t in chords]
+    return on_ellipse(boxes, edges, [2, 1], table=series(["0", "2"], ["0", "1"]))
+
+
+def bounce_not_enclosed(size=0.004):
+    document = valid()
+    h, count = int(size * ONE), len(document["vertices"])
+    frames = [[0, h // 100, h, 0], [h // 4, 0, 0, 100 * ONE]]
+    for vertex, frame in zip(document["vertices"][:2], frames, strict=True):
+        document["vertices"].append({"weight": 0, "centre": vertex["centre"], "frame": frame})
+    document["edges"].append([count, count + 1])
+    return document
+
+
+def moved_box():
+    document = valid()
+    box = document["vertices"][5]
+    box["centre"] = [box["centre"][0] + 3 * box["frame"][0], box["centre"][1] + 3 * box["frame"][2]]
+    return document
+
+
+def box_too_thin():
+    document = valid()
+    frame = document["vertices"][5]["frame"]
+    frame[1], frame[3] = frame[1] // 2, frame[3] // 2
+    return document
+
+
+def another_table():
+    return valid(table=reference_table("D")._decimals)
+
+
+def another_period():
+    return valid(period=3)
+
+
+def cycle_with_no_return():
+    """A true period-4 saddle, beside a tangle that is not joined to it."""
+    document = valid(period=4)
+    cycle = [box | {"weight": 0} for box in _proved(0.1943, 0.8843, 4)["vertices"][:4]]
+    edges = [[v + 4, w + 4] for v, w in document["edges"]] + [[v, (v + 1) % 4] for v in range(4)]
+    return document | {"vertices": cycle + document["vertices"], "edges": edges}
+
+
+def raised_mu():
+    document = valid()
+    return document | {"mu": [document["mu"][0] * 1_000_001, document["mu"][1] * 1_000_000]}
+
+
+def mu_of_one():
+    return valid(mu=[1, 1])
+
+
+def weights_times(factor):
+    document = valid(mu=[100, 1])
+    for vertex in document["vertices"]:
+        vertex["weight"] *= factor
+    return document
+
+
+def zero_weights():
+    return weights_times(0)
+
+
+def negative_weights():
+    document = weights_times(-1)
+    document["vertices"][0]["weight"] = 0
+    return document
+
+
+def weight_on_an_isolated_vertex():
+    document = zero_weights()
+    document["vertices"].append(axis_box(0.25, 0.75))
+    return document
+
+
+def check(document):
+    return checker.check(json.dumps(document).encode())
+
+
+def refusal(data):
+    with pytest.raises(Refused) as caught:
+        checker.check(data if isinstance(data, bytes) else json.dumps(data).encode())
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "forge"),
+    [
+        ("H0", clockwise),
+        ("H0", ellipse_traced_twice),
+        ("H1", bounce_not_enclosed),
+        ("H2", moved_box),
+        ("H2", box_too_thin),
+        ("H3", saddle_again),
+        ("H3", saddle_again_three_turns_on),
+        ("H3", saddle_again_across_the_seam),
+        ("H3", doubled_period),
+        ("H4", another_period),
+        ("H4", cycle_with_no_return),
+        ("H5", raised_mu),
+        ("H5", mu_of_one),
+        ("H5", zero_weights),
+        ("H5", negative_weights),
+        ("H5", weight_on_an_isolated_vertex),
+    ],
+    ids=lambda value: getattr(value, "__name__", value),
+)
+def test_one_hypothesis_alone_stops_each_forgery(hypothesis, forge, monkeypatch):
+    assert refusal(forge()).hypothesis == hypothesis
+    monkeypatch.setattr(*CHECK_OF[hypothesis], lambda *arguments: None)
+    assert check(forge()).period == forge()["period"]
+
+
+def test_a_true_certificate_is_accepted_on_any_lift():
+    document = valid()
+    for turns, vertex in enumerate(document["vertices"]):
+        vertex["centre"] = [vertex["centre"][0] + turns * ONE, vertex["centre"][1] - 7 * ONE]
+    assert check(document).mu == check(valid()).mu > 1
+
+
+def test_another_tables_coefficients_are_refused():
+    assert refusal(another_table()).hypothesis in {"H1", "H2"}
+
+
+@pytest.mark.parametrize(("size", "convex"), [("0.24", True), ("0.25", False), ("0.26", False)])
+def test_convexity_is_decided_at_its_threshold(size, convex):
+    outcome = refusal(valid(table=series(["1", size], ["1", size]))).hypothesis
+    assert (outcome != "H0") == convex
+
+
+def test_a_table_that_is_a_point_is_refused():
+    assert refusal(valid(table=series(["0"], ["0"]))).hypothesis == "H0"
+
+
+@pytest.mark.parametrize(
+    "change", [{"frame": [1, 2, 2, 4]}, {"centre": [0, 0]}, {"frame": [ONE, 0, 0, ONE]}]
+)
+def test_degenerate_boxes_are_refused(change):
+    document = valid()
+    document["vertices"][0] |= change
+    assert refusal(document).hypothesis == "H1"
+
+
+def with_vertex(**change):
+    document = valid()
+    document["vertices"][0] |= change
+    return document
+
+
+def with_edge(edge):
+    document = valid()
+    return document | {"edges": [*document["edges"], edge]}
+
+
+def with_coefficient(value):
+    return valid(table=series(["2", value], ["1", "0.065"]))
+
+
+def text_with(old, new):
+    return json.dumps(valid()).replace(old, new, 1).encode()
+
+
+MALFORMED = {
+    "repeated edge": lambda: with_edge([0, 1]),
+    "vertex -1": lambda: with_edge([-1, 0]),
+    "vertex N": lambda: with_edge([0, len(valid()["vertices"])]),
+    "edge of three": lambda: with_edge([0, 1, 2]),
+    "edge of booleans": lambda: with_edge([False, False]),
+    "infinite weight": lambda: with_vertex(weight=float("inf")),
+    "NaN weight": lambda: with_vertex(weight=float("nan")),
+    "boolean weight": lambda: with_vertex(weight=True),
+    "NaN centre": lambda: with_vertex(centre=[float("nan"), 0]),
+    "float centre": lambda: with_vertex(centre=[0.5, 0]),
+    "text frame": lambda: with_vertex(frame=["1", "0", "0", "1"]),
+    "unknown key in a vertex": lambda: with_vertex(radius=1),
+    "float coefficient": lambda: with_coefficient(0.05),
+    "NaN coefficient": lambda: with_coefficient("nan"),
+    "ball coefficient": lambda: with_coefficient("[0.05 +/- 1]"),
+    "huge exponent": lambda: with_coefficient("1e-999999999"),
+    "foreign digits": lambda: with_coefficient("٠.٠٥"),
+    "unequal lists": lambda: valid(table=series(["2", "0.05"], ["1"])),
+    "many harmonics": lambda: valid(table=series(["1"] * 257, ["1"] * 257)),
+    "negative denominator": lambda: valid(mu=[-2, -1]),
+    "zero denominator": lambda: valid(mu=[1, 0]),
+    "period 0": lambda: valid(period=0),
+    "period past N": lambda: valid(period=10**6),
+    "huge precision": lambda: valid(precision=10**9),
+    "huge unit": lambda: valid(unit_bits=10**9),
+    "later version": lambda: valid(version=2),
+    "boolean version": lambda: valid(version=True),
+    "unknown key": lambda: valid(entropy=9),
+    "repeated key": lambda: text_with('"period"', '"period": 3, "period"'),
+    "huge integer": lambda: text_with('"weight": ', '"weight": ' + "9" * 10**5),
+    "cut short": lambda: text_with("", "")[:-9],
+    "empty": lambda: b"",
+    "not text": lambda: b"\x89HDF\xff",
+    "not an object": lambda: b"[]",
+    "deep nesting": lambda: b"[" * 10**6,
+    "oversized": lambda: text_with("", " " * form.MAX_BYTES),
+}
+
+
+@pytest.mark.parametrize("name", MALFORMED)
+def test_malformed_input_is_refused_in_a_line(name):
+    error = refusal(MALFORMED[name]())
+    assert error.hypothesis == "Form"
+    assert len(str(error)) < 200
+
+
+def test_too_much_arithmetic_is_refused_before_it_starts():
+    document = valid(precision=2048, table=series(["1"] * 256, ["1"] * 256))
+    document["vertices"] += [axis_box(0, 0.5)] * 1000
+    document["edges"] += [[v, v + 1] for v in range(100, 1000)]
+    assert "edges × harmonics" in str(refusal(document))
+
+
+def claim_of(boxes, successors):
+    return Claim({}, 64, 1, Fraction(2), 4, boxes, [1] * len(boxes), successors)
+
+
+@pytest.mark.parametrize(("count", "degree", "cause"), [(3000, 0, "boxes"), (100, 100, "edges")])
+def test_a_blow_up_of_pairs_is_refused(count, degree, cause):
+    claim = claim_of([Box(0, 8, 1, 0, 0, 1)] * count, [list(range(degree))] * count)
+    with pytest.raises(Refused, match=f"too many {cause}"):
+        graph.check_separation(claim)
+
+
+centres, widths = st.integers(-60, 60), st.integers(-3, 3)
+small_boxes = st.builds(Box, centres, centres, widths, widths, widths, widths)
+
+
+@given(
+    st.lists(st.tuples(small_boxes, st.sets(st.integers(0, 5), max_size=2)), min_size=6, max_size=6)
+)
+def test_separation_agrees_with_its_definition(vertices):
+    boxes, successors = [box for box, _ in vertices], [sorted(each) for _, each in vertices]
+
+    def meet(v, w):
+        gaps = [min(abs(v[k] - w[k] + 16 * n) for n in range(-9, 10)) for k in (0, 1)]
+        return all(gaps[k] <= v.hull[k] + w.hull[k] for k in (0, 1))
+
+    pairs = {(v, w) for v in range(6) for w in range(6) if meet(boxes[v], boxes[w])}
+    claim = claim_of(boxes, successors)
+    assert set(graph._meeting_pairs(claim)) == pairs
+    for _ in range(36):
+        steps = [
+            (a, b) for a in pairs for b in pairs if all(b[k] in successors[a[k]] for k in (0, 1))
+        ]
+        pairs = {a for a, _ in steps} & {b for _, b in steps}
+    if all(v == w for v, w in pairs):
+        graph.check_separation(claim)
+    else:
+        with pytest.raises(Refused, match="same orbit"):
+            graph.check_separation(claim)
+
+
+def test_the_chords_derivatives_are_those_of_its_length():
+    table = reference_table("skew")._decimals
+
+    def point(t):
+        rows = enumerate(zip(*(map(mpmath.mpf, table[n]) for n in form.SERIES), strict=True), 1)
+        return sum(
+            (xc + 1j * yc) * mpmath.cospi(2 * k * t) + (xs + 1j * ys) * mpmath.sinpi(2 * k * t)
+            for k, (xc, xs, yc, ys) in rows
+        )
+
+    with mpmath.workdps(40), ctx.workprec(128):
+        curve = geometry.Curve(table)
+        chord = geometry.Chord(curve.jet(arb(0.125)), curve.jet(arb(0.6875)))
+        orders = {"L1": (1, 0), "L2": (0, 1), "L11": (2, 0), "L12": (1, 1), "L22": (0, 2)}
+        for name, order in orders.items():
+            exact = mpmath.diff(lambda s, t: abs(point(t) - point(s)), (0.125, 0.6875), order)
+            assert abs(getattr(chord, name) - arb(str(exact))) < 1e-30
+
+
+@pytest.mark.parametrize(
+    ("mu", "bound"),
+    [(Fraction(2), "0.693147"), (Fraction(5), "1.60943"), (1 + Fraction(1, 10**9), "9.99999e-10")],
+)
+def test_the_bound_is_rounded_down(mu, bound):
+    assert checker.entropy_bound(claim_of([], [])._replace(mu=mu)) == Decimal(bound)
+
+
+def test_files_are_reported_one_by_one(tmp_path, capsys):
+    good, bad = tmp_path / "good.json", tmp_path / "bad.json"
+    good.write_text(json.dumps(valid(), indent=2), encoding="utf-8-sig", newline="\r\n")
+    bad.write_text(json.dumps(raised_mu()))
+    assert checker.verify_files([good]) == 0
+    printed = capsys.readouterr().out
+    assert "x_cos = [2, 0.05]" in printed
+    assert "least period 2" in printed
+    assert f"at least {checker.entropy_bound(check(valid()))} per bounce" in printed
+    for paths in ([bad, good], [good, tmp_path / "missing.json"], [tmp_path], []):
+        assert checker.verify_files(paths) == 1
+    assert "bad.json: NOT PROVED. H5 fails" in capsys.readouterr().out
+
+
+def test_the_checker_imports_nothing_but_arb():
+    code = (
+        "import sys, flint; before = set(sys.modules); import billiard_tangles.proofs.checker;"
+        "print(*(set(sys.modules) - before))"
+    )
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    foreign = {name for name in loaded.split() if name.split(".")[0] not in sys.stdlib_module_names}
+    trusted = ["", ".errors", ".version", ".proofs", ".proofs.checker", ".proofs.hypotheses"]
+    trusted += [f".proofs.hypotheses.{name}" for name in ("form", "geometry", "graph")]
+    assert foreign == {f"billiard_tangles{name}" for name in trusted}

@@ -1,0 +1,134 @@
+import json
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import billiard_tangles as bt
+from billiard_tangles.proofs import checker, search
+from billiard_tangles.tangles.entropy import estimate_entropy
+from billiard_tangles.tangles.saddles import main_saddle
+from tables import circular_distance, random_table, reference, reference_table
+
+APPENDIX = list(reference("appendix_orbits").itertuples())
+
+
+def chords_of(certificate):
+    claim = certificate._claim
+    return np.array(
+        [[Fraction(x, 2**claim.unit_bits) for x in box[:2]] for box in claim.boxes], float
+    )
+
+
+def assert_is_about(certificate, saddle):
+    assert (certificate.table, certificate.period) == (saddle.table, saddle.period)
+    cycle = chords_of(certificate)[: saddle.period, 0]
+    assert circular_distance(cycle, saddle.theta).max() < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("name", "least"), [("A", 0.17), ("B", 0.19), ("C", 0.19), ("D", 0.37), ("E", 0.42)]
+)
+def test_the_papers_tables_are_chaotic(name, least):
+    saddle = main_saddle(reference_table(name))
+    certificate = bt.prove_chaos(saddle, max_boxes=500)
+    assert_is_about(certificate, saddle)
+    assert least < certificate.entropy_lower_bound < estimate_entropy(saddle)
+    assert len(chords_of(certificate)) <= 500
+
+
+def test_the_graph_follows_the_real_map_and_has_the_entropy_claimed():
+    table = reference_table("skew")
+    certificate = bt.prove_chaos(main_saddle(table), max_boxes=200)
+    s, t = chords_of(certificate).T
+    chord, tangent = table.position(t) - table.position(s), table.tangent(s)
+    r = np.vecdot(chord, tangent) / np.hypot(*chord.T) / np.hypot(*tangent.T)
+    after = table.step(s, r, bounces=2)[0]
+    matrix = np.zeros((len(s), len(s)))
+    for v, targets in enumerate(certificate._claim.successors):
+        matrix[v, targets] = 1
+        assert circular_distance(after[v], t[targets]).max() < 0.02
+    entropy = math.log(np.abs(np.linalg.eigvals(matrix)).max())
+    assert 0 <= entropy - certificate.entropy_lower_bound < 2e-6
+
+
+def test_loops_that_share_boxes_beat_one_loop_and_the_search_repeats_itself():
+    saddle = main_saddle(reference_table("E"))
+    one, many = (bt.prove_chaos(saddle, max_boxes=count) for count in (1, 100))
+    assert 0 < one.entropy_lower_bound < many.entropy_lower_bound
+    assert many == bt.prove_chaos(saddle, max_boxes=100) != one
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(3), *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 30))]
+)
+def test_random_tables_need_no_tuning(seed):
+    saddle = main_saddle(random_table(seed, symmetric=seed % 3 == 0))
+    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
+
+
+@pytest.mark.parametrize(
+    ("table", "guess"),
+    [
+        (bt.Table([1, 0.23], [1, 0.23]), (0, 0, 2)),
+        (reference_table("B"), (0.4223, 0.2641, 5)),
+        (bt.Table([1.5, "1e-12"], [1]), (0, 0, 2)),
+        (bt.Table([2e-9, 5e-11], [1e-9, 6.5e-11]), (0, 0, 2)),
+    ],
+    ids=["negative even", "negative odd", "beyond doubles", "tiny"],
+)
+def test_hard_saddles_are_proved(table, guess):
+    saddle = bt.refine_orbit(table, *guess)
+    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", APPENDIX, ids=lambda row: f"{row.table}{row.period}-{row.winding}")
+def test_every_appendix_saddle_is_proved(row):
+    saddle = bt.refine_orbit(reference_table(row.table), row.theta, row.r, row.least_period)
+    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
+
+
+@pytest.mark.parametrize(
+    ("table", "theta", "reason"),
+    [
+        (bt.Table([2], [1]), 0, "ellipse"),
+        (bt.Table([1], [1]), 0, "circle"),
+        (reference_table("constant_width"), 0, "continuous family"),
+        (reference_table("C_times_3_5"), 0.18, "not convex"),
+    ],
+)
+def test_what_cannot_be_proved_is_given_up_with_the_reason(table, theta, reason):
+    with pytest.raises(bt.NotProved, match=reason):
+        bt.prove_chaos(bt.refine_orbit(table, theta, 0, 2))
+
+
+def test_the_whole_search_gives_up_on_an_ellipse_that_it_does_not_recognise(monkeypatch):
+    monkeypatch.setattr(search, "check_saddle", lambda orbit: None)
+    with pytest.raises(bt.NotProved, match="coincide"):
+        bt.prove_chaos(bt.refine_orbit(bt.Table([2], [1]), 0, 0, 2), max_boxes=100)
+
+
+def test_bad_input_is_refused():
+    table = reference_table("E")
+    with pytest.raises(ValueError, match="elliptic"):
+        bt.prove_chaos(bt.birkhoff_orbits(table, 1, 2)[1])
+    with pytest.raises(ValueError, match="periodic orbit"):
+        bt.prove_chaos(table)
+    with pytest.raises(ValueError, match="max_boxes"):
+        bt.prove_chaos(main_saddle(table), max_boxes=0)
+
+
+def test_a_certificate_keeps_its_decimals_and_is_checked_again_on_loading(tmp_path):
+    digits = "0.0500000000000000000000000001"
+    certificate = bt.prove_chaos(main_saddle(bt.Table([2.1, digits], [1, 0.065])), max_boxes=20)
+    path = tmp_path / "proof.json"
+    certificate.save(path)
+    document = json.loads(path.read_text())
+    assert document["table"]["x_cos"] == ["2.1", digits]
+    assert bt.load(path) == certificate
+    assert Fraction(certificate.entropy_lower_bound) <= checker.entropy_bound(certificate._claim)
+    path.write_text(json.dumps(document | {"mu": [3, 1]}))
+    with pytest.raises(ValueError, match="H5"):
+        bt.load(path)

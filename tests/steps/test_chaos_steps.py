@@ -1,0 +1,116 @@
+"""The steps of the targets `tangles` and `proofs`, on a chaotic table and on two with no proof."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import billiard_tangles as bt
+from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.checker import verify_files
+from billiard_tangles.steps import (
+    draw_proof,
+    draw_tangle,
+    measure_main_tangle,
+    measure_named_tangles,
+    prove_main_saddle,
+    prove_named_saddles,
+    summarise_chaos,
+)
+from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.storage.netcdf import save_failure
+from tables import reference_table
+
+TABLES = {"E": reference_table("E"), "oval": bt.Table([2], [1]), "dent": reference_table("dented")}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("chaos")
+    for name, table in TABLES.items():
+        tangle, frame, proof = (folder / f"{name}.{suffix}" for suffix in ("nc", "csv", "json"))
+        measure_main_tangle.run(tangle=tangle, homoclinics=frame, table=table._spec)
+        prove_main_saddle.run(certificate=proof, table=table._spec, max_boxes=100)
+    return folder
+
+
+def test_stored_results_load_as_the_library_gave_them(results):
+    frame = bt.find_homoclinics(bt.birkhoff_orbits(TABLES["E"], 1, 2)[0])
+    pd.testing.assert_frame_equal(bt.load(results / "E.csv"), frame, check_exact=True)
+    assert bt.load(results / "E.nc")["angle"].values.tolist() == frame["angle"].tolist()
+    assert verify_files([results / "E.json"]) == 0
+
+
+def test_every_drawn_lobe_has_the_area_reported(results):
+    stored = bt.load(results / "E.nc")
+    s = TABLES["E"].arclength(stored["lobes"]["theta"].values.astype(float))
+    under_sides = np.trapezoid(stored["lobes"]["r"].values, s)
+    areas = np.abs(np.diff(under_sides))
+    assert areas == pytest.approx(stored["lobe_area"].values[0], rel=0.01)
+
+
+@pytest.mark.parametrize(("name", "reason"), [("oval", "coincide"), ("dent", "not convex")])
+def test_a_failure_leaves_its_reason_and_is_no_proof(results, name, reason):
+    for suffix, error in {
+        "nc": bt.ComputationError,
+        "csv": bt.ComputationError,
+        "json": bt.NotProved,
+    }.items():
+        with pytest.raises(error, match=reason):
+            bt.load(results / f"{name}.{suffix}")
+    assert verify_files([results / f"{name}.json"]) == 1
+
+
+def test_a_file_that_the_checker_refuses_is_not_left_as_a_proof(tmp_path, monkeypatch):
+    monkeypatch.setattr(Certificate, "save", lambda self, path: path.write_bytes(self._data[:-9]))
+    prove_main_saddle.run(certificate=tmp_path / "p.json", table=TABLES["E"]._spec, max_boxes=1)
+    with pytest.raises(bt.NotProved, match="Form fails"):
+        bt.load(tmp_path / "p.json")
+
+
+def test_named_saddles_finish_although_one_is_missing(tmp_path):
+    table = TABLES["E"]
+    saddles = [tmp_path / "missing.nc", tmp_path / "p4.nc"]
+    save_failure(saddles[0], table, "no such orbit")
+    save_manifolds(saddle_manifolds(bt.refine_orbit(table, 0.194, 0.884, 4), bounces=0), saddles[1])
+    tangles, proofs = ([tmp_path / f"{j}.{suffix}" for j in range(2)] for suffix in ("nc", "json"))
+    measure_named_tangles.run(saddles=saddles, tangles=tangles, table=table._spec)
+    prove_named_saddles.run(saddles=saddles, certificates=proofs, table=table._spec)
+    assert bt.load(tangles[1])["orbit"]["period"] == bt.load(proofs[1]).period == 4
+    for path in (tangles[0], proofs[0]):
+        with pytest.raises(bt.ComputationError, match="no such orbit"):
+            bt.load(path)
+
+
+def test_the_summary_keeps_proof_and_estimate_apart(results):
+    tangles, proofs = ([results / f"{name}.{end}" for name in TABLES] for end in ("nc", "json"))
+    paths = [results / f"summary.{suffix}" for suffix in ("csv", "md", "tex")]
+    summarise_chaos.run(tangles=tangles, certificates=proofs, summary=paths, names=list(TABLES))
+    proved, oval, _ = bt.load(paths[0]).itertuples()
+    assert proved.proved_entropy == pytest.approx(bt.load(proofs[0]).entropy_lower_bound, rel=1e-15)
+    assert proved.estimated_entropy == pytest.approx(0.64, abs=0.06)
+    assert np.isnan(oval.proved_entropy)
+    assert oval.note.startswith("Not proved")
+    for path in paths[1:]:
+        assert "Entropy (estimate)" in path.read_text()
+        assert str(proved.proved_entropy) in path.read_text()
+
+
+@pytest.mark.parametrize("name", ["E", "oval"])
+def test_the_figures_are_written_with_or_without_a_result(results, name):
+    lobes, boxes = results / f"{name}-lobes.pdf", results / f"{name}-boxes.pdf"
+    draw_tangle.run(tangle=results / f"{name}.nc", pictures=[lobes], name=name)
+    draw_proof.run(certificate=results / f"{name}.json", pictures=[boxes], name=name)
+    assert lobes.read_bytes()[:4] == boxes.read_bytes()[:4] == b"%PDF"
+
+
+def test_the_plots_draw_the_results_on_the_users_axis(results):
+    left, right = Figure().subplots(1, 2)
+    frame, proof = bt.load(results / "E.csv"), bt.load(results / "E.json")
+    assert set(frame["theta"]) <= set(bt.plot.tangle(frame, ax=left).lines[0].get_xdata())
+    dots = bt.plot.certificate(proof, ax=right).collections[0].get_offsets()
+    assert len(dots) == len(proof._claim.boxes)
+    for plot, wrong in [(bt.plot.tangle, proof), (bt.plot.certificate, frame)]:
+        with pytest.raises(ValueError, match="expected"):
+            plot(wrong, ax=left)

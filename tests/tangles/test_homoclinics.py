@@ -1,0 +1,185 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy.optimize import fsolve
+
+import billiard_tangles as bt
+from billiard_tangles.geometry.angles import centred
+from billiard_tangles.tangles import homoclinics, primary
+from billiard_tangles.tangles.crossings import charts_of
+from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, polish
+from billiard_tangles.tangles.places import Places, states
+from billiard_tangles.tangles.saddles import main_saddle
+from tables import circular_distance, convex_tables, reference_table
+
+COLUMNS = [
+    "theta",
+    "r",
+    "unstable_branch",
+    "stable_branch",
+    "angle",
+    "lobe_area",
+    "lobe_area_error",
+]
+SADDLES = {
+    "symmetric": (reference_table("A"), 0.5, 0, 2),
+    "no symmetry": (reference_table("skew"), 0, 0, 2),
+    "period 3": (reference_table("C"), 0.5, 0.4454, 3),
+    "negative odd": (reference_table("B"), 0.4223, 0.2641, 5),
+    "negative even": (bt.Table([1, 0.23], [1, 0.23]), 0, 0, 2),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "area"), [("A", 0.00576956021723), ("C", 0.03001021468563), ("E", 0.15648530795741)]
+)
+def test_lobe_areas_match_the_reference(name, area):
+    frame = bt.find_homoclinics(main_saddle(reference_table(name)))
+    assert list(frame) == COLUMNS
+    assert sorted(frame["unstable_branch"]) == [-1, -1, 1, 1]
+    assert np.abs(frame["lobe_area"] - area).max() < 2e-14
+    assert frame["lobe_area_error"].between(1e-20, 1e-13).all()
+
+
+def exact_crossing(crossing):
+    """Both σ of a crossing, from the charts and the real map alone."""
+
+    def mismatch(sigma):
+        places = (crossing.unstable, crossing.stable)
+        ends = zip(crossing.charts, places, sigma, strict=True)
+        first, second = (np.ravel(states(c, Places(np.array([s]), p.point))) for c, p, s in ends)
+        return centred(first - second)
+
+    guess = [crossing.unstable.sigma[0], crossing.stable.sigma[0]]
+    return fsolve(mismatch, guess, xtol=1e-13, full_output=True)[0]
+
+
+def integral_of_r_ds(chart, point, start, end):
+    """Piecewise Chebyshev quadrature along the manifold."""
+    total, edges = 0, np.geomspace(start, end, 41)
+    x = np.polynomial.chebyshev.chebpts2(17)
+    sigma = edges[:-1, None] + np.diff(edges)[:, None] * (1 + x) / 2
+    for theta, r in zip(*states(chart, Places(sigma, point)), strict=True):
+        s = chart.orbit.table.arclength(np.unwrap(theta, period=1))
+        arclength, cosine = (np.polynomial.Chebyshev.fit(x, y, 16) for y in (s - s[0], r))
+        total += (cosine * arclength.deriv()).integ(lbnd=-1)(1)
+    return total
+
+
+@pytest.mark.parametrize("name", SADDLES)
+def test_the_length_difference_is_the_area_by_quadrature(name):
+    saddle = bt.refine_orbit(*SADDLES[name])
+    charts = charts_of(saddle)
+    for branch in primary.primary_orbits(charts):
+        area = homoclinics.describe(branch)["lobe_area"][0]
+        start, end = branch.front.take([0]), branch.front.take([1])
+        to_middle = round(-(np.subtract(*start.ages) + np.subtract(*end.ages)).item() / 4)
+        start, end = start.after(to_middle), end.after(to_middle)
+        points = (start.unstable.point, start.stable.point)
+        sides = zip(charts, points, exact_crossing(start), exact_crossing(end), strict=True)
+        unstable, stable = (integral_of_r_ds(*side) for side in sides)
+        assert abs(unstable - stable) == pytest.approx(area, abs=1e-12, rel=0)
+
+
+def from_saddle(saddle, theta, r):
+    return np.hypot(circular_distance(theta[..., None], saddle.theta), r[..., None] - saddle.r).min(
+        -1
+    )
+
+
+@pytest.mark.parametrize("name", SADDLES)
+def test_each_row_is_homoclinic_with_the_angle_and_branches_given(name):
+    saddle = bt.refine_orbit(*SADDLES[name])
+    table, bounces = saddle.table, round(13 / saddle.lyapunov)
+    for row in bt.find_homoclinics(saddle).itertuples():
+        tangents = []
+        for chart, way in zip(charts_of(saddle), (-1, 1), strict=True):
+            theta, r = table.trajectory(row.theta, row.r, bounces=way * bounces)
+            distance = from_saddle(saddle, theta, r)
+            assert distance[-1] < 1e-3
+            assert distance[0] > distance.max() - 1e-8
+
+            point = np.argmin(np.hypot(centred(theta[-1] - saddle.theta), r[-1] - saddle.r))
+            offset = [centred(theta[-1] - saddle.theta[point]), r[-1] - saddle.r[point]]
+            vector = chart.coefficients[point, :, 1]
+            side = np.sign(vector @ offset) * chart._sign_after(point, -way * bounces)
+            assert side == getattr(row, f"{chart.kind}_branch")
+
+            for j in range(bounces, 0, -1):
+                start = j if way < 0 else j - 1
+                jacobian = table.jacobian(theta[start], r[start])
+                vector = jacobian @ vector if way < 0 else np.linalg.solve(jacobian, vector)
+            tangents.append(vector[0] * np.hypot(*table.tangent(row.theta)) + 1j * vector[1])
+        sine = abs((tangents[0] / tangents[1]).imag) / abs(tangents[0] / tangents[1])
+        assert np.arcsin(sine) == pytest.approx(row.angle, rel=1e-6)
+
+
+@settings(max_examples=5)
+@given(convex_tables)
+def test_the_flux_out_is_the_flux_in_and_time_reversal_pairs_the_branches(table):
+    frame = bt.find_homoclinics(main_saddle(table))
+    upper, lower = (rows["lobe_area"].to_numpy() for _, rows in frame.groupby("unstable_branch"))
+    assert len(upper) % 2 == 0
+    assert upper[::2].sum() == pytest.approx(upper[1::2].sum(), rel=1e-12)
+    assert np.sort(upper) == pytest.approx(np.sort(lower), rel=1e-12)
+
+
+def test_turning_scaling_and_reparametrising_the_table_changes_only_the_units():
+    harmonics = np.array([2, 0.05]) + 0j, np.array([1, 0.065]) * -1j
+    x, y = (300 * series * np.exp(2j * np.pi * 0.137 * np.array([1, 2])) for series in harmonics)
+    x, y = 0.6 * x - 0.8 * y, 0.8 * x + 0.6 * y
+    table = bt.Table(x.real, y.imag * -1, x_sin=x.imag * -1, y_cos=y.real)
+    frame = bt.find_homoclinics(main_saddle(table))
+    assert frame["lobe_area"].tolist() == pytest.approx([300 * 0.15648530795741] * 4, rel=1e-12)
+
+
+def test_splittings_far_below_rounding_follow_the_first_order_law():
+    def per_unit(size):
+        frame = bt.find_homoclinics(main_saddle(bt.Table([1.5, size], [1, size])))
+        assert (frame["lobe_area_error"] < 1e-8 * frame["lobe_area"]).all()
+        return np.sort(frame[["angle", "lobe_area"]].to_numpy(), axis=0) / float(size)
+
+    assert per_unit("1e-25") == pytest.approx(per_unit("1e-7"), rel=1e-5)
+
+
+def test_the_scan_finds_the_crossings_that_the_curves_show():
+    charts = charts_of(main_saddle(bt.Table([1.3, 0, 0, 0, 1e-4], [1])))
+    branch = next(primary.primary_orbits(charts))
+    zeros = primary._scan(branch.front.take([0]), DOUBLES)
+    scanned = homoclinics.describe(primary._polished(zeros, DOUBLES))
+    expected = homoclinics.describe(branch)
+    assert len(expected) > 2
+    assert np.sort(scanned["angle"]) == pytest.approx(np.sort(expected["angle"]), rel=1e-9)
+
+
+@pytest.mark.slow
+def test_table_d_period_10_keeps_its_digits_when_the_precision_is_doubled():
+    saddle = bt.refine_orbit(reference_table("D"), 0.3802, 0, 10)
+    for branch in primary.primary_orbits(charts_of(saddle)):
+        frame = homoclinics.describe(branch)
+        finer = polish(branch.excursions.at(LEVELS[2])).excursions
+        again = homoclinics.describe(branch._replace(excursions=finer))
+        assert frame["lobe_area"].max() < 1e-17
+        assert (np.abs(again["lobe_area"] - frame["lobe_area"]) <= frame["lobe_area_error"]).all()
+        for name in ("angle", "lobe_area"):
+            assert np.abs(again[name] / frame[name] - 1).max() < 1e-10
+
+
+def test_an_ellipse_has_no_splitting_even_when_it_is_not_recognised():
+    saddle = bt.refine_orbit(bt.Table([2], [1]), 0, 0, 2)
+    with pytest.raises(bt.NoSplitting, match="coincide"):
+        bt.find_homoclinics(saddle)
+    with pytest.raises(bt.NoSplitting, match="coincide to within"):
+        list(primary.primary_orbits(charts_of(saddle)))
+
+
+def test_what_has_no_tangle_is_refused_with_the_reason():
+    longest, shortest = bt.birkhoff_orbits(reference_table("A"), 1, 2)
+    with pytest.raises(ValueError, match="elliptic"):
+        bt.find_homoclinics(shortest)
+    with pytest.raises(bt.ComputationError, match="too weak"):
+        bt.find_homoclinics(replace(longest, lyapunov=1e-9))
+    with pytest.raises(bt.ComputationError, match="not convex"):
+        bt.find_homoclinics(bt.refine_orbit(reference_table("C_times_3_5"), 0.18, 0, 2))
