@@ -24,6 +24,7 @@ COLUMNS = {
     "origin": "str",
     "isolated": "bool",
 }
+SEARCH_COLUMNS = {"period": "int64", "winding": "int64", "method": "str", "index_sum": "int64"}
 
 
 class Catalog(Mapping[str, Orbit]):
@@ -43,7 +44,7 @@ class Catalog(Mapping[str, Orbit]):
         rows = [(orbit_id(orbit), orbit, origin) for orbit, origin in entries]
         rows.sort(key=lambda row: (row[1].period, row[1].winding, -row[1].length, row[0]))
         self.table = table
-        self.searches = searches
+        self.searches = searches.astype(SEARCH_COLUMNS)
         self.frame = pd.DataFrame([_row(*row) for row in rows], columns=list(COLUMNS))
         self.frame = self.frame.astype(COLUMNS)
         self._orbits = {name: orbit for name, orbit, _ in rows}

@@ -7,6 +7,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
 
 BATCH_PER_BOUNCE = 100
@@ -22,12 +23,11 @@ def take_census(findings: Findings, period: int, seed: int) -> bool:
     Returns whether this happened within the budget.
     """
     random = np.random.default_rng([seed, period])
-    _search(findings, period, random)
+    _search(findings, period, 1, random)
     fruitless = 0
     for doubling in range(MAX_DOUBLINGS):
         known = len(findings.entries)
-        for _ in range(2**doubling):
-            _search(findings, period, random)
+        _search(findings, period, 2**doubling, random)
         fruitless = fruitless + 1 if len(findings.entries) == known else 0
         closed = not any(findings.index_sum(period, winding) for winding in range(1, period))
         if fruitless and closed:
@@ -37,15 +37,17 @@ def take_census(findings: Findings, period: int, seed: int) -> bool:
     return False
 
 
-def _search(findings: Findings, period: int, random: Generator) -> None:
+def _search(findings: Findings, period: int, batches: int, random: Generator) -> None:
     count = BATCH_PER_BOUNCE * period
-    starts = [
-        _trajectories(findings.table, period, count // 3, random),
-        random.random((count // 6, period)),
-        _splices(findings, period, count // 2, random),
-    ]
-    ends, converged = polygons.solve(findings.table, np.concatenate(starts))
-    findings.offer(ends[converged], "other")
+    runs = _runs(findings.orbits, period)
+    for _ in range(batches):
+        starts = [
+            _trajectories(findings.table, period, count // 3, random),
+            random.random((count // 6, period)),
+            _splices(runs, period, count // 2, random),
+        ]
+        ends, converged = polygons.solve(findings.table, np.concatenate(starts))
+        findings.offer(ends[converged], "other")
 
 
 def _trajectories(table: Table, period: int, count: int, random: Generator) -> Floats:
@@ -54,18 +56,17 @@ def _trajectories(table: Table, period: int, count: int, random: Generator) -> F
     return wrap(table.trajectory(random.random(count), r, bounces=period - 1)[0])
 
 
-def _splices(findings: Findings, period: int, count: int, random: Generator) -> Floats:
+def _runs(orbits: list[Orbit], period: int) -> Floats:
+    """From each point of each orbit: the vertex before it, itself and the next `period`."""
+    steps = np.arange(-1, period + 1)
+    runs = [o.theta[(np.arange(o.period)[:, None] + steps) % o.period] for o in orbits]
+    return np.concatenate([np.empty((0, len(steps))), *runs])
+
+
+def _splices(runs: Floats, period: int, count: int, random: Generator) -> Floats:
     """Polygons that follow one known orbit and then another, changing where the two are close."""
-    orbits = [orbit for orbit in findings.orbits if orbit.period <= period]
-    if not orbits:
+    if not len(runs):
         return np.empty((0, period))
-    # Each row runs from the vertex before a start to the vertex after a whole period.
-    runs = np.concatenate(
-        [
-            o.theta[(np.arange(o.period)[:, None] + np.arange(-1, period + 1)) % o.period]
-            for o in orbits
-        ]
-    )
     first, second = random.integers(len(runs), size=(2, count, SPLICE_TRIALS))
     cut = random.integers(1, period, size=(count, 1))
     mismatch = sum(

@@ -21,9 +21,9 @@ from billiard_tangles.orbits.precise_action import Balls, midpoints, precise_jet
 from billiard_tangles.orbits.tridiagonal import Valley, valley_of
 from billiard_tangles.table import Table
 
-FIRST_BITS = 192
-LAST_BITS = 6144
-SPARE_BITS = 80
+FIRST_BITS = 256
+LAST_BITS = 4096
+SPARE_BITS = 128
 MAX_SLIDES = 400
 MAX_DESCENTS = 40
 # Below this, a coordinate is what Newton's method leaves of an exact zero.
@@ -101,7 +101,7 @@ def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
                 return Floor(theta, jets, chords, valley, bits, flat=False)
             if excess < noise and not signal > noise:
                 if bits >= LAST_BITS or (table._boundary.is_ellipse and len(theta) > 2):
-                    _check_family_is_known(table, len(theta))
+                    _refuse_unknown_family(table, len(theta))
                     return Floor(theta, jets, chords, valley, bits, flat=True)
                 bits *= 2
             theta = midpoints([*(theta[:-1] - valley.excess), theta[-1]])
@@ -113,25 +113,26 @@ def _slide(table: Table, theta: Balls, bits: int) -> tuple[Floor, arb]:
 
     A residue that never settles, although the orbit has, is converging to exactly 0 or 1.
     """
-    previous, stalls = arb("nan"), 0
+    previous, size, stalls = arb("nan"), arb(1), 0
     for _ in range(MAX_SLIDES):
-        floor = descend(table, theta, bits, 1e-3)
+        close = size < 1e-12
+        floor = descend(table, theta, bits, 1e-19 if close else 1e-3)
         if floor.flat:
             return floor, arb(0)
         valley, bits = floor.valley, floor.bits
         with ctx.workprec(bits):
-            slope, curvature = valley.slope.mid(), valley.curvature.mid()
             limit = 0.1 / len(theta) / _largest([1, *valley.lag])
-            step = -slope / curvature if abs(slope) < limit * abs(curvature) else limit
+            newton = -valley.slope.mid() / valley.curvature.mid()
+            step = newton if abs(newton) < limit else limit if newton > 0 else -limit
             move = midpoints([*(-valley.excess - valley.lag * step), step])
             residue, size = _residue(floor), _largest(move)
             margin = min(abs(residue), abs(residue - 1).mid())
-            settled = size < 1e-26 and abs(residue - previous) < 1e-9 * margin
+            settled = close and size < 1e-26 and abs(residue - previous) < 1e-3 * margin
             if settled and abs(residue - 1) > arb(2) ** (20 - bits // 2):
                 return floor, residue
             stalls += size < 1e-40
             if stalls > 3:
-                if bits > 2 * FIRST_BITS:
+                if bits > FIRST_BITS:
                     return floor, arb(round(float(residue)))
                 bits, stalls = 2 * bits, 0
             theta, previous = midpoints(floor.theta + move), residue
@@ -144,7 +145,7 @@ def _residue(floor: Floor) -> arb:
     return (-determinant / np.prod(-floor.chords.d12) / 4).mid()
 
 
-def _check_family_is_known(table: Table, period: int) -> None:
+def _refuse_unknown_family(table: Table, period: int) -> None:
     """Families are known on ellipses and at period 2. Elsewhere, tiny residues are the rule."""
     if period > 2 and not table._boundary.is_ellipse:
         digits = int((LAST_BITS - SPARE_BITS) * math.log10(2))

@@ -7,7 +7,7 @@ import pandas as pd
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, whole_number
 from billiard_tangles.orbits.birkhoff import ring_of_rotation
-from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.census import take_census
 from billiard_tangles.orbits.findings import Findings
 from billiard_tangles.orbits.islands import find_island_chains
@@ -34,7 +34,7 @@ def find_orbits(
         used = _search_period(findings, period, seed if period <= census_period else None)
         methods |= {(period, w): used[min(w, period - w)] for w in range(1, period)}
     rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
-    searches = pd.DataFrame(rows, columns=["period", "winding", "method", "index_sum"])
+    searches = pd.DataFrame(rows, columns=list(SEARCH_COLUMNS))
     return Catalog(table, findings.entries, searches)
 
 

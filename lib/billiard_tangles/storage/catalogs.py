@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.files import PathLike, atomic_path
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
@@ -54,18 +54,17 @@ def save_catalog(
             catalog.frame.to_csv(draft, index=False, lineterminator="\n")
 
 
-def read_catalog(tree: xr.DataTree | xr.Dataset) -> Catalog:
+def read_catalog(tree: xr.DataTree) -> Catalog:
     """The catalog in a file that `read_netcdf` has opened."""
-    table = stored_table(tree)
-    ends = np.cumsum(tree["period"].values)
-    theta, r = (np.split(tree[name].values, ends) for name in ("theta", "r"))
-    columns = {name: tree[name].values.tolist() for name in _STORED}
+    table, data = stored_table(tree), tree.to_dataset()
+    ends = np.cumsum(data["period"].values)
+    theta, r = (np.split(data[name].values, ends) for name in ("theta", "r"))
+    columns = {name: data[name].values.tolist() for name in _STORED}
     entries = [
         (Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in _STORED}), origin)
-        for i, origin in enumerate(tree["origin"].values.tolist())
+        for i, origin in enumerate(data["origin"].values.tolist())
     ]
-    names = ("period", "winding", "method", "index_sum")
-    searches = pd.DataFrame({name: tree[f"search_{name}"].values.tolist() for name in names})
+    searches = pd.DataFrame({name: data[f"search_{name}"].values for name in SEARCH_COLUMNS})
     return Catalog(table, entries, searches)
 
 
@@ -80,7 +79,7 @@ def load_catalog_csv(path: PathLike) -> Catalog:
             "is not beside it. To read the table alone, use pandas.read_csv."
         )
     tree = read_netcdf(companion)
-    if tree.attrs["format"] != KIND or tree["id"].values.tolist() != listed:
+    if tree.attrs["format"] != KIND or np.asarray(tree["id"]).tolist() != listed:
         raise ValueError(f"{path} and {companion.name} do not list the same orbits")
     return read_catalog(tree)
 
@@ -93,7 +92,7 @@ def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
 
 def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
     scalars = {name: data[name].item() for name in _STORED}
-    return Orbit(table, data["theta"].values, data["r"].values, **scalars)
+    return Orbit(table, np.asarray(data["theta"]), np.asarray(data["r"]), **scalars)
 
 
 def _labelled(variables: dict[str, Any]) -> xr.Dataset:

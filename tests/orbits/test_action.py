@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from flint import arb, ctx
+from hypothesis import given
+from hypothesis import strategies as st
+
+import billiard_tangles as bt
+from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.precise_action import midpoints, precise_chords
+from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal, valley_of
+from tables import angles, convex_tables
+
+steps = st.floats(0.05, 0.95)
+
+
+@given(convex_tables, angles, steps)
+def test_derivatives_match_differences(table, s, step):
+    t, h = s + step, 1e-6
+    exact = chords(table, s, t)
+    by_s = (np.array(chords(table, s + h, t)) - chords(table, s - h, t)) / (2 * h)
+    by_t = (np.array(chords(table, s, t + h)) - chords(table, s, t - h)) / (2 * h)
+    assert exact.length == pytest.approx(np.linalg.norm(table.position(t) - table.position(s)))
+    assert by_s[:3] == pytest.approx([exact.d1, exact.d11, exact.d12], abs=1e-6)
+    assert by_t[:3] == pytest.approx([exact.d2, exact.d12, exact.d22], abs=1e-6)
+
+
+@given(convex_tables, angles, steps)
+def test_arb_agrees_with_doubles(table, s, step):
+    with ctx.workprec(128):
+        precise = np.array(precise_chords(table, midpoints([s, s + step])), dtype=float)
+    assert precise[:, 0] == pytest.approx(np.array(chords(table, s, s + step)), abs=1e-11)
+
+
+def test_arb_uses_the_decimals_at_each_precision():
+    for bits in (128, 512):
+        with ctx.workprec(bits):
+            length = precise_chords(bt.paper_table("A"), midpoints([0, 0.5])).length[0]
+            assert abs(length - arb("2.2")) < arb(2) ** (10 - bits)
+
+
+def test_open_chain_solve_survives_a_zero_pivot():
+    diagonal, off, right = np.array([0.0, 2, -1, 3]), np.array([1.0, 2, 1]), np.arange(4.0)
+    dense = np.diag(diagonal) + np.diag(off, 1) + np.diag(off, -1)
+    solution = solve_tridiagonal(pivots_of(diagonal, off, 1e-8), off, right)
+    assert solution == pytest.approx(np.linalg.solve(dense, right), abs=1e-6)
+
+
+@pytest.mark.parametrize("size", [2, 3, 9])
+def test_valley_gives_the_cyclic_solve_determinant_and_signature(size):
+    gradient, diagonal, off = np.random.default_rng(size).normal(size=(3, size))
+    upper = np.roll(np.diag(off), 1, axis=1)
+    dense = np.diag(diagonal) + upper + upper.T
+    valley = valley_of(gradient, diagonal, off, 1e-12)
+    pin = valley.slope / valley.curvature
+    pivots = np.append(valley.pivots, valley.curvature)
+    assert [*(valley.excess - pin * valley.lag), pin] == pytest.approx(
+        np.linalg.solve(dense, gradient)
+    )
+    assert pivots.prod() == pytest.approx(np.linalg.det(dense))
+    assert (pivots > 0).sum() == (np.linalg.eigvalsh(dense) > 0).sum()
