@@ -25,7 +25,7 @@ def start(folder: Path, arguments: list[str]) -> subprocess.Popen[bytes]:
     folder.mkdir(exist_ok=True)
     shutil.copy(Path(__file__).with_name("small.yaml"), folder / "config.yaml")
     with (folder / "output").open("ab") as output:
-        command = [PROGRAM, "run", "--config", "phase_space={parts: 2}", *arguments]
+        command = [PROGRAM, "run", "--config", "phase_space.parts=2", *arguments]
         return subprocess.Popen(
             command, cwd=folder, stdout=output, stderr=output, start_new_session=True
         )

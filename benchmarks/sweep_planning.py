@@ -4,9 +4,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
-COUNTS = (100, 1000)
+from benchmarks.measuring import Figure
 
 
 def sweep_config(count: int) -> str:
@@ -34,16 +35,11 @@ def planning_seconds(config: str) -> float:
         return time.perf_counter() - started
 
 
-def measure() -> dict[str, float]:
-    """Seconds for each size, and their ratio, which is at most 10 if planning is linear."""
-    figures = {}
-    for name, config in [("sweep", sweep_config), ("tables", tables_config)]:
-        few, many = (planning_seconds(config(count)) for count in COUNTS)
-        figures |= {f"{name}_100_seconds": few, f"{name}_1000_seconds": many}
-        figures[f"{name}_growth"] = many / few
-    return figures
-
-
-if __name__ == "__main__":
-    for name, value in measure().items():
-        print(f"{name}: {value:.2f}")
+def measure() -> Iterator[Figure]:
+    for work, config, budget in [
+        ("a sweep of 1,000 tables", sweep_config, "about 30 s"),
+        ("1,000 tables with every stage", tables_config, ""),
+    ]:
+        few, many = (planning_seconds(config(count)) for count in (100, 1000))
+        yield Figure(f"A dry run of {work}", f"{many:.0f} s", budget)
+        yield Figure("The same, against 100 tables", f"{many / few:.1f}× the time", "10×")

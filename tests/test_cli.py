@@ -39,10 +39,10 @@ def test_verify_fails_on_a_file_that_is_no_proof(tmp_path):
 def test_a_target_may_follow_a_config_file_or_a_setting(tmp_path):
     project = Project(tmp_path)
     (tmp_path / "mes tables é.yaml").write_bytes(("# café\n" + MINE).encode("cp1252"))
-    planned = project.planned(
-        "--configfile", "mes tables é.yaml", "catalogs", "--config", "results_dir=x", "phase_space"
-    )
-    assert planned == {"find_orbits/mine", "sample_portrait/mine"}
+    settings = ["--config", "results_dir=x", "phase_space.parts=2", "phase_space"]
+    planned = project.planned("--configfile", "mes tables é.yaml", "catalogs", *settings)
+    parts = {"sample_portrait/mine/0", "sample_portrait/mine/1", "join_portrait/mine"}
+    assert planned == {"find_orbits/mine", *parts}
     assert not (tmp_path / "x").exists()
 
 

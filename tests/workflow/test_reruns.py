@@ -101,7 +101,7 @@ def test_an_edit_to_the_source_reruns_what_depends_on_it(project, name, old, new
 
 
 def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(project):
-    changed = project.planned(*TARGETS, "--config", "manifolds={max_gap: 0.01}")
+    changed = project.planned(*TARGETS, "--config", "manifolds.max_gap=0.01")
     assert changed == jobs("grow_manifolds") | OVERVIEW
     assert project.planned(*TARGETS) == set()
 

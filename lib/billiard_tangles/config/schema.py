@@ -42,7 +42,9 @@ class Settings(Section):
             raise ValueError("expected the path of a folder")
         if set(str(value)) & set("{}<>") or not str(value).isprintable():
             raise ValueError(f"Snakemake cannot take {{ }} < > or control characters: {value!r}")
-        return os.path.normpath(Path(str(value)).expanduser())
+        folder = os.path.normpath(os.path.expanduser(str(value)))  # noqa: PTH111
+        # Snakemake does not match a path with one that starts with "./".
+        return str(Path.cwd()) if folder == "." else folder
 
     @model_validator(mode="after")
     def _check_work(self) -> Self:

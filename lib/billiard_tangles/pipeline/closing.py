@@ -38,8 +38,9 @@ def _untrusted(steps: list[StepRule], results: str) -> tuple[list[Path], list[Pa
 
     @cache
     def is_current(path: Path) -> bool | None:
-        job = producer(path)
-        return job and job.is_current() and all(map(is_current, job.input_paths))
+        if (job := producer(path)) is None:
+            return None
+        return job.is_current() and all(map(is_current, job.input_paths))
 
     verdicts = {path: is_current(path) for path in sorted(stamped_results(results))}
     stale = [path for path, verdict in verdicts.items() if verdict is False]

@@ -1,6 +1,8 @@
 """`billiard-tangles run`: Snakemake, on our Snakefile and with friendlier defaults."""
 
 import json
+import re
+import sys
 from argparse import Namespace
 from itertools import pairwise, takewhile
 from pathlib import Path
@@ -58,10 +60,22 @@ def _pass_config(options: Namespace) -> None:
     entries = list(takewhile(lambda word: "=" in word, options.config or []))
     swallowed = [*(options.configfile or [])[len(files) :], *(options.config or [])[len(entries) :]]
     options.targets = [*options.targets, *map(str, swallowed)]
+    entries = [_nested(entry) for entry in entries]
     if files:
         paths = [str(Path(file).absolute()) for file in files]
         entries.append(f"{CONFIG_FILES_KEY}={json.dumps(paths, ensure_ascii=False)}")
     options.configfile, options.config = [], entries
+
+
+def _nested(entry: str) -> str:
+    """Turn phase_space.rows=9, which Snakemake refuses, into phase_space={"rows": 9}."""
+    path, value = entry.split("=", 1)
+    top, *keys = path.split(".")
+    if not re.fullmatch(r"[a-zA-Z_][\w-]*\w", top):
+        sys.exit(f"error: --config: {top!r} is not a key of the config")
+    for key in reversed(keys):
+        value = f"{{{json.dumps(key)}: {value}}}"
+    return f"{top}={value}"
 
 
 def _is_config_file(word: Path) -> bool:

@@ -8,7 +8,6 @@ every result. A job that is current takes it as `ancient`, which Snakemake ignor
 import json
 import shlex
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +68,7 @@ class StepRule:
         return ancient(TRIGGER) if self.job(wildcards).is_current() else TRIGGER
 
     def command(self, wildcards: Any, threads: int) -> str:
-        job = shlex.quote(json.dumps(asdict(self.job(wildcards))))
+        job = shlex.quote(json.dumps(vars(self.job(wildcards))))
         python = shlex.quote(sys.executable)
         runner = f"NUMBA_NUM_THREADS={threads} {python} -P -m billiard_tangles.pipeline.runner"
         return f"printf '%s\\n' {job} | {runner}"

@@ -1,6 +1,7 @@
 """What happens once in a run of Snakemake, before its rules are read."""
 
 import fcntl
+import gc
 import os
 import shutil
 import socket
@@ -26,6 +27,8 @@ _LOCKS = Path(".snakemake/locks")
 
 def start_session(workflow: Any) -> Settings:
     """Return the settings of this run, or exit with what is wrong in them."""
+    # Planning makes many objects and little garbage, so frequent collections only slow it.
+    gc.set_threshold(200_000)
     overrides = dict(workflow.config_settings.config)
     files = [*workflow.config_settings.configfiles, *overrides.pop(CONFIG_FILES_KEY, [])]
     try:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -71,7 +72,7 @@ def draw_panels(figure: Figure, data: xr.Dataset) -> None:
     quantities = measured(data)
     rows = panel_rows(data)
     axes = np.ravel(figure.subplots(rows, len(quantities) // rows, sharex=True))
-    legend = {}
+    legend: dict[str, Artist] = {}
     for index, (ax, quantity) in enumerate(zip(axes, quantities, strict=True)):
         sweep(data, quantity=quantity, ax=ax)
         title_panel(ax, index)
@@ -79,7 +80,7 @@ def draw_panels(figure: Figure, data: xr.Dataset) -> None:
         handles, labels = ax.get_legend_handles_labels()
         legend.update(zip(labels, handles, strict=True))
     if legend:
-        figure.legend(legend.values(), legend.keys(), loc="outside upper right", ncols=2)
+        figure.legend(handles=list(legend.values()), loc="outside lower center", ncols=2)
 
 
 def panel_rows(data: xr.Dataset) -> int:
