@@ -5,7 +5,7 @@ import re
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from billiard_tangles import limits
 from billiard_tangles.config.fields import (
@@ -25,6 +25,7 @@ MAX_SADDLES = 1_000
 
 Harmonics = Annotated[list[ExactNumber], Field(max_length=limits.MAX_HARMONICS)]
 _AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_BY_LABEL = AfterValidator(lambda saddles: dict(sorted(saddles.items())))
 
 
 class Coefficients(Section):
@@ -79,7 +80,7 @@ class TableSettings(Coefficients):
     """A table, and the saddles whose manifolds are stored under a label."""
 
     allow_nonconvex: bool = False
-    saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES] = Field(
+    saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES, _BY_LABEL] = Field(
         default_factory=dict, max_length=MAX_SADDLES
     )
 

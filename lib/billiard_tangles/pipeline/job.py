@@ -1,8 +1,8 @@
 """One call of a step, and the stamps that say which call made each result.
 
-A job's digest covers its step's code, its params and the stamps of its inputs. When the job has
-finished, each output gets that digest as its stamp, under `.stamps` in the results folder. A
-result is current exactly when its stamp is the digest of the job that would make it now.
+A job's digest covers its step's code, its params, its files' names and its inputs' stamps. When the
+job has finished, each output gets that digest as its stamp, under `.stamps` in the results folder.
+A result is current exactly when its stamp is the digest of the job that would make it now.
 """
 
 import hashlib
@@ -53,7 +53,8 @@ class Job:
 
     def digest(self) -> str:
         inputs = [(self._name(path), self._read_stamp(path)) for path in self.input_paths]
-        recipe = [STAMP_VERSION, source_hash(self.module), self.params, inputs]
+        outputs = [self._name(path) for path in self.output_paths]
+        recipe = [STAMP_VERSION, source_hash(self.module), self.params, inputs, outputs]
         return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()
 
     def is_current(self) -> bool:

@@ -83,14 +83,9 @@ def connect_steps(workflow: Any, results: str) -> list[StepRule]:
     if not workflow.output_settings.dryrun:
         # One line for each job, in place of its long lists of files.
         for rule in workflow.rules:
-            rule.message = " ".join(
-                [rule.name, *(f"{{wildcards.{name}}}" for name in _names(rule))]
-            )
+            names = sorted(rule.wildcard_names, reverse=True)
+            rule.message = rule.name + "".join(f" {{wildcards.{name}}}" for name in names)
     return steps
-
-
-def _names(rule: Any) -> list[str]:
-    return sorted(rule.wildcard_names, reverse=True)
 
 
 def _by_name(rule: Any, directive: str) -> dict[str, Any]:

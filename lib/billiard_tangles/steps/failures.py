@@ -13,10 +13,16 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def reason_stored(path: Path, table: Table, *, level: int = logging.WARNING) -> Iterator[None]:
-    """If the block fails, or refuses its table or orbit, store why in the NetCDF file `path`."""
+def reason_stored(path: Path, table: Table, *, expected: bool = False) -> Iterator[None]:
+    """If the block fails, or refuses its table or orbit, store why in the NetCDF file `path`.
+
+    The terminal gets a warning too, unless the failure is an `expected` ComputationError.
+    """
     try:
         yield
     except (ComputationError, ValueError) as error:
-        logger.log(level, "%s holds no result: %s", path, error)
+        quiet = expected and isinstance(error, ComputationError)
+        logger.log(
+            logging.INFO if quiet else logging.WARNING, "%s holds no result: %s", path, error
+        )
         save_failure(path, table, str(error))

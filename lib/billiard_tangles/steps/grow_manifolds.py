@@ -1,6 +1,5 @@
 """Stores the manifolds of one well-chosen saddle of each period."""
 
-import logging
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,5 +20,5 @@ def run(
     stored = cache(lambda: read_catalog(read_netcdf(catalog)))
     for period, path in enumerate(progress(manifolds, f"{catalog.parent.name}: manifolds"), 2):
         # Many tables lack a saddle of some period, which is no cause for a warning.
-        with reason_stored(path, billiard, level=logging.INFO):
+        with reason_stored(path, billiard, expected=True):
             save_manifolds(manifolds_of_period(stored(), period, **growth), path)
