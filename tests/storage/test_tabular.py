@@ -13,7 +13,7 @@ COLUMNS = [
     Column("small", "r", ".3f", latex="$r$"),
     Column("hidden"),
 ]
-AWKWARD = ["a_b & 50% #1 {x} $y$ ^~\\input", "[1] <b>é</b> | *x*", "=1+1", 'a,"b"\nc']
+AWKWARD = ["a_b & 50% #1 {x} $y$ ^~\\input", "[1] <b>é</b> | *x*", "=1+α", 'a,"b"\nc']
 
 
 def write(folder, rows):
@@ -43,7 +43,7 @@ def test_names_stay_text(tmp_path):
     assert r"a\_b \& 50\% \#1 \{x\} \$y\$ \^{}\~{}\textbackslash{}input" in latex
     assert r"| \[1\] &lt;b&gt;é&lt;/b&gt; \| \*x\* |" in markdown
     names = [row["name"] for row in csv.DictReader(text.splitlines(keepends=True))]
-    assert names == [*AWKWARD[:2], "'=1+1", AWKWARD[3]]
+    assert names == [*AWKWARD[:2], "'=1+α", AWKWARD[3]]
 
 
 def test_an_unknown_format_is_refused(tmp_path):

@@ -6,6 +6,7 @@ PAPER_PORTRAITS = expand(PORTRAIT, table=PAPER_TABLES)
 PRINTED = settings.paper.printed_rows(settings.tables)
 PRINTED_SADDLES = [saddle_files(row["table"])[row["label"]] for row in PRINTED]
 PANELS = dict(settings.paper.panels)
+ENLARGED = ["fig12", "fig13c", "fig15"]
 
 # These two portraits fill small panels, so they take half the rows and half the columns.
 SMALL_SAMPLING = SAMPLING | {side: max(2, SAMPLING[side] // 2) for side in ("rows", "columns")}
@@ -53,6 +54,25 @@ rule grow_panels:
     resources:
         mem_mb=memory(sizes.manifold_megabytes(settings)),
         runtime=minutes(sizes.manifold_seconds(settings, len(PANELS))),
+    shell:
+        RUN_STEP
+
+
+rule sample_close_ups:
+    input:
+        panels=[f"{DATA}/{name}.nc" for name in ENLARGED],
+    output:
+        close_ups=[f"{DATA}/{name}_phase_space.nc" for name in ENLARGED],
+    log:
+        f"{LOGS}/paper/sample_close_ups.log",
+    params:
+        tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
+        sampling={"cells": max(2, SAMPLING["rows"] * 3 // 8)}
+        | {key: SAMPLING[key] for key in ("bounces", "chaos_digits")},
+    threads: threads_for(SMALL_SECONDS)
+    resources:
+        mem_mb=memory(PORTRAIT_MB + sizes.manifold_megabytes(settings)),
+        runtime=minutes(SMALL_SECONDS),
     shell:
         RUN_STEP
 

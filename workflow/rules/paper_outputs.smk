@@ -60,6 +60,7 @@ rule draw_paper_manifolds:
     input:
         panels=rules.grow_panels.output.panels,
         portraits=[PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
+        close_ups=rules.sample_close_ups.output.close_ups,
     output:
         **figure_files(*(f"fig{number:02}" for number in range(9, 16))),
     log:

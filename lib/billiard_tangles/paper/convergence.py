@@ -42,7 +42,7 @@ def study_convergence(epsilons: Floats = EPSILONS) -> xr.Dataset:
         theta, r = table.trajectory(START_THETA, START_R, bounces=BOUNCES)
         failures.append([_count_failures(table, theta, r, guess) for guess in guesses])
         residuals.append(_aim_errors(table, theta, r))
-    stalled, misled = np.moveaxis(failures, -1, 0)
+    stalled, misled = np.moveaxis(np.array(failures), -1, 0)
     missed, worst = np.sum(np.array(residuals) > SAME_ROOT, axis=1), np.max(residuals, axis=1)
     dims = ("epsilon", "guess")
     return xr.Dataset(

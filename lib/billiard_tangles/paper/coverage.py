@@ -6,6 +6,7 @@ how fine the portrait is. Shares of the sea are by area in (θ, r).
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import xarray as xr
@@ -24,18 +25,22 @@ SAMPLES_IN_A_GAP = 4  # so that a curve which only cuts a box's corner still ent
 FOLLOWED_POINTS = 4000
 BOUNCES_IN_A_LEG = 100
 
+# θ, r, the bounce, and the weight of each point, where None weighs them alike.
+Visits = tuple[Floats, Floats, Integers, Floats | None]
+
 
 class Tally:
-    """For each box, the bounce that first enters it. For each bounce, its weight in and out of the sea."""
+    """The bounce that first enters each box, and each bounce's weight out of and in the sea."""
 
     def __init__(self, sea: Booleans, bounces: int) -> None:
         self.sea = sea
-        self.first_visit = np.full(BOXES, bounces + 1)
+        self.first_visit = np.full(np.prod(BOXES), bounces + 1)
         self.weight = np.zeros((bounces + 1, 2))
 
-    def add(self, theta: Floats, r: Floats, bounce: Integers, weight: Floats | float) -> None:
-        np.minimum.at(self.first_visit, _cells(theta, r, BOXES), bounce)
-        np.add.at(self.weight, (bounce, self.sea[_cells(theta, r, self.sea.shape)] * 1), weight)
+    def add(self, theta: Floats, r: Floats, bounce: Integers, weight: Floats | None) -> None:
+        np.minimum.at(self.first_visit, _cells(theta, r, BOXES), bounce.astype(int))
+        in_sea = self.sea.take(_cells(theta, r, self.sea.shape))
+        self.weight += np.bincount(2 * bounce + in_sea, weight, self.weight.size).reshape(-1, 2)
 
 
 def sea_coverage(
@@ -56,21 +61,18 @@ def sea_coverage(
     tally = Tally(sea, bounces)
     for chart, curve in zip(charts, curves, strict=True):
         curve = curve.isel(sample=curve["bounce"].values <= resolved)
-        for piece in _along_curve(curve):
+        for piece in chain(_along_curve(curve), _beyond_curve(chart, curve, bounces)):
             tally.add(*piece)
-        for piece in _beyond_curve(chart, curve, bounces):
-            tally.add(*piece, 1.0)
 
     visits = tally.first_visit[_cells(portrait["theta"].values, portrait["r"].values, BOXES)][sea]
     reach = np.cumsum(np.bincount(visits, minlength=bounces + 1))[: bounces + 1] / sea.sum()
-    weight = tally.weight
-    weight[: resolved + 1] = np.cumsum(weight[: resolved + 1], axis=0)
+    weight = np.vstack([part.cumsum(axis=0) for part in np.split(tally.weight, [resolved + 1])])
     inside = weight[:, 1] / weight.sum(axis=1)
     return xr.Dataset(
         {
             "reach": described("share of the sea that the manifolds have reached", reach, "bounce"),
             "inside": described(
-                "share of the curves' length, or later of the points, in the sea", inside, "bounce"
+                "share of the curves' length, or of the later points, in the sea", inside, "bounce"
             ),
             "resolved": described("last bounce at which the manifolds are whole curves", resolved),
             "sea_share": described("share of the phase space that is in the sea", sea.mean()),
@@ -81,23 +83,24 @@ def sea_coverage(
 
 
 def connected_sea(chaotic: Booleans, orbit: Orbit) -> Booleans:
-    """The chaotic cells that are joined side to side, across the seam too, to one beside the orbit."""
+    """The chaotic cells joined side to side, across the seam too, to one beside the orbit."""
     labels, count = ndimage.label(chaotic)
     across = labels[chaotic[:, 0] & chaotic[:, -1]]
     links = (np.ones(len(across)), (across[:, 0], across[:, -1]))
     _, joined = sparse.csgraph.connected_components(sparse.coo_array(links, (count + 1, count + 1)))
     beside = np.zeros_like(chaotic)
-    beside[_cells(orbit.theta, orbit.r, chaotic.shape)] = True
+    beside.flat[_cells(orbit.theta, orbit.r, chaotic.shape)] = True
     beside = ndimage.maximum_filter(beside, size=3, mode=("constant", "wrap")) & chaotic
     if not beside.any():
         raise ComputationError("the portrait has no chaotic cell beside the saddle")
     return np.isin(joined[labels], joined[labels[beside]])
 
 
-def _cells(theta: Floats, r: Floats, shape: tuple[int, ...]) -> tuple[Integers, Integers]:
+def _cells(theta: Floats, r: Floats, shape: tuple[int, ...]) -> Integers:
+    """The flat index of each state's cell, in a grid over the whole phase space."""
     rows, columns = shape
     row = np.minimum((r + 1) / 2 * rows, rows - 1).astype(int)
-    return row, np.floor(theta * columns).astype(int) % columns
+    return row * columns + np.floor(theta * columns).astype(int) % columns
 
 
 def _gap_lengths(curve: xr.Dataset) -> Floats:
@@ -105,7 +108,7 @@ def _gap_lengths(curve: xr.Dataset) -> Floats:
     return np.where(np.diff(curve["segment"].values) == 0, lengths, 0)
 
 
-def _along_curve(curve: xr.Dataset) -> Iterator[tuple[Floats, Floats, Integers, Floats]]:
+def _along_curve(curve: xr.Dataset) -> Iterator[Visits]:
     """Points inside each gap of a curve, with their bounce and the length that each stands for."""
     theta, r, bounce = (curve[name].values for name in ("theta", "r", "bounce"))
     lengths = _gap_lengths(curve)
@@ -115,9 +118,7 @@ def _along_curve(curve: xr.Dataset) -> Iterator[tuple[Floats, Floats, Integers, 
         yield between[0], between[1], bounce[gaps + 1], lengths[gaps]
 
 
-def _beyond_curve(
-    chart: LocalManifold, curve: xr.Dataset, bounces: int
-) -> Iterator[tuple[Floats, Floats, Integers]]:
+def _beyond_curve(chart: LocalManifold, curve: xr.Dataset, bounces: int) -> Iterator[Visits]:
     """The later states of points on the curve's last piece, with the bounce of each."""
     resolved = int(curve["bounce"].max())
     last_piece = curve.isel(sample=curve["bounce"].values == resolved)
@@ -129,5 +130,5 @@ def _beyond_curve(
         leg = min(BOUNCES_IN_A_LEG, bounces - done)
         thetas, rs = chart.orbit.table.trajectory(theta, r, bounces=direction * leg)
         bounce = np.tile(done + 1 + np.arange(leg), len(theta))
-        yield thetas[:, 1:].ravel(), rs[:, 1:].ravel(), bounce
+        yield thetas[:, 1:].ravel(), rs[:, 1:].ravel(), bounce, None
         theta, r = thetas[:, -1], rs[:, -1]

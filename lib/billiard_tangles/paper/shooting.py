@@ -13,7 +13,7 @@ TOLERANCE = 1e-12
 
 
 def shooting_converges(table: Table, theta: float, r: float, period: int, *, legs: int) -> bool:
-    """Shoot from the guess's own trajectory: one leg is single shooting, and `period` is multiple."""
+    """Start from the guess's trajectory. One leg is single shooting, and more is multiple."""
     bounces = period // legs
     states = np.column_stack(table.trajectory(theta, r, bounces=period - 1))[::bounces]
     shift = np.kron(np.roll(np.eye(legs), 1, axis=1), np.eye(2))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb
@@ -22,8 +23,6 @@ from billiard_tangles.plot.style import (
 )
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from billiard_tangles.arrays import Floats
     from billiard_tangles.manifolds.chart import LocalManifold
     from billiard_tangles.manifolds.saddle import SaddleManifolds
@@ -46,14 +45,16 @@ def portrait(
     `data` is a stored `phase_space.nc`, drawn as an image, or a result of `classify`, drawn as one
     dot for each start. `faded` makes it a background for manifolds and orbits.
     """
-    if not {"theta", "r", "frequency", "chaotic"} <= set(getattr(data, "variables", ())):
+    if not isinstance(data, xr.Dataset) or {"theta", "r", "frequency", "chaotic"} - {
+        *data.variables
+    }:
         raise ValueError("a portrait needs a result of classify, or a loaded phase_space.nc")
     ax = phase_axes(ax)
     frequency = data["frequency"].where(~data["chaotic"].astype(bool))
     colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
     if frequency.dims == ("row", "column"):
         image = colours.cmap(frequency.values, bytes=True)
-        ax.imshow(image, extent=(0, 1, -1, 1), origin="lower", aspect="auto")
+        ax.imshow(image, extent=extent(data), origin="lower", aspect="auto")
     else:
         theta, r = (data[name].broadcast_like(frequency).values.ravel() for name in ("theta", "r"))
         size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
@@ -73,7 +74,7 @@ def orbits(orbits: Orbit | Iterable[Orbit] | Catalog, *, ax: Axes | None = None)
     chosen = _as_orbits(orbits)
     ax = phase_axes(ax)
     points = sum(orbit.period for orbit in chosen)
-    size = float(np.clip(60 / np.sqrt(max(points, 1)), 1.2, 3.5))
+    size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
     for stability, marker in STABILITY_MARKERS.items():
         alike = [orbit for orbit in chosen if orbit.stability == stability]
         if alike:
@@ -81,7 +82,7 @@ def orbits(orbits: Orbit | Iterable[Orbit] | Catalog, *, ax: Axes | None = None)
             r = np.concatenate([orbit.r for orbit in alike])
             # The neighbouring turns complete a marker that lies on the seam.
             theta, r = np.concatenate([theta - 1, theta, theta + 1]), np.tile(r, 3)
-            ax.plot(theta, r, **marker, markersize=size, label=stability, zorder=4)
+            ax.plot(theta, r, **marker, markersize=size, label=_once(ax, stability), zorder=4)
     return ax
 
 
@@ -95,19 +96,27 @@ def manifolds(
 
     `result` is a loaded manifolds file, a result of `local_manifold`, or one of `grow_manifold`.
     """
-    if hasattr(result, "curves"):
-        ax = orbits(result.orbit, ax=ax)
-        for kind, curve in result.curves.items():
+    # Told apart by their attributes, since importing their classes would load the compiler.
+    shown: Any = result
+    if hasattr(shown, "curves"):
+        ax = orbits(shown.orbit, ax=ax)
+        for kind, curve in shown.curves.items():
             draw_curve(ax, curve, kind, linewidth)
-    elif hasattr(result, "coefficients"):
-        ax = orbits(result.orbit, ax=ax)
-        draw_chart(ax, result, linewidth)  # type: ignore[arg-type]
-    elif "segment" in getattr(result, "variables", ()):
+    elif hasattr(shown, "coefficients"):
+        ax = orbits(shown.orbit, ax=ax)
+        draw_chart(ax, shown, linewidth)
+    elif isinstance(shown, xr.Dataset) and "segment" in shown:
         ax = phase_axes(ax)
-        draw_curve(ax, result, result.attrs["kind"], linewidth)
+        draw_curve(ax, shown, shown.attrs["kind"], linewidth)
     else:
         raise ValueError(f"expected a local or grown manifold, not {type(result).__name__}")
     return ax
+
+
+def extent(grid: xr.Dataset) -> tuple[float, float, float, float]:
+    """The least and greatest θ, then r, of a portrait or of any block of its cells."""
+    theta, r = grid["theta"].values, grid["r"].values
+    return theta.min(), theta.max(), r.min(), r.max()
 
 
 def phase_axes(ax: Axes | None) -> Axes:
@@ -125,11 +134,14 @@ def phase_axes(ax: Axes | None) -> Axes:
 def frequency_bar(figure: Figure | SubFigure, axes: Any, *, faded: bool) -> None:
     """Add one colour bar beside one axis or several."""
     colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
-    figure.colorbar(colours, ax=axes, label="frequency (grey: chaotic)", aspect=30, pad=0.015)
+    rows = len({ax.get_position().y0 for ax in np.ravel(axes)})
+    label = "frequency (grey: chaotic)"
+    figure.colorbar(colours, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
 
 
-def manifold_legend(figure: Figure) -> None:
-    """Add the key to the manifolds' colours below the whole figure."""
+def add_manifold_keys(figure: Figure, axes: Any) -> None:
+    """Add the faded colour bar beside these axes, and the manifolds' colours below the figure."""
+    frequency_bar(figure, axes, faded=True)
     lines = [
         Line2D([], [], color=c, label=f"{kind} manifold") for kind, c in MANIFOLD_COLOURS.items()
     ]
@@ -148,7 +160,7 @@ def draw_curve(ax: Axes, curve: xr.Dataset, kind: str, linewidth: float) -> None
             color=MANIFOLD_COLOURS[kind],
             linewidth=linewidth,
             rasterized=theta.size > MOST_VECTOR_POINTS,
-            label=kind if piece.start == 0 else None,
+            label=_once(ax, kind),
         )
 
 
@@ -157,7 +169,18 @@ def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float) -> None:
     sigma = np.linspace(-1, 1, CHART_SAMPLES)
     arcs = [arc for j in range(chart.orbit.period) for arc in _on_each_turn(*chart(sigma, point=j))]
     theta, r = np.concatenate(arcs, axis=1)
-    ax.plot(theta, r, color=MANIFOLD_COLOURS[chart.kind], linewidth=linewidth, label=chart.kind)
+    ax.plot(
+        theta,
+        r,
+        color=MANIFOLD_COLOURS[chart.kind],
+        linewidth=linewidth,
+        label=_once(ax, chart.kind),
+    )
+
+
+def _once(ax: Axes, label: str) -> str | None:
+    """The label, unless the axis's legend has it already."""
+    return None if any(line.get_label() == label for line in ax.lines) else label
 
 
 def _on_each_turn(theta: Floats, r: Floats) -> Iterator[Floats]:
@@ -182,7 +205,8 @@ def _as_orbits(source: Any) -> list[Orbit]:
 
 
 def _colour_map(faded: bool) -> Colormap:
-    colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 256))[:, :3]
+    # With the grey that makes 256 colours, which a PDF stores in one byte a pixel.
+    colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 255))[:, :3]
     chaos = np.array(to_rgb(CHAOS_COLOUR))
     if faded:
         colours = 1 - FADED_STRENGTH * (1 - colours)

@@ -25,6 +25,8 @@ def table(table: Table, *, orbits: Iterable[Orbit] = (), ax: Axes | None = None)
 
     A hyperbolic orbit is solid and any other is dashed. Each is labelled for `ax.legend()`.
     """
+    if not hasattr(table, "position"):
+        raise ValueError(f"expected a Table, not {type(table).__name__}")
     orbits = list(orbits)
     if any(orbit.table != table for orbit in orbits):
         raise ValueError("every orbit must belong to the table that is drawn")

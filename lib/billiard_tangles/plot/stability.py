@@ -39,7 +39,9 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
     frame = catalog.frame
     rotation = (frame["winding"] / frame["period"]).to_numpy()
     values = frame[quantity].abs().to_numpy(dtype=float)
+    label = _AXIS_LABELS[quantity]
     if quantity == "residue":
+        label += " (0 on the lower edge)" if (values == 0).any() else ""
         on_scale = values[(values > 0) & np.isfinite(values)]
         low, high = on_scale.min(initial=0.1), on_scale.max(initial=1.0)
         margin = max(2.0, high**0.04 / low**0.04)
@@ -50,7 +52,7 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
         if (chosen := kinds == kind).any():
             style = {"linestyle": "none", "fillstyle": "none", "markeredgewidth": 0.6, **marker}
             ax.plot(rotation[chosen], values[chosen], label=kind, clip_on=False, **style)
-    ax.set(xlim=(0, 1), xlabel="rotation (winding / period)", ylabel=_AXIS_LABELS[quantity])
+    ax.set(xlim=(0, 1), xlabel="rotation (winding / period)", ylabel=label)
     return ax
 
 
@@ -61,7 +63,7 @@ def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     longest = found.frame["period"].max()
     summary = f"{len(found.frame):,} orbits, up to period {longest}"
     title_panel(upper, 0, f"Table {plain_text(name)}: {summary}")
-    title_panel(lower, 1)
+    title_panel(lower, 1, "Their rates of stretching")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=5)
 
 

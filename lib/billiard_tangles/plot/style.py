@@ -40,6 +40,7 @@ _SETTINGS: dict[str, Any] = {
     "figure.constrained_layout.use": True,
     "font.family": ["STIXGeneral", "DejaVu Serif"],
     "font.size": 9,
+    "image.interpolation": "none",  # a PDF then holds a portrait's own pixels
     "legend.fontsize": 8,
     "legend.frameon": False,
     "legend.handlelength": 1.8,

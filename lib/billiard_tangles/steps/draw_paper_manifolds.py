@@ -1,8 +1,13 @@
 """Draws the paper's Figures 9 to 15."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from billiard_tangles.paper.datasets import load_data
 from billiard_tangles.paper.figures import manifolds
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
@@ -10,24 +15,31 @@ from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.portraits import load_portrait
 
 
-def run(*, panels: list[Path], portraits: list[Path], **figures: list[Path]) -> None:
+def run(
+    *, panels: list[Path], portraits: list[Path], close_ups: list[Path], **figures: list[Path]
+) -> None:
     """`portraits` has the portrait of each panel's table, in the order of `panels`."""
     files = {panel.stem: (panel, path) for panel, path in zip(panels, portraits, strict=True)}
     background = cache(load_portrait)
+    near12, near13, near15 = close_ups
 
     def scene(name: str) -> manifolds.Scene:
         panel, portrait = files[name]
         return manifolds.Scene(portrait.parent.name, background(portrait), load_manifolds(panel))
 
-    for name, draw, height in (
-        ("fig09", manifolds.draw_local_and_global, 3.4),
-        ("fig10", manifolds.draw_local_and_global, 3.4),
-        ("fig11", manifolds.draw_local_and_global, 3.4),
-        ("fig12", manifolds.draw_decay, 2.8),
-        ("fig15", manifolds.draw_close_up, 3.9),
-    ):
+    @contextmanager
+    def page(name: str, height: float) -> Iterator[Figure]:
         with saved_figure(*figures[name], height=height) as figure, reason_shown(figure):
-            draw(figure, scene(name))
-    for name in ("fig13", "fig14"):
-        with saved_figure(*figures[name], height=6) as figure, reason_shown(figure):
-            manifolds.draw_orders(figure, [scene(key) for key in files if key.startswith(name)])
+            yield figure
+
+    for name in ("fig09", "fig10", "fig11"):
+        with page(name, 3.4) as figure:
+            manifolds.draw_local_and_global(figure, scene(name))
+    with page("fig12", 2.8) as figure:
+        manifolds.draw_decay(figure, scene("fig12"), load_data(near12))
+    with page("fig13", 6.4) as figure:
+        manifolds.draw_orders(figure, [scene(f"fig13{part}") for part in "abc"], load_data(near13))
+    with page("fig14", 6) as figure:
+        manifolds.draw_orders(figure, [scene(f"fig14{part}") for part in "ab"], None)
+    with page("fig15", 4.2) as figure:
+        manifolds.draw_tangle(figure, scene("fig15"), load_data(near15))

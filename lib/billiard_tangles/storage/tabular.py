@@ -18,6 +18,9 @@ Row = Mapping[str, Any]
 
 ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf")
+_GREEK = "αβγδεζηθικλμνξπρστυφχψω"
+_GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+    sigma tau upsilon phi chi psi omega"""
 _LATEX = {
     **{character: "\\" + character for character in "#$%&_{}"},
     **{character: "{" + character + "}" for character in "[]*"},  # not arguments of a line's \\
@@ -31,11 +34,7 @@ _LATEX = {
     "≥": r"$\geq$",
     "≤": r"$\leq$",
     "≈": r"$\approx$",
-    "θ": r"$\theta$",
-    "ε": r"$\varepsilon$",
-    "λ": r"$\lambda$",
-    "μ": r"$\mu$",
-    "σ": r"$\sigma$",
+    **{letter: f"$\\{name}$" for letter, name in zip(_GREEK, _GREEK_NAMES.split(), strict=True)},
 }
 _MARKDOWN = {
     **{character: "\\" + character for character in "\\`*_[]|$~"},

@@ -23,11 +23,10 @@ INTRODUCTION = """\
 
 This sets the statements of *Dynamics of perturbed elliptical billiard tables* (Bishop, Chenoweth,
 Fleurantin, Sander and Mireles James) beside what billiard-tangles {version} computes from the
-config. Each verdict is a test on the numbers in its row, which are stored in `data/` and `tables/`.
-"All" and "fills" are read as at least 95%.
+config. "Agrees" and "differs" are tests on the numbers in their row, which are stored in `data/` and
+`tables/`. Words such as "fills" and "suffice" are read as at least 95%.
 
-Of {total} statements, {agrees} agree and {differs} differ. The differences are in printed numbers,
-formulas and descriptions, and each has a note below its table.
+Of {total} statements, {agrees} agree and {differs} differ. A note below each table explains its differences.
 """
 COVERAGE = """\
 ## How much of its sea a tangle fills
@@ -68,18 +67,19 @@ def comparison_text(evidence: Evidence) -> str:
 def judged(claim: Claim, evidence: Evidence) -> Row:
     try:
         finding, agrees = claim.judge(evidence)
-        verdict = "agrees" if agrees else "differs"
+        verdict = "misprint" if agrees is None else "agrees" if agrees else "differs"
     except ComputationError as error:
         finding, verdict = str(error).capitalize(), "not computed"
     return {**vars(claim), "finding": f"{finding}.", "verdict": verdict}
 
 
 def _topic(rows: Sequence[Row]) -> list[str]:
-    notes, shown = [], []
+    notes: list[str] = []
+    shown = []
     for row in rows:
-        if row["verdict"] == "differs":
+        if row["verdict"] in ("differs", "misprint"):
             notes.append(f"{len(notes) + 1}. {escape_markdown(row['reason'])}\n")
-            row = {**row, "verdict": f"differs (note {len(notes)})"}
+            row = {**row, "verdict": f"{row['verdict']} (note {len(notes)})"}
         shown.append(row)
     headings = {"place": "Where", "statement": "The paper", "finding": "We compute"}
     columns = [*(Column(*pair) for pair in headings.items()), Column("verdict", "Verdict")]
@@ -98,7 +98,10 @@ def _coverage(coverage: dict[str, xr.Dataset]) -> list[str]:
     parts = [COVERAGE.format(box=first["box"].item())]
     for share, lead in (
         ("reach", "The share of the sea that is reached"),
-        ("inside", "The share of the manifolds' length, or of the points, that is in the sea"),
+        (
+            "inside",
+            "The share of the manifolds' length, or of the later points, that is in the sea",
+        ),
     ):
         rows = [_coverage_row(name, data, share, bounces) for name, data in coverage.items()]
         parts += [f"{lead}, against the number of bounces:\n", markdown_table(rows, columns)]

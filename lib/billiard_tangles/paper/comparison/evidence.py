@@ -1,7 +1,7 @@
 """What the paper says, each with the computed numbers that decide it.
 
 A claim's function reads the evidence, and returns our finding in words and whether it agrees. Its
-`reason` is printed only where it does not.
+`reason` is printed only where it does not. None marks a misprint, which no number decides.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 
-Finding = tuple[str, bool]
+Finding = tuple[str, bool | None]
 
 ROUNDING = 1e-12
 PRINTED_DIGITS = 7.1e-5  # the distance that rounding θ and r to four decimals can leave

@@ -5,7 +5,6 @@ from billiard_tangles.paper.comparison.evidence import (
     Evidence,
     Finding,
     claim,
-    listed,
     row_names,
 )
 
@@ -59,17 +58,17 @@ def least_periods(evidence: Evidence) -> Finding:
 @claim(
     "Section 5.2",
     "Seven orbits were found on each of Tables A and B.",
-    "The appendix has a row for each direction of travel, and its rows add up to another number.",
+    "The appendix has one row for each saddle and each direction of travel, and we count its rows.",
 )
 def orbit_count(evidence: Evidence) -> Finding:
-    counts = [float((evidence.saddles["table"] == name).sum()) for name in "AB"]
-    return f"The appendix has {listed(counts, 'g')} saddles", counts == [7, 7]
+    counts = [int((evidence.saddles["table"] == name).sum()) for name in "AB"]
+    return f"The appendix has {counts[0]} saddles on A, and {counts[1]} on B", counts == [7, 7]
 
 
 @claim(
     "Section 4.2",
     "No orbit had negative multipliers.",
-    "The period is odd, so the multiplier has a real root and the paper's method applies unchanged. "
+    "The period is odd, so the multiplier has a real root and the paper's method still applies. "
     "Each branch of a manifold changes sides once a period.",
 )
 def negative_multipliers(evidence: Evidence) -> Finding:

@@ -19,7 +19,7 @@ PRINTED_ECCENTRICITIES = (0.4583, 1.7321)
 @claim(
     "Table 1, Figures 1 and 5",
     "The ellipses have eccentricities 0.4583 and 1.7321.",
-    "The printed values are √(a² − b²)/b. The eccentricity, as Section 3.1 defines it, divides by a.",
+    "The printed values are √(a² − b²)/b. The eccentricity of Section 3.1 divides by a.",
 )
 def eccentricities(evidence: Evidence) -> Finding:
     ours, ratios = evidence.values("eccentricity"), evidence.values("focus_over_minor_axis")
@@ -29,13 +29,11 @@ def eccentricities(evidence: Evidence) -> Finding:
 
 @claim(
     "Section 3.1",
-    "y(θ) has two sine sums, which describe Tables A–E.",
-    "One of the two sums is meant to be a cosine sum, and these tables need it.",
+    "y(θ) has two sums of sines.",
+    "One of the two is meant to be a sum of cosines, as in x(θ).",
 )
 def two_sine_sums(evidence: Evidence) -> Finding:
-    unused = evidence["unused_series"]
-    text = "One sum is meant to be of cosines. The largest cosine of y or sine of x in A–E is "
-    return f"{text}{unused:g}", unused == 0
+    return f"The largest cosine of y or sine of x in A–E is {evidence['unused_series']:g}", None
 
 
 @claim(
@@ -149,8 +147,8 @@ def newton_misleads(evidence: Evidence) -> Finding:
 def beyond_newton(evidence: Evidence) -> Finding:
     error, failures = evidence.convergence["aim_error"], evidence.convergence["our_failures"].sum()
     text = (
-        f"Our solver fails on {failures.item()} orbits up to ε = {error['epsilon'].max().item():g}, with the ray's "
-        f"angle right to {error.max().item():.0e}"
+        f"Our solver fails on {failures.item()} orbits up to ε = {error['epsilon'].max().item():g}, "
+        f"with the ray's angle right to {error.max().item():.0e}"
     )
     return text, failures.item() > 0
 

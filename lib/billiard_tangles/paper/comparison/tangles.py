@@ -32,11 +32,11 @@ def local_crossings(evidence: Evidence) -> Finding:
     "Section 5.2",
     "Every computed tangle visibly crosses.",
     "These manifolds do cross, but by less than double precision resolves, so any crossing in a "
-    "picture of them comes from drawing. Our figures for it come from extended precision.",
+    "picture of them comes from drawing. These numbers come from extended precision.",
 )
 def visible_crossing(evidence: Evidence) -> Finding:
     angle, area = evidence["splitting_angle"], evidence["splitting_area"]
-    text = f"Figure 9's manifolds cross at {angle:.3e} radians, with lobes of area {area:.3e}"
+    text = f"In Figure 9 the largest angle is {angle:.2e} radians, and lobe area {area:.2e}"
     return text, angle > VISIBLE_ANGLE
 
 

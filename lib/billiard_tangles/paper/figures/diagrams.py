@@ -28,7 +28,7 @@ def draw_notation(figure: Figure) -> None:
     left, right = figure.subplots(1, 2)
     for ax in (left, right):
         _draw_table(ax, table, (-1.25, 1.7), (-1.2, 1.4))
-        _dot(ax, start, r"$B(\theta)$", 0.1 - 0.17j)
+        _dot(ax, start, r"$B(\theta)$", 0.3 - 0.13j)
 
     title_panel(left, 0, "The outgoing ray")
     _line(left, start, start + 0.9)
@@ -52,10 +52,9 @@ def draw_reflection(figure: Figure) -> None:
     tangent, ray = _direction(table, next_theta), _unit(landing - start)
     reflected = tangent**2 / ray
     ax = figure.subplots()
-    _draw_table(ax, table, (-1.15, 1.95), (-1.25, 1.65))
+    _draw_table(ax, table, (-1.15, 1.95), (-1.25, 1.7))
     _line(ax, start, landing, colour=RAY_COLOUR)
     _line(ax, landing, landing + 0.95)
-    _line(ax, landing, landing - 0.6 * tangent)
     _arrow(ax, landing, 0.9 * tangent, r"$\hat T$", TANGENT_COLOUR)
     _arrow(ax, landing, 0.9 * ray, r"$\mathbf{v}$", RAY_COLOUR)
     _arrow(ax, landing, 0.9 * reflected, r"$\hat{\mathbf{v}}$", RAY_COLOUR)
@@ -64,26 +63,31 @@ def draw_reflection(figure: Figure) -> None:
     _angle(ax, landing, tangent, reflected, 0.48, r"$\hat\gamma$")
     _angle(ax, landing, 1, tangent, 0.2, r"$\hat\tau$", along=0.7)
     _dot(ax, start, r"$B(\theta)$", -0.15j)
-    _dot(ax, landing, r"$B(\hat\theta)$", 0.32 - 0.13j)
-    _label(ax, -0.25 + 0.05j, r"$\hat r = \cos\hat\gamma = \cos(\hat\rho - \hat\tau)$")
+    _dot(ax, landing, r"$B(\hat\theta)$", 0.37 - 0.15j)
+    _label(ax, 1.2 - 1.12j, r"$\hat r = \cos\hat\gamma = \cos(\hat\rho - \hat\tau)$")
 
 
 def draw_modified_guess(figure: Figure) -> None:
     """The ray v leaves the table's tangent at so small an angle that it misses the ellipse."""
-    table, theta, gamma = family_table(8), 0.42, 0.22
+    table, theta, gamma = family_table(9), 0.62, 0.28
     tangent, ellipse_tangent = _direction(table, theta), _direction(table.ellipse, theta)
     incoming, ray = tangent * rect(1, -gamma), tangent * rect(1, gamma)
     left, right = figure.subplots(1, 2)
-    titles = ("On the table", "On the associated ellipse")
-    for index, (ax, shape) in enumerate([(left, table), (right, table.ellipse)]):
-        point = _point(shape, theta)
-        _draw_table(ax, shape, (-1.8, 1.45), (-1.2, 1.4))
-        title_panel(ax, index, titles[index])
-        _arrow(ax, point - 0.8 * incoming, 0.8 * incoming, "", "black")
-        _label(ax, point - 0.9 * incoming + 0.08, r"$\mathbf{v}_{-1}$")
-        _arrow(ax, point, 0.9 * ray, r"$\mathbf{v}$", RAY_COLOUR)
-        _dot(ax, point, r"$E(\theta)$" if index else r"$B(\theta)$", -0.25 + 0.08j)
-    _arrow(right, point, 0.9 * ellipse_tangent**2 / incoming, r"$\mathbf{v}_e$", ELLIPSE_COLOUR)
+    panels = {"On the table": (left, table), "On the associated ellipse": (right, table.ellipse)}
+    for index, (title, (ax, shape)) in enumerate(panels.items()):
+        point, along = _point(shape, theta), _direction(shape, theta)
+        x, y = point.real, point.imag
+        _draw_table(ax, shape, (x - 0.55, x + 0.65), (y - 0.48, y + 0.52))
+        title_panel(ax, index, title)
+        _line(ax, point - 0.5 * along, point + 0.5 * along)
+        _arrow(ax, point - 0.38 * incoming, 0.37 * incoming, "", "black")
+        _label(ax, point - 0.43 * incoming + 0.03, r"$\mathbf{v}_{-1}$")
+        _arrow(ax, point, 0.3 * ray, "", RAY_COLOUR)
+        _label(
+            ax, point + (0.34 * ray if index else 0.24 * ray + 0.07), r"$\mathbf{v}$", RAY_COLOUR
+        )
+        _dot(ax, point, r"$E(\theta)$" if index else r"$B(\theta)$", -0.1 - 0.05j)
+    _arrow(right, point, 0.38 * ellipse_tangent**2 / incoming, r"$\mathbf{v}_e$", ELLIPSE_COLOUR)
 
 
 def _point(table: Table, theta: float) -> complex:
@@ -124,7 +128,7 @@ def _arrow(ax: Axes, start: complex, vector: complex, text: str, colour: str) ->
     end = start + vector
     style = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.2, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=style)
-    _label(ax, end + 0.1 * _unit(vector), text, colour)
+    _label(ax, end + 0.12 * vector, text, colour)
 
 
 def _angle(

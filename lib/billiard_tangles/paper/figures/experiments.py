@@ -6,10 +6,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, ScalarFormatter
 
-from billiard_tangles.paper.figures.manifolds import Scene, add_keys
+from billiard_tangles.paper.figures.manifolds import Scene
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE
 from billiard_tangles.plot import shapes
-from billiard_tangles.plot.phase_space import manifolds
+from billiard_tangles.plot.phase_space import add_manifold_keys
 from billiard_tangles.plot.style import GUIDE_COLOUR, SERIES_COLOURS, title_panel
 
 GUESS_TITLES = {
@@ -34,31 +34,34 @@ def draw_convergence(figure: Figure, study: xr.Dataset) -> None:
         }
         labels = [f"the paper's solver {text}" for text in layers]
         ax.stackplot(epsilon, *layers.values(), labels=labels, colors=SERIES_COLOURS[4::-3])
-        ax.plot(epsilon, study["our_failures"], "k", label="our solver fails", clip_on=False)
+        ax.plot(epsilon, study["our_failures"], "k", label="our solver fails")
         for text, place in marks.items():
             ax.axvline(place, color=GUIDE_COLOUR, linewidth=0.7, linestyle="--")
             ax.text(place - 0.1, 1.04 * orbits, text, size=8, ha="right")
-        ax.set(xlim=(0, 9.5), ylim=(0, 1.12 * orbits), xlabel=r"$\varepsilon$")
+        ax.set(xlim=(0, 9.5), ylim=(-0.04 * orbits, 1.12 * orbits), xlabel=r"$\varepsilon$")
         title_panel(ax, index, title)
     axes[0].set_ylabel(f"orbits that fail, of {orbits}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
 def draw_amplified(figure: Figure, scene: Scene) -> None:
-    left, right = figure.subplots(1, 2, width_ratios=[1, 1.9])
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1.6])
     orbit = scene.saddle.orbit
     plain = {"color": GUIDE_COLOUR, "linestyle": "--", "linewidth": 0.7}
     shapes.draw_outline(left, orbit.table.ellipse, **plain)
-    shapes.table(orbit.table, orbits=[orbit], ax=left)
-    title_panel(left, 0, r"Table C with $k \geq 2$ times 3.5")
-    manifolds(scene.saddle, linewidth=0.35, ax=scene.set_on(right))
+    shapes.table(orbit.table, orbits=[orbit], ax=left).set_adjustable("datalim")
+    title_panel(left, 0, r"Table C, harmonics $k \geq 2$ times 3.5")
+    scene.draw(right, 0.4)
     title_panel(right, 1, f"Its period-{orbit.period} saddle, after {scene.bounces}")
-    add_keys(figure, right)
+    add_manifold_keys(figure, right)
 
 
 def draw_coverage(figure: Figure, coverage: Mapping[str, xr.Dataset]) -> None:
     axes = figure.subplots(1, 2)
-    titles = {"reach": "The sea that the manifolds reach", "inside": "The manifolds that lie in it"}
+    titles = {
+        "reach": "The sea that the manifolds reach",
+        "inside": "The manifolds that lie in the sea",
+    }
     for index, (ax, (share, title)) in enumerate(zip(axes, titles.items(), strict=True)):
         series = zip(coverage.items(), SERIES_COLOURS, TABLE_MARKERS, strict=False)
         for (name, data), colour, marker in series:

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.plot.phase_space import (
+    add_manifold_keys,
     frequency_bar,
-    manifold_legend,
     manifolds,
     phase_axes,
     portrait,
@@ -23,7 +23,7 @@ CHORDS = (60, 90, 50)  # enough to show each caustic, and few enough to see thro
 
 def draw_examples(figure: Figure, rows: Mapping[str, tuple[xr.Dataset, xr.Dataset]]) -> None:
     """One row for each named table, from its example orbits and its portrait."""
-    axes = figure.subplots(len(rows), 3, width_ratios=[1.05, 1, 1])
+    axes = figure.subplots(len(rows), 3)
     for row, (name, (examples, background)) in enumerate(rows.items()):
         plane, orbits, whole = axes[row]
         table = stored_table(examples)
@@ -36,6 +36,8 @@ def draw_examples(figure: Figure, rows: Mapping[str, tuple[xr.Dataset, xr.Datase
             orbits.plot(theta, r, ".", color=colour, markersize=1, mew=0, rasterized=True)
         plane.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
         portrait(background, colour_bar=False, ax=whole)
+        for ax in (orbits, whole):
+            ax.set(xticks=[0, 0.5, 1], yticks=[-1, 0, 1])
         titles = (f"{name}: trajectories", "The same orbits", "All orbits")
         for column, title in enumerate(titles):
             axes[row, column].set_box_aspect(1)
@@ -51,12 +53,11 @@ def draw_tangles(
     for index, (name, (background, saddles)) in enumerate(panels.items()):
         ax = portrait(background, faded=True, colour_bar=False, ax=axes[index])
         for saddle in saddles:
-            manifolds(saddle, linewidth=0.35, ax=ax)
+            manifolds(saddle, linewidth=0.4, ax=ax)
         periods = sorted({saddle.orbit.period for saddle in saddles})
         title = f"Table {name}: {len(saddles)} saddles, of periods {', '.join(map(str, periods))}"
         if len(panels) > 1:
             title_panel(ax, index, title)
         else:
             ax.set_title(title)
-    frequency_bar(figure, axes, faded=True)
-    manifold_legend(figure)
+    add_manifold_keys(figure, axes)

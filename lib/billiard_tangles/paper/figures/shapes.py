@@ -14,17 +14,25 @@ from billiard_tangles.plot.style import GUIDE_COLOUR, SERIES_COLOURS, title_pane
 from billiard_tangles.table import Table
 
 LAST_EPSILON = 10
+MARGIN = 1.08
 
 
 def draw_tables(figure: Figure, tables: Mapping[str, Table]) -> None:
     groups = ("ABC", "DE")
-    widths = [np.ptp(tables[names[-1]].position(np.linspace(0, 1, 64))[:, 0]) for names in groups]
+    outlines = [
+        np.concatenate([tables[name].position(np.linspace(0, 1, 65)) for name in names])
+        for names in groups
+    ]
+    # Both panels have one scale, so each is as wide as its tables.
+    widths = [MARGIN * np.abs(points[:, 0]).max() for points in outlines]
+    height = MARGIN * max(np.abs(points[:, 1]).max() for points in outlines)
     axes = figure.subplots(1, 2, width_ratios=widths, sharey=True)
     for index, (ax, names) in enumerate(zip(axes, groups, strict=True)):
         ellipse = tables[names[0]].ellipse
         draw_outline(ax, ellipse, color="black", linestyle="--", linewidth=0.7, label="ellipse")
         for name, colour in zip(names, SERIES_COLOURS, strict=False):
             draw_outline(ax, tables[name], color=colour, linewidth=0.9, label=f"Table {name}")
+        ax.set(xlim=(-widths[index], widths[index]), ylim=(-height, height))
         ax.legend(loc="center")
         ax.label_outer()
         title_panel(ax, index, f"Ellipse of eccentricity {eccentricity(ellipse):.4f}")
@@ -39,7 +47,7 @@ def draw_family(figure: Figure) -> None:
     figure.colorbar(colours, cax=bar, label=r"$\varepsilon$")
     title_panel(left, 0, r"The tables for $\varepsilon = 0, 1, \ldots, 10$")
 
-    epsilons = np.linspace(0, LAST_EPSILON, 51)
+    epsilons = np.linspace(0, LAST_EPSILON, 101)
     curvatures = [family_table(epsilon)._boundary.least_curvature for epsilon in epsilons]
     limit = convexity_limit()
     right.axhline(0, color=GUIDE_COLOUR, linewidth=0.6)

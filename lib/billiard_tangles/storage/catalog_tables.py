@@ -1,0 +1,33 @@
+"""A catalog as a table to print, in the style of the paper's appendix."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.storage.tabular import Column, write_table
+
+COLUMNS = (
+    Column("period", "Period", "d"),
+    Column("winding", "Winding", "d"),
+    Column("theta", "θ", ".6f"),
+    Column("r", "r", ".6f", latex="$r$"),
+    Column("length", "Length", ".6f"),
+    Column("stability", "Stability"),
+    Column("residue", "Residue", ".3e"),
+    Column("origin", "Origin"),
+    Column("id", "Id"),
+)
+
+
+def write_catalog_table(name: str, catalog: Catalog, paths: Sequence[Path]) -> None:
+    frame = catalog.frame
+    rows = frame.assign(stability=frame["stability"].where(frame["isolated"], "family"))
+    caption = (
+        f"The {len(frame):,} periodic orbits found on table {name}, each by one of its points. The "
+        "residue is (2 − trace)/4. One row stands for each continuous family. Other orbits may exist."
+    )
+    write_table(rows.to_dict("records"), COLUMNS, paths, caption=caption)
+
+
+def write_missing_table(name: str, reason: str, paths: Sequence[Path]) -> None:
+    write_table([], COLUMNS, paths, caption=f"Table {name} has no catalog: {reason}.")

@@ -1,0 +1,115 @@
+"""The target `paper`, with coarse portraits."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from projects import Project
+from tables import circular_distance, reference
+
+pytestmark = pytest.mark.slow
+
+# A phrase of each statement in comparison.md, its verdict, and a number that must stand beside it.
+FINDINGS = [
+    ("The scale is", "differs", "7e-16"),
+    ("orbits of period 30", "differs", "least period 15, and its scale 0.15 becomes 0.106066"),
+    ("negative multipliers", "differs", "-2.418420"),
+    ("Each row is a point", "differs", "0.074"),
+    ("Multiple shooting", "agrees", "single shooting diverges"),
+    ("eccentricities", "differs", "0.4166 and 0.8660"),
+    ("two sums of sines", "misprint", "is 0."),
+    ("frequency increases", "differs", "0.862823"),
+    ("loses convexity", "agrees", "9.1666666667"),
+    ("converges up to", "agrees", "5.818"),
+    ("too large to compute", "differs", "fails on 0 orbits"),
+    ("Multiplying all", "differs", "at most"),
+    ("tables are convex", "differs", "-0.1213"),
+    ("period-2 saddle is near", "differs", "0.18007224 and 0.81992776, with trace 3.7717323"),
+    ("visibly crosses", "differs", "e-15"),
+    ("preserves area", "differs", "determinant"),
+    ("derivative of P", "differs", "divided by λ"),
+    ("their columns", "differs", "swapped"),
+    ("holds with", "differs", "0.4238"),
+    ("local manifolds cross", "agrees", "10 in 14b"),
+    ("as drawn, fill", "differs", "on E"),
+]
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("paper"))
+    project.write(DEFAULT_CONFIG.read_text(encoding="utf-8") + "manifolds: {max_gap: 0.01}\n")
+    project.edit("config.yaml", "columns: 1200, rows: 800", "columns: 120, rows: 80")
+    project.edit("config.yaml", "600000, bounces: 1000", "50000, bounces: 50")
+    assert "holds no result" not in project.run("paper")
+    return project
+
+
+def test_every_figure_is_there_and_small(project):
+    names = [f"fig{number:02}" for number in range(1, 17)] + [
+        "convergence",
+        "amplified",
+        "coverage",
+    ]
+    files = {
+        path.name: path.stat().st_size for path in project.folder.glob("results/paper/figures/*")
+    }
+    assert set(files) == {f"{name}.{kind}" for name in names for kind in ("pdf", "png")}
+    assert all(15_000 < size < 4_000_000 for size in files.values())
+
+
+def test_the_appendix_has_the_reference_orbits(project):
+    paths = sorted(project.folder.glob("results/paper/tables/appendix_*.csv"))
+    ours, expected = pd.concat(map(pd.read_csv, paths)), reference("appendix_orbits")
+    assert ours["table"].tolist() == expected["table"].tolist()
+    assert ours["period"].tolist() == expected["least_period"].tolist()
+    assert ours["printed_scale_stable"].tolist() == expected["scale_s"].tolist()
+    assert ours["bounces"].tolist() == expected["iterations"].tolist()
+    assert circular_distance(ours["theta"].values, expected["theta"].values).max() < 1e-11
+    assert np.abs(ours["r"].values - expected["r"].values).max() < 1e-11
+    trace = ours["multiplier"] + 1 / ours["multiplier"]
+    assert trace.values == pytest.approx(expected["trace"].values, rel=1e-10)
+    assert ours["defect"].max() < 1e-10
+
+
+def test_the_comparison_has_each_correction(project):
+    text = (project.folder / "results/paper/comparison.md").read_text(encoding="utf-8")
+    assert not re.search(r"not computed|\bnan\b", text, re.IGNORECASE)
+    for phrase, verdict, number in FINDINGS:
+        [row] = [line for line in text.splitlines() if line.startswith("|") and phrase in line]
+        assert f"| {verdict}" in row and number in row, row
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_tables_fit_a_page_of_the_papers_class(project, tmp_path):
+    tables = shutil.copytree(project.folder / "results/paper/tables", tmp_path / "tables")
+    inputs = "".join(rf"\input{{{path.name}}}" for path in tables.glob("*.tex"))
+    preamble = r"\documentclass[11pt]{amsart}\usepackage{geometry}"
+    (tables / "main.tex").write_text(preamble + r"\begin{document}" + inputs + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
+    run = subprocess.run(command, cwd=tables, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0 and "Overfull" not in run.stdout, run.stdout
+
+
+def test_a_new_style_only_redraws(project, tmp_path):
+    copy = project.copy_to(tmp_path)
+    copy.edit("source/lib/billiard_tangles/plot/style.py", '"font.size": 9', '"font.size": 10')
+    groups = ("shapes", "portraits", "manifolds", "experiments")
+    assert copy.planned("paper") == {f"paper/draw_paper_{group}" for group in groups}
+
+
+def test_saddles_that_an_edit_removes_leave_reasons(project, tmp_path):
+    copy = project.copy_to(tmp_path)
+    circle = "x_cos: [1]\n    y_sin: [1]"
+    copy.edit("config.yaml", "x_cos: [2, 0.04]\n    y_sin: [1, 0.035]", circle)
+    copy.run("paper")
+    text = (tmp_path / "results/paper/comparison.md").read_text(encoding="utf-8")
+    assert "- Table D, p10:" in text and "- The sea of Table D:" in text
+    [row] = [line for line in text.splitlines() if "visibly crosses" in line]
+    assert row.endswith("| not computed |")
+    assert not re.search(r"\bnan\b", text)
