@@ -14,8 +14,8 @@ def test_the_papers_solver_meets_the_reference_away_from_grazing(name, guess):
     rows = reference("bounces").query("table == @name and abs(r) < 0.9")
     bounce = paper_bounce(bt.paper_table(name), rows.theta.values, rows.r.values, guess=guess)
     assert len(rows) and bounce.converged.all()
-    assert circular_distance(bounce.theta, rows.theta_next.values).max() < 1e-12
-    assert np.abs(bounce.r - rows.r_next.values).max() < 1e-12
+    assert circular_distance(bounce.theta, rows.next_theta.values).max() < 1e-12
+    assert np.abs(bounce.r - rows.next_r.values).max() < 1e-12
 
 
 def test_the_study_finds_the_papers_threshold_and_its_silent_errors():

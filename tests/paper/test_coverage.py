@@ -29,7 +29,7 @@ def test_a_saddle_with_no_chaos_beside_it_has_no_sea():
 @pytest.fixture(scope="module")
 def tangle():
     table = bt.paper_table("E")
-    portrait = sample_portrait(table, columns=150, rows=100, bounces=1000, seed=0)
+    portrait = sample_portrait(table, columns=300, rows=200, bounces=1000, seed=0)
     orbit = bt.refine_orbit(table, 0.5, 0, 2)
     charts = [bt.local_manifold(orbit, kind) for kind in ("unstable", "stable")]
     return portrait, charts, sea_coverage(portrait, charts, bounces=150, max_points=40_000)

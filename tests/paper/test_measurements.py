@@ -4,6 +4,7 @@ import billiard_tangles as bt
 from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.paper import formulas, measurements
 from billiard_tangles.paper.shooting import shooting_converges
+from billiard_tangles.paper.tables import family_table
 
 TABLES = {name: bt.paper_table(name) for name in "ABCDE"}
 
@@ -49,6 +50,13 @@ def test_each_misprinted_formula_fails_and_its_correction_holds(charts):
     corrected = ["columns_swapped", "c_over_lambda", "small_mu_error", "tail_as_norm"]
     assert min(numbers[name] for name in printed) > 1e-3
     assert max(numbers[name] for name in corrected) < 1e-9
+
+
+def test_the_papers_solver_fails_on_a_large_perturbation_and_not_on_a_small_one():
+    small = plain(measurements.solver_failures({"C": TABLES["C"]}))
+    assert small["solver_stalls"] == small["solver_wrong_roots"] == 0
+    large = plain(measurements.solver_failures({"large": family_table(8)}))
+    assert min(large["solver_stalls"], large["solver_wrong_roots"]) > 0
 
 
 def test_single_shooting_needs_a_better_guess_than_multiple_shooting():

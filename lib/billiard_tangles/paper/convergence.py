@@ -6,10 +6,9 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.paper.datasets import described
-from billiard_tangles.paper.solver import Guess, paper_bounce
+from billiard_tangles.paper.solver import SAME_ROOT, Guess, paper_bounce
 from billiard_tangles.paper.tables import (
     FIRST_UNRELIABLE,
     LAST_RELIABLE,
@@ -26,7 +25,6 @@ EPSILONS = np.unique(
 START_THETA = 0.3
 START_R = np.linspace(-0.9, 0.9, 100)
 BOUNCES = 100
-SAME_ROOT = 1e-8
 
 
 def study_convergence(epsilons: Floats = EPSILONS) -> xr.Dataset:
@@ -65,8 +63,7 @@ def _count_failures(table: Table, theta: Floats, r: Floats, guess: Guess) -> Int
     """Count the orbits whose first failure is a stall, and those where it is a wrong root."""
     bounce = paper_bounce(table, theta[:, :-1].ravel(), r[:, :-1].ravel(), guess=guess)
     converged = bounce.converged.reshape(len(theta), -1)
-    miss = np.abs(centred(bounce.theta.reshape(converged.shape) - theta[:, 1:]))
-    failed = ~converged | (miss > SAME_ROOT)
+    failed = bounce.missed(theta[:, 1:].ravel()).reshape(converged.shape)
     had_converged = converged[np.arange(len(theta)), failed.argmax(axis=1)][failed.any(axis=1)]
     return np.array([np.sum(~had_converged), np.sum(had_converged)])
 

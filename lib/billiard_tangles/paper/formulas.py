@@ -17,10 +17,10 @@ Numbers = dict[str, xr.Variable]
 STEP = 1e-6  # of central differences
 
 
-def sample_states(count: int) -> tuple[Floats, Floats]:
-    """The same uniform states with |r| < 0.95 on every run."""
+def sample_states(count: int, largest_r: float = 0.95) -> tuple[Floats, Floats]:
+    """The same uniform states on every run."""
     generator = np.random.default_rng(0)
-    return generator.uniform(0, 1, count), generator.uniform(-0.95, 0.95, count)
+    return generator.uniform(0, 1, count), generator.uniform(-largest_r, largest_r, count)
 
 
 def circle_law() -> Numbers:

@@ -12,6 +12,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.paper.formulas import Numbers, sample_states
 from billiard_tangles.paper.shooting import shooting_converges
+from billiard_tangles.paper.solver import paper_bounce
 from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
 from billiard_tangles.phase_space.classify import classify
 from billiard_tangles.table import Table
@@ -53,6 +54,20 @@ def orbit_length(tables: dict[str, Table]) -> Numbers:
     )
     kept = (chaotic[0] == chaotic[1]).mean(axis=1).min()
     return {"classes_kept": described("least share of classes that 10,000 bounces confirm", kept)}
+
+
+def solver_failures(tables: dict[str, Table]) -> Numbers:
+    """How the paper's solver fares over the whole phase space, grazing rays included."""
+    theta, r = sample_states(20_000, largest_r=1)
+    missed, converged = np.empty((2, len(tables), r.size), dtype=bool)
+    for index, table in enumerate(tables.values()):
+        bounce = paper_bounce(table, theta, r, guess="same_angle")
+        missed[index], converged[index] = bounce.missed(table.step(theta, r)[0]), bounce.converged
+    return {
+        "solver_states": described("states on which the paper's solver was run", missed.size),
+        "solver_stalls": described("those on which it stalled", np.sum(~converged)),
+        "solver_wrong_roots": described("those with a wrong root", np.sum(missed & converged)),
+    }
 
 
 def ellipse_chaos(portrait: xr.Dataset) -> Numbers:

@@ -13,11 +13,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Complexes, Floats
+from billiard_tangles.geometry.angles import centred
 from billiard_tangles.table import Table
 
 # The paper states neither of these.
 MAX_NEWTON_STEPS = 50
 STEP_TOLERANCE = 1e-12
+
+SAME_ROOT = 1e-8
 
 # The text gives two rays for the bounce on the ellipse: the one with the same r (Section 3.3), and
 # the incoming ray reflected in the ellipse's tangent (Appendix A.1).
@@ -30,6 +33,10 @@ class Bounce(NamedTuple):
     theta: Floats
     r: Floats
     converged: Booleans
+
+    def missed(self, true_theta: Floats) -> Booleans:
+        """Where it stalled, or converged to a root other than the true one."""
+        return ~self.converged | (np.abs(centred(self.theta - true_theta)) > SAME_ROOT)
 
 
 def paper_bounce(table: Table, theta: Floats, r: Floats, *, guess: Guess) -> Bounce:

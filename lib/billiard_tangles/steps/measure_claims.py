@@ -45,6 +45,7 @@ def run(
         "columns": lambda: formulas.column_order(shapes["A"]),
         "frequencies": lambda: measurements.frequencies(shapes["A"]),
         "orbit length": lambda: measurements.orbit_length(shapes),
+        "solver": lambda: measurements.solver_failures(shapes),
         "ellipse": lambda: measurements.ellipse_chaos(load_portrait(ellipse_portrait)),
         "shooting": lambda: measurements.rough_guess(shapes["E"]),
         "derivative": lambda: formulas.eigenvalue_derivative(panel("fig11").local["stable"]),

@@ -23,10 +23,10 @@ INTRODUCTION = """\
 
 This sets the statements of *Dynamics of perturbed elliptical billiard tables* (Bishop, Chenoweth,
 Fleurantin, Sander and Mireles James) beside what billiard-tangles {version} computes from the
-config. "Agrees" and "differs" are tests on the numbers in their row, which are stored in `data/` and
-`tables/`. Words such as "fills" and "suffice" are read as at least 95%.
+config. "Agrees" and "differs" are tests on the numbers in their row, which are stored in `data/`
+and `tables/`. Words such as "fills" and "suffice" are read as at least 95%.
 
-Of {total} statements, {agrees} agree and {differs} differ. A note below each table explains its differences.
+Of {total} statements, {agrees} agree and {differs} differ. The notes below each table say why.
 """
 COVERAGE = """\
 ## How much of its sea a tangle fills

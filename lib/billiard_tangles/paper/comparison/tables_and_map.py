@@ -116,6 +116,20 @@ def enough_bounces(evidence: Evidence) -> Finding:
 
 @claim(
     "Section 3.3",
+    "The paper's solver does not fail on small perturbations of an ellipse.",
+    "These tables are too far from their ellipses for its starting guess.",
+)
+def small_perturbations(evidence: Evidence) -> Finding:
+    stalled, misled = evidence["solver_stalls"], evidence["solver_wrong_roots"]
+    text = (
+        f"Of {evidence['solver_states']:,} states on A–E it stalls on {stalled} and finds a wrong "
+        f"root on {misled}"
+    )
+    return text, stalled + misled == 0
+
+
+@claim(
+    "Section 3.3",
     f"Newton's method converges up to ε = {LAST_RELIABLE}, and fails from ε = {FIRST_UNRELIABLE}.",
     "The paper states neither its tolerance nor its limit on Newton's steps.",
 )
@@ -146,8 +160,9 @@ def newton_misleads(evidence: Evidence) -> Finding:
 )
 def beyond_newton(evidence: Evidence) -> Finding:
     error, failures = evidence.convergence["aim_error"], evidence.convergence["our_failures"].sum()
+    last = error["epsilon"].max().item()
     text = (
-        f"Our solver fails on {failures.item()} orbits up to ε = {error['epsilon'].max().item():g}, "
+        f"Our solver fails on {failures.item()} orbits up to ε = {last:g}, "
         f"with the ray's angle right to {error.max().item():.0e}"
     )
     return text, failures.item() > 0
@@ -179,6 +194,7 @@ CLAIMS = (
     twist,
     lost_caustic,
     enough_bounces,
+    small_perturbations,
     newton_stalls,
     newton_misleads,
     beyond_newton,
