@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.proofs import checker, search
+from billiard_tangles.proofs import search
 from billiard_tangles.tangles.entropy import estimate_entropy
 from billiard_tangles.tangles.saddles import main_saddle
 from tables import circular_distance, random_table, reference, reference_table
@@ -128,7 +128,7 @@ def test_a_certificate_keeps_its_decimals_and_is_checked_again_on_loading(tmp_pa
     document = json.loads(path.read_text())
     assert document["table"]["x_cos"] == ["2.1", digits]
     assert bt.load(path) == certificate
-    assert Fraction(certificate.entropy_lower_bound) <= checker.entropy_bound(certificate._claim)
+    assert 0 < math.log(certificate._claim.mu) - certificate.entropy_lower_bound < 1e-6
     path.write_text(json.dumps(document | {"mu": [3, 1]}))
     with pytest.raises(ValueError, match="H5"):
         bt.load(path)

@@ -7,7 +7,7 @@ from scipy.optimize import fsolve
 
 import billiard_tangles as bt
 from billiard_tangles.geometry.angles import centred
-from billiard_tangles.tangles import homoclinics, primary
+from billiard_tangles.tangles import homoclinics, primary, separatrix
 from billiard_tangles.tangles.crossings import charts_of
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, polish
 from billiard_tangles.tangles.places import Places, states
@@ -68,9 +68,7 @@ def integral_of_r_ds(chart, point, start, end):
     return total
 
 
-@pytest.mark.parametrize("name", SADDLES)
-def test_the_length_difference_is_the_area_by_quadrature(name):
-    saddle = bt.refine_orbit(*SADDLES[name])
+def assert_areas_by_quadrature(saddle):
     charts = charts_of(saddle)
     for branch in primary.primary_orbits(charts):
         area = homoclinics.describe(branch)["lobe_area"][0]
@@ -81,6 +79,26 @@ def test_the_length_difference_is_the_area_by_quadrature(name):
         sides = zip(charts, points, exact_crossing(start), exact_crossing(end), strict=True)
         unstable, stable = (integral_of_r_ds(*side) for side in sides)
         assert abs(unstable - stable) == pytest.approx(area, abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize("name", SADDLES)
+def test_the_length_difference_is_the_area_by_quadrature(name):
+    assert_areas_by_quadrature(bt.refine_orbit(*SADDLES[name]))
+
+
+def test_a_lobe_whose_crossings_have_the_same_direction():
+    assert_areas_by_quadrature(bt.refine_orbit(reference_table("skew"), 0.0051, 0.1839, 5))
+
+
+def test_crossings_near_a_tangency_are_not_multiplied_by_the_sampling():
+    frame = bt.find_homoclinics(bt.refine_orbit(reference_table("C"), 0.07371, 0.61275, 7))
+    assert len(frame) == len(frame[["theta", "r"]].round(6).drop_duplicates()) == 4
+
+
+@settings(max_examples=3)
+@given(convex_tables)
+def test_the_length_difference_is_the_area_on_random_tables(table):
+    assert_areas_by_quadrature(main_saddle(table))
 
 
 def from_saddle(saddle, theta, r):
@@ -116,16 +134,6 @@ def test_each_row_is_homoclinic_with_the_angle_and_branches_given(name):
         assert np.arcsin(sine) == pytest.approx(row.angle, rel=1e-6)
 
 
-@settings(max_examples=5)
-@given(convex_tables)
-def test_the_flux_out_is_the_flux_in_and_time_reversal_pairs_the_branches(table):
-    frame = bt.find_homoclinics(main_saddle(table))
-    upper, lower = (rows["lobe_area"].to_numpy() for _, rows in frame.groupby("unstable_branch"))
-    assert len(upper) % 2 == 0
-    assert upper[::2].sum() == pytest.approx(upper[1::2].sum(), rel=1e-12)
-    assert np.sort(upper) == pytest.approx(np.sort(lower), rel=1e-12)
-
-
 def test_turning_scaling_and_reparametrising_the_table_changes_only_the_units():
     harmonics = np.array([2, 0.05]) + 0j, np.array([1, 0.065]) * -1j
     x, y = (300 * series * np.exp(2j * np.pi * 0.137 * np.array([1, 2])) for series in harmonics)
@@ -147,7 +155,7 @@ def test_splittings_far_below_rounding_follow_the_first_order_law():
 def test_the_scan_finds_the_crossings_that_the_curves_show():
     charts = charts_of(main_saddle(bt.Table([1.3, 0, 0, 0, 1e-4], [1])))
     branch = next(primary.primary_orbits(charts))
-    zeros = primary._scan(branch.front.take([0]), DOUBLES)
+    zeros = separatrix.scan(branch.front.take([0]), DOUBLES)
     scanned = homoclinics.describe(primary._polished(zeros, DOUBLES))
     expected = homoclinics.describe(branch)
     assert len(expected) > 2

@@ -1,8 +1,6 @@
 """A proof of chaos that the checker has accepted."""
 
 import json
-import math
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +35,7 @@ class Certificate:
     @property
     def entropy_lower_bound(self) -> float:
         """The topological entropy per bounce is at least this. It is rounded down to six digits."""
-        bound = checker.entropy_bound(self._claim)
-        return float(bound) if Decimal(float(bound)) <= bound else math.nextafter(float(bound), 0)
+        return float(checker.entropy_bound(self._claim))
 
     def save(self, path: str | Path) -> None:
         """Write the JSON file that `billiard-tangles verify` checks and `load` reads."""

@@ -38,7 +38,8 @@ def entropy_bound(claim: Claim) -> Decimal:
     """ln μ, rounded down to six significant digits."""
     with ctx.workprec(4 * MAX_DIGITS):
         mantissa, exponent = geometry.ball(claim.mu).log().lower().man_exp()
-    bound = int(mantissa) * Fraction(2) ** int(exponent)
+    # With this margin, the double nearest to the result is a lower bound too.
+    bound = int(mantissa) * Fraction(2) ** int(exponent) * (1 - Fraction(1, 2**50))
     return Context(prec=6, rounding=ROUND_FLOOR).divide(bound.numerator, bound.denominator)
 
 

@@ -108,7 +108,7 @@ def _segments(chart: LocalManifold, curve: xr.Dataset) -> Segments:
     step = np.diff(state, axis=0)
     step[:, 0] = centred(step[:, 0])
     one_arc = (np.diff(point) == 0) & (places.sigma[:-1] * places.sigma[1:] > 0)
-    index = np.flatnonzero(one_arc & (np.abs(step).max(axis=1) <= MAX_GAP))
+    index = np.flatnonzero(one_arc & (np.abs(step).max(axis=1) <= curve.attrs["max_gap"]))
     return Segments(state[index], step[index], places.take(index), places.sigma[index + 1])
 
 
@@ -119,12 +119,13 @@ def _neighbours(charts: Charts, pieces: list[Segments]) -> tuple[Integers, Integ
         for chart, piece in zip(charts, pieces, strict=True)
     ]
     longest = max(np.quantile(np.ptp(ends, axis=0), 0.99) for ends in ages)
+    reach = max(np.abs(piece.step).max() for piece in pieces)
     trees = []
     for piece, ends in zip(pieces, ages, strict=True):
         theta, r = (piece.start + piece.step / 2).T
-        position = [wrap(theta), r, ends.mean(axis=0) * MAX_GAP / (2 + longest)]
+        position = [wrap(theta), r, ends.mean(axis=0) * reach / (2 + longest)]
         trees.append(KDTree(np.column_stack(position), boxsize=[1, 0, 0], balanced_tree=False))
-    pairs = trees[0].sparse_distance_matrix(trees[1], MAX_GAP, p=np.inf, output_type="ndarray")
+    pairs = trees[0].sparse_distance_matrix(trees[1], reach, p=np.inf, output_type="ndarray")
     order = np.lexsort((pairs["j"], pairs["i"]))
     return pairs["i"][order], pairs["j"][order]
 
@@ -158,12 +159,17 @@ def _one_point_an_orbit(crossings: Crossings) -> Crossings:
     return crossings.take((edge - 2 <= difference) & (difference < edge))
 
 
-def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, int]]:
+def growing_crossings(charts: Charts, fineness: int = 1) -> Iterator[tuple[Crossings, int]]:
     """Grow both manifolds in rounds, until they are too long. Each round yields one point of each
     homoclinic orbit found so far, by rising transit, and the transit up to which none is missing.
     """
     stride = max(1, round(0.5 / charts.unstable.orbit.lyapunov))
-    grow = partial(grow_manifold, max_gap=MAX_GAP, max_turn=MAX_TURN, max_points=MAX_POINTS)
+    grow = partial(
+        grow_manifold,
+        max_gap=MAX_GAP / fineness,
+        max_turn=MAX_TURN / fineness,
+        max_points=MAX_POINTS,
+    )
     for bounces in range(stride, MAX_ROUNDS * stride, stride):
         curves = [grow(chart, bounces=bounces) for chart in charts]
         if any(curve.attrs["budget_hit"] for curve in curves):

@@ -4,6 +4,7 @@ Everything here works on many orbits at once, one to a column, and on doubles or
 """
 
 import math
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -81,6 +82,18 @@ class Excursions:
         steps = np.arange(1, rows + 1)[:, None]
         before = cycle[(self.first - steps[::-1]) % len(cycle)]
         return np.concatenate([before, self.theta, cycle[(self.last + steps) % len(cycle)]])
+
+    def surplus(self, of_chords: Callable[[Any], Any]) -> Any:
+        """How much more than the saddle each orbit gathers of some quantity, such as length.
+
+        `of_chords` gives it for each chord along the rows of θ. Longer tails change nothing.
+        """
+        cycle = saddle_angles(self.saddle, self.level)
+        sides = of_chords(np.append(cycle, cycle[0]))
+        mean = sides.sum() / len(sides)
+        lead = np.cumsum(sides - mean)  # of the saddle over its mean pace, on reaching point j + 1
+        start, end = (self.first - 2) % len(sides), self.last % len(sides)
+        return (of_chords(self.padded(1)) - mean).sum(axis=0) + lead[start] - lead[end]
 
     def at(self, level: Level) -> "Excursions":
         """The same guesses in the numbers of a finer level, with tails that reach its depth."""

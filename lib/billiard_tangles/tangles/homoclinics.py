@@ -1,6 +1,6 @@
 """The primary homoclinic orbits of a saddle, with their crossing angles and lobe areas."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,6 @@ from billiard_tangles.tangles.excursions import (
     Hessian,
     chords_along,
     polish,
-    saddle_angles,
 )
 from billiard_tangles.tangles.primary import Primaries, primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle
@@ -84,7 +83,8 @@ def measure(excursions: Excursions) -> Measures:
     """The slope dr/ds of either manifold follows from its momentum r|B′| = L₂ = −L₁."""
     with excursions.level.in_force():
         hessian = Hessian(excursions)
-        action = _action(excursions, hessian.chords.length)
+        # Two neighbouring primary orbits differ in length by the area of the lobe between them.
+        action = excursions.surplus(lambda theta: chords_along(excursions, theta).length)
         lobe_area = np.abs((np.roll(action, -1) - action).astype(float))
         momentum_slope = (hessian.forward.pivot - hessian.chords.d11[1:]).astype(float)
     boundary = excursions.saddle.table._boundary
@@ -96,19 +96,6 @@ def measure(excursions: Excursions) -> Measures:
     difference = hessian.twist.astype(float) / speed**2
     angle = np.arctan2(np.abs(difference), np.abs(1 + unstable * (unstable - difference)))
     return Measures(theta, r, angle, lobe_area)
-
-
-def _action(excursions: Excursions, lengths: Any) -> Any:
-    """The length of each orbit beyond that of the saddle, which longer tails do not change.
-
-    Two neighbouring primary orbits differ in it by the area of the lobe between them.
-    """
-    cycle = saddle_angles(excursions.saddle, excursions.level)
-    sides = chords_along(excursions, np.append(cycle, cycle[0])).length
-    mean = sides.sum() / len(sides)
-    lead = np.cumsum(sides - mean)  # of the saddle over its mean pace, on arrival at point j + 1
-    start, end = (excursions.first - 2) % len(sides), excursions.last % len(sides)
-    return (lengths - mean).sum(axis=0) + lead[start] - lead[end]
 
 
 def _farthest(saddle: Orbit, measures: Measures) -> Integers:

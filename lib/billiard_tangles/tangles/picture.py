@@ -13,8 +13,8 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings, charts_of
 from billiard_tangles.tangles.homoclinics import describe
 from billiard_tangles.tangles.places import Places, age, moved, states
-from billiard_tangles.tangles.primary import lap, primary_orbits
-from billiard_tangles.tangles.saddles import check_saddle
+from billiard_tangles.tangles.primary import primary_orbits
+from billiard_tangles.tangles.saddles import check_saddle, lap
 
 SAMPLES_ON_A_SIDE = 200
 

@@ -28,3 +28,8 @@ def _check_table(table: Table) -> None:
         raise NoSplitting("the table is an ellipse or a circle, so its separatrices coincide")
     if not table.convex:
         raise ComputationError("the table is not convex, so its billiard map is not continuous")
+
+
+def lap(saddle: Orbit) -> int:
+    """The bounces that take a branch to itself: two periods if the multiplier is negative."""
+    return saddle.period * (1 if saddle._multiplier_sign > 0 else 2)

@@ -1,0 +1,91 @@
+"""The gap between manifolds that nearly coincide, where crossings of their curves mean nothing.
+
+Sliding along both manifolds at once then gives a near-orbit at every phase. With one bounce pinned,
+its length is a periodic function of the phase, whose critical points are the homoclinic orbits.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred
+from billiard_tangles.tangles.crossings import Crossings
+from billiard_tangles.tangles.excursions import DOUBLES, Excursions, Level, polish
+from billiard_tangles.tangles.saddles import lap
+
+FIRST_SAMPLES = 8
+MOST_SAMPLES = 256
+NUDGE = 1e-6
+# The manifolds nearly coincide if guesses along them are right to this share of a lap's travel.
+CLOSENESS = 0.05
+
+
+def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
+    """Excursions pinned at the bounce that slides fastest, and its dθ for a bounce of phase."""
+    columns = np.arange(len(crossings))
+    both = (
+        crossings.take(np.tile(columns, 2)).slid(np.repeat([0, NUDGE], len(columns))).excursions()
+    )
+    guesses, ahead = both.take(columns), both.take(columns + len(columns))
+    velocity = centred(ahead.theta - guesses.theta) / NUDGE
+    guesses = replace(guesses, pin=np.abs(velocity).argmax(axis=0))
+    return guesses, guesses.at_pin(velocity)
+
+
+def coincide(seed: Crossings) -> bool:
+    """Whether the two manifolds through this one crossing stay together for a whole lap."""
+    guesses, velocity = sliding_guesses(_slid(seed, _first_phases(seed)).balanced())
+    found = polish(guesses, pinned=True)
+    travel = np.abs(velocity) * lap(guesses.saddle)
+    near = np.abs(found.excursions.theta - guesses.theta) < CLOSENESS * travel
+    return bool(found.converged.all() and near.all())
+
+
+def scan(seed: Crossings, level: Level) -> Crossings | None:
+    """The zeros of the gap between the manifolds over one lap, or None if it is all noise.
+
+    The samples double until they follow the gap's slope as well as its values.
+    """
+    bounces = lap(seed.charts.unstable.orbit)
+    phases = _first_phases(seed)
+    slope, bend, clear = _sample(seed, phases, level)
+    if not clear:
+        return None
+    while bend * phases[1] > 1.1 * np.abs(slope).max():
+        if len(phases) >= MOST_SAMPLES:
+            raise ComputationError("the gap between the manifolds has too many zeros to follow")
+        between = phases + phases[1] / 2
+        more, more_bend, _ = _sample(seed, between, level)
+        phases, slope = (np.column_stack(two).ravel() for two in [(phases, between), (slope, more)])
+        bend = max(bend, more_bend)
+    dense = np.fft.irfft(np.fft.rfft(slope), 256 * len(slope))
+    following = np.roll(dense, -1)
+    before = np.flatnonzero((dense > 0) != (following > 0))
+    if not before.size:
+        raise ComputationError("the manifolds do not cross where the grown curves seemed to")
+    zeros = (before + dense[before] / (dense - following)[before]) * bounces / len(dense)
+    return _slid(seed, zeros)
+
+
+def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, float, bool]:
+    """The derivative of the length in the phase, which is the same whichever row is the pin; the
+    largest second derivative; and whether the first stands clear of the noise.
+    """
+    guesses, velocity = sliding_guesses(_slid(seed, phases).balanced())
+    found = polish(guesses, pinned=True)
+    if found.converged.all() and level is not DOUBLES:
+        found = polish(found.excursions.at(level), pinned=True)
+    if not found.converged.all():
+        raise ComputationError("the gap between the manifolds could not be followed over a lap")
+    bend = np.abs(found.twist * velocity**2).max()
+    return found.gap * velocity, bend, np.abs(found.gap).max() > found.noise
+
+
+def _first_phases(seed: Crossings) -> Floats:
+    return lap(seed.charts.unstable.orbit) * np.arange(FIRST_SAMPLES) / FIRST_SAMPLES
+
+
+def _slid(seed: Crossings, phases: Floats) -> Crossings:
+    return seed.take(np.zeros(len(phases), int)).slid(phases)
