@@ -28,12 +28,13 @@ def least_seconds(*calls: Callable[[], Any], rounds: int = 5) -> list[float]:
     return times[1:].min(axis=0).tolist()
 
 
-def peak_bytes(call: Callable[[], Any]) -> tuple[int, Any]:
-    """The most memory that a call holds at once, and its result."""
+def time_and_memory(call: Callable[[], Any]) -> tuple[float, int, Any]:
+    """The seconds that one call takes, the most bytes that it holds at once, and its result."""
     tracemalloc.start()
     try:
+        start = time.perf_counter()
         result = call()
-        return tracemalloc.get_traced_memory()[1], result
+        return time.perf_counter() - start, tracemalloc.get_traced_memory()[1], result
     finally:
         tracemalloc.stop()
 

@@ -6,7 +6,7 @@ from functools import partial
 import xarray as xr
 
 import billiard_tangles as bt
-from benchmarks.measuring import Figure, least_seconds, peak_bytes
+from benchmarks.measuring import Figure, time_and_memory
 from billiard_tangles.config.stages import PhaseSpaceSettings
 from billiard_tangles.manifolds.growth import MAX_GAP
 from billiard_tangles.phase_space.portrait import sample_portrait
@@ -31,9 +31,8 @@ def measure() -> Iterator[Figure]:
 
 
 def _tenfold(what: str, usual: Callable[[], xr.Dataset], large: Callable[[], xr.Dataset]) -> Figure:
-    (short,) = least_seconds(usual, rounds=1)
-    (long,) = least_seconds(large, rounds=1)
-    peak, result = peak_bytes(large)
+    usual()
+    (short, _, _), (long, peak, result) = (time_and_memory(call) for call in (usual, large))
     return Figure(
         f"Ten times the {what}",
         f"{long / short:.1f}× the time, peak memory {peak / result.nbytes:.1f}× the result",

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.arrays import Complexes, Floats, Integers
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.manifolds.chart import LocalManifold
 
 MOST_PIECES = 16
+WINDOW = 32_768
 
 # The tip of a fold can be sharper than doubles resolve. This share of `max_gap` may turn freely.
 SHORTEST_GAP = 1e-4
@@ -32,13 +33,15 @@ class Samples(NamedTuple):
     theta: Floats
     r: Floats
 
-    def select(self, index: np.ndarray) -> "Samples":
+    def select(self, index: np.ndarray | slice) -> "Samples":
         return Samples(self.arc[index], self.u[index], self.theta[index], self.r[index])
 
-    def steps(self) -> tuple[np.ndarray, Booleans]:
-        """The step Δθ + iΔr to each next sample, 0 between arcs, and whether it is on an arc."""
-        joined = self.arc[1:] == self.arc[:-1]
-        return (centred(np.diff(self.theta)) + 1j * np.diff(self.r)) * joined, joined
+    def steps(self) -> Complexes:
+        """The step Δθ + iΔr to each next sample, or 0 if that is on another arc."""
+        steps = 1j * np.diff(self.r)
+        steps.real = centred(np.diff(self.theta))
+        steps[np.diff(self.arc) != 0] = 0
+        return steps
 
 
 class Arcs:
@@ -61,6 +64,13 @@ class Arcs:
 
     def at(self, arc: Integers, u: Floats) -> Samples:
         """Map each sample from the chart itself, so that no interpolation error builds up."""
+        theta, r = np.empty_like(u), np.empty_like(u)
+        for start in range(0, len(u), WINDOW):
+            window = slice(start, start + WINDOW)
+            theta[window], r[window] = self._states(arc[window], u[window])
+        return Samples(arc, u, theta, r)
+
+    def _states(self, arc: Integers, u: Floats) -> tuple[Floats, Floats]:
         bounces = self.stride * np.ceil(np.maximum(u, 0) / self.stride).astype(np.int64)
         sigma, point = self.origin(arc, u, bounces)
         theta, r = self.local(sigma, point=point)
@@ -71,14 +81,14 @@ class Arcs:
             theta[chosen], r[chosen] = self.local.orbit.table.step(
                 theta[chosen], r[chosen], bounces=self.direction * count
             )
-        return Samples(arc, u, wrap(theta), r)
+        return wrap(theta), r
 
     def refined(
         self, samples: Samples, max_gap: float, max_turn: float, room: int
     ) -> tuple[Samples, bool]:
         """Subdivide long gaps and those beside sharp turns. False if `room` is too few samples."""
         while len(samples.u) <= room:
-            added = _pieces(samples, max_gap, max_turn) - 1
+            added = _samples_to_add(samples, max_gap, max_turn)
             if not added.any():
                 return samples, True
             if len(samples.u) + added.sum() > room:
@@ -94,15 +104,19 @@ class Arcs:
         return samples, False
 
 
-def _pieces(samples: Samples, max_gap: float, max_turn: float) -> Integers:
-    """Into how many pieces to cut the gap after each sample."""
-    steps, joined = samples.steps()
-    gaps = np.abs(steps)
-    turning = (steps[1:] * steps[:-1].conj()).real < np.cos(max_turn) * gaps[1:] * gaps[:-1]
-    # Between steps at rounding level, the angle is noise.
-    turning &= np.minimum(gaps[1:], gaps[:-1]) > 1e-12
-    beside_turn = np.r_[False, turning] | np.r_[turning, False]
-    pieces = np.clip(np.ceil(gaps / max_gap), 1, MOST_PIECES).astype(np.int64)
-    pieces[beside_turn & (pieces == 1) & (gaps > SHORTEST_GAP * max_gap)] = 2
-    pieces[~joined | (np.diff(samples.u) < RESOLUTION * (1 + np.abs(samples.u[1:])))] = 1
-    return pieces
+def _samples_to_add(samples: Samples, max_gap: float, max_turn: float) -> np.ndarray:
+    """How many samples each gap needs. Overlapping windows keep the temporary arrays small."""
+    added = np.zeros(len(samples.u) - 1, np.int8)
+    for start in range(0, len(added), WINDOW):
+        window = samples.select(slice(start, start + WINDOW + 2))
+        steps = window.steps()
+        gaps = np.abs(steps)
+        turning = (steps[1:] * steps[:-1].conj()).real < np.cos(max_turn) * gaps[1:] * gaps[:-1]
+        # Between steps at rounding level, the angle is noise.
+        turning &= np.minimum(gaps[1:], gaps[:-1]) > 1e-12
+        bent = (np.r_[False, turning] | np.r_[turning, False]) & (gaps > SHORTEST_GAP * max_gap)
+        needed = np.clip(np.ceil(gaps / max_gap) - 1, bent, MOST_PIECES - 1)
+        needed[np.diff(window.u) < RESOLUTION * (1 + np.abs(window.u[1:]))] = 0
+        part = added[start : start + len(needed)]
+        part[:] = np.maximum(part, needed)
+    return added

@@ -73,14 +73,17 @@ def grow_manifold(
         )
     if bounces is None:
         goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
-        samples, grown, budget_hit = _grow(arcs, goal, USUAL_LENGTH, max_gap, max_turn, max_points)
     else:
         goal = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
-        samples, grown, budget_hit = _grow(arcs, goal, math.inf, max_gap, max_turn, max_points)
+    max_length = USUAL_LENGTH if bounces is None else math.inf
+    samples, grown, whole = _grow(arcs, goal, max_length, max_gap, max_turn, max_points)
+    # What is left to refine are the turns at the joints between stages.
+    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
+    budget_hit = not (whole and smooth)
 
-    steps, joined = samples.steps()
-    breaks = (np.abs(steps) > max_gap) & (grown > 0 or not budget_hit)
-    cuts = ~joined | breaks | (np.abs(np.diff(samples.theta)) > 0.5)
+    # A chart that the budget left coarse is still one curve.
+    breaks = (np.abs(samples.steps()) > max_gap) & (grown > 0 or not budget_hit)
+    cuts = breaks | (np.diff(samples.arc) != 0) | (np.abs(np.diff(samples.theta)) > 0.5)
     bounce = np.ceil(np.maximum(samples.u, 0)).astype(np.int64)
     columns = {
         "theta": samples.theta,
@@ -114,7 +117,7 @@ def grow_manifold(
 def _grow(
     arcs: Arcs, bounces: int, max_length: float, max_gap: float, max_turn: float, max_points: int
 ) -> tuple[Samples, int, bool]:
-    """The samples, the bounces that they cover, and whether the budget ran out.
+    """The samples, the bounces that they cover, and whether the budget sufficed.
 
     Each stage starts from the images of the last one's samples, so a fold once found is never lost.
     """
@@ -134,12 +137,11 @@ def _grow(
         stages.append(stage.select(stage.u > start))
         grown, room = end, room - len(stages[-1].u)
         arc, u = _images(arcs, stage)
+        del stage
 
     samples = Samples(*(np.concatenate(column) for column in zip(*stages, strict=True)))
-    samples = samples.select(np.argsort(samples.arc, kind="stable"))
-    # What is left to refine are the turns at the joints between stages.
-    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
-    return samples, grown, not (whole and smooth)
+    stages.clear()
+    return samples.select(np.argsort(samples.arc, kind="stable")), grown, whole
 
 
 def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:
@@ -158,4 +160,4 @@ def _images(arcs: Arcs, stage: Samples) -> tuple[Integers, Floats]:
 
 
 def _length(samples: Samples) -> float:
-    return float(np.abs(samples.steps()[0]).sum())
+    return float(np.abs(samples.steps()).sum())
