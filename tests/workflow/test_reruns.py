@@ -106,6 +106,13 @@ def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(proj
     assert project.planned(*TARGETS) == set()
 
 
+def test_a_report_warns_that_it_shows_old_results(project):
+    project.edit("config.yaml", "0.04", "0.041")
+    output = project.run(*TARGETS, "--report", "report.html")
+    assert "not rebuilt by this run: results/billiards/one/" in output
+    assert "overview.png" in (project.folder / "report.html").read_text(encoding="utf-8")
+
+
 def test_what_a_partial_run_leaves_stale_is_named_and_later_rebuilt(project):
     project.edit("config.yaml", "0.05", "0.051")
     project.edit("config.yaml", "  one:", "  # one:")

@@ -67,7 +67,7 @@ rule measure_lobe:
         values=batch("tangles"),
     threads: 1
     resources:
-        mem_mb=memory(500),
+        mem_mb=memory(1000),
         runtime=minutes(batch_seconds("tangles")),
     shell:
         RUN_STEP

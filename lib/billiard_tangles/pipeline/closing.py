@@ -1,7 +1,7 @@
 """The last words of a run: where the results are, and which files there are not to be trusted."""
 
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,19 @@ from billiard_tangles.pipeline.rules import StepRule
 
 def say_where_results_are(workflow: Any, steps: list[StepRule], results: str) -> None:
     """Call at exit, since Snakemake runs no handler when there was nothing to do."""
-    if not workflow.is_main_process or workflow.scheduler is None or workflow.dryrun:
+    if not workflow.is_main_process or workflow.dag is None or workflow.dryrun:
         return
+    say = partial(print, file=sys.stderr)
     stale, foreign = _untrusted(steps, results)
-    lines = []
     if stale:
-        lines.append(f"Out of date, and not rebuilt by this run: {_some(stale)}.")
+        say(f"Out of date, and not rebuilt by this run: {_some(stale)}.")
+    if workflow.scheduler is None:  # a report, which only reads results
+        return
     if foreign:
-        lines.append(f"Left from another config: {_some(foreign)}.")
+        say(f"Left from another config: {_some(foreign)}.")
     if next(iter(workflow.dag.needrun_jobs()), None):
-        lines.append("Some jobs did not finish. The same command runs just those again.")
-    lines.append(f"Results are in {Path(results).absolute()}")
-    print("\n".join(lines), file=sys.stderr)
+        say("Some jobs did not finish. The same command runs just those again.")
+    say(f"Results are in {Path(results).absolute()}")
 
 
 def _untrusted(steps: list[StepRule], results: str) -> tuple[list[Path], list[Path]]:
