@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from orbit_checks import is_cyclically_ordered, map_error, morse_index, shoot
+from billiard_tangles.orbits import polygons
+from orbit_checks import is_cyclically_ordered, map_error, morse_index, polygon_length, shoot
 from tables import convex_tables, reference_table
 
 A = bt.paper_table("A")
@@ -50,6 +51,19 @@ def test_the_longest_of_several_summits(winding, period):
     table = bt.Table([1, 0, 0.01, 0.03], [1, 0.01, 0, 0.03], x_sin=[0, 0.004, 0, 0, 0.008])
     longest = bt.birkhoff_orbits(table, winding, period)[0]
     assert 0 <= longest.length - longest_on_a_grid(table, winding, period) < 2e-3
+
+
+def test_no_random_start_climbs_above_the_longest_of_many_summits():
+    table, random = reference_table("constant_width"), np.random.default_rng(0)
+    longest = bt.birkhoff_orbits(table, 28, 115)[0]
+    starts = (np.arange(115) * 28 / 115 + random.normal(0, 0.02, (40, 115))) % 1
+    lengths = [polygon_length(table, polygons.climb(table, start)[0]) for start in starts]
+    assert longest.length - 0.1 < max(lengths) < longest.length + 1e-12
+
+
+def test_constant_width_gives_a_family():
+    for orbit in bt.birkhoff_orbits(reference_table("constant_width"), 1, 2):
+        assert (orbit.length, orbit.r.tolist(), orbit.isolated) == (4, [0, 0], False)
 
 
 @pytest.mark.parametrize(

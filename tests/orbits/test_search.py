@@ -136,10 +136,11 @@ def test_a_missing_orbit_shows_in_the_index_sum():
     assert searches.index_sum.any()
 
 
-def test_a_census_cut_short_says_so(monkeypatch):
+def test_a_census_cut_short_says_so(monkeypatch, caplog):
     monkeypatch.setattr(census, "MAX_DOUBLINGS", 0)
     searches = bt.find_orbits(reference_table("A"), max_period=3).searches
     assert set(searches.method) == {"unfinished census"}
+    assert "period 2, 3 may be missing" in caplog.text
 
 
 def test_a_rotation_that_cannot_be_placed_is_recorded(monkeypatch):

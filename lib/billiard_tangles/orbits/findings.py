@@ -21,6 +21,8 @@ FLAT_TRIES = 12
 
 
 class Findings:
+    """`entries` pairs each orbit with its origin, in the order of discovery."""
+
     def __init__(self, table: Table) -> None:
         self.table = table
         self.entries: list[tuple[Orbit, str]] = []
@@ -56,7 +58,8 @@ class Findings:
                 continue
             length, valley = polygons.measure(self.table, theta)
             length *= polygons.table_size(self.table)
-            # A candidate that fails to polish, or that leaves the table, is not an orbit.
+            # Drop what fails to polish or leaves the table. If that loses an orbit, the index sum
+            # shows it.
             with suppress(ComputationError):
                 if polygons.is_flat(valley):
                     self._offer_flat(theta, length, origin)
@@ -65,10 +68,8 @@ class Findings:
 
     def add_partners(self, period: int) -> None:
         """Seek the orbits that alternate with the known ones of a period around their rings."""
-        visited = 0
-        while visited < len(self.entries):
-            orbit, origin = self.entries[visited]
-            visited += 1
+        # The list grows as we go, so the partners are searched from too.
+        for orbit, origin in self.entries:
             if orbit.period != period or 2 * orbit.winding > period or origin == "other":
                 continue
             if not self.index_sum(period, orbit.winding):
@@ -117,10 +118,8 @@ class Findings:
     def _knows(self, theta: Floats, length: float) -> bool:
         for orbit in self._classes[len(theta), polygons.winding_of(theta)]:
             if _same_length(orbit.length, length):
-                distance = (
-                    np.abs(centred(polygons.rotations(theta) - orbit.theta)).max(axis=1).min()
-                )
-                if distance < SAME_POINT or not orbit.isolated:
+                offsets = np.abs(centred(polygons.rotations(theta) - orbit.theta))
+                if offsets.max(axis=1).min() < SAME_POINT or not orbit.isolated:
                     return True
         return False
 
@@ -147,7 +146,7 @@ def _index(orbit: Orbit, repeats: int) -> int:
 def _fingerprints(candidates: Floats) -> list[complex]:
     """For each row, a number that is the same from whichever vertex the row starts."""
     z = np.exp(2j * np.pi * candidates)
-    terms = 1 / (
-        (1.2 + 0.3j - z) * (0.4 - 1.3j - np.roll(z, 1, axis=1)) + np.roll(z, 2, axis=1) / 20
-    )
+    before, earlier = np.roll(z, 1, axis=1), np.roll(z, 2, axis=1)
+    # Any smooth function with no symmetry will do.
+    terms = 1 / ((1.2 + 0.3j - z) * (0.4 - 1.3j - before) + earlier / 20)
     return terms.sum(axis=1).round(6).tolist()

@@ -21,7 +21,7 @@ MAX_STEP = 0.05
 SETTLED = 2e-13  # a gradient this small is rounding, for a chord of unit length
 TINY_PIVOT = 1e-11
 NEWTON_STEPS = 60
-ASCENT_STEPS = 400
+ASCENT_STEPS = 1500  # enough to fall off a saddle from a start that only rounding makes uneven
 CORRECTIONS = 4
 
 
@@ -80,7 +80,8 @@ def ascend(harmonics: Floats, theta: Floats, pinned: bool) -> bool:
 @jit
 def measure(harmonics: Floats, theta: Floats) -> tuple[float, Valley]:
     """The length of a polygon, and the valley through it."""
-    length, gradient, diagonal, off, _ = _derivatives(harmonics, theta, len(theta) < 0)
+    # A literal False would compile a second copy.
+    length, gradient, diagonal, off, _ = _derivatives(harmonics, theta, np.bool_(False))
     return length, valley_of(gradient, diagonal, off, TINY_PIVOT)
 
 
@@ -105,7 +106,7 @@ def _jet(harmonics: Floats, theta: float) -> tuple[float, ...]:
 
 @subroutine
 def _derivatives(
-    harmonics: Floats, theta: Floats, pinned: bool
+    harmonics: Floats, theta: Floats, pinned: bool | np.bool_
 ) -> tuple[float, Floats, Floats, Floats, float]:
     """The length, its gradient, its Hessian's two diagonals, and the largest free gradient.
 

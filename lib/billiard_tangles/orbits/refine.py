@@ -23,7 +23,7 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     theta, r = _checked_guess(theta, r, period)
     guesses = theta[None] if len(theta) == period else _shots(table, theta[0], r[0], period)
     ends, converged = polygons.solve(table, guesses)
-    orbits, reason = [], "Newton's method did not converge"
+    orbits, reason = [], "Newton's method did not converge. Try a closer guess, or all the points"
     for polygon in polygons.distinct(ends[converged]):
         try:
             orbits.append(polish(table, polygon).orbit)

@@ -19,10 +19,11 @@ from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.polish import FIRST_BITS, Polished, descend, polish
 from billiard_tangles.orbits.precise_action import midpoints
+from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
 
 # Uneven, so that the wells of a table with rotational symmetry cannot all hide between them.
-FRACTIONS = (0.13, 0.29, 0.41, 0.5, 0.62, 0.77, 0.9)
+FRACTIONS = (0, 0.13, 0.29, 0.41, 0.5, 0.62, 0.77, 0.9, 1)
 MAX_PROBES = 60
 CRITICAL = 1e-7
 
@@ -34,9 +35,13 @@ class Probe(NamedTuple):
     bend: int
     step: float
 
+    @property
+    def is_critical(self) -> bool:
+        return abs(self.step) < CRITICAL
+
     def slope(self, side: int) -> int:
         """The sign of W′ just to the right (+1) or left (−1) of the pin."""
-        return self.bend * (side if abs(self.step) < CRITICAL else -int(np.sign(self.step)))
+        return self.bend * (side if self.is_critical else -int(np.sign(self.step)))
 
 
 @dataclass
@@ -53,11 +58,11 @@ class Ring:
         theta, shift = polygons.with_pin(theta, pin), polygons.with_pin(shift, pin)
         if shift[-1] < 0:
             theta, shift = theta + shift, -shift
-        probes = [self._probe(theta + fraction * shift) for fraction in (0, *FRACTIONS, 1)]
-        repeated = abs(probes[0].step) < CRITICAL
-        found = [
-            probe for probe in probes[: -1 if repeated else None] if abs(probe.step) < CRITICAL
-        ]
+        fractions = progress(FRACTIONS, f"ring of period {len(theta)}")
+        probes = [self._probe(theta + fraction * shift) for fraction in fractions]
+        found = [probe for probe in probes if probe.is_critical]
+        if probes[0].is_critical and probes[-1].is_critical:
+            found.pop()
         for low, high in pairwise(probes):
             if low.slope(+1) != high.slope(-1):
                 found += self._bisect(low, high)
@@ -74,7 +79,7 @@ class Ring:
                 aim = (latest.theta[-1] + latest.step - low.theta[-1]) / width
                 fraction = aim if latest.bend == -left and 0 < aim < 1 else 0.5
             latest = self._probe(low.theta + fraction * (high.theta - low.theta))
-            if abs(latest.step) < CRITICAL and latest.bend == -left:
+            if latest.is_critical and latest.bend == -left:
                 return [latest]
             if width < CRITICAL:
                 break

@@ -1,5 +1,6 @@
 """The catalog of a table, from its coefficients alone."""
 
+import logging
 import math
 
 import pandas as pd
@@ -14,6 +15,9 @@ from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.poncelet import librating_families
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
+
+FAILED = "failed"
+UNFINISHED = "unfinished census"
 
 
 def find_orbits(
@@ -35,6 +39,12 @@ def find_orbits(
         methods |= {(period, w): used[min(w, period - w)] for w in range(1, period)}
     rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
     searches = pd.DataFrame(rows, columns=list(SEARCH_COLUMNS))
+    doubtful = sorted({key[0] for key, method in methods.items() if method in (FAILED, UNFINISHED)})
+    if doubtful and table.convex:
+        logging.getLogger(__name__).warning(
+            "Orbits of period %s may be missing: see the catalog's searches.",
+            ", ".join(map(str, doubtful)),
+        )
     return Catalog(table, findings.entries, searches)
 
 
@@ -45,14 +55,18 @@ def _search_period(findings: Findings, period: int, census_seed: int | None) -> 
     if table._boundary.is_ellipse:
         for family in librating_families(table, period):
             findings.add(family, "island")
-        return dict.fromkeys(methods, "closed form")
+        return _relabelled(methods, "closed form")
     find_island_chains(findings, period)
     findings.add_partners(period)
-    if census_seed is not None:
-        finished = take_census(findings, period, census_seed) and table.convex
-        census = "census" if finished else "unfinished census"
-        return {w: method if method == "failed" else census for w, method in methods.items()}
-    return methods
+    if census_seed is None:
+        return methods
+    # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
+    finished = take_census(findings, period, census_seed) and table.convex
+    return _relabelled(methods, "census" if finished else UNFINISHED)
+
+
+def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:
+    return {winding: FAILED if method == FAILED else label for winding, method in methods.items()}
 
 
 def _add_rotation(findings: Findings, winding: int, period: int) -> str:
@@ -62,5 +76,5 @@ def _add_rotation(findings: Findings, winding: int, period: int) -> str:
         for orbit in ring_of_rotation(findings.table, winding, period):
             findings.add(orbit, "birkhoff")
     except ComputationError:
-        return "failed"
+        return FAILED
     return "birkhoff"

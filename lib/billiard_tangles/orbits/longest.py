@@ -1,0 +1,89 @@
+"""The longest ordered polygon of a rotation, by ascent from many seeds, in doubles."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.orbits import polygons
+from billiard_tangles.table import Table
+
+PHASES = (0.07, 0.31, 0.58, 0.83)
+# Up to this period every seed is tried. Above it, only those that keep the cost linear.
+SHORT = 64
+HOLES = 6
+TIE = 1e-15
+
+
+@lru_cache(maxsize=1024)
+def longest_polygon(table: Table, winding: int, period: int) -> Floats:
+    """The highest summit that the seeds reach, improved for as long as a neighbour is higher."""
+    seeds = _seeds(table, winding, period)
+    best = _highest(table, [_ordered_summit(table, seed, winding) for seed in seeds])
+    while not polygons.is_flat(polygons.measure(table, best)[1]):
+        better = _highest(table, [best, *_neighbours(table, best, winding)])
+        if better is best:
+            break
+        best = better
+    return best
+
+
+def _highest(table: Table, summits: list[Floats]) -> Floats:
+    """The first of those that tie, so that rounding does not choose between mirror images."""
+    lengths = np.array([polygons.measure(table, theta)[0] for theta in summits])
+    return summits[int(np.argmax(lengths >= lengths.max() * (1 - TIE)))]
+
+
+def _neighbours(table: Table, summit: Floats, winding: int) -> list[Floats]:
+    """Summits differ in how many vertices lie between the wide gaps, so push one across each."""
+    gaps = polygons.gaps(summit)
+    peaks = np.flatnonzero((gaps >= np.roll(gaps, 1)) & (gaps >= np.roll(gaps, -1)))
+    found = []
+    for below in peaks[np.argsort(-gaps[peaks])[:HOLES]]:
+        above = (below + pow(winding, -1, len(summit))) % len(summit)
+        for vertex, push in ((below, gaps[below]), (above, -gaps[below])):
+            pushed = polygons.with_pin(summit, vertex)
+            pushed[-1] += 0.9 * push
+            held = polygons.climb(table, wrap(pushed), pinned=True)[0]
+            found.append(_ordered_summit(table, held, winding))
+    return found
+
+
+def _ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
+    """Climb, and sort the vertices back into order, which by Aubry's lemma only adds length."""
+    for _ in range(8):
+        points = polygons.climb(table, polygons.ordered(points, winding))[0]
+        if polygons.is_ordered(points):
+            return points
+    return polygons.ordered(points, winding)
+
+
+def _seeds(table: Table, winding: int, period: int) -> list[Floats]:
+    """Sets of `period` points: evenly spread, and spread like those of the Farey parents."""
+    small, large = sorted([pow(winding, -1, period), period - pow(winding, -1, period)])
+    periods = [small, large] if period <= SHORT or large < 4 * small else [small]
+    parents = [longest_polygon(table, round(q * winding / period), q) for q in periods if q > 1]
+    hulls = [np.sort(parent) for parent in parents]
+    if period <= SHORT or not hulls:
+        hulls.append(_lazutkin_points(table))
+    seeds = [_resample(hull, period, phase) for hull in hulls for phase in PHASES]
+    if winding > 1 and len(parents) == 2:
+        seeds.append(np.concatenate(parents))
+    return seeds
+
+
+def _resample(points: Floats, count: int, phase: float) -> Floats:
+    """`count` points that are distributed around the boundary as the sorted `points` are."""
+    positions = (np.arange(count) + phase) * len(points) / count
+    return np.interp(positions, np.arange(len(points) + 1), np.append(points, points[0] + 1))
+
+
+@lru_cache(maxsize=16)
+def _lazutkin_points(table: Table) -> Floats:
+    """Points at equal steps of ∫ κ^(2/3) ds, where the orbits close to the wall bounce."""
+    theta = np.linspace(0, 1, 64 * len(table._boundary.harmonics) + 513)
+    middles = (theta[1:] + theta[:-1]) / 2
+    density = np.abs(table.curvature(middles)) ** (2 / 3) * table._boundary.speed(middles)
+    coordinate = np.append(0, np.cumsum(density / density.sum()))
+    return np.interp(np.arange(len(middles)) / len(middles), coordinate, theta)
