@@ -109,7 +109,7 @@ def test_slightly_perturbed_ellipses(size, winding, period):
 
 def test_a_residue_below_every_precision_is_an_error():
     with pytest.raises(bt.ComputationError, match="residue is below"):
-        bt.birkhoff_orbits(bt.Table([1, 1e-100], [1, 1e-100]), 1, 17)
+        bt.birkhoff_orbits(bt.Table([1, 1e-99], [1, 1e-99]), 1, 17)
 
 
 def test_long_orbits_overflow_in_the_trace_alone():

@@ -78,7 +78,7 @@ def test_a_member_of_a_family(table, r, period, length):
 
 
 def test_a_resonant_centre_is_no_family():
-    # The minor axis of this ellipse has trace −1, so its third iterate is the identity to first order.
+    # The minor axis has trace −1, so its third iterate is the identity to first order.
     orbit = bt.refine_orbit(bt.Table([2], [1]), 0.251, 0.001, 6)
     assert (orbit.period, orbit.stability) == (2, "elliptic")
 
