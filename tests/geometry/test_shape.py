@@ -83,5 +83,6 @@ def test_spellings_of_one_table_are_equal():
     same = bt.Table(x_cos=["1.10", Decimal("1e-3"), 0], y_sin=np.array([1.0, -0.0]))
     assert table == same
     assert hash(table) == hash(same)
+    assert table != bt.Table([1.1, 0.001], [1, 1e-100])
     assert table != bt.Table(["1.10000000000000000001", 0.001], [1])
     assert eval(repr(table), {"Table": bt.Table}) == table

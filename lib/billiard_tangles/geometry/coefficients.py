@@ -57,7 +57,7 @@ def _read_number(place: str, value: object) -> str:
         raise ValueError(f"{place} must be finite, not {value}")
     if not number:
         return "0"
-    if not MIN_COEFFICIENT <= number.copy_abs() <= MAX_COEFFICIENT:
+    if not MIN_COEFFICIENT <= abs(float(number)) <= MAX_COEFFICIENT:
         raise ValueError(
             f"{place} must be 0 or of size {MIN_COEFFICIENT:g} to {MAX_COEFFICIENT:g}, not {value}"
         )

@@ -38,8 +38,8 @@ class Samples(NamedTuple):
 
     def steps(self) -> Complexes:
         """The step Δθ + iΔr to each next sample, or 0 if that is on another arc."""
-        steps = 1j * np.diff(self.r)
-        steps.real = centred(np.diff(self.theta))
+        steps = np.empty(len(self.u) - 1, complex)
+        steps.real, steps.imag = centred(np.diff(self.theta)), np.diff(self.r)
         steps[np.diff(self.arc) != 0] = 0
         return steps
 
