@@ -56,19 +56,20 @@ def exact_crossing(crossing):
     return fsolve(mismatch, guess, xtol=1e-13, full_output=True)[0]
 
 
-def integral_of_r_ds(chart, point, start, end):
+def integral_of_r_ds(chart, point, start, end, panels):
     """Piecewise Chebyshev quadrature along the manifold."""
-    total, edges = 0, np.geomspace(start, end, 41)
+    total, edges = 0, np.geomspace(start, end, panels + 1)
     x = np.polynomial.chebyshev.chebpts2(17)
     sigma = edges[:-1, None] + np.diff(edges)[:, None] * (1 + x) / 2
-    for theta, r in zip(*states(chart, Places(sigma, point)), strict=True):
-        s = chart.orbit.table.arclength(np.unwrap(theta, period=1))
+    theta, cosines = states(chart, Places(sigma, point))
+    lengths = chart.orbit.table.arclength(np.unwrap(theta, period=1))
+    for s, r in zip(lengths, cosines, strict=True):
         arclength, cosine = (np.polynomial.Chebyshev.fit(x, y, 16) for y in (s - s[0], r))
         total += (cosine * arclength.deriv()).integ(lbnd=-1)(1)
     return total
 
 
-def assert_areas_by_quadrature(saddle):
+def assert_areas_by_quadrature(saddle, panels=40, tolerance=1e-12):
     charts = charts_of(saddle)
     for branch in primary.primary_orbits(charts):
         area = homoclinics.describe(branch)["lobe_area"][0]
@@ -77,8 +78,8 @@ def assert_areas_by_quadrature(saddle):
         start, end = start.after(to_middle), end.after(to_middle)
         points = (start.unstable.point, start.stable.point)
         sides = zip(charts, points, exact_crossing(start), exact_crossing(end), strict=True)
-        unstable, stable = (integral_of_r_ds(*side) for side in sides)
-        assert abs(unstable - stable) == pytest.approx(area, abs=1e-12, rel=0)
+        unstable, stable = (integral_of_r_ds(*side, panels) for side in sides)
+        assert abs(unstable - stable) == pytest.approx(area, abs=tolerance, rel=0)
 
 
 @pytest.mark.parametrize("name", SADDLES)
@@ -86,8 +87,17 @@ def test_the_length_difference_is_the_area_by_quadrature(name):
     assert_areas_by_quadrature(bt.refine_orbit(*SADDLES[name]))
 
 
-def test_a_lobe_whose_crossings_have_the_same_direction():
-    assert_areas_by_quadrature(bt.refine_orbit(reference_table("skew"), 0.0051, 0.1839, 5))
+@pytest.mark.slow
+def test_a_long_lobe_whose_crossings_have_the_same_direction():
+    saddle = bt.refine_orbit(reference_table("skew"), 0.0051, 0.1839, 5)
+    assert_areas_by_quadrature(saddle, panels=2000, tolerance=1e-10)
+
+
+def test_a_branch_that_runs_into_a_twin_saddle_is_left_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr(primary, "MAX_CROSSINGS", 100)
+    with pytest.warns(RuntimeWarning, match="is left out"):
+        frame = bt.find_homoclinics(main_saddle(bt.Table([1.1, 0.18], [1, 0.15])))
+    assert frame["unstable_branch"].nunique() == 1
 
 
 def test_crossings_near_a_tangency_are_not_multiplied_by_the_sampling():

@@ -19,6 +19,8 @@ REACH = 0.12
 SADDLE_REACH = 0.5
 # It takes only chords whose own caps are at least this share of its cap.
 LEAST_CAP = 0.9
+# Nor does it reach further than this share of the way to the saddle, or it could take in the next
+# lap of a tail and become a second copy of the saddle.
 CLEARANCE = 0.15
 LOOPS_FOR_SADDLE_SIZE = 16
 FEWEST_LOOPS = 4
@@ -61,9 +63,7 @@ class Graph:
         kept = component == component[0]
         edges, number = kept[graph.source] & kept[graph.target], np.cumsum(kept) - 1
         if not keep[self.on_cycle].all() or edges.sum() <= self.period:
-            raise NotProved(
-                "no loop through the saddle fits into boxes that the checker can verify"
-            )
+            raise NotProved("no loop through the saddle fits into boxes that can be verified")
         ends = number[graph.source[edges]], number[graph.target[edges]]
         return Graph(self.period, self.point[kept], self.cap[:, kept], *ends, graph.birth[edges])
 
@@ -77,8 +77,6 @@ def merged_graph(points: Points, scale: float, boxes: int) -> Graph:
     closed = at_saddle[q::length] & at_saddle[q + length - 1 :: length]
     outside = np.flatnonzero(~at_saddle & np.r_[np.zeros(q, bool), np.repeat(closed, length)])
     tree = KDTree(points.position[:, outside].T, boxsize=1, balanced_tree=False)
-
-    # A box must not take in the next lap of a tail, or it would be a second copy of the saddle.
     clearance = CLEARANCE * np.abs(points.offset).max(axis=0)
 
     centres, last_loop = list(range(q)), -1
@@ -127,9 +125,8 @@ def _saddle_boxes(points: Points, cap: Floats) -> tuple[Floats, Booleans]:
     inside = (least <= share) & (share <= most)
     # A tail may dip in and out of the box as it leaves. Only its last exit counts.
     for order in (slice(None), slice(None, None, -1)):
-        loops, far = (
-            each[q:].reshape(-1, length)[:, order] for each in (inside, least > FAR * share)
-        )
+        loops = inside[q:].reshape(-1, length)[:, order]
+        far = least[q:].reshape(-1, length)[:, order] > FAR * share
         before_leaving = loops & ~np.logical_or.accumulate(far, axis=1)
         loops |= np.logical_or.accumulate(before_leaving[:, ::-1], axis=1)[:, ::-1]
     return share * cap[:, :q], inside

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,13 +16,25 @@ from billiard_tangles.tangles.excursions import Excursions, Hessian, saddle_angl
 SETTLING = 3.0
 # The share of the size at which H2 would lose all its margin that a box may take.
 LARGEST_SHARE = 0.55
+# The share of one bounce's margin that a box's long side may cost its thin side.
 CROSS_SHARE = 0.25
 # Loops are measured this many at a time, to bound the memory.
 BATCH = 256
 
 
-class Grid(NamedTuple):
-    """Arrays whose last two axes are the bounce and the orbit. See `Points` for their meaning."""
+@dataclass(frozen=True)
+class Framed:
+    """What is known of each chord. The arrays' last axes run over the chords.
+
+    Attributes:
+        exact: s, t and the rows of the frame, with all their digits.
+        frame: 2×2, with the unit unstable and stable vectors as its columns.
+        area: The frame's determinant, with all its digits even if the columns are nearly parallel.
+        stretch: The bounce takes each column to this multiple of the next chord's column.
+        looseness: See `looseness`.
+        cap: The largest half-widths of a box, along the two columns, that its orbit can bear.
+        noise: How far the chords are from being an orbit.
+    """
 
     exact: Any
     frame: Floats
@@ -34,36 +46,22 @@ class Grid(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Points:
-    """The saddle's q chords, then each loop's in turn. The last axis of every array is the chord.
+class Points(Framed):
+    """The saddle's `period` chords, and then the `loop_length` chords of each loop in turn.
 
     Attributes:
-        exact: s, t and the rows of the frame, with all their digits.
-        frame: 2×2, with the unit unstable and stable vectors as its columns.
-        area: The frame's determinant, with all its digits even if the columns are nearly parallel.
-        stretch: The bounce takes each column to this multiple of the next chord's column.
-        looseness: See `looseness`.
-        cap: The largest half-widths of a box, along the two columns, that its orbit can bear.
-        noise: How far the chords are from being an orbit.
+        position: (s, t) in doubles, in [0, 1).
         near: The nearest chord of the saddle.
         offset: (s, t) less that chord, with all its digits however small it is.
-        position: (s, t) in doubles, in [0, 1).
         following: The chord after this one. The last chord of a loop has none.
     """
 
-    period: int
-    loop_length: int
-    exact: Any
-    frame: Floats
-    area: Floats
-    stretch: Floats
-    looseness: Floats
-    cap: Floats
-    noise: Floats
     position: Floats
     near: Integers
     offset: Floats
     following: Integers
+    period: int
+    loop_length: int
 
     @property
     def precise(self) -> bool:
@@ -91,25 +89,33 @@ def points_of(loops: Excursions) -> Points:
         rows = np.arange(2 * rest + q + 2)
         theta = saddle_angles(saddle, level)[rows % q, None]
         still = Excursions(saddle, level, theta, rows[:1], rows[-1:], rows[:1])
-        parts = [[array[..., rest : rest + q, 0] for array in _grid(still)]]
+        parts = [[array[..., rest : rest + q, 0] for array in vars(_framed(still)).values()]]
         for columns in np.array_split(np.arange(len(loops)), math.ceil(len(loops) / BATCH)):
-            grid = _grid(loops.take(columns))
-            parts.append([_by_loop(array[..., margin:-margin, :]) for array in grid])
-        chords = Grid(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+            arrays = vars(_framed(loops.take(columns))).values()
+            parts.append([_by_loop(array[..., margin:-margin, :]) for array in arrays])
+        chords = Framed(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
         position = wrap(chords.exact[:2].astype(float))
         near = KDTree(position[:, :q].T, boxsize=1).query(position.T)[1]
         offset = chords.exact[:2] - chords.exact[:2, near]
         offset = (offset - np.rint(offset.astype(float))).astype(float)
     following = np.arange(1, len(near) + 1)
     following[q - 1] = 0
-    return Points(q, (len(near) - q) // len(loops), *chords, position, near, offset, following)
+    return Points(
+        **vars(chords),
+        position=position,
+        near=near,
+        offset=offset,
+        following=following,
+        period=q,
+        loop_length=(len(near) - q) // len(loops),
+    )
 
 
 def _by_loop(array: Any) -> Any:
     return array.swapaxes(-1, -2).reshape(*array.shape[:-2], -1)
 
 
-def _grid(loops: Excursions) -> Grid:
+def _framed(loops: Excursions) -> Framed:
     """Chord j joins rows j and j + 1. The last is dropped, as the bounce after it is unknown."""
     hessian = Hessian(loops)
     off, forward, backward = hessian.off, hessian.forward.pivot, hessian.backward.pivot[::-1]
@@ -126,7 +132,7 @@ def _grid(loops: Excursions) -> Grid:
     noise = residual + 2.0 ** (4 - loops.level.bits)
     leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
     cap = _caps(np.abs(stretch), loose[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))
-    return Grid(exact, frame[..., :-1, :], area[:-1], stretch, loose, cap, noise)
+    return Framed(exact, frame[..., :-1, :], area[:-1], stretch, loose, cap, noise)
 
 
 def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,9 @@ DEFAULT_BOXES = 4000
 # The graph is built with this many times the boxes that it keeps, from this many times the chords.
 SURPLUS, CHORDS_A_BOX = 2, 25
 FEWEST_LOOPS = 8
+# A crossing's frames are accurate enough in doubles only if its twist is this far above the noise.
+CLEAR_OF_NOISE = 1e4
+# The shares of their caps that the boxes may take, in the order tried.
 SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
 
 
@@ -58,14 +62,14 @@ def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
     saddle = charts.unstable.orbit
     crossings, wanted = None, 0
     for crossings, complete in growing_crossings(charts):
-        wanted = max(
-            FEWEST_LOOPS, CHORDS_A_BOX * max_boxes // (2 * DOUBLES.tail(saddle) + complete)
-        )
+        chords_a_loop = 2 * DOUBLES.tail(saddle) + complete
+        wanted = max(FEWEST_LOOPS, CHORDS_A_BOX * max_boxes // chords_a_loop)
         if len(crossings) >= wanted:
             break
     if crossings:
         found = polish(crossings.take(np.arange(min(wanted, len(crossings)))).excursions())
-        if (clear := found.converged & (np.abs(found.twist) > 1e4 * found.noise)).any():
+        clear = found.converged & (np.abs(found.twist) > CLEAR_OF_NOISE * found.noise)
+        if clear.any():
             yield found.excursions.take(np.flatnonzero(clear))
     loops = next(primary_orbits(charts)).excursions
     for level in LEVELS[max(1, LEVELS.index(loops.level)) :]:
@@ -84,6 +88,7 @@ def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> C
     graph = _busiest(graph, max_boxes)
     sizes = least_sizes(points, graph)[0]
 
+    # Even the thinnest box is then 2²⁴ units thick.
     unit_bits = 24 - math.floor(math.log2((sizes * np.abs(points.area[graph.point])).min()))
     with loops.level.in_force():
         boxes = _boxes(points.exact[:, graph.point], sizes, unit_bits)
@@ -100,12 +105,13 @@ def _busiest(graph: Graph, max_boxes: int) -> Graph:
     if len(graph.source) <= max_boxes:
         return graph
     used = traffic(graph)
-    threshold = np.sort(used)[-max_boxes - 1] * (1 + 1e-6)
-    while True:
-        try:
-            return graph.with_edges((used > threshold) | graph.on_cycle)
-        except NotProved:
-            threshold /= 1.5
+    ranked, count = np.sort(used)[::-1], max_boxes
+    while count < len(used):
+        # The edges of one unbranched stretch tie up to rounding, and must stay or go together.
+        with suppress(NotProved):
+            return graph.with_edges((used > ranked[count] * (1 + 1e-6)) | graph.on_cycle)
+        count += 1 + count // 8
+    return graph
 
 
 def _boxes(exact: Any, sizes: Floats, unit_bits: int) -> list[Box]:

@@ -33,7 +33,8 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     how much that area changed when the precision was last doubled.
 
     Raises NoSplitting if the manifolds coincide, ComputationError if their crossings cannot be
-    resolved, and ValueError if the orbit is not a saddle.
+    resolved, and ValueError if the orbit is not a saddle. If only one of the two unstable
+    branches is out of reach, it is left out with a RuntimeWarning.
     """
     check_saddle(orbit)
     branches = primary_orbits(charts_of(orbit))

@@ -4,6 +4,7 @@ A crossing is primary if the arcs of the two manifolds that lead to it meet nowh
 unstable branch is taken with the stable branch that it reaches first.
 """
 
+import warnings
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
@@ -20,6 +21,8 @@ from billiard_tangles.tangles.saddles import lap
 from billiard_tangles.tangles.separatrix import NUDGE, coincide, scan, sliding_guesses
 
 FINENESS = (1, 4, 16)
+MAX_CROSSINGS = 20_000
+_OUT_OF_REACH = "too far along the manifolds to reach within the budget of points"
 
 
 class Primaries(NamedTuple):
@@ -34,22 +37,38 @@ class Primaries(NamedTuple):
 
 
 def primary_orbits(charts: Charts) -> Iterator[Primaries]:
-    """One entry for each unstable branch. A negative multiplier makes its two branches one."""
+    """One entry for each unstable branch. A negative multiplier makes its two branches one.
+
+    A branch that runs almost straight into another saddle may cross nothing within the budget.
+    It is left out with a warning, unless no branch is left.
+    """
     fronts = cache(partial(_fronts, charts))
-    for branch in range(len(fronts(FINENESS[0]))):
-        yield _resolve(fronts(fineness)[branch] for fineness in FINENESS)
+    if not fronts(FINENESS[0]):
+        raise ComputationError(f"the primary crossings are {_OUT_OF_REACH}")
+    for sign in _signs(charts):
+        if sign in fronts(FINENESS[0]):
+            yield _resolve(fronts(each)[sign] for each in FINENESS if sign in fronts(each))
+        else:
+            message = f"unstable branch {sign:+d} is left out: its crossings are {_OUT_OF_REACH}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-def _fronts(charts: Charts, fineness: int) -> list[Crossings]:
-    """The primary crossings of the grown curves, on each unstable branch."""
+def _signs(charts: Charts) -> tuple[int, ...]:
+    return (1, -1) if charts.unstable.orbit._multiplier_sign > 0 else (1,)
+
+
+def _fronts(charts: Charts, fineness: int) -> dict[int, Crossings]:
+    """The primary crossings of the grown curves, by the sign of the unstable branch."""
+    fronts: dict[int, Crossings] = {}
     for crossings, complete in growing_crossings(charts, fineness):
-        branches = _by_branch(crossings)
-        enough = complete - lap(charts.unstable.orbit)
-        if all(len(branch) and branch.transit.min() <= enough for branch in branches):
-            return [_front(_with_first_partner(branch)) for branch in branches]
-    raise ComputationError(
-        "the manifolds grew past the budget of points before all primary crossings were in reach"
-    )
+        crossings = _on_first_arc(crossings)
+        for sign in set(_signs(charts)) - set(fronts):
+            branch = crossings.take(crossings.unstable.sigma * sign > 0)
+            if len(branch) and branch.transit.min() + lap(charts.unstable.orbit) <= complete:
+                fronts[sign] = _front(_with_first_partner(branch))
+        if len(fronts) == len(_signs(charts)) or len(crossings) > MAX_CROSSINGS:
+            break
+    return fronts
 
 
 def _on_first_arc(crossings: Crossings) -> Crossings:
@@ -59,12 +78,6 @@ def _on_first_arc(crossings: Crossings) -> Crossings:
     if saddle._multiplier_sign > 0:
         return crossings
     return crossings.after(np.where(crossings.unstable.sigma < 0, saddle.period, 0))
-
-
-def _by_branch(crossings: Crossings) -> list[Crossings]:
-    crossings = _on_first_arc(crossings)
-    signs = (1, -1) if crossings.charts.unstable.orbit._multiplier_sign > 0 else (1,)
-    return [crossings.take(crossings.unstable.sigma * sign > 0) for sign in signs]
 
 
 def _with_first_partner(branch: Crossings) -> Crossings:
