@@ -135,7 +135,7 @@ def frequency_bar(figure: Figure | SubFigure, axes: Any, *, faded: bool) -> None
     """Add one colour bar beside one axis or several."""
     colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
     rows = len({ax.get_position().y0 for ax in np.ravel(axes)})
-    label = "frequency (grey: chaotic)"
+    label = "frequency (pale grey: chaotic)"
     figure.colorbar(colours, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
 
 

@@ -9,9 +9,9 @@ from billiard_tangles.storage.tabular import Column, write_table
 COLUMNS = (
     Column("period", "Period", "d"),
     Column("winding", "Winding", "d"),
-    Column("theta", "θ", ".6f"),
-    Column("r", "r", ".6f", latex="$r$"),
-    Column("length", "Length", ".6f"),
+    Column("theta", "θ", ".5f"),
+    Column("r", "r", ".5f", latex="$r$"),
+    Column("length", "Length", ".5f"),
     Column("stability", "Stability"),
     Column("residue", "Residue", ".3e"),
     Column("origin", "Origin"),

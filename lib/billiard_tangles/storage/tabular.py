@@ -16,7 +16,7 @@ from billiard_tangles.storage.files import atomic_path
 
 Row = Mapping[str, Any]
 
-ROWS_ON_A_PAGE = 40
+ROWS_ON_A_PAGE = 30
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf")
 _GREEK = "αβγδεζηθικλμνξπρστυφχψω"
 _GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
@@ -97,7 +97,7 @@ def latex_table(rows: Sequence[Row], columns: Sequence[Column], caption: str) ->
     head = [r"\hline", " & ".join(headings) + r" \\", r"\hline"]
     body = [" & ".join(_latex_cell(row, column) for column in shown) + r" \\" for row in rows]
     title = rf"\caption{{{escape_latex(caption)}}}"
-    size = r"\footnotesize\setlength{\tabcolsep}{3pt}"
+    size = r"\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}"
     if len(rows) > ROWS_ON_A_PAGE:
         start = [r"% Needs \usepackage{longtable}", "{" + size, rf"\begin{{longtable}}{{{layout}}}"]
         start += [title + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
@@ -138,7 +138,9 @@ def _rounded(row: Row, column: Column) -> str:
     if isinstance(value, str) or not column.number_format:
         return str(value)
     text = format(value, column.number_format)
-    return text.removeprefix("-") if _NUMBER.fullmatch(text) and float(text) == 0 else text
+    if _NUMBER.fullmatch(text) and float(text) == 0:
+        return "0" if "e" in text else text.removeprefix("-")
+    return text
 
 
 def _latex_cell(row: Row, column: Column) -> str:
