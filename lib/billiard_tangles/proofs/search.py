@@ -68,10 +68,10 @@ def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
             break
     if crossings:
         found = polish(crossings.take(np.arange(min(wanted, len(crossings)))).excursions())
-        clear = found.converged & (np.abs(found.twist) > CLEAR_OF_NOISE * found.noise)
+        clear = found.converged & (np.abs(found.twist) > CLEAR_OF_NOISE * DOUBLES.noise)
         if clear.any():
             yield found.excursions.take(np.flatnonzero(clear))
-    loops = next(primary_orbits(charts)).excursions
+    loops = next(primary_orbits(charts, widest_first=True)).excursions
     for level in LEVELS[max(1, LEVELS.index(loops.level)) :]:
         loops = polish(loops.at(level)).excursions
         yield loops

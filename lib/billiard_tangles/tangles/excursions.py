@@ -4,7 +4,6 @@ Everything here works on many orbits at once, one to a column, and on doubles or
 """
 
 import math
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -32,6 +31,16 @@ class Level(NamedTuple):
 
     bits: int
     depth: float
+
+    @property
+    def tolerance(self) -> float:
+        """The error in the law of reflection at which Newton's method stops."""
+        return max(self.depth**2, 2.0 ** (7 - self.bits))
+
+    @property
+    def noise(self) -> float:
+        """A generous bound on what rounding and the finite tails do to a gap or a twist."""
+        return 100 * self.tolerance
 
     def in_force(self) -> AbstractContextManager[Any]:
         return ctx.workprec(self.bits)
@@ -83,17 +92,16 @@ class Excursions:
         before = cycle[(self.first - steps[::-1]) % len(cycle)]
         return np.concatenate([before, self.theta, cycle[(self.last + steps) % len(cycle)]])
 
-    def surplus(self, of_chords: Callable[[Any], Any]) -> Any:
+    def surplus(self, along: Any, sides: Any) -> Any:
         """How much more than the saddle each orbit gathers of some quantity, such as length.
 
-        `of_chords` gives it for each chord along the rows of θ. Longer tails change nothing.
+        `along` gives it on the chords of `padded(1)`, and `sides` on the saddle's own chords.
+        Longer tails change nothing.
         """
-        cycle = saddle_angles(self.saddle, self.level)
-        sides = of_chords(np.append(cycle, cycle[0]))
         mean = sides.sum() / len(sides)
         lead = np.cumsum(sides - mean)  # of the saddle over its mean pace, on reaching point j + 1
         start, end = (self.first - 2) % len(sides), self.last % len(sides)
-        return (of_chords(self.padded(1)) - mean).sum(axis=0) + lead[start] - lead[end]
+        return (along - mean).sum(axis=0) + lead[start] - lead[end]
 
     def at(self, level: Level) -> "Excursions":
         """The same guesses in the numbers of a finer level, with tails that reach its depth."""
@@ -190,15 +198,14 @@ class Hessian:
 
 
 class Polished(NamedTuple):
-    """Where Newton's method ended. `gap` and `twist` are those at the pin, over a typical entry of
-    the Hessian, and `noise` bounds generously what rounding and the finite tails do to them.
+    """Where Newton's method ended. `gap` and `twist` are those at the pin, divided by a
+    typical entry of the Hessian.
     """
 
     excursions: Excursions
     converged: Booleans
     gap: Floats
     twist: Floats
-    noise: float
 
 
 def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
@@ -208,7 +215,7 @@ def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
     other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
     """
     level, theta = guesses.level, guesses.theta.copy()
-    tolerance = max(level.depth**2, 2.0 ** (7 - level.bits))
+    tolerance = level.tolerance
     typical = (2 * np.pi) ** 2 * table_size(guesses.saddle.table)
     converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
     gap, twist = np.zeros((2, len(guesses)))
@@ -229,4 +236,4 @@ def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
             active = active[~converged[active] & (error < 1)]
             if not active.size:
                 break
-    return Polished(replace(guesses, theta=theta), converged, gap, twist, 100 * tolerance)
+    return Polished(replace(guesses, theta=theta), converged, gap, twist)

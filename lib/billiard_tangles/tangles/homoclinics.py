@@ -16,6 +16,7 @@ from billiard_tangles.tangles.excursions import (
     Hessian,
     chords_along,
     polish,
+    saddle_angles,
 )
 from billiard_tangles.tangles.primary import Primaries, primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle
@@ -85,7 +86,9 @@ def measure(excursions: Excursions) -> Measures:
     with excursions.level.in_force():
         hessian = Hessian(excursions)
         # Two neighbouring primary orbits differ in length by the area of the lobe between them.
-        action = excursions.surplus(lambda theta: chords_along(excursions, theta).length)
+        cycle = saddle_angles(excursions.saddle, excursions.level)
+        sides = chords_along(excursions, np.append(cycle, cycle[0]))
+        action = excursions.surplus(hessian.chords.length, sides.length)
         lobe_area = np.abs((np.roll(action, -1) - action).astype(float))
         momentum_slope = (hessian.forward.pivot - hessian.chords.d11[1:]).astype(float)
     boundary = excursions.saddle.table._boundary

@@ -18,7 +18,7 @@ from billiard_tangles.tangles.crossings import Charts, Crossings, growing_crossi
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, polish
 from billiard_tangles.tangles.places import Places, states
 from billiard_tangles.tangles.saddles import lap
-from billiard_tangles.tangles.separatrix import NUDGE, coincide, scan, sliding_guesses
+from billiard_tangles.tangles.separatrix import NUDGE, coincide, rough_gap, scan, sliding_guesses
 
 FINENESS = (1, 4, 16)
 MAX_CROSSINGS = 20_000
@@ -36,16 +36,21 @@ class Primaries(NamedTuple):
     excursions: Excursions
 
 
-def primary_orbits(charts: Charts) -> Iterator[Primaries]:
+def primary_orbits(charts: Charts, *, widest_first: bool = False) -> Iterator[Primaries]:
     """One entry for each unstable branch. A negative multiplier makes its two branches one.
 
     A branch that runs almost straight into another saddle may cross nothing within the budget.
-    It is left out with a warning, unless no branch is left.
+    It is left out with a warning, unless no branch is left. With `widest_first`, the branch that
+    splits most comes first, since it is by far the cheapest.
     """
     fronts = cache(partial(_fronts, charts))
     if not fronts(FINENESS[0]):
         raise ComputationError(f"the primary crossings are {_OUT_OF_REACH}")
-    for sign in _signs(charts):
+    signs = _signs(charts)
+    if widest_first:
+        widths = {sign: rough_gap(front) for sign, front in fronts(FINENESS[0]).items()}
+        signs = tuple(sorted(widths, key=lambda sign: -widths[sign]))
+    for sign in signs:
         if sign in fronts(FINENESS[0]):
             yield _resolve(fronts(each)[sign] for each in FINENESS if sign in fronts(each))
         else:
@@ -89,7 +94,9 @@ def _with_first_partner(branch: Crossings) -> Crossings:
     first = transit.argmin()
     early = transit < transit[first] + lap(branch.charts.unstable.orbit)
     branch = branch.take((point == point[first]) & (sigma * sigma[first] > 0) & early)
-    turns = branch.balanced().excursions().surplus(lambda theta: np.diff(theta, axis=0) % 1)
+    orbits = branch.balanced().excursions()
+    cycle = orbits.saddle.theta
+    turns = orbits.surplus(np.diff(orbits.padded(1), axis=0) % 1, (np.roll(cycle, -1) - cycle) % 1)
     return branch.take(np.abs(turns - turns[branch.transit.argmin()]) < 0.5)
 
 
@@ -127,7 +134,7 @@ def _by_scanning(seed: Crossings) -> Primaries:
             if found := _polished(zeros, level):
                 return found
             raise ComputationError("Newton's method did not converge to the primary crossings")
-    raise NoSplitting(f"the separatrices coincide to within about {level.depth**2:.0e}")
+    raise NoSplitting(f"the separatrices coincide to within about {level.noise:.0e}")
 
 
 def _alternates(front: Crossings) -> bool:
@@ -148,7 +155,7 @@ def _polished(front: Crossings, level: Level) -> Primaries | None:
     spacing = np.diff(phase, append=phase[0] + lap(front.charts.unstable.orbit))
     guesses, velocity = sliding_guesses(front.balanced())
     found = polish(polish(guesses, pinned=True).excursions.at(level))
-    if not (found.converged & (np.abs(found.twist) > found.noise)).all():
+    if not (found.converged & (np.abs(found.twist) > level.noise)).all():
         return None
     pins = [each.at_pin(each.theta).astype(float) for each in (guesses, found.excursions)]
     strayed = np.abs(centred(pins[1] - pins[0]) / velocity)

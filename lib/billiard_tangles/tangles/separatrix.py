@@ -12,7 +12,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.tangles.crossings import Crossings
-from billiard_tangles.tangles.excursions import DOUBLES, Excursions, Level, polish
+from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, polish
 from billiard_tangles.tangles.saddles import lap
 
 FIRST_SAMPLES = 8
@@ -41,6 +41,14 @@ def coincide(seed: Crossings) -> bool:
     travel = np.abs(velocity) * lap(guesses.saddle)
     near = np.abs(found.excursions.theta - guesses.theta) < CLOSENESS * travel
     return bool(found.converged.all() and near.all())
+
+
+def rough_gap(front: Crossings) -> float:
+    """The order of the gap between the manifolds, from two phases in the first level of Arb."""
+    seed = front.take([0])
+    guesses, _ = sliding_guesses(_slid(seed, _first_phases(seed)[:2]).balanced())
+    rough = polish(guesses, pinned=True).excursions
+    return float(np.nan_to_num(np.abs(polish(rough.at(LEVELS[1]), pinned=True).gap)).max())
 
 
 def scan(seed: Crossings, level: Level) -> Crossings | None:
@@ -80,7 +88,7 @@ def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, floa
     if not found.converged.all():
         raise ComputationError("the gap between the manifolds could not be followed over a lap")
     bend = np.abs(found.twist * velocity**2).max()
-    return found.gap * velocity, bend, np.abs(found.gap).max() > found.noise
+    return found.gap * velocity, bend, np.abs(found.gap).max() > level.noise
 
 
 def _first_phases(seed: Crossings) -> Floats:
