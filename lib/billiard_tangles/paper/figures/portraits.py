@@ -55,7 +55,8 @@ def draw_tangles(
         for saddle in saddles:
             manifolds(saddle, linewidth=0.4, ax=ax)
         periods = sorted({saddle.orbit.period for saddle in saddles})
-        title = f"Table {name}: {len(saddles)} saddles, of periods {', '.join(map(str, periods))}"
+        shown = f"{len(saddles)} saddles, of periods {', '.join(map(str, periods))}"
+        title = f"Table {name}: {shown if saddles else 'no row of the appendix gave a saddle'}"
         if len(panels) > 1:
             title_panel(ax, index, title)
         else:
