@@ -8,11 +8,11 @@ rule prove_main_saddle:
         f"{LOGS}/prove_main_saddle/{{table}}.log",
     params:
         table=table_spec,
-        max_boxes=4000,
+        max_boxes=settings.proofs.max_boxes,
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(30),
+        mem_mb=memory(600 + settings.proofs.max_boxes / 20),
+        runtime=minutes(10 + settings.proofs.max_boxes / 200),
     shell:
         RUN_STEP
 

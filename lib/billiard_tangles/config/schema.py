@@ -8,7 +8,12 @@ from pydantic import Field, field_validator, model_validator
 
 from billiard_tangles.config.fields import DISTINCT_NAMES, Name, Section
 from billiard_tangles.config.paper import PaperSettings
-from billiard_tangles.config.stages import CatalogSettings, ManifoldSettings, PhaseSpaceSettings
+from billiard_tangles.config.stages import (
+    CatalogSettings,
+    ManifoldSettings,
+    PhaseSpaceSettings,
+    ProofSettings,
+)
 from billiard_tangles.config.sweeps import SweepSettings
 from billiard_tangles.config.tables import TableSettings
 
@@ -25,6 +30,7 @@ class Settings(Section):
     phase_space: PhaseSpaceSettings = Field(default_factory=PhaseSpaceSettings)
     catalog: CatalogSettings = Field(default_factory=CatalogSettings)
     manifolds: ManifoldSettings = Field(default_factory=ManifoldSettings)
+    proofs: ProofSettings = Field(default_factory=ProofSettings)
     paper: PaperSettings | None = None
 
     @field_validator("tables", "sweeps", mode="before")

@@ -50,3 +50,9 @@ class ManifoldSettings(Section):
 
     max_gap: Annotated[float, between(0, 0.25)] | None = None
     max_points: Annotated[int, whole(1_000, limits.MAX_CURVE_POINTS)] | None = None
+
+
+class ProofSettings(Section):
+    """The size of each table's main certificate. More boxes prove more entropy."""
+
+    max_boxes: Annotated[int, whole(1, limits.MAX_BOXES)] = 4000

@@ -51,6 +51,7 @@ def _configure_logging() -> None:
     terminal = logging.StreamHandler()
     terminal.addFilter(lambda record: record.levelno == logging.WARNING)
     logger.addHandler(terminal)
+    logging.getLogger("py.warnings").addHandler(terminal)
     logger.setLevel(logging.INFO)
 
 
