@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
@@ -19,6 +19,7 @@ from billiard_tangles.orbits.action import Chords, chords_between
 from billiard_tangles.orbits.orbit import Orbit, Stability
 from billiard_tangles.orbits.precise_action import Balls, midpoints, precise_jets
 from billiard_tangles.orbits.tridiagonal import Valley, valley_of
+from billiard_tangles.precision import precision
 from billiard_tangles.table import Table
 
 FIRST_BITS = 256
@@ -55,7 +56,7 @@ def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
     pin = polygons.softest_vertex(table, theta)
     floor, residue = _slide(table, midpoints(polygons.with_pin(theta, pin)), bits)
     isolated = not (floor.flat and _is_family(table, floor))
-    with ctx.workprec(floor.bits):
+    with precision(floor.bits):
         orbit = _describe(table, floor, residue, isolated)._starting_at(-1 - pin)
         length = floor.chords.length.sum().mid()
     if polygons.least_period(orbit.theta, 1e-11) < orbit.period:
@@ -77,7 +78,7 @@ def degenerate_index(orbit: Orbit, repeats: int) -> int:
     for side in (-1e-8, 1e-8):
         moved = midpoints([*theta[:-1], theta[-1] + side])
         floor = descend(orbit.table, moved, FIRST_BITS, 1e-3)
-        with ctx.workprec(floor.bits):
+        with precision(floor.bits):
             signs += 1 if _residue(floor) > 0 else -1
     return signs // 2
 
@@ -85,7 +86,7 @@ def degenerate_index(orbit: Orbit, repeats: int) -> int:
 def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
     """With the pin fixed, reach the valley's floor, where W″ has that relative accuracy."""
     for _ in range(MAX_DESCENTS):
-        with ctx.workprec(bits):
+        with precision(bits):
             jets = precise_jets(table, theta)
             chords = chords_between(jets, np.roll(jets, -1, axis=1))
             gradient = midpoints(chords.d1 + np.roll(chords.d2, 1))
@@ -120,7 +121,7 @@ def _slide(table: Table, theta: Balls, bits: int) -> tuple[Floor, arb]:
         if floor.flat:
             return floor, arb(0)
         valley, bits = floor.valley, floor.bits
-        with ctx.workprec(bits):
+        with precision(bits):
             limit = 0.1 / len(theta) / _largest([1, *valley.lag])
             newton = -valley.slope.mid() / valley.curvature.mid()
             step = newton if abs(newton) < limit else limit if newton > 0 else -limit

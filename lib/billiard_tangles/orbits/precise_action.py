@@ -1,7 +1,7 @@
 """Chords in Arb, on the table whose coefficients are exactly the decimals that the user wrote.
 
 Vectors are NumPy arrays of `arb` objects. Everything works at the precision in force, so call it
-inside `with flint.ctx.workprec(bits)`.
+inside `with precision(bits)`.
 """
 
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from flint import acb, arb, arb_mat, ctx
 from numpy.typing import NDArray
 
 from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.precision import precision
 from billiard_tangles.table import Table
 
 Balls = NDArray[np.object_]
@@ -48,7 +49,7 @@ def _jet_weights(table: Table, bits: int) -> arb_mat:
     """The matrix that takes (cos 2πθ, sin 2πθ, cos 4πθ, …) to a jet."""
     names = ("x_cos", "x_sin", "y_cos", "y_sin")
     rows = []
-    with ctx.workprec(bits):
+    with precision(bits):
         for k, decimals in enumerate(zip(*(table._decimals[n] for n in names), strict=True), 1):
             xc, xs, yc, ys = map(arb, decimals)
             w = 2 * k * arb.pi()

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses.form import FORMAT, VERSION, Claim
 from billiard_tangles.storage.files import atomic_path
@@ -19,7 +20,10 @@ class Certificate:
     """
 
     def __init__(self, data: bytes) -> None:
-        self._claim = checker.check(data)
+        with ARB_LOCK:
+            self._claim = checker.check(data)
+            self._bound = checker.entropy_bound(self._claim)
+            self._theorem = checker.theorem(self._claim)
         self._data = data
 
     @property
@@ -46,12 +50,12 @@ class Certificate:
         return isinstance(other, Certificate) and self._claim == other._claim
 
     def __str__(self) -> str:
-        return checker.theorem(self._claim)
+        return self._theorem
 
     def __repr__(self) -> str:
         return (
             f"<certificate of chaos: period {self.period}, {len(self._claim.boxes):,} boxes, "
-            f"entropy at least {checker.entropy_bound(self._claim)}>"
+            f"entropy at least {self._bound}>"
         )
 
 

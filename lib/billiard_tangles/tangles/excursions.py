@@ -10,7 +10,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import ctx
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
@@ -20,6 +19,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import descend
 from billiard_tangles.orbits.polygons import table_size
 from billiard_tangles.orbits.precise_action import midpoints, precise_jets
+from billiard_tangles.precision import precision
 
 MAX_ROWS = 16_000
 MAX_NEWTON_STEPS = 40
@@ -43,7 +43,7 @@ class Level(NamedTuple):
         return 100 * self.tolerance
 
     def in_force(self) -> AbstractContextManager[Any]:
-        return ctx.workprec(self.bits)
+        return precision(self.bits)
 
     def exact(self, values: Any) -> Any:
         """Doubles, or balls with their radii dropped."""
@@ -127,7 +127,7 @@ def saddle_angles(saddle: Orbit, level: Level) -> Any:
     if level is DOUBLES:
         return saddle.theta
     bits = 2 * level.bits
-    with ctx.workprec(bits):
+    with precision(bits):
         theta = midpoints(saddle.theta)
         for _ in range(level.bits.bit_length() - 4):
             floor = descend(saddle.table, theta, bits, 1e-3)
