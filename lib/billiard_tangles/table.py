@@ -180,6 +180,11 @@ class Table:
         return f"Table({', '.join(arguments + ['allow_nonconvex=True'] * self._allow_nonconvex)})"
 
 
+def check_table(table: object) -> None:
+    if not isinstance(table, Table):
+        raise ValueError(f"table must be a Table, such as paper_table('A'), not {table!r:.60}")
+
+
 def paper_table(name: str) -> Table:
     """Table "A", "B", "C", "D" or "E" of *Dynamics of perturbed elliptical billiard tables*."""
     if not isinstance(name, str) or name not in _PAPER_TABLES:

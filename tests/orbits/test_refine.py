@@ -145,3 +145,13 @@ def test_an_orbit_is_a_frozen_value():
         orbit.length = 1
     with pytest.raises(ValueError, match="read-only"):
         orbit.theta[0] = 0
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_a_close_guess_keeps_its_orbit_where_doubles_see_no_slope(whole):
+    table = bt.Table([1, 0, 0, 1e-5], [1, 0, 0, 1e-5])
+    for orbit in bt.birkhoff_orbits(table, 1, 5):
+        theta, r = (orbit.theta, orbit.r) if whole else (orbit.theta[0], orbit.r[0])
+        found = bt.refine_orbit(table, theta + 1e-7, r, 5)
+        assert found.stability == orbit.stability
+        assert circular_distance(found.theta, orbit.theta).max() < 1e-12

@@ -11,7 +11,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, polish
 from billiard_tangles.orbits.poncelet import rotating_family
 from billiard_tangles.orbits.ring import Ring
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, check_table
 
 
 def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orbit]:
@@ -21,6 +21,7 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
     coprime. Where the rotation is a continuous family, as on an ellipse, both are the same member
     of it, with `isolated` false.
     """
+    check_table(table)
     period = whole_number("period", period, 2, MAX_PERIOD)
     winding = whole_number("winding", winding, 1, period - 1)
     common = math.gcd(winding, period)

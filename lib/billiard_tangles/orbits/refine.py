@@ -6,11 +6,12 @@ from numpy.typing import ArrayLike
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, check_table
 
 
 def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> Orbit:
@@ -19,12 +20,12 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     The guess is one state (θ, r), or two arrays with all `period` states in order. A strongly
     unstable orbit needs them all. The result starts at its point nearest the first guessed state.
     """
+    check_table(table)
     period = whole_number("period", period, 2, MAX_PERIOD)
     theta, r = _checked_guess(theta, r, period)
     guesses = theta[None] if len(theta) == period else _shots(table, theta[0], r[0], period)
-    ends, converged = polygons.solve(table, guesses)
     orbits, reason = [], "Newton's method did not converge. Try a closer guess, or all the points"
-    for polygon in polygons.distinct(ends[converged]):
+    for polygon in _critical_polygons(table, guesses):
         try:
             orbits.append(polish(table, polygon).orbit)
         except ComputationError as error:
@@ -42,23 +43,33 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     return best._starting_at(int(distances(best).argmin()))
 
 
+def _critical_polygons(table: Table, guesses: Floats) -> list[Floats]:
+    """Where Newton's method goes from each guess, as far as doubles can tell.
+
+    Along a flat valley its steps are rounding noise, and land on any orbit. There the first vertex
+    is held at the guess, and the slide is left to `polish`.
+    """
+    held, settled = polygons.solve(table, np.roll(guesses, -1, axis=1), pinned=True)
+    flat = [
+        ok and polygons.is_flat(polygons.measure(table, p)[1])
+        for p, ok in zip(held, settled, strict=True)
+    ]
+    ends, converged = polygons.solve(table, guesses)
+    return polygons.distinct(np.concatenate([np.roll(held[flat], 1, axis=1), ends[converged]]))
+
+
 def _checked_guess(theta: ArrayLike, r: ArrayLike, period: int) -> tuple[Floats, Floats]:
-    theta, r = np.atleast_1d(theta), np.atleast_1d(r)
-    if theta.dtype.kind not in "fiu" or r.dtype.kind not in "fiu":
-        raise ValueError("the guess must be real numbers")
-    if theta.shape not in ((1,), (period,)) or r.shape not in ((1,), theta.shape):
+    shapes = np.atleast_1d(theta).shape, np.atleast_1d(r).shape
+    if shapes[0] not in ((1,), (period,)) or shapes[1] not in ((1,), shapes[0]):
         raise ValueError(
             f"the guess must be one point or all {period} points, "
-            f"but theta has shape {theta.shape} and r has shape {r.shape}"
+            f"but theta has shape {shapes[0]} and r has shape {shapes[1]}"
         )
-    if not (np.isfinite(theta).all() and np.isfinite(r).all()):
-        raise ValueError("the guess must be finite, but it holds NaN or infinity")
-    if not (np.abs(r) < 1).all():
-        raise ValueError("r must lie strictly between -1 and 1: a tangent ray does not bounce")
-    theta = wrap(theta.astype(float))
+    theta, r = checked_states(np.atleast_1d(theta), r)
+    theta = wrap(theta)
     if len(theta) > 1 and (theta == np.roll(theta, 1)).any():
         raise ValueError("two successive points of the guess have the same theta")
-    return theta, r.astype(float)
+    return theta, r
 
 
 def _shots(table: Table, theta: float, r: float, period: int) -> Floats:

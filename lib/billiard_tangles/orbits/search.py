@@ -14,7 +14,7 @@ from billiard_tangles.orbits.findings import Findings
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.poncelet import librating_families
 from billiard_tangles.progress import progress
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, check_table
 
 FAILED = "failed"
 UNFINISHED = "unfinished census"
@@ -29,6 +29,7 @@ def find_orbits(
     and a census of all orbits up to `census_period`, whose random starts come from `seed`.
     `Catalog.searches` says how far each part can be trusted to be complete.
     """
+    check_table(table)
     max_period = whole_number("max_period", max_period, 2, MAX_CATALOG_PERIOD)
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
     seed = whole_number("seed", seed, 0, 2**63 - 1)

@@ -11,7 +11,7 @@ from billiard_tangles.bounce.flight import Flight, in_batches, legs
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, check_table
 
 CHAOS_DIGITS = 4.2
 MOST_DIGITS = 16.0
@@ -43,6 +43,7 @@ def classify(
 
     The variables have the broadcast shape of θ and r.
     """
+    check_table(table)
     bounces = whole_number("bounces", bounces, LEAST_BOUNCES, MAX_BOUNCES)
     chaos_digits = positive_number("chaos_digits", chaos_digits)
     theta, r = checked_states(theta, r)

@@ -71,7 +71,7 @@ def orbits(orbits: Orbit | Iterable[Orbit] | Catalog, *, ax: Axes | None = None)
     Hyperbolic points are black dots, elliptic ones white dots, and parabolic ones squares. Each
     kind is labelled for `ax.legend()`.
     """
-    chosen = _as_orbits(orbits)
+    chosen = as_orbits(orbits)
     ax = phase_axes(ax)
     points = sum(orbit.period for orbit in chosen)
     size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
@@ -195,7 +195,7 @@ def _overlapping_slices(count: int) -> list[slice]:
     return [slice(start, start + POINTS_IN_A_LINE + 1) for start in starts]
 
 
-def _as_orbits(source: Any) -> list[Orbit]:
+def as_orbits(source: Any) -> list[Orbit]:
     if isinstance(source, Mapping):
         source = source.values()
     chosen = list(source) if isinstance(source, Iterable) else [source]

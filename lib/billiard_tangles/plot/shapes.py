@@ -10,24 +10,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from billiard_tangles.plot.phase_space import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
 
 if TYPE_CHECKING:
     from billiard_tangles.arrays import Floats
+    from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.orbits.orbit import Orbit
     from billiard_tangles.table import Table
 
 OUTLINE_POINTS = 2049
 
 
-def table(table: Table, *, orbits: Iterable[Orbit] = (), ax: Axes | None = None) -> Axes:
+def table(
+    table: Table, *, orbits: Orbit | Iterable[Orbit] | Catalog = (), ax: Axes | None = None
+) -> Axes:
     """Draw the boundary, and the chords of any periodic orbits. Return the axis.
 
     A hyperbolic orbit is solid and any other is dashed. Each is labelled for `ax.legend()`.
     """
     if not hasattr(table, "position"):
         raise ValueError(f"expected a Table, not {type(table).__name__}")
-    orbits = list(orbits)
+    orbits = as_orbits(orbits)
     if any(orbit.table != table for orbit in orbits):
         raise ValueError("every orbit must belong to the table that is drawn")
     ax = axis_or_new(ax)

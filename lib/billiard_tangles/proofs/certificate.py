@@ -39,7 +39,7 @@ class Certificate:
     @property
     def entropy_lower_bound(self) -> float:
         """The topological entropy per bounce is at least this. It is rounded down to six digits."""
-        return float(checker.entropy_bound(self._claim))
+        return float(self._bound)
 
     def save(self, path: str | Path) -> None:
         """Write the JSON file that `billiard-tangles verify` checks and `load` reads."""

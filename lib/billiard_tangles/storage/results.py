@@ -1,5 +1,6 @@
 """Opening any stored result."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ def load(path: PathLike) -> Any:
 
     Where the workflow stored why a computation failed, this raises that error again.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"expected the path of a result, not {path!r:.60}")
     path = Path(path)
     if path.suffix == ".csv":
         return _load_csv(path)
