@@ -2,9 +2,9 @@ import atexit
 
 from billiard_tangles.pipeline.closing import say_where_results_are
 from billiard_tangles.pipeline.rules import connect_steps
-from billiard_tangles.pipeline.session import start_session
+from billiard_tangles.pipeline.startup import start_run
 
-settings = start_session(workflow)
+settings = start_run(workflow)
 
 
 report: "workflow/report/workflow.rst"

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles.files import atomic_path
 from billiard_tangles.manifolds.saddle import manifolds_of_period
 from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.files import atomic_path
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.storage.portraits import save_portrait

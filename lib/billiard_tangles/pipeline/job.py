@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.files import atomic_path
 from billiard_tangles.source_hash import source_hash
-from billiard_tangles.storage.files import atomic_path
 
 STAMP_VERSION = 1
 STAMP_FOLDER = ".stamps"

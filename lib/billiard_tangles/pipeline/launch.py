@@ -13,7 +13,7 @@ from snakemake.settings.enums import Quietness
 from snakemake.utils import available_cpu_count
 
 from billiard_tangles.pipeline.bundle import PROFILES, SNAKEFILE
-from billiard_tangles.pipeline.session import CONFIG_FILES_KEY
+from billiard_tangles.pipeline.startup import CONFIG_FILES_KEY
 
 # The greedy scheduler needs no solver process before each round of jobs.
 DEFAULTS = [

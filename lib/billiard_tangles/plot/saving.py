@@ -6,8 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from billiard_tangles.files import atomic_path
 from billiard_tangles.plot.style import PAGE_WIDTH, house_style
-from billiard_tangles.storage.files import atomic_path
 from billiard_tangles.version import __version__
 
 _MAKER = f"billiard-tangles {__version__}"

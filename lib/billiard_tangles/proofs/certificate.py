@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.files import atomic_path
 from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses.form import FORMAT, VERSION, Claim
-from billiard_tangles.storage.files import atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 

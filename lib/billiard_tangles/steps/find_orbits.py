@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.files import atomic_path
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.catalogs import save_catalog
-from billiard_tangles.storage.files import atomic_path
 from billiard_tangles.table import Table
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.files import atomic_path
 from billiard_tangles.limits import MAX_COEFFICIENT_DIGITS
 from billiard_tangles.progress import progress
-from billiard_tangles.storage.files import atomic_path
 from billiard_tangles.table import Table
 
 # For each list of coefficients, each entry's value at 0 and its rate of change, as decimals.

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.storage.files import PathLike, atomic_path
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
 from billiard_tangles.table import Table
 

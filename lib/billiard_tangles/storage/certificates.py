@@ -3,10 +3,10 @@
 import json
 
 from billiard_tangles.errors import NotProved
+from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.certificate import Certificate, header
 from billiard_tangles.proofs.hypotheses.form import parse
-from billiard_tangles.storage.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from billiard_tangles.files import PathLike
 from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
-from billiard_tangles.storage.files import PathLike
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
 
 KIND = "manifolds"

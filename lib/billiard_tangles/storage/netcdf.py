@@ -12,7 +12,7 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.storage.files import PathLike, atomic_path
+from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from billiard_tangles.storage.files import PathLike
+from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
 
 KIND = "phase_space"

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.files import PathLike
 from billiard_tangles.storage import catalogs, manifolds
 from billiard_tangles.storage.certificates import load_certificate
-from billiard_tangles.storage.files import PathLike
 from billiard_tangles.storage.netcdf import read_netcdf
 
 # By the `format` attribute of a NetCDF file. The other kinds were Datasets to begin with.

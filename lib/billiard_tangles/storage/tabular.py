@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.storage.files import atomic_path
+from billiard_tangles.files import atomic_path
 
 Row = Mapping[str, Any]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.catalogs import orbit_to_dataset
-from billiard_tangles.storage.files import PathLike, atomic_path
 from billiard_tangles.storage.netcdf import write_netcdf
 
 if TYPE_CHECKING:

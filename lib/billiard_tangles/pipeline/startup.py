@@ -25,7 +25,7 @@ _RUNS = Path(".snakemake/runs")
 _LOCKS = Path(".snakemake/locks")
 
 
-def start_session(workflow: Any) -> Settings:
+def start_run(workflow: Any) -> Settings:
     """Return the settings of this run, or exit with what is wrong in them."""
     # Planning makes many objects and little garbage, so frequent collections only slow it.
     gc.set_threshold(200_000)

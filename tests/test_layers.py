@@ -1,0 +1,42 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+import billiard_tangles as bt
+
+PACKAGE = Path(bt.__file__).parent
+MATHEMATICS = [
+    "geometry",
+    "bounce",
+    "table",
+    "phase_space",
+    "orbits",
+    "manifolds",
+    "tangles",
+    "proofs",
+]
+LAYERS = [*MATHEMATICS, "storage", "plot", "config", "paper", "steps", "pipeline", "cli"]
+
+
+def height(name):
+    """The small modules at the top of the package lie below every layer."""
+    return LAYERS.index(name) if name in LAYERS else -1
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", sorted({path.stem for path in PACKAGE.glob("[a-z]*")} - {"py"}))
+def test_imports_run_one_way(layer):
+    for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
+        for package, *inner in imports(path):
+            if package == PACKAGE.name:
+                assert height(inner[0]) <= height(layer), path
+            elif height(layer) < len(MATHEMATICS):
+                assert package not in ("matplotlib", "snakemake", "netCDF4"), path
