@@ -66,7 +66,7 @@ def test_a_portrait_fills_its_grid_and_ignores_its_split():
 
     whole = sample(seed=3)
     assert (np.floor(whole.theta * 9) == np.arange(9)).all()
-    assert (np.floor((whole.r + 1) * 3.5).T == np.arange(7)).all()
+    assert (np.floor((whole.r + 1) * 3.5) == np.arange(7)[:, None]).all()
     assert join_portrait([sample(seed=3, part=part, parts=3) for part in range(3)]).identical(whole)
     assert (sample(seed=4).theta != whole.theta).all()
 
