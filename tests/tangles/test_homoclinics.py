@@ -8,11 +8,11 @@ from scipy.optimize import fsolve
 import billiard_tangles as bt
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.tangles import homoclinics, primary, separatrix
-from billiard_tangles.tangles.crossings import charts_of
+from billiard_tangles.tangles.crossings import Crossings, charts_of
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, polish
 from billiard_tangles.tangles.places import Places, states
 from billiard_tangles.tangles.saddles import main_saddle
-from tables import circular_distance, convex_tables, reference_table
+from tables import circular_distance, convex_tables, random_table, reference_table
 
 COLUMNS = [
     "theta",
@@ -98,6 +98,79 @@ def test_a_branch_that_runs_into_a_twin_saddle_is_left_out_with_a_warning(monkey
     with pytest.warns(RuntimeWarning, match="is left out"):
         frame = bt.find_homoclinics(main_saddle(bt.Table([1.1, 0.18], [1, 0.15])))
     assert frame["unstable_branch"].nunique() == 1
+
+
+def assert_same_when_reversed(saddle):
+    """Only for saddles with no symmetry, whose orbits have no tie for the farthest point."""
+    frames = [bt.find_homoclinics(each) for each in (saddle, saddle.reversed())]
+    forward, backward = (frame.sort_values("angle") for frame in frames)
+    assert len(forward) == len(backward)
+    assert circular_distance(forward["theta"], backward["theta"].values).max() < 1e-10
+    assert forward["r"].values == pytest.approx(-backward["r"].values, abs=1e-10)
+    for name in ("angle", "lobe_area"):
+        assert np.sort(forward[name]) == pytest.approx(np.sort(backward[name]), rel=1e-8)
+    return frames[0]
+
+
+def test_a_stable_branch_is_listed_with_the_unstable_branch_that_it_reaches_first():
+    table = bt.Table(
+        [1.05, -0.0075, 0.0056, 0.0085, 0.0005, -0.0018],
+        [1, 0.049, 0.0036, -0.0092, -0.0046, 0.0053],
+        x_sin=[0, -0.052, -0.0011, -0.0087, -0.003, -0.0016],
+        y_cos=[0, 0.0166, -0.0008, -0.0044, 0.002, 0.0028],
+    )
+    saddle = bt.refine_orbit(table, 0.165222, 0.695745, 4)
+    frame = assert_same_when_reversed(saddle)
+    assert frame["unstable_branch"].tolist() == [1] * 6 + [-1] * 2
+    assert frame["stable_branch"].tolist() == [1] * 2 + [-1] * 6
+    assert frame.loc[3, ["theta", "r"]].tolist() == pytest.approx([0.525728793, 0.560275906])
+    assert_areas_by_quadrature(saddle, panels=200)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "guess"),
+    [
+        (2, (0.023867, 0.198471, 6)),
+        (11, (0.015962, -0.248588, 5)),
+        (16, (0.452124, -0.082758, 6)),
+        (17, (0.930432, -0.634563, 4)),
+    ],
+)
+def test_time_reversal_gives_the_same_orbits_on_random_tables(seed, guess):
+    assert_same_when_reversed(bt.refine_orbit(random_table(seed), *guess))
+
+
+def test_arcs_that_are_reached_almost_together_are_both_first():
+    charts = charts_of(main_saddle(reference_table("A")))
+    unstable = Places(np.array([2, 2, 2, -1]), np.zeros(4, int))
+    stable = Places(np.array([3, -3.02, 3.04, 1]), np.array([0, 1, 1, 0]))
+    first = primary._first_on(Crossings(charts, unstable, stable), "unstable", 1)
+    assert first.tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("x_cos", "y_sin", "area"), [([6, 0.01], [1], 0.00222187), ([30, 0.09], [1, 0.004], 0.00026665)]
+)
+def test_long_nearly_elliptic_tables(x_cos, y_sin, area):
+    saddle = main_saddle(bt.Table(x_cos, y_sin))
+    assert bt.find_homoclinics(saddle)["lobe_area"].tolist() == pytest.approx([area] * 4, abs=1e-8)
+    # The quadrature is only as good as the charts, and it runs round the whole table.
+    defect = max(chart.defect for chart in charts_of(saddle))
+    assert_areas_by_quadrature(saddle, tolerance=defect * saddle.table.perimeter)
+
+
+@pytest.mark.slow
+def test_the_primary_orbits_of_a_long_table_prove_chaos():
+    assert bt.prove_chaos(main_saddle(bt.Table([20, 0.06], [1, 0.004]))).entropy_lower_bound > 0.2
+
+
+def test_the_scan_of_a_strong_saddle_has_the_zeros_of_dense_samples():
+    charts = charts_of(main_saddle(bt.Table([30, 0, 0, 0, 0.003], [1])))
+    seed = next(primary.primary_orbits(charts)).front.take([0])
+    phases = (np.arange(600) + 0.5) / 300
+    side = separatrix._sample(seed, phases, DOUBLES)[0] > 0
+    assert len(separatrix.scan(seed, DOUBLES)) == np.sum(side != np.roll(side, 1)) == 8
 
 
 def test_crossings_near_a_tangency_are_not_multiplied_by_the_sampling():

@@ -25,7 +25,12 @@ AGREEMENT = 1e-8
 
 
 def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
-    """The primary homoclinic orbits of a saddle, in their order along each unstable branch.
+    """The primary homoclinic orbits of a saddle.
+
+    A crossing is primary if the two arcs that lead to it meet nowhere else. Each branch, unstable
+    or stable, is paired with the arc of the other manifold that it reaches first: the one with the
+    crossing of least |σ_u σ_s|, and any within 1% of that. Each pair is listed once, with its rows
+    in their order along the unstable arc. So `orbit.reversed()` gives the same orbits with r → −r.
 
     Each row gives an orbit's state (`theta`, `r`) farthest from the saddle's points, and the signs
     of σ on the two arcs that cross there (`unstable_branch`, `stable_branch`). `angle` is the acute
@@ -34,12 +39,12 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     how much that area changed when the precision was last doubled.
 
     Raises NoSplitting if the manifolds coincide, ComputationError if their crossings cannot be
-    resolved, and ValueError if the orbit is not a saddle. If only one of the two unstable
-    branches is out of reach, it is left out with a RuntimeWarning.
+    resolved, and ValueError if the orbit is not a saddle. If only some of the branches are out of
+    reach, they are left out with a RuntimeWarning.
     """
     check_saddle(orbit)
-    branches = primary_orbits(charts_of(orbit))
-    return pd.concat([describe(branch) for branch in branches], ignore_index=True)
+    pairs = primary_orbits(charts_of(orbit))
+    return pd.concat(map(describe, pairs), ignore_index=True)
 
 
 class Measures(NamedTuple):
@@ -52,7 +57,7 @@ class Measures(NamedTuple):
 
 
 def describe(primaries: Primaries) -> pd.DataFrame:
-    """One branch's rows, at the first level of precision that confirms the level before it."""
+    """One pair's rows, at the first level of precision that confirms the level before it."""
     coarse = primaries.excursions
     before = measure(coarse)
     for level in LEVELS[LEVELS.index(coarse.level) + 1 :]:

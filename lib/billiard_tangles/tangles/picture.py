@@ -36,10 +36,10 @@ def trace_tangle(saddle: Orbit) -> Tangle:
     """`find_homoclinics`, with what a figure needs besides."""
     check_saddle(saddle)
     charts = charts_of(saddle)
-    branches = list(primary_orbits(charts))
-    homoclinics = pd.concat(map(describe, branches), ignore_index=True)
-    sides = [_sides(branch.front) for branch in branches]
-    outlines = np.concatenate([_outlines(charts, pair) for pair in sides], axis=1)
+    pairs = list(primary_orbits(charts))
+    homoclinics = pd.concat(map(describe, pairs), ignore_index=True)
+    sides = [_sides(pair.front) for pair in pairs]
+    outlines = np.concatenate([_outlines(charts, both) for both in sides], axis=1)
     curves: dict[str, xr.Dataset] = {}
     for chart, places in zip(charts, zip(*sides, strict=True), strict=True):
         oldest = max(age(chart, side.sigma).max() for side in places)

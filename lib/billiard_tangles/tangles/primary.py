@@ -1,7 +1,8 @@
 """The primary homoclinic orbits of a saddle, however small the splitting.
 
 A crossing is primary if the arcs of the two manifolds that lead to it meet nowhere else. Each
-unstable branch is taken with the stable branch that it reaches first.
+branch, unstable or stable, is paired with the arc of the other manifold that it reaches first: the
+one with the crossing of least |σ_u σ_s|. That treats the past and the future alike.
 """
 
 import warnings
@@ -11,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from billiard_tangles.arrays import Booleans, Integers
 from billiard_tangles.errors import ComputationError, NoSplitting
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.boundary import cross
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings, growing_crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, polish
 from billiard_tangles.tangles.places import Places, states
@@ -22,11 +25,27 @@ from billiard_tangles.tangles.separatrix import NUDGE, coincide, rough_gap, scan
 
 FINENESS = (1, 4, 16)
 MAX_CROSSINGS = 20_000
+# Arcs tie if their |σ_u σ_s| agree this well. A symmetry can make them equal, and then the sampling
+# must not choose between them.
+TIE = 0.01
 _OUT_OF_REACH = "too far along the manifolds to reach within the budget of points"
 
 
+class Pair(NamedTuple):
+    """An unstable arc of the saddle's first point and a stable arc of `point`, by their signs of σ.
+
+    `lift` tells apart the copies of the stable arc as θ runs over the real line. Two crossings with
+    different copies would bound no lobe, but circle the annulus.
+    """
+
+    unstable: int
+    stable: int
+    point: int
+    lift: int
+
+
 class Primaries(NamedTuple):
-    """The primary orbits of one unstable branch, in their order along it over one lap.
+    """The primary orbits of one pair of arcs, in their order along the unstable one over one lap.
 
     `front` names a point of each on the saddle's first arc, to a few digits. The middle row of
     `excursions` is `front.balanced()`.
@@ -37,43 +56,50 @@ class Primaries(NamedTuple):
 
 
 def primary_orbits(charts: Charts, *, widest_first: bool = False) -> Iterator[Primaries]:
-    """One entry for each unstable branch. A negative multiplier makes its two branches one.
+    """One entry for each pair of arcs.
 
     A branch that runs almost straight into another saddle may cross nothing within the budget.
-    It is left out with a warning, unless no branch is left. With `widest_first`, the branch that
+    It is left out with a warning, unless no branch is left. With `widest_first`, the pair that
     splits most comes first, since it is by far the cheapest.
     """
-    fronts = cache(partial(_fronts, charts))
-    if not fronts(FINENESS[0]):
+    search = cache(partial(_fronts, charts))
+    fronts, unreached = search(FINENESS[0])
+    if not fronts:
         raise ComputationError(f"the primary crossings are {_OUT_OF_REACH}")
-    signs = _signs(charts)
+    pairs = sorted(fronts, reverse=True)
     if widest_first:
-        widths = {sign: rough_gap(front) for sign, front in fronts(FINENESS[0]).items()}
-        signs = tuple(sorted(widths, key=lambda sign: -widths[sign]))
-    for sign in signs:
-        if sign in fronts(FINENESS[0]):
-            yield _resolve(fronts(each)[sign] for each in FINENESS if sign in fronts(each))
-        else:
-            message = f"unstable branch {sign:+d} is left out: its crossings are {_OUT_OF_REACH}"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        pairs.sort(key=lambda pair: -rough_gap(fronts[pair]))
+    for pair in pairs:
+        yield _resolve(found[pair] for found, _ in map(search, FINENESS) if pair in found)
+    for kind, sign in unreached:
+        message = f"{kind} branch {sign:+d} is left out: its crossings are {_OUT_OF_REACH}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-def _signs(charts: Charts) -> tuple[int, ...]:
-    return (1, -1) if charts.unstable.orbit._multiplier_sign > 0 else (1,)
-
-
-def _fronts(charts: Charts, fineness: int) -> dict[int, Crossings]:
-    """The primary crossings of the grown curves, by the sign of the unstable branch."""
-    fronts: dict[int, Crossings] = {}
+def _fronts(charts: Charts, fineness: int) -> tuple[dict[Pair, Crossings], list[tuple[str, int]]]:
+    """The primary crossings of the grown curves, and the branches that found no partner."""
+    saddle = charts.unstable.orbit
+    waiting = _branches(saddle)
+    fronts: dict[Pair, Crossings] = {}
     for crossings, complete in growing_crossings(charts, fineness):
         crossings = _on_first_arc(crossings)
-        for sign in set(_signs(charts)) - set(fronts):
-            branch = crossings.take(crossings.unstable.sigma * sign > 0)
-            if len(branch) and branch.transit.min() + lap(charts.unstable.orbit) <= complete:
-                fronts[sign] = _front(_with_first_partner(branch))
-        if len(fronts) == len(_signs(charts)) or len(crossings) > MAX_CROSSINGS:
+        leaders = np.zeros(len(crossings), dtype=bool)
+        for branch in list(waiting):
+            first = _first_on(crossings, *branch)
+            if first.any() and crossings.transit[first].max() + lap(saddle) <= complete:
+                leaders |= first
+                waiting.remove(branch)
+        fronts = dict(_fronts_of_pairs(crossings, leaders)) | fronts
+        if not waiting or len(crossings) > MAX_CROSSINGS:
             break
-    return fronts
+    return fronts, waiting
+
+
+def _branches(saddle: Orbit) -> list[tuple[str, int]]:
+    """A negative multiplier swaps the branches of both manifolds, so one stands for all four."""
+    if saddle._multiplier_sign < 0:
+        return [("unstable", 1)]
+    return [(kind, sign) for kind in Charts._fields for sign in (1, -1)]
 
 
 def _on_first_arc(crossings: Crossings) -> Crossings:
@@ -85,30 +111,43 @@ def _on_first_arc(crossings: Crossings) -> Crossings:
     return crossings.after(np.where(crossings.unstable.sigma < 0, saddle.period, 0))
 
 
-def _with_first_partner(branch: Crossings) -> Crossings:
-    """The crossings with the stable arc that is reached first, as θ runs over the real line.
+def _first_on(crossings: Crossings, kind: str, sign: int) -> Booleans:
+    """Which crossing has the least transit on that branch, and which tie with it."""
+    on_branch = getattr(crossings, kind).sigma * sign > 0
+    least = crossings.transit[on_branch].min(initial=np.inf)
+    return on_branch & (crossings.transit < least + TIE / crossings.charts.unstable.orbit.lyapunov)
 
-    Two crossings with different lifts of that arc would bound no lobe, but circle the annulus.
-    """
-    (sigma, point), transit = branch.stable, branch.transit
-    first = transit.argmin()
-    early = transit < transit[first] + lap(branch.charts.unstable.orbit)
-    branch = branch.take((point == point[first]) & (sigma * sigma[first] > 0) & early)
-    orbits = branch.balanced().excursions()
+
+def _fronts_of_pairs(crossings: Crossings, leaders: Booleans) -> Iterator[tuple[Pair, Crossings]]:
+    """The front of each pair of arcs on which one of the `leaders` lies."""
+    signs = np.sign([crossings.unstable.sigma, crossings.stable.sigma]).astype(int)
+    arcs, transit = np.column_stack([*signs, crossings.stable.point]), crossings.transit
+    for arc in np.unique(arcs[leaders], axis=0):
+        near = (arcs == arc).all(axis=1)
+        near &= transit < transit[near & leaders].max() + lap(crossings.charts.unstable.orbit)
+        candidates = crossings.take(near)
+        lifts = _lifts(candidates)
+        for lift in np.unique(lifts[leaders[near]]):
+            yield Pair._make([*arc, lift]), _front(candidates.take(lifts == lift))
+
+
+def _lifts(crossings: Crossings) -> Integers:
+    """How far each orbit gets ahead of the saddle in θ, which is a multiple of 1/period."""
+    orbits = crossings.balanced().excursions()
     cycle = orbits.saddle.theta
     turns = orbits.surplus(np.diff(orbits.padded(1), axis=0) % 1, (np.roll(cycle, -1) - cycle) % 1)
-    return branch.take(np.abs(turns - turns[branch.transit.argmin()]) < 0.5)
+    return np.rint(turns * len(cycle)).astype(int)
 
 
-def _front(branch: Crossings) -> Crossings:
+def _front(crossings: Crossings) -> Crossings:
     """The crossings of one lap that no other precedes on both arcs, in the unstable arc's order."""
-    bounces = lap(branch.charts.unstable.orbit)
-    start = (branch.transit.min() - bounces) / 2
-    branch = branch.after(-bounces * ((branch.ages[0] - start) // bounces).astype(int))
-    branch = branch.take(np.argsort(branch.ages[0]))
-    stable_age = branch.ages[1]
+    bounces = lap(crossings.charts.unstable.orbit)
+    start = (crossings.transit.min() - bounces) / 2
+    crossings = crossings.after(-bounces * ((crossings.ages[0] - start) // bounces).astype(int))
+    crossings = crossings.take(np.argsort(crossings.ages[0]))
+    stable_age = crossings.ages[1]
     least_so_far = np.minimum.accumulate([stable_age.min() + bounces, *stable_age[:-1]])
-    return branch.take(stable_age < least_so_far)
+    return crossings.take(stable_age < least_so_far)
 
 
 def _resolve(fronts: Iterator[Crossings]) -> Primaries:
@@ -158,6 +197,6 @@ def _polished(front: Crossings, level: Level) -> Primaries | None:
     if not (found.converged & (np.abs(found.twist) > level.noise)).all():
         return None
     pins = [each.at_pin(each.theta).astype(float) for each in (guesses, found.excursions)]
-    strayed = np.abs(centred(pins[1] - pins[0]) / velocity)
+    strayed = np.abs(centred(pins[1] - pins[0]) / guesses.at_pin(velocity))
     steady = 3 * strayed < np.minimum(spacing, np.roll(spacing, 1))
     return Primaries(front, found.excursions) if steady.all() else None

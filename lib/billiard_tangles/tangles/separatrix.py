@@ -23,22 +23,21 @@ CLOSENESS = 0.05
 
 
 def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
-    """Excursions pinned at the bounce that slides fastest, and its dθ for a bounce of phase."""
+    """Excursions pinned at the bounce that slides fastest, and each dθ for a bounce of phase."""
     columns = np.arange(len(crossings))
     both = (
         crossings.take(np.tile(columns, 2)).slid(np.repeat([0, NUDGE], len(columns))).excursions()
     )
     guesses, ahead = both.take(columns), both.take(columns + len(columns))
     velocity = centred(ahead.theta - guesses.theta) / NUDGE
-    guesses = replace(guesses, pin=np.abs(velocity).argmax(axis=0))
-    return guesses, guesses.at_pin(velocity)
+    return replace(guesses, pin=np.abs(velocity).argmax(axis=0)), velocity
 
 
 def coincide(seed: Crossings) -> bool:
     """Whether the two manifolds through this one crossing stay together for a whole lap."""
     guesses, velocity = sliding_guesses(_slid(seed, _first_phases(seed)).balanced())
     found = polish(guesses, pinned=True)
-    travel = np.abs(velocity) * lap(guesses.saddle)
+    travel = np.abs(guesses.at_pin(velocity)) * lap(guesses.saddle)
     near = np.abs(found.excursions.theta - guesses.theta) < CLOSENESS * travel
     return bool(found.converged.all() and near.all())
 
@@ -80,6 +79,9 @@ def scan(seed: Crossings, level: Level) -> Crossings | None:
 def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, float, bool]:
     """The derivative of the length in the phase, which is the same whichever row is the pin; the
     largest second derivative; and whether the first stands clear of the noise.
+
+    Both are divided by the orbit's squared speed Σ(dθ/dphase)². Near a strong saddle the derivative
+    alone is a narrow peak, with its zeros in flat tails where any interpolant of it rings.
     """
     guesses, velocity = sliding_guesses(_slid(seed, phases).balanced())
     found = polish(guesses, pinned=True)
@@ -87,8 +89,9 @@ def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, floa
         found = polish(found.excursions.at(level), pinned=True)
     if not found.converged.all():
         raise ComputationError("the gap between the manifolds could not be followed over a lap")
-    bend = np.abs(found.twist * velocity**2).max()
-    return found.gap * velocity, bend, np.abs(found.gap).max() > level.noise
+    at_pin, squared_speed = guesses.at_pin(velocity), np.sum(velocity**2, axis=0)
+    bend = np.abs(found.twist * at_pin**2 / squared_speed).max()
+    return found.gap * at_pin / squared_speed, bend, np.abs(found.gap).max() > level.noise
 
 
 def _first_phases(seed: Crossings) -> Floats:
