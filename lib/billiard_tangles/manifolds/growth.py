@@ -132,7 +132,11 @@ def _grow(
             u = start + (u - start) * (end - start) / arcs.stride
         stage, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, room + arcs.count)
         length += _length(stage)
-        if not whole or (length > max_length and start > 0):
+        if length > max_length and start > 0:
+            # This stage is not wanted, so it does not matter whether it fitted.
+            whole = True
+            break
+        if not whole:
             break
         stages.append(stage.select(stage.u > start))
         grown, room = end, room - len(stages[-1].u)
