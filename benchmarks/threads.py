@@ -22,6 +22,8 @@ def measure() -> Iterator[Figure]:
         threaded, separate = least_seconds(
             lambda: classify_on(2), lambda: pool.map(classify_on, [1, 1]), rounds=9
         )
+        pool.close()
+        pool.join()
     yield Figure(
         "`classify` on two threads, against two processes",
         f"{separate / threaded:.0%} of their throughput",
