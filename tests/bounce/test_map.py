@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 
 import billiard_tangles as bt
+from billiard_tangles.bounce import flight
 from tables import (
     angles,
     circular_distance,
@@ -171,6 +172,7 @@ def test_trajectories_are_lifted(bounces):
 def test_a_chaotic_orbit_does_not_depend_on_its_company(name, monkeypatch):
     table, order = reference_table(name), RNG.permutation(200)
     monkeypatch.setattr(numba, "get_num_threads", lambda: 2)
+    monkeypatch.setattr(flight, "QUEUED_BATCHES", 1)
     together = np.array(table.step(THETA, R, bounces=4000))
     assert (np.array(table.step(THETA[order], R[order], bounces=4000)) == together[:, order]).all()
     assert table.step(THETA[7], R[7], bounces=4000) == tuple(together[:, 7])

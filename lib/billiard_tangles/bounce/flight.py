@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 
 import numba
 import numpy as np
@@ -17,6 +18,9 @@ from billiard_tangles.progress import progress
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
 BATCH_BOUNCES = 500_000
 BATCH_ORBITS = 8_192
+
+# A waiting batch takes kilobytes, and a large portrait has millions.
+QUEUED_BATCHES = 1_024
 
 # The kernel returns to Python at least this often, so that Ctrl-C works and weights stay small.
 LEG_BOUNCES = 65_536
@@ -97,13 +101,15 @@ def legs(bounces: int, longest: int = LEG_BOUNCES) -> Iterator[range]:
 def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:
     """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use."""
     size = WIDTH * max(1, min(BATCH_ORBITS, BATCH_BOUNCES // max(bounces, 1)) // WIDTH)
-    batches = [slice(start, start + size) for start in range(0, orbits, size)]
-    if len(batches) == 1:
-        work(batches[0])
+    count = -(-orbits // size)
+    if count == 1:
+        work(slice(0, size))
         return
     pool = ThreadPoolExecutor(numba.get_num_threads())
+    queues = ([slice(k * size, (k + 1) * size) for k in leg] for leg in legs(count, QUEUED_BATCHES))
+    finished = chain.from_iterable(pool.map(work, queue) for queue in queues)
     try:
-        for _ in progress(pool.map(work, batches), description, len(batches)):
+        for _ in progress(finished, description, count):
             pass
     finally:
         pool.shutdown(cancel_futures=True)
