@@ -6,7 +6,7 @@ import xarray as xr
 
 from billiard_tangles.paper.comparison import orbits_and_charts, tables_and_map, tangles
 from billiard_tangles.paper.comparison.document import judged
-from billiard_tangles.paper.comparison.evidence import Evidence
+from billiard_tangles.paper.comparison.evidence import Evidence, least_percent
 
 ROW = {"table": "B", "printed_period": 30, "period": 30, "distance": 4e-5, "trace": 2.5}
 ROW |= {"multiplier": 2, "defect": 1e-15, "printed_scale_unstable": 0.1, "scale_unstable": 0.1}
@@ -61,3 +61,8 @@ def test_a_sea_may_be_filled_only_after_the_bounces_that_are_drawn():
     assert verdict(tangles.filled_as_drawn, coverage={"E": sea}) == "differs"
     assert verdict(tangles.filled, coverage={"E": sea}) == "agrees"
     assert verdict(tangles.filled) == "not computed"
+
+
+@pytest.mark.parametrize(("share", "text"), [(0.99996, "99.9%"), (1, "100.0%"), (0.965, "96.5%")])
+def test_a_lower_bound_is_never_rounded_up(share, text):
+    assert least_percent(share) == text

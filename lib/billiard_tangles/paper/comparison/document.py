@@ -6,7 +6,12 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.paper.comparison import orbits_and_charts, tables_and_map, tangles
-from billiard_tangles.paper.comparison.evidence import PRINTED_DIGITS, Claim, Evidence
+from billiard_tangles.paper.comparison.evidence import (
+    PRINTED_DIGITS,
+    Claim,
+    Evidence,
+    least_percent,
+)
 from billiard_tangles.storage.tabular import Column, Row, escape_markdown, markdown_table
 from billiard_tangles.version import __version__
 
@@ -26,7 +31,8 @@ Fleurantin, Sander and Mireles James) beside what billiard-tangles {version} com
 config. "Agrees" and "differs" are tests on the numbers in their row, which are stored in `data/`
 and `tables/`. Words such as "fills" and "suffice" are read as at least 95%.
 
-Of {total} statements, {agrees} agree and {differs} differ. The notes below each table say why.
+Of {total} statements, {agrees} agree and {differs} differ. The notes below each table explain each
+difference and misprint.
 """
 COVERAGE = """\
 ## How much of its sea a tangle fills
@@ -112,8 +118,8 @@ def _coverage_row(name: str, data: xr.Dataset, share: str, bounces: list[int]) -
     resolved = data["resolved"].item()
     row = {"table": name, "sea": data["sea_share"].item(), "resolved": resolved}
     for bounce in bounces:
-        bound = "≥" if share == "reach" and bounce > resolved else ""
-        row[str(bounce)] = f"{bound}{data[share][bounce].item():.1%}"
+        value, bound = data[share][bounce].item(), share == "reach" and bounce > resolved
+        row[str(bounce)] = f"≥{least_percent(value)}" if bound else f"{value:.1%}"
     return row
 
 

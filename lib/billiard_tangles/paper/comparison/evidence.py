@@ -4,6 +4,7 @@ A claim's function reads the evidence, and returns our finding in words and whet
 `reason` is printed only where it does not. None marks a misprint, which no number decides.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -63,6 +64,11 @@ def claim(
 
 def listed(values: list[float], number_format: str) -> str:
     return " and ".join(format(value, number_format) for value in values)
+
+
+def least_percent(share: float) -> str:
+    """A share that is given as a lower bound, and so is rounded down."""
+    return f"{math.floor(round(1000 * share, 9)) / 10:.1f}%"
 
 
 def row_names(rows: pd.DataFrame) -> str:

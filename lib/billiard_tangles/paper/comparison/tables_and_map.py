@@ -9,6 +9,7 @@ from billiard_tangles.paper.comparison.evidence import (
     Evidence,
     Finding,
     claim,
+    least_percent,
     listed,
 )
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE, LAST_RELIABLE
@@ -48,7 +49,7 @@ def convexity(evidence: Evidence) -> Finding:
 
 @claim("Section 3.1", "Tables A–C have ε < 4.", "The config's tables are not the paper's.")
 def small_epsilon(evidence: Evidence) -> Finding:
-    return f"At most ε = {evidence['largest_epsilon']:.2f}", evidence["largest_epsilon"] < 4
+    return f"The largest is {evidence['largest_epsilon']:.2f}", evidence["largest_epsilon"] < 4
 
 
 @claim("Section 2.1", "On a circle, θ gains arccos(r)/π.", "The computed map is in error.")
@@ -108,8 +109,9 @@ def lost_caustic(evidence: Evidence) -> Finding:
 def enough_bounces(evidence: Evidence) -> Finding:
     kept = evidence["classes_kept"]
     text = (
-        f"On each of A–E, 10,000 bounces confirm the class of at least {kept:.1%} of 1,200 orbits. "
-        f"On the ellipse {evidence['ellipse_chaos']:.2%} of the portrait is called chaotic"
+        f"On each of A–E, 10,000 bounces confirm the class of at least {least_percent(kept)} of "
+        f"1,200 orbits. On the ellipse {evidence['ellipse_chaos']:.2%} of the portrait is called "
+        "chaotic"
     )
     return text, kept >= NEARLY_ALL
 

@@ -1,5 +1,7 @@
 """Claims about the tangles, and about Table C with its perturbation enlarged."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
@@ -10,6 +12,7 @@ from billiard_tangles.paper.comparison.evidence import (
     Evidence,
     Finding,
     claim,
+    least_percent,
     listed,
 )
 
@@ -77,7 +80,7 @@ def filled(evidence: Evidence) -> Finding:
     seas = _seas(evidence)
     shares = {name: data["reach"][-1].item() for name, data in seas.items()}
     bounces = max(data["bounce"][-1].item() for data in seas.values())
-    text = f"After {bounces:,} bounces, at least {_by_table(shares)}"
+    text = f"After {bounces:,} bounces, at least {_by_table(shares, least_percent)}"
     return text, min(shares.values()) >= NEARLY_ALL
 
 
@@ -88,7 +91,7 @@ def filled(evidence: Evidence) -> Finding:
 )
 def all_coefficients(evidence: Evidence) -> Finding:
     change = evidence["enlargement_change"]
-    return f"It changes a bounce by at most {change:.0e}", change > ROUNDING
+    return f"The largest change in a bounce is {change:.0e}", change > ROUNDING
 
 
 @claim(
@@ -133,8 +136,8 @@ def _seas(evidence: Evidence) -> dict[str, xr.Dataset]:
     return evidence.coverage
 
 
-def _by_table(shares: dict[str, float]) -> str:
-    return ", ".join(f"{share:.1%} on {name}" for name, share in shares.items())
+def _by_table(shares: dict[str, float], percent: Callable[[float], str] = "{:.1%}".format) -> str:
+    return ", ".join(f"{percent(share)} on {name}" for name, share in shares.items())
 
 
 CLAIMS = (
