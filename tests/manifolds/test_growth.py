@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles.manifolds import growth
 from tables import circular_distance, reference_table
 
 
@@ -80,6 +81,13 @@ def test_a_nonconvex_wall_breaks_the_curve():
     curve = bt.grow_manifold(chart("dented", 0.17, 0, 2), bounces=4, max_gap=0.01)
     assert curve.attrs["breaks"] > 0
     assert np.nanmax(np.abs(steps(curve))) <= 0.01
+
+
+def test_the_curve_ignores_the_size_of_its_windows(monkeypatch):
+    dented = chart("dented", 0.17, 0, 2)
+    whole = bt.grow_manifold(dented, bounces=4, max_gap=0.01)
+    monkeypatch.setattr(growth, "WINDOW", 1)
+    assert bt.grow_manifold(dented, bounces=4, max_gap=0.01).identical(whole)
 
 
 def test_a_bad_chart_is_not_grown():

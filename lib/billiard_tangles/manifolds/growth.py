@@ -13,7 +13,7 @@ from billiard_tangles.limits import (
     positive_number,
     whole_number,
 )
-from billiard_tangles.manifolds.arcs import Arcs, Samples
+from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
 from billiard_tangles.manifolds.chart import LocalManifold
 from billiard_tangles.progress import progress
 
@@ -82,18 +82,7 @@ def grow_manifold(
     budget_hit = not (whole and smooth)
 
     # A chart that the budget left coarse is still one curve.
-    breaks = (np.abs(samples.steps()) > max_gap) & (grown > 0 or not budget_hit)
-    cuts = breaks | (np.diff(samples.arc) != 0) | (np.abs(np.diff(samples.theta)) > 0.5)
-    bounce = np.ceil(np.maximum(samples.u, 0)).astype(np.int64)
-    columns = {
-        "theta": samples.theta,
-        "r": samples.r,
-        "sigma": arcs.origin(samples.arc, samples.u, bounce)[0],
-        "bounce": bounce.astype(np.int32),
-        "point": (samples.arc // 2).astype(np.int32),
-        "branch": (1 - 2 * (samples.arc % 2)).astype(np.int8),
-        "segment": np.r_[0, np.cumsum(cuts)].astype(np.int32),
-    }
+    columns, breaks = _columns(arcs, samples, max_gap if grown or not budget_hit else math.inf)
     return xr.Dataset(
         {
             name: ("sample", values, {"long_name": LONG_NAMES[name]})
@@ -104,7 +93,7 @@ def grow_manifold(
             "bounces": grown,
             "requested_bounces": goal if bounces is not None or budget_hit else grown,
             "budget_hit": int(budget_hit),
-            "breaks": int(breaks.sum()),
+            "breaks": breaks,
             "defect": local.defect,
             "max_gap": max_gap,
             "max_turn": max_turn,
@@ -112,6 +101,25 @@ def grow_manifold(
             **local.orbit.table._attributes,
         },
     )
+
+
+def _columns(arcs: Arcs, samples: Samples, max_gap: float) -> tuple[dict[str, np.ndarray], int]:
+    """The variables of the result, and the number of breaks. Windows keep the temporaries small."""
+    count, breaks = len(samples.u), 0
+    sigma, branch = np.empty(count), np.empty(count, np.int8)
+    bounce, point, segment = (np.zeros(count, np.int32) for _ in range(3))
+    for start in range(0, count - 1, WINDOW):
+        span = slice(start, start + WINDOW + 1)
+        part = samples.select(span)
+        bounces = np.ceil(np.maximum(part.u, 0)).astype(np.int64)
+        bounce[span], sigma[span] = bounces, arcs.origin(part.arc, part.u, bounces)[0]
+        point[span], branch[span] = part.arc // 2, 1 - 2 * (part.arc % 2)
+        broken = np.abs(part.steps()) > max_gap
+        cuts = broken | (np.diff(part.arc) != 0) | (np.abs(np.diff(part.theta)) > 0.5)
+        segment[span][1:] = segment[start] + np.cumsum(cuts)
+        breaks += int(broken.sum())
+    columns = (samples.theta, samples.r, sigma, bounce, point, branch, segment)
+    return dict(zip(LONG_NAMES, columns, strict=True)), breaks
 
 
 def _grow(
@@ -140,12 +148,18 @@ def _grow(
             break
         stages.append(stage.select(stage.u > start))
         grown, room = end, room - len(stages[-1].u)
-        arc, u = _images(arcs, stage)
+        if end < bounces:
+            arc, u = _images(arcs, stage)
         del stage
+    return _joined(stages), grown, whole
 
-    samples = Samples(*(np.concatenate(column) for column in zip(*stages, strict=True)))
+
+def _joined(stages: list[Samples]) -> Samples:
+    """The stages in curve order. It empties `stages`, to free each column once that is joined."""
+    columns = list(zip(*stages, strict=True))
     stages.clear()
-    return samples.select(np.argsort(samples.arc, kind="stable")), grown, whole
+    order = np.argsort(np.concatenate(columns[0]), kind="stable")
+    return Samples(*(np.concatenate(columns.pop(0))[order] for _ in Samples._fields))
 
 
 def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:

@@ -43,11 +43,18 @@ def classify(
 
     The variables have the broadcast shape of θ and r.
     """
+    theta, r = checked_states(theta, r)
+    whole_number("the number of states", theta.size, 0, MAX_SAMPLES)
+    return classify_own_states(table, wrap(theta), np.array(r), bounces, chaos_digits)
+
+
+def classify_own_states(
+    table: Table, theta: Floats, r: Floats, bounces: int, chaos_digits: float
+) -> xr.Dataset:
+    """`classify`, for valid states with 0 ≤ θ < 1 in arrays that the result may keep."""
     check_table(table)
     bounces = whole_number("bounces", bounces, LEAST_BOUNCES, MAX_BOUNCES)
     chaos_digits = positive_number("chaos_digits", chaos_digits)
-    theta, r = checked_states(theta, r)
-    whole_number("the number of states", theta.size, 0, MAX_SAMPLES)
     flat_theta, flat_r = theta.ravel(), r.ravel()
     frequency, digits = np.empty(theta.size), np.empty(theta.size)
 
@@ -64,7 +71,7 @@ def classify(
     results = {"frequency": frequency, "digits": digits, "chaotic": digits < chaos_digits}
     return xr.Dataset(
         {name: variable(name, values) for name, values in results.items()},
-        {"theta": variable("theta", wrap(theta)), "r": variable("r", np.array(r))},
+        {"theta": variable("theta", theta), "r": variable("r", r)},
         {"bounces": bounces, "chaos_digits": chaos_digits, **table._attributes},
     )
 

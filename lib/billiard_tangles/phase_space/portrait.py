@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.limits import MAX_SAMPLES, whole_number
-from billiard_tangles.phase_space.classify import CHAOS_DIGITS, classify
+from billiard_tangles.phase_space.classify import CHAOS_DIGITS, classify_own_states
 from billiard_tangles.table import Table
 
 
@@ -38,7 +38,7 @@ def sample_portrait(
         offsets = np.random.default_rng([seed, int(row)]).uniform(1e-6, 1 - 1e-6, (2, columns))
         theta[index] = (np.arange(columns) + offsets[0]) / columns
         r[index] = 2 * (row + offsets[1]) / rows - 1
-    portrait = classify(table, theta, r, bounces=bounces, chaos_digits=chaos_digits)
+    portrait = classify_own_states(table, theta, r, bounces, chaos_digits)
     return portrait.rename_dims(orbit_0="row", orbit_1="column").assign_attrs(seed=seed)
 
 
