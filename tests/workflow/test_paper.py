@@ -27,7 +27,7 @@ FINDINGS = [
     ("loses convexity", "agrees", "9.1666666667"),
     ("converges up to", "agrees", "5.818"),
     ("too large to compute", "differs", "fails on 0 orbits"),
-    ("Multiplying all", "differs", "at most"),
+    ("Multiplying all", "differs", "largest change in a bounce"),
     ("tables are convex", "differs", "-0.1213"),
     ("period-2 saddle is near", "differs", "0.18007224 and 0.81992776, with trace 3.7717323"),
     ("visibly crosses", "differs", "e-15"),
