@@ -7,7 +7,7 @@ from scipy.optimize import fsolve
 
 import billiard_tangles as bt
 from billiard_tangles.geometry.angles import centred
-from billiard_tangles.tangles import homoclinics, primary, separatrix
+from billiard_tangles.tangles import crossings, homoclinics, primary, separatrix
 from billiard_tangles.tangles.crossings import Crossings, charts_of
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, polish
 from billiard_tangles.tangles.places import Places, states
@@ -91,6 +91,27 @@ def test_the_length_difference_is_the_area_by_quadrature(name):
 def test_a_long_lobe_whose_crossings_have_the_same_direction():
     saddle = bt.refine_orbit(reference_table("skew"), 0.0051, 0.1839, 5)
     assert_areas_by_quadrature(saddle, panels=2000, tolerance=1e-10)
+
+
+@pytest.fixture
+def far_reaching_saddle():
+    """Its crossings do not alternate, and the curves that confirm them need many points."""
+    table = bt.Table(
+        [1, 0.200277], [1, 0.077557], x_sin=[0.375794, 0.020576], y_cos=[0.496837, 0.043712]
+    )
+    return bt.birkhoff_orbits(table, 1, 4)[1]
+
+
+@pytest.mark.slow
+def test_finer_curves_reach_as_far_as_the_coarse_ones(far_reaching_saddle):
+    assert_areas_by_quadrature(far_reaching_saddle, panels=4000, tolerance=1e-8)
+
+
+@pytest.mark.slow
+def test_running_out_of_points_is_not_called_a_tangency(far_reaching_saddle, monkeypatch):
+    monkeypatch.setattr(crossings, "MAX_FINE_POINTS", crossings.MAX_POINTS)
+    with pytest.raises(bt.ComputationError, match="budget of points"):
+        bt.find_homoclinics(far_reaching_saddle)
 
 
 def test_a_branch_that_runs_into_a_twin_saddle_is_left_out_with_a_warning(monkeypatch):

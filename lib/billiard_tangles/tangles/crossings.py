@@ -24,6 +24,8 @@ from billiard_tangles.tangles.places import Places, age, history, moved
 MAX_GAP = 0.004
 MAX_TURN = 0.1
 MAX_POINTS = 400_000
+# Finer curves must reach as far as the coarse ones that they confirm, but memory sets a limit.
+MAX_FINE_POINTS = 4 * MAX_POINTS
 MAX_ROUNDS = 60
 
 
@@ -168,7 +170,7 @@ def growing_crossings(charts: Charts, fineness: int = 1) -> Iterator[tuple[Cross
         grow_manifold,
         max_gap=MAX_GAP / fineness,
         max_turn=MAX_TURN / fineness,
-        max_points=MAX_POINTS,
+        max_points=min(fineness * MAX_POINTS, MAX_FINE_POINTS),
     )
     for bounces in range(stride, MAX_ROUNDS * stride, stride):
         curves = [grow(chart, bounces=bounces) for chart in charts]

@@ -155,14 +155,16 @@ def _resolve(fronts: Iterator[Crossings]) -> Primaries:
 
     They usually alternate in direction. Those that do not must appear on two samplings in a row.
     """
-    count = 0
+    count = samplings = 0
     for front in fronts:
         believed = len(front) > 1 and (len(front) == count or _alternates(front))
         if believed and (found := _polished(front, DOUBLES)):
             return found
         if coincide(front.take([0])):
             return _by_scanning(front.take([0]))
-        count = len(front)
+        count, samplings = len(front), samplings + 1
+    if samplings < len(FINENESS):
+        raise ComputationError(f"on finer curves, the primary crossings are {_OUT_OF_REACH}")
     raise ComputationError("the primary crossings are too nearly tangent to be told apart")
 
 
