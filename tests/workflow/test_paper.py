@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
 from projects import Project
@@ -61,6 +62,12 @@ def test_every_figure_is_there_and_small(project):
     }
     assert set(files) == {f"{name}.{kind}" for name in names for kind in ("pdf", "png")}
     assert all(15_000 < size < 4_000_000 for size in files.values())
+
+
+def test_no_figure_is_cut_off_at_its_edge(project):
+    for path in project.folder.glob("results/paper/figures/*.png"):
+        ink = imread(path)[..., :3].min(axis=-1) < 0.8
+        assert ink.sum() == ink[8:-8, 8:-8].sum() > 0, path.name
 
 
 def test_the_appendix_has_the_reference_orbits(project):

@@ -21,7 +21,7 @@ def run(
         shapes.draw_tables(figure, {name: Table(**spec) for name, spec in tables.items()})
     with saved_figure(*fig06, height=2.9) as figure:
         shapes.draw_family(figure)
-    with saved_figure(*fig07, height=3.2) as figure:
+    with saved_figure(*fig07, height=3.4) as figure:
         diagrams.draw_notation(figure)
     with saved_figure(*fig08, height=3.2, width=3.4) as figure:
         diagrams.draw_reflection(figure)
