@@ -164,6 +164,7 @@ def test_an_ellipse_has_two_axes_and_families():
     frame = catalog.frame
     check_orbits(catalog)
     assert frame[frame.isolated].trace.tolist() == [194, -1]
+    assert repr(catalog) == f"<catalog of 2 orbits and {len(frame) - 2} families up to period 30>"
     assert len(frame.query("period == 3 and winding == 1")) == 1
     assert not catalog.searches.index_sum.any()
     # Orbits swing about the minor axis at every rate between 1/6 and 1/2 of a turn a bounce.

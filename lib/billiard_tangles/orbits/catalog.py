@@ -1,6 +1,7 @@
 """The periodic orbits found on one table, with a record of how they were sought."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -53,6 +54,15 @@ class Catalog(Mapping[str, Orbit]):
         """The whole orbits, or those of one least period."""
         return [orbit for orbit in self.values() if period in (None, orbit.period)]
 
+    def _count(self, max_period: float = math.inf) -> str:
+        """Such as "2 orbits and 43 families up to period 12". A family is never called an orbit."""
+        rows = self.frame[self.frame["period"] <= max_period]
+        orbits, families = int(rows["isolated"].sum()), int((~rows["isolated"]).sum())
+        counts = [(orbits, "orbit", "orbits"), (families, "family", "families")]
+        words = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
+        searched = min(max_period, self.searches["period"].max())
+        return f"{' and '.join(words) or 'no orbits'} up to period {searched}"
+
     def __getitem__(self, name: str) -> Orbit:
         if name not in self._orbits:
             raise KeyError(f"no orbit has the id {name!r}: the ids are in the catalog's frame")
@@ -65,7 +75,7 @@ class Catalog(Mapping[str, Orbit]):
         return len(self._orbits)
 
     def __repr__(self) -> str:
-        return f"<catalog of {len(self):,} orbits up to period {self.searches.period.max()}>"
+        return f"<catalog of {self._count()}>"
 
 
 def orbit_id(orbit: Orbit) -> str:

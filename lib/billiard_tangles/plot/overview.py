@@ -64,9 +64,7 @@ def _draw_orbits(plane: Axes, points: Axes, portrait: xr.Dataset, catalog: Catal
     marked = [orbit for orbit in catalog.values() if orbit.period <= LONGEST_MARKED_PERIOD]
     phase_space.portrait(portrait, faded=True, colour_bar=False, ax=points)
     phase_space.orbits(marked, ax=points)
-    longest = max((orbit.period for orbit in marked), default=LONGEST_MARKED_PERIOD)
-    what = "orbits" if all(orbit.isolated for orbit in marked) else "orbits and families"
-    title_panel(points, 2, f"{len(marked)} {what} up to period {longest}")
+    title_panel(points, 2, catalog._count(LONGEST_MARKED_PERIOD))
     _legend_below(points, 3)
 
 

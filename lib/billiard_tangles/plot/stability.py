@@ -60,9 +60,7 @@ def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     catalog(found, quantity="residue", ax=upper).set_xlabel("")
     catalog(found, quantity="lyapunov", ax=lower)
-    longest = found.frame["period"].max()
-    summary = f"{len(found.frame):,} orbits, up to period {longest}"
-    title_panel(upper, 0, f"Table {plain_text(name)}: {summary}")
+    title_panel(upper, 0, f"Table {plain_text(name)}: {found._count()}")
     title_panel(lower, 1, "Their rates of stretching")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=5)
 

@@ -23,7 +23,7 @@ def write_catalog_table(name: str, catalog: Catalog, paths: Sequence[Path]) -> N
     frame = catalog.frame
     rows = frame.assign(stability=frame["stability"].where(frame["isolated"], "family"))
     caption = (
-        f"The {len(frame):,} periodic orbits found on table {name}, each by one of its points. The "
+        f"The catalog of table {name}: {catalog._count()}, each by one of its points. The "
         "residue is (2 − trace)/4. A continuous family has one row. Other orbits may exist."
     )
     write_table(rows.to_dict("records"), COLUMNS, paths, caption=caption)
