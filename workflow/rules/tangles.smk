@@ -22,7 +22,7 @@ rule measure_main_tangle:
         table=table_spec,
     threads: 1
     resources:
-        mem_mb=memory(400),
+        mem_mb=memory(800),
         runtime=minutes(20),
     shell:
         RUN_STEP

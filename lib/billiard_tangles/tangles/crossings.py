@@ -27,6 +27,7 @@ MAX_POINTS = 400_000
 # Finer curves must reach as far as the coarse ones that they confirm, but memory sets a limit.
 MAX_FINE_POINTS = 4 * MAX_POINTS
 MAX_ROUNDS = 60
+RANKS = 10
 
 
 class Charts(NamedTuple):
@@ -121,15 +122,35 @@ def _neighbours(charts: Charts, pieces: list[Segments]) -> tuple[Integers, Integ
         for chart, piece in zip(charts, pieces, strict=True)
     ]
     longest = max(np.quantile(np.ptp(ends, axis=0), 0.99) for ends in ages)
-    reach = max(np.abs(piece.step).max() for piece in pieces)
-    trees = []
+    middles = []
     for piece, ends in zip(pieces, ages, strict=True):
         theta, r = (piece.start + piece.step / 2).T
-        position = [wrap(theta), r, ends.mean(axis=0) * reach / (2 + longest)]
-        trees.append(KDTree(np.column_stack(position), boxsize=[1, 0, 0], balanced_tree=False))
-    pairs = trees[0].sparse_distance_matrix(trees[1], reach, p=np.inf, output_type="ndarray")
-    order = np.lexsort((pairs["j"], pairs["i"]))
-    return pairs["i"][order], pairs["j"][order]
+        middles.append(np.column_stack([wrap(theta), r, ends.mean(axis=0) / (2 + longest)]))
+    return _close_pairs(middles, [np.abs(piece.step).max(axis=1) for piece in pieces])
+
+
+def _close_pairs(middles: list[Floats], lengths: list[Floats]) -> tuple[Integers, Integers]:
+    """Every pair within its longer length in (θ, r) and within 1 in the third column, and few more.
+
+    Samples crowd wherever a curve passes near a saddle, and one reach for all would pair every two
+    of those. So the reach shrinks fourfold with each rank of the longer segment.
+    """
+    longest = max(each.max() for each in lengths)
+    reaches = longest / 4.0 ** np.arange(RANKS)
+    first, second = (np.digitize(each, reaches[1:], right=True) for each in lengths)
+    found = []
+    for rank, reach in enumerate(reaches):
+        for masks in ((first == rank, second >= rank), (first > rank, second == rank)):
+            i, j = map(np.flatnonzero, masks)
+            one, other = (
+                KDTree(points * [1, 1, reach], boxsize=[1, 0, 0], balanced_tree=False)
+                for points in (middles[0][i], middles[1][j])
+            )
+            pairs = one.sparse_distance_matrix(other, reach, p=np.inf, output_type="ndarray")
+            found.append([i[pairs["i"]], j[pairs["j"]]])
+    i, j = np.concatenate(found, axis=1)
+    order = np.lexsort((j, i))
+    return i[order], j[order]
 
 
 def _intersect(charts: Charts, pieces: list[Segments]) -> Crossings:
