@@ -1,4 +1,4 @@
-"""What a computation raises when it fails. Bad input raises ValueError instead."""
+"""The exceptions that are answers. Bad input raises a plain ValueError, and all else is a bug."""
 
 
 class ComputationError(RuntimeError):
@@ -11,3 +11,11 @@ class NotProved(ComputationError):
 
 class NoSplitting(ComputationError):
     """The stable and unstable manifolds coincide, to the precision that was tried."""
+
+
+class Unsuitable(ValueError):
+    """The curve, table or orbit is of a kind that the computation does not apply to."""
+
+
+# What the workflow stores in place of a result. Any other exception fails its job.
+ANSWERS = (ComputationError, Unsuitable)

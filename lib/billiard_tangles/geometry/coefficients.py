@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from billiard_tangles.errors import Unsuitable
 from billiard_tangles.limits import (
     MAX_COEFFICIENT,
     MAX_COEFFICIENT_DIGITS,
@@ -26,7 +27,7 @@ def exact_decimals(lists: Mapping[str, Coefficients]) -> dict[str, list[str]]:
         (k + 1 for row in decimals.values() for k, c in enumerate(row) if c != "0"), default=0
     )
     if count == 0:
-        raise ValueError("the table is degenerate: all its coefficients are zero")
+        raise Unsuitable("the table is degenerate: all its coefficients are zero")
     return {name: (row + ["0"] * count)[:count] for name, row in decimals.items()}
 
 
@@ -58,7 +59,7 @@ def _read_number(place: str, value: object) -> str:
     if not number:
         return "0"
     if not MIN_COEFFICIENT <= abs(float(number)) <= MAX_COEFFICIENT:
-        raise ValueError(
+        raise Unsuitable(
             f"{place} must be 0 or of size {MIN_COEFFICIENT:g} to {MAX_COEFFICIENT:g}, not {value}"
         )
     shortest = number.normalize(Context(prec=MAX_COEFFICIENT_DIGITS))

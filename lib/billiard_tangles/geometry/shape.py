@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.boundary import Boundary, cross
 
 # Shares of the curve's own size, below which a speed or a bending counts as zero.
@@ -11,22 +12,22 @@ LEAST_SIZE = 1e-30
 
 
 def check_shape(boundary: Boundary, *, allow_nonconvex: bool) -> bool:
-    """Raise ValueError unless the curve is smooth, simple, counter-clockwise and, if asked, convex.
+    """Raise Unsuitable unless the curve is smooth, simple, counter-clockwise and, if asked, convex.
 
     Returns whether it is strictly convex. A curve that always turns left and turns once is simple.
     """
     size = np.abs(boundary.harmonics).max()
     if size < LEAST_SIZE:
-        raise ValueError(f"the table is degenerate: no coefficient reaches {LEAST_SIZE:g}")
+        raise Unsuitable(f"the table is degenerate: no coefficient reaches {LEAST_SIZE:g}")
     theta, speed = boundary.minimum(boundary.speed)
     if speed < LEAST_SPEED * size:
-        raise ValueError(
+        raise Unsuitable(
             f"the table is degenerate: its tangent vanishes at theta = {_rounded(theta)}, "
             "so it has a cusp or no interior"
         )
     turns = _turning_number(boundary)
     if abs(turns) != 1:
-        raise ValueError(
+        raise Unsuitable(
             f"the table is self-crossing or retraced: its tangent turns {abs(turns)} times"
         )
     theta, bending = boundary.minimum(lambda theta: turns * boundary.bending(theta))
@@ -34,10 +35,10 @@ def check_shape(boundary: Boundary, *, allow_nonconvex: bool) -> bool:
     if not convex:
         _check_simple(boundary)
     if turns < 0:
-        raise ValueError("the table is clockwise: negate x_sin and y_sin to reverse its direction")
+        raise Unsuitable("the table is clockwise: negate x_sin and y_sin to reverse its direction")
     if not convex and not allow_nonconvex:
         theta, curvature = boundary.minimum(boundary.curvature)
-        raise ValueError(
+        raise Unsuitable(
             f"the table is not strictly convex: its curvature is {curvature:.4g} at "
             f"theta = {_rounded(theta)}; set allow_nonconvex to use a non-convex table"
         )
@@ -67,7 +68,7 @@ def _check_simple(boundary: Boundary) -> None:
         for other in first + 2 + np.flatnonzero(left[:-1] != left[1:]):
             ends = cross(sides[other], vertices[first : first + 2] - vertices[other])
             if (ends[0] > 0) != (ends[1] > 0):
-                raise ValueError(
+                raise Unsuitable(
                     f"the table is self-crossing: it meets itself near theta = {theta[first]:.3f} "
                     f"and {theta[other]:.3f}"
                 )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.limits import MAX_CHART_COEFFICIENTS, MAX_ORDER, positive_number, whole_number
 from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.conjugacy import defect
@@ -79,7 +79,7 @@ def _check_saddle(orbit: Orbit) -> None:
     if not isinstance(orbit, Orbit):
         raise ValueError(f"expected a periodic orbit, not {type(orbit).__name__}")
     if orbit.stability != "hyperbolic":
-        raise ValueError(
+        raise Unsuitable(
             f"only a hyperbolic orbit has such manifolds, and this is {orbit.stability}"
         )
     instability = orbit.lyapunov * orbit.period

@@ -2,7 +2,7 @@
 
 import math
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.longest import longest_polygon
@@ -31,7 +31,7 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
             f"{winding // common}/{period // common} repeated"
         )
     if not table.convex:
-        raise ValueError("Birkhoff's orbits need a convex table, and this one is not convex")
+        raise Unsuitable("Birkhoff's orbits need a convex table, and this one is not convex")
     if 2 * winding > period:
         longest, minimax = birkhoff_orbits(table, period - winding, period)
         return longest.reversed(), minimax.reversed()

@@ -1,6 +1,6 @@
 """Which orbits have a tangle to measure."""
 
-from billiard_tangles.errors import ComputationError, NoSplitting
+from billiard_tangles.errors import ComputationError, NoSplitting, Unsuitable
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
@@ -20,7 +20,7 @@ def check_saddle(saddle: Orbit) -> None:
     if not saddle.isolated:
         raise NoSplitting("the orbit is one of a continuous family, which has no separatrices")
     if saddle.stability != "hyperbolic":
-        raise ValueError(f"the orbit is {saddle.stability}: only a saddle has homoclinic orbits")
+        raise Unsuitable(f"the orbit is {saddle.stability}: only a saddle has homoclinic orbits")
 
 
 def _check_table(table: Table) -> None:
