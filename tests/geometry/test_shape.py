@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from decimal import Decimal
 
 import numpy as np
@@ -27,8 +28,8 @@ def test_all_four_lists_shape_the_wall():
 @pytest.mark.parametrize("a", [1, 2, 500])
 def test_ellipse_perimeter_and_curvature(a):
     table = bt.Table([a], [1])
-    assert table.perimeter == pytest.approx(4 * a * ellipe(1 - a**-2), rel=1e-14)
-    assert table.curvature([0, 0.25]) == pytest.approx([a, a**-2], rel=1e-14)
+    assert table.perimeter == pytest.approx(4 * a * ellipe(1 - a**-2), rel=1e-14, abs=0)
+    assert table.curvature([0, 0.25]) == pytest.approx([a, a**-2], rel=1e-14, abs=0)
 
 
 @given(convex_tables, angles)
@@ -86,3 +87,31 @@ def test_spellings_of_one_table_are_equal():
     assert table != bt.Table([1.1, 0.001], [1, 1e-100])
     assert table != bt.Table(["1.10000000000000000001", 0.001], [1])
     assert eval(repr(table), {"Table": bt.Table}) == table
+
+
+@pytest.mark.parametrize(
+    ("bump", "verdict"), [(0, None), (0.4, "not strictly convex"), (0.7, "turns 2 times")]
+)
+def test_many_harmonics_are_judged_without_finding_roots(bump, verdict, monkeypatch):
+    monkeypatch.delattr(np, "roots")
+    noise = np.random.default_rng(0).normal(size=(2, 254)) * 0.02 / np.arange(3, 257) ** 3
+    with pytest.raises(ValueError, match=verdict) if verdict else nullcontext():
+        assert bt.Table([1.2, bump, *noise[0]], [1, bump, *noise[1]]).convex
+
+
+@pytest.mark.parametrize("phase", [0, 0.001, 0.3])
+def test_a_fault_between_the_samples_is_found(phase):
+    def limacon(bump):
+        cos, sin = np.array([1, bump]) * [np.cos([phase, 2 * phase]), np.sin([phase, 2 * phase])]
+        return bt.Table(cos, cos, x_sin=-sin, y_cos=sin, allow_nonconvex=True)
+
+    assert limacon(0.25 - 1e-9).convex
+    assert not limacon(0.25 + 1e-9).convex
+    assert not limacon(0.5 - 1e-6).convex
+    with pytest.raises(ValueError, match="turns 2 times"):
+        limacon(0.5 + 1e-6)
+
+
+def test_the_first_crossing_is_named():
+    with pytest.raises(ValueError, match=r"meets itself near theta = 0\.182 and 0\.817"):
+        bt.Table([1], [1, 0, 3], allow_nonconvex=True)

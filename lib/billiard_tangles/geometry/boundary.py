@@ -21,6 +21,7 @@ class Boundary:
 
     def __init__(self, harmonics: Floats) -> None:
         self.harmonics = harmonics
+        self._known_terms: dict[int, Complexes] = {}
 
     @cached_property
     def amplitudes(self) -> Complexes:
@@ -37,9 +38,17 @@ class Boundary:
 
     def derivative_at(self, z: Complexes, order: int) -> Floats:
         """The same, at z = exp(2πiθ)."""
-        frequencies = 2j * np.pi * np.arange(1, len(self.harmonics) + 1)
-        terms = self.amplitudes * frequencies[:, None] ** order
+        terms = self._terms(order)
         return np.stack([(z * polynomial.polyval(z, column)).real for column in terms.T], axis=-1)
+
+    def derivative_on_grid(self, count: int, order: int) -> Floats:
+        """The same at θ = j/count, by FFT. `count` must exceed twice the number of harmonics."""
+        spectrum = np.concatenate([np.zeros((1, 2)), self._terms(order) / 2])
+        return np.fft.irfft(spectrum, count, axis=0, norm="forward")
+
+    def derivative_bound(self, order: int) -> float:
+        """No value of that derivative is longer than this."""
+        return float(np.linalg.norm(self._terms(order), axis=1).sum())
 
     def speed(self, theta: ArrayLike) -> Floats:
         """|B′(θ)|, the derivative of arclength."""
@@ -75,6 +84,13 @@ class Boundary:
             values = function(trials)
             theta = trials[np.arange(len(theta)), values.argmin(axis=1)]
         return float(trials.flat[values.argmin()] % 1), float(values.min())
+
+    def _terms(self, order: int) -> Complexes:
+        """The amplitudes of the derivative of that order."""
+        if order not in self._known_terms:
+            frequencies = 2j * np.pi * np.arange(1, len(self.harmonics) + 1)
+            self._known_terms[order] = self.amplitudes * frequencies[:, None] ** order
+        return self._known_terms[order]
 
     def _length(self, start: Floats, end: Floats) -> Floats:
         """Arclength over short intervals, by Gauss–Legendre quadrature."""
