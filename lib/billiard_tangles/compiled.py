@@ -1,20 +1,22 @@
-"""Numba compilation, with a disk cache that never serves old code.
+"""Numba compilation, with a disk cache that never serves old or damaged code.
 
 Numba's own cache misses an edit to a callee in another file. Ours lives in a folder named after all
 the source that a kernel imports, and after the processor, since a cluster's nodes share one home.
 """
 
 import hashlib
+import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.codegen import get_host_cpu_features
 
 from billiard_tangles.source_hash import source_hash
@@ -50,8 +52,56 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def thread_count() -> int:
+    """As many threads as NUMBA_NUM_THREADS or `numba.set_num_threads` allows."""
+    try:
+        numba.threading_layer()
+    except ValueError:
+        # Nobody has set a number. Asking would start Numba's own threads, which we never use, and
+        # fix the start method of multiprocessing.
+        return numba.config.NUMBA_NUM_THREADS
+    return numba.get_num_threads()
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Cache files that end in a checksum. One that fails it counts as absent, and is rewritten.
+
+    Damaged machine code may well unpickle, so catching errors would not be enough.
+    """
+
+    @contextmanager
+    def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
+        content = io.BytesIO()
+        yield content
+        with super()._open_for_write(path) as file:
+            file.write(_with_checksum(content.getvalue()))
+
+    def _load_index(self) -> dict[Any, str]:
+        return super()._load_index() if _is_intact(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_intact(self._data_path(name)) else None
+
+
+def _with_checksum(content: bytes) -> bytes:
+    return content + hashlib.sha256(content).digest()
+
+
+def _is_intact(path: str) -> bool:
+    try:
+        stored = Path(path).read_bytes()
+    except OSError:
+        return False
+    return stored == _with_checksum(stored[: -hashlib.sha256().digest_size])
+
+
 class _SharedCache(FunctionCache):
     """A cache that several jobs may write at once, and whose failure costs only time."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         found = super().load_overload(signature, context)

@@ -1,6 +1,7 @@
 import json
 import os
 import platform
+import runpy
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles import compiled
 
 PROBE = """
 import json, re, billiard_tangles as bt
@@ -43,3 +45,33 @@ def test_the_cache_is_reused_until_a_callee_in_another_file_changes(tmp_path):
     callee.write_text(callee.read_text().replace("math.pi / 4", "math.pi / 5"))
     runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
     assert [run["cached"] for run in runs] == [False, True, False]
+
+
+KERNEL = """
+from billiard_tangles.compiled import jit
+
+@jit
+def triple(x):
+    return 3 * x
+"""
+
+
+def flip_a_byte(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:-50], flip_a_byte])
+def test_a_damaged_cache_is_compiled_again_and_repaired(suffix, damage, tmp_path, monkeypatch):
+    def is_cached():
+        triple = runpy.run_path(str(tmp_path / "kernel.py"), run_name=__name__)["triple"]
+        assert triple(2) == 6
+        return bool(triple.stats.cache_hits)
+
+    monkeypatch.setattr(compiled, "_cache_folder", lambda _: tmp_path)
+    (tmp_path / "kernel.py").write_text(KERNEL)
+    assert [is_cached(), is_cached()] == [False, True]
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [is_cached(), is_cached()] == [False, True]
