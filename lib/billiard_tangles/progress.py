@@ -1,10 +1,13 @@
-"""What a long computation tells its user: a forecast before it, and a bar while it runs."""
+"""What a long computation owes its user: a forecast, a bar while it runs, and a way to stop it."""
 
 import logging
-from collections.abc import Iterable
-from typing import TypeVar
-
-from tqdm import tqdm
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from threading import Event
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 
@@ -12,10 +15,49 @@ QUIET_SECONDS = 2.0
 NOTABLE_SECONDS = 60
 NOTABLE_MEGABYTES = 1000
 
+_stop_signals: ContextVar[tuple[Event, ...]] = ContextVar("stop_signals", default=())
+
+
+class Cancelled(BaseException):
+    """The result is no longer wanted. Like KeyboardInterrupt, it passes handlers of Exception."""
+
+
+@contextmanager
+def cancelled_by(signal: Event) -> Iterator[None]:
+    """Let another thread stop the work in this block. Ctrl-C reaches the main thread alone."""
+    token = _stop_signals.set((*_stop_signals.get(), signal))
+    try:
+        yield
+    finally:
+        _stop_signals.reset(token)
+
+
+def stop_if_cancelled() -> None:
+    for signal in _stop_signals.get():
+        if signal.is_set():
+            raise Cancelled
+
 
 def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
-    """Iterate over `items`, with a bar once the loop has run for long enough to need one."""
-    return tqdm(items, description, total=total, delay=QUIET_SECONDS, disable=None, leave=False)
+    """Iterate over `items` unless cancelled, with a bar once the loop has run for long enough."""
+    if hasattr(sys.stderr, "isatty") and sys.stderr.isatty():
+        bar = _bar_type()
+        items = bar(items, description, total=total, delay=QUIET_SECONDS, miniters=1, leave=False)
+    for item in items:
+        stop_if_cancelled()
+        yield item
+
+
+@cache
+def _bar_type() -> Any:
+    """tqdm without its thread, or its lock between processes, which would fix the start method."""
+    from tqdm.std import TqdmDefaultWriteLock, tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0
+
+    Bar.set_lock(TqdmDefaultWriteLock.th_lock)
+    return Bar
 
 
 def forewarn(work: str, *, seconds: float = 0, megabytes: float = 0) -> None:

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.bounce import costs
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.boundary import Boundary
 from billiard_tangles.geometry.coefficients import NAMES, Coefficients, exact_decimals
 from billiard_tangles.geometry.shape import check_shape
 from billiard_tangles.geometry.states import checked_states, finite_array
 from billiard_tangles.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
+from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.underflow import ignoring_underflow
 
 # Table 1 of Bishop, Chenoweth, Fleurantin, Sander and Mireles James: x_cos, then y_sin.
 _PAPER_TABLES = {
@@ -36,6 +39,7 @@ class Table:
     A state is (θ, r), where r is the cosine of the angle from the tangent to the outgoing ray.
     """
 
+    @ignoring_underflow
     def __init__(
         self,
         x_cos: Coefficients,
@@ -67,6 +71,7 @@ class Table:
         return self._convex
 
     @property
+    @ignoring_underflow
     def perimeter(self) -> float:
         return float(self._boundary.arclength(1.0))
 
@@ -76,22 +81,27 @@ class Table:
         first: dict[str, Any] = {name: row[:1] for name, row in self._decimals.items()}
         return Table(**first)
 
+    @ignoring_underflow
     def position(self, theta: ArrayLike) -> Floats:
         """B(θ), with shape (..., 2)."""
         return self._boundary.derivative(finite_array("theta", theta), 0)
 
+    @ignoring_underflow
     def tangent(self, theta: ArrayLike) -> Floats:
         """B′(θ), with shape (..., 2). Its length is d(arclength)/dθ, not 1."""
         return self._boundary.derivative(finite_array("theta", theta), 1)
 
+    @ignoring_underflow
     def curvature(self, theta: ArrayLike) -> Floats:
         """B′ × B″ / |B′|³, positive where the table is convex."""
         return self._boundary.curvature(finite_array("theta", theta))
 
+    @ignoring_underflow
     def arclength(self, theta: ArrayLike) -> Floats:
         """The length of the wall from 0 to θ. It grows by one perimeter with each turn."""
         return self._boundary.arclength(finite_array("theta", theta))
 
+    @ignoring_underflow
     def step(self, theta: ArrayLike, r: ArrayLike, *, bounces: int = 1) -> tuple[Floats, Floats]:
         """The state after that many bounces, with θ in [0, 1). A negative count goes back.
 
@@ -102,14 +112,18 @@ class Table:
         theta, r = checked_states(theta, r, allow_complex=True)
         states = theta.ravel(), r.ravel()
         if np.iscomplexobj(theta) or np.iscomplexobj(r):
+            self._forewarn_continuation("The complex step", theta.size, abs(bounces), nodes=2)
             next_theta, next_r = self._complex_step(*states, bounces)
         else:
             # Imported here so that checking a table's shape does not load the compiler.
             from billiard_tangles.bounce import flight
 
+            seconds = self._flight_seconds(theta.size, abs(bounces))
+            forewarn("The step", seconds=seconds, megabytes=24e-6 * theta.size)
             next_theta, next_r = flight.step(self._boundary, self._convex, *states, bounces)
         return next_theta.reshape(theta.shape)[()], next_r.reshape(theta.shape)[()]
 
+    @ignoring_underflow
     def trajectory(
         self, theta: ArrayLike, r: ArrayLike, *, bounces: int = 100
     ) -> tuple[Floats, Floats]:
@@ -121,15 +135,17 @@ class Table:
 
         bounces = whole_number("bounces", bounces, -MAX_BOUNCES, MAX_BOUNCES)
         theta, r = checked_states(theta, r)
-        whole_number(
-            "the number of states", theta.size * (abs(bounces) + 1), 0, MAX_TRAJECTORY_STATES
-        )
+        count = theta.size * (abs(bounces) + 1)
+        whole_number("the number of states", count, 0, MAX_TRAJECTORY_STATES)
+        seconds = self._flight_seconds(theta.size, abs(bounces), recorded=True)
+        forewarn("The trajectory", seconds=seconds, megabytes=16e-6 * count)
         thetas, rs = flight.trajectory(
             self._boundary, self._convex, theta.ravel(), r.ravel(), bounces
         )
         shape = (*theta.shape, abs(bounces) + 1)
         return thetas.reshape(shape), rs.reshape(shape)
 
+    @ignoring_underflow
     def jacobian(self, theta: ArrayLike, r: ArrayLike) -> np.ndarray:
         """The derivative of one bounce, with shape (..., 2, 2) and in the order (θ, r).
 
@@ -138,8 +154,9 @@ class Table:
         from billiard_tangles.bounce import analytic
 
         theta, r = checked_states(theta, r, allow_complex=True)
-        matrices = analytic.bounce(self._boundary, self._convex, theta.ravel(), r.ravel()).jacobian
         is_complex = np.iscomplexobj(theta) or np.iscomplexobj(r)
+        self._forewarn_continuation("The Jacobian", theta.size, 1, nodes=1 + is_complex)
+        matrices = analytic.bounce(self._boundary, self._convex, theta.ravel(), r.ravel()).jacobian
         return np.array(matrices if is_complex else matrices.real).reshape(*theta.shape, 2, 2)
 
     def _complex_step(
@@ -149,11 +166,27 @@ class Table:
 
         direction = -1 if bounces < 0 else 1
         r = direction * r + 0j
-        for _ in range(abs(bounces)):
+        for _ in progress(range(abs(bounces)), "bouncing"):
             theta, r, *_ = analytic.bounce(
                 self._boundary, self._convex, theta - np.floor(theta.real), r
             )
         return wrap(theta.real) + 1j * theta.imag, direction * r
+
+    def _flight_seconds(self, states: int, bounces: int, *, recorded: bool = False) -> float:
+        """The time of one core for that many real bounces of each state."""
+        harmonics = len(self._boundary.harmonics)
+        readouts = 1 + (bounces if recorded else 1)
+        bouncing = (
+            max(states, costs.LEAST_COMPANY)
+            * bounces
+            * costs.bounce_seconds(harmonics, self._convex)
+        )
+        return bouncing + states * readouts * costs.readout_seconds(harmonics)
+
+    def _forewarn_continuation(self, work: str, states: int, bounces: int, *, nodes: int) -> None:
+        solving = states * nodes * costs.continuation_seconds(len(self._boundary.harmonics))
+        seconds = bounces * (costs.CALL_SECONDS + self._flight_seconds(states, 1) + solving)
+        forewarn(work, seconds=seconds, megabytes=costs.NODE_MEGABYTES * nodes * states)
 
     def _floats(self, name: str) -> tuple[float, ...]:
         return tuple(map(float, self._decimals[name]))

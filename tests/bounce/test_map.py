@@ -1,5 +1,4 @@
 import mpmath as mp
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -96,7 +95,7 @@ def test_reversibility(table):
 def test_area_is_preserved_in_arclength(table):
     speeds = np.linalg.norm(table.tangent([THETA, table.step(THETA, R)[0]]), axis=-1)
     assert np.linalg.det(table.jacobian(THETA, R)) == pytest.approx(
-        speeds[0] / speeds[1], rel=1e-11
+        speeds[0] / speeds[1], rel=1e-11, abs=0
     )
 
 
@@ -171,7 +170,7 @@ def test_trajectories_are_lifted(bounces):
 @pytest.mark.parametrize("name", ["C", "dented"])
 def test_a_chaotic_orbit_does_not_depend_on_its_company(name, monkeypatch):
     table, order = reference_table(name), RNG.permutation(200)
-    monkeypatch.setattr(numba, "get_num_threads", lambda: 2)
+    monkeypatch.setattr(flight, "thread_count", lambda: 2)
     monkeypatch.setattr(flight, "QUEUED_BATCHES", 1)
     together = np.array(table.step(THETA, R, bounces=4000))
     assert (np.array(table.step(THETA[order], R[order], bounces=4000)) == together[:, order]).all()
@@ -183,4 +182,4 @@ def test_a_chaotic_orbit_does_not_depend_on_its_company(name, monkeypatch):
 def test_the_map_ignores_the_size_of_the_table(size):
     table, scaled = bt.paper_table("E"), bt.Table([2 * size, 0.05 * size], [size, 0.065 * size])
     assert scaled.step(THETA, R)[1] == pytest.approx(table.step(THETA, R)[1], abs=1e-13)
-    assert scaled.jacobian(THETA, R) == pytest.approx(table.jacobian(THETA, R), rel=1e-10)
+    assert scaled.jacobian(THETA, R) == pytest.approx(table.jacobian(THETA, R), rel=1e-10, abs=0)

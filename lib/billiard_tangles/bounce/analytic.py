@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Complexes, Floats
-from billiard_tangles.bounce.flight import trajectory
+from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
+from billiard_tangles.bounce.flight import pieces, trajectory
 from billiard_tangles.compiled import inlined, jit, subroutine
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.boundary import Boundary
@@ -59,7 +60,10 @@ def continue_along(
     next_theta, next_r = np.empty_like(theta), np.empty_like(r)
     jacobians, followed = np.empty((*theta.shape, 2, 2), complex), np.zeros(len(theta), bool)
     scratch = np.empty(boundary.harmonics.shape, complex)
-    _follow(boundary.harmonics, theta, r, steps, next_theta, next_r, jacobians, followed, scratch)
+    path_seconds = theta.shape[1] * continuation_seconds(len(boundary.harmonics))
+    for paths in pieces(len(theta), per_spurt(path_seconds)):
+        results = next_theta[paths], next_r[paths], jacobians[paths], followed[paths]
+        _follow(boundary.harmonics, theta[paths], r[paths], steps[paths], *results, scratch)
     return Continuation(next_theta, next_r, jacobians, followed)
 
 

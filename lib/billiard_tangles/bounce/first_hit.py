@@ -22,6 +22,9 @@ def first_hit(amplitudes: Complexes, terms: Floats, lane: int, z: complex, ray: 
     bound = 0.0
     for m in range(len(amplitudes)):
         bound += (2 * m + 1) ** 2 * math.hypot(terms[m, 0, lane], terms[m, 1, lane])
+    if math.isnan(bound):
+        # A ray that was lost at an earlier bounce would be sought in billions of intervals.
+        return math.nan
     nearest, hit = math.inf, math.nan
     low, width = 0.0, math.pi / 4
     at_low = _equation(terms, lane, low).imag

@@ -1,19 +1,23 @@
 """The real map on flat arrays of states, packed for the kernel and shared between threads."""
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from itertools import chain
+from threading import Event
 
-import numba
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.bounce.costs import bounce_seconds, per_spurt
 from billiard_tangles.bounce.kernel import POSITION, RAY, ROWS, SUMS, fly
 from billiard_tangles.bounce.lanes import WIDTH
+from billiard_tangles.compiled import thread_count
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import unit_vector, wrap
 from billiard_tangles.geometry.boundary import Boundary
-from billiard_tangles.progress import progress
+from billiard_tangles.progress import cancelled_by, progress, stop_if_cancelled
 
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
 BATCH_BOUNCES = 500_000
@@ -22,7 +26,7 @@ BATCH_ORBITS = 8_192
 # A waiting batch takes kilobytes, and a large portrait has millions.
 QUEUED_BATCHES = 1_024
 
-# The kernel returns to Python at least this often, so that Ctrl-C works and weights stay small.
+# Weights are made and summed a leg at a time, so this sets their memory and the order of the sums.
 LEG_BOUNCES = 65_536
 
 _LARGEST_R = np.nextafter(1.0, 0.0)
@@ -38,7 +42,7 @@ class Flight:
         blocks = -(-self.count // WIDTH)
         self.blocks = _aligned((blocks, ROWS, 2, WIDTH))
         for row, values in ((POSITION, z), (RAY, ray)):
-            lanes = np.resize(values, (blocks, WIDTH))
+            lanes = values[np.arange(blocks * WIDTH) % self.count].reshape(blocks, WIDTH)
             self.blocks[:, row, 0], self.blocks[:, row, 1] = lanes.real, lanes.imag
 
     def advance(self, bounces: int) -> None:
@@ -63,16 +67,24 @@ class Flight:
     def _fly(
         self, bounces: int, weights: Complexes | None = None, history: Floats | None = None
     ) -> None:
+        """Call the kernel in spurts. It carries its sums over, so the cuts change no result."""
         amplitudes = self.boundary.amplitudes
-        fly(
-            amplitudes,
-            self.convex,
-            self.blocks.reshape(-1, 2, WIDTH),
-            bounces,
-            np.empty(0, complex) if weights is None else weights,
-            (np.empty(0) if history is None else history).reshape(-1, 2, WIDTH),
-            *_aligned((2, len(amplitudes), 2, WIDTH)),
-        )
+        scratch = _aligned((2, len(amplitudes), 2, WIDTH))
+        longest = per_spurt(WIDTH * bounce_seconds(len(amplitudes), self.convex))
+        # A spurt is some whole blocks or a part of one, so its history is contiguous.
+        for blocks in pieces(len(self.blocks), max(1, longest // bounces)):
+            for spurt in pieces(bounces, longest):
+                fly(
+                    amplitudes,
+                    self.convex,
+                    self.blocks[blocks].reshape(-1, 2, WIDTH),
+                    spurt.stop - spurt.start,
+                    np.empty(0, complex) if weights is None else weights[spurt],
+                    (np.empty(0) if history is None else history[blocks, spurt]).reshape(
+                        -1, 2, WIDTH
+                    ),
+                    *scratch,
+                )
         if not np.isfinite(self.blocks).all():
             raise ComputationError(
                 "a ray grazes the wall too closely for its next bounce to be found"
@@ -98,20 +110,40 @@ def legs(bounces: int, longest: int = LEG_BOUNCES) -> Iterator[range]:
     return (range(start, min(start + longest, bounces)) for start in range(0, bounces, longest))
 
 
+def pieces(count: int, longest: int) -> Iterator[slice]:
+    """Slices that cover range(count), unless the work is cancelled between two of them."""
+    for start in range(0, count, longest):
+        stop_if_cancelled()
+        yield slice(start, min(start + longest, count))
+
+
 def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:
-    """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use."""
+    """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use.
+
+    Ctrl-C or an error cancels the batches that are running, and no thread outlives the call.
+    """
     size = WIDTH * max(1, min(BATCH_ORBITS, BATCH_BOUNCES // max(bounces, 1)) // WIDTH)
     count = -(-orbits // size)
     if count == 1:
         work(slice(0, size))
         return
-    pool = ThreadPoolExecutor(numba.get_num_threads())
+    abandoned, callers_context = Event(), copy_context()
+
+    def work_unless_abandoned(batch: slice) -> None:
+        with cancelled_by(abandoned):
+            work(batch)
+
+    def work_in_context(batch: slice) -> None:
+        callers_context.copy().run(work_unless_abandoned, batch)
+
+    pool = ThreadPoolExecutor(thread_count())
     queues = ([slice(k * size, (k + 1) * size) for k in leg] for leg in legs(count, QUEUED_BATCHES))
-    finished = chain.from_iterable(pool.map(work, queue) for queue in queues)
+    finished = chain.from_iterable(pool.map(work_in_context, queue) for queue in queues)
     try:
         for _ in progress(finished, description, count):
             pass
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)
 
 
@@ -139,9 +171,9 @@ def trajectory(
     """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
     direction = -1 if bounces < 0 else 1
     thetas, rs = np.empty((2, len(theta), abs(bounces) + 1))
-    thetas[:, 0], rs[:, 0] = theta, r
 
     def work(batch: slice) -> None:
+        thetas[batch, 0], rs[batch, 0] = theta[batch], r[batch]
         flight = Flight(boundary, convex, theta[batch], direction * r[batch])
         for leg in legs(abs(bounces), 4096):
             wrapped, next_r, steps = flight.record(len(leg))
@@ -156,7 +188,7 @@ def trajectory(
 
 def _aligned(shape: tuple[int, ...]) -> Floats:
     """Zeros that start on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     buffer = np.zeros(size + 8)
     start = -buffer.ctypes.data % 64 // 8
     return buffer[start : start + size].reshape(shape)

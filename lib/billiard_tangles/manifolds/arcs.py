@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats, Integers
+from billiard_tangles.bounce import flight
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.manifolds.chart import LocalManifold
@@ -65,8 +66,7 @@ class Arcs:
     def at(self, arc: Integers, u: Floats) -> Samples:
         """Map each sample from the chart itself, so that no interpolation error builds up."""
         theta, r = np.empty_like(u), np.empty_like(u)
-        for start in range(0, len(u), WINDOW):
-            window = slice(start, start + WINDOW)
+        for window in flight.pieces(len(u), WINDOW):
             theta[window], r[window] = self._states(arc[window], u[window])
         return Samples(arc, u, theta, r)
 
@@ -76,10 +76,11 @@ class Arcs:
         theta, r = self.local(sigma, point=point)
         if not (np.abs(r) < 1).all():
             raise ComputationError("the chart leaves the phase space: its scale is too large")
+        table = self.local.orbit.table
         for count in np.unique(bounces[bounces > 0]):
             chosen = bounces == count
-            theta[chosen], r[chosen] = self.local.orbit.table.step(
-                theta[chosen], r[chosen], bounces=self.direction * count
+            theta[chosen], r[chosen] = flight.step(
+                table._boundary, table.convex, theta[chosen], r[chosen], self.direction * int(count)
             )
         return wrap(theta), r
 

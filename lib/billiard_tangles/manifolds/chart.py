@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.geometry.states import finite_array
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.underflow import ignoring_underflow
 
 Kind = Literal["unstable", "stable"]
 KINDS: tuple[Kind, Kind] = ("unstable", "stable")
@@ -43,6 +44,7 @@ class LocalManifold:
     def order(self) -> int:
         return self.coefficients.shape[-1] - 1
 
+    @ignoring_underflow
     def __call__(self, sigma: ArrayLike, *, point: ArrayLike = 0) -> tuple[Floats, Floats]:
         """P_point(σ), for real or complex |σ| ≤ 1. The arguments broadcast.
 

@@ -15,7 +15,8 @@ from billiard_tangles.limits import (
 )
 from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
 from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.progress import progress
+from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.underflow import ignoring_underflow
 
 MAX_GAP = 0.002
 MAX_TURN = 0.2
@@ -28,6 +29,10 @@ USUAL_LENGTH = 25.0
 USUAL_STRETCH = 1e5
 USUAL_BOUNCES = 1000
 
+# Measured for each sample of the result: its peak memory, and the time to place and refine it.
+SAMPLE_MEGABYTES = 7e-5
+SAMPLE_SECONDS = 1e-6
+
 LONG_NAMES = {
     "theta": "boundary parameter, in turns",
     "r": "cosine of the angle from the tangent to the outgoing ray",
@@ -39,6 +44,7 @@ LONG_NAMES = {
 }
 
 
+@ignoring_underflow
 def grow_manifold(
     local: LocalManifold,
     *,
@@ -130,7 +136,9 @@ def _grow(
     Each stage starts from the images of the last one's samples, so a fold once found is never lost.
     """
     arc, u = _even_samples(arcs, -1, 0, min(FIRST_SAMPLES, max_points // arcs.count))
-    chart, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, max_points)
+    chart = arcs.at(arc, u)
+    _forewarn(arcs, _length(chart), bounces, min(max_points, max_length / max_gap), max_gap)
+    chart, whole = arcs.refined(chart, max_gap, max_turn, max_points)
     stages, grown, length = [chart], 0, _length(chart)
     room = max_points - len(chart.u)
     arc, u = _even_samples(arcs, 0, arcs.stride, FIRST_SAMPLES)
@@ -152,6 +160,17 @@ def _grow(
             arc, u = _images(arcs, stage)
         del stage
     return _joined(stages), grown, whole
+
+
+def _forewarn(arcs: Arcs, length: float, bounces: int, most_points: float, max_gap: float) -> None:
+    """Forecast the growth of a chart of that length. Few curves stretch as fast as their saddle."""
+    first_points = max(length / max_gap, arcs.count)
+    reached = min(bounces, max(0, math.log(most_points / first_points) / arcs.rate))
+    points = min(most_points, first_points * math.exp(arcs.rate * reached))
+    flying = arcs.local.orbit.table._flight_seconds(round(points), round(reached))
+    seconds = points * SAMPLE_SECONDS + flying
+    work = f"Growing the manifold to as many as {points:,.0f} points"
+    forewarn(work, seconds=seconds, megabytes=points * SAMPLE_MEGABYTES)
 
 
 def _joined(stages: list[Samples]) -> Samples:

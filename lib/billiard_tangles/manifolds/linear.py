@@ -5,8 +5,13 @@ import math
 import numpy as np
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.bounce.costs import per_spurt
+from billiard_tangles.bounce.flight import pieces
 from billiard_tangles.compiled import jit
 from billiard_tangles.orbits.orbit import Orbit
+
+# For one point and one pair of orders in the Newton system.
+PRODUCT_SECONDS = 2e-9
 
 
 def unstable_tangents(orbit: Orbit) -> tuple[Floats, Floats]:
@@ -41,7 +46,11 @@ def newton_correction(error: Floats, jacobian: Floats, eigenvalues: Floats) -> F
     correction = np.ascontiguousarray(error.T)
     blocks = np.ascontiguousarray(jacobian.transpose(3, 1, 2, 0))
     radius = 1 / abs(eigenvalues[0])
-    _substitute(blocks, correction, np.zeros_like(correction), radius, np.sign(eigenvalues))
+    inner, signs = np.zeros_like(correction), np.sign(eigenvalues)
+    for orders in pieces(
+        len(correction), per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
+    ):
+        _substitute(blocks, correction, inner, radius, signs, max(2, orders.start), orders.stop)
     correction[:2] = 0
     return correction.T
 
@@ -70,11 +79,17 @@ def _push_forward(jacobians: Floats, directions: Floats, stretches: Floats) -> N
 
 @jit
 def _substitute(
-    blocks: Floats, series: Floats, inner: Floats, radius: float, signs: Floats
+    blocks: Floats,
+    series: Floats,
+    inner: Floats,
+    radius: float,
+    signs: Floats,
+    start: int,
+    stop: int,
 ) -> None:
-    """Replace the error in `series` by the correction. `inner` gets the correction at σ·radius."""
-    orders, _, period = series.shape
-    for n in range(2, orders):
+    """Replace the error in `series[start:stop]` by the correction. `inner` gets it at σ·radius."""
+    period = series.shape[2]
+    for n in range(start, stop):
         for m in range(1, n - 1):
             for row in range(2):
                 for j in range(period):

@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
+from billiard_tangles.bounce.costs import continuation_seconds
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.limits import MAX_CHART_COEFFICIENTS, MAX_ORDER, positive_number, whole_number
 from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
-from billiard_tangles.manifolds.conjugacy import defect
+from billiard_tangles.manifolds.conjugacy import defect, node_count
+from billiard_tangles.manifolds.linear import PRODUCT_SECONDS
 from billiard_tangles.manifolds.newton import FINAL_TAIL, Series
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.progress import forewarn
+from billiard_tangles.underflow import ignoring_underflow
 
 TOLERANCE = 1e-13
 
@@ -27,7 +31,12 @@ LEAST_INSTABILITY = 1e-4
 # The defect is sampled, so a chart must pass with this much to spare.
 MARGIN = 0.8
 
+# Measured: a chart takes about this many passes over its nodes, and this peak memory for each.
+PASSES = 5
+NODE_MEGABYTES = 3e-4
 
+
+@ignoring_underflow
 def local_manifold(
     orbit: Orbit,
     kind: Kind,
@@ -56,6 +65,7 @@ def local_manifold(
     if scale is not None:
         scale = positive_number("scale", scale)
 
+    _forewarn(orbit, order or min(ORDER, highest_order))
     series = Series(orbit, kind)
     if scale is None:
         series.extend(order or min(ORDER, highest_order), tail=min(100 * tolerance, FINAL_TAIL))
@@ -88,6 +98,13 @@ def _check_saddle(orbit: Orbit) -> None:
             "the saddle is too weak for a useful chart in double precision: its multiplier is "
             f"within {instability:.1e} of ±1, and a chart needs at least {LEAST_INSTABILITY:.0e}"
         )
+
+
+def _forewarn(orbit: Orbit, order: int) -> None:
+    nodes = orbit.period * node_count(order) // 2
+    harmonics = len(orbit.table._boundary.harmonics)
+    seconds = nodes * (PASSES * continuation_seconds(harmonics) + order * PRODUCT_SECONDS)
+    forewarn("The chart", seconds=seconds, megabytes=nodes * NODE_MEGABYTES)
 
 
 def _chart(orbit: Orbit, series: Series, scale: float) -> LocalManifold:

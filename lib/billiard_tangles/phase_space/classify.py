@@ -11,11 +11,14 @@ from billiard_tangles.bounce.flight import Flight, in_batches, legs
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
+from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table, check_table
+from billiard_tangles.underflow import ignoring_underflow
 
 CHAOS_DIGITS = 4.2
 MOST_DIGITS = 16.0
 LEAST_BOUNCES = 10
+STATE_MEGABYTES = 33e-6  # four doubles and a flag
 
 LONG_NAMES = {
     "theta": "boundary parameter of the first state, in turns",
@@ -48,6 +51,7 @@ def classify(
     return classify_own_states(table, wrap(theta), np.array(r), bounces, chaos_digits)
 
 
+@ignoring_underflow
 def classify_own_states(
     table: Table, theta: Floats, r: Floats, bounces: int, chaos_digits: float
 ) -> xr.Dataset:
@@ -55,6 +59,8 @@ def classify_own_states(
     check_table(table)
     bounces = whole_number("bounces", bounces, LEAST_BOUNCES, MAX_BOUNCES)
     chaos_digits = positive_number("chaos_digits", chaos_digits)
+    seconds = table._flight_seconds(theta.size, bounces)
+    forewarn("The classification", seconds=seconds, megabytes=STATE_MEGABYTES * theta.size)
     flat_theta, flat_r = theta.ravel(), r.ravel()
     frequency, digits = np.empty(theta.size), np.empty(theta.size)
 
