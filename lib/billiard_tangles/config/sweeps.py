@@ -1,6 +1,6 @@
 """The `sweeps` section: one-parameter families of tables."""
 
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from functools import cached_property
 from itertools import zip_longest
 from typing import Annotated, Any, Literal, Self, get_args
@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
 from billiard_tangles.config.stages import SamplingSettings
 from billiard_tangles.config.tables import Coefficients
+from billiard_tangles.decimals import decimal_digits
 
 MAX_MEMBERS = 100_000
 
@@ -26,8 +27,9 @@ class Range(Section):
     def values(self) -> list[Decimal]:
         """Exact where the step is a short decimal, and to 15 digits otherwise."""
         steps = self.count - 1
-        totals = [self.start * (steps - k) + self.stop * k for k in range(self.count)]
-        with localcontext(prec=15):
+        with decimal_digits():
+            totals = [self.start * (steps - k) + self.stop * k for k in range(self.count)]
+        with decimal_digits(15):
             return [total / steps for total in totals]
 
 

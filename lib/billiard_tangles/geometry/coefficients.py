@@ -2,11 +2,12 @@
 
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation
 from itertools import islice
 
 import numpy as np
 
+from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.limits import (
     MAX_COEFFICIENT,
@@ -22,7 +23,9 @@ NAMES = ("x_cos", "x_sin", "y_cos", "y_sin")
 
 def exact_decimals(lists: Mapping[str, Coefficients]) -> dict[str, list[str]]:
     """The four lists at one length, with one spelling for each number and no last row of zeros."""
-    decimals = {name: _read_list(name, lists[name]) for name in NAMES}
+    entries = {name: _entries(name, lists[name]) for name in NAMES}
+    with decimal_digits(MAX_COEFFICIENT_DIGITS):
+        decimals = {name: _read_list(name, entries[name]) for name in NAMES}
     count = max(
         (k + 1 for row in decimals.values() for k, c in enumerate(row) if c != "0"), default=0
     )
@@ -31,7 +34,7 @@ def exact_decimals(lists: Mapping[str, Coefficients]) -> dict[str, list[str]]:
     return {name: (row + ["0"] * count)[:count] for name, row in decimals.items()}
 
 
-def _read_list(name: str, values: Coefficients) -> list[str]:
+def _entries(name: str, values: Coefficients) -> list[object]:
     is_scalar_array = isinstance(values, np.ndarray) and values.ndim == 0
     if (
         is_scalar_array
@@ -39,9 +42,13 @@ def _read_list(name: str, values: Coefficients) -> list[str]:
         or not isinstance(values, Iterable)
     ):
         raise ValueError(f"{name} must be a list of numbers, not {values!r}")
-    entries = list(islice(values, MAX_HARMONICS + 1))
+    entries: list[object] = list(islice(values, MAX_HARMONICS + 1))
     if len(entries) > MAX_HARMONICS:
         raise ValueError(f"{name} has more than the limit of {MAX_HARMONICS} harmonics")
+    return entries
+
+
+def _read_list(name: str, entries: list[object]) -> list[str]:
     return [_read_number(f"entry {k} of {name}", value) for k, value in enumerate(entries, 1)]
 
 
@@ -62,7 +69,7 @@ def _read_number(place: str, value: object) -> str:
         raise Unsuitable(
             f"{place} must be 0 or of size {MIN_COEFFICIENT:g} to {MAX_COEFFICIENT:g}, not {value}"
         )
-    shortest = number.normalize(Context(prec=MAX_COEFFICIENT_DIGITS))
+    shortest = number.normalize()
     if shortest != number:
         raise ValueError(f"{place} has more than the limit of {MAX_COEFFICIENT_DIGITS} digits")
     return f"{shortest:f}"

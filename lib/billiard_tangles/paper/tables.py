@@ -6,6 +6,8 @@ from decimal import Decimal
 import numpy as np
 from scipy.optimize import brentq
 
+from billiard_tangles.decimals import decimal_digits
+from billiard_tangles.limits import MAX_COEFFICIENT_DIGITS
 from billiard_tangles.table import Table
 
 FAMILY_RATES = (0.03, 0.025)  # the second harmonics of x and y, for each unit of ε
@@ -35,11 +37,12 @@ def convexity_limit() -> float:
 
 def amplified_table(table: Table, *, from_harmonic: int = 2) -> Table:
     """Return the table with its harmonics k ≥ `from_harmonic` multiplied by 3.5."""
-    lists = {
-        name: [
-            Decimal(value) * (Decimal(str(AMPLIFICATION)) if k >= from_harmonic else 1)
-            for k, value in enumerate(values, start=1)
-        ]
-        for name, values in table._decimals.items()
-    }
+    with decimal_digits(MAX_COEFFICIENT_DIGITS):
+        lists = {
+            name: [
+                Decimal(value) * (Decimal(str(AMPLIFICATION)) if k >= from_harmonic else 1)
+                for k, value in enumerate(values, start=1)
+            ]
+            for name, values in table._decimals.items()
+        }
     return Table(**lists, allow_nonconvex=True)

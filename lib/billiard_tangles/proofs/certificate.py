@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.files import atomic_path
 from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs import checker
@@ -20,8 +21,8 @@ class Certificate:
     """
 
     def __init__(self, data: bytes) -> None:
+        self._claim = checker.check(data, ARB_LOCK)
         with ARB_LOCK:
-            self._claim = checker.check(data)
             self._bound = checker.entropy_bound(self._claim)
             self._theorem = checker.theorem(self._claim)
         self._data = data
@@ -53,10 +54,11 @@ class Certificate:
         return self._theorem
 
     def __repr__(self) -> str:
-        return (
-            f"<certificate of chaos: period {self.period}, {len(self._claim.boxes):,} boxes, "
-            f"entropy at least {self._bound}>"
-        )
+        with decimal_digits():
+            return (
+                f"<certificate of chaos: period {self.period}, {len(self._claim.boxes):,} boxes, "
+                f"entropy at least {self._bound}>"
+            )
 
 
 def header(table: dict[str, list[str]]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.files import atomic_path
 
 Row = Mapping[str, Any]
@@ -131,13 +132,20 @@ def _is_empty(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
+def _in_full(value: Any) -> str:
+    # NumPy's own doubles lose digits under its legacy print options.
+    with decimal_digits():
+        return str(float(value) if isinstance(value, float) else value)
+
+
 def _rounded(row: Row, column: Column) -> str:
     value = row.get(column.key)
     if _is_empty(value):
         return ""
     if isinstance(value, str) or not column.number_format:
-        return str(value)
-    text = format(value, column.number_format)
+        return _in_full(value)
+    with decimal_digits():
+        text = format(value, column.number_format)
     if _NUMBER.fullmatch(text) and float(text) == 0:
         return "0" if "e" in text else text.removeprefix("-")
     return text
@@ -153,7 +161,7 @@ def _latex_cell(row: Row, column: Column) -> str:
 
 
 def _csv_cell(value: Any) -> str:
-    text = "" if _is_empty(value) else str(value)
+    text = "" if _is_empty(value) else _in_full(value)
     # A spreadsheet would run such a cell as a formula.
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return "'" + text if is_formula else text

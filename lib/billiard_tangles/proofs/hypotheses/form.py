@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -87,7 +88,7 @@ def _object(value: Any, name: str, keys: Iterable[str]) -> dict[str, Any]:
 def _json_integer(text: str) -> int:
     valid = len(text) <= MAX_DIGITS and text.removeprefix("-").isdigit()
     require(valid, "Form", f"{text[:20]} is not an integer of at most {MAX_DIGITS} digits")
-    return int(text)
+    return int(Decimal(text))  # int(text) would obey sys.set_int_max_str_digits
 
 
 def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
