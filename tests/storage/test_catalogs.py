@@ -48,6 +48,6 @@ def test_a_csv_file_needs_its_own_points(catalog, folder):
 
 def test_an_orbit_whose_trace_overflows(tmp_path):
     orbit = bt.birkhoff_orbits(bt.paper_table("E"), 150, 301)[1]
-    write_netcdf(orbit_to_dataset(orbit), tmp_path / "orbit.nc", "orbit", orbit.table, {})
+    write_netcdf(orbit_to_dataset(orbit), tmp_path / "orbit.nc", "paper_data", orbit.table, {})
     assert orbit.trace == -float("inf")
     assert orbit_from_dataset(read_netcdf(tmp_path / "orbit.nc"), orbit.table) == orbit

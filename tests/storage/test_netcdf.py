@@ -8,8 +8,9 @@ import billiard_tangles as bt
 from billiard_tangles.files import atomic_path
 from billiard_tangles.manifolds.saddle import manifolds_of_period
 from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.storage.kinds import LAYOUTS, Layout
 from billiard_tangles.storage.manifolds import save_manifolds
-from billiard_tangles.storage.netcdf import save_failure
+from billiard_tangles.storage.netcdf import save_failure, write_netcdf
 from billiard_tangles.storage.portraits import save_portrait
 
 TABLE = bt.Table(["1.30000000000000000001", 0.04], [1, 0.02], x_sin=[0, 0.01])
@@ -83,3 +84,49 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_no_draft(tmp_path):
         draft.write_text("ne")
         raise OSError("the disk is full")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("result.txt", "old")]
+
+
+@pytest.mark.parametrize("seed", [0, 2**31 - 1, 2**31, 2**63 - 1])
+def test_no_attribute_has_64_bits_and_none_loses_a_digit(portrait, seed, tmp_path):
+    portrait.attrs["seed"] = portrait.digits.attrs["count"] = seed
+    write_netcdf({"/": portrait, "inner": portrait}, tmp_path / "p.nc", "phase_space", TABLE, {})
+    with netCDF4.Dataset(tmp_path / "p.nc") as file:
+        for holder in (file, file["digits"], file["inner"], file["inner/digits"]):
+            assert not {np.asarray(value).dtype.name for value in vars(holder).values()} & {
+                "int64",
+                "uint64",
+            }
+        assert int(file.seed) == seed
+    for group in bt.load(tmp_path / "p.nc").subtree:
+        assert group.attrs["seed"] == group["digits"].attrs["count"] == seed
+        assert group.attrs["bounces"] * 10**9 == 50 * 10**9
+        assert group["digits"].attrs == portrait.digits.attrs
+    assert type(portrait.attrs["seed"]) is type(portrait.digits.attrs["count"]) is int
+
+
+def test_each_kind_has_its_own_version_and_old_files_migrate(portrait, tmp_path, monkeypatch):
+    def halve(tree):
+        tree["digits"] = tree["digits"] / 2
+        return tree
+
+    save_portrait(portrait, tmp_path / "old.nc")
+    with monkeypatch.context() as later_release:
+        later_release.setitem(LAYOUTS, "phase_space", Layout((halve,)))
+        save_portrait(portrait, tmp_path / "new.nc")
+        save_failure(tmp_path / "failure.nc", TABLE, "no luck")
+        assert bt.load(tmp_path / "old.nc").digits.equals(portrait.digits / 2)
+        assert bt.load(tmp_path / "new.nc").digits.equals(portrait.digits)
+    with pytest.raises(ValueError, match=r"new\.nc has version 2 of the phase_space .* upgrade"):
+        bt.load(tmp_path / "new.nc")
+    with pytest.raises(bt.ComputationError, match="no luck"):
+        bt.load(tmp_path / "failure.nc")
+
+
+def test_an_unknown_kind_is_neither_written_nor_read(portrait, tmp_path, monkeypatch):
+    with pytest.raises(ValueError, match="not declared"):
+        write_netcdf(portrait, tmp_path / "new.nc", "novelty", TABLE, {})
+    with monkeypatch.context() as later_release:
+        later_release.setitem(LAYOUTS, "novelty", Layout())
+        write_netcdf(portrait, tmp_path / "new.nc", "novelty", TABLE, {})
+    with pytest.raises(ValueError, match=r"new\.nc .* kind 'novelty'.* upgrade"):
+        bt.load(tmp_path / "new.nc")

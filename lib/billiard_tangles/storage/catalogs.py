@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.files import PathLike, atomic_path
+from billiard_tangles.files import PathLike
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.storage.frames import read_frame, write_frame
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
 from billiard_tangles.table import Table
 
@@ -50,8 +51,7 @@ def save_catalog(
     data["period"].attrs["sample_dimension"] = "point"
     write_netcdf(data, nc_path, KIND, catalog.table, parameters)
     if csv_path is not None:
-        with atomic_path(csv_path) as draft:
-            catalog.frame.to_csv(draft, index=False, lineterminator="\n")
+        write_frame(catalog.frame, csv_path)
 
 
 def read_catalog(tree: xr.DataTree) -> Catalog:
@@ -71,7 +71,7 @@ def read_catalog(tree: xr.DataTree) -> Catalog:
 def load_catalog_csv(path: PathLike) -> Catalog:
     """The catalog that a CSV file lists. Its points are in the NetCDF file of the same name."""
     path = Path(path)
-    listed = pd.read_csv(path, usecols=["id"], dtype=str)["id"].tolist()
+    listed = read_frame(path)["id"].tolist()
     companion = path.with_suffix(".nc")
     if not companion.is_file():
         raise ValueError(

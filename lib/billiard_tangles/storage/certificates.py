@@ -1,13 +1,15 @@
 """Certificates on disk, and the record that stands in for one when the search failed."""
 
 import json
+from typing import Any
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.certificate import Certificate, header
-from billiard_tangles.proofs.hypotheses.form import parse
+from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
 from billiard_tangles.table import Table
+from billiard_tangles.version import __version__
 
 
 def save_not_proved(path: PathLike, table: Table, reason: str) -> None:
@@ -19,7 +21,34 @@ def save_not_proved(path: PathLike, table: Table, reason: str) -> None:
 def load_certificate(path: PathLike) -> Certificate:
     """Check the file afresh. A stored failure raises NotProved, and a false proof ValueError."""
     data = checker.read(path)
-    document = parse(data)
-    if isinstance(document, dict) and "failure" in document:
-        raise NotProved(document["failure"])
-    return Certificate(data)
+    # The checker refuses a larger file for its size.
+    fields = _fields(path, data) if len(data) <= MAX_BYTES else {}
+    if "failure" in fields:
+        raise NotProved(fields["failure"])
+    try:
+        return Certificate(data)
+    except Refused as error:
+        error.args = (f"{path} proves nothing: {error}",)
+        raise
+
+
+def _fields(path: PathLike, data: bytes) -> dict[str, Any]:
+    """A loose reading, to learn whether the file is in a format of ours at all."""
+    try:
+        fields = json.loads(data, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is cut short, or is not JSON: {error}") from None
+    found = fields.get("format") if isinstance(fields, dict) else None
+    if found != FORMAT:
+        has = "no format field" if found is None else f"the format {found!r:.60}"
+        raise ValueError(
+            f"{path} is not a result that billiard-tangles {__version__} reads: it has {has}, "
+            f"and a certificate has {FORMAT!r}"
+        )
+    version = fields.get("version")
+    if isinstance(version, float) and version > VERSION:
+        raise ValueError(
+            f"{path} has version {version:g} of the certificate format, and billiard-tangles "
+            f"{__version__} reads up to version {VERSION}: upgrade the package"
+        )
+    return fields

@@ -2,22 +2,22 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 # HDF5's locks fail on some network file systems, and each of our files has one writer.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.files import PathLike, atomic_path
+from billiard_tangles.storage.attributes import narrowed, widened
+from billiard_tangles.storage.kinds import FAILURE, LAYOUTS, Layout
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
-
-FORMAT_VERSION = 1
-FAILURE = "failure"
 
 
 def write_netcdf(
@@ -32,6 +32,8 @@ def write_netcdf(
     The root's attributes record the kind of result, its format version, the table, the parameters
     and the package version. The table and the parameters are JSON text.
     """
+    if kind not in LAYOUTS:
+        raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
     groups = {"/": data} if isinstance(data, xr.Dataset) else {"/": xr.Dataset(), **data}
     for group in groups.values():
         for name, variable in group.variables.items():
@@ -39,14 +41,16 @@ def write_netcdf(
                 raise ValueError(f"the variable {name} of a {kind} file has no long_name")
     groups["/"] = groups["/"].assign_attrs(
         format=kind,
-        format_version=FORMAT_VERSION,
+        format_version=LAYOUTS[kind].version,
         package_version=__version__,
         parameters=json.dumps(parameters, default=lambda number: number.item()),
         **(table._attributes if table else {}),
     )
+    tree = xr.DataTree.from_dict({name: group.copy() for name, group in groups.items()})
+    _convert_attributes(tree, narrowed)
     with atomic_path(path) as draft:
         try:
-            xr.DataTree.from_dict(groups).to_netcdf(draft, engine="netcdf4")
+            tree.to_netcdf(draft, engine="netcdf4")
         except RuntimeError as error:
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 
@@ -57,24 +61,53 @@ def save_failure(path: PathLike, table: Table, reason: str) -> None:
 
 
 def read_netcdf(path: PathLike) -> xr.DataTree:
-    """A whole file, in memory. A stored failure raises ComputationError with its reason."""
+    """A whole file, in memory and in its kind's latest layout.
+
+    A stored failure raises ComputationError with its reason.
+    """
     # A missing or forbidden file should raise Python's own error.
     Path(path).open("rb").close()
     try:
         with xr.open_datatree(path, engine="netcdf4") as opened:
             tree = opened.load()
-    except (OSError, RuntimeError) as error:
+        _convert_attributes(tree, widened)
+    except (OSError, RuntimeError, AttributeError, KeyError, ValueError) as error:
+        # netCDF4 and xarray raise any of these, according to where the damage lies.
         raise ValueError(f"{path} is not a readable NetCDF file: {error}") from error
-    if "format" not in tree.attrs or "format_version" not in tree.attrs:
-        raise ValueError(f"{path} was not written by billiard-tangles")
-    if tree.attrs["format_version"] != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {tree.attrs['format_version']}, and billiard-tangles "
-            f"{__version__} reads version {FORMAT_VERSION}: upgrade the package"
-        )
+    layout = _layout(path, tree.attrs)
+    for migrate in layout.migrations[int(tree.attrs["format_version"]) - 1 :]:
+        tree = migrate(tree)
+    tree.attrs["format_version"] = np.int64(layout.version)
     if tree.attrs["format"] == FAILURE:
-        raise ComputationError(tree.attrs["reason"])
+        raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
     return tree
+
+
+def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Layout:
+    """The layout of a file's kind, or ValueError if this release cannot read the file."""
+    kind, version = attributes.get("format"), attributes.get("format_version")
+    if not (isinstance(kind, str) and isinstance(version, np.integer | float) and version >= 1):
+        raise ValueError(f"{path} was not written by billiard-tangles")
+    if kind not in LAYOUTS:
+        raise ValueError(
+            f"{path} holds a result of the kind {kind!r}, which billiard-tangles {__version__} "
+            "does not know: upgrade the package"
+        )
+    if version > LAYOUTS[kind].version:
+        raise ValueError(
+            f"{path} has version {version} of the {kind} format, and billiard-tangles "
+            f"{__version__} reads up to version {LAYOUTS[kind].version}: upgrade the package"
+        )
+    return LAYOUTS[kind]
+
+
+def _convert_attributes(
+    tree: xr.DataTree, convert: Callable[[Mapping[Any, Any]], dict[Any, Any]]
+) -> None:
+    for group in tree.subtree:
+        group.attrs = convert(group.attrs)
+        for variable in group.variables.values():
+            variable.attrs = convert(variable.attrs)
 
 
 def stored_table(data: xr.Dataset | xr.DataTree) -> Table:

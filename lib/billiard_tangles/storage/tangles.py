@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.files import PathLike, atomic_path
+from billiard_tangles.files import PathLike
 from billiard_tangles.storage.catalogs import orbit_to_dataset
+from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import write_netcdf
 
 if TYPE_CHECKING:
@@ -57,5 +58,4 @@ def save_tangle(tangle: Tangle, path: PathLike, *, entropy_estimate: float | Non
 
 
 def save_homoclinics(frame: pd.DataFrame, path: PathLike) -> None:
-    with atomic_path(path) as draft:
-        frame.to_csv(draft, index=False, lineterminator="\n")
+    write_frame(frame, path)

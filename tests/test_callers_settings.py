@@ -1,0 +1,160 @@
+"""No result depends on the caller's settings, and no call changes them."""
+
+import decimal
+import json
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import flint
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import billiard_tangles as bt
+from billiard_tangles.config.sweeps import SweepSettings
+from billiard_tangles.paper.tables import amplified_table
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.storage.frames import write_frame
+from billiard_tangles.storage.tabular import Column, csv_table, markdown_table
+
+PROOF = Path(__file__).parent / "released" / "version_1" / "proofs" / "period_02.json"
+
+
+@contextmanager
+def odd_decimals(traps):
+    odd = decimal.Context(3, decimal.ROUND_UP, -2, 2, capitals=0, clamp=1, traps=traps)
+    defaults = decimal.DefaultContext
+    before = defaults.copy()
+    fields = ("prec", "rounding", "Emin", "Emax", "capitals", "clamp", "traps")
+    try:
+        for field in fields:
+            setattr(defaults, field, getattr(odd, field))
+        with decimal.localcontext(odd):
+            yield
+    finally:
+        for field in fields:
+            setattr(defaults, field, getattr(before, field))
+
+
+@contextmanager
+def odd_libraries():
+    digits = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(640)
+    try:
+        with (
+            flint.ctx.workprec(2),
+            np.errstate(all="raise"),
+            np.printoptions(legacy="1.13", precision=2),
+            pd.option_context("display.precision", 2),
+            xr.set_options(keep_attrs=False, arithmetic_broadcast=False),
+        ):
+            yield
+    finally:
+        sys.set_int_max_str_digits(digits)
+
+
+def theorem(_):
+    document = json.loads(PROOF.read_bytes())
+    # A weak bound prints with an exponent, and these integers are as long as the format allows.
+    document["mu"] = [10**9 + 1, 10**9]
+    text = json.dumps(document).replace("[1000000001, 1000000000]", "[1000000001@, 1000000000@]")
+    certificate = Certificate(text.replace("@", "0" * 680).encode())
+    assert "9.99999E-10 per bounce" in str(certificate)
+    return str(certificate), repr(certificate), certificate.entropy_lower_bound
+
+
+def coefficients(_):
+    with pytest.raises(ValueError, match="must be a real number"):
+        bt.Table(["one"], [1])
+    table = bt.Table([12345.6789, "1.23456e-7", 1e-100], [10000])
+    return repr(table), repr(amplified_table(table)), table.curvature(1e-310)
+
+
+def sweep(_):
+    settings = SweepSettings(
+        table={"x_cos": ["1.23456"], "y_sin": [1]},
+        perturbation={"x_cos": [0, "1.23456e-7"]},
+        range={"start": "0.12345", "stop": "12345", "count": "1e1"},
+    )
+    return settings.members, settings.family
+
+
+def tables(folder):
+    rows = [{"a": decimal.Decimal("1.2341e-7"), "b": np.float64(1 / 3)}]
+    columns = [Column("a", "A", ".2e"), Column("b", "B")]
+    write_frame(pd.DataFrame({"b": [1 / 3]}), folder / "b.csv")
+    return csv_table(rows, columns), markdown_table(rows, columns), (folder / "b.csv").read_text()
+
+
+def dynamics(_):
+    table = bt.paper_table("E")
+    chart = bt.local_manifold(bt.refine_orbit(table, 0, 0, 2), "stable", order=300, scale=0.01)
+    results = [
+        table.step(1e-310, 0.1, bounces=3),
+        bt.classify(table, 0.1, 0.9, bounces=5000).frequency,
+        chart.coefficients,
+        bt.grow_manifold(chart, bounces=1).theta,
+    ]
+    return [np.asarray(result).tolist() for result in results]
+
+
+@pytest.mark.parametrize("output", [theorem, coefficients, sweep, tables, dynamics])
+@pytest.mark.parametrize(
+    "settings",
+    [lambda: odd_decimals([]), lambda: odd_decimals([*decimal.Context().traps]), odd_libraries],
+    ids=["no traps", "all traps", "libraries"],
+)
+def test_no_output_depends_on_them(output, settings, tmp_path):
+    expected = output(tmp_path)
+    with settings():
+        assert output(tmp_path) == expected
+
+
+PROGRAM = """
+import io, multiprocessing, os, sys, threading, time
+import numba, numpy as np
+import billiard_tangles as bt
+from billiard_tangles.compiled import thread_count
+from billiard_tangles.precision import precision
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+def work():
+    table = bt.paper_table("A")
+    bt.refine_orbit(table, 0, 0, 2)
+    return bt.classify(table, np.linspace(0, 1, 2000), 0.5)
+
+sys.stderr = Terminal()
+expected = work()
+sys.stderr = sys.__stderr__
+assert threading.active_count() == 1
+multiprocessing.set_start_method("spawn")
+
+def hold_arb():
+    with precision(100):
+        held.set()
+        time.sleep(0.2)
+
+held = threading.Event()
+threading.Thread(target=hold_arb).start()
+held.wait()
+fork = multiprocessing.get_context("fork")
+child = fork.Process(target=lambda: sys.exit(not work().equals(expected)), daemon=True)
+child.start()
+child.join(60)
+assert child.exitcode == 0
+
+assert thread_count() == 3
+numba.set_num_threads(2)
+assert thread_count() == 2
+"""
+
+
+def test_processes_and_threads_stay_the_callers_to_choose(monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
+    subprocess.run([sys.executable, "-c", PROGRAM], check=True)
