@@ -1,6 +1,8 @@
 """The `billiard-tangles` command."""
 
 import argparse
+import io
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -25,8 +27,33 @@ Every Snakemake argument is accepted. The usual ones:
 """
 
 
+# What a shell reports for a process that SIGINT or SIGPIPE ended.
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    """Run a command. Ctrl-C and a closed pipe end it quietly, and never with the status 0."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        # A theorem has a θ in it, which some locales cannot encode.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            return _run_command(list(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            print(end="", flush=True)
+    except BrokenPipeError:
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        if arguments is not None:
+            return INTERRUPTED
+        # Python then ends by the signal itself. A mere status would not stop a shell's loop.
+        sys.excepthook = lambda *_: None
+        raise
+
+
+def _run_command(arguments: list[str]) -> int:
     # Each command imports only what it needs: `verify` must not depend on the numerical code.
     if arguments[:1] == ["run"] and not {"-h", "--help"} & set(arguments):
         from billiard_tangles.pipeline.launch import run_workflow
