@@ -14,6 +14,7 @@ from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
+from billiard_tangles.plot.grids import as_image, as_mesh
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     FREQUENCY_COLOUR_MAP,
@@ -42,24 +43,24 @@ def portrait(
 ) -> Axes:
     """Colour regular orbits by frequency, and chaotic ones grey. Return the axis.
 
-    `data` is a stored `phase_space.nc`, drawn as an image, or a result of `classify`, drawn as one
-    dot for each start. `faded` makes it a background for manifolds and orbits.
+    `data` is a stored `phase_space.nc`, a result of `classify`, or any selection from them. Each
+    sample is drawn at its `theta` and `r`: as a cell if the samples form a grid, and otherwise as
+    a dot. `faded` makes it a background for manifolds and orbits.
     """
-    if not isinstance(data, xr.Dataset) or {"theta", "r", "frequency", "chaotic"} - {
-        *data.variables
-    }:
-        raise ValueError("a portrait needs a result of classify, or a loaded phase_space.nc")
+    samples = _samples(data)
     ax = phase_axes(ax)
-    frequency = data["frequency"].where(~data["chaotic"].astype(bool))
-    colours = ScalarMappable(Normalize(0, 1), _colour_map(faded))
-    if frequency.dims == ("row", "column"):
-        image = colours.cmap(frequency.values, bytes=True)
-        ax.imshow(image, extent=extent(data), origin="lower", aspect="auto")
+    if (grid := as_image(samples)) is not None:
+        image = _sample_colours(grid, faded, as_bytes=True)
+        ax.imshow(image, extent=extent(grid), origin="lower", aspect="auto")
+    elif (grid := as_mesh(samples)) is not None:
+        cells = _sample_colours(grid, faded, as_bytes=False)
+        lines = grid["theta"].values, grid["r"].values
+        ax.pcolormesh(*lines, cells, shading="nearest", rasterized=True)
     else:
-        theta, r = (data[name].broadcast_like(frequency).values.ravel() for name in ("theta", "r"))
+        theta, r = (samples[name].values.ravel() for name in ("theta", "r"))
         size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
-        dots = colours.cmap(frequency.values.ravel())
-        ax.scatter(theta % 1, r, s=size, c=dots, linewidths=0, rasterized=True)
+        dots = _sample_colours(samples, faded, as_bytes=False).reshape(-1, 4)
+        ax.scatter(theta, r, s=size, c=dots, linewidths=0, rasterized=True)
     if colour_bar:
         frequency_bar(ax.figure, ax, faded=faded)
     return ax
@@ -176,6 +177,31 @@ def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float) -> None:
         linewidth=linewidth,
         label=_once(ax, chart.kind),
     )
+
+
+def _samples(data: xr.Dataset) -> xr.Dataset:
+    """The variables that a portrait shows, all along the same dimensions and with θ in [0, 1)."""
+    names = ("theta", "r", "frequency", "chaotic")
+    if not isinstance(data, xr.Dataset) or not set(names) <= set(data.variables):
+        raise ValueError("a portrait needs a result of classify, or a loaded phase_space.nc")
+    sizes = data["frequency"].sizes
+    columns = {}
+    for name in names:
+        if not set(data[name].dims) <= set(sizes):
+            raise ValueError(f"{name} must lie along the dimensions of frequency, {tuple(sizes)}")
+        values = data[name].variable.set_dims(dict(sizes)).values
+        # A dimension may itself be called theta or r, which a full array cannot be.
+        dims = [f"along_{dim}" if dim in names else dim for dim in sizes]
+        columns[name] = dims, values % 1 if name == "theta" else values
+    return xr.Dataset(columns, attrs=data.attrs)
+
+
+def _sample_colours(samples: xr.Dataset, faded: bool, *, as_bytes: bool) -> np.ndarray:
+    frequency, chaotic = (np.atleast_1d(samples[name].values) for name in ("frequency", "chaotic"))
+    colours = _colour_map(faded)(np.where(chaotic == 1, np.nan, frequency), bytes=as_bytes)
+    # A sample that `Dataset.where` has masked is absent, and not chaotic.
+    colours[np.isnan(frequency) & (chaotic != 1), 3] = 0
+    return colours
 
 
 def _once(ax: Axes, label: str) -> str | None:

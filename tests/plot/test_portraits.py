@@ -1,0 +1,92 @@
+"""The rendered picture has each sample's colour at that sample's place."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+import billiard_tangles as bt
+from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.plot.style import CHAOS_COLOUR
+
+GRID = ("row", "column")
+
+
+def grid(theta, r, dims=GRID):
+    """Chaotic in an off-centre block of the rows and columns, and regular elsewhere."""
+    theta, r = np.broadcast_arrays(theta, np.asarray(r)[:, None])
+    chaotic = np.zeros(theta.shape, bool)
+    chaotic[: len(r) // 3, 1 : r.shape[1] // 2] = True
+    variables = {"frequency": (dims, np.full(r.shape, 0.5)), "chaotic": (dims, chaotic)}
+    return xr.Dataset(variables, {"theta": (dims, theta), "r": (dims, r)})
+
+
+def seen(data, theta, r):
+    """What the picture shows at those places: "chaotic", "regular" or "blank"."""
+    canvas = FigureCanvasAgg(Figure(figsize=(8, 8)))
+    ax = bt.plot.portrait(data, colour_bar=False, ax=canvas.figure.subplots())
+    canvas.draw()
+    x, y = ax.transData.transform(np.column_stack([np.ravel(theta), np.ravel(r)])).astype(int).T
+    colours = np.asarray(canvas.buffer_rgba())[::-1][y, x, :3] / 255
+    grey = np.abs(colours - to_rgb(CHAOS_COLOUR)).max(axis=1) < 0.02
+    return np.where(grey, "chaotic", np.where(colours.min(axis=1) > 0.98, "blank", "regular"))
+
+
+EVEN = grid((np.arange(12) + 0.5) / 12, np.linspace(-0.9, 0.9, 9))
+UNEVEN = np.linspace(0.2, 0.99, 40) ** 2, np.sin(np.linspace(-1.1, 1.1, 36))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        EVEN,
+        EVEN.transpose(),
+        EVEN.isel(row=slice(None, None, -1)),
+        EVEN.isel(column=[0, 1, 2, 10, 11]),
+        EVEN.isel(row=[1]),
+        EVEN.isel(row=1),
+        EVEN.isel(row=1, column=1),
+        EVEN.assign_coords(theta=EVEN.theta + 0.25),
+        EVEN.assign_coords(theta=1 - EVEN.theta),
+        EVEN.assign_coords(theta=EVEN.theta**0.5),
+        EVEN.assign_coords(theta=EVEN.theta + 0.3 * EVEN.r + 0.01),
+        EVEN.assign_coords(theta=("column", np.geomspace(0.1, 0.9, 12))),
+        grid(*UNEVEN),
+        grid(*UNEVEN, dims=("orbit_0", "orbit_1")).transpose(),
+        grid(UNEVEN[0][::-1] - 0.5, UNEVEN[1]),
+    ],
+)
+def test_each_sample_is_drawn_where_it_lies(data):
+    theta, r, chaotic = (
+        each.values.ravel() for each in xr.broadcast(data.theta % 1, data.r, data.chaotic)
+    )
+    # An image ends at its outermost samples, so look a hair inside those.
+    theta, r = (x + hair * np.sign(x.mean() - x) for x, hair in ((theta, 0.002), (r, 0.004)))
+    assert (seen(data, theta, r) == np.where(chaotic, "chaotic", "regular")).all()
+
+
+def test_a_dense_grid_has_no_stripes_but_keeps_its_holes():
+    data = grid(*UNEVEN, dims=("orbit_0", "orbit_1"))
+    theta = np.linspace(0.05, 0.95, 500)
+    assert "blank" not in seen(data, theta, 0 * theta)
+    holed = data.isel(orbit_1=np.r_[:20, 27:40])
+    assert seen(holed, UNEVEN[0][[19, 21, 25, 27]], [0] * 4).tolist() == [
+        *("regular", "blank", "blank", "regular")
+    ]
+
+
+def test_masked_samples_are_absent_and_not_chaotic():
+    assert seen(EVEN.where(EVEN.r < 0.3), [0.8, 0.8], [0, 0.7]).tolist() == ["regular", "blank"]
+
+
+@pytest.mark.parametrize(("columns", "rows"), [(1, 1), (2, 3), (9, 1)])
+def test_the_coarsest_stored_portrait_is_an_image(columns, rows):
+    data = sample_portrait(bt.paper_table("A"), columns=columns, rows=rows, bounces=10, seed=1)
+    assert bt.plot.portrait(data, ax=Figure().subplots()).images
+
+
+def test_places_that_belong_to_no_sample_are_refused():
+    with pytest.raises(ValueError, match="theta must lie along"):
+        bt.plot.portrait(EVEN.assign_coords(theta=[0.1, 0.2]), ax=Figure().subplots())
