@@ -85,14 +85,19 @@ def _syntax_message(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
 
 
 class _Builder:
-    """Builds values from the parser's events, within the limits on size and depth."""
+    """Builds values from the parser's events, within the limits on size and depth.
+
+    The nodes of `yaml.compose` would not do: they forget where an alias stood, and it refuses an
+    anchor that is defined again, as in a table that was copied.
+    """
 
     def __init__(self, source: str, events: Iterator[Any]) -> None:
         self.source = source
         self.events = events
         self.lines: dict[Keys, int] = {}
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
         self.size = 0
+        self.deepest = 0
 
     def document(self) -> Any:
         values = None
@@ -105,18 +110,16 @@ class _Builder:
         return values
 
     def value(self, event: Any, keys: Keys) -> Any:
-        if len(keys) > MAX_CONFIG_DEPTH:
-            raise self.error(event, f"values may be nested at most {MAX_CONFIG_DEPTH} deep")
         self.lines.setdefault(keys, event.start_mark.line + 1)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.error(event, f"no anchor &{event.anchor} is complete before this line")
-            value, size = self.anchors[event.anchor]
-            self.count(event, size)
+            value, size, depth = self.anchors[event.anchor]
+            self.count(event, size, len(keys) + depth)
             return value
 
-        size_before = self.size
-        self.count(event, 1)
+        size_before, deepest_before, self.deepest = self.size, self.deepest, 0
+        self.count(event, 1, len(keys))
         if isinstance(event, yaml.MappingStartEvent):
             value = self.mapping(event, keys)
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -124,7 +127,8 @@ class _Builder:
         else:
             value = None if not event.style and event.value in _NULLS else event.value
         if event.anchor:
-            self.anchors[event.anchor] = (value, self.size - size_before)
+            self.anchors[event.anchor] = (value, self.size - size_before, self.deepest - len(keys))
+        self.deepest = max(self.deepest, deepest_before)
         return value
 
     def mapping(self, start: Any, keys: Keys) -> dict[str, Any]:
@@ -176,8 +180,10 @@ class _Builder:
         while not isinstance(event := next(self.events), end):
             yield event
 
-    def count(self, event: Any, size: int) -> None:
-        self.size += size
+    def count(self, event: Any, size: int, depth: int) -> None:
+        self.size, self.deepest = self.size + size, max(self.deepest, depth)
+        if depth > MAX_CONFIG_DEPTH:
+            raise self.error(event, f"values may be nested at most {MAX_CONFIG_DEPTH} deep")
         if self.size > MAX_CONFIG_VALUES:
             raise self.error(event, f"a config may hold at most {MAX_CONFIG_VALUES:,} values")
 
