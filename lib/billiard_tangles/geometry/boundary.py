@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import legendre, polynomial
+from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.angles import unit_vector
+from billiard_tangles.progress import stop_if_cancelled
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(16)
 
@@ -39,7 +40,7 @@ class Boundary:
     def derivative_at(self, z: Complexes, order: int) -> Floats:
         """The same, at z = exp(2πiθ)."""
         terms = self._terms(order)
-        return np.stack([(z * polynomial.polyval(z, column)).real for column in terms.T], axis=-1)
+        return np.stack([(z * _horner(column, z)).real for column in terms.T], axis=-1)
 
     def derivative_on_grid(self, count: int, order: int) -> Floats:
         """The same at θ = j/count, by FFT. `count` must exceed twice the number of harmonics."""
@@ -110,6 +111,15 @@ class Boundary:
             if not coarse.any():
                 return edges, np.concatenate([[0.0], np.cumsum(halves)])
             edges = np.union1d(edges, middles[coarse])
+
+
+def _horner(coefficients: Complexes, z: Complexes) -> Complexes:
+    """NumPy's polyval, but one that can be cancelled: a batch of 256 harmonics takes seconds."""
+    value = coefficients[-1] + z * 0
+    for coefficient in coefficients[-2::-1]:
+        stop_if_cancelled()
+        value = coefficient + value * z
+    return value
 
 
 def cross(a: Floats, b: Floats) -> Floats:

@@ -192,7 +192,7 @@ def _samples(data: xr.Dataset) -> xr.Dataset:
         values = data[name].variable.set_dims(dict(sizes)).values
         # A dimension may itself be called theta or r, which a full array cannot be.
         dims = [f"along_{dim}" if dim in names else dim for dim in sizes]
-        columns[name] = dims, values % 1 if name == "theta" else values
+        columns[name] = dims, values - np.floor(values) if name == "theta" else values
     return xr.Dataset(columns, attrs=data.attrs)
 
 
