@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.precise_action import midpoints, precise_chords
+from billiard_tangles.orbits.precise_action import midpoints, precise_chords, precise_jets
 from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal, valley_of
 from tables import angles, convex_tables
 
@@ -36,6 +36,15 @@ def test_arb_uses_the_decimals_at_each_precision():
         with ctx.workprec(bits):
             length = precise_chords(bt.paper_table("A"), midpoints([0, 0.5])).length[0]
             assert abs(length - arb("2.2")) < arb(2) ** (10 - bits)
+
+
+def test_arb_keeps_its_digits_on_many_harmonics():
+    table = bt.Table([1, *[1e-9] * 199], [1])
+    with ctx.workprec(128):
+        x = precise_jets(table, midpoints([0.125]))[0, 0].mid()
+    # The cosines of all 200 multiples of an eighth of a turn add up to zero.
+    with ctx.workprec(256):
+        assert abs(x - (1 - arb("1e-9")) / arb(2).sqrt()) < 1e-36
 
 
 def test_open_chain_solve_survives_a_zero_pivot():

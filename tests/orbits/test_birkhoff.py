@@ -88,7 +88,7 @@ def test_residues_near_the_wall_at_any_size(size):
     assert (longest.stability, minimax.stability) == ("hyperbolic", "elliptic")
     assert longest.residue == pytest.approx(-8.960057e-20 / 4, rel=1e-7, abs=0)
     assert minimax.residue == pytest.approx(8.960057e-20 / 4, rel=1e-7, abs=0)
-    assert longest.length == pytest.approx(6.5940637436135856 * float(size), rel=3e-16)
+    assert longest.length == pytest.approx(6.5940637436135856 * float(size), rel=3e-16, abs=0)
 
 
 def test_a_tiny_residue_has_every_digit():
@@ -120,8 +120,8 @@ def test_long_orbits_overflow_in_the_trace_alone():
     check_pair(long, 4181, 10946)
     assert [orbit.trace for orbit in long] == [np.inf, -np.inf]
     assert long[1].multipliers.tolist() == [-np.inf, 0]
-    assert long[0].lyapunov == pytest.approx(short[0].lyapunov, rel=1e-5)
-    assert short[0].lyapunov == pytest.approx(math.log(short[0].trace) / 987, rel=1e-14)
+    assert long[0].lyapunov == pytest.approx(short[0].lyapunov, rel=1e-5, abs=0)
+    assert short[0].lyapunov == pytest.approx(math.log(short[0].trace) / 987, rel=1e-14, abs=0)
 
 
 def test_lengths_beside_a_separatrix_differ_by_its_lobe_area():
@@ -152,3 +152,9 @@ def test_ellipses_give_families(table, winding, period):
 def test_bad_rotations_are_refused(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         bt.birkhoff_orbits(*arguments)
+
+
+def test_a_flat_valley_says_what_its_precision_will_cost(monkeypatch, caplog):
+    monkeypatch.setattr("billiard_tangles.progress.NOTABLE_SECONDS", 0)
+    bt.birkhoff_orbits(A, 1, 70)
+    assert "valley of period 70 in 512 bits will take" in caplog.text

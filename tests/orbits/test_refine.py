@@ -7,12 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
+from billiard_tangles.orbits import polygons
 from orbit_checks import jacobian_trace, map_error, shoot
 from tables import circular_distance, convex_tables, reference, reference_table
 
 A = bt.paper_table("A")
 
 
+@pytest.mark.filterwarnings("error")
 def test_the_appendix_from_its_printed_guesses():
     for row in reference("appendix_orbits").itertuples():
         table = reference_table(row.table)
@@ -72,7 +74,7 @@ def test_an_exact_bifurcation_is_parabolic_and_isolated(table, theta, residue):
 def test_a_member_of_a_family(table, r, period, length):
     orbit = bt.refine_orbit(table, 0.04, r, period)
     assert (orbit.stability, orbit.residue, orbit.isolated) == ("parabolic", 0, False)
-    assert orbit.length == pytest.approx(length, rel=1e-15)
+    assert orbit.length == pytest.approx(length, rel=1e-15, abs=0)
     assert circular_distance(orbit.theta[0], 0.04) < 0.02
     assert map_error(orbit) < 1e-14
 
@@ -87,7 +89,7 @@ def test_a_whole_guess_finds_a_strongly_unstable_orbit():
     exact = bt.birkhoff_orbits(bt.paper_table("E"), 14, 29)[1]
     theta, r = np.roll(exact.theta, 17), np.roll(exact.r, 17)
     orbit = bt.refine_orbit(exact.table, theta + 1e-3 * np.sin(np.arange(29)), r, 29)
-    assert orbit.residue == pytest.approx(exact.residue, rel=1e-15)
+    assert orbit.residue == pytest.approx(exact.residue, rel=1e-15, abs=0)
     assert orbit.theta[0] == pytest.approx(theta[0], abs=1e-9)
 
 
@@ -155,3 +157,35 @@ def test_a_close_guess_keeps_its_orbit_where_doubles_see_no_slope(whole):
         found = bt.refine_orbit(table, theta + 1e-7, r, 5)
         assert found.stability == orbit.stability
         assert circular_distance(found.theta, orbit.theta).max() < 1e-12
+
+
+def test_an_orbit_far_from_the_guess_comes_with_its_distance():
+    with pytest.warns(RuntimeWarning, match=r"lies 0\.16 from the guess"):
+        orbit = bt.refine_orbit(A, 0.31, 0.123, 7)
+    assert np.hypot(orbit.theta - 0.31, orbit.r - 0.123).min() == pytest.approx(0.16, abs=0.005)
+
+
+def test_a_whole_guess_is_judged_by_its_worst_point():
+    exact = bt.birkhoff_orbits(A, 1, 2)[0]
+    with pytest.warns(RuntimeWarning, match=r"lies 0\.3 from the guess"):
+        bt.refine_orbit(A, exact.theta, [0, 0.3], 2)
+    with pytest.warns(RuntimeWarning, match=r"lies 0\.1\d from the guess"):
+        bt.refine_orbit(bt.paper_table("D"), [0.25, 0.63], 0, 2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_r_for_a_whole_guess_is_no_cause_for_a_warning():
+    exact = bt.birkhoff_orbits(A, 1, 3)[0]
+    assert bt.refine_orbit(A, exact.theta, 0, 3).length == exact.length
+
+
+def test_searches_in_doubles_do_not_depend_on_how_they_are_cut(monkeypatch):
+    starts = np.random.default_rng(0).random((30, 5))
+
+    def ends():
+        return *polygons.solve(A, starts), *polygons.climb(A, starts[0])
+
+    whole = ends()
+    monkeypatch.setattr(polygons, "_steps_at_once", lambda table, period: 7)
+    for expected, found in zip(whole, ends(), strict=True):
+        np.testing.assert_array_equal(found, expected)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import census, polish
+from billiard_tangles.orbits import census, polish, search
 from billiard_tangles.orbits.catalog import orbit_id
 from orbit_checks import is_cyclically_ordered, jacobian_trace, map_error, shoot
 from tables import circular_distance, random_table, reference, reference_table
@@ -59,7 +59,7 @@ def test_the_reference_census_exactly(name):
 
     catalog = catalog_of(name, 8)
     expected = reference("census").query("table == @name")
-    assert rows(catalog.frame) == pytest.approx(rows(expected), rel=1e-8)
+    assert rows(catalog.frame) == pytest.approx(rows(expected), rel=1e-8, abs=0)
     check_orbits(catalog)
     check_searches(catalog)
 
@@ -113,8 +113,10 @@ def test_the_catalog_ignores_rotation_scale_and_the_origin_of_theta():
     x, y = 1e3 * np.array([[0.6, -0.8], [0.8, 0.6]]) @ z.T
     moved = bt.Table(x.real, -y.imag, x_sin=-x.imag, y_cos=y.real)
     frame, expected = bt.find_orbits(moved, max_period=8).frame, catalog_of("D", 8).frame
-    assert frame.length.to_numpy() == pytest.approx(1e3 * expected.length.to_numpy(), rel=1e-14)
-    assert frame.trace.to_numpy() == pytest.approx(expected.trace.to_numpy(), rel=1e-11)
+    assert frame.length.to_numpy() == pytest.approx(
+        1e3 * expected.length.to_numpy(), rel=1e-14, abs=0
+    )
+    assert frame.trace.to_numpy() == pytest.approx(expected.trace.to_numpy(), rel=1e-11, abs=0)
 
 
 def test_ids_depend_on_the_orbit_alone():
@@ -156,7 +158,7 @@ def test_the_circle_is_one_family_a_rotation():
     assert len(frame) == sum(math.gcd(p, q) == 1 for q in range(31) for p in range(1, q))
     assert not frame.isolated.any()
     lengths = 2 * frame.period * np.sin(np.pi * frame.winding / frame.period)
-    assert frame.length.to_numpy() == pytest.approx(lengths.to_numpy(), rel=1e-14)
+    assert frame.length.to_numpy() == pytest.approx(lengths.to_numpy(), rel=1e-14, abs=0)
 
 
 def test_an_ellipse_has_two_axes_and_families():
@@ -205,3 +207,21 @@ def test_a_table_that_is_not_convex_gets_true_orbits_and_no_promise(name):
 def test_bad_options_are_refused(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         bt.find_orbits(reference_table("A"), **option)
+
+
+@pytest.mark.parametrize("option", [{"max_period": 200}, {"census_period": 20}])
+def test_a_long_search_says_so_before_it_starts(option, monkeypatch, caplog):
+    def interrupted(table):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "Findings", interrupted)
+    for settings, announced in ({}, False), (option, True):
+        with pytest.raises(KeyboardInterrupt):
+            bt.find_orbits(reference_table("E"), **settings)
+        assert ("The catalog will take about" in caplog.text) == announced
+
+
+def test_a_bug_is_not_taken_for_an_orbit_that_cannot_be_placed(monkeypatch):
+    monkeypatch.setattr(polish, "valley_of", lambda *arguments: np.ones(2) + np.ones(3))
+    with pytest.raises(ValueError, match="broadcast"):
+        bt.find_orbits(reference_table("A"), max_period=2)

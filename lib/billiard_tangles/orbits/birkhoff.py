@@ -8,7 +8,7 @@ from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.mountain_pass import passes
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import Polished, polish
+from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
 from billiard_tangles.orbits.poncelet import rotating_family
 from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.table import Table, check_table
@@ -35,6 +35,7 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
     if 2 * winding > period:
         longest, minimax = birkhoff_orbits(table, period - winding, period)
         return longest.reversed(), minimax.reversed()
+    forewarn_of_orbit(table, period)
     orbits = ring_of_rotation(table, winding, period)
     return orbits[0], orbits[-1]
 
@@ -52,7 +53,11 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
         if polygons.is_ordered(polished.orbit.theta):
             found.append(polished)
     if not any(polished.morse_index == 1 for polished in found):
-        found += [polish(table, dip) for dip in passes(table, theta, gaps)]
+        # Near a bifurcation, doubles can misjudge the index.
+        for dips_in_doubles in passes(table, theta, gaps):
+            found += [polish(table, dip) for dip in dips_in_doubles]
+            if dips_in_doubles and any(map(_may_be_pass, found[-len(dips_in_doubles) :])):
+                break
     found.sort(key=lambda polished: polished.length, reverse=True)
     dips = [polished for polished in found[1:] if _may_be_pass(polished)]
     summits = found[:1] + [polished for polished in found[1:] if not _may_be_pass(polished)]

@@ -1,7 +1,9 @@
 """The orbits that a search has found so far, each held once, with its reverse and its images."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from contextlib import suppress
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,14 +12,17 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.symmetry import symmetries
 from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.index import fixed_point_index
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import degenerate_index, polish
+from billiard_tangles.orbits.polish import polish
 from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.table import Table
 
 SAME_POINT = 1e-9
 SAME_LENGTH = 2e-12
 FLAT_TRIES = 12
+
+_LENGTH = attrgetter("length")
 
 
 class Findings:
@@ -26,9 +31,11 @@ class Findings:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.entries: list[tuple[Orbit, str]] = []
+        # The orbits of each period and winding, by rising length.
         self._classes: dict[tuple[int, int], list[Orbit]] = defaultdict(list)
         self._flat_lengths: dict[tuple[int, int], list[float]] = defaultdict(list)
         self._fingerprints: set[complex] = set()
+        self._indices: dict[tuple[int, int], int] = {}
         self._symmetries = [] if table._boundary.is_ellipse else symmetries(table._boundary)
 
     @property
@@ -84,9 +91,16 @@ class Findings:
             self.offer(ends, origin)
 
     def index_sum(self, period: int, winding: int) -> int:
-        """Σ sign(2 − trace) over the known fixed points of that iterate and winding."""
+        """The sum of the indices of the known fixed points of that iterate and winding."""
         held = self._with_repeats(period, winding)
-        return sum(orbit.period * _index(orbit, period // orbit.period) for orbit in held)
+        return sum(orbit.period * self._index(orbit, period // orbit.period) for orbit in held)
+
+    def _index(self, orbit: Orbit, repeats: int) -> int:
+        """Remembered, since at a resonance it takes Arb."""
+        key = id(orbit), repeats
+        if key not in self._indices:
+            self._indices[key] = fixed_point_index(orbit, repeats)
+        return self._indices[key]
 
     def _offer_flat(self, theta: Floats, length: float, origin: str) -> None:
         """Doubles stop anywhere on a flat ring, so know it by its length, and scan it once.
@@ -111,12 +125,15 @@ class Findings:
         if self._knows(orbit.theta, orbit.length):
             return False
         orbit = orbit._from_least_point()
-        self._classes[orbit.period, orbit.winding].append(orbit)
+        insort(self._classes[orbit.period, orbit.winding], orbit, key=_LENGTH)
         self.entries.append((orbit, origin))
         return True
 
     def _knows(self, theta: Floats, length: float) -> bool:
-        for orbit in self._classes[len(theta), polygons.winding_of(theta)]:
+        held = self._classes[len(theta), polygons.winding_of(theta)]
+        first = bisect_left(held, length * (1 - 2 * SAME_LENGTH), key=_LENGTH)
+        last = bisect_right(held, length * (1 + 2 * SAME_LENGTH), key=_LENGTH)
+        for orbit in held[first:last]:
             if _same_length(orbit.length, length):
                 offsets = np.abs(centred(polygons.rotations(theta) - orbit.theta))
                 if offsets.max(axis=1).min() < SAME_POINT or not orbit.isolated:
@@ -130,17 +147,6 @@ class Findings:
 
 def _same_length(first: float, second: float) -> bool:
     return abs(first - second) < SAME_LENGTH * first
-
-
-def _index(orbit: Orbit, repeats: int) -> int:
-    """The fixed-point index of an orbit run that many times: the sign of that run's 2 − trace."""
-    if orbit.stability == "elliptic":
-        return 1
-    if orbit.trace < 0 and repeats % 2:
-        return 1
-    if orbit.stability == "hyperbolic":
-        return -1
-    return degenerate_index(orbit, repeats) if orbit.isolated else 0
 
 
 def _fingerprints(candidates: Floats) -> list[complex]:

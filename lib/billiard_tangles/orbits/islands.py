@@ -60,10 +60,11 @@ def _circles(centre: Orbit, candidates: Floats) -> Booleans:
 
 def _frame(centre: Orbit) -> Complexes:
     """A unit eigenvector v of the return map, which rotates z in (θ, r) = centre + Re(z v)."""
-    monodromy = np.eye(2)
-    for jacobian in centre.table.jacobian(centre.theta, centre.r):
-        monodromy = jacobian @ monodromy
+    monodromy = centre._monodromy()
     vector = np.array([monodromy[0, 1], centre.multipliers[0] - monodromy[0, 0]])
+    # Where the return map is ±1 to rounding, so that v is lost, it rotates z in any frame.
+    if not (vector[0] * vector[1]).imag:
+        vector = np.array([1, 1j])
     return vector / np.linalg.norm(vector)
 
 

@@ -9,58 +9,63 @@ import math
 import numpy as np
 from numba.extending import register_jitable
 
-from billiard_tangles.arrays import Booleans, Floats
+from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.compiled import jit, subroutine
 from billiard_tangles.orbits.action import chords_between
-from billiard_tangles.orbits.tridiagonal import Valley, pivots_of, solve_tridiagonal, valley_of
+from billiard_tangles.orbits.tridiagonal import (
+    Valley,
+    newton_step,
+    pivots_of,
+    solve_tridiagonal,
+    valley_of,
+)
 
-for _shared in (chords_between, pivots_of, solve_tridiagonal, valley_of):
+for _shared in (chords_between, newton_step, pivots_of, solve_tridiagonal, valley_of):
     register_jitable(error_model="numpy")(_shared)
 
 MAX_STEP = 0.05
 SETTLED = 2e-13  # a gradient this small is rounding, for a chord of unit length
 TINY_PIVOT = 1e-11
-NEWTON_STEPS = 60
-ASCENT_STEPS = 1500  # enough to fall off a saddle from a start that only rounding makes uneven
 CORRECTIONS = 4
+# How a search stands when its steps run out. One that is RUNNING can be continued.
+RUNNING, CONVERGED, COLLAPSED = 0, 1, 2
 
 
 @jit
-def newton(harmonics: Floats, polygons: Floats, pinned: bool) -> Booleans:
-    """Damped Newton's method on each row, with its last vertex fixed if `pinned`.
+def newton(harmonics: Floats, polygons: Floats, pinned: bool, steps: int, states: Integers) -> None:
+    """Up to that many damped Newton steps on each row whose entry of `states` is RUNNING.
 
-    Returns which rows converged.
+    The last vertex is fixed if `pinned`.
     """
-    converged = np.empty(len(polygons), np.bool_)
     for row in range(len(polygons)):
-        converged[row] = False
         theta = polygons[row]
-        for _ in range(NEWTON_STEPS):
+        for _ in range(steps):
+            if states[row] != RUNNING:
+                break
             _, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
-            step = _newton_step(valley_of(gradient, diagonal, off, TINY_PIVOT), pinned)
+            step = newton_step(valley_of(gradient, diagonal, off, TINY_PIVOT), pinned)
             if error < SETTLED:
                 _last_step(theta, step)
-                converged[row] = True
-                break
-            if not _advance(theta, step, theta) > 1e-4:
-                break
-    return converged
+                states[row] = CONVERGED
+            elif not _advance(theta, step, theta) > 1e-4:
+                states[row] = COLLAPSED
 
 
 @jit
-def ascend(harmonics: Floats, theta: Floats, pinned: bool) -> bool:
-    """Climb to a local maximum of the length, and say whether it was reached.
+def ascend(
+    harmonics: Floats, theta: Floats, pinned: bool, steps: int, shift: float
+) -> tuple[bool, float]:
+    """Climb towards a local maximum of the length: whether it was reached, and the last `shift`.
 
     This is Newton's method, with the Hessian shifted down until the step gains length. A long
     step leaves a flat, curved ridge, so it may take a few short ones back before it is judged.
     """
     trial = np.empty_like(theta)
-    shift = 0.0
-    for _ in range(ASCENT_STEPS):
+    for _ in range(steps):
         length, error, step, uphill = _shifted_step(harmonics, theta, pinned, shift)
         if error < SETTLED:
             _last_step(theta, step)
-            return True
+            return True, shift
         gained = False
         if uphill:
             _advance(theta, step, trial)
@@ -74,7 +79,7 @@ def ascend(harmonics: Floats, theta: Floats, pinned: bool) -> bool:
             for j in range(len(theta)):
                 theta[j] = trial[j]
         shift = shift / 8 if gained else 8 * shift + (1e-12 if error < 1e-8 else 1e-6)
-    return False
+    return False, shift
 
 
 @jit
@@ -148,17 +153,7 @@ def _shifted_step(
     uphill = pinned or valley.curvature < 0
     for pivot in valley.pivots:
         uphill = uphill and pivot < 0
-    return length, error, _newton_step(valley, pinned), uphill
-
-
-@subroutine
-def _newton_step(valley: Valley, pinned: bool) -> Floats:
-    slide = 0.0 if pinned or valley.curvature == 0 else -valley.slope / valley.curvature
-    step = np.empty(len(valley.lag) + 1)
-    for j in range(len(valley.lag)):
-        step[j] = -valley.excess[j] - slide * valley.lag[j]
-    step[-1] = slide
-    return step
+    return length, error, newton_step(valley, pinned), uphill
 
 
 @subroutine

@@ -1,11 +1,15 @@
 """The string method, for the few Birkhoff rings on which no single pin leads over the pass."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.costs import step_seconds
+from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table
 
 IMAGES = 33
@@ -13,24 +17,27 @@ ROUNDS = 8
 MAX_STEP = 0.01
 
 
-def passes(table: Table, summit: Floats, shift: Floats) -> list[Floats]:
+def passes(table: Table, summit: Floats, shift: Floats) -> Iterator[list[Floats]]:
     """Ordered critical polygons of Morse index 1 between a summit and its copy `summit + shift`.
 
     A string of polygons joins the two. It climbs the gradient of the length, and so drapes itself
-    over a pass, and Newton's method starts from each of its polygons.
+    over a pass, and Newton's method starts from each of its polygons. Each round climbs twice as
+    long as the one before, and yields what it found.
     """
     # Each vertex moves at its own pace, or a symmetric string could lie over a saddle of index 2.
     paces = np.linspace(0.7, 1.4, len(summit))
     string = summit + np.linspace(0, 1, IMAGES)[:, None] ** paces * shift
     for doubling in range(ROUNDS):
-        for _ in range(8 * 2**doubling):
+        steps = 8 * 2**doubling
+        seconds = steps * step_seconds(string.size, len(table._boundary.harmonics), 53)
+        forewarn(
+            f"The next round of the search for a pass of period {len(summit):,}", seconds=seconds
+        )
+        for _ in range(steps):
             string = _evenly_spaced(_raised(table, string))
         ends, converged = polygons.solve(table, wrap(string))
         ordered = filter(polygons.is_ordered, polygons.distinct(ends[converged]))
-        found = [theta for theta in ordered if polygons.morse_index(table, theta) == 1]
-        if found:
-            return found
-    return []
+        yield [theta for theta in ordered if polygons.morse_index(table, theta) == 1]
 
 
 def _raised(table: Table, string: Floats) -> Floats:

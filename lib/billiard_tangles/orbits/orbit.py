@@ -73,6 +73,13 @@ class Orbit:
     def _multiplier_sign(self) -> int:
         return 1 if self.trace >= 0 else -1
 
+    def _monodromy(self) -> Floats:
+        """The Jacobian of `period` bounces from the first point, in doubles."""
+        product = np.eye(2)
+        for jacobian in self.table.jacobian(self.theta, self.r):
+            product = jacobian @ product
+        return product
+
     def _starting_at(self, point: int) -> "Orbit":
         return replace(self, theta=np.roll(self.theta, -point), r=np.roll(self.r, -point))
 

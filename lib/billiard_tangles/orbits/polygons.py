@@ -7,11 +7,17 @@ import numpy as np
 from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import kernels
+from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.pieces import pieces
 from billiard_tangles.orbits.tridiagonal import Valley
 from billiard_tangles.table import Table
 
+NEWTON_STEPS = 60
+ASCENT_STEPS = 1500  # enough to fall off a saddle from a start that only rounding makes uneven
 # Doubles cannot place an orbit whose valley has |W″| / inertia below this.
 FLAT = 1e-7
+# A pin's valley fails only where the fan is far narrower than this, but guesses are rough.
+REFOCUSED = 0.05
 # Points of a long orbit may lie this close together, in either order.
 ORDER_TOLERANCE = 1e-11
 
@@ -19,13 +25,25 @@ ORDER_TOLERANCE = 1e-11
 def solve(table: Table, guesses: Floats, *, pinned: bool = False) -> tuple[Floats, Booleans]:
     """Newton's method from each row of `guesses`: where it ended, and whether it converged."""
     polygons = np.array(guesses, dtype=float, order="C")
-    return polygons, kernels.newton(_unit_harmonics(table), polygons, pinned)
+    harmonics, states = _unit_harmonics(table), np.full(len(polygons), kernels.RUNNING)
+    at_once = _steps_at_once(table, polygons.shape[1])
+    for rows in pieces(len(polygons), at_once // NEWTON_STEPS):
+        for steps in pieces(NEWTON_STEPS, at_once):
+            kernels.newton(
+                harmonics, polygons[rows], pinned, steps.stop - steps.start, states[rows]
+            )
+    return polygons, states == kernels.CONVERGED
 
 
 def climb(table: Table, guess: Floats, *, pinned: bool = False) -> tuple[Floats, bool]:
     """Ascent of the length from `guess`: where it ended, and whether that is a critical point."""
     theta = np.array(guess, dtype=float)
-    return theta, kernels.ascend(_unit_harmonics(table), theta, pinned)
+    harmonics, shift = _unit_harmonics(table), 0.0
+    for steps in pieces(ASCENT_STEPS, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
+        reached, shift = kernels.ascend(harmonics, theta, pinned, steps.stop - steps.start, shift)
+        if reached:
+            break
+    return theta, reached
 
 
 def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
@@ -35,6 +53,18 @@ def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
 
 def is_flat(valley: Valley) -> bool:
     return not abs(valley.curvature) > FLAT * valley.inertia
+
+
+def is_refocused(table: Table, theta: Floats) -> bool:
+    """Whether the rays that fan out from the pin nearly meet there again after one period.
+
+    Holding the pin then does not hold the other vertices, so there is no valley. Where the
+    Jacobian of a period is ±1, that is so of every pin. The last pivot is −L₁₂ times the fan's
+    width on its return, over its width one bounce before.
+    """
+    pivot = measure(table, theta)[1].pivots[-1] * table_size(table)
+    with np.errstate(invalid="ignore"):  # a failed search may leave two vertices together
+        return bool(abs(pivot) < REFOCUSED * abs(chords(table, theta[-2], theta[-1]).d12))
 
 
 def morse_index(table: Table, theta: Floats) -> int:
@@ -106,6 +136,11 @@ def ordered(points: Floats, winding: int) -> Floats:
 
 def table_size(table: Table) -> float:
     return float(np.abs(table._boundary.harmonics).max())
+
+
+def _steps_at_once(table: Table, period: int) -> int:
+    """A tenth of a second's worth. A vertex costs 2 ns a harmonic, and the rest as much as 40."""
+    return 50_000_000 // (period * (len(table._boundary.harmonics) + 40))
 
 
 @lru_cache(maxsize=16)

@@ -13,10 +13,19 @@ from flint import acb, arb, arb_mat, ctx
 from numpy.typing import NDArray
 
 from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.orbits.pieces import pieces
 from billiard_tangles.precision import precision
 from billiard_tangles.table import Table
 
 Balls = NDArray[np.object_]
+
+# A complex ball is a rectangle, so each turn by z widens it by up to √2 though its centre stays
+# accurate. Arb's sums discard the bits that lie 30 below a radius, so the radius is dropped before
+# it has grown that much.
+POWERS_A_RADIUS = 32
+# Points times harmonics in one product: a few megabytes, and a few milliseconds.
+TERMS_AT_ONCE = 20_000
+CHORDS_AT_ONCE = 2000
 
 
 def midpoints(values: Iterable[Any]) -> Balls:
@@ -27,21 +36,38 @@ def midpoints(values: Iterable[Any]) -> Balls:
 def precise_chords(table: Table, theta: Balls) -> Chords:
     """The chords from each θ_j to θ_{j+1}, which are one fewer than the points."""
     jets = precise_jets(table, theta)
-    return chords_between(jets[:, :-1], jets[:, 1:])
+    return precise_chords_between(jets[:, :-1], jets[:, 1:])
+
+
+def precise_chords_between(start: Balls, end: Balls) -> Chords:
+    """`chords_between`, a few thousand at a time: NumPy's loops over objects do not hear Ctrl-C."""
+    count = start.shape[1]
+    parts = [
+        chords_between(start[:, piece], end[:, piece])
+        for piece in pieces(count, CHORDS_AT_ONCE * count // start[0].size)
+    ]
+    return parts[0] if len(parts) == 1 else Chords(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def precise_jets(table: Table, theta: Balls) -> Balls:
     """The rows x, y, x′, y′, x″ and y″ of the boundary, with one column for each θ."""
     weights = _jet_weights(table, ctx.prec)
-    waves = []
-    for angle in theta:
-        power = z = acb(2 * angle).exp_pi_i()
-        waves += [z.real, z.imag]
-        for _ in range(weights.nrows() // 2 - 1):
-            power *= z
-            waves += [power.real, power.imag]
-    jets = arb_mat(len(theta), weights.nrows(), waves) * weights
-    return np.fromiter(jets.entries(), dtype=object).reshape(-1, 6).T
+    harmonics = weights.nrows() // 2
+    jets: list[arb] = []
+    for piece in pieces(len(theta), TERMS_AT_ONCE // harmonics):
+        waves = [part for angle in theta[piece] for part in _waves(angle, harmonics)]
+        jets += (arb_mat(len(theta[piece]), weights.nrows(), waves) * weights).entries()
+    return np.fromiter(jets, dtype=object).reshape(-1, 6).T
+
+
+def _waves(angle: arb, harmonics: int) -> list[arb]:
+    """cos 2πθ, sin 2πθ, cos 4πθ, and so on."""
+    power = z = acb(2 * angle).exp_pi_i()
+    waves = [z.real, z.imag]
+    for k in range(1, harmonics):
+        power = power * z if k % POWERS_A_RADIUS else power.mid() * z
+        waves += [power.real, power.imag]
+    return waves
 
 
 @lru_cache(maxsize=16)

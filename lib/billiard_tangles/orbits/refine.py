@@ -1,5 +1,7 @@
 """From a guess to the periodic orbit beside it, by multiple shooting."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,8 +12,11 @@ from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import polish
+from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
 from billiard_tangles.table import Table, check_table
+
+# A tenth of the wall. The paper's rough guesses lie up to 0.074 from their orbits.
+FAR = 0.1
 
 
 def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> Orbit:
@@ -19,10 +24,13 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
 
     The guess is one state (θ, r), or two arrays with all `period` states in order. A strongly
     unstable orbit needs them all. The result starts at its point nearest the first guessed state.
+    A RuntimeWarning gives the distance in (θ, r) if a guessed state is over 0.1 from its point.
     """
     check_table(table)
     period = whole_number("period", period, 2, MAX_PERIOD)
+    r_is_guessed = np.size(r) == np.size(theta)
     theta, r = _checked_guess(theta, r, period)
+    forewarn_of_orbit(table, period)
     guesses = theta[None] if len(theta) == period else _shots(table, theta[0], r[0], period)
     orbits, reason = [], "Newton's method did not converge. Try a closer guess, or all the points"
     for polygon in _critical_polygons(table, guesses):
@@ -40,7 +48,25 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
         return np.hypot(centred(orbit.theta - theta[0]), orbit.r - r[0])
 
     best = min(orbits, key=lambda orbit: distances(orbit).min())
-    return best._starting_at(int(distances(best).argmin()))
+    found = best._starting_at(int(distances(best).argmin()))
+    # `best` keeps the numbering of a whole guess, which the nearest point of a long orbit may not.
+    miss = min(_distance(orbit, theta, r if r_is_guessed else None) for orbit in (best, found))
+    if miss > FAR:
+        warnings.warn(
+            f"the orbit of period {found.period} that was found lies {miss:.2g} from the guess "
+            f"that starts at (theta, r) = ({theta[0]:g}, {r[0]:g}), so it may not be the one "
+            f"meant: it starts at ({found.theta[0]:.6g}, {found.r[0]:.6g})",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return found
+
+
+def _distance(orbit: Orbit, theta: Floats, r: Floats | None) -> float:
+    """The largest distance from guessed state j to point j. With no r, it is in θ alone."""
+    points = np.arange(len(theta)) % orbit.period
+    in_r = 0 if r is None else orbit.r[points] - r
+    return float(np.hypot(centred(orbit.theta[points] - theta), in_r).max())
 
 
 def _critical_polygons(table: Table, guesses: Floats) -> list[Floats]:

@@ -17,7 +17,15 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.polish import FIRST_BITS, Polished, descend, polish
+from billiard_tangles.orbits.polish import (
+    FIRST_BITS,
+    Astray,
+    Polished,
+    descend,
+    forewarn_of_valley,
+    is_family,
+    polish,
+)
 from billiard_tangles.orbits.precise_action import midpoints
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
@@ -51,6 +59,7 @@ class Ring:
     table: Table
     climbing: bool
     bits: int = FIRST_BITS
+    in_arb: bool = False
 
     def orbits(self, theta: Floats, shift: Floats) -> Iterator[Polished]:
         """The orbits on the valley from the polygon `theta` to its copy `theta + shift`."""
@@ -93,12 +102,27 @@ class Ring:
             (theta,), (converged,) = polygons.solve(self.table, wrap(guess)[None], pinned=True)
         if not converged:
             raise ComputationError("the valley of the length could not be followed")
-        valley = polygons.measure(self.table, theta)[1]
-        slope, curvature = arb(valley.slope), arb(valley.curvature)
-        if max(abs(valley.slope), abs(valley.curvature)) < polygons.FLAT * valley.inertia:
-            floor = descend(self.table, midpoints(theta), self.bits, 1e-6)
-            self.bits = floor.bits
-            slope = arb(0) if floor.flat else floor.valley.slope.mid()
-            curvature = floor.valley.curvature.mid()
+        slope, curvature = self._derivatives(theta)
         step = float(-slope / curvature) if curvature != 0 else -float(slope.sgn())
         return Probe(guess + centred(theta - guess), 1 if curvature >= 0 else -1, step)
+
+    def _derivatives(self, theta: Floats) -> tuple[arb, arb]:
+        """W′ and W″, from Arb if they are too small for doubles."""
+        valley = polygons.measure(self.table, theta)[1]
+        rough = arb(valley.slope), arb(valley.curvature)
+        if not max(abs(valley.slope), abs(valley.curvature)) < polygons.FLAT * valley.inertia:
+            return rough
+        if not self.in_arb:
+            self.in_arb = True
+            forewarn_of_valley(self.table, len(theta), self.bits)
+        try:
+            floor = descend(self.table, midpoints(theta), self.bits, 1e-6)
+        except Astray:
+            # At a cusp of W they are not small, but the inertia is huge.
+            if polygons.is_refocused(self.table, theta):
+                return rough
+            raise
+        self.bits = floor.bits
+        # If the whole valley is too flat to place an orbit in, the first probe can say so.
+        is_family(self.table, floor)
+        return arb(0) if floor.flat else floor.valley.slope.mid(), floor.valley.curvature.mid()

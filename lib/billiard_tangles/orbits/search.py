@@ -10,10 +10,11 @@ from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, whole
 from billiard_tangles.orbits.birkhoff import ring_of_rotation
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.census import take_census
+from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
 from billiard_tangles.orbits.findings import Findings
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.poncelet import librating_families
-from billiard_tangles.progress import progress
+from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
 
 FAILED = "failed"
@@ -33,6 +34,9 @@ def find_orbits(
     max_period = whole_number("max_period", max_period, 2, MAX_CATALOG_PERIOD)
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
     seed = whole_number("seed", seed, 0, 2**63 - 1)
+    if not table._boundary.is_ellipse:
+        size = max_period, census_period, len(table._boundary.harmonics)
+        forewarn("The catalog", seconds=catalog_seconds(*size), megabytes=catalog_megabytes(*size))
     findings = Findings(table)
     methods: dict[tuple[int, int], str] = {}
     for period in progress(range(2, max_period + 1), "periodic orbits"):

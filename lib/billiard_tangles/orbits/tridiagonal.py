@@ -67,3 +67,13 @@ def valley_of(gradient: Any, diagonal: Any, off: Any, tiny: Any) -> Valley:
     for j in range(pin):
         inertia += abs(off[j]) * lag[j] * lag[j]
     return Valley(excess, lag, slope, curvature, inertia, pivots)
+
+
+def newton_step(valley: Valley, pinned: bool) -> Any:
+    """Newton's step for every vertex. The pin stays put if `pinned`."""
+    slide = 0.0 if pinned or valley.curvature == 0 else -valley.slope / valley.curvature
+    step = np.empty(len(valley.lag) + 1, valley.lag.dtype)
+    for j in range(len(valley.lag)):
+        step[j] = -valley.excess[j] - slide * valley.lag[j]
+    step[-1] = slide
+    return step

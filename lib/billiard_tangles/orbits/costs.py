@@ -1,0 +1,44 @@
+"""What orbits cost, fitted to measurements. The planner imports this, so it imports nothing.
+
+Seconds are those of one core, and megabytes are above the interpreter's. docs/orbits.md has the
+measurements. Tables differ by a factor of a few, and these lean to the dearer ones.
+"""
+
+
+def catalog_seconds(max_period: int, census_period: int, harmonics: int) -> float:
+    """There are about q² rotations up to period q, each of q bounces, in a precision that grows
+    with q. The census makes a fixed number of starts, and polishes every orbit that it finds.
+    """
+    census_period = min(census_period, max_period)
+    rotations = 2.2 * (max_period / 30) ** 3 * (1 + max_period / 300) * (1 + harmonics / 30)
+    starts = 0.3 * (census_period / 12) ** 3 * (1 + harmonics / 25)
+    finds = _census_orbits(census_period) * step_seconds(census_period, harmonics, 256) * 8
+    return rotations + starts + finds
+
+
+def catalog_megabytes(max_period: int, census_period: int, harmonics: int) -> float:
+    orbits = 0.7 * max_period**2 + _census_orbits(min(census_period, max_period))
+    return 20 + harmonics / 10 + 0.004 * orbits
+
+
+def _census_orbits(period: int) -> float:
+    """As on Table E, the most chaotic of the paper's."""
+    return 656 * 1.77 ** (period - 12)
+
+
+def orbit_seconds(period: int, harmonics: int) -> float:
+    """One search for an orbit that doubles can place: the ascents, and the last steps in Arb."""
+    return 20 * step_seconds(period, harmonics, 256)
+
+
+def step_seconds(bounces: int, harmonics: int, bits: int) -> float:
+    """One Newton step on that many bounces: in NumPy's doubles at 53 bits, and otherwise in Arb."""
+    if bits == 53:
+        return bounces * 1e-6 * (0.65 + 0.016 * harmonics)
+    # Long products cost more than in proportion to their digits.
+    weight = bits * max(1, bits / 1024) ** 0.6
+    return bounces * 1e-6 * (7 + weight / 50 + harmonics * (0.3 + weight / 270))
+
+
+def step_megabytes(bounces: int, bits: int) -> float:
+    return bounces * 1e-6 * (250 if bits == 53 else 2500 + 3 * bits)
