@@ -110,6 +110,44 @@ def test_the_whole_search_gives_up_on_an_ellipse_that_it_does_not_recognise(monk
         bt.prove_chaos(bt.refine_orbit(bt.Table([2], [1]), 0, 0, 2), max_boxes=100)
 
 
+def test_a_table_whose_short_diameter_is_resonant_is_proved():
+    saddle = main_saddle(bt.Table([1.4], [1.0025, 0, 0.0025]))
+    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
+
+
+@pytest.mark.parametrize("bug", [ValueError, IndexError, np.linalg.LinAlgError])
+def test_a_bug_is_not_taken_for_a_failed_proof(bug, monkeypatch):
+    def broken(graph):
+        raise bug("a bug")
+
+    monkeypatch.setattr(search, "exact_weights", broken)
+    with pytest.raises(bug, match="a bug"):
+        bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=20)
+
+
+def test_a_malformed_certificate_is_a_bug(monkeypatch):
+    monkeypatch.setattr(search, "encode", lambda claim: b"{}")
+    with pytest.raises(RuntimeError, match="malformed") as caught:
+        bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=20)
+    assert not isinstance(caught.value, bt.ComputationError)
+
+
+def test_the_graph_is_cut_down_to_what_the_checker_accepts(monkeypatch):
+    monkeypatch.setattr(search, "MAX_TERMS", 100)
+    certificate = bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=300)
+    assert 50 < sum(map(len, certificate._claim.successors)) <= 100
+
+
+def test_a_long_search_says_so_before_it_starts(monkeypatch, caplog):
+    def interrupted(orbit):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "charts_of", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        bt.prove_chaos(main_saddle(bt.Table([2, *[1e-9] * 255], [1])), max_boxes=50_000)
+    assert "minutes of one core" in caplog.text
+
+
 def test_bad_input_is_refused():
     table = reference_table("E")
     with pytest.raises(ValueError, match="elliptic"):

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.tangles.crossings import _close_pairs
+from billiard_tangles.tangles import neighbours
 from tables import circular_distance
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_crowded_segments_are_paired_with_all_their_neighbours_and_few_others(seed):
+@pytest.mark.parametrize(("seed", "at_once"), [(0, 10**6), (1, 10**6), (2, 300)])
+def test_crowded_segments_are_paired_with_all_their_neighbours_and_few_others(
+    seed, at_once, monkeypatch
+):
+    monkeypatch.setattr(neighbours, "PAIRS_AT_ONCE", at_once)
+    monkeypatch.setattr(neighbours, "POINTS_AT_ONCE", at_once)
     rng = np.random.default_rng(seed)
     # They crowd round a point of the seam, and shorten as they near it.
     distances = 10 ** rng.uniform(-7, -1, (2, 1500))
@@ -19,7 +23,8 @@ def test_crowded_segments_are_paired_with_all_their_neighbours_and_few_others(se
     apart[..., 0] = circular_distance(one[..., 0], other[..., 0])
     close = (apart[..., :2].max(axis=-1) <= np.maximum.outer(*lengths)) & (apart[..., 2] <= 1)
 
-    found = list(zip(*_close_pairs(list(middles), list(lengths)), strict=True))
-    assert found == sorted(set(found))
+    batches = neighbours.close_pairs(list(middles), list(lengths))
+    found = [pair for batch in batches for pair in zip(*batch, strict=True)]
+    assert len(found) == len(set(found))
     assert set(zip(*np.nonzero(close), strict=True)) <= set(found)
     assert len(found) < 30 * close.sum()

@@ -93,6 +93,20 @@ def test_a_long_lobe_whose_crossings_have_the_same_direction():
     assert_areas_by_quadrature(saddle, panels=2000, tolerance=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("seed", "harmonics"),
+    [
+        (0, 200),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(1, 200), (2, 200), (3, 256)]),
+    ],
+)
+def test_tables_of_hundreds_of_harmonics(seed, harmonics):
+    noise = np.random.default_rng(seed).normal(size=(4, harmonics - 1))
+    series = np.column_stack([[1.2, 1, 0, 0], 0.02 * noise / np.arange(2, harmonics + 1) ** 3])
+    table = bt.Table(series[0], series[1], x_sin=series[2], y_cos=series[3])
+    assert_areas_by_quadrature(main_saddle(table), panels=40, tolerance=1e-9)
+
+
 @pytest.fixture
 def far_reaching_saddle():
     """Its crossings do not alternate, and the curves that confirm them need many points."""
@@ -129,7 +143,7 @@ def assert_same_when_reversed(saddle):
     assert circular_distance(forward["theta"], backward["theta"].values).max() < 1e-10
     assert forward["r"].values == pytest.approx(-backward["r"].values, abs=1e-10)
     for name in ("angle", "lobe_area"):
-        assert np.sort(forward[name]) == pytest.approx(np.sort(backward[name]), rel=1e-8)
+        assert np.sort(forward[name]) == pytest.approx(np.sort(backward[name]), rel=1e-8, abs=0)
     return frames[0]
 
 
@@ -235,7 +249,7 @@ def test_each_row_is_homoclinic_with_the_angle_and_branches_given(name):
                 vector = jacobian @ vector if way < 0 else np.linalg.solve(jacobian, vector)
             tangents.append(vector[0] * np.hypot(*table.tangent(row.theta)) + 1j * vector[1])
         sine = abs((tangents[0] / tangents[1]).imag) / abs(tangents[0] / tangents[1])
-        assert np.arcsin(sine) == pytest.approx(row.angle, rel=1e-6)
+        assert np.arcsin(sine) == pytest.approx(row.angle, rel=1e-6, abs=0)
 
 
 def test_turning_scaling_and_reparametrising_the_table_changes_only_the_units():
@@ -244,7 +258,9 @@ def test_turning_scaling_and_reparametrising_the_table_changes_only_the_units():
     x, y = 0.6 * x - 0.8 * y, 0.8 * x + 0.6 * y
     table = bt.Table(x.real, y.imag * -1, x_sin=x.imag * -1, y_cos=y.real)
     frame = bt.find_homoclinics(main_saddle(table))
-    assert frame["lobe_area"].tolist() == pytest.approx([300 * 0.15648530795741] * 4, rel=1e-12)
+    assert frame["lobe_area"].tolist() == pytest.approx(
+        [300 * 0.15648530795741] * 4, rel=1e-12, abs=0
+    )
 
 
 def test_splittings_far_below_rounding_follow_the_first_order_law():
@@ -253,7 +269,7 @@ def test_splittings_far_below_rounding_follow_the_first_order_law():
         assert (frame["lobe_area_error"] < 1e-8 * frame["lobe_area"]).all()
         return np.sort(frame[["angle", "lobe_area"]].to_numpy(), axis=0) / float(size)
 
-    assert per_unit("1e-25") == pytest.approx(per_unit("1e-7"), rel=1e-5)
+    assert per_unit("1e-25") == pytest.approx(per_unit("1e-7"), rel=1e-5, abs=0)
 
 
 def test_the_scan_finds_the_crossings_that_the_curves_show():
@@ -263,7 +279,7 @@ def test_the_scan_finds_the_crossings_that_the_curves_show():
     scanned = homoclinics.describe(primary._polished(zeros, DOUBLES))
     expected = homoclinics.describe(branch)
     assert len(expected) > 2
-    assert np.sort(scanned["angle"]) == pytest.approx(np.sort(expected["angle"]), rel=1e-9)
+    assert np.sort(scanned["angle"]) == pytest.approx(np.sort(expected["angle"]), rel=1e-9, abs=0)
 
 
 @pytest.mark.slow

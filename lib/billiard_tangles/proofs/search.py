@@ -14,15 +14,25 @@ from billiard_tangles.limits import MAX_BOXES, whole_number
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.ambiguity import unambiguous_edges
 from billiard_tangles.proofs.certificate import Certificate, encode
-from billiard_tangles.proofs.hypotheses.form import Box, Claim, Refused
+from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
+from billiard_tangles.proofs.hypotheses.form import (
+    MAX_BITS,
+    MAX_BYTES,
+    MAX_EDGES,
+    MAX_TERMS,
+    Box,
+    Claim,
+    Refused,
+)
 from billiard_tangles.proofs.merging import Graph, merged_graph
 from billiard_tangles.proofs.points import Points, points_of
 from billiard_tangles.proofs.sizing import least_sizes
 from billiard_tangles.proofs.weights import exact_weights, traffic
+from billiard_tangles.tangles.budget import budget
 from billiard_tangles.tangles.crossings import Charts, charts_of, growing_crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, polish
 from billiard_tangles.tangles.primary import primary_orbits
-from billiard_tangles.tangles.saddles import check_saddle
+from billiard_tangles.tangles.saddles import check_saddle, searching
 
 DEFAULT_BOXES = 4000
 # The graph is built with this many times the boxes that it keeps, from this many times the chords.
@@ -42,19 +52,51 @@ def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
     raises NotProved with the reason, which never means that the table is integrable.
     """
     max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)
-    failure: Exception = NotProved("no homoclinic orbit was found")
     try:
         check_saddle(orbit)
-        for loops in _candidate_loops(charts_of(orbit), max_boxes):
-            points = points_of(loops)
-            for scale in SCALES:
-                try:
-                    return Certificate(encode(_claim(loops, points, scale, max_boxes)))
-                except (NotProved, Refused) as error:
-                    failure = error
+        size = max_boxes, len(orbit.table._boundary.harmonics)
+        seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+        with searching(orbit, "the search for a proof", seconds=seconds, megabytes=megabytes):
+            return _first_certificate(charts_of(orbit), max_boxes)
     except ComputationError as error:
-        failure = error
+        raise NotProved(str(error)) from error
+
+
+def _first_certificate(charts: Charts, max_boxes: int) -> Certificate:
+    failure: Exception = NotProved("no homoclinic orbit was found")
+    for loops in _candidate_loops(charts, max_boxes):
+        points = points_of(loops)
+        for scale in SCALES:
+            try:
+                return _checked(_claim(loops, points, scale, max_boxes))
+            except NotProved as error:
+                failure = error
+            except Refused as error:
+                if error.hypothesis == "Form":
+                    raise RuntimeError("the search wrote a malformed certificate") from error
+                # No other boxes can mend a fault of the table.
+                if error.hypothesis == "H0":
+                    raise NotProved(str(error)) from error
+                failure = error
     raise NotProved(str(failure)) from failure
+
+
+def _checked(claim: Claim) -> Certificate:
+    data, edges = encode(claim), sum(map(len, claim.successors))
+    too_many = edges > _most_edges(claim.table, claim.precision)
+    if too_many or claim.precision > MAX_BITS or len(data) > MAX_BYTES:
+        raise NotProved(
+            f"the shortest loops need {edges:,} edges in {claim.precision} bits, "
+            "which is more than the checker accepts"
+        )
+    # Measured at 64 bits.
+    an_edge = (1e-4 + 1.5e-5 * len(claim.table["x_cos"])) * (1 + claim.precision / 512)
+    budget().spend(edges * an_edge, f"checking {edges:,} edges")
+    return Certificate(data)
+
+
+def _most_edges(table: dict[str, list[str]], precision: int) -> int:
+    return min(MAX_EDGES, 128 * MAX_TERMS // (len(table["x_cos"]) * precision))
 
 
 def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
@@ -85,19 +127,31 @@ def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> C
         hulls = np.abs(points.frame[..., graph.point] * sizes).sum(axis=1)
         centres = points.position[:, graph.point]
         graph = graph.with_edges(unambiguous_edges(graph, centres, hulls))
+    table = loops.saddle.table._decimals
     graph = _busiest(graph, max_boxes)
-    sizes = least_sizes(points, graph)[0]
-
-    # Even the thinnest box is then 2²⁴ units thick.
-    unit_bits = 24 - math.floor(math.log2((sizes * np.abs(points.area[graph.point])).min()))
+    sizes, unit_bits, precision = _sized(points, graph)
+    if len(graph.source) > (most := _most_edges(table, precision)):
+        # The saddle's own edges come on top of the busiest.
+        graph = _busiest(graph, max(1, most - graph.period))
+        sizes, unit_bits, precision = _sized(points, graph)
     with loops.level.in_force():
         boxes = _boxes(points.exact[:, graph.point], sizes, unit_bits)
     successors: list[list[int]] = [[] for _ in boxes]
     for v, w in zip(graph.source.tolist(), graph.target.tolist(), strict=True):
         successors[v].append(w)
     weights, mu = exact_weights(graph)
-    table, precision = loops.saddle.table._decimals, 64 * (unit_bits // 64 + 1)
     return Claim(table, precision, graph.period, mu, unit_bits, boxes, weights, successors)
+
+
+def _sized(points: Points, graph: Graph) -> tuple[Floats, int, int]:
+    """The boxes' half-widths, the bits of the unit in which they are written, and the precision."""
+    sizes = least_sizes(points, graph)[0]
+    thinnest = (sizes * np.abs(points.area[graph.point])).min()
+    if not thinnest > 0:
+        raise NotProved("the boxes are too thin for the range of a double")
+    # Even the thinnest box is then 2²⁴ units thick.
+    unit_bits = 24 - math.floor(math.log2(thinnest))
+    return sizes, unit_bits, 64 * (unit_bits // 64 + 1)
 
 
 def _busiest(graph: Graph, max_boxes: int) -> Graph:

@@ -11,6 +11,7 @@ from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.merging import Graph
 from billiard_tangles.proofs.points import Points
+from billiard_tangles.tangles.budget import budget
 
 # Allowances for the terms that `looseness` leaves out, and for the strictness of H2.
 SAFETY = 1.1
@@ -56,7 +57,9 @@ def least_sizes(points: Points, graph: Graph) -> tuple[Floats, Booleans]:
     ends = np.stack([graph.source, graph.target])
     caps = OVERSHOOT * np.take_along_axis(graph.cap, ends, axis=1)
     sizes, alive = np.zeros((2, len(graph))), np.ones(len(graph.source), bool)
+    a_sweep = 4e-5 + 6e-8 * len(graph.source)  # seconds, as measured
     for _ in range(MAX_SWEEPS):
+        budget().spend(a_sweep, f"sizing {len(graph):,} boxes")
         wanted = demands(sizes)
         alive &= (wanted <= caps).all(axis=0)
         wanted[:, ~alive] = 0

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.geometry.angles import centred, wrap
@@ -18,7 +16,9 @@ from billiard_tangles.manifolds.chart import LocalManifold
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.manifolds.local import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.excursions import DOUBLES, Excursions, check_rows
+from billiard_tangles.tangles.budget import budget, seconds_a_bounce
+from billiard_tangles.tangles.excursions import DOUBLES, Excursions, check_rows, spend_on_step
+from billiard_tangles.tangles.neighbours import Crowded, close_pairs
 from billiard_tangles.tangles.places import Places, age, history, moved
 
 MAX_GAP = 0.004
@@ -27,7 +27,9 @@ MAX_POINTS = 400_000
 # Finer curves must reach as far as the coarse ones that they confirm, but memory sets a limit.
 MAX_FINE_POINTS = 4 * MAX_POINTS
 MAX_ROUNDS = 60
-RANKS = 10
+# To place a point and to seek its neighbours, apart from its bounces.
+SECONDS_A_POINT = 1.5e-6
+SECONDS_A_CURVE = 0.01
 
 
 class Charts(NamedTuple):
@@ -87,6 +89,7 @@ class Crossings:
         saddle = self.charts.unstable.orbit
         half = DOUBLES.tail(saddle) + max(0, math.ceil(np.max(self.ages)))
         check_rows(2 * half + 1)
+        spend_on_step(saddle, DOUBLES, 2 * half + 1, len(self))
         past, _ = history(self.charts.unstable, self.unstable, half)
         future, _ = history(self.charts.stable, self.stable, half)
         theta = np.concatenate([past, future[-2::-1]])
@@ -115,7 +118,7 @@ def _segments(chart: LocalManifold, curve: xr.Dataset) -> Segments:
     return Segments(state[index], step[index], places.take(index), places.sigma[index + 1])
 
 
-def _neighbours(charts: Charts, pieces: list[Segments]) -> tuple[Integers, Integers]:
+def _neighbours(charts: Charts, pieces: list[Segments]) -> Iterator[tuple[Integers, Integers]]:
     """Pairs of segments that are close in the plane, and close in age."""
     ages = [
         age(chart, np.stack([piece.places.sigma, piece.end_sigma]))
@@ -126,45 +129,30 @@ def _neighbours(charts: Charts, pieces: list[Segments]) -> tuple[Integers, Integ
     for piece, ends in zip(pieces, ages, strict=True):
         theta, r = (piece.start + piece.step / 2).T
         middles.append(np.column_stack([wrap(theta), r, ends.mean(axis=0) / (2 + longest)]))
-    return _close_pairs(middles, [np.abs(piece.step).max(axis=1) for piece in pieces])
+    return close_pairs(middles, [np.abs(piece.step).max(axis=1) for piece in pieces])
 
 
-def _close_pairs(middles: list[Floats], lengths: list[Floats]) -> tuple[Integers, Integers]:
-    """Every pair within its longer length in (θ, r) and within 1 in the third column, and few more.
-
-    Samples crowd wherever a curve passes near a saddle, and one reach for all would pair every two
-    of those. So the reach shrinks fourfold with each rank of the longer segment.
-    """
-    longest = max(each.max() for each in lengths)
-    reaches = longest / 4.0 ** np.arange(RANKS)
-    first, second = (np.digitize(each, reaches[1:], right=True) for each in lengths)
-    found = []
-    for rank, reach in enumerate(reaches):
-        for masks in ((first == rank, second >= rank), (first > rank, second == rank)):
-            i, j = map(np.flatnonzero, masks)
-            one, other = (
-                KDTree(points * [1, 1, reach], boxsize=[1, 0, 0], balanced_tree=False)
-                for points in (middles[0][i], middles[1][j])
-            )
-            pairs = one.sparse_distance_matrix(other, reach, p=np.inf, output_type="ndarray")
-            found.append([i[pairs["i"]], j[pairs["j"]]])
-    i, j = np.concatenate(found, axis=1)
-    order = np.lexsort((j, i))
-    return i[order], j[order]
-
-
-def _intersect(charts: Charts, pieces: list[Segments]) -> Crossings:
-    i, j = _neighbours(charts, pieces)
+def _hits(pieces: list[Segments], i: Integers, j: Integers) -> tuple[Integers, Integers, Floats]:
+    """Those pairs of segments that cross, and how far along each of the two they do."""
     first, second = pieces
     apart = second.start[j] - first.start[i]
     apart[:, 0] = centred(apart[:, 0])
+    steps = first.step[i], second.step[j]
     with np.errstate(all="ignore"):
-        fractions = np.stack([cross(apart, second.step[j]), cross(apart, first.step[i])])
-        fractions /= cross(first.step[i], second.step[j])
+        fractions = np.stack([cross(apart, steps[1]), cross(apart, steps[0])]) / cross(*steps)
     # A little slack keeps a crossing that falls on a vertex, as it does on a line of symmetry.
     hit = ((fractions >= -1e-9) & (fractions < 1 - 1e-9)).all(axis=0)
+    return i[hit], j[hit], fractions[:, hit]
+
+
+def _intersect(charts: Charts, pieces: list[Segments]) -> Crossings:
+    hits = [_hits(pieces, *pairs) for pairs in _neighbours(charts, pieces)]
+    i, j, fractions = (np.concatenate(each, axis=-1) for each in zip(*hits, strict=True))
+    order = np.lexsort((j, i))
     found = []
-    for piece, index, fraction in zip(pieces, (i[hit], j[hit]), fractions[:, hit], strict=True):
+    for piece, index, fraction in zip(
+        pieces, (i[order], j[order]), fractions[:, order], strict=True
+    ):
         sigma, point = piece.places.take(index)
         found.append(Places(sigma + fraction * (piece.end_sigma[index] - sigma), point))
     return Crossings(charts, *found)
@@ -183,20 +171,42 @@ def _one_point_an_orbit(crossings: Crossings) -> Crossings:
 
 
 def growing_crossings(charts: Charts, fineness: int = 1) -> Iterator[tuple[Crossings, int]]:
-    """Grow both manifolds in rounds, until they are too long. Each round yields one point of each
-    homoclinic orbit found so far, by rising transit, and the transit up to which none is missing.
+    """Grow both manifolds in rounds, until they are too long or too crowded. Each round yields one
+    point of each homoclinic orbit found so far, by rising transit, and the transit up to which none
+    is missing.
     """
     stride = max(1, round(0.5 / charts.unstable.orbit.lyapunov))
-    grow = partial(
-        grow_manifold,
-        max_gap=MAX_GAP / fineness,
-        max_turn=MAX_TURN / fineness,
-        max_points=min(fineness * MAX_POINTS, MAX_FINE_POINTS),
-    )
     for bounces in range(stride, MAX_ROUNDS * stride, stride):
-        curves = [grow(chart, bounces=bounces) for chart in charts]
-        if any(curve.attrs["budget_hit"] for curve in curves):
+        pieces = []
+        for chart in charts:
+            if (curve := _grown(chart, bounces, fineness)) is None:
+                return
+            pieces.append(_segments(chart, curve))
+        try:
+            crossings = _one_point_an_orbit(_intersect(charts, pieces))
+        except Crowded:
             return
-        pieces = [_segments(chart, curve) for chart, curve in zip(charts, curves, strict=True)]
-        crossings = _one_point_an_orbit(_intersect(charts, pieces))
         yield crossings.take(np.argsort(crossings.transit, kind="stable")), 2 * bounces - 2
+
+
+def _grown(chart: LocalManifold, bounces: int, fineness: int) -> xr.Dataset | None:
+    """The curve, or None if it takes more points than memory allows or the budget can pay for.
+
+    Each point is bounced all the way from the chart, so those of a weak saddle are dear.
+    """
+    a_bounce = seconds_a_bounce(chart.orbit.table)
+    a_point = SECONDS_A_POINT + bounces * a_bounce
+    allowed = int(min(fineness * MAX_POINTS, MAX_FINE_POINTS, budget().left_for_growth / a_point))
+    # Each of the two arcs at each of the saddle's points needs two ends.
+    if allowed < 4 * chart.orbit.period:
+        return None
+    gap, turn = MAX_GAP / fineness, MAX_TURN / fineness
+    curve = grow_manifold(chart, bounces=bounces, max_gap=gap, max_turn=turn, max_points=allowed)
+    if curve.attrs["budget_hit"]:
+        budget().spend_on_growth(allowed * a_point)
+        return None
+    made = curve["bounce"].values
+    budget().spend_on_growth(
+        SECONDS_A_CURVE + len(made) * SECONDS_A_POINT + int(made.sum()) * a_bounce
+    )
+    return curve

@@ -14,12 +14,15 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits.action import Chords, chords, chords_between
+from billiard_tangles.orbits.action import Chords, chords
+from billiard_tangles.orbits.costs import step_megabytes, step_seconds
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import descend
+from billiard_tangles.orbits.polish import floor_at
 from billiard_tangles.orbits.polygons import table_size
-from billiard_tangles.orbits.precise_action import midpoints, precise_jets
+from billiard_tangles.orbits.precise_action import midpoints, precise_chords_between, precise_jets
+from billiard_tangles.orbits.tridiagonal import newton_step
 from billiard_tangles.precision import precision
+from billiard_tangles.tangles.budget import budget
 
 MAX_ROWS = 16_000
 MAX_NEWTON_STEPS = 40
@@ -103,10 +106,13 @@ class Excursions:
         start, end = (self.first - 2) % len(sides), self.last % len(sides)
         return (along - mean).sum(axis=0) + lead[start] - lead[end]
 
+    def rows_at(self, level: Level) -> int:
+        return len(self.theta) + 2 * (level.tail(self.saddle) - self.level.tail(self.saddle))
+
     def at(self, level: Level) -> "Excursions":
         """The same guesses in the numbers of a finer level, with tails that reach its depth."""
-        rows = level.tail(self.saddle) - self.level.tail(self.saddle)
-        check_rows(len(self.theta) + 2 * rows)
+        check_rows(self.rows_at(level))
+        rows = (self.rows_at(level) - len(self.theta)) // 2
         with level.in_force():
             theta = replace(self, level=level, theta=level.exact(self.theta)).padded(rows)
         ends = self.first - rows, self.last + rows, self.pin + rows
@@ -121,6 +127,17 @@ def check_rows(rows: int) -> None:
         )
 
 
+def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
+    """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
+    harmonics, bits = len(saddle.table._boundary.harmonics), level.bits
+    # The elimination visits the rows one at a time, in 11 µs each.
+    budget().spend(
+        11e-6 * rows + step_seconds(rows * columns, harmonics, bits),
+        f"following {columns:,} orbits of {rows:,} bounces in {bits} bits",
+        megabytes=step_megabytes(rows * columns, bits),
+    )
+
+
 @lru_cache(maxsize=16)
 def saddle_angles(saddle: Orbit, level: Level) -> Any:
     """The saddle's θ, with all the digits of that level."""
@@ -130,10 +147,8 @@ def saddle_angles(saddle: Orbit, level: Level) -> Any:
     with precision(bits):
         theta = midpoints(saddle.theta)
         for _ in range(level.bits.bit_length() - 4):
-            floor = descend(saddle.table, theta, bits, 1e-3)
-            step = -floor.valley.slope / floor.valley.curvature
             theta = midpoints(
-                floor.theta + np.append(-floor.valley.excess - floor.valley.lag * step, step)
+                theta + newton_step(floor_at(saddle.table, theta, bits).valley, False)
             )
     return theta
 
@@ -144,7 +159,7 @@ def chords_along(excursions: Excursions, theta: Any) -> Chords:
     if excursions.level is DOUBLES:
         return chords(table, theta[:-1], theta[1:])
     jets = precise_jets(table, theta.ravel()).reshape(6, *theta.shape)
-    return chords_between(jets[:, :-1], jets[:, 1:])
+    return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
 class Sweep(NamedTuple):
@@ -179,6 +194,7 @@ class Hessian:
     """
 
     def __init__(self, excursions: Excursions) -> None:
+        spend_on_step(excursions.saddle, excursions.level, *excursions.theta.shape)
         self.chords = found = chords_along(excursions, excursions.padded(1))
         self.gradient = excursions.level.exact(found.d2[:-1] + found.d1[1:])
         self.diagonal = found.d22[:-1] + found.d11[1:]
@@ -232,6 +248,7 @@ def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
             shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
             slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
             theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
+            del hessian  # or two would be held at once
             converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
             active = active[~converged[active] & (error < 1)]
             if not active.size:

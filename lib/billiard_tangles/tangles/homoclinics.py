@@ -19,7 +19,7 @@ from billiard_tangles.tangles.excursions import (
     saddle_angles,
 )
 from billiard_tangles.tangles.primary import Primaries, primary_orbits
-from billiard_tangles.tangles.saddles import check_saddle
+from billiard_tangles.tangles.saddles import check_saddle, searching
 
 AGREEMENT = 1e-8
 
@@ -39,12 +39,13 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     how much that area changed when the precision was last doubled.
 
     Raises NoSplitting if the manifolds coincide, ComputationError if their crossings cannot be
-    resolved, and ValueError if the orbit is not a saddle. If only some of the branches are out of
-    reach, they are left out with a RuntimeWarning.
+    resolved within the budget of work, and ValueError if the orbit is not a saddle. If only some of
+    the branches are out of reach, they are left out with a RuntimeWarning.
     """
     check_saddle(orbit)
-    pairs = primary_orbits(charts_of(orbit))
-    return pd.concat(map(describe, pairs), ignore_index=True)
+    with searching(orbit, "the search for homoclinic orbits"):
+        pairs = primary_orbits(charts_of(orbit))
+        return pd.concat(map(describe, pairs), ignore_index=True)
 
 
 class Measures(NamedTuple):

@@ -14,7 +14,7 @@ from billiard_tangles.tangles.crossings import Charts, Crossings, charts_of
 from billiard_tangles.tangles.homoclinics import describe
 from billiard_tangles.tangles.places import Places, age, moved, states
 from billiard_tangles.tangles.primary import primary_orbits
-from billiard_tangles.tangles.saddles import check_saddle, lap
+from billiard_tangles.tangles.saddles import check_saddle, lap, searching
 
 SAMPLES_ON_A_SIDE = 200
 
@@ -35,9 +35,13 @@ class Tangle(NamedTuple):
 def trace_tangle(saddle: Orbit) -> Tangle:
     """`find_homoclinics`, with what a figure needs besides."""
     check_saddle(saddle)
-    charts = charts_of(saddle)
-    pairs = list(primary_orbits(charts))
-    homoclinics = pd.concat(map(describe, pairs), ignore_index=True)
+    with searching(saddle, "the search for homoclinic orbits"):
+        charts = charts_of(saddle)
+        pairs, frames = [], []
+        for pair in primary_orbits(charts):
+            pairs.append(pair)
+            frames.append(describe(pair))
+    homoclinics = pd.concat(frames, ignore_index=True)
     sides = [_sides(pair.front) for pair in pairs]
     outlines = np.concatenate([_outlines(charts, both) for both in sides], axis=1)
     curves: dict[str, xr.Dataset] = {}

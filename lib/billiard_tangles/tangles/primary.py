@@ -8,6 +8,7 @@ one with the crossing of least |σ_u σ_s|. That treats the past and the future 
 import warnings
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,14 @@ from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings, growing_crossings
-from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, polish
+from billiard_tangles.tangles.excursions import (
+    DOUBLES,
+    LEVELS,
+    Excursions,
+    Level,
+    check_rows,
+    polish,
+)
 from billiard_tangles.tangles.places import Places, states
 from billiard_tangles.tangles.saddles import lap
 from billiard_tangles.tangles.separatrix import NUDGE, coincide, rough_gap, scan, sliding_guesses
@@ -28,7 +36,7 @@ MAX_CROSSINGS = 20_000
 # Arcs tie if their |σ_u σ_s| agree this well. A symmetry can make them equal, and then the sampling
 # must not choose between them.
 TIE = 0.01
-_OUT_OF_REACH = "too far along the manifolds to reach within the budget of points"
+_OUT_OF_REACH = "too far along the manifolds to reach within the budget of points and work"
 
 
 class Pair(NamedTuple):
@@ -169,8 +177,10 @@ def _resolve(fronts: Iterator[Crossings]) -> Primaries:
 
 
 def _by_scanning(seed: Crossings) -> Primaries:
-    # The last level is kept to confirm the one before it.
-    for level in LEVELS[:-1]:
+    orbit = seed.balanced().excursions()
+    # A level is of no use without the next, which confirms it.
+    for level, finer in pairwise(LEVELS):
+        check_rows(orbit.rows_at(finer))
         if (zeros := scan(seed, level)) is not None:
             if found := _polished(zeros, level):
                 return found

@@ -1,9 +1,17 @@
 """Which orbits have a tangle to measure."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from billiard_tangles.errors import ComputationError, NoSplitting, Unsuitable
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
+from billiard_tangles.tangles.budget import bounded
+
+# Below this ln |multiplier| a bounce, weakness alone can take twenty digits off the splitting.
+WEAK = 0.2
 
 
 def main_saddle(table: Table) -> Orbit:
@@ -21,6 +29,36 @@ def check_saddle(saddle: Orbit) -> None:
         raise NoSplitting("the orbit is one of a continuous family, which has no separatrices")
     if saddle.stability != "hyperbolic":
         raise Unsuitable(f"the orbit is {saddle.stability}: only a saddle has homoclinic orbits")
+
+
+@contextmanager
+def searching(
+    saddle: Orbit, work: str, *, seconds: float = 0, megabytes: float = 0
+) -> Iterator[None]:
+    """Bound the work, as `bounded` does. If it fails on a weak saddle, the reason says so.
+
+    Manifolds that seem to coincide are then only out of reach, so that is never NoSplitting.
+    """
+    try:
+        with bounded(work, saddle, seconds=seconds, megabytes=megabytes):
+            yield
+    except ComputationError as error:
+        h = saddle.lyapunov * saddle.period
+        if saddle.lyapunov >= WEAK or (h > 1 and not isinstance(error, NoSplitting)):
+            raise
+        reason = (
+            f"the splitting is out of reach: {error}" if isinstance(error, NoSplitting) else error
+        )
+        raise ComputationError(f"{reason}. {_weakness(h)}") from error
+
+
+def _weakness(h: float) -> str:
+    """Where a loop of the manifolds is slow all round, they split by about exp(−π²/h) or less."""
+    digits = math.pi**2 / math.log(10) / h if h else math.inf
+    return (
+        f"The multiplier is only exp({h:.2g}), and so weak a saddle usually splits by about "
+        f"1e-{digits:.0f} or less"
+    )
 
 
 def _check_table(table: Table) -> None:

@@ -1,0 +1,93 @@
+"""The bound on the work of one search, so that it ends with an answer or a reason.
+
+Work is counted and never timed, so a search repeats itself. Each count is weighted by what it was
+measured to cost, in seconds of one core, so that different kinds of work can be added.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.progress import NOTABLE_SECONDS, forewarn
+from billiard_tangles.table import Table
+
+# Under a minute, and enough for lobes of area 1e-50 at period 2.
+SECONDS = 50.0
+# For a multiplier e^h with h below this, exp(−π²/h) is below the 1e-78 that can be resolved. Only
+# crossings far from the saddle's own slow loops can then be measured, and those are cheap.
+FAINT, FAINT_SECONDS = 0.055, 12.0
+# Growing curves may take only this share, which leaves the rest to measure the crossings found.
+GROWTH_SHARE = 0.25
+# A wall of many harmonics costs more at every step. Each this many add the time again.
+HARMONICS = 64
+MEGABYTES = 700
+
+
+@dataclass
+class Budget:
+    """What a search may spend, and what it has spent: in all, and on growing curves."""
+
+    work: str
+    seconds: float
+    megabytes: float
+    spent: float = 0
+    grown: float = 0
+    announced: bool = False
+
+    @property
+    def left_for_growth(self) -> float:
+        return min(GROWTH_SHARE * self.seconds - self.grown, self.seconds - self.spent)
+
+    def spend_on_growth(self, seconds: float) -> None:
+        """Curves stop growing when their share is gone, which is not yet a failure."""
+        self.grown += seconds
+        self._add(seconds)
+
+    def spend(self, seconds: float, on: str, *, megabytes: float = 0) -> None:
+        """Count some work before it starts, or raise ComputationError if it is too much."""
+        if megabytes > self.megabytes:
+            raise ComputationError(f"{on} would take {megabytes / 1000:,.1f} GB, beyond the budget")
+        if self.spent + seconds > self.seconds:
+            raise ComputationError(f"the budget of work ran out at {on}")
+        self._add(seconds)
+
+    def _add(self, seconds: float) -> None:
+        self.spent += seconds
+        if self.spent > NOTABLE_SECONDS and not self.announced:
+            self.announced = True
+            forewarn(f"At the most, {self.work}", seconds=self.seconds)
+
+
+_in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def bounded(
+    work: str, saddle: Orbit, *, seconds: float = 0, megabytes: float = 0
+) -> Iterator[None]:
+    """Put a new budget in force. Work that is expected to cost this much gets it on top."""
+    forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
+    usual = SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
+    usual *= 1 + len(saddle.table._boundary.harmonics) // HARMONICS
+    # Tables differ, and a first attempt may fail, so the expected time is doubled.
+    allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes))
+    allowed.announced = seconds > NOTABLE_SECONDS
+    token = _in_force.set(allowed)
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
+def budget() -> Budget:
+    """The budget of the search that is running. Outside one, there is no bound."""
+    return _in_force.get() or Budget("", math.inf, math.inf, announced=True)
+
+
+def seconds_a_bounce(table: Table) -> float:
+    """What one bounce of one point of a curve was measured to cost."""
+    return 1e-9 * (8 + 2 * len(table._boundary.harmonics))
