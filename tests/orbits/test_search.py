@@ -218,7 +218,7 @@ def test_a_long_search_says_so_before_it_starts(option, monkeypatch, caplog):
     for settings, announced in ({}, False), (option, True):
         with pytest.raises(KeyboardInterrupt):
             bt.find_orbits(reference_table("E"), **settings)
-        assert ("The catalog will take about" in caplog.text) == announced
+        assert ("catalog will take about" in caplog.text) == announced
 
 
 def test_a_bug_is_not_taken_for_an_orbit_that_cannot_be_placed(monkeypatch):

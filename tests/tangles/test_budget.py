@@ -55,10 +55,10 @@ def test_ten_billion_pairs_are_refused_without_being_listed(saddle):
         next(neighbours.close_pairs(list(middles), list(np.full((2, 100_000), 1e-3))))
 
 
-def test_work_that_passes_a_minute_is_announced_once(saddle, caplog, monkeypatch):
+def test_work_that_may_pass_a_minute_is_announced_once(saddle, caplog, monkeypatch):
     monkeypatch.setattr(budget, "SECONDS", 300)
     with budget.bounded("the search", saddle):
-        budget.budget().spend(50, "a start")
+        budget.budget().spend(20, "a start")
         assert not caplog.records
         for _ in range(2):
             budget.budget().spend(50, "more")

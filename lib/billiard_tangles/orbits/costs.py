@@ -12,7 +12,8 @@ def catalog_seconds(max_period: int, census_period: int, harmonics: int) -> floa
     census_period = min(census_period, max_period)
     rotations = 2.2 * (max_period / 30) ** 3 * (1 + max_period / 300) * (1 + harmonics / 30)
     starts = 0.3 * (census_period / 12) ** 3 * (1 + harmonics / 25)
-    finds = _census_orbits(census_period) * step_seconds(census_period, harmonics, 256) * 8
+    # A find costs as much as 11 steps in Arb, with the further starts that it prompts.
+    finds = _census_orbits(census_period) * step_seconds(census_period, harmonics, 256) * 11
     return rotations + starts + finds
 
 

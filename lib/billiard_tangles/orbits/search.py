@@ -36,7 +36,8 @@ def find_orbits(
     seed = whole_number("seed", seed, 0, 2**63 - 1)
     if not table._boundary.is_ellipse:
         size = max_period, census_period, len(table._boundary.harmonics)
-        forewarn("The catalog", seconds=catalog_seconds(*size), megabytes=catalog_megabytes(*size))
+        seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)
+        forewarn("On a very chaotic table, such a catalog", seconds=seconds, megabytes=megabytes)
     findings = Findings(table)
     methods: dict[tuple[int, int], str] = {}
     for period in progress(range(2, max_period + 1), "periodic orbits"):

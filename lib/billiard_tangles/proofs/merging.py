@@ -98,10 +98,13 @@ def merged_graph(points: Points, scale: float, boxes: int) -> Graph:
             fits = within & (cap[:, nearby] > LEAST_CAP * cap[:, [point]])
             vertex[nearby[fits.all(axis=0)]] = vertex[point]
 
-    chords = np.unique(np.concatenate([np.arange(q), outside - 1, outside]))
+    used = np.zeros(len(vertex), bool)
+    used[:q] = used[outside - 1] = used[outside] = True
+    chords = np.flatnonzero(used)
     edges = vertex[np.stack([chords, points.following[chords]])]
     known = (edges >= 0).all(axis=0)
-    (source, target), first = np.unique(edges[:, known], axis=1, return_index=True)
+    numbers, first = np.unique((edges[0] * len(centres) + edges[1])[known], return_index=True)
+    source, target = np.divmod(numbers, len(centres))
     graph = Graph(q, np.array(centres), cap[:, centres], source, target, chords[known][first])
     return graph.with_edges(np.ones(len(source), bool))
 

@@ -116,6 +116,8 @@ def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
     loops = next(primary_orbits(charts, widest_first=True)).excursions
     for level in LEVELS[max(1, LEVELS.index(loops.level)) :]:
         loops = polish(loops.at(level)).excursions
+        if not np.isfinite(loops.theta.astype(float)).all():
+            raise NotProved("Newton's method lost the primary orbits as the precision was raised")
         yield loops
 
 

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.merging import Graph
 
 MAX_STEPS = 200
@@ -35,6 +36,8 @@ def traffic(graph: Graph) -> Floats:
 def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
     """Integer weights, and a short fraction μ by which they all grow."""
     vector = perron_vector(graph.adjacency)
+    if vector.min() <= 0:
+        raise NotProved("the weights of the boxes span more than doubles can hold")
     weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
     sums = [0] * len(graph)
     for v, w in zip(graph.source, graph.target, strict=True):

@@ -15,11 +15,11 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import NOTABLE_SECONDS, forewarn
 from billiard_tangles.table import Table
 
-# Under a minute, and enough for lobes of area 1e-50 at period 2.
-SECONDS = 50.0
+# Enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
+SECONDS = 90.0
 # For a multiplier e^h with h below this, exp(−π²/h) is below the 1e-78 that can be resolved. Only
 # crossings far from the saddle's own slow loops can then be measured, and those are cheap.
-FAINT, FAINT_SECONDS = 0.055, 12.0
+FAINT, FAINT_SECONDS = 0.055, 10.0
 # Growing curves may take only this share, which leaves the rest to measure the crossings found.
 GROWTH_SHARE = 0.25
 # A wall of many harmonics costs more at every step. Each this many add the time again.
@@ -57,7 +57,8 @@ class Budget:
 
     def _add(self, seconds: float) -> None:
         self.spent += seconds
-        if self.spent > NOTABLE_SECONDS and not self.announced:
+        # Few searches get halfway to a minute, and those may well use all that they have.
+        if self.spent > NOTABLE_SECONDS / 2 and not self.announced:
             self.announced = True
             forewarn(f"At the most, {self.work}", seconds=self.seconds)
 

@@ -12,6 +12,7 @@ from billiard_tangles.manifolds.local import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import forewarn
 from billiard_tangles.tangles.budget import seconds_a_bounce
+from billiard_tangles.tangles.saddles import check_saddle
 
 MAX_GAP, MAX_TURN, MAX_POINTS = 0.02, 1.0, 400_000
 # Beyond this stretch along the saddle, doubles no longer resolve the manifold.
@@ -29,6 +30,7 @@ def estimate_entropy(saddle: Orbit) -> float:
     It is the slope of ln(length added by bounce n) over the last third of the bounces that the
     budget of points allows. For a smooth map of a surface, the fastest such rate is the entropy.
     """
+    check_saddle(saddle)
     too_slow = ComputationError("the unstable manifold grows too slowly for its rate to be fitted")
     if saddle.lyapunov * MOST_BOUNCES < math.log(MAX_STRETCH):
         raise too_slow

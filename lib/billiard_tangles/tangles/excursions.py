@@ -133,7 +133,7 @@ def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
     # The elimination visits the rows one at a time, in 11 µs each.
     budget().spend(
         11e-6 * rows + step_seconds(rows * columns, harmonics, bits),
-        f"following {columns:,} orbits of {rows:,} bounces in {bits} bits",
+        f"following orbits of {rows:,} bounces in {bits} bits",
         megabytes=step_megabytes(rows * columns, bits),
     )
 

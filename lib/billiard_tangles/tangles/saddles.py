@@ -54,7 +54,7 @@ def searching(
 
 def _weakness(h: float) -> str:
     """Where a loop of the manifolds is slow all round, they split by about exp(−π²/h) or less."""
-    digits = math.pi**2 / math.log(10) / h if h else math.inf
+    digits = math.pi**2 / math.log(10) / max(h, 1e-3)  # beyond 4,000 digits, "or less" will do
     return (
         f"The multiplier is only exp({h:.2g}), and so weak a saddle usually splits by about "
         f"1e-{digits:.0f} or less"
