@@ -43,13 +43,15 @@ def searching(
         with bounded(work, saddle, seconds=seconds, megabytes=megabytes):
             yield
     except ComputationError as error:
-        h = saddle.lyapunov * saddle.period
-        if saddle.lyapunov >= WEAK or (h > 1 and not isinstance(error, NoSplitting)):
+        if saddle.lyapunov >= WEAK:
             raise
-        reason = (
-            f"the splitting is out of reach: {error}" if isinstance(error, NoSplitting) else error
-        )
-        raise ComputationError(f"{reason}. {_weakness(h)}") from error
+        reason = str(error)
+        if isinstance(error, NoSplitting):
+            reason = f"the splitting is out of reach: {reason}"
+        # A long orbit can stretch little in a bounce and still much in a period.
+        if (h := saddle.lyapunov * saddle.period) < 1:
+            reason += f". {_weakness(h)}"
+        raise ComputationError(reason) from error
 
 
 def _weakness(h: float) -> str:
