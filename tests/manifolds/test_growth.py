@@ -77,6 +77,15 @@ def test_the_budget_bounds_the_result_and_is_reported(budget):
     assert curve.bounce.max() == curve.attrs["bounces"] < curve.attrs["requested_bounces"] == 40
 
 
+def test_a_stage_that_is_too_long_to_keep_is_not_refined(monkeypatch):
+    """One bounce stretches this saddle's curve 14 times."""
+    local, sizes, at = chart("E", 0.5, 0, 2), [], growth.Arcs.at
+    monkeypatch.setattr(growth.Arcs, "at", lambda *given: sizes.append(len(given[2])) or at(*given))
+    curve = bt.grow_manifold(local)
+    assert sum(sizes) < 2 * curve.sizes["sample"]
+    assert curve.equals(bt.grow_manifold(local, bounces=curve.attrs["bounces"]))
+
+
 def test_a_nonconvex_wall_breaks_the_curve():
     curve = bt.grow_manifold(chart("dented", 0.17, 0, 2), bounces=4, max_gap=0.01)
     assert curve.attrs["breaks"] > 0

@@ -44,6 +44,9 @@ class Samples(NamedTuple):
         steps[np.diff(self.arc) != 0] = 0
         return steps
 
+    def length(self) -> float:
+        return float(np.abs(self.steps()).sum())
+
 
 class Arcs:
     """The arcs of the manifold that a chart starts."""
@@ -85,10 +88,13 @@ class Arcs:
         return wrap(theta), r
 
     def refined(
-        self, samples: Samples, max_gap: float, max_turn: float, room: int
+        self, samples: Samples, max_gap: float, max_turn: float, room: int, longest: float = np.inf
     ) -> tuple[Samples, bool]:
-        """Subdivide long gaps and those beside sharp turns. False if `room` is too few samples."""
-        while len(samples.u) <= room:
+        """Subdivide long gaps and those beside sharp turns. False if `room` is too few samples.
+
+        It also gives up on a curve that is longer than `longest`, since refining only adds length.
+        """
+        while len(samples.u) <= room and (longest == np.inf or samples.length() <= longest):
             added = _samples_to_add(samples, max_gap, max_turn)
             if not added.any():
                 return samples, True

@@ -137,18 +137,19 @@ def _grow(
     """
     arc, u = _even_samples(arcs, -1, 0, min(FIRST_SAMPLES, max_points // arcs.count))
     chart = arcs.at(arc, u)
-    _forewarn(arcs, _length(chart), bounces, min(max_points, max_length / max_gap), max_gap)
+    _forewarn(arcs, chart.length(), bounces, min(max_points, max_length / max_gap), max_gap)
     chart, whole = arcs.refined(chart, max_gap, max_turn, max_points)
-    stages, grown, length = [chart], 0, _length(chart)
+    stages, grown, length = [chart], 0, chart.length()
     room = max_points - len(chart.u)
     arc, u = _even_samples(arcs, 0, arcs.stride, FIRST_SAMPLES)
     for start in progress(range(0, bounces if whole else 0, arcs.stride), "growing"):
         end = min(start + arcs.stride, bounces)
         if end < start + arcs.stride:
             u = start + (u - start) * (end - start) / arcs.stride
-        stage, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, room + arcs.count)
-        length += _length(stage)
-        if length > max_length and start > 0:
+        wanted = max_length - length if start > 0 else math.inf
+        stage, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, room + arcs.count, wanted)
+        length += (added := stage.length())
+        if added > wanted:
             # This stage is not wanted, so it does not matter whether it fitted.
             whole = True
             break
@@ -194,7 +195,3 @@ def _images(arcs: Arcs, stage: Samples) -> tuple[Integers, Floats]:
     arc = 2 * ((point + bounces) % arcs.local.orbit.period) + (stage.arc % 2 ^ flipped)
     order = np.argsort(arc, kind="stable")
     return arc[order], stage.u[order] + arcs.stride
-
-
-def _length(samples: Samples) -> float:
-    return float(np.abs(samples.steps()).sum())
