@@ -71,7 +71,6 @@ def test_a_manifold_that_hardly_grows_gives_no_entropy_estimate(size):
         estimate_entropy(main_saddle(bt.Table([1, size], [1])))
 
 
-@pytest.mark.slow
-def test_an_entropy_estimate_that_rounding_may_have_made_comes_with_a_warning():
-    with pytest.warns(RuntimeWarning, match="rounding"):
+def test_no_entropy_estimate_is_given_where_rounding_may_make_it():
+    with pytest.raises(bt.ComputationError, match="rounding"):
         estimate_entropy(main_saddle(bt.Table([1.001, 0.001], [1])))

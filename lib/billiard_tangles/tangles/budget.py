@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from billiard_tangles.bounce.costs import bounce_seconds
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import NOTABLE_SECONDS, forewarn
@@ -90,5 +91,5 @@ def budget() -> Budget:
 
 
 def seconds_a_bounce(table: Table) -> float:
-    """What one bounce of one point of a curve was measured to cost."""
-    return 1e-9 * (8 + 2 * len(table._boundary.harmonics))
+    """A bounce of one point of a curve, whose refinement adds half as much again."""
+    return 1.5 * bounce_seconds(len(table._boundary.harmonics), table.convex)

@@ -1,7 +1,6 @@
 """A numerical estimate of the topological entropy. It is not a bound of any kind."""
 
 import math
-import warnings
 
 import numpy as np
 
@@ -34,6 +33,8 @@ def estimate_entropy(saddle: Orbit) -> float:
     too_slow = ComputationError("the unstable manifold grows too slowly for its rate to be fitted")
     if saddle.lyapunov * MOST_BOUNCES < math.log(MAX_STRETCH):
         raise too_slow
+    if saddle.lyapunov * saddle.period < BLURRED:
+        raise ComputationError("the saddle is so weak that a fit may measure only rounding errors")
     bounces = max(FEWEST_BOUNCES, math.ceil(math.log(MAX_STRETCH) / saddle.lyapunov))
     forewarn("The entropy estimate", seconds=MAX_POINTS * bounces * seconds_a_bounce(saddle.table))
     chart = local_manifold(saddle, "unstable")
@@ -48,7 +49,4 @@ def estimate_entropy(saddle: Orbit) -> float:
     late = np.arange(2 * grown // 3, grown + 1)
     if not added[late].all():
         raise too_slow
-    if saddle.lyapunov * saddle.period < BLURRED:
-        message = "the saddle is so weak that the entropy estimate may measure only rounding errors"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return max(0.0, float(np.polyfit(late, np.log(added[late]), 1)[0]))

@@ -4,7 +4,7 @@ Everything here works on many orbits at once, one to a column, and on doubles or
 """
 
 import math
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -46,7 +46,7 @@ class Level(NamedTuple):
         return 100 * self.tolerance
 
     def in_force(self) -> AbstractContextManager[Any]:
-        return precision(self.bits)
+        return nullcontext() if self is DOUBLES else precision(self.bits)
 
     def exact(self, values: Any) -> Any:
         """Doubles, or balls with their radii dropped."""
