@@ -1,10 +1,21 @@
 import atexit
+import gc
+import sys
+from pathlib import Path
 
-from billiard_tangles.pipeline.closing import say_where_results_are
-from billiard_tangles.pipeline.rules import connect_steps
-from billiard_tangles.pipeline.startup import start_run
+from billiard_tangles.config.run import run_settings
+from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from billiard_tangles.pipeline.closing import close_run
+from billiard_tangles.pipeline.flags import refuse_storage
+from billiard_tangles.pipeline.locks import clear_dead_locks
+from billiard_tangles.pipeline.recipes import IN_A_JOB
+from billiard_tangles.pipeline.resources import forecast
 
-settings = start_run(workflow)
+# Planning makes many objects and little garbage, so frequent collections only slow it.
+gc.set_threshold(200_000)
+
+refuse_storage(sys.argv)
+settings = run_settings(config, workflow.configfiles, DEFAULT_CONFIG)
 
 
 report: "workflow/report/workflow.rst"
@@ -28,5 +39,11 @@ rule all:
         ALL,
 
 
-steps = connect_steps(workflow, RESULTS)
-atexit.register(say_where_results_are, workflow, steps, RESULTS)
+onerror:
+    print("Some jobs did not finish. The same command runs just those again.", file=sys.stderr)
+
+
+if not IN_A_JOB:
+    print(forecast(WORK), file=sys.stderr)
+    clear_dead_locks()
+    atexit.register(close_run, Path.cwd())

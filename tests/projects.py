@@ -11,6 +11,7 @@ from pathlib import Path
 from billiard_tangles.pipeline.bundle import ROOT
 
 PROGRAM = Path(sys.executable).with_name("billiard-tangles")
+SNAKEMAKE = (sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile")
 TINY = "phase_space: {columns: 24, rows: 16, bounces: 100}\ncatalog: {max_period: 3}\n"
 
 
@@ -23,9 +24,9 @@ class Project:
         (self.folder / name).write_text(text, encoding="utf-8")
         return self
 
-    def command(self, *arguments, program=(PROGRAM, "run"), **options):
+    def command(self, *arguments, program=(PROGRAM, "run"), variables=None, **options):
         """Run a command, and return its exit status and its output."""
-        environment = dict(os.environ)
+        environment = os.environ | (variables or {})
         if (self.folder / "source").exists():
             environment["PYTHONPATH"] = str(self.folder / "source" / "lib")
         finished = subprocess.run(
@@ -58,8 +59,7 @@ class Project:
         if name.startswith("source/") and not path.exists():
             for part in ("lib", "workflow"):
                 shutil.copytree(ROOT / part, self.folder / "source" / part)
-            for part in ("Snakefile", "environment.yml"):
-                shutil.copy(ROOT / part, self.folder / "source")
+            shutil.copy(ROOT / "Snakefile", self.folder / "source")
         text = path.read_text(encoding="utf-8")
         assert old in text
         path.write_text(text.replace(old, new, 1), encoding="utf-8")

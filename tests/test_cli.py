@@ -1,12 +1,11 @@
-import sys
 from pathlib import Path
 
 import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.cli import main
-from billiard_tangles.pipeline.bundle import SNAKEFILE, STARTER_CONFIG
-from projects import Project
+from billiard_tangles.pipeline.bundle import STARTER_CONFIG
+from projects import SNAKEMAKE, Project
 
 MINE = "tables:\n  mine:\n    x_cos: [1.3, 0.04]\n    y_sin: [1, 0.02]\n"
 
@@ -48,11 +47,15 @@ def test_a_target_may_follow_a_config_file_or_a_setting(tmp_path):
 
 def test_plain_snakemake_builds_a_users_table_alone(tmp_path):
     project = Project(tmp_path).write(MINE, "mine.yaml")
-    snakemake = (sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE)
-    output = project.run("-n", "--configfile", "mine.yaml", program=snakemake)
+    output = project.run("-n", "--configfile", "mine.yaml", program=SNAKEMAKE)
     assert "results/billiards/mine/manifolds/period_30.nc" in output
     assert "billiards/A" not in output
     assert "results/paper" not in output
+
+
+def test_a_config_may_come_through_a_pipe(tmp_path):
+    planned = Project(tmp_path).planned("catalogs", "--configfile", "/dev/stdin", input=MINE)
+    assert planned == {"find_orbits/mine"}
 
 
 def test_the_paper_needs_no_catalog_and_no_proof(tmp_path):

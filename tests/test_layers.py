@@ -15,8 +15,9 @@ MATHEMATICS = [
     "manifolds",
     "tangles",
     "proofs",
+    "sweeps",
 ]
-LAYERS = [*MATHEMATICS, "storage", "plot", "config", "paper", "steps", "pipeline", "cli"]
+LAYERS = [*MATHEMATICS, "storage", "plot", "config", "paper", "steps", "pipeline", "launch", "cli"]
 
 
 def height(name):

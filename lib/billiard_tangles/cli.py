@@ -17,7 +17,7 @@ targets (default: all):
   all  phase_space  catalogs  manifolds  tangles  proofs  sweeps  figures  appendix  paper
   or the path of any result
 
-Every Snakemake argument is accepted. The usual ones:
+Snakemake's arguments are accepted. The usual ones:
   --configfile FILE       read this config instead
   --config KEY=VALUE      change one setting, such as results_dir=other
   -n                      list the jobs and their outputs, and run nothing
@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run_command(arguments: list[str]) -> int:
     # Each command imports only what it needs: `verify` must not depend on the numerical code.
     if arguments[:1] == ["run"] and not {"-h", "--help"} & set(arguments):
-        from billiard_tangles.pipeline.launch import run_workflow
+        from billiard_tangles.launch import run_workflow
 
         return run_workflow(arguments[1:])
 

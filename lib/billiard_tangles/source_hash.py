@@ -2,7 +2,7 @@
 
 It covers the syntax trees of the package's modules that the module imports, at any depth and
 inside functions too, the data files that they name, and the versions of the libraries that they
-import. Comments, docstrings and layout do not count.
+import. Comments, docstrings, layout and the package's own version number do not count.
 """
 
 import ast
@@ -42,6 +42,8 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
     path = _source(module, package)
     if path is None:
         return _version(module), frozenset()
+    if module == f"{package.name}.version":
+        return "", frozenset()
 
     tree = ast.parse(path.read_bytes(), str(path))
     names = {module.rpartition(".")[0]}

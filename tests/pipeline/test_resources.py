@@ -1,10 +1,7 @@
 from billiard_tangles.config.schema import Settings
-from billiard_tangles.pipeline import sizes
-from billiard_tangles.pipeline.resources import MAX_THREADS, memory, minutes, threads_for
-
-
-def settings_with(**sections):
-    return Settings(tables={"t": {"x_cos": [2], "y_sin": [1]}}, **sections)
+from billiard_tangles.config.stages import PhaseSpaceSettings
+from billiard_tangles.pipeline.resources import MAX_THREADS, forecast, memory, minutes, threads_for
+from billiard_tangles.sweeps.stages import STAGES
 
 
 def test_each_retry_doubles_memory_and_time():
@@ -14,18 +11,20 @@ def test_each_retry_doubles_memory_and_time():
 
 
 def test_requests_follow_the_size_of_the_work():
-    small, large = settings_with(), settings_with(phase_space={"columns": 12_000, "rows": 8_000})
-    seconds = [sizes.portrait_seconds(each, "t") for each in (small, large)]
-    megabytes = [memory(sizes.portrait_megabytes(each.phase_space)) for each in (small, large)]
-    assert [threads_for(each)(None) for each in seconds] == [1, MAX_THREADS]
-    assert minutes(seconds[1])(None, 1, 1) > 10 * minutes(seconds[0])(None, 1, 1)
-    assert megabytes[1](None, 1) > 10 * megabytes[0](None, 1)
+    assert [threads_for(seconds)(None) for seconds in (10, 1000)] == [1, MAX_THREADS]
+    assert minutes(1000)(None, 1, 1) > 10 * minutes(10)(None, 1, 1)
+    assert memory(lambda wildcards: wildcards)(5000, 1) == memory()(None, 1) + 5000
+
+
+def test_the_forecast_puts_the_longest_work_first():
+    line = forecast({"catalogs": 150, "sweeps": 0, "phase_space": 21 * 86_400})
+    assert line.endswith("about 3 weeks of one core (phase_space 3 weeks, catalogs 2 minutes).")
 
 
 def test_only_a_large_portrait_is_split():
-    assert sizes.portrait_parts(settings_with()) == 1
-    assert sizes.portrait_parts(settings_with(phase_space={"bounces": 1e6})) == 10
-    assert sizes.portrait_parts(settings_with(phase_space={"parts": 3})) == 3
+    assert PhaseSpaceSettings().jobs == 1
+    assert PhaseSpaceSettings(bounces=1e6).jobs == 10
+    assert PhaseSpaceSettings(parts=3).jobs == 3
 
 
 def test_a_sweeps_batches_hold_each_member_once():
@@ -33,6 +32,7 @@ def test_a_sweeps_batches_hold_each_member_once():
     settings = Settings(sweeps={"s": family | {"range": {"start": 0, "stop": 1, "count": 1000}}})
     sweep = settings.sweeps["s"]
     assert len(sweep.members) == 1000
-    for batches in sizes.sweep_batches(sweep).values():
+    for stage in STAGES.values():
+        batches = stage.batches(sweep)
         assert [value for batch in batches for value in batch] == sweep.members
         assert 1 < len(batches) <= 200

@@ -20,6 +20,8 @@ from billiard_tangles.steps import (
 )
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure
+from billiard_tangles.storage.tangles import save_tangle
+from billiard_tangles.tangles.picture import trace_tangle
 from tables import reference_table
 
 TABLES = {"E": reference_table("E"), "oval": bt.Table([2], [1]), "dent": reference_table("dented")}
@@ -62,11 +64,10 @@ def test_a_failure_leaves_its_reason_and_is_no_proof(results, name, reason):
     assert verify_files([results / f"{name}.json"]) == 1
 
 
-def test_a_file_that_the_checker_refuses_is_not_left_as_a_proof(tmp_path, monkeypatch):
+def test_a_file_that_the_checker_refuses_fails_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr(Certificate, "save", lambda self, path: path.write_bytes(self._data[:-9]))
-    prove_main_saddle.run(certificate=tmp_path / "p.json", table=TABLES["E"]._spec, max_boxes=1)
-    with pytest.raises(bt.NotProved, match="Form fails"):
-        bt.load(tmp_path / "p.json")
+    with pytest.raises(ValueError, match="cut short"):
+        prove_main_saddle.run(certificate=tmp_path / "p.json", table=TABLES["E"]._spec, max_boxes=1)
 
 
 def test_named_saddles_finish_although_one_is_missing(tmp_path):
@@ -88,13 +89,25 @@ def test_the_summary_keeps_proof_and_estimate_apart(results):
     paths = [results / f"summary.{suffix}" for suffix in ("csv", "md", "tex")]
     summarise_chaos.run(tangles=tangles, certificates=proofs, summary=paths, names=list(TABLES))
     proved, oval, _ = bt.load(paths[0]).itertuples()
-    assert proved.proved_entropy == pytest.approx(bt.load(proofs[0]).entropy_lower_bound, rel=1e-15)
+    assert proved.proved_entropy == pytest.approx(
+        bt.load(proofs[0]).entropy_lower_bound, rel=1e-15, abs=0
+    )
     assert proved.estimated_entropy == pytest.approx(0.64, abs=0.06)
     assert np.isnan(oval.proved_entropy)
     assert oval.note.startswith("Not proved")
     for path in paths[1:]:
         assert "Entropy (estimate)" in path.read_text()
         assert str(proved.proved_entropy) in path.read_text()
+
+
+def test_an_estimate_below_the_proved_bound_is_left_out(results, tmp_path):
+    traced = trace_tangle(bt.birkhoff_orbits(TABLES["E"], 1, 2)[0])
+    proof, tangle, summary = results / "E.json", tmp_path / "E.nc", tmp_path / "summary.csv"
+    save_tangle(traced, tangle, entropy_estimate=bt.load(proof).entropy_lower_bound - 1e-4)
+    summarise_chaos.run(tangles=[tangle], certificates=[proof], summary=[summary], names=["E"])
+    [row] = bt.load(summary).itertuples()
+    assert row.proved_entropy > 0 and np.isnan(row.estimated_entropy)
+    assert "refuted" in row.note
 
 
 @pytest.mark.parametrize("name", ["E", "oval"])

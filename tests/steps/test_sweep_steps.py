@@ -12,6 +12,7 @@ from billiard_tangles.steps import (
     measure_lobe,
     measure_multiplier,
 )
+from billiard_tangles.sweeps.stages import STAGES
 
 # The members are an ellipse, Table A, a dented table and a self-crossing curve.
 SWEEP = SweepSettings(
@@ -51,7 +52,7 @@ def data(folder):
 def test_table_a_gets_its_reference_values(data):
     member = data.sel(parameter=0.3)
     multiplier = member["multiplier"].item()
-    assert multiplier + 1 / multiplier == pytest.approx(5.999303151723563, rel=1e-12)
+    assert multiplier + 1 / multiplier == pytest.approx(5.999303151723563, rel=1e-12, abs=0)
     assert member["lobe_area"].item() == pytest.approx(0.00576956021723, abs=1e-12)
     assert member["chaotic_share"].item() == pytest.approx(0.14, abs=0.04)
     assert list(member["x_cos"].values) == [1.1, 0.03]
@@ -66,8 +67,8 @@ def test_the_bound_is_the_one_that_the_stored_certificate_proves(folder, data):
 
 def test_every_missing_number_has_its_reason(data):
     assert list(data["convex"].values) == [True, True, False, False]
-    for stage, numbers in collect_sweep.NUMBERS.items():
-        for name in numbers:
+    for stage in STAGES:
+        for name in STAGES[stage].numbers:
             assert list(np.isnan(data[name])) == list(data[f"{stage}_reason"] != "")
     _, _, dented, crossing = data["multiplier_reason"].values
     assert "not convex" in dented

@@ -4,12 +4,14 @@ import os
 import resource
 import signal
 import subprocess
+import sys
 import time
+from contextlib import contextmanager, suppress
 
 import pytest
 
 import billiard_tangles as bt
-from projects import PROGRAM, Project
+from projects import PROGRAM, SNAKEMAKE, Project
 
 pytestmark = pytest.mark.slow
 
@@ -61,6 +63,86 @@ def test_a_live_run_keeps_its_lock_and_a_killed_one_loses_it(project):
     assert status == 1
     assert "cannot be locked" in output
 
+    foreign = project.folder / ".snakemake/locks/7.output.lock"
+    foreign.write_text("results/reads.bam\n")
+    project.run(*TARGETS, "-n", program=SNAKEMAKE)
+    assert list(foreign.parent.iterdir()) == [foreign]
     project.run(*TARGETS)
+    assert foreign.exists()
     assert stored(project) == {"orbits.nc", "orbits.csv", "phase_space.nc"}
     assert project.planned(*TARGETS) == set()
+
+
+@contextmanager
+def long_portrait(project, bounces, **options):
+    """A run that has begun its portrait. Whatever is left of it is killed afterwards."""
+    command = [PROGRAM, "run", "phase_space", "--config", f"phase_space.bounces={bounces}"]
+    run = subprocess.Popen(command, cwd=project.folder, start_new_session=True, **options)
+    try:
+        while run.poll() is None and not any(project.folder.glob("results/logs/*/*.log")):
+            time.sleep(0.02)
+        yield run
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(run.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("parts", [1, 2], ids=["the same rule", "another rule"])
+def test_a_job_that_outlives_its_run_never_replaces_a_newer_result(project, parts):
+    with long_portrait(project, 1000, stderr=subprocess.PIPE) as old:
+        os.killpg(old.pid, signal.SIGSTOP)
+        old.kill()
+        old.wait()
+        project.edit("config.yaml", "1.3", "1.7")
+        arguments = ["phase_space", "--config", f"phase_space.parts={parts}"]
+        project.run(*arguments)
+        with suppress(ProcessLookupError):
+            os.killpg(old.pid, signal.SIGCONT)
+        assert b"now belongs to a later run" in old.communicate(timeout=300)[1]
+    portrait = bt.load(project.folder / "results/billiards/été/phase_space.nc")
+    assert "1.7" in portrait.attrs["table"]
+    assert project.planned(*arguments) == set()
+
+
+def test_a_dry_run_with_other_settings_does_not_disturb_a_live_run(project):
+    with long_portrait(project, 1000) as run:
+        os.killpg(run.pid, signal.SIGSTOP)
+        project.planned("phase_space")
+        os.killpg(run.pid, signal.SIGCONT)
+        assert run.wait() == 0
+    assert project.planned("phase_space", "--config", "phase_space.bounces=1000") == set()
+    assert project.planned("phase_space") == {"sample_portrait/été"}
+
+
+def test_ctrl_c_ends_a_run_of_hours_without_a_traceback(project):
+    def as_on_a_terminal():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with long_portrait(project, 1_000_000, preexec_fn=as_on_a_terminal, **options) as run:
+        os.killpg(run.pid, signal.SIGINT)
+        output = run.communicate(timeout=120)[0].decode()
+    assert run.returncode != 0
+    assert "Traceback" not in output, output
+
+
+def test_a_bug_fails_its_job_and_is_not_stored(project):
+    old = "    max_boxes = whole_number("
+    project.edit(
+        "source/lib/billiard_tangles/proofs/search.py", old, f"    np.ones(2) + np.ones(3)\n{old}"
+    )
+    status, output = project.command("results/billiards/été/proofs/period_02.json")
+    assert status == 1
+    assert "prove_main_saddle failed: operands could not be broadcast" in output
+    assert not any(project.folder.glob("results/**/*.json"))
+
+
+def test_the_first_line_of_a_log_runs_its_job_again(project):
+    project.run("catalogs")
+    frame = project.folder / "results/billiards/été/orbits.csv"
+    before = frame.read_bytes()
+    frame.unlink()
+    line = (project.folder / "results/logs/find_orbits/été.log").read_text().partition("\n")[0]
+    project.run(program=(sys.executable, "-m", "billiard_tangles.pipeline.runner"), input=line)
+    assert frame.read_bytes() == before
+    assert project.planned("catalogs") == set()

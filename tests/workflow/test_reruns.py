@@ -1,11 +1,13 @@
 """After each kind of change, the right jobs rerun and no others."""
 
+import os
 import shutil
+import sys
 
 import pytest
 
 import billiard_tangles as bt
-from projects import TINY, Project
+from projects import SNAKEMAKE, TINY, Project
 
 pytestmark = pytest.mark.slow
 
@@ -80,6 +82,7 @@ def test_an_edit_reruns_what_depends_on_it(project, forget, name, old, new, expe
     [
         (f"{LIBRARY}/plot/style.py", "\nPAGE_WIDTH = ", "\nPAGE_WIDTH = 1 + ", OVERVIEW),
         (f"{LIBRARY}/table.py", "\nclass Table", "\n# A remark.\nclass Table", set()),
+        (f"{LIBRARY}/version.py", '__version__ = "', '__version__ = "1', set()),
         (
             f"{LIBRARY}/bounce/kernel.py",
             "\n\n\n",
@@ -93,7 +96,7 @@ def test_an_edit_reruns_what_depends_on_it(project, forget, name, old, new, expe
             jobs("sample_portrait") | OVERVIEW,
         ),
     ],
-    ids=["plot style", "comment", "lazily imported kernel", "a rule's param"],
+    ids=["plot style", "comment", "version", "lazily imported kernel", "a rule's param"],
 )
 def test_an_edit_to_the_source_reruns_what_depends_on_it(project, name, old, new, expected):
     project.edit(name, old, new)
@@ -104,6 +107,39 @@ def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(proj
     changed = project.planned(*TARGETS, "--config", "manifolds.max_gap=0.01")
     assert changed == jobs("grow_manifolds") | OVERVIEW
     assert project.planned(*TARGETS) == set()
+
+
+def test_new_dates_do_not_make_a_stale_result_current(project):
+    project.edit("config.yaml", "bounces: 100", "bounces: 101")
+    shutil.rmtree(project.folder / ".snakemake")
+    expected = project.planned("phase_space")
+    for path in project.folder.glob("results/**/*"):
+        path.touch()
+    assert project.planned("phase_space") == expected == jobs("sample_portrait")
+
+
+def test_damage_with_a_date_in_the_future_is_rebuilt(project):
+    portrait = project.folder / "results/billiards/two/phase_space.nc"
+    portrait.write_bytes(b"")
+    os.utime(portrait, (2**32, 2**32))
+    assert project.planned(*TARGETS) == {"sample_portrait/two"}
+
+
+def test_a_result_that_another_rule_now_makes_is_not_called_foreign(project):
+    output = project.run("catalogs", "--config", "phase_space.parts=2")
+    assert "Out of date" in output and "another config" not in output
+
+
+def test_a_moved_folder_of_results_stays_current(project):
+    (project.folder / "results").rename(project.folder / "kept")
+    assert project.planned("phase_space", "manifolds", "--config", "results_dir=kept") == set()
+
+
+def test_a_moved_installation_reruns_nothing(project):
+    (project.folder / "moved").symlink_to(sys.prefix)
+    program = (project.folder / "moved/bin/python", *SNAKEMAKE[1:])
+    assert "moved/bin/python" in project.run(*TARGETS, "-npF", program=program)
+    assert project.planned(*TARGETS, program=program) == set()
 
 
 def test_a_report_warns_that_it_shows_old_results(project):

@@ -1,7 +1,15 @@
+from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
+
 CATALOG = f"{TABLE}/orbits.nc"
+PERIOD_LIMITS = settings.catalog.max_period, settings.catalog.census_period
+
+search_seconds = lambda table: catalog_seconds(*PERIOD_LIMITS, table.harmonics)
+search_megabytes = lambda table: catalog_megabytes(*PERIOD_LIMITS, table.harmonics)
 
 
 rule find_orbits:
+    input:
+        recipe=recipe("find_orbits", table=table_spec, search=settings.catalog.model_dump()),
     output:
         catalog=CATALOG,
         frame=report(
@@ -14,14 +22,16 @@ rule find_orbits:
     log:
         f"{LOGS}/find_orbits/{{table}}.log",
     params:
-        table=table_spec,
-        search=settings.catalog.model_dump(),
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(sizes.catalog_seconds(settings)),
-        runtime=minutes(sizes.catalog_seconds(settings)),
+        mem_mb=memory(for_its_table(search_megabytes)),
+        runtime=minutes(for_its_table(search_seconds)),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " find_orbits {input:q} {output:q}"
 
 
 rule catalogs:
@@ -31,3 +41,4 @@ rule catalogs:
 
 
 ALL += rules.catalogs.input
+WORK["catalogs"] = over_tables(search_seconds)

@@ -2,18 +2,39 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
-from billiard_tangles.pipeline import sizes
+from billiard_tangles.pipeline.recipes import Recipe
 from billiard_tangles.pipeline.resources import memory, minutes, threads_for
-from billiard_tangles.pipeline.rules import RUN_STEP
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
 TABLE = os.path.join(RESULTS, "billiards", "{table}")
 
-# The inputs of the target `all`. Each rule file adds its own.
+# Steps run in the Python that runs Snakemake. As a Path, it is not a param that causes reruns.
+PYTHON = Path(sys.executable)
+# So --sdm conda has nothing to deploy. Each rule says that, or --lint would take it for an omission.
+no_environment = lambda wildcards: None
+
+# Each rule file adds its results to the target `all`, and its seconds of one core to the forecast.
 ALL = []
+WORK = {}
+
+
+def recipe(rule, /, *, temporary=False, **params):
+    """The first input of a rule: a small file with its step's params.
+
+    It is newer than the rule's results exactly when they are out of date, as docs/reruns.md says.
+    A param is plain data, or a function of the wildcards.
+    """
+    recipes = Recipe(rules, rule, params, temporary)
+
+    def file(wildcards):
+        path, current = recipes.write(dict(wildcards.items()))
+        return ancient(local(path)) if current else local(path)
+
+    return file
 
 
 def one_of(names):
@@ -25,14 +46,30 @@ def for_tables(*patterns):
     return expand(patterns, table=settings.tables)
 
 
+def for_its_table(function):
+    """Turn a function of a table's settings into one of the wildcards."""
+    return lambda wildcards: function(settings.tables[wildcards.table])
+
+
+def over_tables(seconds):
+    return sum(map(seconds, settings.tables.values()))
+
+
 def table_spec(wildcards):
     return settings.tables[wildcards.table].spec
 
 
-def saddle_files(table):
-    """The files of the saddles that a table names, by label."""
-    folder = TABLE.format(table=table)
-    return {label: f"{folder}/manifolds/{label}.nc" for label in settings.tables[table].saddles}
+def table_name(wildcards):
+    return wildcards.table
+
+
+def named_files(table, pattern):
+    """The files that hold one kind of result for each of the saddles that a table names."""
+    return expand(f"{TABLE}/{pattern}", table=table, label=settings.tables[table].saddles)
+
+
+def saddle_file(table, label):
+    return f"{TABLE.format(table=table)}/manifolds/{label}.nc"
 
 
 wildcard_constraints:

@@ -16,6 +16,7 @@ if settings.paper:
     APPENDIX = rules.tabulate_appendix.output
     PAPER = [*FIGURES, *APPENDIX, *rules.compare_paper.output]
     ALL += PAPER
+    WORK["paper"] = 40 + 4 * SMALL_SECONDS + COVERAGE_SECONDS
 
 else:
     FIGURES = APPENDIX = PAPER = lambda wildcards: sys.exit(

@@ -4,14 +4,16 @@ DATA = f"{RESULTS}/paper/data"
 PAPER_TABLES = {name: settings.tables[name].spec for name, _ in settings.paper.appendix}
 PAPER_PORTRAITS = expand(PORTRAIT, table=PAPER_TABLES)
 PRINTED = settings.paper.printed_rows(settings.tables)
-PRINTED_SADDLES = [saddle_files(row["table"])[row["label"]] for row in PRINTED]
+PRINTED_SADDLES = [saddle_file(row["table"], row["label"]) for row in PRINTED]
 PANELS = dict(settings.paper.panels)
 ENLARGED = ["fig12", "fig13c", "fig15"]
 
 # These two portraits fill small panels, so they take half the rows and half the columns.
 SMALL_SAMPLING = SAMPLING | {side: max(2, SAMPLING[side] // 2) for side in ("rows", "columns")}
-SMALL_SECONDS = sizes.portrait_seconds(settings, "C") / 4
-PORTRAIT_MB = sizes.portrait_megabytes(settings.phase_space)
+SMALL_SECONDS = portrait_seconds(settings.tables["C"]) / 4
+SMALL_MB = PORTRAIT_MB / 4
+PANEL_MB = curve_megabytes(2000)  # the length of Figure 15's curves
+COVERAGE_SECONDS = settings.paper.coverage.max_points / 40_000
 
 # The tangle whose sea is measured on each table: that of period 2, or the one in Figure 15.
 SEA_SADDLES = {row["table"]: path for row, path in zip(PRINTED, PRINTED_SADDLES) if row["period"] == 2}
@@ -19,6 +21,12 @@ SEA_SADDLES[PANELS["fig15"].table] = f"{DATA}/fig15.nc"
 
 
 rule trace_examples:
+    input:
+        recipe=recipe(
+            "trace_examples",
+            table=PAPER_TABLES["A"],
+            sampling=SMALL_SAMPLING,
+        ),
     output:
         on_ellipse=f"{DATA}/fig01_ellipse.nc",
         on_table=f"{DATA}/fig01_table.nc",
@@ -26,90 +34,126 @@ rule trace_examples:
     log:
         f"{LOGS}/paper/trace_examples.log",
     params:
-        table=PAPER_TABLES["A"],
-        sampling=SMALL_SAMPLING,
+        python=PYTHON,
     threads: threads_for(SMALL_SECONDS)
     resources:
-        mem_mb=memory(PORTRAIT_MB),
+        mem_mb=memory(SMALL_MB),
         runtime=minutes(SMALL_SECONDS),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " trace_examples {input:q} {output:q}"
 
 
 rule grow_panels:
     input:
-        saddles=[saddle_files(panel.table)[panel.saddle] for panel in PANELS.values()],
+        recipe=recipe(
+            "grow_panels",
+            tables=[PAPER_TABLES[panel.table] for panel in PANELS.values()],
+            changes=[
+                panel.model_dump(exclude={"table", "saddle"}, exclude_none=True)
+                for panel in PANELS.values()
+            ],
+            growth=GROWTH,
+        ),
+        saddles=[saddle_file(panel.table, panel.saddle) for panel in PANELS.values()],
     output:
         panels=[f"{DATA}/{name}.nc" for name in PANELS],
     log:
         f"{LOGS}/paper/grow_panels.log",
     params:
-        tables=[PAPER_TABLES[panel.table] for panel in PANELS.values()],
-        changes=[
-            panel.model_dump(exclude={"table", "saddle"}, exclude_none=True)
-            for panel in PANELS.values()
-        ],
-        growth=GROWTH,
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(sizes.manifold_megabytes(settings)),
-        runtime=minutes(sizes.manifold_seconds(settings, len(PANELS))),
+        mem_mb=memory(PANEL_MB),
+        runtime=minutes(len(PANELS) * SADDLE_SECONDS),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " grow_panels {input:q} {output:q}"
 
 
 rule sample_close_ups:
     input:
+        recipe=recipe(
+            "sample_close_ups",
+            tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
+            sampling={"cells": max(2, SAMPLING["rows"] * 3 // 8)}
+            | {key: SAMPLING[key] for key in ("bounces", "chaos_digits")},
+        ),
         panels=[f"{DATA}/{name}.nc" for name in ENLARGED],
     output:
         close_ups=[f"{DATA}/{name}_phase_space.nc" for name in ENLARGED],
     log:
         f"{LOGS}/paper/sample_close_ups.log",
     params:
-        tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
-        sampling={"cells": max(2, SAMPLING["rows"] * 3 // 8)}
-        | {key: SAMPLING[key] for key in ("bounces", "chaos_digits")},
+        python=PYTHON,
     threads: threads_for(SMALL_SECONDS)
     resources:
-        mem_mb=memory(PORTRAIT_MB + sizes.manifold_megabytes(settings)),
+        mem_mb=memory(SMALL_MB + PANEL_MB),
         runtime=minutes(SMALL_SECONDS),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " sample_close_ups {input:q} {output:q}"
 
 
 rule study_convergence:
+    input:
+        recipe=recipe("study_convergence"),
     output:
         study=f"{DATA}/convergence.nc",
     log:
         f"{LOGS}/paper/study_convergence.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
         mem_mb=memory(),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " study_convergence {input:q} {output:q}"
 
 
 rule amplify_table:
+    input:
+        recipe=recipe(
+            "amplify_table",
+            table=PAPER_TABLES["C"],
+            sampling=SMALL_SAMPLING,
+            growth=GROWTH,
+        ),
     output:
         portrait=f"{DATA}/amplified_phase_space.nc",
         manifolds=f"{DATA}/amplified_manifolds.nc",
     log:
         f"{LOGS}/paper/amplify_table.log",
     params:
-        table=PAPER_TABLES["C"],
-        sampling=SMALL_SAMPLING,
-        growth=GROWTH,
+        python=PYTHON,
     threads: threads_for(2 * SMALL_SECONDS)
     resources:
-        mem_mb=memory(PORTRAIT_MB + sizes.manifold_megabytes(settings)),
-        runtime=minutes(2 * SMALL_SECONDS + sizes.manifold_seconds(settings, 1)),
+        mem_mb=memory(SMALL_MB + CURVE_MB),
+        runtime=minutes(2 * SMALL_SECONDS + SADDLE_SECONDS),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " amplify_table {input:q} {output:q}"
 
 
 rule measure_coverage:
     input:
+        recipe=recipe(
+            "measure_coverage",
+            tables=list(PAPER_TABLES.values()),
+            limits=settings.paper.coverage.model_dump(),
+        ),
         portraits=PAPER_PORTRAITS,
         saddles=[SEA_SADDLES[name] for name in PAPER_TABLES],
     output:
@@ -117,18 +161,21 @@ rule measure_coverage:
     log:
         f"{LOGS}/paper/measure_coverage.log",
     params:
-        tables=list(PAPER_TABLES.values()),
-        limits=settings.paper.coverage.model_dump(),
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(PORTRAIT_MB + settings.paper.coverage.max_points / 1000),
-        runtime=minutes(settings.paper.coverage.max_points / 20_000),
+        mem_mb=memory(PORTRAIT_MB + settings.paper.coverage.max_points / 3000),
+        runtime=minutes(COVERAGE_SECONDS),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " measure_coverage {input:q} {output:q}"
 
 
 rule measure_claims:
     input:
+        recipe=recipe("measure_claims", tables=PAPER_TABLES),
         panels=rules.grow_panels.output.panels,
         ellipse_portrait=rules.trace_examples.output.portrait,
         amplified_portrait=rules.amplify_table.output.portrait,
@@ -138,10 +185,13 @@ rule measure_claims:
     log:
         f"{LOGS}/paper/measure_claims.log",
     params:
-        tables=PAPER_TABLES,
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(PORTRAIT_MB),
+        mem_mb=memory(SMALL_MB),
         runtime=minutes(20),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " measure_claims {input:q} {output:q}"

@@ -19,26 +19,31 @@ table_files = lambda name: [
     f"{RESULTS}/paper/tables/{name}.tex",
     f"{RESULTS}/paper/tables/{name}.md",
 ]
-DRAWING_MB = 400 + 2 * PORTRAIT_MB + sizes.manifold_megabytes(settings)
 
 
 rule draw_paper_shapes:
+    input:
+        recipe=recipe("draw_paper_shapes", tables=PAPER_TABLES),
     output:
         **figure_files("fig05", "fig06", "fig07", "fig08", "fig16"),
     log:
         f"{LOGS}/paper/draw_paper_shapes.log",
     params:
-        tables=PAPER_TABLES,
+        python=PYTHON,
     threads: 1
     resources:
         mem_mb=memory(),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_paper_shapes {input:q} {output:q}"
 
 
 rule draw_paper_portraits:
     input:
+        recipe=recipe("draw_paper_portraits"),
         portraits=PAPER_PORTRAITS,
         saddles=PRINTED_SADDLES,
         on_ellipse=rules.trace_examples.output.on_ellipse,
@@ -48,16 +53,22 @@ rule draw_paper_portraits:
         **figure_files("fig01", "fig02", "fig03", "fig04"),
     log:
         f"{LOGS}/paper/draw_paper_portraits.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(DRAWING_MB),
+        mem_mb=memory(100 + 3 * PORTRAIT_MB),
         runtime=minutes(30),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_paper_portraits {input:q} {output:q}"
 
 
 rule draw_paper_manifolds:
     input:
+        recipe=recipe("draw_paper_manifolds"),
         panels=rules.grow_panels.output.panels,
         portraits=[PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
         close_ups=rules.sample_close_ups.output.close_ups,
@@ -65,16 +76,22 @@ rule draw_paper_manifolds:
         **figure_files(*(f"fig{number:02}" for number in range(9, 16))),
     log:
         f"{LOGS}/paper/draw_paper_manifolds.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(DRAWING_MB),
+        mem_mb=memory(100 + 3 * PORTRAIT_MB + PANEL_MB),
         runtime=minutes(30),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_paper_manifolds {input:q} {output:q}"
 
 
 rule draw_paper_experiments:
     input:
+        recipe=recipe("draw_paper_experiments"),
         study=rules.study_convergence.output.study,
         amplified_portrait=rules.amplify_table.output.portrait,
         amplified_manifolds=rules.amplify_table.output.manifolds,
@@ -83,16 +100,22 @@ rule draw_paper_experiments:
         **figure_files("convergence", "amplified", "coverage"),
     log:
         f"{LOGS}/paper/draw_paper_experiments.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(DRAWING_MB),
+        mem_mb=memory(100 + PORTRAIT_MB),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_paper_experiments {input:q} {output:q}"
 
 
 rule tabulate_appendix:
     input:
+        recipe=recipe("tabulate_appendix", tables=PAPER_TABLES, printed=PRINTED),
         saddles=PRINTED_SADDLES,
     output:
         coefficients=table_files("coefficients"),
@@ -101,18 +124,21 @@ rule tabulate_appendix:
     log:
         f"{LOGS}/paper/tabulate_appendix.log",
     params:
-        tables=PAPER_TABLES,
-        printed=PRINTED,
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(sizes.manifold_megabytes(settings)),
+        mem_mb=memory(),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " tabulate_appendix {input:q} {output:q}"
 
 
 rule compare_paper:
     input:
+        recipe=recipe("compare_paper"),
         numbers=rules.measure_claims.output.numbers,
         appendix=[f"{RESULTS}/paper/tables/appendix_{number}.csv" for number in (1, 2)],
         study=rules.study_convergence.output.study,
@@ -123,9 +149,14 @@ rule compare_paper:
         comparison=in_report(f"{RESULTS}/paper/comparison.md", "Comparison"),
     log:
         f"{LOGS}/paper/compare_paper.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
         mem_mb=memory(),
         runtime=minutes(5),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " compare_paper {input:q} {output:q}"

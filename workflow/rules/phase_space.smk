@@ -1,7 +1,15 @@
+from billiard_tangles.bounce.costs import bounce_seconds
+from billiard_tangles.phase_space.costs import portrait_megabytes
+
 PORTRAIT = f"{TABLE}/phase_space.nc"
-PARTS = sizes.portrait_parts(settings)
+PARTS = settings.phase_space.jobs
 SAMPLING = settings.phase_space.model_dump(exclude={"parts"})
-part_seconds = lambda wildcards: sizes.portrait_seconds(settings, wildcards.table) / PARTS
+PORTRAIT_MB = portrait_megabytes(settings.phase_space.samples)
+
+portrait_seconds = lambda table: (
+    settings.phase_space.total_bounces * bounce_seconds(table.harmonics, table.table.convex)
+)
+part_seconds = for_its_table(lambda table: portrait_seconds(table) / PARTS)
 
 
 rule phase_space:
@@ -11,51 +19,75 @@ rule phase_space:
 
 
 ALL += rules.phase_space.input
+WORK["phase_space"] = over_tables(portrait_seconds)
 
 if PARTS == 1:
 
     rule sample_portrait:
+        input:
+            recipe=recipe(
+                "sample_portrait",
+                table=table_spec,
+                sampling=SAMPLING,
+            ),
         output:
             portrait=PORTRAIT,
         log:
             f"{LOGS}/sample_portrait/{{table}}.log",
         params:
-            table=table_spec,
-            sampling=SAMPLING,
+            python=PYTHON,
         threads: threads_for(part_seconds)
         resources:
-            mem_mb=memory(sizes.portrait_megabytes(settings.phase_space)),
+            mem_mb=memory(PORTRAIT_MB),
             runtime=minutes(part_seconds),
+        conda:
+            no_environment
         shell:
-            RUN_STEP
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " sample_portrait {input:q} {output:q}"
 
 else:
 
     rule sample_portrait:
+        input:
+            recipe=recipe(
+                "sample_portrait",
+                table=table_spec,
+                sampling=lambda wildcards: SAMPLING | {"part": int(wildcards.part), "parts": PARTS},
+                temporary=True,
+            ),
         output:
             portrait=temp(f"{TABLE}/phase_space.part{{part}}.nc"),
         log:
             f"{LOGS}/sample_portrait/{{table}}/{{part}}.log",
         params:
-            table=table_spec,
-            sampling=lambda wildcards: SAMPLING | {"part": int(wildcards.part), "parts": PARTS},
+            python=PYTHON,
         threads: threads_for(part_seconds)
         resources:
-            mem_mb=memory(sizes.portrait_megabytes(settings.phase_space) / PARTS),
+            mem_mb=memory(PORTRAIT_MB / PARTS),
             runtime=minutes(part_seconds),
+        conda:
+            no_environment
         shell:
-            RUN_STEP
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " sample_portrait {input:q} {output:q}"
 
     rule join_portrait:
         input:
+            recipe=recipe("join_portrait"),
             parts=[f"{TABLE}/phase_space.part{part}.nc" for part in range(PARTS)],
         output:
             portrait=PORTRAIT,
         log:
             f"{LOGS}/join_portrait/{{table}}.log",
+        params:
+            python=PYTHON,
         threads: 1
         resources:
-            mem_mb=memory(sizes.portrait_megabytes(settings.phase_space)),
-            runtime=minutes(sizes.portrait_megabytes(settings.phase_space) / 20),
+            mem_mb=memory(PORTRAIT_MB),
+            runtime=minutes(PORTRAIT_MB / 20),
+        conda:
+            no_environment
         shell:
-            RUN_STEP
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " join_portrait {input:q} {output:q}"

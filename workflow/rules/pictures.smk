@@ -2,6 +2,7 @@
 
 # The manifolds of periods 2 to 5 outline the main chaotic layers without crowding them.
 MAIN_TANGLES = PERIOD_FILES[:4]
+DRAWING_MB = 100 + 1.5 * PORTRAIT_MB
 
 table_in_report = lambda file, caption, label: report(
     f"{TABLE}/{file}",
@@ -14,6 +15,7 @@ table_in_report = lambda file, caption, label: report(
 
 rule draw_overview:
     input:
+        recipe=recipe("draw_overview", name=table_name),
         portrait=PORTRAIT,
         catalog=CATALOG,
         saddles=MAIN_TANGLES,
@@ -22,17 +24,21 @@ rule draw_overview:
     log:
         f"{LOGS}/draw_overview/{{table}}.log",
     params:
-        name="{table}",
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(300 + 2 * sizes.portrait_megabytes(settings.phase_space)),
+        mem_mb=memory(DRAWING_MB),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_overview {input:q} {output:q}"
 
 
 rule draw_catalog:
     input:
+        recipe=recipe("draw_catalog", name=table_name),
         catalog=CATALOG,
     output:
         pictures=[
@@ -46,13 +52,17 @@ rule draw_catalog:
     log:
         f"{LOGS}/draw_catalog/{{table}}.log",
     params:
-        name="{table}",
+        python=PYTHON,
     threads: 1
     resources:
         mem_mb=memory(),
         runtime=minutes(5),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_catalog {input:q} {output:q}"
 
 
 ALL += for_tables(*rules.draw_overview.output, *rules.draw_catalog.output)
+WORK["pictures"] = 10 * len(settings.tables)

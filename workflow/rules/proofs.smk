@@ -1,20 +1,30 @@
+from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
+
 MAIN_PROOF = f"{TABLE}/proofs/period_02.json"
+MAX_BOXES = settings.proofs.max_boxes
+
+main_seconds = lambda table: proof_seconds(MAX_BOXES, table.harmonics)
+main_megabytes = lambda table: max(TANGLE_MB, proof_megabytes(MAX_BOXES, table.harmonics))
 
 
 rule prove_main_saddle:
+    input:
+        recipe=recipe("prove_main_saddle", table=table_spec, max_boxes=MAX_BOXES),
     output:
         certificate=MAIN_PROOF,
     log:
         f"{LOGS}/prove_main_saddle/{{table}}.log",
     params:
-        table=table_spec,
-        max_boxes=settings.proofs.max_boxes,
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(600 + settings.proofs.max_boxes / 20),
-        runtime=minutes(10 + settings.proofs.max_boxes / 200),
+        mem_mb=memory(for_its_table(main_megabytes)),
+        runtime=minutes(for_its_table(lambda table: most_seconds(table) + main_seconds(table))),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " prove_main_saddle {input:q} {output:q}"
 
 
 for name, table in settings.tables.items():
@@ -24,23 +34,28 @@ for name, table in settings.tables.items():
             name:
                 f"prove_named_saddles.{name}"
             input:
+                recipe=recipe(f"prove_named_saddles.{name}", table=table.spec),
                 saddles=named_files(name, "manifolds/{label}.nc"),
             output:
                 certificates=named_files(name, "proofs/{label}.json"),
             log:
                 f"{LOGS}/prove_named_saddles/{name}.log",
             params:
-                table=table.spec,
+                python=PYTHON,
             threads: 1
             resources:
-                mem_mb=memory(800),
-                runtime=minutes(20 * len(table.saddles)),
+                mem_mb=memory(max(TANGLE_MB, named_megabytes(table))),
+                runtime=minutes(most_seconds(table, len(table.saddles))),
+            conda:
+                no_environment
             shell:
-                RUN_STEP
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                " prove_named_saddles {input:q} {output:q}"
 
 
 rule draw_proof:
     input:
+        recipe=recipe("draw_proof", name=table_name),
         certificate=MAIN_PROOF,
     output:
         pictures=[
@@ -56,17 +71,21 @@ rule draw_proof:
     log:
         f"{LOGS}/draw_proof/{{table}}.log",
     params:
-        name="{table}",
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(),
         runtime=minutes(10),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_proof {input:q} {output:q}"
 
 
 rule summarise_chaos:
     input:
+        recipe=recipe("summarise_chaos", names=list(settings.tables)),
         tangles=for_tables(MAIN_TANGLE),
         certificates=for_tables(MAIN_PROOF),
     output:
@@ -84,13 +103,17 @@ rule summarise_chaos:
     log:
         f"{LOGS}/summarise_chaos/summary.log",
     params:
-        names=list(settings.tables),
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(),
         runtime=minutes(3 * len(settings.tables)),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        # The files of 10,000 tables would not fit on a command line, and the recipe lists them too.
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " < {input.recipe:q}"
 
 
 rule proofs:
@@ -102,3 +125,4 @@ rule proofs:
 
 
 ALL += rules.proofs.input
+WORK["proofs"] = over_tables(lambda table: main_seconds(table) + TANGLE_SECONDS * len(table.saddles))

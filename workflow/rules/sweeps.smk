@@ -1,13 +1,20 @@
+"""Families of tables. Each stage is declared in lib/billiard_tangles/sweeps/stages.py."""
+
+from billiard_tangles.sweeps.stages import STAGES
+
 SWEEP = f"{RESULTS}/sweeps/{{sweep}}"
 
 # For each sweep and stage, the values of the parameter that each job takes.
-BATCHES = {name: sizes.sweep_batches(sweep) for name, sweep in settings.sweeps.items()}
+BATCHES = {
+    name: {stage: STAGES[stage].batches(sweep) for stage in sweep.stages}
+    for name, sweep in settings.sweeps.items()
+}
 
-sweep_of = lambda wildcards: settings.sweeps[wildcards.sweep]
-family = lambda wildcards: sweep_of(wildcards).family
+for_its_sweep = lambda function: lambda wildcards: function(settings.sweeps[wildcards.sweep])
+family = for_its_sweep(lambda sweep: sweep.family)
 batch = lambda stage: lambda wildcards: BATCHES[wildcards.sweep][stage][int(wildcards.part)]
 batch_seconds = lambda stage: lambda wildcards: (
-    len(batch(stage)(wildcards)) * sizes.member_seconds(sweep_of(wildcards), stage)
+    len(batch(stage)(wildcards)) * STAGES[stage].seconds(settings.sweeps[wildcards.sweep])
 )
 
 
@@ -18,81 +25,57 @@ wildcard_constraints:
 rule sweeps:
     """One file and one figure for each family of tables."""
     input:
-        [f"{SWEEP.format(sweep=name)}.{kind}" for name in settings.sweeps for kind in ("nc", "png")],
+        expand([f"{SWEEP}.nc", f"{SWEEP}.png"], sweep=settings.sweeps),
 
 
 ALL += rules.sweeps.input
+WORK["sweeps"] = sum(
+    len(sweep.members) * STAGES[stage].seconds(sweep)
+    for sweep in settings.sweeps.values()
+    for stage in sweep.stages
+)
 
+for name, stage in STAGES.items():
 
-rule measure_chaos:
-    output:
-        part=f"{SWEEP}/phase_space_{{part}}.json",
-    log:
-        f"{LOGS}/measure_chaos/{{sweep}}/{{part}}.log",
-    params:
-        family=family,
-        values=batch("phase_space"),
-        sampling=lambda wildcards: sweep_of(wildcards).phase_space.model_dump(),
-    threads: threads_for(batch_seconds("phase_space"))
-    resources:
-        mem_mb=memory(lambda wildcards: sizes.portrait_megabytes(sweep_of(wildcards).phase_space)),
-        runtime=minutes(batch_seconds("phase_space")),
-    shell:
-        RUN_STEP
-
-
-rule measure_multiplier:
-    output:
-        part=f"{SWEEP}/multiplier_{{part}}.json",
-    log:
-        f"{LOGS}/measure_multiplier/{{sweep}}/{{part}}.log",
-    params:
-        family=family,
-        values=batch("multiplier"),
-    threads: 1
-    resources:
-        mem_mb=memory(),
-        runtime=minutes(batch_seconds("multiplier")),
-    shell:
-        RUN_STEP
-
-
-rule measure_lobe:
-    output:
-        part=f"{SWEEP}/tangles_{{part}}.json",
-    log:
-        f"{LOGS}/measure_lobe/{{sweep}}/{{part}}.log",
-    params:
-        family=family,
-        values=batch("tangles"),
-    threads: 1
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(batch_seconds("tangles")),
-    shell:
-        RUN_STEP
-
-
-rule measure_entropy:
-    output:
-        part=f"{SWEEP}/proofs_{{part}}.json",
-        certificates=directory(f"{SWEEP}/certificates_{{part}}"),
-    log:
-        f"{LOGS}/measure_entropy/{{sweep}}/{{part}}.log",
-    params:
-        family=family,
-        values=batch("proofs"),
-        max_boxes=1000,
-    threads: 1
-    resources:
-        mem_mb=memory(500),
-        runtime=minutes(batch_seconds("proofs")),
-    shell:
-        RUN_STEP
+    rule:
+        name:
+            stage.step
+        input:
+            recipe=recipe(
+                stage.step,
+                family=family,
+                values=batch(name),
+                **{key: for_its_sweep(param) for key, param in stage.params.items()},
+            ),
+        output:
+            part=f"{SWEEP}/{name}_{{part}}.json",
+            **{folder: directory(f"{SWEEP}/{folder}_{{part}}") for folder in stage.folders},
+        log:
+            f"{LOGS}/{stage.step}/{{sweep}}/{{part}}.log",
+        params:
+            python=PYTHON,
+            step=stage.step,
+        threads: threads_for(batch_seconds(name)) if stage.parallel else 1
+        resources:
+            mem_mb=memory(for_its_sweep(stage.megabytes)),
+            runtime=minutes(batch_seconds(name)),
+        conda:
+            no_environment
+        shell:
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " {params.step} {input:q} {output:q}"
 
 
 rule collect_sweep:
     input:
+        recipe=recipe(
+            "collect_sweep",
+            family=family,
+            values=for_its_sweep(lambda sweep: sweep.members),
+            settings=for_its_sweep(
+                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space"})
+            ),
+        ),
         parts=lambda wildcards: [
             f"{SWEEP.format(sweep=wildcards.sweep)}/{stage}_{part}.json"
             for stage, batches in BATCHES[wildcards.sweep].items()
@@ -103,21 +86,22 @@ rule collect_sweep:
     log:
         f"{LOGS}/collect_sweep/{{sweep}}.log",
     params:
-        family=family,
-        values=lambda wildcards: sweep_of(wildcards).members,
-        settings=lambda wildcards: sweep_of(wildcards).model_dump(
-            include={"parameter", "stages", "phase_space"}
-        ),
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(lambda wildcards: len(sweep_of(wildcards).members) / 100),
-        runtime=minutes(lambda wildcards: len(sweep_of(wildcards).members) / 100),
+        mem_mb=memory(for_its_sweep(lambda sweep: len(sweep.members) / 100)),
+        runtime=minutes(for_its_sweep(lambda sweep: len(sweep.members) / 100)),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        # The parts of a large sweep would not fit on a command line, and the recipe lists them too.
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " < {input.recipe:q}"
 
 
 rule draw_sweep:
     input:
+        recipe=recipe("draw_sweep"),
         sweep=f"{SWEEP}.nc",
     output:
         picture=report(
@@ -128,9 +112,14 @@ rule draw_sweep:
         ),
     log:
         f"{LOGS}/draw_sweep/{{sweep}}.log",
+    params:
+        python=PYTHON,
     threads: 1
     resources:
         mem_mb=memory(),
         runtime=minutes(5),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_sweep {input:q} {output:q}"

@@ -1,12 +1,15 @@
+from billiard_tangles.tangles.costs import TANGLE_MB
+
 MAIN_TANGLE = f"{TABLE}/tangles/period_02.nc"
 
-# The files that hold one kind of result for each of the saddles that a table names.
-named_files = lambda table, pattern: expand(
-    f"{TABLE}/{pattern}", table=table, label=settings.tables[table].saddles
-)
+# A usual saddle takes a few seconds. A weak or a strong one may use up the search's budget.
+TANGLE_SECONDS = 2
+most_seconds = lambda table, saddles=1: (80 + 10 * saddles) * (1 + table.harmonics // 64)
 
 
 rule measure_main_tangle:
+    input:
+        recipe=recipe("measure_main_tangle", table=table_spec),
     output:
         tangle=MAIN_TANGLE,
         homoclinics=report(
@@ -19,13 +22,16 @@ rule measure_main_tangle:
     log:
         f"{LOGS}/measure_main_tangle/{{table}}.log",
     params:
-        table=table_spec,
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(20),
+        mem_mb=memory(TANGLE_MB),
+        runtime=minutes(for_its_table(most_seconds)),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " measure_main_tangle {input:q} {output:q}"
 
 
 for name, table in settings.tables.items():
@@ -35,23 +41,28 @@ for name, table in settings.tables.items():
             name:
                 f"measure_named_tangles.{name}"
             input:
+                recipe=recipe(f"measure_named_tangles.{name}", table=table.spec),
                 saddles=named_files(name, "manifolds/{label}.nc"),
             output:
                 tangles=named_files(name, "tangles/{label}.nc"),
             log:
                 f"{LOGS}/measure_named_tangles/{name}.log",
             params:
-                table=table.spec,
+                python=PYTHON,
             threads: 1
             resources:
-                mem_mb=memory(800),
-                runtime=minutes(20 * len(table.saddles)),
+                mem_mb=memory(max(TANGLE_MB, named_megabytes(table))),
+                runtime=minutes(most_seconds(table, len(table.saddles))),
+            conda:
+                no_environment
             shell:
-                RUN_STEP
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                " measure_named_tangles {input:q} {output:q}"
 
 
 rule draw_tangle:
     input:
+        recipe=recipe("draw_tangle", name=table_name),
         tangle=MAIN_TANGLE,
     output:
         pictures=[
@@ -67,13 +78,16 @@ rule draw_tangle:
     log:
         f"{LOGS}/draw_tangle/{{table}}.log",
     params:
-        name="{table}",
+        python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(),
         runtime=minutes(5),
+    conda:
+        no_environment
     shell:
-        RUN_STEP
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " draw_tangle {input:q} {output:q}"
 
 
 rule tangles:
@@ -84,3 +98,4 @@ rule tangles:
 
 
 ALL += rules.tangles.input
+WORK["tangles"] = over_tables(lambda table: TANGLE_SECONDS * (1 + len(table.saddles)))

@@ -23,25 +23,27 @@ _CAUSES = {
 }
 
 
-def load_settings(files: Sequence[Path], overrides: Mapping[str, Any], default: Path) -> Settings:
+def load_settings(
+    files: Sequence[Path], overrides: Mapping[str, Any], default: Path, *, local: bool = True
+) -> Settings:
     """Merge `files` and then `overrides`, and validate the result, or raise ConfigError.
 
-    While they name no table or sweep, they only adjust ./config.yaml, and that in turn only
-    adjusts `default`. So a user's tables never come with the paper's.
+    While they name no table or sweep, they only adjust ./config.yaml if `local`, and that in turn
+    only adjusts `default`. So a user's tables never come with the paper's.
     """
     documents = [*map(read_document, files), Document("--config", dict(overrides))]
-    for fallback in [LOCAL_CONFIG, default] if LOCAL_CONFIG.exists() else [default]:
+    for fallback in [LOCAL_CONFIG, default] if local and LOCAL_CONFIG.exists() else [default]:
         if not any({"tables", "sweeps"} & document.values.keys() for document in documents):
             documents.insert(0, read_document(fallback))
     try:
-        return Settings.model_validate(reduce(_merged, (each.values for each in documents)))
+        return Settings.model_validate(reduce(merged, (each.values for each in documents)))
     except ValidationError as errors:
         raise ConfigError(_message(errors.errors()[0], documents)) from None
 
 
-def _merged(earlier: Any, later: Any) -> Any:
+def merged(earlier: Any, later: Any) -> Any:
     if isinstance(earlier, dict) and isinstance(later, dict):
-        return earlier | {key: _merged(earlier.get(key), value) for key, value in later.items()}
+        return earlier | {key: merged(earlier.get(key), value) for key, value in later.items()}
     return later
 
 

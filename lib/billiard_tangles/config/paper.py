@@ -86,6 +86,7 @@ class PaperSettings(Section):
             if panel.table not in PAPER_TABLES:
                 raise Misplaced(f"the paper's tables are A to E, not {panel.table}", *place)
             _check_label(tables, panel.table, panel.saddle, place)
+            tables[panel.table].saddles[panel.saddle].check_order(panel.order, *place)
 
     def printed_rows(self, tables: Mapping[str, TableSettings]) -> list[dict[str, Any]]:
         """The appendix as the paper prints it, by period and then by table."""

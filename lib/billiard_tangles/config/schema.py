@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from billiard_tangles.config.fields import DISTINCT_NAMES, Name, Section
+from billiard_tangles.config.fields import DISTINCT_NAMES, Misplaced, Name, Section
 from billiard_tangles.config.paper import PaperSettings
 from billiard_tangles.config.stages import (
     CatalogSettings,
@@ -58,4 +58,10 @@ class Settings(Section):
             raise ValueError("there is nothing to compute: add a table or a sweep")
         if self.paper:
             self.paper.check_tables(self.tables)
+        for name, table in self.tables.items():
+            for label, saddle in table.saddles.items():
+                # Two arcs leave each point, and each has two ends.
+                if (needed := 4 * saddle.longest_period) > (self.manifolds.max_points or needed):
+                    cause = f"its curves need manifolds.max_points to be at least {needed:,}"
+                    raise Misplaced(cause, "tables", name, "saddles", label)
         return self

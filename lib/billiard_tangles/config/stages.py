@@ -1,5 +1,6 @@
 """The sections that size the stages, for every table alike."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import model_validator
@@ -8,6 +9,7 @@ from billiard_tangles import limits
 from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
 
 MAX_PARTS = 1_000
+BOUNCES_PER_JOB = 100_000_000_000
 
 
 class SamplingSettings(Section):
@@ -19,9 +21,17 @@ class SamplingSettings(Section):
     chaos_digits: Annotated[float, between(0, 16)] = 4.2
     seed: Seed = 0
 
+    @property
+    def samples(self) -> int:
+        return self.columns * self.rows
+
+    @property
+    def total_bounces(self) -> int:
+        return self.samples * self.bounces
+
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        limits.whole_number("columns × rows", self.columns * self.rows, 1, limits.MAX_SAMPLES)
+        limits.whole_number("columns × rows", self.samples, 1, limits.MAX_SAMPLES)
         return self
 
 
@@ -29,6 +39,12 @@ class PhaseSpaceSettings(SamplingSettings):
     """The portrait of a table. `parts` is the number of jobs, which changes no number."""
 
     parts: Annotated[int, whole(1, MAX_PARTS)] | None = None
+
+    @property
+    def jobs(self) -> int:
+        """The number of jobs that share a portrait."""
+        needed = math.ceil(self.total_bounces / BOUNCES_PER_JOB)
+        return self.parts or min(needed, self.rows, MAX_PARTS)
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:

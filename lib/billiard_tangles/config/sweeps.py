@@ -3,18 +3,23 @@
 from decimal import Decimal
 from functools import cached_property
 from itertools import zip_longest
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
 from billiard_tangles.config.stages import SamplingSettings
 from billiard_tangles.config.tables import Coefficients
 from billiard_tangles.decimals import decimal_digits
+from billiard_tangles.sweeps.stages import STAGES
 
 MAX_MEMBERS = 100_000
 
-Stage = Literal["phase_space", "multiplier", "tangles", "proofs"]
+
+def _stage(name: str) -> str:
+    if name not in STAGES:
+        raise ValueError(f"the stages are {', '.join(map(repr, STAGES))}, not {name!r}")
+    return name
 
 
 class Range(Section):
@@ -50,7 +55,7 @@ class SweepSettings(Section):
     values: Annotated[list[ExactNumber], Field(min_length=1, max_length=MAX_MEMBERS)] | None = None
     range: Range | None = None
     parameter: Annotated[str, Field(min_length=1, max_length=40)] = "ε"
-    stages: list[Stage] = Field(default=list(get_args(Stage)), min_length=1)
+    stages: list[Annotated[str, AfterValidator(_stage)]] = Field(default=list(STAGES), min_length=1)
     phase_space: SweepSampling = Field(default_factory=SweepSampling)
 
     @cached_property
@@ -70,6 +75,10 @@ class SweepSettings(Section):
                 pairs.pop()
             family[name] = [(_plain(base), _plain(rate)) for base, rate in pairs]
         return family
+
+    @property
+    def harmonics(self) -> int:
+        return max(map(len, self.family.values()))
 
     @model_validator(mode="after")
     def _check_family(self) -> Self:

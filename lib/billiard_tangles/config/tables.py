@@ -3,6 +3,7 @@
 import math
 import re
 from functools import cached_property
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -73,7 +74,22 @@ class SaddleSettings(Section):
             )
         if self.theta and self.r and {len(self.theta), len(self.r)} not in ({1}, {self.period}):
             raise ValueError(f"theta and r must both be one number, or both list {self.period}")
+        points = [theta % 1 for theta in self.theta or []]
+        if len(points) > 1 and any(a == b for a, b in pairwise([*points, points[0]])):
+            raise Misplaced("two successive points of the guess have the same theta", "theta")
+        self.check_order(self.order)
         return self
+
+    @property
+    def longest_period(self) -> int:
+        """The most points that the orbit can have."""
+        return self.rotation[1] if self.rotation else self.period or limits.MAX_CATALOG_PERIOD
+
+    def check_order(self, order: int | None, *place: str) -> None:
+        period, most = self.longest_period, limits.MAX_CHART_COEFFICIENTS
+        if order and period * order > most:
+            cause = f"period × order may be at most {most:,}, not {period:,} × {order:,}"
+            raise Misplaced(cause, *place, "order")
 
 
 class TableSettings(Coefficients):
@@ -85,13 +101,21 @@ class TableSettings(Coefficients):
     )
 
     @cached_property
+    def table(self) -> Table:
+        return Table(**self.model_dump(exclude={"saddles"}))
+
+    @property
     def spec(self) -> dict[str, Any]:
         """The arguments of `Table`, in one form however the numbers were spelled."""
-        return Table(**self.model_dump(exclude={"saddles"}))._spec
+        return self.table._spec
+
+    @property
+    def harmonics(self) -> int:
+        return len(self.spec["x_cos"])
 
     @model_validator(mode="after")
     def _check_table(self) -> Self:
-        _ = self.spec
+        _ = self.table
         for label in self.saddles:
             if re.fullmatch(r"period_\d+", label, re.IGNORECASE):
                 raise Misplaced("this label is kept for the automatic saddles", "saddles", label)

@@ -1,1 +1,1 @@
-"""What the rules of the workflow share: the running of steps, staleness and resources."""
+"""What the rules of the workflow share: recipes, stamps, resources and the running of steps."""

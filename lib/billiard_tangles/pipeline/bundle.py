@@ -7,6 +7,5 @@ _PACKAGE = Path(__file__).parents[1]
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
 SNAKEFILE = ROOT / "Snakefile"
 DEFAULT_CONFIG = ROOT / "config.yaml"
-ENVIRONMENT = ROOT / "environment.yml"
 STARTER_CONFIG = ROOT / "examples" / "starter.yaml"
 PROFILES = ROOT / "workflow" / "profiles"

@@ -1,28 +1,24 @@
-"""One call of a step, and the stamps that say which call made each result.
-
-A job's digest covers its step's code, its params, its files' names and its inputs' stamps. When the
-job has finished, each output gets that digest as its stamp, under `.stamps` in the results folder.
-A result is current exactly when its stamp is the digest of the job that would make it now.
-"""
+"""One call of a step, and whether its results are the ones that it would make now."""
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.files import atomic_path
 from billiard_tangles.source_hash import source_hash
-
-STAMP_VERSION = 1
-STAMP_FOLDER = ".stamps"
+from billiard_tangles.storage.stamps import Claim, Stamps
 
 Files = dict[str, str | list[str]]
+
+# The environment variable that gives a job the number of its run. A later run has a higher one.
+RUN = "BILLIARD_TANGLES_RUN"
 
 
 @dataclass(frozen=True)
 class Job:
-    """Plain data, which travels from Snakemake to the runner as JSON."""
+    """Plain data, which travels from Snakemake to the runner as a line of JSON: the recipe."""
 
     step: str
     inputs: Files
@@ -30,18 +26,48 @@ class Job:
     params: dict[str, Any]
     log: str
     results: str
+    rule: str = ""
+    wildcards: dict[str, str] = field(default_factory=dict)
 
     @property
     def module(self) -> str:
         return f"billiard_tangles.steps.{self.step}"
 
     @property
-    def input_paths(self) -> list[Path]:
+    def recipe(self) -> str:
+        return json.dumps({name: getattr(self, name) for name in self.__dataclass_fields__})
+
+    @cached_property
+    def input_paths(self) -> list[str]:
         return _paths(self.inputs)
 
-    @property
-    def output_paths(self) -> list[Path]:
+    @cached_property
+    def output_paths(self) -> list[str]:
         return _paths(self.outputs)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the code, the params and the files' names. Moving the results does not change it."""
+        names = [path.removeprefix(self.results) for path in self.input_paths + self.output_paths]
+        return digest_of([source_hash(self.module), self.params, names])
+
+    @property
+    def stamps(self) -> Stamps:
+        return Stamps(self.results)
+
+    def origin(self) -> str:
+        """What the results would be made from now: the digest, and the inputs' contents."""
+        inputs = [self.stamps.read(path).get("checksum") for path in self.input_paths]
+        return digest_of([self.digest, inputs])
+
+    def is_current(self) -> bool:
+        stamps = list(map(self.stamps.read, self.output_paths))
+        finished = all("checksum" in stamp for stamp in stamps)
+        return finished and {stamp.get("origin") for stamp in stamps} == {self.origin()}
+
+    def claim(self, run: int) -> Claim:
+        maker = {"origin": self.origin(), "rule": self.rule, "wildcards": self.wildcards}
+        return Claim(self.stamps, self.output_paths, run, **maker)
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments of the step's `run`."""
@@ -51,46 +77,10 @@ class Job:
         }
         return files | self.params
 
-    def digest(self) -> str:
-        inputs = [(self._name(path), self._read_stamp(path)) for path in self.input_paths]
-        outputs = [self._name(path) for path in self.output_paths]
-        recipe = [STAMP_VERSION, source_hash(self.module), self.params, inputs, outputs]
-        return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()
 
-    def is_current(self) -> bool:
-        digest = self.digest()
-        return all(self._read_stamp(path) == digest for path in self.output_paths)
-
-    def remove_stamps(self) -> None:
-        for path in self.output_paths:
-            self._stamp(path).unlink(missing_ok=True)
-
-    def write_stamps(self, digest: str) -> None:
-        for stamp in map(self._stamp, self.output_paths):
-            stamp.parent.mkdir(parents=True, exist_ok=True)
-            with atomic_path(stamp) as temporary:
-                temporary.write_text(digest)
-
-    def _name(self, path: Path) -> str:
-        return str(path.relative_to(self.results))
-
-    def _stamp(self, path: Path) -> Path:
-        return Path(self.results, STAMP_FOLDER, f"{self._name(path)}.sha256")
-
-    def _read_stamp(self, path: Path) -> str | None:
-        try:
-            return self._stamp(path).read_text(errors="replace")
-        except OSError:
-            return None
+def digest_of(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 
-def stamped_results(results: str) -> list[Path]:
-    """Every file under `results` that some job has made."""
-    folder = Path(results, STAMP_FOLDER)
-    names = (stamp.relative_to(folder).with_suffix("") for stamp in folder.rglob("*.sha256"))
-    return [Path(results, name) for name in names if Path(results, name).exists()]
-
-
-def _paths(files: Files) -> list[Path]:
-    groups = ([value] if isinstance(value, str) else value for value in files.values())
-    return [Path(path) for group in groups for path in group]
+def _paths(files: Files) -> list[str]:
+    return [path for each in files.values() for path in ([each] if isinstance(each, str) else each)]

@@ -1,13 +1,16 @@
 """Threads, memory and time for a job, from the size of its work. Retries ask for more."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
+
+from billiard_tangles.progress import in_words
 
 # An estimate is a number, or a function of the job's wildcards.
 Estimate = float | Callable[[Any], float]
 
-INTERPRETER_MB = 500
+INTERPRETER_MB = 400  # with the libraries, and the compiler at work
+SNAKEMAKE_MB = 300  # a job on Slurm holds two of its processes
 START_UP_SECONDS = 120  # imports from a network file system, and a first compilation
 SLOW_NODE_FACTOR = 4
 SECONDS_PER_THREAD = 30
@@ -18,7 +21,8 @@ def memory(megabytes: Estimate = 0) -> Callable[..., int]:
     """The resource `mem_mb` of a job whose data take this much."""
 
     def request(wildcards: Any, attempt: int) -> int:
-        return math.ceil(INTERPRETER_MB + _value(megabytes, wildcards)) << (attempt - 1)
+        total = SNAKEMAKE_MB + INTERPRETER_MB + _value(megabytes, wildcards)
+        return math.ceil(total) << (attempt - 1)
 
     return request
 
@@ -40,6 +44,14 @@ def threads_for(cpu_seconds: Estimate) -> Callable[[Any], int]:
         return min(MAX_THREADS, 1 + int(_value(cpu_seconds, wildcards) / SECONDS_PER_THREAD))
 
     return request
+
+
+def forecast(work: Mapping[str, float]) -> str:
+    """The line with which a run begins, from each target's seconds of one core."""
+    targets = sorted(filter(work.__getitem__, work), key=work.__getitem__, reverse=True)
+    shares = ", ".join(f"{target} {in_words(work[target])}" for target in targets)
+    total = in_words(sum(work.values()))
+    return f"Estimated work for this whole config: about {total} of one core ({shares})."
 
 
 def _value(estimate: Estimate, wildcards: Any) -> float:

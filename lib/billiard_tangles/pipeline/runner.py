@@ -1,47 +1,89 @@
-"""Runs one job, given as JSON on standard input: `python -m billiard_tangles.pipeline.runner`.
+"""Runs one job: `python -m billiard_tangles.pipeline.runner STEP RECIPE [INPUT ...] OUTPUT ...`.
 
-The first line of a job's log is that JSON, so any job can be run again alone. Standard error stays
-with the terminal, for progress bars, warnings and the cause of a failure.
+The recipe has the step's settings, and a name for each file. With no arguments, the whole job is
+the recipe on standard input. That is the first line of a job's log, so any job can be run again
+alone. Standard error stays with the terminal, for progress bars, warnings and a failure's cause.
 """
 
-import fcntl
 import gc
 import json
 import logging
 import os
 import resource
+import signal
 import sys
+import threading
 import time
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from typing import NoReturn
 
-from billiard_tangles.pipeline.job import Job
+from billiard_tangles import files
+from billiard_tangles.pipeline.job import RUN, Files, Job
+from billiard_tangles.storage.stamps import Claim, Superseded, contents
 
 logger = logging.getLogger("billiard_tangles")
 
 
-def main() -> int:
-    line = sys.stdin.readline()
-    job = Job(**json.loads(line))
+def main(arguments: list[str]) -> int:
+    # No file is ever half written, so Ctrl-C may end the job at once, even in compiled code.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    job = _job_of(*arguments) if arguments else Job(**json.loads(sys.stdin.readline()))
     # Only Numba runs threads: a threaded BLAS sums in an order that depends on their number.
-    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     try:
+        run = os.environ.get(RUN) or max(time.time_ns(), job.stamps.latest_run(job.output_paths))
+        claim = job.claim(int(run))
+        files.guard = claim.held
+        threading.Thread(target=_watch, args=[job, claim], daemon=True).start()
         Path(job.log).parent.mkdir(parents=True, exist_ok=True)
-        with Path(job.log).open("a", encoding="utf-8", buffering=1) as log, redirect_stdout(log):
-            # If Snakemake alone was killed, an earlier copy of this job may still be writing.
-            with suppress(OSError):
-                fcntl.flock(log, fcntl.LOCK_EX)
-            log.truncate(0)
-            print(line.strip())
+        with Path(job.log).open("w", encoding="utf-8", buffering=1) as log, redirect_stdout(log):
+            print(job.recipe)
             _configure_logging()
-            _run(job)
+            _run(job, claim)
+    except Superseded:
+        _give_way(job)
     except Exception as error:
-        print(f"{job.step} failed: {error} (see {job.log})", file=sys.stderr)
+        cause = str(error) or type(error).__name__
+        print(f"{job.step} failed: {cause} (see {job.log})", file=sys.stderr)
         return 1
     return 0
+
+
+def _job_of(step: str, recipe: str, *paths: str) -> Job:
+    job, given = Job(**json.loads(Path(recipe).read_bytes().partition(b"\n")[0])), iter(paths)
+    if len(paths) != len(job.input_paths + job.output_paths):
+        sys.exit(f"{step} failed: its rule's files are not those of {recipe}")
+
+    def filled(named: Files) -> Files:
+        return {
+            name: next(given) if isinstance(entry, str) else [next(given) for _ in entry]
+            for name, entry in named.items()
+        }
+
+    return replace(job, step=step, inputs=filled(job.inputs), outputs=filled(job.outputs))
+
+
+def _watch(job: Job, claim: Claim) -> None:
+    """A job that has outlived its run stops working once a later job has taken its place."""
+    try:
+        while True:
+            time.sleep(2)
+            with claim.held():
+                pass
+    except Superseded:
+        _give_way(job)
+
+
+def _give_way(job: Job) -> NoReturn:
+    # A failure would make this job's own Snakemake delete the later job's results.
+    try:
+        print(f"{job.output_paths[0]} now belongs to a later run.", file=sys.stderr, flush=True)
+    finally:
+        os._exit(0)
 
 
 def _configure_logging() -> None:
@@ -55,29 +97,27 @@ def _configure_logging() -> None:
     logger.setLevel(logging.INFO)
 
 
-def _import_quickly(module: str) -> ModuleType:
-    """Imports make many objects and no garbage, so the collector is kept away from them."""
-    gc.disable()
-    imported = import_module(module)
-    gc.freeze()
-    gc.enable()
-    return imported
-
-
-def _run(job: Job) -> None:
+def _run(job: Job, claim: Claim) -> None:
     started = time.perf_counter() - time.process_time()
     try:
-        digest = job.digest()
-        job.remove_stamps()
-        step = _import_quickly(job.module)
-        for path in job.output_paths:
-            path.parent.mkdir(parents=True, exist_ok=True)
+        # Imports make many objects and no garbage, so the collector is kept away from them.
+        gc.disable()
+        step = import_module(job.module)
+        gc.freeze()
+        gc.enable()
+        with claim.held():
+            for folder in filter(os.path.isdir, job.output_paths):
+                for earlier in contents(folder):
+                    earlier.unlink()
         ready = time.perf_counter()
         step.run(**job.arguments())
         finished = time.perf_counter()
-        job.write_stamps(digest)
+        claim.finish()
     except Exception:
-        logger.exception("The step failed.")
+        with claim.held():
+            logger.exception("The step failed.")
+            for path in claim.written:
+                path.unlink(missing_ok=True)
         raise
     # Linux counts in kilobytes, and macOS in bytes.
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -88,4 +128,4 @@ def _run(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,16 +17,12 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
+from billiard_tangles.sweeps.stages import STAGES
 
 if TYPE_CHECKING:
     import xarray as xr
 
-AXIS_LABELS = {
-    "chaotic_share": "Chaotic share of phase space",
-    "multiplier": "Period-2 multiplier",
-    "lobe_area": "Largest lobe area",
-    "entropy_lower_bound": "Proved entropy per bounce",
-}
+AXIS_LABELS = {name: text for stage in STAGES.values() for name, text in stage.axis_labels.items()}
 MOST_MARKERS = 100
 
 
@@ -71,9 +68,12 @@ def draw_panels(figure: Figure, data: xr.Dataset) -> None:
     """Fill a figure with one panel for each quantity, and one legend."""
     quantities = measured(data)
     rows = panel_rows(data)
-    axes = np.ravel(figure.subplots(rows, len(quantities) // rows, sharex=True))
+    columns = math.ceil(len(quantities) / rows)
+    axes = np.ravel(figure.subplots(rows, columns, sharex=True))
+    for unused in axes[len(quantities) :]:
+        unused.remove()
     legend: dict[str, Artist] = {}
-    for index, (ax, quantity) in enumerate(zip(axes, quantities, strict=True)):
+    for index, (ax, quantity) in enumerate(zip(axes, quantities, strict=False)):
         sweep(data, quantity=quantity, ax=ax)
         title_panel(ax, index)
         ax.tick_params(labelbottom=True)
@@ -84,7 +84,9 @@ def draw_panels(figure: Figure, data: xr.Dataset) -> None:
 
 
 def panel_rows(data: xr.Dataset) -> int:
-    return 2 if len(measured(data)) == 4 else 1
+    """Up to three panels share one row, and more go two to a row."""
+    count = len(measured(data))
+    return 1 if count <= 3 else math.ceil(count / 2)
 
 
 def _shade_nonconvex(ax: Axes, parameter: np.ndarray, convex: np.ndarray) -> None:

@@ -1,11 +1,12 @@
-"""A computation that fails leaves its reason in its result's file, and the workflow goes on."""
+"""A computation with no answer leaves its reason in its result's file, and the workflow goes on."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.cautions import warnings_about
+from billiard_tangles.errors import ANSWERS, ComputationError
 from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.table import Table
 
@@ -14,13 +15,15 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def reason_stored(path: Path, table: Table, *, expected: bool = False) -> Iterator[None]:
-    """If the block fails, or refuses its table or orbit, store why in the NetCDF file `path`.
+    """If the block finds no result, or refuses its table or orbit, store why in the file `path`.
 
-    The terminal gets a warning too, unless the failure is an `expected` ComputationError.
+    The terminal gets a warning too, unless the failure is an `expected` ComputationError. Any
+    other exception is a bug, and fails the job.
     """
     try:
-        yield
-    except (ComputationError, ValueError) as error:
+        with warnings_about(path):
+            yield
+    except ANSWERS as error:
         quiet = expected and isinstance(error, ComputationError)
         logger.log(
             logging.INFO if quiet else logging.WARNING, "%s holds no result: %s", path, error

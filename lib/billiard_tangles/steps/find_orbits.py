@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ANSWERS
 from billiard_tangles.files import atomic_path
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.steps.failures import reason_stored
@@ -17,7 +17,7 @@ def run(*, catalog: Path, frame: Path, table: dict[str, Any], search: dict[str, 
     with reason_stored(catalog, billiard):
         try:
             save_catalog(find_orbits(billiard, **search), catalog, frame, **search)
-        except (ComputationError, ValueError) as error:
+        except ANSWERS as error:
             with atomic_path(frame) as path, path.open("w", encoding="utf-8", newline="") as file:
                 csv.writer(file, lineterminator="\n").writerows([["reason"], [error]])
             raise

@@ -9,7 +9,7 @@ from typing import Any
 
 import xarray as xr
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ANSWERS
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.paper import formulas, measurements
 from billiard_tangles.paper.datasets import save_data
@@ -62,7 +62,7 @@ def run(
     for name, task in tasks.items():
         try:
             data.update(task())
-        except (ComputationError, ValueError) as error:
+        except ANSWERS as error:
             logger.warning("%s lacks its numbers on %s: %s", numbers, name, error)
             failures[name] = str(error)
     save_data(data.assign_attrs(failures=json.dumps(failures)), numbers, None, tables=tables)

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from billiard_tangles.proofs.search import prove_chaos
-from billiard_tangles.steps.members import Family, Measurement, measure_members
 from billiard_tangles.storage.certificates import load_certificate
+from billiard_tangles.storage.sweep_parts import save_part
+from billiard_tangles.sweeps.members import Family, Measurement, measure_members
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.saddles import main_saddle
 
@@ -20,5 +21,5 @@ def run(
             "certificate": str(path.relative_to(certificates.parents[1])),
         }
 
-    certificates.mkdir(exist_ok=True)
-    measure_members(part, family, values, measure)
+    certificates.mkdir(parents=True, exist_ok=True)
+    save_part(measure_members(family, values, measure), part)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ANSWERS, ComputationError
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
 from billiard_tangles.table import Table
@@ -20,7 +20,7 @@ def run(*, tangle: Path, homoclinics: Path, table: dict[str, Any]) -> None:
     with reason_stored(tangle, billiard):
         try:
             traced = trace_tangle(main_saddle(billiard))
-        except (ComputationError, ValueError) as error:
+        except ANSWERS as error:
             save_homoclinics(pd.DataFrame({"reason": [str(error)]}), homoclinics)
             raise
         estimate = None

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
-from billiard_tangles.steps.members import Family, Measurement, measure_members
+from billiard_tangles.storage.sweep_parts import save_part
+from billiard_tangles.sweeps.members import Family, Measurement, measure_members
 from billiard_tangles.table import Table
 
 
 def run(*, part: Path, family: Family, values: list[str]) -> None:
-    measure_members(part, family, values, _measure)
+    save_part(measure_members(family, values, _measure), part)
 
 
 def _measure(table: Table, value: str) -> Measurement:

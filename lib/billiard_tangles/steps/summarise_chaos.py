@@ -1,5 +1,6 @@
 """Tabulates each table's splitting, proved entropy and estimated entropy."""
 
+import math
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,9 @@ def run(
             row["proved_entropy"] = _proved_entropy(certificate)
         except ComputationError as error:
             row["note"] = f"Not proved: {error}"
+        if row.get("estimated_entropy", math.inf) < row.get("proved_entropy", -math.inf):
+            del row["estimated_entropy"]
+            row["note"] = "The estimate is left out: it is below the proved bound, so refuted."
         rows.append(row)
     note = Column("note", "Note" if any("note" in row for row in rows) else None)
     write_table(rows, [*COLUMNS, note], summary, caption=CAPTION)

@@ -2,7 +2,7 @@
 # docs/clusters.md shows how to add your account and partition.
 executor: slurm
 jobs: 100
-# The most threads that one job, or one group of small jobs, may ask for.
+# The most threads that one job may ask for.
 cores: 16
 # A job that ran out of time or memory is submitted again, with twice as much of both.
 retries: 2
@@ -10,6 +10,5 @@ retries: 2
 latency-wait: 60
 keep-going: true
 rerun-incomplete: true
-# This many short jobs of one step share a submission.
-group-components:
-  small: 8
+# Or a job that has outlived its run would clear away the files of the job that took its place.
+keep-incomplete: true

@@ -1,0 +1,1 @@
+"""One-parameter families of tables, and the stages that measure their members."""

@@ -1,0 +1,88 @@
+"""The stages of a sweep. The config, the rules, the stored file and the figure follow this list.
+
+No stage's step imports this module, so adding a stage recomputes no other.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from billiard_tangles.bounce.costs import bounce_seconds
+from billiard_tangles.phase_space.costs import portrait_megabytes
+from billiard_tangles.tangles.costs import TANGLE_MB
+
+# A batch of members is long beside the start-up of a job.
+SECONDS_PER_BATCH = 50
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What a stage measures on each member, and what that takes.
+
+    Attributes:
+        step: The name of its rule, and of its module under `steps/`.
+        numbers, texts: The long name of each variable that the step gives for a member.
+        axis_labels: The numbers that get a panel in the figure.
+        seconds: One member's work. This and the next two are functions of the sweep's settings.
+        megabytes: The memory that the step needs, beyond the interpreter's.
+        params: The step's own arguments.
+        folders: The step's outputs besides its measurements, each a folder for every batch.
+        parallel: Whether the step can use several threads.
+    """
+
+    step: str
+    numbers: dict[str, str]
+    axis_labels: dict[str, str]
+    seconds: Callable[[Any], float]
+    megabytes: Callable[[Any], float] = lambda sweep: 0
+    params: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+    folders: tuple[str, ...] = ()
+    parallel: bool = False
+
+    def batches(self, sweep: Any) -> list[list[str]]:
+        """The values of the parameter that each job takes."""
+        size = math.ceil(SECONDS_PER_BATCH / self.seconds(sweep))
+        return [sweep.members[k : k + size] for k in range(0, len(sweep.members), size)]
+
+
+STAGES = {
+    "phase_space": Stage(
+        "measure_chaos",
+        numbers={"chaotic_share": "chaotic share of the area in (arclength, r)"},
+        axis_labels={"chaotic_share": "Chaotic share of phase space"},
+        seconds=lambda sweep: (
+            sweep.phase_space.total_bounces * bounce_seconds(sweep.harmonics, True)
+        ),
+        megabytes=lambda sweep: portrait_megabytes(sweep.phase_space.samples),
+        params={"sampling": lambda sweep: sweep.phase_space.model_dump()},
+        parallel=True,
+    ),
+    "multiplier": Stage(
+        "measure_multiplier",
+        numbers={"multiplier": "larger multiplier of the longest period-2 orbit"},
+        axis_labels={"multiplier": "Period-2 multiplier"},
+        seconds=lambda sweep: 0.1,
+    ),
+    "tangles": Stage(
+        "measure_lobe",
+        numbers={
+            "lobe_area": "area in (arclength, r) of that orbit's largest primary lobe",
+            "lobe_area_error": "estimated error of lobe_area",
+        },
+        axis_labels={"lobe_area": "Largest lobe area"},
+        seconds=lambda sweep: 1,
+        megabytes=lambda sweep: TANGLE_MB,
+    ),
+    "proofs": Stage(
+        "measure_entropy",
+        numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
+        axis_labels={"entropy_lower_bound": "Proved entropy per bounce"},
+        seconds=lambda sweep: 5,
+        megabytes=lambda sweep: TANGLE_MB,
+        params={"max_boxes": lambda sweep: 1000},
+        texts={"certificate": "path of the certificate from this file's folder"},
+        folders=("certificates",),
+    ),
+}

@@ -1,0 +1,53 @@
+"""A bug in the library fails its job. Only an answer is stored as a reason."""
+
+import ast
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import billiard_tangles as bt
+
+TABLE = bt.paper_table("E")._spec
+MEMBERS = {"family": {"x_cos": [["2", "1"]], "y_sin": [["1", "0"]]}, "values": ["0"]}
+PACKAGE = Path(bt.__file__).parent
+
+
+@pytest.mark.parametrize(
+    ("step", "function", "files", "params"),
+    [
+        ("find_orbits", "find_orbits", ["catalog", "frame"], {"table": TABLE, "search": {}}),
+        ("measure_main_tangle", "trace_tangle", ["tangle", "homoclinics"], {"table": TABLE}),
+        ("prove_main_saddle", "main_saddle", ["certificate"], {"table": TABLE, "max_boxes": 9}),
+        ("measure_multiplier", "birkhoff_orbits", ["part"], MEMBERS),
+        ("measure_lobe", "main_saddle", ["part"], MEMBERS),
+    ],
+)
+@pytest.mark.parametrize(
+    "bug",
+    [lambda *_: np.ones(2) + np.ones(3), lambda *_: np.linalg.inv(np.zeros((2, 2)))],
+    ids=["shapes", "singular"],
+)
+def test_a_bug_is_raised_and_leaves_no_file(
+    tmp_path, monkeypatch, step, function, files, params, bug
+):
+    module = import_module(f"billiard_tangles.steps.{step}")
+    monkeypatch.setattr(module, function, bug)
+    with pytest.raises(ValueError, match=r"broadcast|Singular"):
+        module.run(**{name: tmp_path / name for name in files}, **params)
+    assert not any(tmp_path.iterdir())
+
+
+def caught(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ExceptHandler):
+            yield ast.unparse(node.type)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "suppress":
+            yield from map(ast.unparse, node.args)
+
+
+def test_steps_catch_nothing_but_answers():
+    paths = [*PACKAGE.glob("steps/*.py"), *PACKAGE.glob("sweeps/*.py")]
+    names = {name for path in paths for name in caught(path)}
+    assert names == {"ANSWERS", "ComputationError", "Unsuitable"}

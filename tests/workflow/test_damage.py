@@ -1,0 +1,94 @@
+"""Every kind of result is rebuilt once it is cut short, emptied or deleted."""
+
+import shutil
+
+import pytest
+
+from billiard_tangles.pipeline.bundle import ROOT
+from projects import Project
+
+pytestmark = pytest.mark.slow
+
+MAKERS = {
+    "sample_portrait/mine": "billiards/mine/phase_space.nc",
+    "find_orbits/mine": "billiards/mine/orbits.csv",
+    "grow_saddles/mine": "billiards/mine/manifolds/thirds.nc",
+    "measure_main_tangle/mine": "billiards/mine/homoclinics.csv",
+    "prove_main_saddle/mine": "billiards/mine/proofs/period_02.json",
+    "measure_entropy/bump/0": "sweeps/bump/certificates_0/1.json",
+    "measure_multiplier/bump/0": "sweeps/bump/multiplier_0.json",
+}
+HARMS = {
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[: path.stat().st_size // 2]),
+    "emptied": lambda path: path.write_bytes(b""),
+    "deleted": lambda path: path.unlink(),
+}
+
+
+def contents(project):
+    folder = project.folder / "results"
+    names = [path.relative_to(folder) for path in folder.rglob("[!.]*") if path.is_file()]
+    shown = [name for name in names if name.parts[0] not in ("logs", ".stamps")]
+    return {str(name): (folder / name).read_bytes() for name in shown}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    config = (ROOT / ".ci/small.yaml").read_text().replace("multiplier]", "multiplier, proofs]")
+    project = Project(tmp_path_factory.mktemp("damage")).write(config + "proofs: {max_boxes: 99}")
+    project.run()
+    assert project.planned() == set()
+    return project
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_each_result_is_named_after_a_run_that_does_not_need_it(finished, tmp_path, harm):
+    """Only the sweep's multipliers are asked for, and those are whole."""
+    project, target = finished.copy_to(tmp_path), "sweeps/bump/multiplier_0.json"
+    others = sorted(set(contents(project)) - {target})
+    for name in others:
+        HARMS[harm](tmp_path / "results" / name)
+    assert len(project.planned()) == len(list(tmp_path.glob("results/logs/**/*.log"))) - 1
+    if harm != "deleted":
+        stale = len(others) - 1  # two certificates share their folder's stamp
+        assert f" and {stale - 1} more.\n" in project.run(f"results/{target}")
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_a_damaged_result_is_the_reason_for_its_job(finished, tmp_path, harm):
+    project = finished.copy_to(tmp_path)
+    for name in MAKERS.values():
+        HARMS[harm](tmp_path / "results" / name)
+    assert project.planned() >= set(MAKERS)
+    assert not project.planned() & {"measure_chaos/bump/0"}
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_the_last_results_of_each_chain_are_checked_too(finished, tmp_path, harm):
+    project = finished.copy_to(tmp_path)
+    last = {
+        "billiards/mine/manifolds/period_03.nc": "grow_manifolds/mine",
+        "billiards/mine/tangles/thirds.nc": "measure_named_tangles/mine",
+        "billiards/mine/proofs/thirds.json": "prove_named_saddles/mine",
+        "billiards/mine/catalog.tex": "draw_catalog/mine",
+        "billiards/mine/lobes.pdf": "draw_tangle/mine",
+        "billiards/mine/boxes.png": "draw_proof/mine",
+        "summary.md": "summarise_chaos/summary",
+        "sweeps/bump.nc": "collect_sweep/bump",
+    }
+    for name in last:
+        HARMS[harm](tmp_path / "results" / name)
+    assert project.planned() == {*last.values(), "draw_overview/mine", "draw_sweep/bump"}
+
+
+def test_a_run_names_the_damage_and_restores_every_byte(finished, tmp_path):
+    project = finished.copy_to(tmp_path)
+    names = ["billiards/mine/phase_space.nc", "billiards/mine/orbits.csv"]
+    for name in names:
+        HARMS["cut short"](tmp_path / "results" / name)
+    (tmp_path / "results/sweeps/bump/certificates_0/1.json").unlink()
+    shutil.rmtree(tmp_path / ".snakemake")
+    output = project.run()
+    for name in [*names, "sweeps/bump/certificates_0"]:
+        assert f"results/{name} has changed since it was made" in output
+    assert contents(project) == contents(finished)
