@@ -2,28 +2,34 @@
 
     .venv/bin/python .ci/kill_and_resume.py [--moments 20] [TARGET ...]
 
-Each moment costs about one whole run, so .ci/run leaves this script out.
+Each moment is tried in two ways. First the whole run is killed, or at every fourth moment only its
+top process. Then only the top process is killed, and the table is edited before the next run.
+Each way costs about one whole run, so .ci/run tries only a few moments, on the quick targets.
 """
 
 import argparse
 import os
 import random
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 from same_results import differences, result_names, same_file
 
 PROGRAM = Path(sys.executable).with_name("billiard-tangles")
+CONFIG = Path(__file__).with_name("small.yaml").read_text()
+EDITED = CONFIG.replace("[1.3", "[1.7")
+PATIENCE_SECONDS = 120
 
 
-def start(folder: Path, arguments: list[str]) -> subprocess.Popen[bytes]:
+def start(folder: Path, arguments: list[str], config: str) -> subprocess.Popen[bytes]:
     folder.mkdir(exist_ok=True)
-    shutil.copy(Path(__file__).with_name("small.yaml"), folder / "config.yaml")
+    (folder / "config.yaml").write_text(config)
     with (folder / "output").open("ab") as output:
         command = [PROGRAM, "run", "--config", "phase_space.parts=2", *arguments]
         return subprocess.Popen(
@@ -31,24 +37,47 @@ def start(folder: Path, arguments: list[str]) -> subprocess.Popen[bytes]:
         )
 
 
-def finish(folder: Path, arguments: list[str]) -> None:
-    if start(folder, arguments).wait():
+def finish(folder: Path, arguments: list[str], config: str) -> None:
+    if start(folder, arguments, config).wait():
         sys.exit((folder / "output").read_text())
 
 
 def faults_after_kill(
-    folder: Path, arguments: list[str], reference: Path, seconds: float, *, whole_run: bool
+    folder: Path, arguments: list[str], seconds: float, *, whole_run: bool, edit: bool
 ) -> list[str]:
     """With `whole_run` the jobs die too. Otherwise they live on beside the second run."""
-    run = start(folder, arguments)
+    results, unbroken, edited = (
+        each / "results" for each in (folder, folder.parent / "unbroken", folder.parent / "edited")
+    )
+    run = start(folder, arguments, CONFIG)
     time.sleep(seconds)
     (os.killpg if whole_run else os.kill)(run.pid, signal.SIGKILL)
     run.wait()
-    results = folder / "results"
-    present = result_names(results) & result_names(reference)
-    faults = [f"{n} was half written" for n in present if not same_file(results / n, reference / n)]
-    finish(folder, arguments)
-    return faults + differences(results, reference)
+    present = result_names(results) & result_names(unbroken)
+    faults = [f"{n} was half written" for n in present if not same_file(results / n, unbroken / n)]
+    # The old jobs are held back until the second run has ended, which is when they could do harm.
+    if edit:
+        signal_jobs(run, signal.SIGSTOP)
+    second = start(folder, arguments, EDITED if edit else CONFIG)
+    with suppress(subprocess.TimeoutExpired):  # one may have been stopped while it held the stamps
+        second.wait(PATIENCE_SECONDS)
+    signal_jobs(run, signal.SIGCONT)
+    if second.wait():
+        sys.exit((folder / "output").read_text())
+    while any(is_working(process, run.pid) for process in psutil.process_iter()):
+        time.sleep(0.1)
+    return faults + differences(results, edited if edit else unbroken)
+
+
+def signal_jobs(run: subprocess.Popen[bytes], number: int) -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(run.pid, number)
+
+
+def is_working(process: psutil.Process, group: int) -> bool:
+    with suppress(ProcessLookupError, psutil.NoSuchProcess):
+        return os.getpgid(process.pid) == group and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def main() -> int:
@@ -57,18 +86,24 @@ def main() -> int:
     options, arguments = parser.parse_known_args()
     chance, failed = random.Random(0), 0
     with tempfile.TemporaryDirectory() as scratch:
-        finish(Path(scratch, "compiling"), arguments)
+        finish(Path(scratch, "edited"), arguments, EDITED)  # which also compiles
         started = time.monotonic()
-        finish(Path(scratch, "unbroken"), arguments)
+        finish(Path(scratch, "unbroken"), arguments, CONFIG)
         duration = time.monotonic() - started
-        reference = Path(scratch, "unbroken", "results")
         for moment in range(options.moments):
             seconds = duration * (moment + chance.random()) / options.moments
-            folder, whole_run = Path(scratch, str(moment)), moment % 4 != 3
-            faults = faults_after_kill(folder, arguments, reference, seconds, whole_run=whole_run)
-            print(f"killed at {seconds:.2f} of {duration:.0f} s:", "; ".join(faults) or "the same")
-            failed += bool(faults)
-    print(f"{options.moments - failed} passed, {failed} failed")
+            for edit in (False, True):
+                folder, whole_run = Path(scratch, f"{moment}-{edit}"), moment % 4 != 3 and not edit
+                faults = faults_after_kill(
+                    folder, arguments, seconds, whole_run=whole_run, edit=edit
+                )
+                print(
+                    f"killed at {seconds:.2f} of {duration:.0f} s{', and edited' * edit}:",
+                    "; ".join(faults) or "the same",
+                    flush=True,
+                )
+                failed += bool(faults)
+    print(f"{2 * options.moments - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 

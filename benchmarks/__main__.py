@@ -15,6 +15,7 @@ GROUPS = (
     "random_tables",
     "sweep_planning",
     "workflow",
+    "memory",
 )
 
 
