@@ -24,7 +24,6 @@ FOLDER = ".snakemake/recipes"
 # A cluster's job starts a Snakemake of its own, which inherits the number of the run.
 IN_A_JOB = RUN in os.environ
 STARTED = time.time_ns()
-os.environ.setdefault(RUN, str(STARTED))
 
 # The jobs that Snakemake has asked about, by their outputs.
 PLANNED: dict[str, tuple["Recipe", Job]] = {}
@@ -97,8 +96,9 @@ class Recipe:
 
 
 def _stay_in_order(job: Job) -> None:
-    """End a queued job of an old run before Snakemake clears its outputs for it."""
-    if (latest := job.stamps.latest_run(job.output_paths)) > int(os.environ[RUN]):
+    """Number this run, and end a queued job of an old one before Snakemake clears its outputs."""
+    run = int(os.environ.setdefault(RUN, str(STARTED)))
+    if (latest := job.stamps.latest_run(job.output_paths)) > run:
         if IN_A_JOB:
             sys.exit(f"{job.output_paths[0]} now belongs to a later run, so this job ends.")
         os.environ[RUN] = str(latest + 1)  # the results come from a clock that is ahead
