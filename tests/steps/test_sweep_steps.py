@@ -12,6 +12,7 @@ from billiard_tangles.steps import (
     measure_lobe,
     measure_multiplier,
 )
+from billiard_tangles.storage.sweep_parts import load_parts
 from billiard_tangles.sweeps.stages import STAGES
 
 # The members are an ellipse, Table A, a dented table and a self-crossing curve.
@@ -85,6 +86,15 @@ def test_the_plot_marks_members_with_no_number(data):
     assert (shading.get_x(), shading.get_x() + shading.get_width()) == pytest.approx((1.65, 9))
     with pytest.raises(ValueError, match="quantity must be one of"):
         bt.plot.sweep(data, quantity="area")
+
+
+@pytest.mark.slow
+def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path):
+    family = {"x_cos": [["1", "0"], ["0", "1"]], "y_sin": [["1", "0"]]}
+    measure_lobe.run(part=tmp_path / "tangles_0.json", family=family, values=["0.001", "0.1"])
+    weak, strong = load_parts([tmp_path / "tangles_0.json"], "tangles").values()
+    assert "so weak a saddle" in weak["reason"]
+    assert strong["lobe_area"] > 0
 
 
 def test_the_figure_is_drawn(folder):

@@ -82,6 +82,13 @@ def test_a_failed_saddle_leaves_its_reason_and_the_rest_finish(tmp_path, caplog)
     assert [record.levelno for record in caplog.records] == [logging.WARNING] * 2
 
 
+def test_each_orbit_far_from_its_guess_is_warned_of_by_name(tmp_path, caplog):
+    saddle = {"period": 7, "theta": [0.31], "r": [0.123], "bounces": 0}
+    paths = grow(tmp_path, reference_table("A"), [saddle, saddle])
+    far = [message for message in caplog.messages if "0.16" in message]
+    assert [message.partition(": ")[0] for message in far] == list(map(str, paths))
+
+
 def test_a_failed_catalog_passes_its_reason_on(tmp_path, monkeypatch):
     def fail(*arguments, **options):
         raise bt.ComputationError("no luck, twice")
