@@ -38,6 +38,17 @@ def stop_if_cancelled() -> None:
             raise Cancelled
 
 
+def pieces(count: int, longest: int) -> Iterator[slice]:
+    """Slices that cover range(count), unless the work is cancelled between two of them.
+
+    Compiled code does not hear Ctrl-C, so it gets long work this way. No slice is empty.
+    """
+    longest = max(1, longest)
+    for start in range(0, count, longest):
+        stop_if_cancelled()
+        yield slice(start, min(start + longest, count))
+
+
 def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
     """Iterate over `items` unless cancelled, with a bar once the loop has run for long enough."""
     if hasattr(sys.stderr, "isatty") and sys.stderr.isatty():

@@ -12,10 +12,11 @@ import numpy as np
 
 from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
-from billiard_tangles.bounce.flight import pieces, trajectory
+from billiard_tangles.bounce.flight import trajectory
 from billiard_tangles.compiled import inlined, jit, subroutine
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.progress import pieces
 
 NEWTON_STEPS = 8
 SHORTEST_STRIDE = 1e-6

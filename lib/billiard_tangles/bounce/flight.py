@@ -17,7 +17,7 @@ from billiard_tangles.compiled import thread_count
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import unit_vector, wrap
 from billiard_tangles.geometry.boundary import Boundary
-from billiard_tangles.progress import cancelled_by, progress, stop_if_cancelled
+from billiard_tangles.progress import cancelled_by, pieces, progress
 
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
 BATCH_BOUNCES = 500_000
@@ -72,7 +72,7 @@ class Flight:
         scratch = _aligned((2, len(amplitudes), 2, WIDTH))
         longest = per_spurt(WIDTH * bounce_seconds(len(amplitudes), self.convex))
         # A spurt is some whole blocks or a part of one, so its history is contiguous.
-        for blocks in pieces(len(self.blocks), max(1, longest // bounces)):
+        for blocks in pieces(len(self.blocks), longest // bounces):
             for spurt in pieces(bounces, longest):
                 fly(
                     amplitudes,
@@ -108,13 +108,6 @@ class Flight:
 def legs(bounces: int, longest: int = LEG_BOUNCES) -> Iterator[range]:
     """range(bounces), in pieces."""
     return (range(start, min(start + longest, bounces)) for start in range(0, bounces, longest))
-
-
-def pieces(count: int, longest: int) -> Iterator[slice]:
-    """Slices that cover range(count), unless the work is cancelled between two of them."""
-    for start in range(0, count, longest):
-        stop_if_cancelled()
-        yield slice(start, min(start + longest, count))
 
 
 def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:

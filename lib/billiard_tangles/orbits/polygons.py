@@ -8,8 +8,8 @@ from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import kernels
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.pieces import pieces
 from billiard_tangles.orbits.tridiagonal import Valley
+from billiard_tangles.progress import pieces
 from billiard_tangles.table import Table
 
 NEWTON_STEPS = 60

@@ -13,8 +13,8 @@ from flint import acb, arb, arb_mat, ctx
 from numpy.typing import NDArray
 
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.orbits.pieces import pieces
 from billiard_tangles.precision import precision
+from billiard_tangles.progress import pieces
 from billiard_tangles.table import Table
 
 Balls = NDArray[np.object_]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.orbits.pieces import pieces
+from billiard_tangles.progress import pieces
 from billiard_tangles.tangles.budget import budget
 
 RANKS = 10
