@@ -36,7 +36,7 @@ def test_a_strong_saddle_that_splits_too_little_is_still_said_to_coincide():
 @pytest.mark.parametrize("search", SEARCHES)
 def test_a_search_stops_at_its_budget_and_the_next_has_a_new_one(search, saddle, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(budget, "SECONDS", 0.01)
+        patch.setattr(budget, "SEARCH_SECONDS", 0.01)
         patch.setattr("billiard_tangles.proofs.search.proof_seconds", lambda *size: 0)
         with pytest.raises(bt.ComputationError, match="budget"):
             search(saddle)
@@ -56,7 +56,7 @@ def test_ten_billion_pairs_are_refused_without_being_listed(saddle):
 
 
 def test_work_that_may_pass_a_minute_is_announced_once(saddle, caplog, monkeypatch):
-    monkeypatch.setattr(budget, "SECONDS", 300)
+    monkeypatch.setattr(budget, "SEARCH_SECONDS", 300)
     with budget.bounded("the search", saddle):
         budget.budget().spend(20, "a start")
         assert not caplog.records

@@ -1,12 +1,15 @@
 import math
 
+from billiard_tangles.manifolds import defaults
+
 PERIODS = range(2, settings.catalog.max_period + 1)
 PERIOD_FILES = [f"{TABLE}/manifolds/period_{period:02}.nc" for period in PERIODS]
 GROWTH = settings.manifolds.model_dump(exclude_none=True)
 
 # A point takes 150 bytes. A usual curve, with its folds, needs at most the points of this length.
-MAX_GAP = settings.manifolds.max_gap or 0.002
-curve_megabytes = lambda length: 150e-6 * min(settings.manifolds.max_points or 2e6, length / MAX_GAP)
+MAX_GAP = settings.manifolds.max_gap or defaults.MAX_GAP
+MAX_POINTS = settings.manifolds.max_points or defaults.MAX_POINTS
+curve_megabytes = lambda length: 150e-6 * min(MAX_POINTS, length / MAX_GAP)
 CURVE_MB = curve_megabytes(1000)
 SADDLE_SECONDS = 0.2 + 2e-4 / MAX_GAP
 

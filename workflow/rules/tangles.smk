@@ -1,10 +1,12 @@
-from billiard_tangles.tangles.costs import TANGLE_MB
+from billiard_tangles.tangles.costs import SEARCH_SECONDS, TANGLE_MB, wall_factor
 
 MAIN_TANGLE = f"{TABLE}/tangles/period_02.nc"
 
 # A usual saddle takes a few seconds. A weak or a strong one may use up the search's budget.
 TANGLE_SECONDS = 2
-most_seconds = lambda table, saddles=1: (80 + 10 * saddles) * (1 + table.harmonics // 64)
+most_seconds = lambda table, saddles=1: (
+    (SEARCH_SECONDS + 10 * (saddles - 1)) * wall_factor(table.harmonics)
+)
 
 
 rule measure_main_tangle:

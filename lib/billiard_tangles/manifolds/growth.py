@@ -15,12 +15,9 @@ from billiard_tangles.limits import (
 )
 from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
 from billiard_tangles.manifolds.chart import LocalManifold
+from billiard_tangles.manifolds.defaults import MAX_GAP, MAX_POINTS, MAX_TURN
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.underflow import ignoring_underflow
-
-MAX_GAP = 0.002
-MAX_TURN = 0.2
-MAX_POINTS = 2_000_000
 
 FIRST_SAMPLES = 9
 

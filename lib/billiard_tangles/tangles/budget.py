@@ -15,16 +15,13 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import NOTABLE_SECONDS, forewarn
 from billiard_tangles.table import Table
+from billiard_tangles.tangles.costs import SEARCH_SECONDS, wall_factor
 
-# Enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
-SECONDS = 90.0
 # For a multiplier e^h with h below this, exp(−π²/h) is below the 1e-78 that can be resolved. Only
 # crossings far from the saddle's own slow loops can then be measured, and those are cheap.
 FAINT, FAINT_SECONDS = 0.055, 10.0
 # Growing curves may take only this share, which leaves the rest to measure the crossings found.
 GROWTH_SHARE = 0.25
-# A wall of many harmonics costs more at every step. Each this many add the time again.
-HARMONICS = 64
 MEGABYTES = 700
 
 
@@ -73,8 +70,8 @@ def bounded(
 ) -> Iterator[None]:
     """Put a new budget in force. Work that is expected to cost this much gets it on top."""
     forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
-    usual = SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
-    usual *= 1 + len(saddle.table._boundary.harmonics) // HARMONICS
+    usual = SEARCH_SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
+    usual *= wall_factor(len(saddle.table._boundary.harmonics))
     # Tables differ, and a first attempt may fail, so the expected time is doubled.
     allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes))
     allowed.announced = seconds > NOTABLE_SECONDS

@@ -2,3 +2,10 @@
 
 # A usual search takes 50 MB above the interpreter's, and the hardest that were measured 350 in all.
 TANGLE_MB = 400
+# A search's budget: enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
+SEARCH_SECONDS = 90.0
+
+
+def wall_factor(harmonics: int) -> int:
+    """A wall of many harmonics costs more at every step, so each 64 add the budget again."""
+    return 1 + harmonics // 64
