@@ -5,10 +5,10 @@ import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, Self
 
 from billiard_tangles.source_hash import source_hash
-from billiard_tangles.storage.stamps import Claim, Stamps
+from billiard_tangles.storage.stamps import ResultClaim, Stamps
 
 Files = dict[str, str | list[str]]
 
@@ -28,6 +28,11 @@ class Job:
     results: str
     rule: str = ""
     wildcards: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, recipe: BinaryIO) -> Self:
+        """The job on the first line of a recipe or a log."""
+        return cls(**json.loads(recipe.readline()))
 
     @property
     def module(self) -> str:
@@ -65,9 +70,9 @@ class Job:
         finished = all("checksum" in stamp for stamp in stamps)
         return finished and {stamp.get("origin") for stamp in stamps} == {self.origin()}
 
-    def claim(self, run: int) -> Claim:
+    def claim(self, run: int) -> ResultClaim:
         maker = {"origin": self.origin(), "rule": self.rule, "wildcards": self.wildcards}
-        return Claim(self.stamps, self.output_paths, run, **maker)
+        return ResultClaim(self.stamps, self.output_paths, run, **maker)
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments of the step's `run`."""

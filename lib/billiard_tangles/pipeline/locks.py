@@ -1,7 +1,6 @@
 """Snakemake's locks: those of our own dead runs are cleared, and no others."""
 
 import fcntl
-import json
 import os
 import socket
 from contextlib import suppress
@@ -47,7 +46,7 @@ def _own_locks() -> list[Path]:
         if path.startswith(".snakemake/recipes/"):
             ours.add(path)
             with suppress(OSError, ValueError), Path(path).open("rb") as recipe:
-                ours.update(Job(**json.loads(recipe.readline())).output_paths)
+                ours.update(Job.read(recipe).output_paths)
     return [lock for lock, paths in locks.items() if paths & ours]
 
 

@@ -6,7 +6,6 @@ alone. Standard error stays with the terminal, for progress bars, warnings and a
 """
 
 import gc
-import json
 import logging
 import os
 import resource
@@ -22,7 +21,7 @@ from typing import NoReturn
 
 from billiard_tangles import files
 from billiard_tangles.pipeline.job import RUN, Files, Job
-from billiard_tangles.storage.stamps import Claim, Superseded, contents
+from billiard_tangles.storage.stamps import ResultClaim, Superseded, contents
 
 logger = logging.getLogger("billiard_tangles")
 
@@ -31,7 +30,7 @@ def main(arguments: list[str]) -> int:
     # No file is ever half written, so Ctrl-C may end the job at once, even in compiled code.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    job = _job_of(*arguments) if arguments else Job(**json.loads(sys.stdin.readline()))
+    job = _job_of(*arguments) if arguments else Job.read(sys.stdin.buffer)
     # Only Numba runs threads: a threaded BLAS sums in an order that depends on their number.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     try:
@@ -54,7 +53,8 @@ def main(arguments: list[str]) -> int:
 
 
 def _job_of(step: str, recipe: str, *paths: str) -> Job:
-    job, given = Job(**json.loads(Path(recipe).read_bytes().partition(b"\n")[0])), iter(paths)
+    with Path(recipe).open("rb") as file:
+        job, given = Job.read(file), iter(paths)
     if len(paths) != len(job.input_paths + job.output_paths):
         sys.exit(f"{step} failed: its rule's files are not those of {recipe}")
 
@@ -67,7 +67,7 @@ def _job_of(step: str, recipe: str, *paths: str) -> Job:
     return replace(job, step=step, inputs=filled(job.inputs), outputs=filled(job.outputs))
 
 
-def _watch(job: Job, claim: Claim) -> None:
+def _watch(job: Job, claim: ResultClaim) -> None:
     """A job that has outlived its run stops working once a later job has taken its place."""
     try:
         while True:
@@ -97,7 +97,7 @@ def _configure_logging() -> None:
     logger.setLevel(logging.INFO)
 
 
-def _run(job: Job, claim: Claim) -> None:
+def _run(job: Job, claim: ResultClaim) -> None:
     started = time.perf_counter() - time.process_time()
     try:
         # Imports make many objects and no garbage, so the collector is kept away from them.

@@ -71,7 +71,7 @@ class Stamps:
         return f"{self.results}/.stamps{path.removeprefix(self.results)}.stamp"
 
 
-class Claim:
+class ResultClaim:
     """The right to write some results, which any job of this or a later run can take away."""
 
     def __init__(self, stamps: Stamps, paths: list[str], run: int, **maker: Any) -> None:
