@@ -1,12 +1,10 @@
 """The checker must refuse every false claim, and each hypothesis must be needed."""
 
-import copy
 import json
 import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 
 import mpmath
 import pytest
@@ -14,14 +12,12 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-import billiard_tangles as bt
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses import form, geometry, graph
 from billiard_tangles.proofs.hypotheses.form import Box, Claim, Refused
+from certificates import ONE, axis_box, check, proved, refusal, series, valid
 from tables import reference_table
 
-BITS = 80
-ONE = 2**BITS
 CHECK_OF = {
     "H0": (geometry, "check_table"),
     "H1": (geometry, "check_bounce"),
@@ -30,33 +26,6 @@ CHECK_OF = {
     "H4": (graph, "check_loop"),
     "H5": (graph, "check_growth"),
 }
-
-
-@cache
-def _proved(theta, r, period):
-    saddle = bt.refine_orbit(reference_table("E"), theta, r, period)
-    document = json.loads(bt.prove_chaos(saddle, max_boxes=30)._data)
-    factor = 2 ** (BITS - document["unit_bits"])
-    for vertex in document["vertices"]:
-        for key in ("centre", "frame"):
-            vertex[key] = [int(value * factor) for value in vertex[key]]
-    return document | {"unit_bits": BITS, "precision": 128}
-
-
-def valid(**changes):
-    return copy.deepcopy(_proved(0.5, 0, 2)) | changes
-
-
-def series(x_cos, y_sin):
-    zeros = ["0"] * len(x_cos)
-    return {"x_cos": x_cos, "x_sin": zeros, "y_cos": zeros, "y_sin": y_sin}
-
-
-def axis_box(s, t, weight=1):
-    """A box around a chord along the long axis of the ellipse (2, 1), whose λ is 13.93."""
-    long, short = ONE // 10**6, ONE // 13_928_203
-    centre = [int(Fraction(value) * ONE) for value in (s, t)]
-    return {"weight": weight, "centre": centre, "frame": [short, long, long, short]}
 
 
 def on_ellipse(vertices, edges, mu, **changes):
@@ -139,7 +108,7 @@ def another_period():
 def cycle_with_no_return():
     """A true period-4 saddle, beside a tangle that is not joined to it."""
     document = valid(period=4)
-    cycle = [box | {"weight": 0} for box in _proved(0.1943, 0.8843, 4)["vertices"][:4]]
+    cycle = [box | {"weight": 0} for box in proved(0.1943, 0.8843, 4)["vertices"][:4]]
     edges = [[v + 4, w + 4] for v, w in document["edges"]] + [[v, (v + 1) % 4] for v in range(4)]
     return document | {"vertices": cycle + document["vertices"], "edges": edges}
 
@@ -174,16 +143,6 @@ def weight_on_an_isolated_vertex():
     document = zero_weights()
     document["vertices"].append(axis_box(0.25, 0.75))
     return document
-
-
-def check(document):
-    return checker.check(json.dumps(document).encode())
-
-
-def refusal(data):
-    with pytest.raises(Refused) as caught:
-        checker.check(data if isinstance(data, bytes) else json.dumps(data).encode())
-    return caught.value
 
 
 @pytest.mark.parametrize(
@@ -242,79 +201,6 @@ def test_degenerate_boxes_are_refused(change):
     document = valid()
     document["vertices"][0] |= change
     assert refusal(document).hypothesis == "H1"
-
-
-def with_vertex(**change):
-    document = valid()
-    document["vertices"][0] |= change
-    return document
-
-
-def with_edge(edge):
-    document = valid()
-    return document | {"edges": [*document["edges"], edge]}
-
-
-def with_coefficient(value):
-    return valid(table=series(["2", value], ["1", "0.065"]))
-
-
-def text_with(old, new):
-    return json.dumps(valid()).replace(old, new, 1).encode()
-
-
-MALFORMED = {
-    "repeated edge": lambda: with_edge([0, 1]),
-    "vertex -1": lambda: with_edge([-1, 0]),
-    "vertex N": lambda: with_edge([0, len(valid()["vertices"])]),
-    "edge of three": lambda: with_edge([0, 1, 2]),
-    "edge of booleans": lambda: with_edge([False, False]),
-    "infinite weight": lambda: with_vertex(weight=float("inf")),
-    "NaN weight": lambda: with_vertex(weight=float("nan")),
-    "boolean weight": lambda: with_vertex(weight=True),
-    "NaN centre": lambda: with_vertex(centre=[float("nan"), 0]),
-    "float centre": lambda: with_vertex(centre=[0.5, 0]),
-    "text frame": lambda: with_vertex(frame=["1", "0", "0", "1"]),
-    "unknown key in a vertex": lambda: with_vertex(radius=1),
-    "float coefficient": lambda: with_coefficient(0.05),
-    "NaN coefficient": lambda: with_coefficient("nan"),
-    "ball coefficient": lambda: with_coefficient("[0.05 +/- 1]"),
-    "huge exponent": lambda: with_coefficient("1e-999999999"),
-    "foreign digits": lambda: with_coefficient("٠.٠٥"),
-    "unequal lists": lambda: valid(table=series(["2", "0.05"], ["1"])),
-    "many harmonics": lambda: valid(table=series(["1"] * 257, ["1"] * 257)),
-    "negative denominator": lambda: valid(mu=[-2, -1]),
-    "zero denominator": lambda: valid(mu=[1, 0]),
-    "period 0": lambda: valid(period=0),
-    "period past N": lambda: valid(period=10**6),
-    "huge precision": lambda: valid(precision=10**9),
-    "huge unit": lambda: valid(unit_bits=10**9),
-    "later version": lambda: valid(version=2),
-    "boolean version": lambda: valid(version=True),
-    "unknown key": lambda: valid(entropy=9),
-    "repeated key": lambda: text_with('"period"', '"period": 3, "period"'),
-    "huge integer": lambda: text_with('"weight": ', '"weight": ' + "9" * 10**5),
-    "cut short": lambda: text_with("", "")[:-9],
-    "empty": lambda: b"",
-    "not text": lambda: b"\x89HDF\xff",
-    "not an object": lambda: b"[]",
-    "deep nesting": lambda: b"[" * 10**6,
-    "oversized": lambda: text_with("", " " * form.MAX_BYTES),
-}
-
-
-@pytest.mark.parametrize("name", MALFORMED)
-def test_malformed_input_is_refused_in_a_line(name):
-    error = refusal(MALFORMED[name]())
-    assert error.hypothesis == "Form"
-    assert len(str(error)) < 200
-
-
-def test_too_much_arithmetic_is_refused_before_it_starts():
-    document = valid(precision=2048, table=series(["1"] * 256, ["1"] * 256))
-    document["vertices"] += [axis_box(0, 0.5)] * 1000
-    document["edges"] += [[v, v + 1] for v in range(100, 1000)]
-    assert "edges × harmonics" in str(refusal(document))
 
 
 def claim_of(boxes, successors):
