@@ -62,7 +62,7 @@ ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["t
         ("config.yaml", "0.05", "0.051", ALL_OF_TWO),
         ("config.yaml", "bounces: 100", "bounces: 101", jobs("sample_portrait") | OVERVIEW),
         (
-            f"{LIBRARY}/manifolds/growth.py",
+            f"{LIBRARY}/manifolds/defaults.py",
             "\nMAX_TURN = ",
             "\nMAX_TURN = 0.5 * ",
             jobs("grow_manifolds") | OVERVIEW,
