@@ -4,7 +4,6 @@ Every scalar stays text until the schema says what it is. So `1e-3` is a number 
 wanted, decimals keep their digits, and tables called `no`, `010` or `1.10` keep their names.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,6 +13,8 @@ from typing import Any
 
 import yaml
 
+from billiard_tangles.text_files import read_text
+
 MAX_CONFIG_BYTES = 2_000_000
 MAX_CONFIG_VALUES = 500_000
 MAX_CONFIG_DEPTH = 20
@@ -22,8 +23,6 @@ Keys = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
-# Word processors and web pages swap these in unseen.
-_PLAIN_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
 class ConfigError(ValueError):
@@ -41,7 +40,10 @@ class Document:
 
 def read_document(path: Path) -> Document:
     """Read a config file, or raise ConfigError."""
-    text = _read_text(path)
+    try:
+        text = read_text(path, "a config", MAX_CONFIG_BYTES)
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
     builder = _Builder(str(path), yaml.parse(text, Loader=_LOADER))
     try:
         values = builder.document()
@@ -54,22 +56,6 @@ def read_document(path: Path) -> Document:
     if not isinstance(values, dict) or not values:
         raise ConfigError(f"{path}, line 1: a config needs keys at its top, such as 'tables:'")
     return Document(str(path), values, builder.lines)
-
-
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_CONFIG_BYTES + 1)
-    except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
-    if len(raw) > MAX_CONFIG_BYTES:
-        raise ConfigError(f"{path}: a config may have at most {MAX_CONFIG_BYTES:,} bytes")
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = raw.decode("utf-16" if wide else "utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text).translate(_PLAIN_SPACES)
 
 
 def _syntax_message(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
