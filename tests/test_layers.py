@@ -8,6 +8,7 @@ import billiard_tangles as bt
 PACKAGE = Path(bt.__file__).parent
 MATHEMATICS = [
     "geometry",
+    "walls",
     "bounce",
     "table",
     "phase_space",

@@ -18,6 +18,8 @@ MAX_SAMPLES = 100_000_000
 MAX_TRAJECTORY_STATES = 500_000_000
 MAX_CURVE_POINTS = 50_000_000
 MAX_BOXES = 50_000
+MAX_POINTS = 100_000
+MAX_POINT_FILE_BYTES = 20_000_000
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

@@ -1,0 +1,1 @@
+"""The ways of writing a wall. Each produces a Fourier series."""

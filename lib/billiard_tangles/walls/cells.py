@@ -1,0 +1,136 @@
+"""Cuts text into lines, lines into cells, and reads cells as numbers."""
+
+import csv
+import math
+import re
+from collections import Counter
+from contextlib import suppress
+from typing import NamedTuple
+
+MAX_LINE_LENGTH = 5_000
+
+# Of two that fit equally well the earlier is taken, so "1,05, 0,32" is two numbers.
+SEPARATORS = (";", "\t", "|", ", ", " ", ",")
+NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+MISSING = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#n/a|#[a-z/0]+[!?]", re.I)
+
+# A spreadsheet's #N/A or #DIV/0! is a lost point, not a comment.
+_COMMENT = re.compile(r'\s*("?)(?!#N/A|#[A-Z/0]+[!?])(?:#+|%+|//+)')
+_BLANK = re.compile(r'[][(){}\s,;|"`]*')
+_BRACKETED = re.compile(r"[\s\[({]*+(?<=[\s\[({])([^][(){}]*+)[])}][])}\s,;]*")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FOR_FLOAT = str.maketrans(",dD", ".ee")
+
+Shape = tuple[bool, ...]  # which cells of a row are numbers
+
+
+class Line(NamedTuple):
+    """A line that is not blank, without its comment mark or its enclosing brackets."""
+
+    source: str
+    number: int
+    text: str
+    is_comment: bool
+
+    def error(self, cause: str) -> ValueError:
+        return ValueError(f"{self.source}, line {self.number}: {cause}")
+
+
+def filled_lines(text: str, source: str) -> list[Line]:
+    lines = []
+    for number, written in enumerate(text.replace("−", "-").replace("–", "-").split("\n"), 1):
+        if _BLANK.fullmatch(written):
+            continue
+        if comment := _COMMENT.match(written):
+            written = comment[1] + written[comment.end() :][:MAX_LINE_LENGTH].lstrip()
+        elif len(written) > MAX_LINE_LENGTH:
+            raise Line(source, number, "", False).error(
+                f"a line may have at most {MAX_LINE_LENGTH:,} characters: write one point a line"
+            )
+        if bracketed := _BRACKETED.fullmatch(written):
+            written = bracketed[1]
+        lines.append(Line(source, number, written, bool(comment)))
+    return lines
+
+
+def split(text: str, separator: str) -> list[str]:
+    if separator in (" ", ", "):
+        text = " ".join(text.split())
+    cells = text.removesuffix(",").split(", ") if separator == ", " else text.split(separator)
+    if '"' in text and len(separator) == 1:
+        with suppress(csv.Error):  # a stray quote stays in its cell, which is then no number
+            cells = next(
+                csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True)
+            )
+    cells = [cell.strip() for cell in cells]
+    if "'" in text or '"' in text:
+        return [cell[1:-1] if cell[:1] + cell[1:][-1:] in ("''", '""') else cell for cell in cells]
+    return cells
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Drop the empty cells that trailing separators leave."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return cells[:width]
+
+
+def shape_of(cells: list[str]) -> Shape:
+    return tuple(bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell)) for cell in trimmed(cells))
+
+
+def find_layout(lines: list[Line]) -> tuple[str, Shape] | None:
+    """Find the separator that gives the most rows of one shape, with the least text in them."""
+    sample = lines[:: -1 - len(lines) // 100]
+    stated = re.match(r'"?sep=([,;|\t])', lines[0].text)
+    scores: Counter[tuple[str, Shape]] = Counter()
+    for separator in [each for each in SEPARATORS if not stated or stated[1] in each]:
+        for line in sample:
+            cells = split(line.text, separator)
+            shape = shape_of(cells)
+            if sum(shape) >= 2 and not re.search(r"[;|\t]", "".join(cells)):
+                scores[separator, shape] += 1000 * sum(shape) // sum(map(bool, cells))
+    return scores.most_common(1)[0][0] if scores else None
+
+
+def to_float(cell: str) -> float:
+    """Return the number in a cell, or NaN if it holds none."""
+    return float(cell.translate(_FOR_FLOAT)) if NUMBER.fullmatch(cell) else math.nan
+
+
+def read_numbers(cells: list[tuple[Line, str]]) -> list[float]:
+    """Read finite numbers that share one decimal mark, or raise ValueError."""
+    numbers = [to_float(cell) for _, cell in cells]
+    for (line, cell), number in zip(cells, numbers, strict=True):
+        if math.isinf(number):
+            raise line.error(f"{cell[:40]!r} is too large a number")
+        if not cell or MISSING.fullmatch(cell):
+            raise line.error(f"{cell[:40] or 'an empty cell'} is no coordinate: remove this row")
+        if math.isnan(number):
+            raise line.error(
+                f"{cell[:40]!r} is not a number: write it like -1234.5, with no unit or thousands "
+                "separator, or start the line with # if it is not a point"
+            )
+    _check_decimal_marks(cells)
+    return numbers
+
+
+def _check_decimal_marks(cells: list[tuple[Line, str]]) -> None:
+    marked = [(line, cell) for line, cell in cells if "." in cell or "," in cell]
+    if not marked:
+        return
+    first_line, first = marked[0]
+    for line, cell in marked:
+        if ("," in cell) != ("," in first):
+            raise line.error(
+                f"{cell[:40]!r} and {first[:40]!r} on line {first_line.number} mix decimal marks: "
+                "use one throughout, and no thousands separators"
+            )
+    # A point is decimal unless whole hundreds stand beside it, as in 987 and 1.012.
+    doubtful = "," in first or any(re.fullmatch(r"[-+]?[0-9]{3}", cell) for _, cell in cells)
+    if doubtful and all(_GROUPED.fullmatch(cell) for _, cell in marked):
+        raise first_line.error(
+            f"{first!r} may have a thousands separator or a decimal mark: "
+            f"write {re.sub('[.,]', '', first)} or {first}0"
+        )
