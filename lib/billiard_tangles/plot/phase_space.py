@@ -1,8 +1,9 @@
-"""Pictures in the phase space: θ in [0, 1] across, and r in [−1, 1] up."""
+"""Pictures in the phase space: θ or arclength in [0, 1] across, and r in [−1, 1] up."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import matplotlib
@@ -13,14 +14,16 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
+from matplotlib.scale import FuncTransform
+from matplotlib.transforms import IdentityTransform, blended_transform_factory
 
+from billiard_tangles.plot.coordinates import Abscissa, Coordinates, abscissa_of, phase_axes
 from billiard_tangles.plot.grids import as_image, as_mesh
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     FREQUENCY_COLOUR_MAP,
     MANIFOLD_COLOURS,
     STABILITY_MARKERS,
-    axis_or_new,
 )
 
 if TYPE_CHECKING:
@@ -39,51 +42,63 @@ MOST_VECTOR_POINTS = 100_000
 
 
 def portrait(
-    data: xr.Dataset, *, faded: bool = False, colour_bar: bool = True, ax: Axes | None = None
+    data: xr.Dataset,
+    *,
+    faded: bool = False,
+    colour_bar: bool = True,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
 ) -> Axes:
     """Colour regular orbits by frequency, and chaotic ones grey. Return the axis.
 
     `data` is a stored `phase_space.nc`, a result of `classify`, or any selection from them. Each
     sample is drawn at its `theta` and `r`: as a cell if the samples form a grid, and otherwise as
-    a dot. `faded` makes it a background for manifolds and orbits.
+    a dot. `faded` makes it a background for manifolds and orbits. With `coordinates="birkhoff"`,
+    the x axis is arclength as a share of the perimeter, in place of θ.
     """
     samples = _samples(data)
-    ax = phase_axes(ax)
+    abscissa = abscissa_of(data, coordinates)
+    ax = phase_axes(ax, coordinates)
     if (grid := as_image(samples)) is not None:
-        image = _sample_colours(grid, faded, as_bytes=True)
-        ax.imshow(image, extent=extent(grid), origin="lower", aspect="auto")
+        _draw_image(ax, _sample_colours(grid, faded, as_bytes=True), extent(grid), abscissa)
     elif (grid := as_mesh(samples)) is not None:
         cells = _sample_colours(grid, faded, as_bytes=False)
-        lines = grid["theta"].values, grid["r"].values
+        lines = abscissa(grid["theta"].values), grid["r"].values
         ax.pcolormesh(*lines, cells, shading="nearest", rasterized=True)
     else:
         theta, r = (samples[name].values.ravel() for name in ("theta", "r"))
         size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
         dots = _sample_colours(samples, faded, as_bytes=False).reshape(-1, 4)
-        ax.scatter(theta, r, s=size, c=dots, linewidths=0, rasterized=True)
+        ax.scatter(abscissa(theta), r, s=size, c=dots, linewidths=0, rasterized=True)
     if colour_bar:
         frequency_bar(ax.figure, ax, faded=faded)
     return ax
 
 
-def orbits(orbits: Orbit | Iterable[Orbit] | Catalog, *, ax: Axes | None = None) -> Axes:
+def orbits(
+    orbits: Orbit | Iterable[Orbit] | Catalog,
+    *,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
     """Mark every point of one orbit, several, or a whole catalog. Return the axis.
 
     Hyperbolic points are black dots, elliptic ones white dots, and parabolic ones squares. Each
-    kind is labelled for `ax.legend()`.
+    kind is labelled for `ax.legend()`. `coordinates` is "theta" or "birkhoff", as in `portrait`.
     """
     chosen = as_orbits(orbits)
-    ax = phase_axes(ax)
+    places = [abscissa_of(orbit, coordinates)(orbit.theta) for orbit in chosen]
+    ax = phase_axes(ax, coordinates)
     points = sum(orbit.period for orbit in chosen)
     size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
     for stability, marker in STABILITY_MARKERS.items():
-        alike = [orbit for orbit in chosen if orbit.stability == stability]
+        alike = [i for i, orbit in enumerate(chosen) if orbit.stability == stability]
         if alike:
-            theta = np.concatenate([orbit.theta for orbit in alike]) % 1
-            r = np.concatenate([orbit.r for orbit in alike])
+            x = np.concatenate([places[i] for i in alike]) % 1
+            r = np.concatenate([chosen[i].r for i in alike])
             # The neighbouring turns complete a marker that lies on the seam.
-            theta, r = np.concatenate([theta - 1, theta, theta + 1]), np.tile(r, 3)
-            ax.plot(theta, r, **marker, markersize=size, label=_once(ax, stability), zorder=4)
+            x, r = np.concatenate([x - 1, x, x + 1]), np.tile(r, 3)
+            ax.plot(x, r, **marker, markersize=size, label=_once(ax, stability), zorder=4)
     return ax
 
 
@@ -91,24 +106,27 @@ def manifolds(
     result: SaddleManifolds | LocalManifold | xr.Dataset,
     *,
     linewidth: float = 0.5,
+    coordinates: Coordinates = "theta",
     ax: Axes | None = None,
 ) -> Axes:
     """Draw unstable manifolds in red and stable ones in blue. Return the axis.
 
     `result` is a loaded manifolds file, a result of `local_manifold`, or one of `grow_manifold`.
+    `coordinates` is "theta" or "birkhoff", as in `portrait`.
     """
     # Told apart by their attributes, since importing their classes would load the compiler.
     shown: Any = result
     if hasattr(shown, "curves"):
-        ax = orbits(shown.orbit, ax=ax)
+        ax = orbits(shown.orbit, coordinates=coordinates, ax=ax)
         for kind, curve in shown.curves.items():
-            draw_curve(ax, curve, kind, linewidth)
+            draw_curve(ax, curve, kind, linewidth, abscissa_of(shown.orbit, coordinates))
     elif hasattr(shown, "coefficients"):
-        ax = orbits(shown.orbit, ax=ax)
-        draw_chart(ax, shown, linewidth)
+        ax = orbits(shown.orbit, coordinates=coordinates, ax=ax)
+        draw_chart(ax, shown, linewidth, abscissa_of(shown.orbit, coordinates))
     elif isinstance(shown, xr.Dataset) and "segment" in shown:
-        ax = phase_axes(ax)
-        draw_curve(ax, shown, shown.attrs["kind"], linewidth)
+        abscissa = abscissa_of(shown, coordinates)
+        ax = phase_axes(ax, coordinates)
+        draw_curve(ax, shown, shown.attrs["kind"], linewidth, abscissa)
     else:
         raise ValueError(f"expected a local or grown manifold, not {type(result).__name__}")
     return ax
@@ -118,18 +136,6 @@ def extent(grid: xr.Dataset) -> tuple[float, float, float, float]:
     """The least and greatest θ, then r, of a portrait or of any block of its cells."""
     theta, r = grid["theta"].values, grid["r"].values
     return theta.min(), theta.max(), r.min(), r.max()
-
-
-def phase_axes(ax: Axes | None) -> Axes:
-    """Label the axis, and show the whole phase space unless its limits are already set."""
-    ax = axis_or_new(ax)
-    ax.set(xlabel=r"$\theta$", ylabel="$r$")
-    if ax.get_autoscalex_on():
-        ax.set_xlim(0, 1)
-    if ax.get_autoscaley_on():
-        ax.set_ylim(-1, 1)
-        ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
-    return ax
 
 
 def frequency_bar(figure: Figure | SubFigure, axes: Any, *, faded: bool) -> None:
@@ -150,13 +156,15 @@ def add_manifold_keys(figure: Figure, axes: Any) -> None:
     figure.legend(handles=[*lines, dot], loc="outside lower center", ncols=3)
 
 
-def draw_curve(ax: Axes, curve: xr.Dataset, kind: str, linewidth: float) -> None:
+def draw_curve(
+    ax: Axes, curve: xr.Dataset, kind: str, linewidth: float, abscissa: Abscissa
+) -> None:
     """Draw a grown manifold, lifting the pen between its segments."""
     starts = np.flatnonzero(np.diff(curve["segment"].values)) + 1
     theta, r = (np.insert(curve[name].values, starts, np.nan) for name in ("theta", "r"))
     for piece in _overlapping_slices(theta.size):
         ax.plot(
-            theta[piece],
+            abscissa(theta[piece]),
             r[piece],
             color=MANIFOLD_COLOURS[kind],
             linewidth=linewidth,
@@ -165,18 +173,34 @@ def draw_curve(ax: Axes, curve: xr.Dataset, kind: str, linewidth: float) -> None
         )
 
 
-def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float) -> None:
+def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float, abscissa: Abscissa) -> None:
     """Draw P_j([−1, 1]) at every point j of the orbit."""
     sigma = np.linspace(-1, 1, CHART_SAMPLES)
     arcs = [arc for j in range(chart.orbit.period) for arc in _on_each_turn(*chart(sigma, point=j))]
     theta, r = np.concatenate(arcs, axis=1)
     ax.plot(
-        theta,
+        abscissa(theta),
         r,
         color=MANIFOLD_COLOURS[chart.kind],
         linewidth=linewidth,
         label=_once(ax, chart.kind),
     )
+
+
+def _draw_image(ax: Axes, pixels: np.ndarray, box: tuple[float, ...], abscissa: Abscissa) -> None:
+    """Draw columns of one width in θ, each between the places of its own two edges."""
+    left, right, bottom, top = box
+    edges = abscissa(np.linspace(left, right, pixels.shape[1] + 1))
+    even = np.linspace(edges[0], edges[-1], edges.size)
+    image = ax.imshow(
+        pixels, extent=(even[0], even[-1], bottom, top), origin="lower", aspect="auto"
+    )
+    if not np.array_equal(edges, even):
+        # Matplotlib then resamples for each view. A mesh of so many cells is far slower.
+        stretch = FuncTransform(
+            partial(np.interp, xp=even, fp=edges), partial(np.interp, xp=edges, fp=even)
+        )
+        image.set_transform(blended_transform_factory(stretch, IdentityTransform()) + ax.transData)
 
 
 def _samples(data: xr.Dataset) -> xr.Dataset:

@@ -11,7 +11,14 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from billiard_tangles.plot.phase_space import draw_curve, phase_axes
+from billiard_tangles.plot.coordinates import (
+    Abscissa,
+    Coordinates,
+    abscissa_of,
+    check_coordinates,
+    phase_axes,
+)
+from billiard_tangles.plot.phase_space import draw_curve
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
     SERIES_COLOURS,
@@ -36,21 +43,28 @@ _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 ZOOM_RANGE = 7
 
 
-def tangle(result: xr.DataTree | pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+def tangle(
+    result: xr.DataTree | pd.DataFrame,
+    *,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a saddle's primary homoclinic points and the lobes between them. Return the axis.
 
     `result` is a loaded file from `tangles/`, or a result of `find_homoclinics`, which has only
-    the points that it reports. Those are stars.
+    the points that it reports. Those are stars. `coordinates` is "theta" or "birkhoff", as in
+    `portrait`. A frame that was read from CSV has no table, so it can only be drawn in θ.
     """
     if "lobe_area" not in getattr(result, "keys", tuple)():
         raise ValueError("expected a result of find_homoclinics, or a loaded file from tangles/")
-    ax = phase_axes(ax)
+    abscissa = abscissa_of(result, coordinates)
+    ax = phase_axes(ax, coordinates)
     if "lobes" in result:
         for kind in MANIFOLD_COLOURS:
-            draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5)
-        _draw_lobes(ax, *_states(result["lobes"]))
-        _mark(ax, *_states(result["orbit"]), _SADDLE)
-    _mark(ax, *_states(result), _REPORTED)
+            draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
+        _draw_lobes(ax, *_places(result["lobes"], abscissa))
+        _mark(ax, *_places(result["orbit"], abscissa), _SADDLE)
+    _mark(ax, *_places(result, abscissa), _REPORTED)
     return ax
 
 
@@ -66,49 +80,58 @@ def tangle_key() -> list[Line2D | Patch]:
     ]
 
 
-def _states(data: Any) -> tuple[Floats, Floats]:
-    return data["theta"].values, data["r"].values
+def _places(data: Any, abscissa: Abscissa) -> tuple[Floats, Floats]:
+    return abscissa(data["theta"].values), data["r"].values
 
 
-def _draw_lobes(ax: Axes, theta: Floats, r: Floats) -> None:
-    for row, images in enumerate(np.stack([theta, r], axis=-1)):
+def _draw_lobes(ax: Axes, x: Floats, r: Floats) -> None:
+    for row, images in enumerate(np.stack([x, r], axis=-1)):
         outlines = np.concatenate([images[:, 0], images[:, 1, ::-1]], axis=1)
         copies = np.concatenate([outlines + np.array([turn, 0]) for turn in _TURNS])
         lobes = PolyCollection(list(copies), color=LOBE_COLOURS[row % 2], alpha=LOBE_OPACITY, lw=0)
         ax.add_collection(lobes, autolim=False)
-    _mark(ax, theta[:, :, 0, [0, -1]].ravel(), r[:, :, 0, [0, -1]].ravel(), _CROSSING)
+    _mark(ax, x[:, :, 0, [0, -1]].ravel(), r[:, :, 0, [0, -1]].ravel(), _CROSSING)
 
 
-def _mark(ax: Axes, theta: Floats, r: Floats, style: dict[str, Any]) -> None:
-    ax.plot(np.add.outer(_TURNS, theta % 1).ravel(), np.tile(r, len(_TURNS)), **style)
+def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any]) -> None:
+    ax.plot(np.add.outer(_TURNS, x % 1).ravel(), np.tile(r, len(_TURNS)), **style)
 
 
-def certificate(proof: Certificate, *, zoom: bool = False, ax: Axes | None = None) -> Axes:
+def certificate(
+    proof: Certificate,
+    *,
+    zoom: bool = False,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the boxes of a certificate. Return the axis.
 
     They are too small to see in the phase space, so each is a dot coloured by its size. With
     `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
+    Otherwise `coordinates`, which is "theta" or "birkhoff", places the dots as in `portrait`.
     """
     if not hasattr(proof, "entropy_lower_bound"):
         raise ValueError(f"expected a certificate, not {type(proof).__name__}")
+    check_coordinates(coordinates)
     boxes, one = np.array(proof._claim.boxes, dtype=object), 2**proof._claim.unit_bits
     frames = (boxes[:, 2:] / one).astype(float).reshape(-1, 2, 2)
     if zoom:
         offsets = (boxes[:, :2] - boxes[0, :2] + one // 2) % one - one // 2
         return _draw_to_scale(axis_or_new(ax), (offsets / one).astype(float), frames)
 
-    ax = phase_axes(ax)
+    abscissa = abscissa_of(proof, coordinates)
+    ax = phase_axes(ax, coordinates)
     s, t = (boxes[:, :2] % one / one).astype(float).T
     table = proof.table
     chord, tangent = table.position(t) - table.position(s), table.tangent(s)
     r = np.vecdot(chord, tangent) / np.hypot(*chord.T) / np.hypot(*tangent.T)
-    size = np.abs(frames).sum(axis=2).max(axis=1)
+    x, size = abscissa(s), np.abs(frames).sum(axis=2).max(axis=1)
     order = np.argsort(size)
-    dots = ax.scatter(s[order], r[order], c=size[order], s=2.5, norm=LogNorm(), linewidths=0)
+    dots = ax.scatter(x[order], r[order], c=size[order], s=2.5, norm=LogNorm(), linewidths=0)
     ax.figure.colorbar(
         dots, ax=ax, label=r"half-width of the box in $\theta$", aspect=30, pad=0.015
     )
-    _mark(ax, s[: proof.period], r[: proof.period], _SADDLE)
+    _mark(ax, x[: proof.period], r[: proof.period], _SADDLE)
     return ax
 
 

@@ -45,7 +45,9 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     check_saddle(orbit)
     with searching(orbit, "the search for homoclinic orbits"):
         pairs = primary_orbits(charts_of(orbit))
-        return pd.concat(map(describe, pairs), ignore_index=True)
+        frame = pd.concat(map(describe, pairs), ignore_index=True)
+    frame.attrs = orbit.table._attributes
+    return frame
 
 
 class Measures(NamedTuple):

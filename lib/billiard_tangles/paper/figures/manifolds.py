@@ -10,14 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.plot.phase_space import (
-    add_manifold_keys,
-    draw_curve,
-    extent,
-    manifolds,
-    orbits,
-    portrait,
-)
+from billiard_tangles.plot.phase_space import add_manifold_keys, extent, manifolds, orbits, portrait
 from billiard_tangles.plot.style import GUIDE_COLOUR, MANIFOLD_COLOURS, title_panel
 
 ROUNDING = np.finfo(float).eps
@@ -57,8 +50,8 @@ class Scene(NamedTuple):
         ax.locator_params(nbins=5)
         portrait(close_up, faded=True, colour_bar=False, ax=ax)
         orbits(self.saddle.orbit, ax=ax)
-        for kind, curve in self.saddle.curves.items():
-            draw_curve(ax, _between(curve, left, right), kind, linewidth)
+        for curve in self.saddle.curves.values():
+            manifolds(_between(curve, left, right), linewidth=linewidth, ax=ax)
 
 
 def draw_local_and_global(figure: Figure, scene: Scene) -> None:

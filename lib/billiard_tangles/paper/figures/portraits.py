@@ -6,11 +6,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.plot.coordinates import phase_axes
 from billiard_tangles.plot.phase_space import (
     add_manifold_keys,
     frequency_bar,
     manifolds,
-    phase_axes,
     portrait,
 )
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
@@ -28,7 +28,7 @@ def draw_examples(figure: Figure, rows: Mapping[str, tuple[xr.Dataset, xr.Datase
         plane, orbits, whole = axes[row]
         table = stored_table(examples)
         draw_outline(plane, table, color="black", zorder=3)
-        phase_axes(orbits)
+        phase_axes(orbits, "theta")
         for theta, r, colour, chords in zip(
             examples["theta"].values, examples["r"].values, ORBIT_COLOURS, CHORDS, strict=True
         ):
