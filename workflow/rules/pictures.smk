@@ -15,7 +15,7 @@ table_in_report = lambda file, caption, label: report(
 
 rule draw_overview:
     input:
-        recipe=recipe("draw_overview", name=table_name),
+        recipe=recipe("draw_overview", name=table_name, coordinates=settings.coordinates),
         portrait=PORTRAIT,
         catalog=CATALOG,
         saddles=MAIN_TANGLES,

@@ -55,7 +55,7 @@ for name, table in settings.tables.items():
 
 rule draw_proof:
     input:
-        recipe=recipe("draw_proof", name=table_name),
+        recipe=recipe("draw_proof", name=table_name, coordinates=settings.coordinates),
         certificate=MAIN_PROOF,
     output:
         pictures=[

@@ -64,7 +64,7 @@ for name, table in settings.tables.items():
 
 rule draw_tangle:
     input:
-        recipe=recipe("draw_tangle", name=table_name),
+        recipe=recipe("draw_tangle", name=table_name, coordinates=settings.coordinates),
         tangle=MAIN_TANGLE,
     output:
         pictures=[

@@ -19,12 +19,15 @@ from billiard_tangles.config.tables import TableSettings
 
 MAX_TABLES = 10_000
 MAX_SWEEPS = 100
+# Those of plot/coordinates.py. Importing that would load Matplotlib before every run.
+COORDINATES = ("theta", "birkhoff")
 
 
 class Settings(Section):
     """A validated config."""
 
     results_dir: str = "results"
+    coordinates: str = "theta"
     tables: Annotated[dict[Name, TableSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     sweeps: Annotated[dict[Name, SweepSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     phase_space: PhaseSpaceSettings = Field(default_factory=PhaseSpaceSettings)
@@ -51,6 +54,13 @@ class Settings(Section):
         folder = os.path.normpath(os.path.expanduser(str(value)))  # noqa: PTH111
         # Snakemake does not match a path with one that starts with "./".
         return str(Path.cwd()) if folder == "." else folder
+
+    @field_validator("coordinates", mode="before")
+    @classmethod
+    def _check_coordinates(cls, value: Any) -> str:
+        if value not in COORDINATES:
+            raise ValueError(f"expected {' or '.join(COORDINATES)}, not {value!r:.60}")
+        return value
 
     @model_validator(mode="after")
     def _check_work(self) -> Self:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from billiard_tangles.manifolds.saddle import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
+    from billiard_tangles.plot.coordinates import Coordinates
 
 MOST_CHORD_ORBITS = 4
 LONGEST_MARKED_PERIOD = 12
@@ -28,6 +29,7 @@ def draw_overview(
     portrait: xr.Dataset,
     load_catalog: Callable[[], Catalog],
     load_saddles: Callable[[], Sequence[SaddleManifolds]],
+    coordinates: Coordinates,
 ) -> None:
     """Where a loader raises ComputationError, its panel shows the reason."""
     (plane, whole), (points, tangles) = figure.subplots(2, 2)
@@ -35,7 +37,7 @@ def draw_overview(
     shapes.table(table, ax=plane).set_adjustable("datalim")
     title_panel(plane, 0, f"Table {plain_text(name)}" + ("" if table.convex else " (not convex)"))
 
-    phase_space.portrait(portrait, colour_bar=False, ax=whole)
+    phase_space.portrait(portrait, colour_bar=False, coordinates=coordinates, ax=whole)
     title_panel(
         whole, 1, f"Phase space: {float(portrait['chaotic'].mean()):.1%} classed as chaotic"
     )
@@ -43,27 +45,29 @@ def draw_overview(
 
     title_panel(points, 2, "Periodic orbits")
     with reason_shown(points):
-        _draw_orbits(plane, points, portrait, load_catalog())
+        _draw_orbits(plane, points, portrait, load_catalog(), coordinates)
 
     title_panel(tangles, 3, "Manifolds")
     with reason_shown(tangles):
         saddles = load_saddles()
-        phase_space.portrait(portrait, faded=True, ax=tangles)
+        phase_space.portrait(portrait, faded=True, coordinates=coordinates, ax=tangles)
         for saddle in saddles:
-            phase_space.manifolds(saddle, linewidth=0.3, ax=tangles)
+            phase_space.manifolds(saddle, linewidth=0.3, coordinates=coordinates, ax=tangles)
         periods = ", ".join(str(saddle.orbit.period) for saddle in saddles)
         title_panel(tangles, 3, f"Manifolds of period{'s' * (len(saddles) > 1)} {periods}")
         _legend_below(tangles, 3)
 
 
-def _draw_orbits(plane: Axes, points: Axes, portrait: xr.Dataset, catalog: Catalog) -> None:
+def _draw_orbits(
+    plane: Axes, points: Axes, portrait: xr.Dataset, catalog: Catalog, coordinates: Coordinates
+) -> None:
     one_way = [orbit for orbit in catalog.values() if 2 * orbit.winding <= orbit.period]
     shapes.table(catalog.table, orbits=one_way[:MOST_CHORD_ORBITS], ax=plane)
     _legend_below(plane, 2)
 
     marked = [orbit for orbit in catalog.values() if orbit.period <= LONGEST_MARKED_PERIOD]
-    phase_space.portrait(portrait, faded=True, colour_bar=False, ax=points)
-    phase_space.orbits(marked, ax=points)
+    phase_space.portrait(portrait, faded=True, colour_bar=False, coordinates=coordinates, ax=points)
+    phase_space.orbits(marked, coordinates=coordinates, ax=points)
     title_panel(points, 2, catalog._count(LONGEST_MARKED_PERIOD))
     _legend_below(points, 3)
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.overview import draw_overview
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.storage.catalogs import read_catalog
@@ -12,7 +13,15 @@ from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.storage.portraits import load_portrait
 
 
-def run(*, portrait: Path, catalog: Path, saddles: list[Path], overview: Path, name: str) -> None:
+def run(
+    *,
+    portrait: Path,
+    catalog: Path,
+    saddles: list[Path],
+    overview: Path,
+    name: str,
+    coordinates: Coordinates = "theta",
+) -> None:
     with saved_figure(overview, height=7.2, width=8) as figure:
         draw_overview(
             figure,
@@ -20,6 +29,7 @@ def run(*, portrait: Path, catalog: Path, saddles: list[Path], overview: Path, n
             load_portrait(portrait),
             lambda: read_catalog(read_netcdf(catalog)),
             lambda: _usable(saddles),
+            coordinates,
         )
 
 

@@ -3,17 +3,20 @@
 from pathlib import Path
 
 from billiard_tangles.plot import tangles
+from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
 from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
 
 
-def run(*, certificate: Path, pictures: list[Path], name: str) -> None:
+def run(
+    *, certificate: Path, pictures: list[Path], name: str, coordinates: Coordinates = "theta"
+) -> None:
     with saved_figure(*pictures, height=3.0) as figure, reason_shown(figure):
         proof = load_certificate(certificate)
         whole, close = figure.subplots(1, 2, width_ratios=[3, 2])
-        tangles.certificate(proof, ax=whole)
+        tangles.certificate(proof, coordinates=coordinates, ax=whole)
         tangles.certificate(proof, zoom=True, ax=close)
         claim = f"{len(proof._claim.boxes):,} boxes prove entropy ≥ {entropy_bound(proof._claim)}"
         title_panel(whole, 0, f"Table {plain_text(name)}: {claim}")

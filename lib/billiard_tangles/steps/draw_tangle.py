@@ -5,23 +5,27 @@ from pathlib import Path
 import numpy as np
 
 from billiard_tangles.plot import tangles
+from billiard_tangles.plot.coordinates import Coordinates, abscissa_of
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
 from billiard_tangles.storage.netcdf import read_netcdf
 
 
-def run(*, tangle: Path, pictures: list[Path], name: str) -> None:
+def run(
+    *, tangle: Path, pictures: list[Path], name: str, coordinates: Coordinates = "theta"
+) -> None:
     with saved_figure(*pictures, height=3.5) as figure, reason_shown(figure):
         stored = read_netcdf(tangle)
         whole, close = figure.subplots(1, 2, width_ratios=[3, 2])
         area, lobes = stored.dataset["lobe_area"].values, stored["lobes"].to_dataset()
         row = int(np.argmax(area > (1 - 1e-9) * area.max()))
         theta, r = (lobes[key].values[row] for key in ("theta", "r"))
-        image = np.ptp(theta, axis=(1, 2)).argmax()
-        theta, r = theta[image] - np.floor(theta[image].mean()), r[image]
-        close.set(xlim=np.clip(_around(theta), 0, 1), ylim=_around(r))
+        x = abscissa_of(stored, coordinates)(theta)
+        image = np.ptp(x, axis=(1, 2)).argmax()
+        x, r = x[image] - np.floor(x[image].mean()), r[image]
+        close.set(xlim=np.clip(_around(x), 0, 1), ylim=_around(r))
         for ax in (whole, close):
-            tangles.tangle(stored, ax=ax)
+            tangles.tangle(stored, coordinates=coordinates, ax=ax)
         reach = min(1, 1.15 * float(np.abs(stored["global_unstable"]["r"]).max()))
         whole.set_ylim(-reach, reach)
         for connector in whole.indicate_inset_zoom(close, linewidth=0.6).connectors or ():
