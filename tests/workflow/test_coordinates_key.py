@@ -1,0 +1,39 @@
+"""The config's `coordinates` reaches each table's pictures of phase space, and nothing else."""
+
+import pytest
+
+from billiard_tangles.config.document import ConfigError
+from billiard_tangles.config.load import load_settings
+from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from projects import TINY, Project
+
+CONFIG = f"""\
+tables:
+  one: {{x_cos: [2, 0.05], y_sin: [1, 0.065]}}
+{TINY}manifolds: {{max_points: 20000}}
+proofs: {{max_boxes: 30}}
+"""
+
+
+@pytest.mark.slow
+def test_a_change_redraws_the_pictures_and_computes_nothing(tmp_path):
+    project = Project(tmp_path).write(CONFIG)
+    project.run()
+    folder = tmp_path / "results" / "billiards" / "one"
+    before = {path: path.read_bytes() for path in folder.glob("*.png")}
+    assert project.write(f"{CONFIG}coordinates: theta\n").planned() == set()
+
+    project.write(f"{CONFIG}coordinates: birkhoff\n")
+    assert project.planned() == {"draw_overview/one", "draw_tangle/one", "draw_proof/one"}
+    project.run()
+    changed = {path.stem for path, content in before.items() if path.read_bytes() != content}
+    assert changed == {"overview", "lobes", "boxes"}
+
+
+@pytest.mark.parametrize("wrong", ["arclength", "1", "[theta]", "{x: theta}"])
+def test_a_wrong_value_is_named_with_its_line(tmp_path, wrong):
+    Project(tmp_path).write(f"coordinates: {wrong}\n{CONFIG}")
+    with pytest.raises(
+        ConfigError, match=r"line 1: coordinates: expected theta or birkhoff, not .+$"
+    ):
+        load_settings([tmp_path / "config.yaml"], {}, DEFAULT_CONFIG)
