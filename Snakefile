@@ -44,6 +44,8 @@ onerror:
 
 
 if not IN_A_JOB:
+    for note in settings.notes:
+        print(f"note: {note}", file=sys.stderr)
     print(forecast(WORK), file=sys.stderr)
     clear_dead_locks()
     atexit.register(close_run, Path.cwd())

@@ -41,7 +41,7 @@ def measure() -> Iterator[Figure]:
 
 def _against_the_ellipse() -> Figure:
     table, states = bt.paper_table("A"), random_states(512)
-    ours, closed = (Flight(shape._boundary, True, *states) for shape in (table, table.ellipse))
+    ours, closed = (Flight(shape.wall, *states) for shape in (table, table.ellipse))
     fly_closed = partial(
         fly_in_ellipse,
         *table.ellipse.x_cos,

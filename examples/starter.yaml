@@ -3,12 +3,18 @@
 
 tables:
   mine:
-    # The boundary is x(θ), y(θ) for θ in [0, 1), counter-clockwise and convex.
-    # Entry k of a list multiplies cos(2πkθ) or sin(2πkθ), from k = 1.
-    x_cos: [1.3, 0.04]
-    y_sin: [1, 0.02]
-    # x_sin: []
-    # y_cos: []
+    # A smooth convex wall, in any one of these forms. Angles are in radians.
+    polar: 1 + 0.08*cos(2*phi) + 0.02*cos(3*phi)
+    # support: 1 + 0.05*cos(3*phi)
+    # conformal: z + 0.15*z^2
+    # implicit: x^4 + y^4 = 1
+    # points: wall.csv
+    # x: 1.2*cos(t)
+    # y: sin(t) + 0.05*sin(t)^3
+    # Entry k of a list multiplies cos(2πkθ) or sin(2πkθ), from k = 1. x_sin and y_cos exist too.
+    # x_cos: [1.3, 0.04]
+    # y_sin: [1, 0.02]
+
     # allow_nonconvex: false
 
     # A saddle of each period is chosen for you. To add others, give each a label:
@@ -17,6 +23,9 @@ tables:
     #   guessed: {period: 2, theta: 0.5, r: 0, order: 60, bounces: 6}
 
 # results_dir: results
+
+# Pictures of phase space have θ across. With birkhoff they have arclength.
+# coordinates: theta
 
 # The portrait: one seeded sample in each cell of a grid, followed for this many bounces.
 # phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}

@@ -45,7 +45,9 @@ def is_cyclically_ordered(orbit):
 def shoot(orbit, digits=60):
     """Single shooting in mpmath from the orbit's first point: its θ, r and residue."""
     with mp.workdps(digits):
-        rows = zip(*(map(mp.mpf, row) for row in orbit.table._decimals.values()), strict=True)
+        rows = zip(
+            *(map(mp.mpf, row) for row in orbit.table.wall.coefficients.values()), strict=True
+        )
         terms = [(mp.mpc(xc, yc), mp.mpc(xs, ys)) for xc, xs, yc, ys in rows]
 
         def wall(theta):

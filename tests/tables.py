@@ -36,6 +36,11 @@ def random_table(seed, symmetric=False):
             return bt.Table(x_cos, y_sin, **skew)
 
 
+def spec_of(table):
+    """What a step gets for a table that is given by its coefficients."""
+    return {**table.wall.coefficients, "allow_nonconvex": table.allow_nonconvex}
+
+
 def circular_distance(a, b):
     return np.abs((np.asarray(a) - b + 0.5) % 1 - 0.5)
 

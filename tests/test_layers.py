@@ -8,9 +8,11 @@ import billiard_tangles as bt
 PACKAGE = Path(bt.__file__).parent
 MATHEMATICS = [
     "geometry",
+    "formulas",
     "walls",
     "bounce",
     "table",
+    "family",
     "phase_space",
     "orbits",
     "manifolds",

@@ -95,7 +95,7 @@ def test_the_pauses_for_ctrl_c_change_no_bit(name, seconds, monkeypatch):
 
 def test_a_lost_ray_is_an_error_and_not_an_endless_search():
     with pytest.raises(bt.ComputationError, match="grazes"):
-        flight.step(PEANUT._boundary, False, np.zeros(1), np.full(1, np.nan), 100)
+        flight.step(PEANUT.wall, np.zeros(1), np.full(1, np.nan), 100)
 
 
 @pytest.mark.parametrize(

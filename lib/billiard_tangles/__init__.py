@@ -12,6 +12,7 @@ from billiard_tangles.version import __version__
 
 if TYPE_CHECKING:
     from billiard_tangles import plot
+    from billiard_tangles.family import Family
     from billiard_tangles.manifolds.growth import grow_manifold
     from billiard_tangles.manifolds.local import local_manifold
     from billiard_tangles.orbits.birkhoff import birkhoff_orbits
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ComputationError",
+    "Family",
     "NoSplitting",
     "NotProved",
     "Table",
@@ -43,6 +45,7 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Family": "family",
     "Table": "table",
     "birkhoff_orbits": "orbits.birkhoff",
     "classify": "phase_space.classify",

@@ -7,3 +7,4 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Integers = NDArray[np.int64]
 Booleans = NDArray[np.bool_]
+Balls = NDArray[np.object_]  # of Arb's numbers

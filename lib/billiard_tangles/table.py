@@ -1,6 +1,6 @@
 """A billiard table: its shape and its map."""
 
-import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce import costs
+from billiard_tangles.files import PathLike
 from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.boundary import Boundary
-from billiard_tangles.geometry.coefficients import NAMES, Coefficients, exact_decimals
-from billiard_tangles.geometry.shape import check_shape
+from billiard_tangles.geometry.coefficients import NAMES, Coefficients, as_float
 from billiard_tangles.geometry.states import checked_states, finite_array
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.forms import check_wall, checked_waiver, tell_notes, wall_of
+from billiard_tangles.walls.records import as_written, attributes_of
 
 # Table 1 of Bishop, Chenoweth, Fleurantin, Sander and Mireles James: x_cos, then y_sin.
 _PAPER_TABLES = {
@@ -28,33 +30,58 @@ _PAPER_TABLES = {
 
 
 class Table:
-    """The table inside the counter-clockwise curve B(θ) = (x, y), of period 1 in θ:
+    """The table inside a smooth closed wall B(θ) = (x, y), of period 1 in θ. Give one form:
 
-        x = Σ_k x_cos[k−1] cos 2πkθ + x_sin[k−1] sin 2πkθ,  and y likewise.
+        Table(polar="1 + 0.08*cos(2*phi)")     the radius at the polar angle φ = 2πθ
+        Table(support="1 + 0.05*cos(3*phi)")   the support function at the normal's angle 2πθ
+        Table(x="1.2*cos(t)", y="sin(t)")      with t = 2πθ
+        Table(conformal="z + 0.15*z^2")        the image of z = exp(2πiθ)
+        Table(implicit="x^4 + y^4 = 1")        the wall around the origin
+        Table(points="wall.csv")               a path or an (n, 2) array, and perhaps its `noise`
+        Table(x_cos=[1.1, 0.03], y_sin=[1])    x = centre[0] + Σ_k x_cos[k−1] cos 2πkθ
+                                                   + x_sin[k−1] sin 2πkθ, and y likewise
 
-    A coefficient is a number or a decimal string. A float means its shortest decimal form. A curve
-    that is degenerate, self-crossing, clockwise or not strictly convex raises ValueError. With
-    `allow_nonconvex` the last kind is accepted, and a ray bounces at the first wall that it hits.
+    Each becomes such a Fourier series. A coefficient is a number, or a string such as "1.1" or
+    "1/30", and a float means its shortest decimal form. A formula that is a trigonometric
+    polynomial with rational coefficients is converted exactly. Any other is fitted until
+    `fit_error` is within `tolerance`, by default 1e-13 of the wall's size.
+
+    A wall that is degenerate, self-crossing, not smooth or not convex raises ValueError, and so do
+    clockwise coefficients. With `allow_nonconvex` a dent is accepted, and a ray bounces at the
+    first wall that it hits. docs/walls.md has the details.
 
     A state is (θ, r), where r is the cosine of the angle from the tangent to the outgoing ray.
     """
 
-    @ignoring_underflow
+    wall: Wall  # for the package's own use, and no part of the public interface
+    _allow_nonconvex: bool
+
     def __init__(
         self,
-        x_cos: Coefficients,
-        y_sin: Coefficients,
+        x_cos: Coefficients | None = None,
+        y_sin: Coefficients | None = None,
         *,
-        x_sin: Coefficients = (),
-        y_cos: Coefficients = (),
+        x_sin: Coefficients | None = None,
+        y_cos: Coefficients | None = None,
+        centre: Coefficients | None = None,
+        polar: str | None = None,
+        support: str | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        conformal: str | None = None,
+        implicit: str | None = None,
+        points: PathLike | ArrayLike | None = None,
+        noise: float | None = None,
+        tolerance: float | None = None,
         allow_nonconvex: bool = False,
     ) -> None:
-        if not isinstance(allow_nonconvex, bool | np.bool_):
-            raise ValueError(f"allow_nonconvex must be True or False, not {allow_nonconvex!r}")
-        self._decimals = exact_decimals(dict(zip(NAMES, (x_cos, x_sin, y_cos, y_sin), strict=True)))
-        self._boundary = Boundary(np.column_stack([self._floats(name) for name in NAMES]))
-        self._allow_nonconvex = bool(allow_nonconvex)
-        self._convex = check_shape(self._boundary, allow_nonconvex=self._allow_nonconvex)
+        self._allow_nonconvex = checked_waiver(allow_nonconvex)
+        lists = {"x_cos": x_cos, "x_sin": x_sin, "y_cos": y_cos, "y_sin": y_sin, "centre": centre}
+        formulas = {"polar": polar, "support": support, "x": x, "y": y, "conformal": conformal}
+        others = {"implicit": implicit, "points": points, "noise": noise, "tolerance": tolerance}
+        self.wall = wall_of({**lists, **formulas, **others})
+        check_wall(self.wall, self._allow_nonconvex)
+        tell_notes(self.wall)
 
     x_cos = property(lambda self: self._floats("x_cos"))
     x_sin = property(lambda self: self._floats("x_sin"))
@@ -66,40 +93,64 @@ class Table:
         return self._allow_nonconvex
 
     @property
+    def centre(self) -> tuple[float, float]:
+        """The constant term of the series."""
+        return as_float(self.wall.centre[0]), as_float(self.wall.centre[1])
+
+    @property
+    def fit_error(self) -> float:
+        """How near the series is to the wall that was meant, or 0 if it is that wall.
+
+        It is the largest distance between the two, or between their first or second derivatives in
+        t = 2πθ, in the wall's units. It is measured and not proved, and for points an estimate.
+        """
+        return self.wall.fit_error
+
+    @property
+    def residual(self) -> float | None:
+        """The root-mean-square distance of the points from the wall, if it was given by points."""
+        return self.wall.form.get("residual")
+
+    @property
     def convex(self) -> bool:
-        """Whether the curvature is positive everywhere."""
-        return self._convex
+        """Whether the curvature is positive everywhere, by more than the fit could explain."""
+        return self.wall.convexity == "strict"
 
     @property
     @ignoring_underflow
     def perimeter(self) -> float:
-        return float(self._boundary.arclength(1.0))
+        return float(self.wall.arclength(1.0))
 
     @property
     def ellipse(self) -> "Table":
         """The associated ellipse: the first harmonic alone."""
-        first: dict[str, Any] = {name: row[:1] for name, row in self._decimals.items()}
-        return Table(**first)
+        first = {name: row[:1] for name, row in self.wall.coefficients.items()}
+        return table_with(Wall(first, self.wall.centre), allow_nonconvex=False)
 
     @ignoring_underflow
     def position(self, theta: ArrayLike) -> Floats:
         """B(θ), with shape (..., 2)."""
-        return self._boundary.derivative(finite_array("theta", theta), 0)
+        return self.wall.derivative(finite_array("theta", theta), 0) + self.centre
 
     @ignoring_underflow
     def tangent(self, theta: ArrayLike) -> Floats:
         """B′(θ), with shape (..., 2). Its length is d(arclength)/dθ, not 1."""
-        return self._boundary.derivative(finite_array("theta", theta), 1)
+        return self.wall.derivative(finite_array("theta", theta), 1)
 
     @ignoring_underflow
     def curvature(self, theta: ArrayLike) -> Floats:
         """B′ × B″ / |B′|³, positive where the table is convex."""
-        return self._boundary.curvature(finite_array("theta", theta))
+        return self.wall.curvature(finite_array("theta", theta))
 
     @ignoring_underflow
     def arclength(self, theta: ArrayLike) -> Floats:
         """The length of the wall from 0 to θ. It grows by one perimeter with each turn."""
-        return self._boundary.arclength(finite_array("theta", theta))
+        return self.wall.arclength(finite_array("theta", theta))
+
+    @ignoring_underflow
+    def theta_at(self, length: ArrayLike) -> Floats:
+        """The θ with that `arclength`. It grows by 1 with each perimeter, and does not wrap."""
+        return self.wall.theta_at(finite_array("length", length))
 
     @ignoring_underflow
     def step(self, theta: ArrayLike, r: ArrayLike, *, bounces: int = 1) -> tuple[Floats, Floats]:
@@ -120,7 +171,7 @@ class Table:
 
             seconds = self._flight_seconds(theta.size, abs(bounces))
             forewarn("The step", seconds=seconds, megabytes=24e-6 * theta.size)
-            next_theta, next_r = flight.step(self._boundary, self._convex, *states, bounces)
+            next_theta, next_r = flight.step(self.wall, *states, bounces)
         return next_theta.reshape(theta.shape)[()], next_r.reshape(theta.shape)[()]
 
     @ignoring_underflow
@@ -139,9 +190,7 @@ class Table:
         whole_number("the number of states", count, 0, MAX_TRAJECTORY_STATES)
         seconds = self._flight_seconds(theta.size, abs(bounces), recorded=True)
         forewarn("The trajectory", seconds=seconds, megabytes=16e-6 * count)
-        thetas, rs = flight.trajectory(
-            self._boundary, self._convex, theta.ravel(), r.ravel(), bounces
-        )
+        thetas, rs = flight.trajectory(self.wall, theta.ravel(), r.ravel(), bounces)
         shape = (*theta.shape, abs(bounces) + 1)
         return thetas.reshape(shape), rs.reshape(shape)
 
@@ -156,7 +205,7 @@ class Table:
         theta, r = checked_states(theta, r, allow_complex=True)
         is_complex = np.iscomplexobj(theta) or np.iscomplexobj(r)
         self._forewarn_continuation("The Jacobian", theta.size, 1, nodes=1 + is_complex)
-        matrices = analytic.bounce(self._boundary, self._convex, theta.ravel(), r.ravel()).jacobian
+        matrices = analytic.bounce(self.wall, theta.ravel(), r.ravel()).jacobian
         return np.array(matrices if is_complex else matrices.real).reshape(*theta.shape, 2, 2)
 
     def _complex_step(
@@ -167,50 +216,55 @@ class Table:
         direction = -1 if bounces < 0 else 1
         r = direction * r + 0j
         for _ in progress(range(abs(bounces)), "bouncing"):
-            theta, r, *_ = analytic.bounce(
-                self._boundary, self._convex, theta - np.floor(theta.real), r
-            )
+            theta, r, *_ = analytic.bounce(self.wall, theta - np.floor(theta.real), r)
         return wrap(theta.real) + 1j * theta.imag, direction * r
 
     def _flight_seconds(self, states: int, bounces: int, *, recorded: bool = False) -> float:
         """The time of one core for that many real bounces of each state."""
-        harmonics = len(self._boundary.harmonics)
+        harmonics = self.wall.degree
         readouts = 1 + (bounces if recorded else 1)
         bouncing = (
             max(states, costs.LEAST_COMPANY)
             * bounces
-            * costs.bounce_seconds(harmonics, self._convex)
+            * costs.bounce_seconds(harmonics, self.wall.single_hit)
         )
         return bouncing + states * readouts * costs.readout_seconds(harmonics)
 
     def _forewarn_continuation(self, work: str, states: int, bounces: int, *, nodes: int) -> None:
-        solving = states * nodes * costs.continuation_seconds(len(self._boundary.harmonics))
+        solving = states * nodes * costs.continuation_seconds(self.wall.degree)
         seconds = bounces * (costs.CALL_SECONDS + self._flight_seconds(states, 1) + solving)
         forewarn(work, seconds=seconds, megabytes=costs.NODE_MEGABYTES * nodes * states)
 
     def _floats(self, name: str) -> tuple[float, ...]:
-        return tuple(map(float, self._decimals[name]))
-
-    @property
-    def _spec(self) -> dict[str, Any]:
-        """Plain arguments that build this table again."""
-        return {**self._decimals, "allow_nonconvex": self._allow_nonconvex}
-
-    @property
-    def _attributes(self) -> dict[str, str]:
-        """How a Dataset records its table."""
-        return {"table": json.dumps(self._spec)}
+        return tuple(self.wall.harmonics[:, NAMES.index(name)].tolist())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Table) and self._decimals == other._decimals
+        return isinstance(other, Table) and self.wall == other.wall
 
     def __hash__(self) -> int:
-        return hash(repr(self._decimals))
+        return hash(self.wall)
 
     def __repr__(self) -> str:
-        shown = [name for name in NAMES if name in ("x_cos", "y_sin") or any(self._floats(name))]
-        arguments = [f"{name}=[{', '.join(self._decimals[name])}]" for name in shown]
-        return f"Table({', '.join(arguments + ['allow_nonconvex=True'] * self._allow_nonconvex)})"
+        return as_written(self.wall, self._allow_nonconvex)
+
+
+def table_with(wall: Wall, allow_nonconvex: bool) -> Table:
+    """The table inside a wall that is made already. Its notes are not told again."""
+    check_wall(wall, allow_nonconvex)
+    table = Table.__new__(Table)
+    table.wall, table._allow_nonconvex = wall, allow_nonconvex
+    return table
+
+
+def table_of(spec: Mapping[str, Any]) -> Table:
+    """The table of a config, from the plain data in which a job gets its keys."""
+    arguments = {key: value for key, value in spec.items() if key != "allow_nonconvex"}
+    return table_with(wall_of(arguments), spec.get("allow_nonconvex", False))
+
+
+def table_attributes(table: Table) -> dict[str, Any]:
+    """How a Dataset records its table."""
+    return attributes_of(table.wall, table.allow_nonconvex)
 
 
 def check_table(table: object) -> None:

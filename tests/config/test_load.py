@@ -13,7 +13,7 @@ from billiard_tangles.config.load import load_settings
 from billiard_tangles.config.tables import TableSettings
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT, STARTER_CONFIG
 from billiard_tangles.table import Table, paper_table
-from tables import reference
+from tables import reference, spec_of
 
 CLEAN = """\
 tables:
@@ -63,7 +63,7 @@ def load(content, **overrides):
 )
 def test_a_config_means_the_same_however_it_was_saved(content):
     settings = load(content)
-    assert {name: table.spec for name, table in settings.tables.items()} == {"mine": MINE._spec}
+    assert {name: table.spec for name, table in settings.tables.items()} == {"mine": spec_of(MINE)}
     assert settings.phase_space.bounces == 2000
 
 
@@ -115,7 +115,7 @@ SADDLE = "[1, 0.02]\n    saddles:\n      "
         ("2000", "1e30", 5, "must be from 10 to 100,000,000"),
         ("bounces: 2000", "rows: 1e5, columns: 1e5", 5, "columns × rows"),
         ("bounces: 2000", "rows: 4, parts: 5", 5, "4 rows cannot make 5 parts"),
-        ("0.02", ", ".join("0" * 300), 4, "at most 256"),
+        ("0.02", ", ".join("0" * 1100), 4, "at most 1024"),
         ("phase_space: {bounces: 2000}", "catalog: {max_period: 1e6}", 5, "from 2 to 200"),
         ("phase_space: {bounces: 2000}", "results_dir: '{x}'", 5, "Snakemake cannot take"),
         ("[1, 0.02]", SADDLE + "s: {rotation: 2/4}", 6, "lowest terms"),
@@ -206,8 +206,8 @@ def test_the_default_config_holds_the_papers_tables_and_appendix():
 
 def test_the_starter_shows_the_true_defaults():
     starter = STARTER_CONFIG.read_text(encoding="utf-8")
-    shown = re.sub(r"# (?=(x_sin|y_cos|allow_\w+|results_dir|phase_space|catalog):)", "", starter)
-    assert shown.count("#") == starter.count("#") - 6
+    shown = re.sub(r"# (?=(allow_\w+|results_dir|coordinates|phase_space|catalog):)", "", starter)
+    assert shown.count("#") == starter.count("#") - 5
     assert load(shown).model_dump() == load(starter).model_dump()
 
 
@@ -215,7 +215,7 @@ def test_the_example_sweep_has_exact_members():
     sweep = load_settings([ROOT / "examples/epsilon.yaml"], {}, DEFAULT_CONFIG).sweeps["epsilon"]
     assert sweep.members[:4] == ["0", "0.5", "1", "1.5"]
     assert sweep.members[-1] == "10"
-    assert sweep.family["y_sin"] == [("1", "0"), ("0", "0.025")]
+    assert sweep.family("1.5") == Table(["1.1", "0.045"], ["1", "0.0375"])
 
 
 @pytest.mark.parametrize(

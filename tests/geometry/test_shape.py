@@ -59,7 +59,7 @@ def test_tangent_and_arclength_are_derivative_and_integral(table, theta):
         ([1], [True], "real number"),
         ([1j], [1], "real number"),
         (1.0, [1], "list"),
-        ([1] + [0] * 300, [1], "limit"),
+        ([1] + [0] * 1100, [1], "limit"),
         (["1e999999999"], [1], "size"),
     ],
 )

@@ -20,7 +20,7 @@ from tables import reference_table
     ],
 )
 def test_each_symmetry_is_found_and_keeps_distances(table, reflections, rotations):
-    found = symmetries(table._boundary)
+    found = symmetries(table.wall)
     assert sorted(sign for sign, _ in found) == [-1] * reflections + [1] * rotations
 
     def distances(theta):

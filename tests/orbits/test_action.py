@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
+from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.precise_action import midpoints, precise_chords, precise_jets
+from billiard_tangles.orbits.precise_action import precise_chords
 from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal, valley_of
 from tables import angles, convex_tables
 
@@ -41,7 +42,7 @@ def test_arb_uses_the_decimals_at_each_precision():
 def test_arb_keeps_its_digits_on_many_harmonics():
     table = bt.Table([1, *[1e-9] * 199], [1])
     with ctx.workprec(128):
-        x = precise_jets(table, midpoints([0.125]))[0, 0].mid()
+        x = precise_jets(table.wall, midpoints([0.125]))[0, 0].mid()
     # The cosines of all 200 multiples of an eighth of a turn add up to zero.
     with ctx.workprec(256):
         assert abs(x - (1 - arb("1e-9")) / arb(2).sqrt()) < 1e-36

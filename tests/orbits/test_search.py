@@ -109,7 +109,7 @@ def test_random_tables_in_full(seed):
 
 
 def test_the_catalog_ignores_rotation_scale_and_the_origin_of_theta():
-    z = reference_table("D")._boundary.amplitudes * np.exp(0.77j * np.array([[1], [2]]))
+    z = reference_table("D").wall.amplitudes * np.exp(0.77j * np.array([[1], [2]]))
     x, y = 1e3 * np.array([[0.6, -0.8], [0.8, 0.6]]) @ z.T
     moved = bt.Table(x.real, -y.imag, x_sin=-x.imag, y_cos=y.real)
     frame, expected = bt.find_orbits(moved, max_period=8).frame, catalog_of("D", 8).frame

@@ -20,6 +20,7 @@ from billiard_tangles.plot.coordinates import LABELS, abscissa_of
 from billiard_tangles.plot.style import CHAOS_COLOUR, house_style
 from billiard_tangles.steps import draw_tangle
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
+from billiard_tangles.table import table_attributes
 from billiard_tangles.tangles.picture import trace_tangle
 
 TABLE = bt.paper_table("E")
@@ -58,7 +59,7 @@ def stripes(table, theta):
     theta, r = np.meshgrid(theta, np.linspace(-0.9, 0.9, 32))
     chaotic = np.indices(r.shape)[1] % 2 == 1
     variables = {"frequency": (GRID, np.full(r.shape, 0.5)), "chaotic": (GRID, chaotic)}
-    return xr.Dataset(variables, {"theta": (GRID, theta), "r": (GRID, r)}, table._attributes)
+    return xr.Dataset(variables, {"theta": (GRID, theta), "r": (GRID, r)}, table_attributes(table))
 
 
 def colours_at(ax, x):

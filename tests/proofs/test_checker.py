@@ -98,7 +98,7 @@ def box_too_thin():
 
 
 def another_table():
-    return valid(table=reference_table("D")._decimals)
+    return valid(table=reference_table("D").wall.coefficients)
 
 
 def another_period():
@@ -244,7 +244,7 @@ def test_separation_agrees_with_its_definition(vertices):
 
 
 def test_the_chords_derivatives_are_those_of_its_length():
-    table = reference_table("skew")._decimals
+    table = reference_table("skew").wall.coefficients
 
     def point(t):
         rows = enumerate(zip(*(map(mpmath.mpf, table[n]) for n in form.SERIES), strict=True), 1)

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
+from tables import spec_of
 
-TABLE = bt.paper_table("E")._spec
-MEMBERS = {"family": {"x_cos": [["2", "1"]], "y_sin": [["1", "0"]]}, "values": ["0"]}
+TABLE = spec_of(bt.paper_table("E"))
+FAMILY = {"table": {"x_cos": [2], "y_sin": [1]}, "perturbation": {"x_cos": [1]}}
+MEMBERS = {"family": FAMILY, "values": ["0"]}
 PACKAGE = Path(bt.__file__).parent
 
 
@@ -20,7 +22,7 @@ PACKAGE = Path(bt.__file__).parent
         ("find_orbits", "find_orbits", ["catalog", "frame"], {"table": TABLE, "search": {}}),
         ("measure_main_tangle", "trace_tangle", ["tangle", "homoclinics"], {"table": TABLE}),
         ("prove_main_saddle", "main_saddle", ["certificate"], {"table": TABLE, "max_boxes": 9}),
-        ("measure_multiplier", "birkhoff_orbits", ["part"], MEMBERS),
+        ("measure_multiplier", "longest_diameter", ["part"], MEMBERS),
         ("measure_lobe", "main_saddle", ["part"], MEMBERS),
     ],
 )
@@ -50,4 +52,4 @@ def caught(path):
 def test_steps_catch_nothing_but_answers():
     paths = [*PACKAGE.glob("steps/*.py"), *PACKAGE.glob("sweeps/*.py")]
     names = {name for path in paths for name in caught(path)}
-    assert names == {"ANSWERS", "ComputationError", "Unsuitable"}
+    assert names == {"ANSWERS", "ComputationError"}

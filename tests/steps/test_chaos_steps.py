@@ -22,7 +22,7 @@ from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.storage.tangles import save_tangle
 from billiard_tangles.tangles.picture import trace_tangle
-from tables import reference_table
+from tables import reference_table, spec_of
 
 TABLES = {"E": reference_table("E"), "oval": bt.Table([2], [1]), "dent": reference_table("dented")}
 
@@ -32,8 +32,8 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("chaos")
     for name, table in TABLES.items():
         tangle, frame, proof = (folder / f"{name}.{suffix}" for suffix in ("nc", "csv", "json"))
-        measure_main_tangle.run(tangle=tangle, homoclinics=frame, table=table._spec)
-        prove_main_saddle.run(certificate=proof, table=table._spec, max_boxes=100)
+        measure_main_tangle.run(tangle=tangle, homoclinics=frame, table=spec_of(table))
+        prove_main_saddle.run(certificate=proof, table=spec_of(table), max_boxes=100)
     return folder
 
 
@@ -67,7 +67,9 @@ def test_a_failure_leaves_its_reason_and_is_no_proof(results, name, reason):
 def test_a_file_that_the_checker_refuses_fails_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr(Certificate, "save", lambda self, path: path.write_bytes(self._data[:-9]))
     with pytest.raises(ValueError, match="cut short"):
-        prove_main_saddle.run(certificate=tmp_path / "p.json", table=TABLES["E"]._spec, max_boxes=1)
+        prove_main_saddle.run(
+            certificate=tmp_path / "p.json", table=spec_of(TABLES["E"]), max_boxes=1
+        )
 
 
 def test_named_saddles_finish_although_one_is_missing(tmp_path):
@@ -76,8 +78,8 @@ def test_named_saddles_finish_although_one_is_missing(tmp_path):
     save_failure(saddles[0], table, "no such orbit")
     save_manifolds(saddle_manifolds(bt.refine_orbit(table, 0.194, 0.884, 4), bounces=0), saddles[1])
     tangles, proofs = ([tmp_path / f"{j}.{suffix}" for j in range(2)] for suffix in ("nc", "json"))
-    measure_named_tangles.run(saddles=saddles, tangles=tangles, table=table._spec)
-    prove_named_saddles.run(saddles=saddles, certificates=proofs, table=table._spec)
+    measure_named_tangles.run(saddles=saddles, tangles=tangles, table=spec_of(table))
+    prove_named_saddles.run(saddles=saddles, certificates=proofs, table=spec_of(table))
     assert bt.load(tangles[1])["orbit"]["period"] == bt.load(proofs[1]).period == 4
     for path in (tangles[0], proofs[0]):
         with pytest.raises(bt.ComputationError, match="no such orbit"):

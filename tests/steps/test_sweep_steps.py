@@ -29,7 +29,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sweeps")
     parts = folder / "family"
     parts.mkdir()
-    members = {"family": SWEEP.family, "values": SWEEP.members}
+    members = {"family": SWEEP.spec, "values": SWEEP.members}
     sampling = SWEEP.phase_space.model_dump()
     measure_chaos.run(part=parts / "phase_space_0.json", sampling=sampling, **members)
     measure_lobe.run(part=parts / "tangles_0.json", **members)
@@ -38,7 +38,7 @@ def folder(tmp_path_factory):
     )
     for index, value in enumerate(SWEEP.members):
         part = parts / f"multiplier_{index}.json"
-        measure_multiplier.run(part=part, family=SWEEP.family, values=[value])
+        measure_multiplier.run(part=part, family=SWEEP.spec, values=[value])
     settings = SWEEP.model_dump(include={"parameter", "stages"})
     files = list(parts.glob("*.json"))
     collect_sweep.run(parts=files, sweep=folder / "family.nc", settings=settings, **members)
@@ -90,7 +90,7 @@ def test_the_plot_marks_members_with_no_number(data):
 
 @pytest.mark.slow
 def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path):
-    family = {"x_cos": [["1", "0"], ["0", "1"]], "y_sin": [["1", "0"]]}
+    family = {"table": {"x_cos": [1], "y_sin": [1]}, "perturbation": {"x_cos": [0, 1]}}
     measure_lobe.run(part=tmp_path / "tangles_0.json", family=family, values=["0.001", "0.1"])
     weak, strong = load_parts([tmp_path / "tangles_0.json"], "tangles").values()
     assert "so weak a saddle" in weak["reason"]

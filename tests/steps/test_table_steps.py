@@ -12,28 +12,28 @@ from billiard_tangles.steps import (
     join_portrait,
     sample_portrait,
 )
-from tables import reference, reference_table
+from tables import reference, reference_table, spec_of
 
 GROWTH = {"max_points": 20_000}
 
 
 def catalog_files(folder, table):
     files = {"catalog": folder / "orbits.nc", "frame": folder / "orbits.csv"}
-    find_orbits.run(**files, table=table._spec, search={"max_period": 3})
+    find_orbits.run(**files, table=spec_of(table), search={"max_period": 3})
     return files.values()
 
 
 def grow(folder, table, saddles, catalog=()):
     paths = [folder / f"{index}.nc" for index in range(len(saddles))]
     grow_saddles.run(
-        catalog=list(catalog), manifolds=paths, table=table._spec, saddles=saddles, growth=GROWTH
+        catalog=list(catalog), manifolds=paths, table=spec_of(table), saddles=saddles, growth=GROWTH
     )
     return paths
 
 
 def test_a_split_portrait_is_the_whole_one(tmp_path):
     table, sampling = (
-        reference_table("C")._spec,
+        spec_of(reference_table("C")),
         {"columns": 9, "rows": 7, "bounces": 50, "seed": 3},
     )
     parts = [tmp_path / f"{part}.nc" for part in range(3)]
@@ -96,7 +96,7 @@ def test_a_failed_catalog_passes_its_reason_on(tmp_path, monkeypatch):
     monkeypatch.setattr(find_orbits, "find_orbits", fail)
     table, manifolds = reference_table("A"), tmp_path / "period_02.nc"
     catalog, frame = catalog_files(tmp_path, table)
-    grow_manifolds.run(catalog=catalog, manifolds=[manifolds], table=table._spec, growth=GROWTH)
+    grow_manifolds.run(catalog=catalog, manifolds=[manifolds], table=spec_of(table), growth=GROWTH)
     assert pd.read_csv(frame).to_dict("list") == {"reason": ["no luck, twice"]}
     for path in (catalog, manifolds):
         with pytest.raises(bt.ComputationError, match="no luck, twice"):

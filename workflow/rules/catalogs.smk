@@ -3,13 +3,17 @@ from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
 CATALOG = f"{TABLE}/orbits.nc"
 PERIOD_LIMITS = settings.catalog.max_period, settings.catalog.census_period
 
-search_seconds = lambda table: catalog_seconds(*PERIOD_LIMITS, table.harmonics)
+search = for_its_table(lambda table: settings.catalog.search(table.is_fitted))
+# A fitted wall's residues need their errors too, and its series often has many more orbits.
+search_seconds = lambda table: (
+    catalog_seconds(*PERIOD_LIMITS, table.harmonics) * (4 if table.is_fitted else 1)
+)
 search_megabytes = lambda table: catalog_megabytes(*PERIOD_LIMITS, table.harmonics)
 
 
 rule find_orbits:
     input:
-        recipe=recipe("find_orbits", table=table_spec, search=settings.catalog.model_dump()),
+        recipe=recipe("find_orbits", table=table_spec, search=search),
     output:
         catalog=CATALOG,
         frame=report(

@@ -7,7 +7,7 @@ SAMPLING = settings.phase_space.model_dump(exclude={"parts"})
 PORTRAIT_MB = portrait_megabytes(settings.phase_space.samples)
 
 portrait_seconds = lambda table: (
-    settings.phase_space.total_bounces * bounce_seconds(table.harmonics, table.table.convex)
+    settings.phase_space.total_bounces * bounce_seconds(table.harmonics, table.table.wall.single_hit)
 )
 part_seconds = for_its_table(lambda table: portrait_seconds(table) / PARTS)
 

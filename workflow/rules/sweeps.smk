@@ -11,7 +11,7 @@ BATCHES = {
 }
 
 for_its_sweep = lambda function: lambda wildcards: function(settings.sweeps[wildcards.sweep])
-family = for_its_sweep(lambda sweep: sweep.family)
+family = for_its_sweep(lambda sweep: sweep.spec)
 batch = lambda stage: lambda wildcards: BATCHES[wildcards.sweep][stage][int(wildcards.part)]
 batch_seconds = lambda stage: lambda wildcards: (
     len(batch(stage)(wildcards)) * STAGES[stage].seconds(settings.sweeps[wildcards.sweep])
@@ -89,8 +89,8 @@ rule collect_sweep:
         python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(for_its_sweep(lambda sweep: len(sweep.members) / 100)),
-        runtime=minutes(for_its_sweep(lambda sweep: len(sweep.members) / 100)),
+        mem_mb=memory(for_its_sweep(lambda sweep: len(sweep.members) * (1 + sweep.harmonics / 100) / 100)),
+        runtime=minutes(for_its_sweep(lambda sweep: len(sweep.members) * (0.01 + sweep.fitting_seconds))),
     conda:
         no_environment
     shell:

@@ -15,7 +15,7 @@ from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
 from billiard_tangles.bounce.flight import trajectory
 from billiard_tangles.compiled import inlined, jit, subroutine
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.progress import pieces
 
 NEWTON_STEPS = 8
@@ -48,34 +48,32 @@ class Continuation(NamedTuple):
     followed: Booleans
 
 
-def continue_along(
-    boundary: Boundary, convex: bool, theta: Complexes, r: Complexes
-) -> Continuation:
+def continue_along(wall: Wall, theta: Complexes, r: Complexes) -> Continuation:
     """Continue the map along polygons, given as arrays (path, node) whose first nodes are real.
 
     The image θ is lifted: at the first node it exceeds θ by less than 1.
     """
     start = np.mod(theta[:, 0].real, 1.0)
-    steps = trajectory(boundary, convex, start, r[:, 0].real, 1)[0][:, 1] - start
+    steps = trajectory(wall, start, r[:, 0].real, 1)[0][:, 1] - start
     theta, r = np.ascontiguousarray(theta, complex), np.ascontiguousarray(r, complex)
     next_theta, next_r = np.empty_like(theta), np.empty_like(r)
     jacobians, followed = np.empty((*theta.shape, 2, 2), complex), np.zeros(len(theta), bool)
-    scratch = np.empty(boundary.harmonics.shape, complex)
-    path_seconds = theta.shape[1] * continuation_seconds(len(boundary.harmonics))
+    scratch = np.empty(wall.harmonics.shape, complex)
+    path_seconds = theta.shape[1] * continuation_seconds(wall.degree)
     for paths in pieces(len(theta), per_spurt(path_seconds)):
         results = next_theta[paths], next_r[paths], jacobians[paths], followed[paths]
-        _follow(boundary.harmonics, theta[paths], r[paths], steps[paths], *results, scratch)
+        _follow(wall.harmonics, theta[paths], r[paths], steps[paths], *results, scratch)
     return Continuation(next_theta, next_r, jacobians, followed)
 
 
-def bounce(boundary: Boundary, convex: bool, theta: np.ndarray, r: np.ndarray) -> Continuation:
+def bounce(wall: Wall, theta: np.ndarray, r: np.ndarray) -> Continuation:
     """The map at flat arrays of states, continued in a straight line from their real parts."""
     inside = np.abs(r.real) < 1
     paths = [
         np.stack([x.real, x] if np.iscomplexobj(theta + r) else [x], axis=1)
         for x in (theta, r * inside)
     ]
-    result = continue_along(boundary, convex, *paths)
+    result = continue_along(wall, *paths)
     for lost in np.flatnonzero(~(inside & result.followed)):
         raise ComputationError(
             f"the map is singular at or on the way to theta = {theta[lost]:.6g}, r = {r[lost]:.6g}"

@@ -16,7 +16,7 @@ from billiard_tangles.bounce.lanes import WIDTH
 from billiard_tangles.compiled import thread_count
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import unit_vector, wrap
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.progress import cancelled_by, pieces, progress
 
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
@@ -35,8 +35,8 @@ _LARGEST_R = np.nextafter(1.0, 0.0)
 class Flight:
     """A batch of orbits on their way round a table."""
 
-    def __init__(self, boundary: Boundary, convex: bool, theta: Floats, r: Floats) -> None:
-        self.boundary, self.convex, self.count = boundary, convex, len(theta)
+    def __init__(self, wall: Wall, theta: Floats, r: Floats) -> None:
+        self.wall, self.count = wall, len(theta)
         z = unit_vector(theta)
         ray = self._unit_tangent(z) * (r + 1j * np.sqrt((1 - r) * (1 + r)))
         blocks = -(-self.count // WIDTH)
@@ -68,15 +68,15 @@ class Flight:
         self, bounces: int, weights: Complexes | None = None, history: Floats | None = None
     ) -> None:
         """Call the kernel in spurts. It carries its sums over, so the cuts change no result."""
-        amplitudes = self.boundary.amplitudes
+        amplitudes = self.wall.amplitudes
         scratch = _aligned((2, len(amplitudes), 2, WIDTH))
-        longest = per_spurt(WIDTH * bounce_seconds(len(amplitudes), self.convex))
+        longest = per_spurt(WIDTH * bounce_seconds(len(amplitudes), self.wall.single_hit))
         # A spurt is some whole blocks or a part of one, so its history is contiguous.
         for blocks in pieces(len(self.blocks), longest // bounces):
             for spurt in pieces(bounces, longest):
                 fly(
                     amplitudes,
-                    self.convex,
+                    self.wall.single_hit,
                     self.blocks[blocks].reshape(-1, 2, WIDTH),
                     spurt.stop - spurt.start,
                     np.empty(0, complex) if weights is None else weights[spurt],
@@ -101,7 +101,7 @@ class Flight:
         return wrap(np.angle(z) / (2 * np.pi)), r
 
     def _unit_tangent(self, z: Complexes) -> Complexes:
-        tangent = self.boundary.derivative_at(z, 1).view(complex)[..., 0]
+        tangent = self.wall.derivative_at(z, 1).view(complex)[..., 0]
         return tangent / np.abs(tangent)
 
 
@@ -140,9 +140,7 @@ def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, descrip
         pool.shutdown(cancel_futures=True)
 
 
-def step(
-    boundary: Boundary, convex: bool, theta: Floats, r: Floats, bounces: int
-) -> tuple[Floats, Floats]:
+def step(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
     """The states after that many bounces. The inverse map is the map between two flips of r."""
     if bounces == 0:
         return wrap(theta), r.copy()
@@ -150,7 +148,7 @@ def step(
     next_theta, next_r = np.empty_like(theta), np.empty_like(r)
 
     def work(batch: slice) -> None:
-        flight = Flight(boundary, convex, theta[batch], direction * r[batch])
+        flight = Flight(wall, theta[batch], direction * r[batch])
         flight.advance(abs(bounces))
         next_theta[batch], next_r[batch] = flight.state()
 
@@ -158,16 +156,14 @@ def step(
     return next_theta, direction * next_r
 
 
-def trajectory(
-    boundary: Boundary, convex: bool, theta: Floats, r: Floats, bounces: int
-) -> tuple[Floats, Floats]:
+def trajectory(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
     """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
     direction = -1 if bounces < 0 else 1
     thetas, rs = np.empty((2, len(theta), abs(bounces) + 1))
 
     def work(batch: slice) -> None:
         thetas[batch, 0], rs[batch, 0] = theta[batch], r[batch]
-        flight = Flight(boundary, convex, theta[batch], direction * r[batch])
+        flight = Flight(wall, theta[batch], direction * r[batch])
         for leg in legs(abs(bounces), 4096):
             wrapped, next_r, steps = flight.record(len(leg))
             # The summed steps only choose the turn: their rounding errors would add up.

@@ -36,6 +36,7 @@ class Document:
     source: str
     values: dict[str, Any]
     lines: dict[Keys, int] = field(default_factory=dict)
+    folder: Path = Path()  # that its paths are relative to
 
 
 def read_document(path: Path) -> Document:
@@ -55,7 +56,8 @@ def read_document(path: Path) -> Document:
         raise ConfigError(f"{path}, line {line}: a control character is not valid YAML") from None
     if not isinstance(values, dict) or not values:
         raise ConfigError(f"{path}, line 1: a config needs keys at its top, such as 'tables:'")
-    return Document(str(path), values, builder.lines)
+    is_a_pipe = not path.is_file() or path.is_relative_to("/dev/fd") or path == Path("/dev/stdin")
+    return Document(str(path), values, builder.lines, Path() if is_a_pipe else path.parent)
 
 
 def _syntax_message(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:

@@ -5,7 +5,8 @@ import math
 import re
 import unicodedata
 from decimal import Decimal
-from typing import Annotated, Any
+from fractions import Fraction
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
@@ -13,6 +14,7 @@ MAX_NAME_LENGTH = 64
 MAX_NUMBER_LENGTH = 200
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?", re.ASCII)
+_GROUPED = re.compile(r"\+?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 
 
 class Misplaced(ValueError):
@@ -27,6 +29,8 @@ class Section(BaseModel):
     """A group of keys. Unknown ones are refused, and one with no value takes its default."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # By a pattern of unknown keys, what to say where the nearest spelling would mislead.
+    advice: ClassVar[dict[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -38,7 +42,8 @@ class Section(BaseModel):
                 nearest = difflib.get_close_matches(str(key).lower(), cls.model_fields, 1, 0.5)
                 known = ", ".join(cls.model_fields)
                 hint = f"did you mean {nearest[0]!r}?" if nearest else f"the keys here are {known}"
-                raise Misplaced(f"unknown key; {hint}", key)
+                advice = (say for keys, say in cls.advice.items() if re.fullmatch(keys, str(key)))
+                raise Misplaced(f"unknown key; {next(advice, hint)}", key)
         return {key: value for key, value in values.items() if value is not None}
 
 
@@ -58,6 +63,16 @@ def _decimal(value: Any) -> Decimal:
     return Decimal(text)
 
 
+def _coefficient(value: Any) -> Decimal | str:
+    """A decimal, or a quotient of two such as 1/30."""
+    if str(value).count("/") != 1:
+        return _decimal(value)
+    numerator, denominator = map(_decimal, str(value).split("/"))
+    if not denominator:
+        raise ValueError(f"{value} divides by zero")
+    return str(Fraction(numerator) / Fraction(denominator))
+
+
 def _name(text: str) -> str:
     text = unicodedata.normalize("NFC", text)
     if not re.fullmatch(r"[^\W_]([\w.+-]*[\w+-])?", text) or len(text.encode()) > MAX_NAME_LENGTH:
@@ -73,6 +88,11 @@ def whole(low: int, high: int) -> BeforeValidator:
 
     def check(value: Any) -> int:
         number = _decimal(value)
+        if _GROUPED.fullmatch(text := str(value).strip()):
+            raise ValueError(
+                f"{text} is ambiguous: write {text.replace('.', '')} if the point separates "
+                f"thousands, or else {float(number):g}"
+            )
         if not low <= number <= high:
             raise ValueError(f"must be from {low:,} to {high:,}, not {value}")
         if number != int(number):
@@ -109,6 +129,7 @@ DISTINCT_NAMES = BeforeValidator(_check_distinct)
 
 Name = Annotated[str, AfterValidator(_name)]
 ExactNumber = Annotated[Decimal, BeforeValidator(_decimal)]
+Coefficient = Annotated[Any, BeforeValidator(_coefficient)]
 Real = Annotated[float, between(-math.inf, math.inf)]
 Positive = Annotated[float, between(0, math.inf)]
 Seed = Annotated[int, whole(0, 2**31 - 1)]

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from billiard_tangles.config.document import ConfigError, Document, Keys, read_document
 from billiard_tangles.config.schema import Settings
+from billiard_tangles.config.walls import with_points_located
 
 LOCAL_CONFIG = Path("config.yaml")
 
@@ -35,8 +36,9 @@ def load_settings(
     for fallback in [LOCAL_CONFIG, default] if local and LOCAL_CONFIG.exists() else [default]:
         if not any({"tables", "sweeps"} & document.values.keys() for document in documents):
             documents.insert(0, read_document(fallback))
+    values = (with_points_located(each.values, each.folder) for each in documents)
     try:
-        return Settings.model_validate(reduce(merged, (each.values for each in documents)))
+        return Settings.model_validate(reduce(merged, values))
     except ValidationError as errors:
         raise ConfigError(_message(errors.errors()[0], documents)) from None
 

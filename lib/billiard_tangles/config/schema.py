@@ -36,6 +36,15 @@ class Settings(Section):
     proofs: ProofSettings = Field(default_factory=ProofSettings)
     paper: PaperSettings | None = None
 
+    @property
+    def notes(self) -> list[str]:
+        """What a run should say of its walls before it starts."""
+        sections: dict[str, Any] = {"tables": self.tables, "sweeps": self.sweeps}
+        named = [
+            (f"{key}.{name}", each) for key in sections for name, each in sections[key].items()
+        ]
+        return [f"{place}: {note}" for place, each in named for note in each.notes]
+
     @field_validator("tables", "sweeps", mode="before")
     @classmethod
     def _check_count(cls, entries: Any, info: Any) -> Any:

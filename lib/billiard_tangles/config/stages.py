@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from billiard_tangles import limits
 from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
+from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
 
 MAX_PARTS = 1_000
 BOUNCES_PER_JOB = 100_000_000_000
@@ -57,8 +58,13 @@ class CatalogSettings(Section):
     """How far the search for periodic orbits goes."""
 
     max_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] = 30
-    census_period: Annotated[int, whole(0, limits.MAX_CENSUS_PERIOD)] = 12
+    census_period: Annotated[int, whole(0, limits.MAX_CENSUS_PERIOD)] = DEFAULT_CENSUS_PERIOD
     seed: Seed = 0
+
+    def search(self, fitted: bool) -> dict[str, int | None]:
+        """The arguments of `find_orbits`. Unless it is set, a fit's census may stop early."""
+        is_open = fitted and "census_period" not in self.model_fields_set
+        return self.model_dump() | ({"census_period": None} if is_open else {})
 
 
 class ManifoldSettings(Section):

@@ -2,18 +2,22 @@
 
 from decimal import Decimal
 from functools import cached_property
-from itertools import zip_longest
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
+from billiard_tangles.config.fields import ExactNumber, Section, whole
 from billiard_tangles.config.stages import SamplingSettings
-from billiard_tangles.config.tables import Coefficients
+from billiard_tangles.config.walls import Coefficients, Formulas, faults_at_their_keys
 from billiard_tangles.decimals import decimal_digits
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.family import Family, family_spec, member_wall
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.sweeps.stages import STAGES
 
 MAX_MEMBERS = 100_000
+# Where among its members a formula is tried before the run, as shares of the way along them.
+PROBES = (1, 0, 0.5, 0.25, 0.75)
 
 
 def _stage(name: str) -> str:
@@ -47,11 +51,11 @@ class SweepSampling(SamplingSettings):
         return {"columns": 200, "rows": 100} | values if isinstance(values, dict) else values
 
 
-class SweepSettings(Section):
-    """The family `table` + value × `perturbation`, and the stages to run on each member."""
+class SweepSettings(Formulas):
+    """A family, by a formula or as `table` + value × `perturbation`, and its stages."""
 
-    table: Coefficients
-    perturbation: Coefficients
+    table: Coefficients | None = None
+    perturbation: Coefficients | None = None
     values: Annotated[list[ExactNumber], Field(min_length=1, max_length=MAX_MEMBERS)] | None = None
     range: Range | None = None
     parameter: Annotated[str, Field(min_length=1, max_length=40)] = "ε"
@@ -65,27 +69,58 @@ class SweepSettings(Section):
         return [_plain(value) for value in sorted(set(values))]
 
     @cached_property
-    def family(self) -> dict[str, list[tuple[str, str]]]:
-        """For each of the four lists, each coefficient's value at 0 and its rate of change."""
-        family = {}
-        for name in Coefficients.model_fields:
-            lists = getattr(self.table, name), getattr(self.perturbation, name)
-            pairs = list(zip_longest(*lists, fillvalue=Decimal(0)))
-            while pairs and not any(pairs[-1]):
-                pairs.pop()
-            family[name] = [(_plain(base), _plain(rate)) for base, rate in pairs]
-        return family
+    def family(self) -> Family:
+        keys = self.model_fields_set & {
+            *Formulas.model_fields,
+            "table",
+            "perturbation",
+            "parameter",
+        }
+        return Family(**self.model_dump(include=keys))
+
+    @cached_property
+    def spec(self) -> dict[str, Any]:
+        return family_spec(self.family)
+
+    @cached_property
+    def harmonics(self) -> int:
+        """Of the longest series, or for a formula of the longest that was seen."""
+        if self.perturbation:
+            lists = [*self.spec["table"].items(), *self.spec["perturbation"].items()]
+            return max((len(row) for key, row in lists if key != "centre"), default=1)
+        return max(wall.degree for wall in self._probes)
 
     @property
-    def harmonics(self) -> int:
-        return max(map(len, self.family.values()))
+    def fitting_seconds(self) -> float:
+        """The time that one member takes to make, if that is worth counting."""
+        return 0.05 + self.harmonics / 500 if any(wall.fit_error for wall in self._probes) else 0
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for wall in self._probes for note in wall.notes))
+
+    @cached_property
+    def _probes(self) -> list[Wall]:
+        """A formula's walls at a few values. If it has none, the config is at fault."""
+        walls, faults = [], []
+        last = len(self.members) - 1
+        for index in [] if self.perturbation else dict.fromkeys(round(last * s) for s in PROBES):
+            try:
+                walls.append(member_wall(self.family, self.members[index]))
+            except Unsuitable as error:
+                faults.append(f"{error} (at {self.parameter} = {self.members[index]})")
+            if walls and len(walls) + len(faults) >= 3:
+                break
+        if faults and not walls:
+            raise Unsuitable(faults[0])
+        return walls
 
     @model_validator(mode="after")
     def _check_family(self) -> Self:
         if (self.values is None) == (self.range is None):
             raise ValueError("give either values or range")
-        if not any(any(rates) for _, rates in self.perturbation):
-            raise Misplaced("all coefficients are zero, so no member would differ", "perturbation")
+        with faults_at_their_keys():
+            _ = self.family, self._probes
         return self
 
 

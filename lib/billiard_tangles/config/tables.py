@@ -1,4 +1,4 @@
-"""The `tables` section: coefficients, and the saddles that a table names."""
+"""The `tables` section: each table's wall, and the saddles that it names."""
 
 import math
 import re
@@ -11,7 +11,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from billiard_tangles import limits
 from billiard_tangles.config.fields import (
     DISTINCT_NAMES,
-    ExactNumber,
     Misplaced,
     Name,
     Positive,
@@ -20,22 +19,14 @@ from billiard_tangles.config.fields import (
     between,
     whole,
 )
-from billiard_tangles.table import Table
+from billiard_tangles.config.walls import Coefficients, Formulas, Points, faults_at_their_keys
+from billiard_tangles.table import Table, table_of
+from billiard_tangles.walls.records import series_record
 
 MAX_SADDLES = 1_000
 
-Harmonics = Annotated[list[ExactNumber], Field(max_length=limits.MAX_HARMONICS)]
 _AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 _BY_LABEL = AfterValidator(lambda saddles: dict(sorted(saddles.items())))
-
-
-class Coefficients(Section):
-    """Entry k of a list multiplies the cosine or sine of 2πkθ, from k = 1."""
-
-    x_cos: Harmonics = Field(default_factory=list)
-    x_sin: Harmonics = Field(default_factory=list)
-    y_cos: Harmonics = Field(default_factory=list)
-    y_sin: Harmonics = Field(default_factory=list)
 
 
 class SaddleSettings(Section):
@@ -92,26 +83,41 @@ class SaddleSettings(Section):
             raise Misplaced(cause, *place, "order")
 
 
-class TableSettings(Coefficients):
-    """A table, and the saddles whose manifolds are stored under a label."""
+class TableSettings(Coefficients, Formulas):
+    """A table in any one form, and the saddles whose manifolds are stored under a label."""
 
-    allow_nonconvex: bool = False
+    points: Points | None = None
+    noise: Real | None = None
     saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES, _BY_LABEL] = Field(
         default_factory=dict, max_length=MAX_SADDLES
     )
 
     @cached_property
     def table(self) -> Table:
-        return Table(**self.model_dump(exclude={"saddles"}))
+        with faults_at_their_keys():
+            return table_of(self._arguments())
 
     @property
     def spec(self) -> dict[str, Any]:
-        """The arguments of `Table`, in one form however the numbers were spelled."""
-        return self.table._spec
+        """Plain data for `table_of`, which is the same however a list's numbers were spelled."""
+        wall = self.table.wall
+        given = self._arguments() if wall.form else series_record(wall)
+        return given | {"allow_nonconvex": self.allow_nonconvex}
 
     @property
     def harmonics(self) -> int:
-        return len(self.spec["x_cos"])
+        return self.table.wall.degree
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.table.fit_error > 0
+
+    @property
+    def notes(self) -> list[str]:
+        return self.table.wall.notes
+
+    def _arguments(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in sorted(self.model_fields_set - {"saddles"})}
 
     @model_validator(mode="after")
     def _check_table(self) -> Self:

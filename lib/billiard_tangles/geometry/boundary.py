@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.angles import unit_vector
+from billiard_tangles.geometry.monotone import inverse
 from billiard_tangles.progress import stop_if_cancelled
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(16)
@@ -30,8 +31,14 @@ class Boundary:
         return np.ascontiguousarray(self.harmonics[:, ::2] - 1j * self.harmonics[:, 1::2])
 
     @property
-    def is_ellipse(self) -> bool:
-        return not self.harmonics[1:].any()
+    def degree(self) -> int:
+        """The number of harmonics."""
+        return len(self.harmonics)
+
+    @cached_property
+    def size(self) -> float:
+        """The largest coefficient, which is about the radius."""
+        return float(np.abs(self.harmonics).max())
 
     def derivative(self, theta: ArrayLike, order: int) -> Floats:
         """The derivative of B in θ of that order, with shape (..., 2). Order 0 is the position."""
@@ -53,19 +60,15 @@ class Boundary:
 
     def speed(self, theta: ArrayLike) -> Floats:
         """|B′(θ)|, the derivative of arclength."""
-        return np.linalg.norm(self.derivative(theta, 1), axis=-1)
-
-    def bending(self, theta: ArrayLike) -> Floats:
-        """B′ × B″, a trigonometric polynomial with the sign of the curvature."""
-        return cross(self.derivative(theta, 1), self.derivative(theta, 2))
+        return norm(self.derivative(theta, 1))
 
     def curvature(self, theta: ArrayLike) -> Floats:
         """B′ × B″ / |B′|³, positive where the curve turns left."""
-        return self.bending(theta) / self.speed(theta) ** 3
+        return curvature_of(self.derivative(theta, 1), self.derivative(theta, 2))
 
     @cached_property
     def least_curvature(self) -> float:
-        return self.minimum(self.curvature)[1]
+        return self.minimum(curvature_of)[1]
 
     def arclength(self, theta: ArrayLike) -> Floats:
         """The integral of |B′| from 0 to θ, which grows by one perimeter with each turn."""
@@ -74,22 +77,28 @@ class Boundary:
         panel = np.searchsorted(edges, fraction, side="right") - 1
         return turns * lengths[-1] + lengths[panel] + self._length(edges[panel], fraction)
 
-    def minimum(self, function: Callable[[Floats], Floats]) -> tuple[float, float]:
-        """Where a smooth function on the curve is least, and its value there."""
-        count = 128 * len(self.harmonics) + 128
-        values = function(np.arange(count) / count)
+    def theta_at(self, length: Floats) -> Floats:
+        """The inverse of `arclength`."""
+        edges, lengths = self._panels
+        turns, rest = np.divmod(length, lengths[-1])
+        return turns + inverse(self.arclength, self.speed, edges, lengths, rest)
+
+    def minimum(self, function: Callable[[Floats, Floats], Floats]) -> tuple[float, float]:
+        """The θ at which a smooth function of B′ and B″ is least, and its value there."""
+        count = 128 * self.degree + 128
+        values = function(self.derivative_on_grid(count, 1), self.derivative_on_grid(count, 2))
         dips = np.flatnonzero((values <= np.roll(values, 1)) & (values <= np.roll(values, -1)))
         theta = dips[np.argsort(values[dips])[:32]] / count
         for width in 16.0 ** -np.arange(9) / count:
             trials = theta[:, None] + width * np.linspace(-1, 1, 33)
-            values = function(trials)
+            values = function(self.derivative(trials, 1), self.derivative(trials, 2))
             theta = trials[np.arange(len(theta)), values.argmin(axis=1)]
         return float(trials.flat[values.argmin()] % 1), float(values.min())
 
     def _terms(self, order: int) -> Complexes:
         """The amplitudes of the derivative of that order."""
         if order not in self._known_terms:
-            frequencies = 2j * np.pi * np.arange(1, len(self.harmonics) + 1)
+            frequencies = 2j * np.pi * np.arange(1, self.degree + 1)
             self._known_terms[order] = self.amplitudes * frequencies[:, None] ** order
         return self._known_terms[order]
 
@@ -102,7 +111,8 @@ class Boundary:
     @cached_property
     def _panels(self) -> tuple[Floats, Floats]:
         """Edges of intervals short enough for the quadrature, and the arclength to each."""
-        edges = np.linspace(0, 1, 8 * len(self.harmonics) + 1)
+        # The last harmonics of a long series are tiny, and need no eight intervals a wave.
+        edges = np.linspace(0, 1, min(8 * self.degree, 256 + self.degree // 2) + 1)
         while True:
             starts, ends = edges[:-1], edges[1:]
             middles = (starts + ends) / 2
@@ -114,12 +124,21 @@ class Boundary:
 
 
 def _horner(coefficients: Complexes, z: Complexes) -> Complexes:
-    """NumPy's polyval, but one that can be cancelled: a batch of 256 harmonics takes seconds."""
+    """NumPy's polyval, but one that can be cancelled: a batch of many harmonics takes seconds."""
     value = coefficients[-1] + z * 0
     for coefficient in coefficients[-2::-1]:
         stop_if_cancelled()
         value = coefficient + value * z
     return value
+
+
+def curvature_of(tangent: Floats, bend: Floats) -> Floats:
+    return cross(tangent, bend) / norm(tangent) ** 3
+
+
+def norm(a: Floats) -> Floats:
+    """The length of each planar vector, over the last axis."""
+    return np.linalg.norm(a, axis=-1)
 
 
 def cross(a: Floats, b: Floats) -> Floats:

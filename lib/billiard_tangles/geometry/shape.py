@@ -1,10 +1,15 @@
 """Whether a curve bounds a billiard table, and if not, why."""
 
+from typing import Literal
+
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Floats
+from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.geometry.boundary import Boundary, cross
+from billiard_tangles.geometry.boundary import Boundary, cross, curvature_of, norm
+
+# The curvature is positive everywhere, or zero at its least, or somewhere negative.
+Convexity = Literal["strict", "flat", "dented"]
 
 # Shares of the curve's own size, below which a speed or a bending counts as zero.
 LEAST_SPEED = 1e-7
@@ -19,53 +24,67 @@ RUN_SIDES = 16
 RUNS_AT_ONCE = 32
 
 
-def check_shape(boundary: Boundary, *, allow_nonconvex: bool) -> bool:
-    """Raise Unsuitable unless the curve is smooth, simple, counter-clockwise and, if asked, convex.
+def convexity(boundary: Boundary, error: float) -> Convexity:
+    """Raise Unsuitable unless the curve is smooth, simple and counter-clockwise.
 
-    Returns whether it is strictly convex. A curve that always turns left and turns once is simple.
-    Samples settle each question for most curves, and only a close call needs a search.
+    It is flat if rounding, or an `error` in B and its two derivatives in 2πθ, could explain the
+    sign of its least curvature. A curve that always turns left and turns once is simple. Samples
+    settle each question for most curves, and only a close call needs a search.
     """
-    size = np.abs(boundary.harmonics).max()
-    if size < LEAST_SIZE:
+    if boundary.size < LEAST_SIZE:
         raise Unsuitable(f"the table is degenerate: no coefficient reaches {LEAST_SIZE:g}")
-    count = SAMPLES_PER_HARMONIC * 2 ** len(boundary.harmonics).bit_length()
+    count = SAMPLES_PER_HARMONIC * 2 ** boundary.degree.bit_length()
     tangents = boundary.derivative_on_grid(count, 1)
-    speed_bound = _speed_bound(boundary, tangents)
-    if speed_bound < 2 * LEAST_SPEED * size:
-        _check_speed(boundary, LEAST_SPEED * size)
-    turns = _polygon_winding(tangents) if speed_bound > 0 else _winding_from_roots(boundary)
+    turns = _turns(boundary, tangents)
     if abs(turns) != 1:
+        # A curve that runs twice along one path meets itself everywhere.
+        place = "" if _is_retraced(boundary) else _crossing(boundary)
         raise Unsuitable(
             f"the table is self-crossing or retraced: its tangent turns {abs(turns)} times"
+            + (place and f", and {place}")
         )
-    convex = _bends_throughout(
-        boundary, tangents, turns, LEAST_BENDING * (2 * np.pi) ** 3 * size**2
-    )
-    if not convex:
-        _check_simple(boundary)
+    verdict = _bending(boundary, tangents, turns, error)
+    if verdict != "strict" and (place := _crossing(boundary)):
+        raise Unsuitable(f"the table is self-crossing: {place}")
     if turns < 0:
         raise Unsuitable("the table is clockwise: negate x_sin and y_sin to reverse its direction")
-    if not convex and not allow_nonconvex:
-        theta, curvature = boundary.minimum(boundary.curvature)
-        raise Unsuitable(
-            f"the table is not strictly convex: its curvature is {curvature:.4g} at "
-            f"theta = {_rounded(theta)}; set allow_nonconvex to use a non-convex table"
-        )
-    return convex
+    return verdict
 
 
-def _speed_bound(boundary: Boundary, tangents: Floats) -> float:
-    """A lower bound on |B′|. If it is positive, B′ winds about 0 as its samples' polygon does."""
-    start = tangents[:, 0] + 1j * tangents[:, 1]
-    side = np.roll(start, -1) - start
+def dent_of(boundary: Boundary) -> str:
+    theta, curvature = boundary.minimum(curvature_of)
+    return f"its curvature is {curvature:.4g} at theta = {_rounded(theta)}"
+
+
+def _turns(boundary: Boundary, tangents: Floats) -> int:
+    """The winding of B′ about 0, from a polygon whose sides are halved until none can hide it."""
+    width, least = 1 / len(tangents), LEAST_SPEED * boundary.size
+    theta, start = np.arange(len(tangents)) * width, _as_complex(tangents)
+    end, sag = np.roll(start, -1), boundary.derivative_bound(3) / 8
+    if _distance_from_zero(start, end).min() - sag * width**2 < 2 * least:
+        _check_speed(boundary, least)
+    angle = 0.0
+    while len(theta):
+        clear = _distance_from_zero(start, end) > sag * width**2
+        angle += np.angle(end[clear] * start[clear].conj()).sum()
+        theta, start, end, width = theta[~clear], start[~clear], end[~clear], width / 2
+        middle = _as_complex(boundary.derivative(theta + width, 1))
+        theta, start, end = np.r_[theta, theta + width], np.r_[start, middle], np.r_[middle, end]
+    return round(angle / (2 * np.pi))
+
+
+def _as_complex(vectors: Floats) -> Complexes:
+    return vectors[:, 0] + 1j * vectors[:, 1]
+
+
+def _distance_from_zero(start: Complexes, end: Complexes) -> Floats:
+    side = end - start
     share = -(start * side.conj()).real / np.maximum(np.abs(side) ** 2, np.finfo(float).tiny)
-    nearest = np.abs(start + np.clip(share, 0, 1) * side).min()
-    sag = boundary.derivative_bound(3) / len(tangents) ** 2 / 8
-    return float(nearest - sag)
+    return np.abs(start + np.clip(share, 0, 1) * side)
 
 
 def _check_speed(boundary: Boundary, least: float) -> None:
-    theta, speed = boundary.minimum(boundary.speed)
+    theta, speed = boundary.minimum(lambda tangent, _: norm(tangent))
     if speed < least:
         raise Unsuitable(
             f"the table is degenerate: its tangent vanishes at theta = {_rounded(theta)}, "
@@ -73,40 +92,35 @@ def _check_speed(boundary: Boundary, least: float) -> None:
         )
 
 
-def _polygon_winding(tangents: Floats) -> int:
-    start = tangents[:, 0] + 1j * tangents[:, 1]
-    return round(np.angle(np.roll(start, -1) * start.conj()).sum() / (2 * np.pi))
+def _bending(boundary: Boundary, tangents: Floats, sign: int, error: float) -> Convexity:
+    """Compare sign · B′ × B″ with what rounding and the error can do to it."""
 
+    def doubt(speed: Floats | float, acceleration: Floats | float) -> Floats | float:
+        rounding = LEAST_BENDING * (2 * np.pi) ** 3 * boundary.size**2
+        return rounding + 2 * np.pi * error * (2 * np.pi * speed + acceleration)
 
-def _winding_from_roots(boundary: Boundary) -> int:
-    """The winding of x′ + iy′ about 0: its zeros inside the unit disc in z, less its pole at 0.
+    def least(side: int) -> float:
+        return boundary.minimum(lambda a, b: sign * cross(a, b) + side * doubt(norm(a), norm(b)))[1]
 
-    It takes seconds at 256 harmonics, but holds however close the curve comes to a cusp.
-    """
-    x, y = boundary.amplitudes.T
-    k = np.arange(1, len(x) + 1)
-    laurent = np.concatenate([(k * (x + 1j * y))[::-1], [0], -k * (x.conj() + 1j * y.conj())])
-    # A negligible leading term would cost the other roots their accuracy.
-    laurent[np.abs(laurent) < 1e-14 * np.abs(laurent).max()] = 0
-    return int((np.abs(np.roots(laurent)) < 1).sum()) - len(x)
-
-
-def _bends_throughout(boundary: Boundary, tangents: Floats, sign: int, least: float) -> bool:
-    """Whether sign · B′ × B″ exceeds `least` everywhere."""
     count = len(tangents)
     bending = sign * cross(tangents, boundary.derivative_on_grid(count, 2))
-    if bending.min() < 0:
-        return False
+    most_doubt = doubt(boundary.derivative_bound(1), boundary.derivative_bound(2))
+    if bending.min() < -most_doubt:
+        return "dented"
     # Bernstein's inequality bounds the sag between samples, since the degree is at most 2n.
-    sag = (4 * np.pi * len(boundary.harmonics) / count) ** 2 / 8
-    if bending.min() - sag / (1 - sag) * bending.max() > 2 * least:
-        return True
-    return bool(boundary.minimum(lambda theta: sign * boundary.bending(theta))[1] > least)
+    sag = (4 * np.pi * boundary.degree / count) ** 2 / 8
+    if bending.min() - sag / (1 - sag) * bending.max() > 2 * most_doubt or least(-1) > 0:
+        return "strict"
+    return "flat" if least(+1) >= 0 else "dented"
 
 
-def _check_simple(boundary: Boundary) -> None:
-    """Look for a crossing among the sides of a fine inscribed polygon."""
-    count = RUN_SIDES * (64 + len(boundary.harmonics))
+def _is_retraced(boundary: Boundary) -> bool:
+    return bool(np.gcd.reduce(np.flatnonzero(boundary.harmonics.any(axis=1)) + 1) > 1)
+
+
+def _crossing(boundary: Boundary) -> str:
+    """Where the sides of a fine inscribed polygon first cross, in words, or "" if none do."""
+    count = RUN_SIDES * (64 + boundary.degree)
     # The offset keeps a symmetric curve's crossings off the vertices.
     theta = (np.arange(count + 1) + 0.382) / count
     vertices = boundary.derivative(theta, 0)
@@ -122,10 +136,8 @@ def _check_simple(boundary: Boundary) -> None:
         apart = (other - first > 1) & (other - first < count - 1)
         if apart.any():
             first, other = divmod((first * count + other)[apart].min(), count)
-            raise Unsuitable(
-                f"the table is self-crossing: it meets itself near theta = {theta[first]:.3f} "
-                f"and {theta[other]:.3f}"
-            )
+            return f"it meets itself near theta = {theta[first]:.3f} and {theta[other]:.3f}"
+    return ""
 
 
 def _separates(runs: Floats, others: Floats) -> Booleans:

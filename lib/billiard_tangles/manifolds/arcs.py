@@ -84,7 +84,7 @@ class Arcs:
         for count in np.unique(bounces[bounces > 0]):
             chosen = bounces == count
             theta[chosen], r[chosen] = flight.step(
-                table._boundary, table.convex, theta[chosen], r[chosen], self.direction * int(count)
+                table.wall, theta[chosen], r[chosen], self.direction * int(count)
             )
         return wrap(theta), r
 

@@ -50,7 +50,7 @@ def sample(
     states = on_circle(rescaled(series, radius))
     if not (np.abs(states[:, 1, 0]) < 1).all():
         return None
-    image = continue_along(table._boundary, table.convex, states[:, 0], states[:, 1])
+    image = continue_along(table.wall, states[:, 0], states[:, 1])
     if not image.followed.all():
         return None
     error = np.stack([image.theta, image.r], axis=1)
@@ -70,7 +70,9 @@ def defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
     if samples is None:
         return np.inf
     largest = float(np.abs(samples.error).max())
-    return largest if table.convex else max(largest, _real_defect(table, series, eigenvalues))
+    if table.wall.single_hit:
+        return largest
+    return max(largest, _real_defect(table, series, eigenvalues))
 
 
 def _real_defect(table: Table, series: Floats, eigenvalues: Floats) -> float:

@@ -17,6 +17,7 @@ from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
 from billiard_tangles.manifolds.chart import LocalManifold
 from billiard_tangles.manifolds.defaults import MAX_GAP, MAX_POINTS, MAX_TURN
 from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.table import table_attributes
 from billiard_tangles.underflow import ignoring_underflow
 
 FIRST_SAMPLES = 9
@@ -101,7 +102,7 @@ def grow_manifold(
             "max_gap": max_gap,
             "max_turn": max_turn,
             "max_points": max_points,
-            **local.orbit.table._attributes,
+            **table_attributes(local.orbit.table),
         },
     )
 

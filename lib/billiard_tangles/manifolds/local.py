@@ -102,7 +102,7 @@ def _check_saddle(orbit: Orbit) -> None:
 
 def _forewarn(orbit: Orbit, order: int) -> None:
     nodes = orbit.period * node_count(order) // 2
-    harmonics = len(orbit.table._boundary.harmonics)
+    harmonics = orbit.table.wall.degree
     seconds = nodes * (PASSES * continuation_seconds(harmonics) + order * PRODUCT_SECONDS)
     forewarn("The chart", seconds=seconds, megabytes=nodes * NODE_MEGABYTES)
 

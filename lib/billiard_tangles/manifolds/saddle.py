@@ -54,9 +54,7 @@ def manifolds_of_period(catalog: Catalog, period: int, **growth: Any) -> SaddleM
     orbits = catalog.orbits(period=period)
     saddles = sorted((orbit for orbit in orbits if orbit.stability == "hyperbolic"), key=_rank)
     if not saddles:
-        kinds = {
-            orbit.stability if orbit.isolated else "in a continuous family" for orbit in orbits
-        }
+        kinds = set(map(_kind, orbits))
         found = f"its orbits are {' or '.join(sorted(kinds))}" if orbits else "no orbit was found"
         raise ComputationError(f"the catalog has no saddle of period {period}: {found}")
     reasons = []
@@ -66,6 +64,12 @@ def manifolds_of_period(catalog: Catalog, period: int, **growth: Any) -> SaddleM
         except ComputationError as error:
             reasons.append(str(error))
     raise ComputationError(f"no saddle of period {period} is usable. For the best, {reasons[0]}")
+
+
+def _kind(orbit: Orbit) -> str:
+    if orbit.stability == "undecided":
+        return "undecided by the wall's fit"
+    return orbit.stability if orbit.isolated else "in a continuous family"
 
 
 def _rank(saddle: Orbit) -> tuple[float, int]:

@@ -50,5 +50,5 @@ def chords_between(start: Any, end: Any) -> Chords:
 
 
 def _jet(table: Table, theta: ArrayLike) -> list[Any]:
-    derivatives = [table._boundary.derivative(theta, order) for order in range(3)]
+    derivatives = [table.wall.derivative(theta, order) for order in range(3)]
     return [derivative[..., axis] for derivative in derivatives for axis in range(2)]

@@ -11,6 +11,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
 from billiard_tangles.orbits.poncelet import rotating_family
 from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table, check_table
 
 
@@ -19,7 +20,8 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
 
     Both are cyclically ordered, with Morse indices 0 and 1. `winding` and `period` must be
     coprime. Where the rotation is a continuous family, as on an ellipse, both are the same member
-    of it, with `isolated` false.
+    of it, with `isolated` false. So they are where a fitted wall cannot be told from one with a
+    family, and a RuntimeWarning then says that they are undecided.
     """
     check_table(table)
     period = whole_number("period", period, 2, MAX_PERIOD)
@@ -30,19 +32,28 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
             f"winding and period must be coprime: {winding}/{period} is "
             f"{winding // common}/{period // common} repeated"
         )
-    if not table.convex:
+    if table.wall.dented:
         raise Unsuitable("Birkhoff's orbits need a convex table, and this one is not convex")
-    if 2 * winding > period:
-        longest, minimax = birkhoff_orbits(table, period - winding, period)
-        return longest.reversed(), minimax.reversed()
     forewarn_of_orbit(table, period)
-    orbits = ring_of_rotation(table, winding, period)
-    return orbits[0], orbits[-1]
+    orbits = ring_of_rotation(table, min(winding, period - winding), period)
+    longest = judged(orbits[0])
+    minimax = judged(orbits[-1]) if longest.isolated else longest
+    warn_of_undecided([longest, minimax])
+    if 2 * winding > period:
+        return longest.reversed(), minimax.reversed()
+    return longest, minimax
+
+
+def longest_diameter(table: Table) -> Orbit:
+    """The longest orbit of period 2. On a dented table, the longest chord if that is inside."""
+    if not table.wall.dented:
+        return judged(ring_of_rotation(table, 1, 2)[0])
+    return judged(polish(table, longest_polygon(table, 1, 2)).orbit)
 
 
 def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
     """Ordered orbits of a rotation up to 1/2, from the longest down to the lowest pass."""
-    if table._boundary.is_ellipse and period > 2:
+    if table.wall.is_ellipse and period > 2:
         return [rotating_family(table, winding, period)]
     theta = longest_polygon(table, winding, period)
     gaps = polygons.gaps(theta)

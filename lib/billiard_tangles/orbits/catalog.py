@@ -25,6 +25,7 @@ COLUMNS = {
     "origin": "str",
     "isolated": "bool",
 }
+FIT_COLUMNS = {"residue_error": "float64"}
 SEARCH_COLUMNS = {"period": "int64", "winding": "int64", "method": "str", "index_sum": "int64"}
 
 
@@ -46,8 +47,9 @@ class Catalog(Mapping[str, Orbit]):
         rows.sort(key=lambda row: (row[1].period, row[1].winding, -row[1].length, row[0]))
         self.table = table
         self.searches = searches.astype(SEARCH_COLUMNS)
-        self.frame = pd.DataFrame([_row(*row) for row in rows], columns=list(COLUMNS))
-        self.frame = self.frame.astype(COLUMNS)
+        columns = COLUMNS | (FIT_COLUMNS if table.fit_error else {})
+        self.frame = pd.DataFrame([_row(*row) for row in rows], columns=list(columns))
+        self.frame = self.frame.astype(columns)
         self._orbits = {name: orbit for name, orbit, _ in rows}
 
     def orbits(self, *, period: int | None = None) -> list[Orbit]:
@@ -57,8 +59,12 @@ class Catalog(Mapping[str, Orbit]):
     def _count(self, max_period: float = math.inf) -> str:
         """Such as "2 orbits and 43 families up to period 12". A family is never called an orbit."""
         rows = self.frame[self.frame["period"] <= max_period]
-        orbits, families = int(rows["isolated"].sum()), int((~rows["isolated"]).sum())
-        counts = [(orbits, "orbit", "orbits"), (families, "family", "families")]
+        isolated, decided = rows["isolated"], rows["stability"] != "undecided"
+        counts = [
+            ((isolated & decided).sum(), "orbit", "orbits"),
+            ((~isolated & decided).sum(), "family", "families"),
+            ((~decided).sum(), "undecided", "undecided"),
+        ]
         words = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
         searched = min(max_period, self.searches["period"].max())
         return f"{' and '.join(words) or 'no orbits'} up to period {searched}"
@@ -92,4 +98,6 @@ def orbit_id(orbit: Orbit) -> str:
 
 def _row(name: str, orbit: Orbit, origin: str) -> dict[str, object]:
     given = {"id": name, "origin": origin, "theta": orbit.theta[0], "r": orbit.r[0]}
-    return {key: given[key] if key in given else getattr(orbit, key) for key in COLUMNS}
+    return {
+        key: given[key] if key in given else getattr(orbit, key) for key in COLUMNS | FIT_COLUMNS
+    }

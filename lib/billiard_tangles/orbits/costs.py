@@ -4,6 +4,10 @@ Seconds are those of one core, and megabytes are above the interpreter's. docs/o
 measurements. Tables differ by a factor of a few, and these lean to the dearer ones.
 """
 
+DEFAULT_CENSUS_PERIOD = 12
+# On a fitted wall, a census that nobody asked for takes on no period that is dearer than this.
+CENSUS_SECONDS = 30
+
 
 def catalog_seconds(max_period: int, census_period: int, harmonics: int) -> float:
     """There are about q² rotations up to period q, each of q bounces, in a precision that grows
@@ -12,9 +16,13 @@ def catalog_seconds(max_period: int, census_period: int, harmonics: int) -> floa
     census_period = min(census_period, max_period)
     rotations = 2.2 * (max_period / 30) ** 3 * (1 + max_period / 300) * (1 + harmonics / 30)
     starts = 0.3 * (census_period / 12) ** 3 * (1 + harmonics / 25)
-    # A find costs as much as 11 steps in Arb, with the further starts that it prompts.
-    finds = _census_orbits(census_period) * step_seconds(census_period, harmonics, 256) * 11
+    finds = finds_seconds(_census_orbits(census_period), census_period, harmonics)
     return rotations + starts + finds
+
+
+def finds_seconds(orbits: float, period: int, harmonics: int) -> float:
+    """A find costs as much as 11 steps in Arb, with the further starts that it prompts."""
+    return orbits * step_seconds(period, harmonics, 256) * 11
 
 
 def catalog_megabytes(max_period: int, census_period: int, harmonics: int) -> float:

@@ -36,7 +36,7 @@ class Findings:
         self._flat_lengths: dict[tuple[int, int], list[float]] = defaultdict(list)
         self._fingerprints: set[complex] = set()
         self._indices: dict[tuple[int, int], int] = {}
-        self._symmetries = [] if table._boundary.is_ellipse else symmetries(table._boundary)
+        self._symmetries = [] if table.wall.is_ellipse else symmetries(table.wall)
 
     @property
     def orbits(self) -> list[Orbit]:
@@ -64,7 +64,7 @@ class Findings:
             if polygons.least_period(theta, SAME_POINT) < len(theta):
                 continue
             length, valley = polygons.measure(self.table, theta)
-            length *= polygons.table_size(self.table)
+            length *= self.table.wall.size
             # Drop what fails to polish or leaves the table. If that loses an orbit, the index sum
             # shows it.
             with suppress(ComputationError):

@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.geometry.angles import centred
+from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import FIRST_BITS, descend, residue_of, tiny_pivot
-from billiard_tangles.orbits.precise_action import Balls, midpoints, precise_chords
+from billiard_tangles.orbits.precise_action import precise_chords
 from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal
 from billiard_tangles.precision import precision
 

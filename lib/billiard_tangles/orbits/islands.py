@@ -48,7 +48,7 @@ def _circles(centre: Orbit, candidates: Floats) -> Booleans:
     """Which polygons surround the centre, and step round it in the order of a rigid rotation."""
     table, count = centre.table, candidates.shape[1] // centre.period
     theta = candidates[:, :: centre.period]
-    r = -chords(table, theta, candidates[:, 1 :: centre.period]).d1 / table._boundary.speed(theta)
+    r = -chords(table, theta, candidates[:, 1 :: centre.period]).d1 / table.wall.speed(theta)
     angles = np.angle(_normal_coordinate(centre, theta, r)) / (2 * np.pi)
     steps = np.diff(np.argsort(angles), axis=1) % count
     angles.sort()

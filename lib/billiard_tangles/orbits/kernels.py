@@ -69,9 +69,12 @@ def ascend(
         gained = False
         if uphill:
             _advance(theta, step, trial)
-            for _ in range(CORRECTIONS):
+            for correction in range(CORRECTIONS):
                 reached, _, step, _ = _shifted_step(harmonics, trial, pinned, shift + 1e-3)
-                gained = reached > length * (1 - 1e-15)
+                # Beside a sharp bend the steps back can undo nearly all of a step, for ever. So on
+                # a slope they must leave a small share of what Newton's step would gain.
+                owed = 1e-4 * error * error if correction and error > 1e-3 else 0.0
+                gained = reached > length * (1 - 1e-15) + owed
                 if gained:
                     break
                 _advance(trial, step, trial)

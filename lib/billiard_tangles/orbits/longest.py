@@ -82,8 +82,8 @@ def _resample(points: Floats, count: int, phase: float) -> Floats:
 @lru_cache(maxsize=16)
 def _lazutkin_points(table: Table) -> Floats:
     """Points at equal steps of ∫ κ^(2/3) ds, where the orbits close to the wall bounce."""
-    theta = np.linspace(0, 1, 64 * len(table._boundary.harmonics) + 513)
+    theta = np.linspace(0, 1, 64 * table.wall.degree + 513)
     middles = (theta[1:] + theta[:-1]) / 2
-    density = np.abs(table.curvature(middles)) ** (2 / 3) * table._boundary.speed(middles)
+    density = np.abs(table.curvature(middles)) ** (2 / 3) * table.wall.speed(middles)
     coordinate = np.append(0, np.cumsum(density / density.sum()))
     return np.interp(np.arange(len(middles)) / len(middles), coordinate, theta)

@@ -29,7 +29,7 @@ def passes(table: Table, summit: Floats, shift: Floats) -> Iterator[list[Floats]
     string = summit + np.linspace(0, 1, IMAGES)[:, None] ** paces * shift
     for doubling in range(ROUNDS):
         steps = 8 * 2**doubling
-        seconds = steps * step_seconds(string.size, len(table._boundary.harmonics), 53)
+        seconds = steps * step_seconds(string.size, table.wall.degree, 53)
         forewarn(
             f"The next round of the search for a pass of period {len(summit):,}", seconds=seconds
         )

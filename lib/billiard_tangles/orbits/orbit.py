@@ -9,7 +9,7 @@ import numpy as np
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.table import Table
 
-Stability = Literal["hyperbolic", "elliptic", "parabolic"]
+Stability = Literal["hyperbolic", "elliptic", "parabolic", "undecided"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,10 +21,13 @@ class Orbit:
         theta, r: The states of all its points, with θ in [0, 1). They are read-only.
         winding: The sum of the forward steps in θ, each in (0, 1).
         length: The sum of the chords' lengths.
-        stability: "hyperbolic", "elliptic" or "parabolic", decided in extended precision.
+        stability: "hyperbolic", "elliptic" or "parabolic", decided in extended precision. On a
+            fitted wall it is "undecided" if the fit's error could explain it.
         residue: Greene's (2 − trace)/4, with all its digits even where `trace` rounds to 2.
         lyapunov: ln |larger multiplier| / period, which stays finite where `trace` overflows.
-        isolated: False if the orbit is one member of a continuous family.
+        isolated: False if the orbit is one member of a continuous family, or on a fitted wall
+            if the fit cannot tell it from one.
+        residue_error: How far the wall's `fit_error` could move the residue.
     """
 
     table: Table
@@ -36,6 +39,7 @@ class Orbit:
     residue: float
     lyapunov: float
     isolated: bool = True
+    residue_error: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("theta", "r"):
@@ -58,7 +62,7 @@ class Orbit:
         orbit, complex with the positive imaginary part first."""
         half_trace = 1 - 2 * self.residue
         half_gap = 2 * math.sqrt(abs(self.residue)) * math.sqrt(abs(1 - self.residue))
-        if self.stability == "elliptic":
+        if self.stability == "elliptic" or 0 < self.residue < 1:
             return np.array([complex(half_trace, half_gap), complex(half_trace, -half_gap)])
         larger = half_trace + self._multiplier_sign * half_gap
         return np.array([larger, 1 / larger])
@@ -98,7 +102,10 @@ class Orbit:
         return hash((self.table, self.period, self.winding, self.length))
 
     def __repr__(self) -> str:
-        kind = f"{self.stability} orbit" if self.isolated else "orbit of a continuous family"
+        kind = f"{self.stability} orbit"
+        if not self.isolated:
+            is_known = self.stability != "undecided"
+            kind = "orbit of a continuous family" if is_known else "orbit of an undecided ring"
         return (
             f"<{kind}: period {self.period}, winding {self.winding}, residue {self.residue:.6g}, "
             f"from (theta, r) = ({self.theta[0]:.6g}, {self.r[0]:.6g})>"

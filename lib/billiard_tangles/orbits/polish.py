@@ -12,19 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import Chords
 from billiard_tangles.orbits.costs import orbit_seconds, step_megabytes, step_seconds
 from billiard_tangles.orbits.orbit import Orbit, Stability
-from billiard_tangles.orbits.precise_action import (
-    Balls,
-    midpoints,
-    precise_chords_between,
-    precise_jets,
-)
+from billiard_tangles.orbits.precise_action import precise_chords_between
 from billiard_tangles.orbits.tridiagonal import Valley, newton_step, valley_of
 from billiard_tangles.precision import precision
 from billiard_tangles.progress import forewarn
@@ -80,7 +76,7 @@ def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
         length = floor.chords.length.sum().mid()
     if polygons.least_period(orbit.theta, 1e-11) < orbit.period:
         return polish(table, orbit.theta)
-    if not table.convex:
+    if not table.wall.single_hit:
         _check_chords(orbit)
     signs = [*floor.valley.pivots, floor.valley.curvature]
     return Polished(orbit, length, sum(value.mid() > 0 for value in signs))
@@ -88,7 +84,7 @@ def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
 
 def forewarn_of_orbit(table: Table, period: int) -> None:
     """Say so if an orbit is long enough to take minutes, even if doubles can place it."""
-    seconds = orbit_seconds(period, len(table._boundary.harmonics))
+    seconds = orbit_seconds(period, table.wall.degree)
     forewarn(f"The search for an orbit of period {period:,}", seconds=seconds)
 
 
@@ -96,7 +92,7 @@ def forewarn_of_valley(table: Table, period: int, bits: int) -> None:
     """Likewise once its valley has turned out to need that many bits."""
     forewarn(
         f"At the most, following a flat valley of period {period:,} in {bits:,} bits",
-        seconds=STEPS_IN_A_VALLEY * step_seconds(period, len(table._boundary.harmonics), bits),
+        seconds=STEPS_IN_A_VALLEY * step_seconds(period, table.wall.degree, bits),
         # The last floor is held while the next is computed.
         megabytes=2 * step_megabytes(period, bits),
     )
@@ -105,7 +101,7 @@ def forewarn_of_valley(table: Table, period: int, bits: int) -> None:
 def floor_at(table: Table, theta: Balls, bits: int) -> Floor:
     """The valley as it looks from this polygon, which may lie off its floor."""
     with precision(bits):
-        jets = precise_jets(table, theta)
+        jets = precise_jets(table.wall, theta)
         chords = precise_chords_between(jets, np.roll(jets, -1, axis=1))
         gradient = midpoints(chords.d1 + np.roll(chords.d2, 1))
         diagonal = chords.d11 + np.roll(chords.d22, 1)
@@ -115,7 +111,7 @@ def floor_at(table: Table, theta: Balls, bits: int) -> Floor:
 
 def tiny_pivot(table: Table, bits: int) -> arb:
     """What replaces a pivot that vanishes. See `pivots_of`."""
-    return arb(2) ** (-bits // 2) * polygons.table_size(table)
+    return arb(2) ** (-bits // 2) * table.wall.size
 
 
 def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
@@ -229,7 +225,7 @@ def is_family(table: Table, floor: Floor) -> bool:
 
 def _is_poncelet(table: Table, theta: Balls | Floats) -> bool:
     """On an ellipse, every orbit but the two axes is one of a family."""
-    return table._boundary.is_ellipse and len(theta) > 2
+    return table.wall.is_ellipse and len(theta) > 2
 
 
 def _describe(table: Table, floor: Floor, residue: arb, isolated: bool) -> Orbit:

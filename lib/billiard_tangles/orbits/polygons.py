@@ -46,6 +46,14 @@ def climb(table: Table, guess: Floats, *, pinned: bool = False) -> tuple[Floats,
     return theta, reached
 
 
+def held(table: Table, guess: Floats, *, climbing: bool) -> tuple[Floats, bool]:
+    """The floor of the valley under the last vertex, and whether it was reached."""
+    if climbing:
+        return climb(table, guess, pinned=True)
+    (theta,), (converged,) = solve(table, guess[None], pinned=True)
+    return theta, converged
+
+
 def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
     """The length, and the valley with the last vertex as its pin, on the table at unit size."""
     return kernels.measure(_unit_harmonics(table), np.array(theta, dtype=float))
@@ -62,7 +70,7 @@ def is_refocused(table: Table, theta: Floats) -> bool:
     Jacobian of a period is ±1, that is so of every pin. The last pivot is −L₁₂ times the fan's
     width on its return, over its width one bounce before.
     """
-    pivot = measure(table, theta)[1].pivots[-1] * table_size(table)
+    pivot = measure(table, theta)[1].pivots[-1] * table.wall.size
     with np.errstate(invalid="ignore"):  # a failed search may leave two vertices together
         return bool(abs(pivot) < REFOCUSED * abs(chords(table, theta[-2], theta[-1]).d12))
 
@@ -134,15 +142,11 @@ def ordered(points: Floats, winding: int) -> Floats:
     return np.sort(wrap(points))[np.arange(len(points)) * winding % len(points)]
 
 
-def table_size(table: Table) -> float:
-    return float(np.abs(table._boundary.harmonics).max())
-
-
 def _steps_at_once(table: Table, period: int) -> int:
     """A tenth of a second's worth. A vertex costs 2 ns a harmonic, and the rest as much as 40."""
-    return 50_000_000 // (period * (len(table._boundary.harmonics) + 40))
+    return 50_000_000 // (period * (table.wall.degree + 40))
 
 
 @lru_cache(maxsize=16)
 def _unit_harmonics(table: Table) -> Floats:
-    return np.ascontiguousarray(table._boundary.harmonics / table_size(table))
+    return np.ascontiguousarray(table.wall.harmonics / table.wall.size)

@@ -15,6 +15,7 @@ from scipy.special import ellipkm1, elliprf
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.geometry.ellipses import Ellipse, theta_at_eccentric
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.orbit import Orbit
@@ -115,19 +116,27 @@ def _carlson(log_x: float, log_y: float) -> float:
     return math.log(4) - float(np.logaddexp(log_x / 2, log_y / 2))
 
 
+def _ellipse(table: Table) -> Ellipse:
+    if table.wall.as_ellipse is None:
+        raise RuntimeError("closed forms were asked of a wall that is no ellipse")
+    return table.wall.as_ellipse
+
+
 def _focal_ratio(table: Table) -> float:
     """c² / b²."""
-    a, b = np.linalg.svd(table._boundary.harmonics[0].reshape(2, 2), compute_uv=False)
+    a, b = np.linalg.svd(_ellipse(table).axes, compute_uv=False)
     return float((a - b) / b * (a + b) / b)
 
 
 def _member(table: Table, angle: Floats) -> Orbit:
     """The orbit through these eccentric angles, which count from an end of the minor axis."""
-    major = np.linalg.svd(table._boundary.harmonics[0].reshape(2, 2))[2][0]
+    major = np.linalg.svd(_ellipse(table).axes)[2][0]
     offset = math.atan2(major[1], major[0]) % math.pi
     theta = wrap((angle + offset - math.pi / 2) / (2 * math.pi))
+    if table.wall.degree > 1:
+        theta = theta_at_eccentric(table.wall, _ellipse(table), theta)
     sides = chords(table, theta, np.roll(theta, -1))
-    r = -sides.d1 / table._boundary.speed(theta)
+    r = -sides.d1 / table.wall.speed(theta)
     winding, length = polygons.winding_of(theta), math.fsum(sides.length)
     family = Orbit(table, theta, r, winding, length, "parabolic", 0.0, 0.0, isolated=False)
     return family._from_least_point()

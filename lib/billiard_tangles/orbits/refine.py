@@ -13,6 +13,7 @@ from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
+from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table, check_table
 
 # A tenth of the wall. The paper's rough guesses lie up to 0.074 from their orbits.
@@ -59,6 +60,8 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
             RuntimeWarning,
             stacklevel=2,
         )
+    found = judged(found)
+    warn_of_undecided([found])
     return found
 
 

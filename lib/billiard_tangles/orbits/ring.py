@@ -16,6 +16,7 @@ from flint import arb
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.polish import (
     FIRST_BITS,
@@ -26,7 +27,6 @@ from billiard_tangles.orbits.polish import (
     is_family,
     polish,
 )
-from billiard_tangles.orbits.precise_action import midpoints
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
 
@@ -96,10 +96,7 @@ class Ring:
         return []
 
     def _probe(self, guess: Floats) -> Probe:
-        if self.climbing:
-            theta, converged = polygons.climb(self.table, wrap(guess), pinned=True)
-        else:
-            (theta,), (converged,) = polygons.solve(self.table, wrap(guess)[None], pinned=True)
+        theta, converged = polygons.held(self.table, wrap(guess), climbing=self.climbing)
         if not converged:
             raise ComputationError("the valley of the length could not be followed")
         slope, curvature = self._derivatives(theta)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 
 import pandas as pd
 
@@ -10,55 +11,104 @@ from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, whole
 from billiard_tangles.orbits.birkhoff import ring_of_rotation
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.census import take_census
-from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
+from billiard_tangles.orbits.costs import (
+    CENSUS_SECONDS,
+    DEFAULT_CENSUS_PERIOD,
+    catalog_megabytes,
+    catalog_seconds,
+    finds_seconds,
+)
 from billiard_tangles.orbits.findings import Findings
 from billiard_tangles.orbits.islands import find_island_chains
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.poncelet import librating_families
+from billiard_tangles.orbits.within_fit import is_in_doubt, judged_entries, warn_of_undecided
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
 
 FAILED = "failed"
 UNFINISHED = "unfinished census"
+UNDECIDED = "undecided"
 
 
 def find_orbits(
-    table: Table, *, max_period: int = 30, census_period: int = 12, seed: int = 0
+    table: Table, *, max_period: int = 30, census_period: int | None = None, seed: int = 0
 ) -> Catalog:
     """Catalog the periodic orbits up to `max_period`, with no guesses.
 
     It holds Birkhoff's orbits of every rotation, the island chains found around elliptic orbits,
     and a census of all orbits up to `census_period`, whose random starts come from `seed`.
     `Catalog.searches` says how far each part can be trusted to be complete.
+
+    The census goes to period 12 unless told otherwise. On a fitted wall, where each orbit is dear,
+    it then stops sooner if the orbits multiply too fast, and logs where.
     """
     check_table(table)
     max_period = whole_number("max_period", max_period, 2, MAX_CATALOG_PERIOD)
+    may_stop = census_period is None and table.fit_error > 0
+    census_period = DEFAULT_CENSUS_PERIOD if census_period is None else census_period
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
     seed = whole_number("seed", seed, 0, 2**63 - 1)
-    if not table._boundary.is_ellipse:
-        size = max_period, census_period, len(table._boundary.harmonics)
+    if not table.wall.is_ellipse:
+        size = max_period, census_period, table.wall.degree
         seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)
         forewarn("On a very chaotic table, such a catalog", seconds=seconds, megabytes=megabytes)
     findings = Findings(table)
     methods: dict[tuple[int, int], str] = {}
     for period in progress(range(2, max_period + 1), "periodic orbits"):
+        if period <= census_period and not _census_goes_on(findings, period, may_stop):
+            census_period = period - 1
         used = _search_period(findings, period, seed if period <= census_period else None)
         methods |= {(period, w): used[min(w, period - w)] for w in range(1, period)}
+    entries = findings.entries
+    if table.fit_error:
+        entries = judged_entries(entries)
+        methods |= _undecided(table, [orbit for orbit, _ in entries], methods)
     rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
     searches = pd.DataFrame(rows, columns=list(SEARCH_COLUMNS))
     doubtful = sorted({key[0] for key, method in methods.items() if method in (FAILED, UNFINISHED)})
-    if doubtful and table.convex:
+    if doubtful and table.wall.single_hit:
         logging.getLogger(__name__).warning(
             "Orbits of period %s may be missing: see the catalog's searches.",
             ", ".join(map(str, doubtful)),
         )
-    return Catalog(table, findings.entries, searches)
+    warn_of_undecided(orbit for orbit, _ in entries)
+    return Catalog(table, entries, searches)
+
+
+def _census_goes_on(findings: Findings, period: int, may_stop: bool) -> bool:
+    """Forecast a census from the growth of the last two, and stop or warn if it is dear."""
+    counts = Counter(orbit.period for orbit in findings.orbits)
+    expected = counts[period - 1] * math.sqrt(counts[period - 1] / max(counts[period - 3], 10))
+    seconds = finds_seconds(expected, period, findings.table.wall.degree)
+    if may_stop and seconds > CENSUS_SECONDS:
+        logging.getLogger(__name__).warning(
+            "The census stops at period %d, since the next would find about %s orbits. To go on, "
+            "set census_period.",
+            *(period - 1, f"{expected:,.0f}"),
+        )
+        return False
+    forewarn(f"The census of period {period}", seconds=seconds)
+    return True
+
+
+def _undecided(
+    table: Table, orbits: list[Orbit], methods: dict[tuple[int, int], str]
+) -> dict[tuple[int, int], str]:
+    """The searches whose count another wall within the fit could change."""
+    if table.wall.is_ellipse:
+        message = f"the wall is an ellipse to within its fit_error of {table.fit_error:.2g}"
+        logging.getLogger(__name__).warning("The catalog is an ellipse's: %s.", message)
+        return {}
+    keys = {(orbit.period, orbit.winding) for orbit in orbits if is_in_doubt(orbit)}
+    return {key: UNDECIDED for key in keys if methods[key] not in (FAILED, UNFINISHED)}
 
 
 def _search_period(findings: Findings, period: int, census_seed: int | None) -> dict[int, str]:
     """Find the orbits of one period, and name the method used for each winding up to half of it."""
     table = findings.table
     methods = {w: _add_rotation(findings, w, period) for w in range(1, period // 2 + 1)}
-    if table._boundary.is_ellipse:
+    if table.wall.is_ellipse:
         for family in librating_families(table, period):
             findings.add(family, "island")
         return _relabelled(methods, "closed form")
@@ -67,7 +117,7 @@ def _search_period(findings: Findings, period: int, census_seed: int | None) -> 
     if census_seed is None:
         return methods
     # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
-    finished = take_census(findings, period, census_seed) and table.convex
+    finished = take_census(findings, period, census_seed) and table.wall.single_hit
     return _relabelled(methods, "census" if finished else UNFINISHED)
 
 

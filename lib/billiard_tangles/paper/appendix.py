@@ -84,11 +84,11 @@ def write_coefficients(tables: Mapping[str, Table], paths: Sequence[Path]) -> No
             "table": name,
             **{
                 f"{series}_{k}": value
-                for series in table._decimals
+                for series in table.wall.coefficients
                 for k, value in enumerate(getattr(table, series), start=1)
             },
             "eccentricity": eccentricity(table),
-            "least_curvature": table._boundary.least_curvature,
+            "least_curvature": table.wall.least_curvature,
         }
         for name, table in tables.items()
     ]

@@ -33,7 +33,7 @@ def circle_law() -> Numbers:
 def area_law(table: Table) -> Numbers:
     theta, r = sample_states(1000)
     determinant = np.linalg.det(table.jacobian(theta, r))
-    speeds = table._boundary.speed(theta) / table._boundary.speed(table.step(theta, r)[0])
+    speeds = table.wall.speed(theta) / table.wall.speed(table.step(theta, r)[0])
     error = np.abs(determinant / speeds - 1).max()
     return {
         "least_determinant": described("least determinant in (theta, r)", determinant.min()),
@@ -56,7 +56,7 @@ def column_order(table: Table, theta: float = 0.3, r: float = 0.4) -> Numbers:
 
     state = np.array([theta, r])
     true = np.column_stack([g(state + h) - g(state - h) for h in STEP * np.eye(2)]) / (2 * STEP)
-    printed = np.array([[-1, 0], [0, table._boundary.derivative(theta, 2) @ across]])
+    printed = np.array([[-1, 0], [0, table.wall.derivative(theta, 2) @ across]])
     return {
         "columns_as_printed": described("relative error of dg as printed", _error(printed, true)),
         "columns_swapped": described("the same, columns swapped", _error(printed[:, ::-1], true)),

@@ -25,7 +25,7 @@ AT_THE_SADDLE = 1e-6
 def shapes(tables: dict[str, Table]) -> Numbers:
     ellipses = [tables["A"].ellipse, tables["D"].ellipse]
     ratios = [np.sqrt(abs((shape.x_cos[0] / shape.y_sin[0]) ** 2 - 1)) for shape in ellipses]
-    bumps = [tables[name]._boundary.harmonics[1:2, [0, 3]] / FAMILY_RATES for name in "ABC"]
+    bumps = [tables[name].wall.harmonics[1:2, [0, 3]] / FAMILY_RATES for name in "ABC"]
     epsilon = np.concatenate(bumps).max(initial=0)
     unused = max(np.abs([*table.x_sin, *table.y_cos]).max() for table in tables.values())
     return {
@@ -95,7 +95,7 @@ def enlargement(table: Table) -> Numbers:
 def amplified(portrait: xr.Dataset, saddle: SaddleManifolds) -> Numbers:
     orbit = saddle.orbit
     band = portrait["chaotic"].values[np.abs(portrait["r"].values) <= 0.5]
-    curvature = orbit.table._boundary.least_curvature
+    curvature = orbit.table.wall.least_curvature
     defect = max(chart.defect for chart in saddle.local.values())
     return {
         "amplified_curvature": described("least curvature of the amplified table", curvature),

@@ -1,13 +1,12 @@
 """The paper's billiard tables beyond A–E: the ε family, and a table with its bumps enlarged."""
 
 import math
-from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from billiard_tangles.decimals import decimal_digits
-from billiard_tangles.limits import MAX_COEFFICIENT_DIGITS
 from billiard_tangles.table import Table
 
 FAMILY_RATES = (0.03, 0.025)  # the second harmonics of x and y, for each unit of ε
@@ -17,7 +16,7 @@ AMPLIFICATION = 3.5
 
 def eccentricity(table: Table) -> float:
     """√(1 − b²/a²) of the associated ellipse, with semi-axes a ≥ b."""
-    first_harmonic = table._boundary.harmonics[0].reshape(2, 2)
+    first_harmonic = table.wall.harmonics[0].reshape(2, 2)
     major, minor = np.linalg.svd(first_harmonic, compute_uv=False)
     return math.sqrt(1 - (minor / major) ** 2)
 
@@ -30,19 +29,16 @@ def family_table(epsilon: float) -> Table:
 
 def convexity_limit() -> float:
     """Return the ε at which the family's least curvature is zero."""
-    return brentq(
-        lambda epsilon: family_table(epsilon)._boundary.least_curvature, 5, 10, xtol=1e-13
-    )
+    return brentq(lambda epsilon: family_table(epsilon).wall.least_curvature, 5, 10, xtol=1e-13)
 
 
 def amplified_table(table: Table, *, from_harmonic: int = 2) -> Table:
     """Return the table with its harmonics k ≥ `from_harmonic` multiplied by 3.5."""
-    with decimal_digits(MAX_COEFFICIENT_DIGITS):
-        lists = {
-            name: [
-                Decimal(value) * (Decimal(str(AMPLIFICATION)) if k >= from_harmonic else 1)
-                for k, value in enumerate(values, start=1)
-            ]
-            for name, values in table._decimals.items()
-        }
+    lists: dict[str, Any] = {
+        name: [
+            Fraction(value) * (Fraction(str(AMPLIFICATION)) if k >= from_harmonic else 1)
+            for k, value in enumerate(values, start=1)
+        ]
+        for name, values in table.wall.coefficients.items()
+    }
     return Table(**lists, allow_nonconvex=True)

@@ -12,7 +12,7 @@ from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
 from billiard_tangles.progress import forewarn
-from billiard_tangles.table import Table, check_table
+from billiard_tangles.table import Table, check_table, table_attributes
 from billiard_tangles.underflow import ignoring_underflow
 
 CHAOS_DIGITS = 4.2
@@ -65,7 +65,7 @@ def classify_own_states(
     frequency, digits = np.empty(theta.size), np.empty(theta.size)
 
     def work(batch: slice) -> None:
-        flight = Flight(table._boundary, table.convex, flat_theta[batch], flat_r[batch])
+        flight = Flight(table.wall, flat_theta[batch], flat_r[batch])
         frequency[batch], digits[batch] = _averages(flight, bounces)
 
     in_batches(work, theta.size, bounces, "classifying")
@@ -78,7 +78,7 @@ def classify_own_states(
     return xr.Dataset(
         {name: variable(name, values) for name, values in results.items()},
         {"theta": variable("theta", theta), "r": variable("r", r)},
-        {"bounces": bounces, "chaos_digits": chaos_digits, **table._attributes},
+        {"bounces": bounces, "chaos_digits": chaos_digits, **table_attributes(table)},
     )
 
 

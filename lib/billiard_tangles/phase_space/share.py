@@ -8,5 +8,5 @@ from billiard_tangles.table import Table
 
 def chaotic_share(table: Table, portrait: xr.Dataset) -> float:
     """The share of the invariant area |B′(θ)| dθ dr, from samples that are uniform in (θ, r)."""
-    speed = table._boundary.speed(portrait["theta"].values)
+    speed = table.wall.speed(portrait["theta"].values)
     return float(np.average(portrait["chaotic"].values, weights=speed))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from billiard_tangles.plot import phase_space, shapes
-from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
+from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
 from billiard_tangles.storage.netcdf import stored_table
 
 if TYPE_CHECKING:
@@ -35,7 +35,10 @@ def draw_overview(
     (plane, whole), (points, tangles) = figure.subplots(2, 2)
     table = stored_table(portrait)
     shapes.table(table, ax=plane).set_adjustable("datalim")
-    title_panel(plane, 0, f"Table {plain_text(name)}" + ("" if table.convex else " (not convex)"))
+    shape = {"strict": "", "flat": " (has a flat point)", "dented": " (not convex)"}
+    title_panel(
+        plane, 0, f"Table {plain_text(name)}{shape[table.wall.convexity]}{fit_remark(table)}"
+    )
 
     phase_space.portrait(portrait, colour_bar=False, coordinates=coordinates, ax=whole)
     title_panel(

@@ -83,8 +83,9 @@ def orbits(
 ) -> Axes:
     """Mark every point of one orbit, several, or a whole catalog. Return the axis.
 
-    Hyperbolic points are black dots, elliptic ones white dots, and parabolic ones squares. Each
-    kind is labelled for `ax.legend()`. `coordinates` is "theta" or "birkhoff", as in `portrait`.
+    Hyperbolic points are black dots, elliptic ones white dots, parabolic ones squares, and
+    undecided ones triangles. Each kind is labelled for `ax.legend()`.
+    `coordinates` is "theta" or "birkhoff", as in `portrait`.
     """
     chosen = as_orbits(orbits)
     places = [abscissa_of(orbit, coordinates)(orbit.theta) for orbit in chosen]

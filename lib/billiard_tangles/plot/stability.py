@@ -8,7 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new, plain_text, title_panel
+from billiard_tangles.plot.style import (
+    SERIES_COLOURS,
+    axis_or_new,
+    fit_remark,
+    plain_text,
+    title_panel,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +28,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "elliptic": {"marker": "o", "color": SERIES_COLOURS[0], "markersize": 3.5},
     "parabolic": {"marker": "s", "color": SERIES_COLOURS[2], "markersize": 3},
     "continuous family": {"marker": "D", "color": SERIES_COLOURS[2], "markersize": 2.5},
+    "undecided": {"marker": "^", "color": SERIES_COLOURS[4], "markersize": 3},
 }
 
 
@@ -60,13 +67,13 @@ def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     catalog(found, quantity="residue", ax=upper).set_xlabel("")
     catalog(found, quantity="lyapunov", ax=lower)
-    title_panel(upper, 0, f"Table {plain_text(name)}: {found._count()}")
+    title_panel(upper, 0, f"Table {plain_text(name)}: {found._count()}{fit_remark(found.table)}")
     title_panel(lower, 1, "Their rates of stretching")
-    figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=6)
 
 
 def _kinds(frame: pd.DataFrame) -> np.ndarray:
     kinds = frame["stability"].astype(str)
     reflecting = (kinds == "hyperbolic") & (frame["residue"] > 0)
     kinds = kinds.mask(reflecting, "hyperbolic, with reflection")
-    return kinds.where(frame["isolated"], "continuous family").to_numpy()
+    return kinds.where(frame["isolated"] | (kinds == "undecided"), "continuous family").to_numpy()

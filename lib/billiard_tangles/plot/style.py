@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.table import Table
 
 MANIFOLD_COLOURS = {"unstable": "#d7261e", "stable": "#1546b8"}
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -27,6 +28,7 @@ STABILITY_MARKERS: dict[str, dict[str, Any]] = {
     "hyperbolic": {**_DOT, "marker": "o", "markerfacecolor": "black"},
     "elliptic": {**_DOT, "marker": "o", "markerfacecolor": "white"},
     "parabolic": {**_DOT, "marker": "s", "markerfacecolor": SERIES_COLOURS[1]},
+    "undecided": {**_DOT, "marker": "^", "markerfacecolor": SERIES_COLOURS[4]},
 }
 
 PAGE_WIDTH = 7.0  # inches: the text width of a two-column journal page
@@ -90,6 +92,11 @@ def reason_shown(target: Axes | Figure) -> Iterator[None]:
 def title_panel(ax: Axes, index: int, text: str = "") -> None:
     """Title a panel "(a) text", with the letter at `index` in the alphabet."""
     ax.set_title(f"({chr(ord('a') + index)}) {text}".strip())
+
+
+def fit_remark(table: Table) -> str:
+    """What a title says of a fitted wall."""
+    return f"; fit error {table.fit_error:.2g}" if table.fit_error else ""
 
 
 def plain_text(name: str) -> str:

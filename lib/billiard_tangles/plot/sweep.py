@@ -39,7 +39,8 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
     if quantity not in available:
         raise ValueError(f"quantity must be one of {available}, not {quantity!r}")
     ax = axis_or_new(ax)
-    parameter, values, convex = (data[name].values for name in ("parameter", quantity, "convex"))
+    parameter, values = data["parameter"].values, data[quantity].values
+    convex = (data["convex"] | data.get("flat", False)).values
 
     ax.plot(parameter, values, marker="o", markersize=2.5 if len(values) <= MOST_MARKERS else 1)
     if (missing := parameter[convex & np.isnan(values)]).size:

@@ -6,11 +6,13 @@ from typing import Any
 
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.files import atomic_path
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses.form import FORMAT, VERSION, Claim
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, table_with
 from billiard_tangles.version import __version__
+from billiard_tangles.walls.records import attributes_of, is_plain, wall_of_attributes
 
 
 class Certificate:
@@ -29,8 +31,10 @@ class Certificate:
 
     @property
     def table(self) -> Table:
-        series = self._claim.table
-        return Table(series["x_cos"], series["y_sin"], x_sin=series["x_sin"], y_cos=series["y_cos"])
+        source = self._claim.source or {}
+        series = self._claim.table | {"centre": source.get("centre", (0, 0))}
+        stored = source | {"table": json.dumps(series | {"allow_nonconvex": False})}
+        return table_with(*wall_of_attributes(stored))
 
     @property
     def period(self) -> int:
@@ -61,22 +65,33 @@ class Certificate:
             )
 
 
-def header(table: dict[str, list[str]]) -> dict[str, Any]:
+def source_of(wall: Wall) -> dict[str, Any] | None:
+    """What a certificate records of a wall besides its lists. A plain one needs only version 1."""
+    if is_plain(wall):
+        return None
+    form = attributes_of(wall, allow_nonconvex=False).get("form", "{}")
+    return {"centre": list(wall.centre), "form": form, "fit_error": f"{wall.fit_error:g}"}
+
+
+def header(table: dict[str, list[str]], source: dict[str, Any] | None) -> dict[str, Any]:
     """The fields that open a certificate, and the record of a failed search."""
-    written_by = f"billiard-tangles {__version__}"
-    return {"format": FORMAT, "version": VERSION, "written_by": written_by, "table": table}
+    version, written_by = VERSION if source else 1, f"billiard-tangles {__version__}"
+    fields = {"format": FORMAT, "version": version, "written_by": written_by, "table": table}
+    return fields | ({"source": source} if source else {})
 
 
 def encode(claim: Claim) -> bytes:
     """The claim as JSON, with a line for each vertex."""
-    fields = header(claim.table) | {
+    fields = header(claim.table, claim.source) | {
         "precision": claim.precision,
         "period": claim.period,
         "mu": claim.mu.as_integer_ratio(),
         "unit_bits": claim.unit_bits,
         "edges": [(v, w) for v, targets in enumerate(claim.successors) for w in targets],
     }
-    lines = [f'"{key}": {json.dumps(value)},\n' for key, value in fields.items()]
+    lines = [
+        f'"{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in fields.items()
+    ]
     vertices = ",\n".join(
         json.dumps({"weight": weight, "centre": box[:2], "frame": box[2:]})
         for weight, box in zip(claim.weights, claim.boxes, strict=True)

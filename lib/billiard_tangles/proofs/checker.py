@@ -59,13 +59,18 @@ def theorem(claim: Claim) -> str:
     s, t = (f"0.{value % one * 10**12 // one:012d}" for value in (box.s, box.t))
     radius = "{}.{:012d}".format(*divmod(max(box.hull) * 10**12 // one + 2, 10**12))
     entropy = _SIX_DIGITS_DOWN.to_sci_string(entropy_bound(claim))
+    fit_error = claim.source["fit_error"] if claim.source else "0"
+    caveat = (
+        "\n  Recorded, and not proved: these coefficients were fitted to another wall, with an"
+        f"\n  error of {fit_error}. The theorem is about the coefficients alone."
+    )
     return (
         f"  The table with the exact coefficients\n{series}"
         "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
         f"  contains a saddle of least period {claim.period} and a transverse homoclinic orbit.\n"
         f"  The saddle has consecutive bounces within {radius} of θ = {s} and {t}.\n"
         f"  The topological entropy is at least {entropy} per bounce."
-    )
+    ) + (caveat if Fraction(fit_error) else "")
 
 
 def verify_files(paths: Iterable[str | Path]) -> int:

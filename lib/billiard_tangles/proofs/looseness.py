@@ -43,7 +43,7 @@ def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> Floa
 def _jets(table: Table, theta: Floats) -> tuple[Complexes, Complexes]:
     """B, B′ and B″, and their radii for each unit of radius in θ."""
     jets, radii = np.zeros((2, 3, *theta.shape), complex)
-    for k, (x_cos, x_sin, y_cos, y_sin) in enumerate(table._boundary.harmonics, start=1):
+    for k, (x_cos, x_sin, y_cos, y_sin) in enumerate(table.wall.harmonics, start=1):
         rate, wave = 2 * np.pi * k, unit_vector(k * theta)
         of_cos, of_sin = complex(x_cos, y_cos), complex(x_sin, y_sin)
         term = of_cos * wave.real + of_sin * wave.imag

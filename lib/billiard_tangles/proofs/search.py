@@ -13,7 +13,7 @@ from billiard_tangles.errors import ComputationError, NotProved
 from billiard_tangles.limits import MAX_BOXES, whole_number
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.ambiguity import unambiguous_edges
-from billiard_tangles.proofs.certificate import Certificate, encode
+from billiard_tangles.proofs.certificate import Certificate, encode, source_of
 from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
 from billiard_tangles.proofs.hypotheses.form import (
     MAX_BITS,
@@ -31,6 +31,7 @@ from billiard_tangles.proofs.weights import exact_weights, traffic
 from billiard_tangles.tangles.budget import budget
 from billiard_tangles.tangles.crossings import Charts, charts_of, growing_crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, polish
+from billiard_tangles.tangles.homoclinics import described
 from billiard_tangles.tangles.primary import primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle, searching
 
@@ -50,14 +51,26 @@ def prove_chaos(orbit: Orbit, *, max_boxes: int = DEFAULT_BOXES) -> Certificate:
     More boxes give a higher bound, and cost time in proportion. `max_boxes` is exceeded only if the
     shortest loops need more. The search is deterministic and its work is bounded. If it fails it
     raises NotProved with the reason, which never means that the table is integrable.
+
+    On a fitted wall the theorem is about the series. None is given if the fit's error could explain
+    the splitting, as on a wall that is an ellipse to within its fit.
     """
     max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)
     try:
         check_saddle(orbit)
-        size = max_boxes, len(orbit.table._boundary.harmonics)
+        if not orbit.table.convex:
+            within = " to within its fit" if orbit.table.fit_error else ""
+            raise NotProved(
+                f"the wall has a flat point{within}, and a proof needs positive curvature"
+            )
+        size = max_boxes, orbit.table.wall.degree
         seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
         with searching(orbit, "the search for a proof", seconds=seconds, megabytes=megabytes):
-            return _first_certificate(charts_of(orbit), max_boxes)
+            charts = charts_of(orbit)
+            if orbit.table.fit_error:
+                # A splitting that the fit may have made would give a true but misleading theorem.
+                next(described(charts))
+            return _first_certificate(charts, max_boxes)
     except ComputationError as error:
         raise NotProved(str(error)) from error
 
@@ -129,7 +142,8 @@ def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> C
         hulls = np.abs(points.frame[..., graph.point] * sizes).sum(axis=1)
         centres = points.position[:, graph.point]
         graph = graph.with_edges(unambiguous_edges(graph, centres, hulls))
-    table = loops.saddle.table._decimals
+    wall = loops.saddle.table.wall
+    table = wall.coefficients
     graph = _busiest(graph, max_boxes)
     sizes, unit_bits, precision = _sized(points, graph)
     if len(graph.source) > (most := _most_edges(table, precision)):
@@ -142,7 +156,9 @@ def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> C
     for v, w in zip(graph.source.tolist(), graph.target.tolist(), strict=True):
         successors[v].append(w)
     weights, mu = exact_weights(graph)
-    return Claim(table, precision, graph.period, mu, unit_bits, boxes, weights, successors)
+    return Claim(
+        table, precision, graph.period, mu, unit_bits, boxes, weights, successors, source_of(wall)
+    )
 
 
 def _sized(points: Points, graph: Graph) -> tuple[Floats, int, int]:

@@ -10,7 +10,7 @@ from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.portraits import save_portrait
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 PRINTED_GUESS = (0.25, 0.0)
 
@@ -23,7 +23,7 @@ def run(
     sampling: dict[str, Any],
     growth: dict[str, Any],
 ) -> None:
-    plain = Table(**table)
+    plain = table_of(table)
     with reason_stored(portrait, plain):
         save_portrait(sample_portrait(amplified_table(plain), **sampling), portrait)
     with reason_stored(manifolds, plain):

@@ -5,7 +5,7 @@ from typing import Any
 
 from billiard_tangles.paper.figures import diagrams, shapes
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -18,7 +18,7 @@ def run(
     tables: dict[str, dict[str, Any]],
 ) -> None:
     with saved_figure(*fig05, height=2.65) as figure:
-        shapes.draw_tables(figure, {name: Table(**spec) for name, spec in tables.items()})
+        shapes.draw_tables(figure, {name: table_of(spec) for name, spec in tables.items()})
     with saved_figure(*fig06, height=2.9) as figure:
         shapes.draw_family(figure)
     with saved_figure(*fig07, height=3.4) as figure:

@@ -9,11 +9,11 @@ from billiard_tangles.files import atomic_path
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.catalogs import save_catalog
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(*, catalog: Path, frame: Path, table: dict[str, Any], search: dict[str, Any]) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     with reason_stored(catalog, billiard):
         try:
             save_catalog(find_orbits(billiard, **search), catalog, frame, **search)

@@ -10,13 +10,13 @@ from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
     *, catalog: Path, manifolds: list[Path], table: dict[str, Any], growth: dict[str, Any]
 ) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     stored = cache(lambda: read_catalog(read_netcdf(catalog)))
     for period, path in enumerate(progress(manifolds, f"{catalog.parent.name}: manifolds"), 2):
         # Many tables lack a saddle of some period, which is no cause for a warning.

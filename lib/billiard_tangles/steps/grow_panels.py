@@ -6,7 +6,7 @@ from typing import Any
 from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import load_manifolds, save_manifolds
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -18,7 +18,7 @@ def run(
     growth: dict[str, Any],
 ) -> None:
     for source, path, table, change in zip(saddles, panels, tables, changes, strict=True):
-        with reason_stored(path, Table(**table)):
+        with reason_stored(path, table_of(table)):
             saddle = load_manifolds(source)
             options = {
                 "order": saddle.local["unstable"].order,

@@ -15,7 +15,7 @@ from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, table_of
 
 NOTABLE_DEFECT = 1e-8
 
@@ -30,7 +30,7 @@ def run(
     saddles: list[dict[str, Any]],
     growth: dict[str, Any],
 ) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     for saddle, path in zip(progress(saddles, "named saddles"), manifolds, strict=True):
         with reason_stored(path, billiard):
             orbit = _named_orbit(billiard, saddle, catalog)

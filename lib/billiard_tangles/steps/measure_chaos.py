@@ -6,11 +6,11 @@ from typing import Any
 from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.phase_space.share import chaotic_share
 from billiard_tangles.storage.sweep_parts import save_part
-from billiard_tangles.sweeps.members import Family, Measurement, measure_members
+from billiard_tangles.sweeps.members import FamilySpec, Measurement, measure_members
 from billiard_tangles.table import Table
 
 
-def run(*, part: Path, family: Family, values: list[str], sampling: dict[str, Any]) -> None:
+def run(*, part: Path, family: FamilySpec, values: list[str], sampling: dict[str, Any]) -> None:
     def measure(table: Table, value: str) -> Measurement:
         return {"chaotic_share": chaotic_share(table, sample_portrait(table, **sampling))}
 

@@ -15,7 +15,7 @@ from billiard_tangles.paper import formulas, measurements
 from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.portraits import load_portrait
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def run(
     numbers: Path,
     tables: dict[str, dict[str, Any]],
 ) -> None:
-    shapes = {name: Table(**spec) for name, spec in tables.items()}
+    shapes = {name: table_of(spec) for name, spec in tables.items()}
     files = {path.stem: path for path in panels}
 
     def panel(name: str) -> SaddleManifolds:

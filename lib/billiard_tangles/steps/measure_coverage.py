@@ -8,7 +8,7 @@ from billiard_tangles.paper.datasets import described, save_data
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.portraits import load_portrait
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -20,7 +20,7 @@ def run(
     limits: dict[str, int],
 ) -> None:
     for portrait, source, path, spec in zip(portraits, saddles, coverage, tables, strict=True):
-        table = Table(**spec)
+        table = table_of(spec)
         with reason_stored(path, table):
             saddle = load_manifolds(source)
             data = sea_coverage(load_portrait(portrait), list(saddle.local.values()), **limits)

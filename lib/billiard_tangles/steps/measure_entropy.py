@@ -5,13 +5,13 @@ from pathlib import Path
 from billiard_tangles.proofs.search import prove_chaos
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.sweep_parts import save_part
-from billiard_tangles.sweeps.members import Family, Measurement, measure_members
+from billiard_tangles.sweeps.members import FamilySpec, Measurement, measure_members
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.saddles import main_saddle
 
 
 def run(
-    *, part: Path, certificates: Path, family: Family, values: list[str], max_boxes: int
+    *, part: Path, certificates: Path, family: FamilySpec, values: list[str], max_boxes: int
 ) -> None:
     def measure(table: Table, value: str) -> Measurement:
         path = certificates / f"{value}.json"

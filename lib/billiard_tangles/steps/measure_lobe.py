@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from billiard_tangles.storage.sweep_parts import save_part
-from billiard_tangles.sweeps.members import Family, Measurement, measure_members
+from billiard_tangles.sweeps.members import FamilySpec, Measurement, measure_members
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.homoclinics import find_homoclinics
 from billiard_tangles.tangles.saddles import main_saddle
 
 
-def run(*, part: Path, family: Family, values: list[str]) -> None:
+def run(*, part: Path, family: FamilySpec, values: list[str]) -> None:
     save_part(measure_members(family, values, _measure), part)
 
 

@@ -9,14 +9,14 @@ import pandas as pd
 from billiard_tangles.errors import ANSWERS, ComputationError
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 from billiard_tangles.tangles.entropy import estimate_entropy
 from billiard_tangles.tangles.picture import trace_tangle
 from billiard_tangles.tangles.saddles import main_saddle
 
 
 def run(*, tangle: Path, homoclinics: Path, table: dict[str, Any]) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     with reason_stored(tangle, billiard):
         try:
             traced = trace_tangle(main_saddle(billiard))

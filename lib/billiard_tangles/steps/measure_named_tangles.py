@@ -7,12 +7,12 @@ from billiard_tangles.progress import progress
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.tangles import save_tangle
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 from billiard_tangles.tangles.picture import trace_tangle
 
 
 def run(*, saddles: list[Path], tangles: list[Path], table: dict[str, Any]) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     for saddle, path in zip(progress(saddles, "tangles"), tangles, strict=True):
         with reason_stored(path, billiard):
             save_tangle(trace_tangle(load_manifolds(saddle).orbit), path)

@@ -7,7 +7,7 @@ from billiard_tangles.paper.close_ups import TANGLE_WINDOW, arcs_window, close_u
 from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -18,7 +18,7 @@ def run(
     sampling: dict[str, Any],
 ) -> None:
     for panel, path, spec in zip(panels, close_ups, tables, strict=True):
-        table = Table(**spec)
+        table = table_of(spec)
         with reason_stored(path, table):
             saddle = load_manifolds(panel)
             window = TANGLE_WINDOW if panel.stem == "fig15" else arcs_window(saddle)

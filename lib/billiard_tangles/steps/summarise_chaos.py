@@ -8,13 +8,16 @@ from typing import Any
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
-from billiard_tangles.storage.netcdf import read_netcdf
+from billiard_tangles.storage.netcdf import read_netcdf, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
 
 CAPTION = (
     "The tangle of the period-2 saddle: its largest crossing angle, in radians, and its largest "
     "lobe, both in (arclength, r). Entropies are topological and per bounce. The proved one is a "
     "lower bound, rounded down. The estimate is numerical, and is not a bound."
+)
+OF_FITS = (
+    " Where a wall was fitted, the proof is about its series, which lies within the fit error."
 )
 COLUMNS = [
     Column("table", "Table"),
@@ -32,6 +35,8 @@ def run(
     rows = []
     for name, tangle, certificate in zip(names, tangles, certificates, strict=True):
         row: dict[str, Any] = {"table": name}
+        if fit_error := stored_fit_error(tangle):
+            row["fit_error"] = fit_error
         try:
             row |= _splitting(tangle)
         except ComputationError as error:
@@ -45,7 +50,11 @@ def run(
             row["note"] = "The estimate is left out: it is below the proved bound, so refuted."
         rows.append(row)
     note = Column("note", "Note" if any("note" in row for row in rows) else None)
-    write_table(rows, [*COLUMNS, note], summary, caption=CAPTION)
+    if any("fit_error" in row for row in rows):
+        columns = [*COLUMNS, Column("fit_error", "Fit error", ".1e"), note]
+        write_table(rows, columns, summary, caption=CAPTION + OF_FITS)
+    else:
+        write_table(rows, [*COLUMNS, note], summary, caption=CAPTION)
 
 
 def _splitting(path: Path) -> dict[str, float]:

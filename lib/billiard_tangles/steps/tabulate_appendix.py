@@ -12,7 +12,7 @@ from billiard_tangles.paper.appendix import (
 )
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.tabular import Row
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -24,7 +24,7 @@ def run(
     tables: dict[str, dict[str, Any]],
     printed: list[dict[str, Any]],
 ) -> None:
-    write_coefficients({name: Table(**spec) for name, spec in tables.items()}, coefficients)
+    write_coefficients({name: table_of(spec) for name, spec in tables.items()}, coefficients)
     rows = [_row(row, path) for row, path in zip(printed, saddles, strict=True)]
     write_appendix(rows, short_periods, long_periods)
 

@@ -7,7 +7,7 @@ from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.paper.trajectories import example_orbits
 from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.storage.portraits import save_portrait
-from billiard_tangles.table import Table
+from billiard_tangles.table import table_of
 
 
 def run(
@@ -18,7 +18,7 @@ def run(
     table: dict[str, Any],
     sampling: dict[str, Any],
 ) -> None:
-    billiard = Table(**table)
+    billiard = table_of(table)
     for shape, path in ((billiard.ellipse, on_ellipse), (billiard, on_table)):
         save_data(example_orbits(shape), path, shape)
     save_portrait(sample_portrait(billiard.ellipse, **sampling), portrait)

@@ -21,12 +21,20 @@ COLUMNS = (
 
 def write_catalog_table(name: str, catalog: Catalog, paths: Sequence[Path]) -> None:
     frame = catalog.frame
-    rows = frame.assign(stability=frame["stability"].where(frame["isolated"], "family"))
+    is_family = ~frame["isolated"] & (frame["stability"] != "undecided")
+    rows = frame.assign(stability=frame["stability"].mask(is_family, "family"))
     caption = (
         f"The catalog of table {name}: {catalog._count()}, each by one of its points. The "
         "residue is (2 − trace)/4. A continuous family has one row. Other orbits may exist."
     )
-    write_table(rows.to_dict("records"), COLUMNS, paths, caption=caption)
+    columns = list(COLUMNS)
+    if error := catalog.table.fit_error:
+        columns.insert(-2, Column("residue_error", "Error", ".0e"))
+        caption += (
+            f" The wall was fitted to within {error:.2g}, which could move each residue by its "
+            "error. An undecided row may stand for any number of orbits."
+        )
+    write_table(rows.to_dict("records"), columns, paths, caption=caption)
 
 
 def write_missing_table(name: str, reason: str, paths: Sequence[Path]) -> None:

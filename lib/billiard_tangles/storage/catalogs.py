@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from billiard_tangles.files import PathLike
-from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
+from billiard_tangles.orbits.catalog import FIT_COLUMNS, SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.frames import read_frame, write_frame
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
@@ -24,6 +24,7 @@ _LONG_NAMES = {
     "stability": "hyperbolic, elliptic or parabolic",
     "trace": "trace of the Jacobian over one period",
     "residue": "Greene's residue, (2 - trace) / 4",
+    "residue_error": "how far the wall's fit_error could move the residue",
     "lyapunov": "Lyapunov exponent per bounce",
     "origin": "how the orbit arises: birkhoff, island or other",
     "isolated": "false for the one orbit that stands for a continuous family",
@@ -33,6 +34,10 @@ _LONG_NAMES = {
     "search_winding": "winding that was searched",
     "search_method": "how that period and winding were searched",
     "search_index_sum": "sum of the signs of 2 - trace over the fixed points that were found",
+}
+_FITTED_NAMES = {
+    "stability": "hyperbolic, elliptic, parabolic, or undecided within the wall's fit_error",
+    "isolated": "false for the one orbit that stands for a family or an undecided ring",
 }
 
 
@@ -47,7 +52,7 @@ def save_catalog(
         variables[name] = ("point", np.concatenate([np.empty(0), *points]))
     for name in catalog.searches:
         variables[f"search_{name}"] = ("search", catalog.searches[name].to_numpy())
-    data = _labelled(variables)
+    data = _labelled(variables, catalog.table)
     data["period"].attrs["sample_dimension"] = "point"
     write_netcdf(data, nc_path, KIND, catalog.table, parameters)
     if csv_path is not None:
@@ -59,9 +64,9 @@ def read_catalog(tree: xr.DataTree) -> Catalog:
     table, data = stored_table(tree), tree.to_dataset()
     ends = np.cumsum(data["period"].values)
     theta, r = (np.split(data[name].values, ends) for name in ("theta", "r"))
-    columns = {name: data[name].values.tolist() for name in _STORED}
+    columns = {name: data[name].values.tolist() for name in _stored(table)}
     entries = [
-        (Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in _STORED}), origin)
+        (Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in columns}), origin)
         for i, origin in enumerate(data["origin"].values.tolist())
     ]
     searches = pd.DataFrame({name: data[f"search_{name}"].values for name in SEARCH_COLUMNS})
@@ -86,16 +91,25 @@ def load_catalog_csv(path: PathLike) -> Catalog:
 
 def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
     """One orbit: its states along `point`, and its other properties as scalars."""
-    scalars = {name: ((), getattr(orbit, name)) for name in ("period", "trace", *_STORED)}
-    return _labelled({"theta": ("point", orbit.theta), "r": ("point", orbit.r), **scalars})
+    scalars = {
+        name: ((), getattr(orbit, name)) for name in ("period", "trace", *_stored(orbit.table))
+    }
+    return _labelled(
+        {"theta": ("point", orbit.theta), "r": ("point", orbit.r), **scalars}, orbit.table
+    )
 
 
 def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
-    scalars = {name: data[name].item() for name in _STORED}
+    scalars = {name: data[name].item() for name in _stored(table)}
     return Orbit(table, np.asarray(data["theta"]), np.asarray(data["r"]), **scalars)
 
 
-def _labelled(variables: dict[str, Any]) -> xr.Dataset:
+def _stored(table: Table) -> tuple[str, ...]:
+    return (*_STORED, *FIT_COLUMNS) if table.fit_error else _STORED
+
+
+def _labelled(variables: dict[str, Any], table: Table) -> xr.Dataset:
+    names = _LONG_NAMES | (_FITTED_NAMES if table.fit_error else {})
     return xr.Dataset(
-        {name: (*entry, {"long_name": _LONG_NAMES[name]}) for name, entry in variables.items()}
+        {name: (*entry, {"long_name": names[name]}) for name, entry in variables.items()}
     )

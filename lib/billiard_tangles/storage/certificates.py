@@ -6,14 +6,14 @@ from typing import Any
 from billiard_tangles.errors import NotProved
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.certificate import Certificate, header
+from billiard_tangles.proofs.certificate import Certificate, header, source_of
 from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 
 
 def save_not_proved(path: PathLike, table: Table, reason: str) -> None:
-    record = header(table._decimals) | {"failure": reason}
+    record = header(table.wall.coefficients, source_of(table.wall)) | {"failure": reason}
     with atomic_path(path) as draft:
         draft.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
 

@@ -16,8 +16,9 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.attributes import narrowed, widened
 from billiard_tangles.storage.kinds import FAILURE, LAYOUTS, Layout
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
+from billiard_tangles.walls.records import is_plain, wall_of_attributes
 
 
 def write_netcdf(
@@ -26,11 +27,14 @@ def write_netcdf(
     kind: str,
     table: Table | None,
     parameters: Mapping[str, Any],
+    *,
+    plain: bool = True,
 ) -> None:
     """Store a Dataset, or several as groups named by their keys, where "/" is the root.
 
     The root's attributes record the kind of result, its format version, the table, the parameters
-    and the package version. The table and the parameters are JSON text.
+    and the package version. The table and the parameters are JSON text. A file about many walls
+    says whether all are `plain`.
     """
     if kind not in LAYOUTS:
         raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
@@ -39,12 +43,13 @@ def write_netcdf(
         for name, variable in group.variables.items():
             if "long_name" not in variable.attrs:
                 raise ValueError(f"the variable {name} of a {kind} file has no long_name")
+    plain = is_plain(table.wall) if table else plain
     groups["/"] = groups["/"].assign_attrs(
         format=kind,
-        format_version=LAYOUTS[kind].version,
+        format_version=LAYOUTS[kind].plain_version if plain else LAYOUTS[kind].version,
         package_version=__version__,
-        parameters=json.dumps(parameters, default=lambda number: number.item()),
-        **(table._attributes if table else {}),
+        parameters=json.dumps(parameters, ensure_ascii=plain, default=lambda number: number.item()),
+        **(table_attributes(table) if table else {}),
     )
     tree = xr.DataTree.from_dict({name: group.copy() for name, group in groups.items()})
     _convert_attributes(tree, narrowed)
@@ -75,9 +80,10 @@ def read_netcdf(path: PathLike) -> xr.DataTree:
         # netCDF4 and xarray raise any of these, according to where the damage lies.
         raise ValueError(f"{path} is not a readable NetCDF file: {error}") from error
     layout = _layout(path, tree.attrs)
-    for migrate in layout.migrations[int(tree.attrs["format_version"]) - 1 :]:
+    version = int(tree.attrs["format_version"])
+    for migrate in layout.migrations[version - 1 :]:
         tree = migrate(tree)
-    tree.attrs["format_version"] = np.int64(layout.version)
+    tree.attrs["format_version"] = np.int64(max(version, layout.plain_version))
     if tree.attrs["format"] == FAILURE:
         raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
     return tree
@@ -111,7 +117,13 @@ def _convert_attributes(
 
 
 def stored_table(data: xr.Dataset | xr.DataTree) -> Table:
-    return Table(**json.loads(data.attrs["table"]))
+    return table_with(*wall_of_attributes(data.attrs))
+
+
+def stored_fit_error(path: PathLike) -> float:
+    """That of the table in a file, even if it holds only a failure."""
+    with xr.open_dataset(path, engine="netcdf4") as data:
+        return float(data.attrs.get("fit_error", 0))
 
 
 def stored_parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A sweep on disk. docs/sweeps.md describes the file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -8,38 +9,78 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.family import Family, member_wall
+from billiard_tangles.geometry.coefficients import NAMES, as_float
 from billiard_tangles.storage.netcdf import write_netcdf
-from billiard_tangles.sweeps.members import Family, Measurement, is_convex, member_coefficients
+from billiard_tangles.sweeps.members import FamilySpec, Measurement
 from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.walls.forms import LIST_KEYS
 
 KIND = "sweep"
 
 
 def sweep_dataset(
-    family: Family, values: list[str], symbol: str, stages: Mapping[str, Mapping[str, Measurement]]
+    spec: FamilySpec,
+    values: list[str],
+    symbol: str,
+    stages: Mapping[str, Mapping[str, Measurement]],
 ) -> xr.Dataset:
     """The members along `parameter`, with each stage's measurement of each value."""
     parameter = _along("parameter of the family", [float(value) for value in values])
     parameter.attrs["symbol"] = symbol
-    variables = _table_variables(family, values)
+    variables = _table_variables(spec, values)
     for stage, measurements in stages.items():
         variables |= _stage_variables(stage, [measurements[value] for value in values])
     return xr.Dataset(variables, {"parameter": parameter})
 
 
-def save_sweep(data: xr.Dataset, path: Path, family: Family, settings: dict[str, Any]) -> None:
-    write_netcdf(data, path, KIND, None, settings | {"family": family})
+def save_sweep(data: xr.Dataset, path: Path, spec: FamilySpec, settings: dict[str, Any]) -> None:
+    family = spec
+    if "perturbation" in spec:
+        base, rate = spec["table"], spec["perturbation"]
+        keys = [key for key in LIST_KEYS if key in (*NAMES, *base, *rate)]
+        pairs = {k: [*zip_longest(base.get(k, ()), rate.get(k, ()), fillvalue="0")] for k in keys}
+        family = pairs | {key: spec[key] for key in spec.keys() - {"table", "perturbation"}}
+    plain = family.keys() == set(NAMES) and "/" not in str(family)
+    write_netcdf(data, path, KIND, None, settings | {"family": family}, plain=plain)
 
 
-def _table_variables(family: Family, values: list[str]) -> dict[str, xr.Variable]:
-    convex = [is_convex(family, value) for value in values]
-    variables = {"convex": _along("whether the member is a strictly convex table", convex)}
-    members = [member_coefficients(family, value) for value in values]
-    lists = np.array([list(zip_longest(*each.values(), fillvalue=0)) for each in members], float)
-    for column, name in enumerate(family):
+def _table_variables(spec: FamilySpec, values: list[str]) -> dict[str, xr.Variable]:
+    family = Family(**spec)
+    shapes, series, centres, errors = zip(
+        *(_member(family, value) for value in values), strict=True
+    )
+    lists = np.zeros((len(values), max(map(len, series)), len(NAMES)))
+    for row, harmonics in zip(lists, series, strict=True):
+        row[: len(harmonics)] = harmonics
+    lists[np.isnan(errors)] = np.nan
+    variables = {
+        "convex": _along(
+            "whether the member is a strictly convex table", np.equal(shapes, "strict")
+        ),
+        "flat": _along("whether it is a convex table with a flat point", np.equal(shapes, "flat")),
+        "fit_error": _along("distance of its series from its formula, in C^2", list(errors)),
+    }
+    for column, name in enumerate(NAMES):
         attributes = {"long_name": f"Fourier coefficients {name}, from the first harmonic"}
         variables[name] = xr.Variable(("parameter", "harmonic"), lists[..., column], attributes)
+    for axis, constants in zip("xy", np.transpose(centres), strict=True):
+        variables[f"centre_{axis}"] = _along(f"constant term of {axis}", constants)
     return variables
+
+
+def _member(family: Family, value: str) -> tuple[str, Floats, list[float], float]:
+    """Its convexity, harmonics, centre and fit_error, as far as it has them."""
+    try:
+        wall = member_wall(family, value)
+    except Unsuitable:
+        return "", np.zeros((1, len(NAMES))), [np.nan, np.nan], np.nan
+    shape = ""
+    with suppress(Unsuitable):
+        shape = wall.convexity
+    return shape, wall.harmonics, [*map(as_float, wall.centre)], wall.fit_error
 
 
 def _stage_variables(stage: str, measurements: list[Measurement]) -> dict[str, xr.Variable]:

@@ -35,6 +35,8 @@ def save_tangle(tangle: Tangle, path: PathLike, *, entropy_estimate: float | Non
     root = xr.Dataset(
         {name: ("homoclinic", frame[name], {"long_name": text}) for name, text in COLUMNS.items()}
     )
+    if tangle.saddle.table.fit_error:
+        root["lobe_area_error"].attrs["long_name"] += ", plus what fit_error could change"
     if entropy_estimate is not None:
         root["entropy_estimate"] = (), entropy_estimate, {"long_name": _ESTIMATE}
     axes = ("homoclinic", "image", "side", "along")

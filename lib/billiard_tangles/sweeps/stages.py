@@ -10,7 +10,7 @@ from typing import Any
 
 from billiard_tangles.bounce.costs import bounce_seconds
 from billiard_tangles.phase_space.costs import portrait_megabytes
-from billiard_tangles.tangles.costs import TANGLE_MB
+from billiard_tangles.tangles.costs import TANGLE_MB, wall_factor
 
 # A batch of members is long beside the start-up of a job.
 SECONDS_PER_BATCH = 50
@@ -53,7 +53,9 @@ STAGES = {
         numbers={"chaotic_share": "chaotic share of the area in (arclength, r)"},
         axis_labels={"chaotic_share": "Chaotic share of phase space"},
         seconds=lambda sweep: (
-            sweep.phase_space.total_bounces * bounce_seconds(sweep.harmonics, True)
+            sweep.phase_space.total_bounces
+            * bounce_seconds(sweep.harmonics, not sweep.allow_nonconvex)
+            + sweep.fitting_seconds
         ),
         megabytes=lambda sweep: portrait_megabytes(sweep.phase_space.samples),
         params={"sampling": lambda sweep: sweep.phase_space.model_dump()},
@@ -63,7 +65,7 @@ STAGES = {
         "measure_multiplier",
         numbers={"multiplier": "larger multiplier of the longest period-2 orbit"},
         axis_labels={"multiplier": "Period-2 multiplier"},
-        seconds=lambda sweep: 0.1,
+        seconds=lambda sweep: 0.1 + sweep.fitting_seconds,
     ),
     "tangles": Stage(
         "measure_lobe",
@@ -72,14 +74,14 @@ STAGES = {
             "lobe_area_error": "estimated error of lobe_area",
         },
         axis_labels={"lobe_area": "Largest lobe area"},
-        seconds=lambda sweep: 1,
+        seconds=lambda sweep: wall_factor(sweep.harmonics) + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
     ),
     "proofs": Stage(
         "measure_entropy",
         numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
         axis_labels={"entropy_lower_bound": "Proved entropy per bounce"},
-        seconds=lambda sweep: 5,
+        seconds=lambda sweep: 5 * wall_factor(sweep.harmonics) + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
         params={"max_boxes": lambda sweep: 1000},
         texts={"certificate": "path of the certificate from this file's folder"},

@@ -71,7 +71,7 @@ def bounded(
     """Put a new budget in force. Work that is expected to cost this much gets it on top."""
     forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
     usual = SEARCH_SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
-    usual *= wall_factor(len(saddle.table._boundary.harmonics))
+    usual *= wall_factor(saddle.table.wall.degree)
     # Tables differ, and a first attempt may fail, so the expected time is doubled.
     allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes))
     allowed.announced = seconds > NOTABLE_SECONDS
@@ -89,4 +89,4 @@ def budget() -> Budget:
 
 def seconds_a_bounce(table: Table) -> float:
     """A bounce of one point of a curve, whose refinement adds half as much again."""
-    return 1.5 * bounce_seconds(len(table._boundary.harmonics), table.convex)
+    return 1.5 * bounce_seconds(table.wall.degree, table.wall.single_hit)

@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import Chords, chords
 from billiard_tangles.orbits.costs import step_megabytes, step_seconds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import floor_at
-from billiard_tangles.orbits.polygons import table_size
-from billiard_tangles.orbits.precise_action import midpoints, precise_chords_between, precise_jets
+from billiard_tangles.orbits.precise_action import precise_chords_between
 from billiard_tangles.orbits.tridiagonal import newton_step
 from billiard_tangles.precision import precision
 from billiard_tangles.tangles.budget import budget
@@ -129,7 +129,7 @@ def check_rows(rows: int) -> None:
 
 def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
     """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
-    harmonics, bits = len(saddle.table._boundary.harmonics), level.bits
+    harmonics, bits = saddle.table.wall.degree, level.bits
     # The elimination visits the rows one at a time, in 11 µs each.
     budget().spend(
         11e-6 * rows + step_seconds(rows * columns, harmonics, bits),
@@ -158,7 +158,7 @@ def chords_along(excursions: Excursions, theta: Any) -> Chords:
     table = excursions.saddle.table
     if excursions.level is DOUBLES:
         return chords(table, theta[:-1], theta[1:])
-    jets = precise_jets(table, theta.ravel()).reshape(6, *theta.shape)
+    jets = precise_jets(table.wall, theta.ravel()).reshape(6, *theta.shape)
     return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
@@ -232,7 +232,7 @@ def polish(guesses: Excursions, *, pinned: bool = False) -> Polished:
     """
     level, theta = guesses.level, guesses.theta.copy()
     tolerance = level.tolerance
-    typical = (2 * np.pi) ** 2 * table_size(guesses.saddle.table)
+    typical = (2 * np.pi) ** 2 * guesses.saddle.table.wall.size
     converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
     gap, twist = np.zeros((2, len(guesses)))
     with level.in_force(), np.errstate(all="ignore"):

@@ -1,15 +1,18 @@
 """The primary homoclinic orbits of a saddle, with their crossing angles and lobe areas."""
 
+import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.errors import ComputationError
+from billiard_tangles.errors import ComputationError, NoSplitting
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.crossings import charts_of
+from billiard_tangles.table import table_attributes
+from billiard_tangles.tangles.crossings import Charts, charts_of
 from billiard_tangles.tangles.excursions import (
     LEVELS,
     Excursions,
@@ -20,6 +23,7 @@ from billiard_tangles.tangles.excursions import (
 )
 from billiard_tangles.tangles.primary import Primaries, primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle, searching
+from billiard_tangles.tangles.within_fit import lobe_errors, within_fit
 
 AGREEMENT = 1e-8
 
@@ -36,18 +40,40 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     of σ on the two arcs that cross there (`unstable_branch`, `stable_branch`). `angle` is the acute
     angle between them, in radians in (arclength, r). `lobe_area` is the area in (arclength, r) that
     they enclose up to the next primary crossing along the unstable branch. `lobe_area_error` is
-    how much that area changed when the precision was last doubled.
+    how much that area changed when the precision was last doubled, plus what the wall's
+    `fit_error` could change.
 
-    Raises NoSplitting if the manifolds coincide, ComputationError if their crossings cannot be
-    resolved within the budget of work, and ValueError if the orbit is not a saddle. If only some of
-    the branches are out of reach, they are left out with a RuntimeWarning.
+    Raises NoSplitting if the manifolds coincide or the fit could explain a lobe, ComputationError
+    if their crossings cannot be resolved within the budget of work, and ValueError if the orbit is
+    not a saddle. If that is so of only some branches, they are left out with a RuntimeWarning.
     """
     check_saddle(orbit)
     with searching(orbit, "the search for homoclinic orbits"):
-        pairs = primary_orbits(charts_of(orbit))
-        frame = pd.concat(map(describe, pairs), ignore_index=True)
-    frame.attrs = orbit.table._attributes
+        frame = pd.concat([rows for _, rows in described(charts_of(orbit))], ignore_index=True)
+    frame.attrs = table_attributes(orbit.table)
     return frame
+
+
+def described(charts: Charts) -> Iterator[tuple[Primaries, pd.DataFrame]]:
+    """Each pair of arcs with its rows. A pair whose lobes the fit could explain is left out."""
+    table, kept, left_out = charts.unstable.orbit.table, 0, 0
+    for pair in primary_orbits(charts):
+        rows = describe(pair)
+        if is_beyond_fit(rows):
+            kept += 1
+            yield pair, rows
+        else:
+            left_out += 1
+    if not kept:
+        raise NoSplitting(within_fit(table))
+    if left_out:
+        message = f"{left_out} of the pairs of branches are left out: {within_fit(table)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+def is_beyond_fit(rows: pd.DataFrame) -> bool:
+    """Whether each lobe is larger than its error, so that the wall that was meant has them too."""
+    return bool((rows["lobe_area"] > rows["lobe_area_error"]).all())
 
 
 class Measures(NamedTuple):
@@ -82,7 +108,7 @@ def describe(primaries: Primaries) -> pd.DataFrame:
                     "stable_branch": np.sign(there.stable.sigma).astype(int),
                     "angle": angle,
                     "lobe_area": after.lobe_area,
-                    "lobe_area_error": error,
+                    "lobe_area_error": error + lobe_errors(fine),
                 }
             )
         coarse, before = fine, after
@@ -99,11 +125,11 @@ def measure(excursions: Excursions) -> Measures:
         action = excursions.surplus(hessian.chords.length, sides.length)
         lobe_area = np.abs((np.roll(action, -1) - action).astype(float))
         momentum_slope = (hessian.forward.pivot - hessian.chords.d11[1:]).astype(float)
-    boundary = excursions.saddle.table._boundary
+    wall = excursions.saddle.table.wall
     theta = wrap(excursions.theta.astype(float))
-    speed = boundary.speed(theta)
+    speed = wall.speed(theta)
     r = hessian.chords.d2[:-1].astype(float) / speed
-    speed_slope = np.sum(boundary.derivative(theta, 1) * boundary.derivative(theta, 2), -1) / speed
+    speed_slope = np.sum(wall.derivative(theta, 1) * wall.derivative(theta, 2), -1) / speed
     unstable = (momentum_slope - r * speed_slope) / speed**2
     difference = hessian.twist.astype(float) / speed**2
     angle = np.arctan2(np.abs(difference), np.abs(1 + unstable * (unstable - difference)))

@@ -11,9 +11,8 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings, charts_of
-from billiard_tangles.tangles.homoclinics import describe
+from billiard_tangles.tangles.homoclinics import described
 from billiard_tangles.tangles.places import Places, age, moved, states
-from billiard_tangles.tangles.primary import primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle, lap, searching
 
 SAMPLES_ON_A_SIDE = 200
@@ -37,10 +36,7 @@ def trace_tangle(saddle: Orbit) -> Tangle:
     check_saddle(saddle)
     with searching(saddle, "the search for homoclinic orbits"):
         charts = charts_of(saddle)
-        pairs, frames = [], []
-        for pair in primary_orbits(charts):
-            pairs.append(pair)
-            frames.append(describe(pair))
+        pairs, frames = zip(*described(charts), strict=True)
     homoclinics = pd.concat(frames, ignore_index=True)
     sides = [_sides(pair.front) for pair in pairs]
     outlines = np.concatenate([_outlines(charts, both) for both in sides], axis=1)

@@ -30,6 +30,7 @@ from billiard_tangles.tangles.excursions import (
 from billiard_tangles.tangles.places import Places, states
 from billiard_tangles.tangles.saddles import lap
 from billiard_tangles.tangles.separatrix import NUDGE, coincide, rough_gap, scan, sliding_guesses
+from billiard_tangles.tangles.within_fit import within_fit
 
 FINENESS = (1, 4, 16)
 MAX_CROSSINGS = 20_000
@@ -178,6 +179,7 @@ def _resolve(fronts: Iterator[Crossings]) -> Primaries:
 
 def _by_scanning(seed: Crossings) -> Primaries:
     orbit = seed.balanced().excursions()
+    table = orbit.saddle.table
     # A level is of no use without the next, which confirms it.
     for level, finer in pairwise(LEVELS):
         check_rows(orbit.rows_at(finer))
@@ -185,6 +187,8 @@ def _by_scanning(seed: Crossings) -> Primaries:
             if found := _polished(zeros, level):
                 return found
             raise ComputationError("Newton's method did not converge to the primary crossings")
+        if level.noise * table.wall.size < table.fit_error:
+            raise NoSplitting(within_fit(table))
     raise NoSplitting(f"the separatrices coincide to within about {level.noise:.0e}")
 
 

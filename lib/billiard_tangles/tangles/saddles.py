@@ -1,14 +1,16 @@
 """Which orbits have a tangle to measure."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from billiard_tangles.errors import ComputationError, NoSplitting, Unsuitable
-from billiard_tangles.orbits.birkhoff import birkhoff_orbits
+from billiard_tangles.orbits.birkhoff import longest_diameter
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.budget import bounded
+from billiard_tangles.walls.by_lists import accidental_chaos
 
 # Below this ln |multiplier| a bounce, weakness alone can take twenty digits off the splitting.
 WEAK = 0.2
@@ -17,7 +19,7 @@ WEAK = 0.2
 def main_saddle(table: Table) -> Orbit:
     """The longest diameter, whose tangle is usually the table's largest."""
     _check_table(table)
-    return birkhoff_orbits(table, 1, 2)[0]
+    return longest_diameter(table)
 
 
 def check_saddle(saddle: Orbit) -> None:
@@ -25,6 +27,13 @@ def check_saddle(saddle: Orbit) -> None:
     if not isinstance(saddle, Orbit):
         raise ValueError(f"orbit must be a periodic orbit, not {type(saddle).__name__}")
     _check_table(saddle.table)
+    if caution := accidental_chaos(saddle.table.wall):
+        warnings.warn(caution, RuntimeWarning, stacklevel=3)
+    if saddle.stability == "undecided":
+        raise NoSplitting(
+            f"the wall's fit_error of {saddle.table.fit_error:.2g} leaves it undecided whether "
+            "the orbit is a saddle"
+        )
     if not saddle.isolated:
         raise NoSplitting("the orbit is one of a continuous family, which has no separatrices")
     if saddle.stability != "hyperbolic":
@@ -64,9 +73,12 @@ def _weakness(h: float) -> str:
 
 
 def _check_table(table: Table) -> None:
-    if table._boundary.is_ellipse:
-        raise NoSplitting("the table is an ellipse or a circle, so its separatrices coincide")
-    if not table.convex:
+    if table.wall.is_ellipse:
+        within = f" to within its fit_error of {table.fit_error:.2g}" if table.fit_error else ""
+        raise NoSplitting(
+            f"the table is an ellipse or a circle{within}, so its separatrices coincide"
+        )
+    if table.wall.dented:
         raise ComputationError("the table is not convex, so its billiard map is not continuous")
 
 

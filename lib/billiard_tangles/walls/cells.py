@@ -99,7 +99,7 @@ def to_float(cell: str) -> float:
     return float(cell.translate(_FOR_FLOAT)) if NUMBER.fullmatch(cell) else math.nan
 
 
-def read_numbers(cells: list[tuple[Line, str]]) -> list[float]:
+def read_numbers(cells: list[tuple[Line, str]], separator: str) -> list[float]:
     """Read finite numbers that share one decimal mark, or raise ValueError."""
     numbers = [to_float(cell) for _, cell in cells]
     for (line, cell), number in zip(cells, numbers, strict=True):
@@ -112,7 +112,9 @@ def read_numbers(cells: list[tuple[Line, str]]) -> list[float]:
                 f"{cell[:40]!r} is not a number: write it like -1234.5, with no unit or thousands "
                 "separator, or start the line with # if it is not a point"
             )
-    _check_decimal_marks(cells)
+    # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
+    if separator != ";" or not all("," in cell for _, cell in cells):
+        _check_decimal_marks(cells)
     return numbers
 
 

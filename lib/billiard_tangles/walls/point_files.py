@@ -93,7 +93,7 @@ def parse_points(text: str, source: str) -> Floats:
     labels = [line for line in above if top <= line.number < content[0].number]
     check_labels(labels, separator, width, axes)
     cells = [(line, row[axis]) for line, row in zip(content, rows, strict=True) for axis in axes]
-    return np.array(read_numbers(cells)).reshape(-1, 2)
+    return np.array(read_numbers(cells, separator)).reshape(-1, 2)
 
 
 def _lines(text: str, source: str) -> list[Line]:

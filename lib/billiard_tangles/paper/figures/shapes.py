@@ -48,7 +48,7 @@ def draw_family(figure: Figure) -> None:
     title_panel(left, 0, r"The tables for $\varepsilon = 0, 1, \ldots, 10$")
 
     epsilons = np.linspace(0, LAST_EPSILON, 101)
-    curvatures = [family_table(epsilon)._boundary.least_curvature for epsilon in epsilons]
+    curvatures = [family_table(epsilon).wall.least_curvature for epsilon in epsilons]
     limit = convexity_limit()
     right.axhline(0, color=GUIDE_COLOUR, linewidth=0.6)
     right.plot(epsilons, curvatures)

@@ -7,18 +7,25 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-FORMAT, VERSION = "billiard-tangles certificate", 1
+FORMAT, VERSION = "billiard-tangles certificate", 2
 SERIES = ("x_cos", "x_sin", "y_cos", "y_sin")
 HEADER = ("format", "version", "written_by", "table")
 KEYS = (*HEADER, "precision", "period", "mu", "unit_bits", "vertices", "edges")
 DECIMAL = re.compile(r"-?[0-9]{1,400}(\.[0-9]{1,400})?([eE][-+]?[0-9]{1,3})?")
+RATIONAL = re.compile(r"-?[0-9]{1,600}(\.[0-9]{1,600}|/[1-9][0-9]{0,599})?")
 
 MAX_BYTES = 2**24
 MAX_DIGITS = 700
 MAX_BITS = 2048
-MAX_HARMONICS = 256
+MAX_HARMONICS = 1024
 MAX_EDGES = 100_000
 MAX_TERMS = 2_000_000  # edges × harmonics × precision/128
+
+# By version: the keys, the most harmonics, and the spelling of a coefficient.
+LAYOUTS = {
+    1: (KEYS, 256, DECIMAL, "a decimal"),
+    2: ((*KEYS, "source"), MAX_HARMONICS, RATIONAL, "a decimal or a fraction"),
+}
 
 Pair = tuple[int, int]
 
@@ -48,7 +55,10 @@ class Box(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """A well-formed certificate. `successors[v]` lists the w of each edge v→w."""
+    """A well-formed certificate. `successors[v]` lists the w of each edge v→w.
+
+    `source` records where the table came from. Nothing is proved of it, or by it.
+    """
 
     table: dict[str, list[str]]
     precision: int
@@ -58,6 +68,7 @@ class Claim(NamedTuple):
     boxes: list[Box]
     weights: list[int]
     successors: list[list[int]]
+    source: dict[str, Any] | None = None
 
 
 def require(condition: bool, hypothesis: str, reason: str) -> None:
@@ -83,6 +94,17 @@ def _object(value: Any, name: str, keys: Iterable[str]) -> dict[str, Any]:
     valid = type(value) is dict and set(value) == set(keys)
     require(valid, "Form", f"{name} must be an object with exactly the keys {', '.join(keys)}")
     return value
+
+
+def _source(value: Any) -> dict[str, Any]:
+    source = _object(value, "source", ("centre", "form", "fit_error"))
+    centre = _list(source["centre"], "the source's centre", str, 2, 2)
+    valid = type(source["form"]) is type(source["fit_error"]) is str
+    valid = valid and all(
+        [DECIMAL.fullmatch(source["fit_error"]), *map(RATIONAL.fullmatch, centre)]
+    )
+    require(valid, "Form", "the source's form must be text, and its numbers exact strings")
+    return source
 
 
 def _json_integer(text: str) -> int:
@@ -112,15 +134,16 @@ def check_form(document: Any) -> Claim:
         raise Refused("Form", f"the file records a failed search: {document['failure']!r:.400}")
     ours = type(document) is dict and document.get("format") == FORMAT
     require(ours, "Form", f"the file is not a {FORMAT}")
-    _integer(document.get("version"), "version", VERSION, VERSION)
-    _object(document, "the certificate", KEYS)
+    version = _integer(document.get("version"), "version", 1, VERSION)
+    keys, most_harmonics, spelling, kind = LAYOUTS[version]
+    _object(document, "the certificate", keys)
     require(type(document["written_by"]) is str, "Form", "written_by must be a string")
 
     table = _object(document["table"], "table", SERIES)
-    harmonics = len(_list(table["x_cos"], "x_cos", str, 1, MAX_HARMONICS))
+    harmonics = len(_list(table["x_cos"], "x_cos", str, 1, most_harmonics))
     for name in SERIES:
         for text in _list(table[name], name, str, harmonics, harmonics):
-            require(bool(DECIMAL.fullmatch(text)), "Form", f"{text!r:.40} is not a decimal")
+            require(bool(spelling.fullmatch(text)), "Form", f"{text!r:.40} is not {kind}")
 
     boxes, weights = [], []
     for vertex in _list(document["vertices"], "vertices", dict, 1, MAX_EDGES):
@@ -147,4 +170,5 @@ def check_form(document: Any) -> Claim:
     period = _integer(document["period"], "period", 1, len(boxes))
     unit_bits = _integer(document["unit_bits"], "unit_bits", 0, MAX_BITS)
     mu = Fraction(numerator, denominator)
-    return Claim(table, precision, period, mu, unit_bits, boxes, weights, successors)
+    source = _source(document["source"]) if version > 1 else None
+    return Claim(table, precision, period, mu, unit_bits, boxes, weights, successors, source)

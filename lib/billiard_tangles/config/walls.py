@@ -1,0 +1,114 @@
+"""The keys that describe a wall, which tables and sweeps share."""
+
+import numbers
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+
+from billiard_tangles import limits
+from billiard_tangles.config.fields import Coefficient, Misplaced, Positive, Real, Section
+from billiard_tangles.walls.forms import FORMULA_KEYS
+
+_KEYS = (
+    *FORMULA_KEYS,
+    "points",
+    "noise",
+    "centre",
+    "tolerance",
+    "parameter",
+    "table",
+    "perturbation",
+)
+
+
+class PointFile(NamedTuple):
+    """A path as a config has it, and the folder that it is relative to."""
+
+    name: str
+    folder: Path
+
+
+def _formula(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        raise ValueError("expected a formula; put it in quotes if it starts with a bracket")
+    return str(value) if isinstance(value, numbers.Real) else value
+
+
+def _points(value: Any) -> Any:
+    """A job gets the points themselves, so it runs again exactly when they change."""
+    if isinstance(value, PointFile):
+        from billiard_tangles.walls.points import points_spec
+
+        path = value.folder / os.path.expanduser(value.name)  # noqa: PTH111
+        return points_spec(path, value.name)
+    try:
+        return [
+            list(point) for point in TypeAdapter(list[tuple[Real, Real]]).validate_python(value)
+        ]
+    except ValidationError:
+        raise ValueError("expected the path of a file, or a list of pairs [x, y]") from None
+
+
+Harmonics = Annotated[list[Coefficient], Field(max_length=limits.MAX_HARMONICS)]
+Formula = Annotated[str, BeforeValidator(_formula)]
+Points = Annotated[Any, BeforeValidator(_points)]
+
+
+class Coefficients(Section):
+    """Entry k of a list multiplies the cosine or sine of 2πkθ, from k = 1."""
+
+    advice: ClassVar[dict[str, str]] = {
+        r"(?i)(r|rho|ρ|radius|radial|radii)(_?(cos|sin|phi|theta)\w*|\(.*\))?": (
+            "give a radius as a formula under 'polar', such as 1 + 0.08*cos(2*phi)"
+        ),
+        r"(?i)h(_?(cos|sin)\w*|\(.*\))?": "give a support function as a formula under 'support'",
+    }
+
+    x_cos: Harmonics = Field(default_factory=list)
+    x_sin: Harmonics = Field(default_factory=list)
+    y_cos: Harmonics = Field(default_factory=list)
+    y_sin: Harmonics = Field(default_factory=list)
+    centre: list[Coefficient] = Field(default_factory=lambda: [0, 0])
+
+
+class Formulas(Section):
+    """The forms that are formulas, and the options that every form takes."""
+
+    advice: ClassVar[dict[str, str]] = Coefficients.advice
+
+    polar: Formula | None = None
+    support: Formula | None = None
+    x: Formula | None = None
+    y: Formula | None = None
+    conformal: Formula | None = None
+    implicit: Formula | None = None
+    tolerance: Positive | None = None
+    allow_nonconvex: bool = False
+
+
+@contextmanager
+def faults_at_their_keys() -> Iterator[None]:
+    """The library opens a message with the argument at fault, and a config gives its line."""
+    try:
+        yield
+    except ValueError as error:
+        key, _, cause = str(error).partition(": ")
+        if key in _KEYS:
+            raise Misplaced(cause, key) from None
+        raise
+
+
+def with_points_located(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """One document's values, with each path of points tied to that document's folder."""
+    if not isinstance(tables := values.get("tables"), dict):
+        return values
+
+    def located(table: Any) -> Any:
+        has_path = isinstance(table, dict) and isinstance(table.get("points"), str)
+        return table | {"points": PointFile(table["points"], folder)} if has_path else table
+
+    return values | {"tables": {name: located(table) for name, table in tables.items()}}

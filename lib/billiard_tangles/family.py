@@ -1,0 +1,152 @@
+"""One-parameter families of tables."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+from billiard_tangles.geometry.coefficients import (
+    NAMES,
+    Number,
+    exact_centre,
+    exact_list,
+    exact_text,
+)
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.table import Table, table_with
+from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.by_lists import wall_of_lists
+from billiard_tangles.walls.forms import (
+    FORMULA_FORMS,
+    LIST_KEYS,
+    checked_tolerance,
+    checked_waiver,
+    only_form,
+    tell_notes,
+)
+from billiard_tangles.walls.records import series_record
+
+_LINEAR = ("table", "perturbation")
+_CHOICES = "table and perturbation, polar, support, x and y, conformal, or implicit"
+
+
+class Family:
+    """Tables that depend on a number. `family(value)` is the `Table` for that value.
+
+    Give one of a table's formulas, in which the name `parameter` stands for the number:
+
+        Family(polar="1 + eps*cos(2*phi)", parameter="eps")
+
+    Or give the coefficients `table` + value × `perturbation`, each as a mapping with any of
+    x_cos, x_sin, y_cos, y_sin and centre. `parameter` is then only a label.
+
+    A value is read as a coefficient is, and a member is exact whenever its formula would be.
+    `tolerance` and `allow_nonconvex` apply to each member.
+    """
+
+    def __init__(
+        self,
+        *,
+        table: Mapping[str, Any] | Table | None = None,
+        perturbation: Mapping[str, Any] | None = None,
+        polar: str | None = None,
+        support: str | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        conformal: str | None = None,
+        implicit: str | None = None,
+        parameter: str | None = None,
+        tolerance: float | None = None,
+        allow_nonconvex: bool = False,
+    ) -> None:
+        forms = {"table": table, "perturbation": perturbation, "polar": polar, "support": support}
+        forms |= {"x": x, "y": y, "conformal": conformal, "implicit": implicit}
+        given = {key: value for key, value in forms.items() if value is not None}
+        form = only_form(given, [_LINEAR, *FORMULA_FORMS], _CHOICES)
+        self._allow_nonconvex, tolerance = (
+            checked_waiver(allow_nonconvex),
+            checked_tolerance(tolerance),
+        )
+        self._parameter = "ε" if parameter is None else parameter
+        self._walls: Any
+        if form == _LINEAR:
+            if not isinstance(self._parameter, str) or not self._parameter:
+                raise ValueError(f"parameter: expected a label, not {parameter!r:.60}")
+            self._walls = _LinearWalls(table, perturbation)
+        elif not parameter:
+            raise ValueError(f"parameter: give the name that varies in {' and '.join(form)}")
+        else:
+            from billiard_tangles.walls.by_formula import WrittenWall
+
+            self._walls = WrittenWall(given, tolerance, parameter)
+
+    @property
+    def parameter(self) -> str:
+        return self._parameter
+
+    @property
+    def allow_nonconvex(self) -> bool:
+        return self._allow_nonconvex
+
+    def __call__(self, value: Number) -> Table:
+        table = table_with(member_wall(self, value), self._allow_nonconvex)
+        tell_notes(table.wall)
+        return table
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Family) and self._walls.arguments == other._walls.arguments
+
+    def __hash__(self) -> int:
+        return hash(repr(self._walls.arguments))
+
+    def __repr__(self) -> str:
+        arguments = family_spec(self) | {"parameter": self._parameter}
+        return f"Family({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
+
+
+def family_spec(family: Family) -> dict[str, Any]:
+    """Plain arguments that give the same members."""
+    return family._walls.arguments | ({"allow_nonconvex": True} if family.allow_nonconvex else {})
+
+
+@ignoring_underflow
+def member_wall(family: Family, value: Number) -> Wall:
+    """A member's wall, whose shape is not yet checked."""
+    return family._walls.wall(exact_text("the parameter's value", value))
+
+
+class _LinearWalls:
+    def __init__(self, table: Any, perturbation: Any) -> None:
+        if isinstance(table, Table):
+            if table.fit_error:
+                raise ValueError("table: a fitted table has no exact coefficients to perturb")
+            table = series_record(table.wall)
+        self.arguments = {
+            "table": _exact_lists("table", table),
+            "perturbation": _exact_lists("perturbation", perturbation),
+        }
+        if not self.arguments["perturbation"]:
+            raise ValueError("perturbation: all coefficients are zero, so no member would differ")
+
+    def wall(self, value: str) -> Wall:
+        base, rate = self.arguments.values()
+        lists = {
+            key: [
+                Fraction(a) + Fraction(value) * Fraction(b)
+                for a, b in zip_longest(base.get(key, ()), rate.get(key, ()), fillvalue=0)
+            ]
+            for key in LIST_KEYS
+        }
+        return wall_of_lists(lists, lists["centre"] or (0, 0))
+
+
+def _exact_lists(name: str, lists: Any) -> dict[str, list[str]]:
+    """In one spelling, with no list that is all zeros and no zeros at the end of one."""
+    if not isinstance(lists, Mapping) or not lists.keys() <= set(LIST_KEYS):
+        raise ValueError(f"{name}: expected a mapping of {', '.join(LIST_KEYS)}, not {lists!r:.60}")
+    rows = {key: exact_list(f"{name}'s {key}", lists.get(key, ())) for key in NAMES}
+    for row in rows.values():
+        while row and row[-1] == "0":
+            row.pop()
+    rows["centre"] = list(exact_centre(lists.get("centre", (0, 0))))
+    return {key: row for key, row in rows.items() if set(row) - {"0"}}

@@ -1,0 +1,118 @@
+"""A parsed formula: a list of steps that can be carried out in any kind of number."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+# Constants are worked out beforehand while their numerator and denominator stay this short.
+MOST_FOLDED_BITS = 4_000
+MOST_WHOLE_EXPONENT = 1_000_000
+
+_BINARY = ("+", "-", "*", "/", "^")
+_NULLARY = ("number", "variable", "parameter", "pi", "i")
+
+
+class Step(NamedTuple):
+    """One operation on the last results, in reverse Polish order. `place` indexes the text.
+
+    `value` is a number's Fraction, a variable's name, or the exponent of a "whole power".
+    """
+
+    operation: str
+    place: int
+    value: Any = None
+
+    @property
+    def arity(self) -> int:
+        return 2 if self.operation in _BINARY else 0 if self.operation in _NULLARY else 1
+
+
+class Arithmetic(Protocol):
+    """A kind of number."""
+
+    def apply(self, step: Step, *operands: Any) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`key` is the argument that `text` was given as, and opens each message."""
+
+    key: str
+    text: str
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def has_parameter(self) -> bool:
+        return any(step.operation == "parameter" for step in self.steps)
+
+    def at(self, parameter: Fraction | None) -> "Formula":
+        """The formula with that value of its parameter, and with rational constants worked out."""
+        steps: list[Step] = []
+        for step in self.steps:
+            is_parameter = step.operation == "parameter"
+            steps.append(Step("number", step.place, parameter) if is_parameter else step)
+            _fold(steps)
+        return replace(self, steps=tuple(steps))
+
+    def evaluate(self, arithmetic: Arithmetic, **variables: Any) -> Any:
+        return deque(self.results(arithmetic, **variables), maxlen=1)[0][1]
+
+    def results(self, arithmetic: Arithmetic, **variables: Any) -> Iterator[tuple[Step, Any]]:
+        """Each step with its result. The last is the formula's value."""
+        stack: list[Any] = []
+        for step in self.steps:
+            if step.operation == "variable":
+                stack.append(variables[step.value])
+            else:
+                first = len(stack) - step.arity
+                stack[first:] = [arithmetic.apply(step, *stack[first:])]
+            yield step, stack[-1]
+
+    def fault(self, place: int, cause: str) -> str:
+        """A message of one line, which quotes the text from that place on."""
+        rest = self.text[place:]
+        excerpt = repr(rest[:20] + "…" * (len(rest) > 20)) if rest.strip() else "the end"
+        return f"{self.key}: at character {place + 1} ({excerpt}): {cause}"
+
+
+def _fold(steps: list[Step]) -> None:
+    """Simplify the last step in place, if its operands are numbers or it is a whole power."""
+    step = steps[-1]
+    if step.operation == "^" and _is_whole(steps[-2]):
+        step = Step("whole power", step.place, int(steps[-2].value))
+        steps[-2:] = [step]
+    operands = steps[len(steps) - 1 - step.arity : -1]
+    if operands and all(operand.operation == "number" for operand in operands):
+        value = _rational_result(step, *(operand.value for operand in operands))
+        if value is not None and _bits(value) <= MOST_FOLDED_BITS:
+            steps[-1 - step.arity :] = [Step("number", operands[0].place, value)]
+
+
+def _is_whole(step: Step) -> bool:
+    is_number = step.operation == "number"
+    return is_number and step.value.denominator == 1 and abs(step.value) <= MOST_WHOLE_EXPONENT
+
+
+def _rational_result(step: Step, a: Fraction, b: Fraction = Fraction(0)) -> Fraction | None:
+    match step.operation:
+        case "+":
+            return a + b
+        case "-":
+            return a - b
+        case "*":
+            return a * b
+        case "/" if b:
+            return a / b
+        case "negative":
+            return -a
+        case "abs":
+            return abs(a)
+        case "whole power" if a and _bits(a) * abs(step.value) <= MOST_FOLDED_BITS:
+            return a**step.value
+    return None
+
+
+def _bits(number: Fraction) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())

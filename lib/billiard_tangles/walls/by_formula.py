@@ -1,0 +1,87 @@
+"""Walls that are written as formulas: converted exactly where that can be done, and else fitted."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.exact import ANGLE, Exact, Inexact
+from billiard_tangles.formulas.numeric import Allowance, InDoubles, TooCostly
+from billiard_tangles.formulas.parser import parse
+from billiard_tangles.formulas.waves import Waves
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.limits import MAX_HARMONICS
+from billiard_tangles.walls import conformal, implicit, parametric, polar, support
+from billiard_tangles.walls.curve import Curve
+from billiard_tangles.walls.fitting import fit
+from billiard_tangles.walls.series import wall_of_series
+
+# Each has the vocabulary of each of its `KEYS`, and makes a `curve` of their formulas.
+FORMS = (polar, support, parametric, conformal, implicit)
+
+TURNED_ROUND = (
+    "the formula runs clockwise, so it was turned round: θ stands for the angle −2πθ in it"
+)
+
+
+class WrittenWall:
+    """The parsed formulas of one form, in which `parameter` may stand for a number."""
+
+    def __init__(
+        self, texts: Mapping[str, Any], tolerance: float | None, parameter: str | None = None
+    ) -> None:
+        self.form: Any = next(form for form in FORMS if form.KEYS.keys() == texts.keys())
+        self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
+        self.formulas = {
+            key: parse(key, text, self.form.KEYS[key], parameter) for key, text in texts.items()
+        }
+        if parameter and not any(formula.has_parameter for formula in self.formulas.values()):
+            raise ValueError(f"{self.name}: the parameter {parameter!r} does not appear in it")
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        options = {"parameter": self.parameter, "tolerance": self.tolerance}
+        texts = {key: formula.text for key, formula in self.formulas.items()}
+        return texts | {key: value for key, value in options.items() if value is not None}
+
+    def wall(self, value: str | None = None) -> Wall:
+        """`value` is the parameter's, as an exact number."""
+        form = self.arguments | ({"value": value} if value else {})
+        number = Fraction(value) if value else None
+        doubles = InDoubles(Allowance())
+        try:
+            curve = self.form.curve(doubles, **{k: f.at(number) for k, f in self.formulas.items()})
+            if exact := _exactly(curve, form):
+                return exact
+            fitted = fit(self.name, curve, doubles, self.tolerance)
+        except TooCostly:
+            raise Unsuitable(
+                f"{self.name}: the formula is too costly to fit: it has too many terms for the "
+                "number of samples that it needs, as it would if it had a corner"
+            ) from None
+        curve.check(fitted.function)
+        return _turned_round(fitted.wall, fitted.error, form)
+
+
+def _exactly(curve: Curve, form: dict[str, Any]) -> Wall | None:
+    """The wall, if it is a trigonometric polynomial whose coefficients are within the limits."""
+    with suppress(Inexact):
+        function = curve.function(Exact(), ANGLE).polynomial
+        if all(k == int(k) and abs(k) <= MAX_HARMONICS for k in function.terms):
+            function = Waves({int(k): c for k, c in function.terms.items()})
+            try:
+                wall = _turned_round(curve.to_wall(function), 0.0, form)
+            except ValueError:
+                return None
+            curve.check(function)
+            return wall
+    return None
+
+
+def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> Wall:
+    """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
+    clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
+    terms = (waves.reversed() if clockwise else waves).terms
+    exact = {k: [Fraction(int(part.p), int(part.q)) for part in c] for k, c in terms.items()}
+    return wall_of_series(exact, fit_error=error, form=form, notes=[TURNED_ROUND] * clockwise)

@@ -1,0 +1,90 @@
+"""From the keywords of a table, in any one form, to its wall."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.geometry.coefficients import NAMES
+from billiard_tangles.geometry.shape import dent_of
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.limits import positive_number
+from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.by_lists import starts_at_zero, wall_of_lists
+
+# By form: the keys that it needs, and those that it may have. Any may have a tolerance.
+FORMULA_FORMS = (("polar",), ("support",), ("x", "y"), ("conformal",), ("implicit",))
+FORMULA_KEYS = tuple(key for keys in FORMULA_FORMS for key in keys)
+LIST_KEYS = (*NAMES, "centre")
+
+_CHOICES = "x_cos and y_sin, polar, support, x and y, conformal, implicit, or points"
+_FROM_ONE = "entry k of a list multiplies cos 2πkθ or sin 2πkθ, so the lists start at k = 1"
+
+
+@ignoring_underflow
+def wall_of(arguments: Mapping[str, Any]) -> Wall:
+    """An argument that is None is not given. The shape is checked by `check_wall`."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    tolerance = checked_tolerance(given.pop("tolerance", None))
+    if "noise" in given and "points" not in given:
+        raise ValueError("noise: only points have noise")
+    if "centre" in given and given.keys() & {*FORMULA_KEYS, "points"}:
+        raise ValueError("centre: only lists of coefficients take one; other forms hold their own")
+    form = only_form(given, [NAMES, *FORMULA_FORMS, ("points",)], _CHOICES)
+    # Imported here so that a table of coefficients loads neither Arb nor the parser.
+    if form == ("points",):
+        from billiard_tangles.walls.points import wall_of_points
+
+        return wall_of_points(given["points"], given.get("noise"), tolerance)
+    if form in FORMULA_FORMS:
+        from billiard_tangles.walls.by_formula import WrittenWall
+
+        return WrittenWall({key: given[key] for key in form}, tolerance).wall()
+    return wall_of_lists(given, given.get("centre", (0, 0)))
+
+
+def only_form(
+    given: Mapping[str, Any], forms: list[tuple[str, ...]], choices: str
+) -> tuple[str, ...]:
+    """The keys of the one form that is given. Lists may be left out, but formulas may not."""
+    used = [keys for keys in forms if given.keys() & keys]
+    if len(used) != 1:
+        named = " and ".join(next(key for key in keys if key in given) for keys in used)
+        raise ValueError(
+            f"give the wall in exactly one form{named and f', not {named}'}: {choices}"
+        )
+    if used[0] != NAMES and (missing := [key for key in used[0] if key not in given]):
+        raise ValueError(f"{missing[0]}: this key is required: {' and '.join(used[0])} go together")
+    return used[0]
+
+
+def checked_tolerance(tolerance: object) -> float | None:
+    return None if tolerance is None else positive_number("tolerance", tolerance)
+
+
+def checked_waiver(allow_nonconvex: object) -> bool:
+    if not isinstance(allow_nonconvex, bool | np.bool_):
+        raise ValueError(f"allow_nonconvex must be True or False, not {allow_nonconvex!r}")
+    return bool(allow_nonconvex)
+
+
+@ignoring_underflow
+def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
+    """Raise Unsuitable unless the wall bounds a table, and a convex one if that is asked."""
+    try:
+        if not wall.dented or allow_nonconvex:
+            return
+        fault = f"the table is not strictly convex: {dent_of(wall)}"
+        advice = "; set allow_nonconvex to use a non-convex table"
+    except Unsuitable as error:
+        fault, advice = str(error), ""
+    if not wall.form and starts_at_zero(wall):
+        advice = f"; {_FROM_ONE}, and a constant term is given as centre"
+    raise Unsuitable(fault + advice)
+
+
+def tell_notes(wall: Wall) -> None:
+    for note in wall.notes:
+        warnings.warn(note, RuntimeWarning, stacklevel=3)

@@ -1,0 +1,91 @@
+"""The guide curves that a wall through points may follow. The data choose among them."""
+
+import numpy as np
+
+from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.geometry.ellipses import Ellipse, nearest_ellipse
+from billiard_tangles.walls.frames import rays_of, round_frame
+from billiard_tangles.walls.offsets import Guide, Series, series_of, values_of, waves_at
+
+OUTLINE_HARMONICS = (3, 8, 16)
+OUTLINE_POINTS = 500
+# The points are held to their places at first, and slide more freely as the outline nears them.
+GRIPS = np.geomspace(1, 1e-3, 16)
+ELLIPSE_FREEDOM = 5
+
+
+def guides_for(points: Complexes) -> list[Guide]:
+    """Rays from the centroid, rays of the nearest ellipse, and the normals of rough outlines.
+
+    Only the last need the points in order, and only they fit a wall that folds back on itself.
+    """
+    around = points[np.argsort(np.angle(points))]
+    frames = [(round_frame(_pairs(_centroid(around))), 3)]
+    if (ellipse := nearest_ellipse(_pairs(around))) is not None:
+        frames.append((ellipse, ELLIPSE_FREEDOM))
+    outlines = (_outline(points, n) for n in OUTLINE_HARMONICS if len(points) >= 10 * n)
+    return [*(_rays(around, *frame) for frame in frames), *filter(None, outlines)]
+
+
+def _pairs(points: Complexes | np.complex128) -> np.ndarray:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def _areas(polygon: Complexes) -> np.ndarray:
+    """Twice that of the triangle from the origin to each side."""
+    return (polygon.conj() * np.roll(polygon, -1)).imag
+
+
+def _centroid(polygon: Complexes) -> np.complex128:
+    """Of the area, which uneven spacing hardly moves."""
+    return np.average(polygon + np.roll(polygon, -1), weights=_areas(polygon)) / 3
+
+
+def _rays(points: Complexes, frame: Ellipse, freedom: int) -> Guide:
+    angle = np.angle(frame.rounded_out(_pairs(points)))
+    return Guide({0: complex(*frame.centre)}, rays_of(frame), points, angle, freedom)
+
+
+def _outline(points: Complexes, harmonics: int) -> Guide | None:
+    """A short series near the points, unless one of them has no clear foot on it.
+
+    The parameter starts as the length along the polygon. Letting the points slide along the curve
+    then slows it at sharp bends, which shortens the series.
+    """
+    points = points if _areas(points).sum() > 0 else np.roll(points[::-1], 1)
+    chosen = np.arange(0, len(points), 1 + len(points) // OUTLINE_POINTS)
+    few = points[chosen]
+    along = np.cumsum(np.abs(np.roll(few, -1) - few))
+    angle = 2 * np.pi * np.append(0, along[:-1]) / along[-1]
+    tangent = np.ones_like(few)
+    for grip in GRIPS:
+        base = _nearest_series(few, angle, tangent, grip, harmonics)
+        angle = _feet(base, few, angle, steps=2)[0]
+        tangent = np.exp(1j * np.angle(values_of(base, angle, 1)))
+    ends = np.append(chosen, len(points)), np.append(angle, angle[0] + 2 * np.pi)
+    angle, settled = _feet(base, points, np.interp(np.arange(len(points)), *ends), steps=8)
+    normals = {k: k * c for k, c in base.items()}
+    return Guide(base, normals, points, angle, 4 * harmonics + 2) if settled else None
+
+
+def _nearest_series(
+    points: Complexes, angle: Floats, tangent: Complexes, grip: float, harmonics: int
+) -> Series:
+    """Least squares, in which a miss along the tangent counts `grip` times one across it."""
+    waves = waves_at(angle, harmonics) * tangent.conj()[:, None]
+    system = np.column_stack([waves, 1j * waves, points * tangent.conj()])
+    rows = np.vstack([system.imag, grip * system.real])
+    x, y = np.split(np.linalg.lstsq(rows[:, :-1], rows[:, -1])[0], 2)
+    return series_of(x + 1j * y)
+
+
+def _feet(curve: Series, points: Complexes, angle: Floats, steps: int) -> tuple[Floats, bool]:
+    """Newton's method for the nearest place to each point, and whether all have settled."""
+    for _ in range(steps):
+        foot, tangent, bend = (values_of(curve, angle, order) for order in range(3))
+        stiffness = np.abs(tangent) ** 2 - ((points - foot) * bend.conj()).real
+        step = ((points - foot) * tangent.conj()).real / np.maximum(
+            stiffness, 0.5 * np.abs(tangent) ** 2
+        )
+        angle = angle + np.clip(step, -0.1, 0.1)
+    return angle, bool(np.abs(step).max() < 1e-9)

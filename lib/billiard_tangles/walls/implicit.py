@@ -1,0 +1,173 @@
+"""A wall given by an equation F(x, y) = 0: the first change of sign along each ray from inside."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from billiard_tangles.arrays import Balls, Floats
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.exact import Inexact
+from billiard_tangles.formulas.formula import Arithmetic, Formula
+from billiard_tangles.formulas.numeric import InBalls, InDoubles
+from billiard_tangles.formulas.parser import Vocabulary
+from billiard_tangles.formulas.waves import Waves
+from billiard_tangles.geometry.ellipses import ROUNDING, Ellipse, nearest_ellipse
+from billiard_tangles.walls.curve import Curve, defined_values
+from billiard_tangles.walls.frames import rays_of, round_frame
+
+_NAMES = {"x": ("variable", "x"), "y": ("variable", "y")}
+KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*\()", equation=True)}
+
+# The rays that find the wall's size go out in steps of 4%, and later ones in steps of 2% at most.
+EVERY_SIZE = np.geomspace(1e-30, 1e30, 3500)
+SURVEY_RAYS, FRAME_RAYS, LEAST_STEPS = 16, 256, 32
+SECANT_STEPS = 9
+
+
+def curve(doubles: InDoubles, implicit: Formula) -> Curve:
+    rays = _best_rays(doubles, implicit)
+
+    def radius(arithmetic: Arithmetic, angle: Any) -> Any:
+        if isinstance(arithmetic, InBalls):
+            return rays.precise_radii(arithmetic, angle)
+        if arithmetic is not doubles:
+            raise Inexact
+        return rays.radii(angle)
+
+    directions = Waves({})
+    for k, c in rays_of(rays.frame).items():
+        directions += Waves.term(c.real, c.imag, frequency=k)
+    return Curve(
+        radius,
+        lambda radius: Waves.term(*rays.frame.centre) + radius * directions,
+        advice="Each ray from the origin must leave the table just once; if not, use x and y",
+    )
+
+
+class _Rays:
+    """The rays from a frame's centre, on which the wall lies between two distances."""
+
+    def __init__(self, doubles: InDoubles, equation: Formula, frame: Ellipse, steps: Floats):
+        self.doubles, self.equation, self.frame, self.steps = doubles, equation, frame, steps
+        self.waves = rays_of(frame)
+
+    def points(self, angle: Floats, radius: Floats) -> dict[str, Floats]:
+        direction = sum(c * np.exp(1j * k * angle) for k, c in self.waves.items())
+        point = complex(*self.frame.centre) + radius * direction
+        return {"x": point.real, "y": point.imag}
+
+    def signs(self, angle: Floats, radius: Floats) -> Floats:
+        points = self.points(angle, radius)
+        values = self.equation.evaluate(self.doubles, **points)
+        return np.broadcast_to(np.sign(values), points["x"].shape)
+
+    def radii(self, angle: Floats) -> Floats:
+        low, high, inside = self._brackets(angle)
+        for _ in range(52):
+            middle = (low + high) / 2
+            within = self.signs(angle, middle) == inside
+            low, high = np.where(within, middle, low), np.where(within, high, middle)
+        defined_values(self.equation, self.doubles, **self.points(angle, high))
+        return high
+
+    def precise_radii(self, balls: InBalls, angle: Balls) -> Balls:
+        """The secant method, from the roots in doubles. Its last step is the error of each ball."""
+        (a, b), (c, d) = ((complex(w).real, complex(w).imag) for w in self.waves.values())
+        cos, sin = np.cos(angle), np.sin(angle)
+        across = cos * (arb(a) + c) + sin * (arb(d) - b)
+        up = cos * (arb(b) + d) + sin * (arb(a) - c)
+        x, y = map(float, self.frame.centre)
+
+        def value(radius: Balls) -> Balls:
+            values = self.equation.evaluate(balls, x=across * radius + x, y=up * radius + y)
+            return np.array([each.mid() for each in values])
+
+        radius = np.array([arb(rough) for rough in self.radii(angle.astype(float))])
+        step = radius * 1e-14
+        before = value(radius + step)
+        for _ in range(SECANT_STEPS):
+            now = value(radius)
+            step = np.array([*map(_secant_step, step, before, now)])
+            radius, before = radius - step, now
+            if (np.abs(step.astype(float)) < 1e-70 * radius.astype(float)).all():
+                break
+        return np.array(
+            [arb(each.mid(), abs(error)) for each, error in zip(radius, step, strict=True)]
+        )
+
+    def _brackets(self, angle: Floats) -> tuple[Floats, Floats, float]:
+        """The last step inside and the first outside on each ray, and the sign of F inside."""
+        signs = np.concatenate(
+            [
+                self.signs(some[:, None], self.steps)
+                for some in np.array_split(angle, 1 + len(angle) * len(self.steps) // 500_000)
+            ]
+        )
+        # Next to the origin F may underflow, or vanish at that point alone.
+        first = np.argmax((signs != 0).all(axis=0))
+        if np.isnan(signs[:, first]).any():
+            defined_values(self.equation, self.doubles, **self.points(angle, self.steps[first]))
+        inside = signs[0, first]
+        if not inside or (signs[:, first] != inside).any():
+            raise Unsuitable("implicit: the origin must lie inside the wall, and not on it")
+        outside = signs[:, first:] != inside
+        if not outside.any(axis=1).all():
+            raise Unsuitable(
+                "implicit: the wall does not close round the origin: the equation's two sides "
+                f"never cross on the ray at angle = {angle[outside.any(axis=1).argmin()]:.4g}"
+            )
+        crossing = first + outside.argmax(axis=1)
+        return self.steps[crossing - 1], self.steps[crossing], inside
+
+
+def _secant_step(last: arb, before: arb, now: arb) -> arb:
+    return (last * now / (before - now)).mid() if before != now else arb(0)
+
+
+def _best_rays(doubles: InDoubles, equation: Formula) -> _Rays:
+    """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
+    origin = round_frame(np.zeros(2))
+    angle = 2 * np.pi * (np.arange(FRAME_RAYS) + 0.3) / FRAME_RAYS
+    survey = _Rays(doubles, equation, origin, EVERY_SIZE).radii(angle[:: FRAME_RAYS // SURVEY_RAYS])
+    # Between so few rays a thin wall may reach much further, or come much nearer.
+    wide = EVERY_SIZE[(survey.min() / 1e3 < EVERY_SIZE) & (survey.max() * 1e3 > EVERY_SIZE)]
+    rays = _Rays(doubles, equation, origin, wide)
+    radii = rays.radii(angle)
+    points = np.column_stack([*rays.points(angle, radii).values()])
+    choices = [_Rays(doubles, equation, origin, _steps_across(radii))]
+    if (ellipse := nearest_ellipse(points)) is not None:
+        frame = _tidied(ellipse, points)
+        rounded = frame.rounded_out(points)
+        if (np.angle(np.roll(rounded, -1) / rounded) > 0).all():
+            choices.append(_Rays(doubles, equation, frame, _steps_across(np.abs(rounded))))
+    return min(choices, key=lambda choice: _roughness(choice, angle))
+
+
+def _steps_across(radii: Floats) -> Floats:
+    low, high = radii.min() / 1.3, radii.max() * 1.3
+    return np.geomspace(low, high, LEAST_STEPS + int(50 * np.log(high / low / 1.69)))
+
+
+def _tidied(ellipse: Ellipse, points: Floats) -> Ellipse:
+    """Rounded, so that a symmetric wall gets a symmetric series, and any machine the same one."""
+    most, least = np.linalg.svd(ellipse.axes, compute_uv=False)
+    is_the_wall = np.abs(ellipse.distance(points)).max() < 1e-9 * least
+
+    def tidy(values: Floats) -> Floats:
+        """A frame that is the wall itself gives one harmonic, so it may lose only its noise."""
+        rounded = np.round(values, (8 if is_the_wall else 2) - int(np.ceil(np.log10(least))))
+        is_noise = np.abs(rounded - values) < ROUNDING * most
+        return np.where(is_noise | (not is_the_wall), rounded, values)
+
+    return Ellipse(*map(tidy, ellipse))
+
+
+def _roughness(rays: _Rays, angle: Floats) -> float:
+    """The digits in the series of the radius, which grow with its length."""
+    with suppress(Unsuitable):
+        spectrum = np.abs(np.fft.rfft(rays.radii(angle)))
+        envelope = np.maximum.accumulate(spectrum[::-1]) / spectrum[0]
+        return float(np.log10(np.maximum(envelope, 1e-14)).sum())
+    return np.inf

@@ -1,0 +1,19 @@
+"""A wall given by its radius R at the polar angle φ: x + iy = R exp(iφ)."""
+
+from billiard_tangles.formulas.formula import Formula
+from billiard_tangles.formulas.numeric import InDoubles
+from billiard_tangles.formulas.parser import ANGLE, Vocabulary
+from billiard_tangles.formulas.waves import CIRCLE
+from billiard_tangles.walls.curve import Curve, defined_values, require_positive
+
+KEYS = {"polar": Vocabulary(ANGLE, title="r|rho|ρ")}
+
+
+def curve(doubles: InDoubles, polar: Formula) -> Curve:
+    return Curve(
+        lambda arithmetic, angle: defined_values(polar, arithmetic, angle=angle),
+        lambda radius: radius * CIRCLE,
+        lambda radius: require_positive(
+            radius, "polar: the radius", "the wall may have a cusp or be self-crossing"
+        ),
+    )

@@ -1,0 +1,61 @@
+"""How a stored result records its wall. docs/formats.md describes the fields."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from billiard_tangles.geometry.wall import Wall
+
+# What version 1 of every format could hold.
+PLAIN_HARMONICS, PLAIN_DIGITS = 256, 60
+
+
+def is_plain(wall: Wall) -> bool:
+    """Whether the wall is four short lists of decimals, and no more."""
+    texts = [text for row in wall.coefficients.values() for text in row]
+    short = all("/" not in t and len(t.replace(".", "").strip("-0")) <= PLAIN_DIGITS for t in texts)
+    return short and wall.degree <= PLAIN_HARMONICS and not (wall.form or _centre(wall))
+
+
+def series_record(wall: Wall) -> dict[str, Any]:
+    """The arguments of `Table` that give exactly this series."""
+    return {**wall.coefficients, **_centre(wall)}
+
+
+def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
+    attributes = {"table": json.dumps(series_record(wall) | {"allow_nonconvex": allow_nonconvex})}
+    if not wall.form:
+        return attributes
+    form = wall.form | ({"notes": wall.notes} if wall.notes else {})
+    return attributes | {"form": json.dumps(form, ensure_ascii=False), "fit_error": wall.fit_error}
+
+
+def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
+    """The inverse of `attributes_of`. Nothing is fitted again, so the series is the stored one."""
+    series, form = json.loads(attributes["table"]), json.loads(attributes.get("form", "{}"))
+    notes, fit_error = form.pop("notes", ()), float(attributes.get("fit_error", 0))
+    wall = Wall(series, series.get("centre", (0, 0)), fit_error=fit_error, form=form, notes=notes)
+    return wall, series["allow_nonconvex"]
+
+
+def as_written(wall: Wall, allow_nonconvex: bool) -> str:
+    """The call that made a table, or for an array of points a description."""
+    form, waiver = wall.form, ["allow_nonconvex=True"] * allow_nonconvex
+    if not form:
+        record = series_record(wall)
+        shown = [key for key in record if key in ("x_cos", "y_sin") or set(record[key]) != {"0"}]
+        rows = {key: [repr(c) if "/" in c else c for c in record[key]] for key in shown}
+        arguments = [f"{key}=[{', '.join(row)}]" for key, row in rows.items()]
+    elif "points" in form:
+        arguments = [
+            f"points={form['points']!r}" if form["points"] else f"<{form['count']} points>"
+        ]
+        arguments += [f"{key}={form[key]!r}" for key in ("noise", "tolerance") if key in form]
+    else:
+        arguments = [f"{key}={value!r}" for key, value in form.items() if key != "value"]
+    listed = ", ".join(arguments + waiver)
+    return f"Family({listed})({form['value']!r})" if "value" in form else f"Table({listed})"
+
+
+def _centre(wall: Wall) -> dict[str, list[str]]:
+    return {} if wall.centre == ("0", "0") else {"centre": list(wall.centre)}

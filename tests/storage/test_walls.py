@@ -1,0 +1,105 @@
+"""A stored result keeps its wall: the series, and the form as it was written."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import billiard_tangles as bt
+from billiard_tangles.proofs.checker import verify_files
+from billiard_tangles.steps import collect_sweep, measure_chaos, measure_lobe, measure_multiplier
+from billiard_tangles.storage.catalogs import save_catalog
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+FORMULA = "R = √(1 + 0.2 cos 2φ) + 0.01 cos φ"
+POINTS = bt.paper_table("B").position(np.arange(100) / 100).round(6)
+
+
+@pytest.mark.parametrize(
+    ("form", "version"),
+    [
+        ({"x_cos": [1.1, 0.03], "y_sin": [1]}, 1),
+        ({"x_cos": [1.1, "1/30"], "y_sin": [1]}, 2),
+        ({"x_cos": [1.1, 0.03], "y_sin": [1], "centre": [5, 0]}, 2),
+        ({"x_cos": [1.1, 0.03, *[0] * 300, 1e-20], "y_sin": [1]}, 2),
+        ({"polar": FORMULA, "tolerance": 1e-9}, 2),
+        ({"support": "1 + tanh(cos 3φ)/20"}, 2),
+        ({"x": "1.1 cos t", "y": "-sin t - sin(2t)/30"}, 2),
+        ({"points": POINTS}, 2),
+    ],
+)
+def test_a_catalog_comes_back_whole(tmp_path, form, version):
+    catalog = bt.find_orbits(table := bt.Table(**form), max_period=3, census_period=0)
+    save_catalog(catalog, tmp_path / "orbits.nc", tmp_path / "orbits.csv")
+    loaded = bt.load(tmp_path / "orbits.csv")
+    assert dict(loaded) == dict(catalog)
+    assert loaded.frame.equals(catalog.frame)
+    assert repr(loaded.table) == repr(table)
+    assert (loaded.table.fit_error, loaded.table.residual) == (table.fit_error, table.residual)
+    assert loaded.table.wall.notes == table.wall.notes
+    with xr.open_dataset(tmp_path / "orbits.nc") as stored:
+        assert stored.attrs["format_version"] == version
+        assert bt.Table(**json.loads(stored.attrs["table"])) == table
+
+
+def test_a_dataset_says_what_was_written_and_how_near_it_is():
+    table = bt.Table(polar=FORMULA)
+    attributes = bt.classify(table, 0, 0.5).attrs
+    assert json.loads(attributes["form"]) == {"polar": FORMULA}
+    assert attributes["fit_error"] == table.fit_error > 0
+
+
+@pytest.mark.parametrize("formula", ["1 + 1/12 cos 2φ + 1/30 cos φ", FORMULA])
+def test_a_certificate_is_about_the_series_and_keeps_the_form(tmp_path, capsys, formula):
+    table = bt.Table(polar=formula)
+    path = tmp_path / "proof.json"
+    bt.prove_chaos(bt.birkhoff_orbits(table, 1, 2)[0], max_boxes=1).save(path)
+    assert bt.load(path).table == table
+    assert repr(bt.load(path).table) == repr(table)
+    assert verify_files([path]) == 0
+    theorem = capsys.readouterr().out
+    assert ("x_cos = [25/24, 1/60, 1/24]" in theorem) == (table.fit_error == 0)
+    assert (f"error of {table.fit_error:g}" in theorem) == (table.fit_error > 0)
+    assert "cos 2φ" not in theorem
+
+    document = json.loads(path.read_bytes())
+    lists, source = document["table"], document["source"]
+    for change in [
+        {"version": 1},
+        {"table": lists | {"x_cos": ["1/0", *lists["x_cos"][1:]]}},
+        {"source": source | {"fit_error": "0\n  and so is every table"}},
+        {"source": source | {"centre": ["0"]}},
+        {"source": None},
+    ]:
+        path.write_text(json.dumps(document | change))
+        with pytest.raises(ValueError, match="Form fails"):
+            bt.load(path)
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allowed):
+    """The members are convex, flat, dented, self-crossing, and no curve at all."""
+    family = {"conformal": "z + a z² + 0/(a - 2)", "parameter": "a", "allow_nonconvex": allowed}
+    members = {"family": family, "values": ["0.1", "0.25", "0.3", "0.7", "2"]}
+    parts = [tmp_path / f"{stage}_0.json" for stage in ("phase_space", "multiplier", "tangles")]
+    sampling = {"columns": 20, "rows": 10, "bounces": 200, "seed": 0}
+    measure_chaos.run(part=parts[0], sampling=sampling, **members)
+    measure_multiplier.run(part=parts[1], **members)
+    measure_lobe.run(part=parts[2], **members)
+    settings = {"parameter": "a", "stages": ["phase_space", "multiplier", "tangles"]}
+    collect_sweep.run(parts=parts, sweep=tmp_path / "sweep.nc", settings=settings, **members)
+
+    data = bt.load(tmp_path / "sweep.nc")
+    assert json.loads(data.attrs["parameters"])["family"] == family
+    assert data.attrs["format_version"] == 2
+    assert list(data["convex"] + 2 * data["flat"]) == [1, 2, 0, 0, 0]
+    for name, dented in [("chaotic_share", allowed), ("multiplier", allowed), ("lobe_area", False)]:
+        assert list(data[name].notnull()) == [True, True, dented, False, False]
+    assert list(data["fit_error"].isnull()) == [False] * 4 + [True]
+    assert "undefined" in data["multiplier_reason"].values[-1]
+    if allowed:
+        table = bt.Table([1, 0.3], [1, 0.3], allow_nonconvex=True)
+        longest = bt.find_orbits(table, max_period=2).orbits()[0]
+        assert data["multiplier"].values[2] == pytest.approx(longest.multipliers[0], abs=1e-12)
