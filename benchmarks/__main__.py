@@ -10,6 +10,7 @@ GROUPS = (
     "kernel",
     "threads",
     "start_up",
+    "walls",
     "charts",
     "scaling",
     "random_tables",
