@@ -183,3 +183,13 @@ def test_the_map_ignores_the_size_of_the_table(size):
     table, scaled = bt.paper_table("E"), bt.Table([2 * size, 0.05 * size], [size, 0.065 * size])
     assert scaled.step(THETA, R)[1] == pytest.approx(table.step(THETA, R)[1], abs=1e-13)
     assert scaled.jacobian(THETA, R) == pytest.approx(table.jacobian(THETA, R), rel=1e-10, abs=0)
+
+
+def test_a_long_ellipse_bounces_alike_in_its_polar_angle():
+    """There the first guess is poor, and many rays start again by bisection."""
+    plain, polar = bt.Table([5], [1]), bt.Table(polar="5/sqrt(cos²φ + 25 sin²φ)")
+    theta, r = np.random.default_rng(0).uniform(-0.99, 0.99, (2, 500))
+    x, y = plain.position(theta).T
+    ours, theirs = polar.step(np.arctan2(y, x) / (2 * np.pi), r), plain.step(theta, r)
+    assert polar.position(ours[0]) == pytest.approx(plain.position(theirs[0]), abs=1e-11)
+    assert ours[1] == pytest.approx(theirs[1], abs=1e-11)

@@ -10,6 +10,7 @@ Dividing it out leaves
 On a convex table F has one root mod π, so whatever root an iteration converges to is the right one.
 """
 
+import cmath
 import math
 
 from billiard_tangles.arrays import Complexes, Floats
@@ -37,6 +38,7 @@ POSITION, RAY, SUMS = 0, 1, 2
 ROWS = 3
 
 HALLEY_STEPS = 6
+HALVINGS = tuple(cmath.exp(1j * math.pi / 2**n) for n in range(2, 10))
 
 # A last step shorter than this leaves an error of about its cube. Where F′ is small beside the
 # higher derivatives of F, the step must be shorter in proportion.
@@ -84,7 +86,7 @@ def fly(
         _tangent(amplitudes, z, powers)
         for bounce in range(bounces):
             _expand(amplitudes, ray, powers, terms)
-            w, doubtful = _solve(terms, SETTLED / roughness)
+            w, doubtful = _solve(terms, SETTLED / roughness, convex)
             if not convex:
                 doubtful |= _may_have_other_roots(terms, w, powers)
             if doubtful:
@@ -146,18 +148,25 @@ def _expand(amplitudes: Complexes, ray: ComplexLanes, powers: Floats, terms: Flo
 
 
 @inlined
-def _solve(terms: Floats, tolerance: float) -> tuple[ComplexLanes, int]:
-    """A root ±w of F, by Halley's method from its first term's root, and the unsettled lanes."""
+def _solve(terms: Floats, tolerance: float, convex: bool) -> tuple[ComplexLanes, int]:
+    """A root ±w of F, by Halley's method from its first term's root, and the unsettled lanes.
+
+    That start is poor where θ runs very unevenly along the wall, as on a long table in its polar
+    angle. If the root is known to be the only one, bisection then gives a second start.
+    """
     leading = load(terms, 0)
     w = compose(leading.real, negative(leading.imag)) * (1.0 / sqrt(_squared_modulus(leading)))
     value, slope, bend = _equation(terms, w)
     w = _halley_step(w, value, slope, bend)
-    for _ in range(HALLEY_STEPS):
+    for step in range(2 * HALLEY_STEPS if convex else HALLEY_STEPS):
         value, slope, bend = _equation(terms, w)
         settled = absolute(value) < tolerance * (slope * slope)
         if not failures(settled):
             break
-        w = where(settled, w, _halley_step(w, value, slope, bend))
+        if step == HALLEY_STEPS - 1 and convex:
+            w = where(settled, w, _bisected(terms))
+        else:
+            w = where(settled, w, _halley_step(w, value, slope, bend))
     # The last step is so short that a series of second order turns w by it.
     inverse = -1.0 / slope
     newton = value * inverse
@@ -165,6 +174,17 @@ def _solve(terms: Floats, tolerance: float) -> tuple[ComplexLanes, int]:
     return fma(w, compose(half_square, fma(half_square, bend * inverse, newton)), w), failures(
         settled
     )
+
+
+@inlined
+def _bisected(terms: Floats) -> ComplexLanes:
+    """F changes sign between w = 1 and w = −1, so turn towards the root by ever smaller angles."""
+    at_start = _equation(terms, spread(1 + 0j))[0]
+    w = spread(1j)
+    for index in range(len(HALVINGS)):
+        is_past = _equation(terms, w)[0] * at_start < spread(0.0)
+        w = w * where(is_past, spread(HALVINGS[index].conjugate()), spread(HALVINGS[index]))
+    return w
 
 
 @inlined
