@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -13,7 +14,7 @@ from billiard_tangles.errors import Unsuitable
         ({"polar": "sqrt(1 + {}*cos(2*phi))"}, "a2"),
         ({"polar": "1/(1 + {} cos φ)"}, "e"),
         ({"support": "1 + {} cos 3φ"}, "t"),
-        ({"x": "cos t", "y": "sin t + {} sin³t"}, "ε"),
+        ({"x": "cos t", "y": "sin t + {} sin³t"}, "ε₁"),
         ({"conformal": "z + {} z²"}, "lambda"),
         ({"implicit": "x² + y² + {} x³ = 1"}, "λ"),
     ],
@@ -23,6 +24,7 @@ def test_a_member_is_the_formula_with_its_number(form, name):
     table = bt.Table(**{key: text.format("0.1") for key, text in form.items()})
     member = family(0.1)
     assert member == family("1/10") == table
+    assert pickle.loads(pickle.dumps(family))(0.1) == table
     assert member.fit_error == table.fit_error
     assert eval(repr(member), {"Table": bt.Table, "Family": bt.Family}) == table
     assert eval(repr(family), {"Table": bt.Table, "Family": bt.Family}) == family

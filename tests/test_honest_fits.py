@@ -59,6 +59,37 @@ def test_an_ellipse_is_one_at_any_tolerance(tolerance):
         bt.prove_chaos(bt.birkhoff_orbits(table, 1, 2)[0])
 
 
+def test_a_rough_fit_of_a_thin_ellipse_has_no_chaos_and_decides_no_family():
+    table = bt.Table(x="20 cos(t + 0.3 sin t)", y="sin(t + 0.3 sin t)", tolerance=1e-2)
+    assert not bt.classify(table, np.linspace(0, 1, 200), 0.3).chaotic.any()
+    with pytest.warns(RuntimeWarning, match="undecided"):
+        triangle, _ = bt.birkhoff_orbits(table, 1, 3)
+    assert (triangle.stability, triangle.isolated) == ("undecided", False)
+
+
+def test_a_fit_adds_no_family_at_the_minor_axis_resonance():
+    """On the 2 : 1 ellipse a family of period 6 is just about to leave the minor axis."""
+    for nudge in ("+", "-"):
+        table = bt.Table(
+            x=f"(2 {nudge} 1e-9) cos(t + sin(t)/9)", y="sin(t + sin(t)/9)", tolerance=1e-7
+        )
+        periods = [
+            list(bt.find_orbits(t, max_period=6).frame.period) for t in (table, bt.Table([2], [1]))
+        ]
+        assert periods[0] == periods[1]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_quartic_keeps_its_four_diameters_however_rough_the_fit():
+    tables = [
+        bt.Table(implicit="x^4 + y^4 = 1", tolerance=tolerance) for tolerance in (1e-2, 1e-4, 1e-8)
+    ]
+    noise = 1e-3 * np.random.default_rng(0).normal(size=(200, 2))
+    for table in [*tables, bt.Table(points=tables[-1].position(np.arange(200) / 200) + noise)]:
+        lengths = bt.find_orbits(table, max_period=2).frame.length
+        assert list(lengths) == pytest.approx([4 * 2**0.25] * 2 + [4] * 2, abs=3e-3)
+
+
 def test_a_fitted_circle_has_one_family_of_diameters():
     catalog = bt.find_orbits(bt.Table(polar="0.3 cos φ + sqrt(1 - 0.09 sin²φ)"), max_period=2)
     assert catalog.frame[["length", "isolated"]].values.tolist() == [[pytest.approx(4), False]]

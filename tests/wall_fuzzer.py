@@ -77,20 +77,21 @@ def formula(chance):
 
 
 def points(chance, path):
+    def seldom(usual, *odd):
+        return chance.choice(odd) if chance.random() < 0.2 else usual
+
     numbers = np.random.default_rng(chance.getrandbits(32))
-    angle = np.sort(
-        numbers.uniform(0, chance.choice([6.3, 6.3, 5, 13]), chance.choice([5, 12, 40, 200]))
-    )
-    radius = 1 + chance.choice([0, 0.05, 0.5, 2]) * np.cos(chance.randint(1, 9) * angle)
+    angle = np.sort(numbers.uniform(0, seldom(6.3, 5, 13), seldom(80, 5, 12, 30, 300)))
+    radius = 1 + seldom(0.01, 0, 0.5, 2) * np.cos(chance.randint(1, 9) * angle)
     xy = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
-    xy += chance.choice([0, 0, 1e-6, 1e-2, 1]) * numbers.normal(size=xy.shape)
-    xy = xy.round(chance.choice([0, 1, 3, 20, 20])) * [1, chance.choice([1, 1, -1, 1e-3, 1e-9, 0])]
-    xy = xy * chance.choice([1, 1, 1, 1e-29, 1e-200, 1e29]) + chance.choice([0, 0, 1e3, 1e15])
+    xy += seldom(1e-6, 0, 1e-2, 1) * numbers.normal(size=xy.shape)
+    xy = xy.round(seldom(20, 0, 1, 3)) * [1, seldom(1, -1, 1e-3, 1e-9, 0)]
+    xy = xy * seldom(1, 1e-29, 1e-200, 1e29) + seldom(0, 1e3, 1e15)
     separator = chance.choice([",", ";", "\t", " "])
-    text = chance.choice(["", "x,y\n", "Title\n"]) + "".join(f"{x}{separator}{y}\n" for x, y in xy)
+    text = seldom("x,y\n", "", "Title\n") + "".join(f"{x}{separator}{y}\n" for x, y in xy)
     text = mutated(chance, text) if chance.random() < 0.4 else text
-    path.write_bytes(text.encode(chance.choice(["utf-8", "utf-16", "cp1252"]), errors="replace"))
-    return {"points": path, "noise": chance.choice([None] * 4 + [0, 1e-300, 1e-3, 1e300])}
+    path.write_bytes(text.encode(seldom("utf-8", "utf-16", "cp1252"), errors="replace"))
+    return {"points": path, "noise": seldom(None, 0, 1e-300, 1e-3, 1e300)}
 
 
 def attempt(seed, folder):

@@ -238,6 +238,11 @@ class Table:
     def _floats(self, name: str) -> tuple[float, ...]:
         return tuple(self.wall.harmonics[:, NAMES.index(name)].tolist())
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before tables had a `wall` holds their coefficients as `_decimals`."""
+        self.wall = state["wall"] if "wall" in state else Wall(state["_decimals"])
+        self._allow_nonconvex = state["_allow_nonconvex"]
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and self.wall == other.wall
 

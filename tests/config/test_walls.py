@@ -4,10 +4,12 @@ import json
 import shutil
 
 import pytest
+import yaml
 
 import billiard_tangles as bt
 from billiard_tangles.config.document import ConfigError
 from billiard_tangles.config.load import load_settings
+from billiard_tangles.config.run import config_arguments
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT
 from billiard_tangles.table import table_of
 
@@ -87,6 +89,15 @@ def test_other_whole_numbers_with_a_point_are_not(load):
         "tables: {a: {polar: 1}}\nphase_space: {bounces: 1000.000, rows: 10.0}"
     ).phase_space
     assert (sampling.bounces, sampling.rows) == (1000, 10)
+
+
+@pytest.mark.parametrize(
+    "formula", ["|x|^4+|y|^4=1", "F(x, y) = x^4 + Abs[y]^4 - 1", r"x^4+\frac{y^4}{1}=1"]
+)
+def test_a_formula_on_the_command_line_stays_text(formula):
+    flag, entry = config_arguments([], [f"tables.a.implicit={formula}"])
+    assert flag == "--config"
+    assert yaml.load(entry.removeprefix("tables="), yaml.BaseLoader) == {"a": {"implicit": formula}}
 
 
 def test_a_sweep_takes_the_keys_of_a_family(load):

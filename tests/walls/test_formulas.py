@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from inspect import signature
 
 import mpmath as mp
 import numpy as np
@@ -9,6 +10,9 @@ import pytest
 from scipy.special import ellipe
 
 import billiard_tangles as bt
+from billiard_tangles.config.walls import Formulas
+from billiard_tangles.walls.by_formula import FORMS
+from billiard_tangles.walls.forms import FORMULA_FORMS, FORMULA_KEYS
 
 THETA = np.append(np.random.default_rng(0).random(12), [0, 0.25])
 
@@ -139,6 +143,21 @@ def test_a_wall_that_is_only_twice_differentiable_is_fitted_on_request():
     assert 1e-4 < abs(table.curvature(0) - 1) <= table.fit_error <= 1e-3
 
 
+def test_a_low_narrow_bump_counts_by_its_curvature():
+    table = bt.Table(polar="1 + 1e-5 exp(1e4 (cos t - 1))", tolerance=1e-4)
+    assert table.curvature(0) == pytest.approx((1 + 1e-5 + 0.1) / (1 + 1e-5) ** 2, abs=1e-4)
+
+
+def test_a_very_thin_implicit_ellipse_is_found():
+    assert bt.Table(implicit="x²/4e6 + y² == 1").position(0) == pytest.approx([2000, 0], abs=1e-11)
+
+
+def test_every_list_of_the_forms_agrees():
+    assert tuple(tuple(form.KEYS) for form in FORMS) == FORMULA_FORMS
+    for names in (*(signature(f).parameters for f in (bt.Table, bt.Family)), Formulas.model_fields):
+        assert {*FORMULA_KEYS, "tolerance", "allow_nonconvex"} <= set(names)
+
+
 def test_a_clockwise_formula_is_turned_round():
     with pytest.warns(RuntimeWarning, match="turned round"):
         assert bt.Table(x="2 cos t", y="-sin t") == bt.Table([2], [1])
@@ -155,6 +174,8 @@ def test_a_clockwise_formula_is_turned_round():
         ({"polar": "1 + 1e-9 φ"}, r"jumps.* near angle = 0\.000"),
         ({"polar": "1 + 0.1|cos(φ - 1)|", "tolerance": 0.1}, r"corner near angle = 2\.571"),
         ({"polar": "1 + 0.01|sin t| sin t"}, "jump in its curvature"),
+        ({"polar": "1 + 1e-5|cos t|", "tolerance": 0.01}, "corner"),
+        ({"polar": "1 + 1e-7 t", "tolerance": 0.01}, "does not close"),
         ({"polar": "1 + 2 cos φ"}, r"radius is -1 at angle = 3\.142"),
         ({"polar": "1 + sqrt(cos φ)"}, r"character 5 .* undefined or infinite at angle = 1\.571"),
         ({"polar": "9^9^9^9"}, "infinite"),
@@ -173,6 +194,7 @@ def test_a_clockwise_formula_is_turned_round():
         ({"x": "y = sin t", "y": "cos t"}, "x: at character 1"),
         ({"conformal": "z + 0.6z²"}, "self-crossing"),
         ({"implicit": "|x| + |y| = 1"}, r"corner near .*\(x, y\) = \(1, 0\)"),
+        ({"implicit": "(x² + y² - 1)(x² + y² - 1.02)(x² + y² - 4)"}, "two walls close together"),
         ({"implicit": "x² - y² = 1"}, "does not close round the origin"),
         ({"implicit": "(x - 1)² + y² = 1"}, "origin must lie inside"),
         ({"implicit": "x^2.5 + y^2 = 1"}, "character 2 .* undefined"),

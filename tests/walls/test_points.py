@@ -93,13 +93,18 @@ def test_a_wall_may_fold_back_on_itself():
         bt.Table(points=points)
 
 
-def test_a_fine_ripple_is_not_taken_for_noise():
-    rippled = bt.Table(polar="1 + 0.08 cos 2φ + 1e-4 cos 40φ")
-    assert misses(bt.Table(points=sampled(rippled, 1000, 1e-6)), rippled)[1] < 0.01
+@pytest.mark.parametrize(("k", "count", "noise"), [(40, 1000, 1e-6), (19, 100, 0), (90, 400, 0)])
+def test_a_fine_ripple_is_not_taken_for_noise(k, count, noise):
+    rippled = bt.Table(polar=f"1 + 0.5 cos({k}φ)/{k}^2")
+    table = bt.Table(points=sampled(rippled, count, noise, even=not noise))
+    assert misses(table, rippled)[1] < 0.01
+    assert table.fit_error < 0.01
 
 
 def test_a_stated_noise_smooths_more_and_a_false_one_is_set_aside():
     points = sampled(WALL, 200, 1e-4)
+    with pytest.raises(ValueError, match="larger than the wall"):
+        bt.Table(points=points, noise=1e300)
     assert len(bt.Table(points=points, noise=0.08).x_cos) < len(bt.Table(points=points).x_cos)
     with pytest.warns(RuntimeWarning, match="set aside"):
         assert bt.Table(points=points, noise=1e-8) == bt.Table(points=points)
@@ -122,7 +127,8 @@ POINTS = sampled(WALL, 200, even=True)
     [
         ({"points": POINTS[:100]}, "does not close"),
         ({"points": POINTS[::20]}, "needs 12 distinct"),
-        ({"points": POINTS.T}, r"shape \(n, 2\)"),
+        ({"points": POINTS.T}, r"shape \(n, 2\).*transpose"),
+        ({"points": np.vstack([POINTS, [0, 0]])}, r"point \(0, 0\) lies far"),
         ({"points": [[1, 2], [3]]}, r"shape \(n, 2\)"),
         ({"points": POINTS * [1, 0]}, "one line"),
         ({"points": POINTS * [1, np.nan]}, "finite"),

@@ -18,6 +18,7 @@ import yaml
 from billiard_tangles.config.document import ConfigError, read_document
 from billiard_tangles.config.load import LOCAL_CONFIG, load_settings, merged
 from billiard_tangles.config.schema import Settings
+from billiard_tangles.walls.forms import FORMULA_KEYS
 
 # Files that Snakemake's own reader would fail on are named under this key of --config.
 CONFIG_FILES_KEY = "_config_files"
@@ -72,6 +73,10 @@ def _nested(entry: str) -> str:
     top, *keys = path.split(".")
     if not re.fullmatch(r"[a-zA-Z_][\w-]*\w", top):
         sys.exit(f"error: --config: {top!r} is not a key of the config")
+    if len(keys) == 2 and keys[-1] in (*FORMULA_KEYS, "points") and value[:1] not in "'\"":
+        # YAML would take a formula's brackets, bars and commas for its own.
+        is_list = keys[-1] == "points" and value.startswith("[")
+        value = value if is_list else json.dumps(value, ensure_ascii=False)
     for key in reversed(keys):
         value = f"{{{json.dumps(key)}: {value}}}"
     return f"{top}={value}"

@@ -69,7 +69,7 @@ def parse(key: str, text: Any, vocabulary: Vocabulary, parameter: str | None = N
 
 def _checked_parameter(name: Any, names: Mapping[str, Meaning]) -> str:
     """It may hide e or one of the angle's names, since a formula can do without those."""
-    if not isinstance(name, str) or not name.isidentifier() or len(name) > 40:
+    if not isinstance(name, str) or len(name) > 40 or not plain_letters(name).isidentifier():
         raise ValueError(f"parameter: expected a name, such as eps, not {name!r:.60}")
     name = plain_letters(name)
     if name in names and name not in ("e", *ANGLE):
@@ -138,7 +138,8 @@ class _Parser:
     def is_coefficient(self, divisor: int) -> bool:
         """All agree on 1/30 cos 3φ and 1/3 z², but not on 1/2π or 1/2z."""
         is_number = self.index == divisor + 1 and self.tokens[divisor].kind == "number"
-        apart = self.next.kind == "function" or (self.next.spaced and self.next.value != "pi")
+        is_wave = self.next.kind == "function" and self.next.value in WAVES
+        apart = is_wave or (self.next.spaced and self.next.value != "pi")
         return is_number and apart
 
     def signed(self) -> None:
@@ -157,6 +158,8 @@ class _Parser:
             if self.next.kind == "^":
                 caret = self.take()
                 self.signed()
+                if self.next.kind == "/" and self.tokens[self.index - 1][:2] == ("number", 1):
+                    self.refuse("it is unclear whether this is part of the exponent: use brackets")
                 self.emit("^", caret)
         self.depth -= 1
 
@@ -227,10 +230,10 @@ class _Parser:
         caret = self.take() if self.next.kind == "^" else None
         exponent = self.power_of_function() if caret else None
         if self.next.kind in _CLOSING:
-            is_index = self.next.kind == "[" and function.value == "sqrt"
-            self.bracketed()
-            if is_index and self.next.kind == "{":
+            is_latex = self.formula.text[function.place] == "\\"
+            if is_latex and function.value == "sqrt" and self.next.kind == "[":
                 self.refuse("write another root as a power, such as x^(1/3)", function)
+            self.bracketed()
         elif function.value in WAVES:
             self.bare_argument()
         else:

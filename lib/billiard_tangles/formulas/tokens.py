@@ -28,6 +28,7 @@ COMMON_NAMES: dict[str, Meaning] = {
 
 _SIGNS = {
     **{sign: sign for sign in "+-*/^()[]{}|=√"},
+    "==": "=",
     **dict.fromkeys("−–—‐", "-"),
     **dict.fromkeys(["·", "⋅", "×", "∗", ".*", r"\cdot", r"\times"], "*"),
     **dict.fromkeys(["÷", "⁄", "∕", "./"], "/"),
@@ -43,8 +44,11 @@ _ADVICE = {
 _SIGN = re.compile("|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True))))
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")
 _EXPONENT = re.compile(f"⁻?[{_SUPERSCRIPTS}]+")
-# White space, and what LaTeX adds for looks alone.
-_BLANK = re.compile(r"[\s$\u200b\u2061\u2062\ufeff]+|\\(left|right|[Bb]igg?[lr]?|[,;! ])")
+_VULGAR = re.compile("[¼-¾⅐-⅞]")
+# White space, what LaTeX adds for looks alone, and the punctuation after a displayed formula.
+_BLANK = re.compile(
+    r"[\s$\u200b\u2061\u2062\ufeff]+|\\(left|right|[Bb]igg?[lr]?|[,;! ])|[.,;](?=[\s$]*+\Z)"
+)
 _LETTER = f"[^\\W\\d{_SUPERSCRIPTS}]"
 
 
@@ -86,6 +90,9 @@ def tokens(
             continue
         if found := _NUMBER.match(text, place):
             yield Token("number", _number(formula, place, found[0]), place, spaced)
+        elif found := _VULGAR.match(text, place):
+            parts = unicodedata.normalize("NFKC", found[0]).split("⁄")
+            yield Token("number", Fraction(*map(int, parts)), place, spaced)
         elif found := _EXPONENT.match(text, place):
             yield Token("^", None, place, spaced)
             digits = unicodedata.normalize("NFKC", found[0])

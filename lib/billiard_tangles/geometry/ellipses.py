@@ -44,7 +44,7 @@ def nearest_ellipse(points: Floats) -> Ellipse | None:
     x, y = np.linalg.solve(stretch, (points - mean).T)
     terms = np.column_stack([y * y - x * x, -2 * x * y, 2 * x, 2 * y, np.ones_like(x)])
     a, b, *linear, constant = np.linalg.lstsq(terms, x * x + y * y)[0]
-    if not a * a + b * b < 0.99:
+    if not a * a + b * b < 1 - 1e-8:
         return None
     quadratic = np.array([[1 + a, b], [b, 1 - a]])
     centre = np.linalg.solve(quadratic, linear)

@@ -46,6 +46,11 @@ class Wall(Boundary):
         super().__init__(np.column_stack(columns))
         self._identity = repr((self.coefficients, self.centre))
 
+    @property
+    def position_error(self) -> float:
+        """The error lies in the last harmonics and beyond, so it is mostly the curvature's."""
+        return self.fit_error / self.degree**2
+
     @cached_property
     def convexity(self) -> Convexity:
         """Of the wall that was meant: a curvature that the fit cannot tell from 0 is flat."""
@@ -73,8 +78,12 @@ class Wall(Boundary):
         departure = departure_from_ellipse(self) if self.fit_error else None
         if departure is None or departure.distance > PLAINLY_NO_ELLIPSE * self.size:
             return None
-        is_within_fit = departure.with_derivatives <= 2 * self.fit_error + ROUNDING * self.size
-        return departure.ellipse if is_within_fit else None
+        # On a thin wall the normal turns fast, and derivatives of the distance overstate the error.
+        excess = min(
+            departure.with_derivatives - 2 * self.fit_error,
+            departure.distance - 2 * self.position_error,
+        )
+        return departure.ellipse if excess <= ROUNDING * self.size else None
 
     @property
     def is_ellipse(self) -> bool:

@@ -66,11 +66,12 @@ def rotating_family(table: Table, winding: int, period: int) -> Orbit:
 def librating_families(table: Table, period: int) -> list[Orbit]:
     """One orbit of each family of that least period that swings about the minor axis."""
     slowest = math.atan2(1, math.sqrt(_focal_ratio(table))) / math.pi
+    # Within rounding or the fit of that rate, a family may be the minor axis itself.
+    slowest += 1e-12 + table.fit_error / np.linalg.svd(_ellipse(table).axes, compute_uv=False)[1]
     return [
         _librating_family(table, turns, period)
         for turns in range(1, period // 2)
-        if math.lcm(period // math.gcd(turns, period), 2) == period
-        and turns / period > slowest + 1e-12
+        if math.lcm(period // math.gcd(turns, period), 2) == period and turns / period > slowest
     ]
 
 

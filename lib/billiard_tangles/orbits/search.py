@@ -97,9 +97,12 @@ def _undecided(
 ) -> dict[tuple[int, int], str]:
     """The searches whose count another wall within the fit could change."""
     if table.wall.is_ellipse:
-        message = f"the wall is an ellipse to within its fit_error of {table.fit_error:.2g}"
-        logging.getLogger(__name__).warning("The catalog is an ellipse's: %s.", message)
-        return {}
+        logging.getLogger(__name__).warning(
+            "The wall is an ellipse to within its fit_error of %.2g and rounding, so it gets an "
+            "ellipse's catalog.",
+            table.fit_error,
+        )
+        orbits = [orbit for orbit in orbits if orbit.stability == "undecided"]
     keys = {(orbit.period, orbit.winding) for orbit in orbits if is_in_doubt(orbit)}
     return {key: UNDECIDED for key in keys if methods[key] not in (FAILED, UNFINISHED)}
 

@@ -46,7 +46,9 @@ def judged(orbit: Orbit) -> Orbit:
     )
     relief = _relief(orbit) if _may_slide(orbit) else np.inf
     if relief < _blur(orbit):
-        return replace(parabolic if orbit.table.wall.is_ellipse else undecided, isolated=False)
+        wall = orbit.table.wall
+        is_family = wall.is_ellipse and wall.fit_error < PARABOLIC * wall.size
+        return replace(parabolic if is_family else undecided, isolated=False)
     # On a shallow ring every residue is small, and that is no sign of a degenerate orbit.
     is_sharp = orbit.residue_error < PARABOLIC * min(1, relief / orbit.table.wall.size)
     return parabolic if is_sharp else undecided
@@ -85,12 +87,13 @@ def warn_of_undecided(orbits: Iterable[Orbit]) -> None:
 
 
 def _may_slide(orbit: Orbit) -> bool:
-    return is_in_doubt(orbit) and abs(orbit.residue) <= orbit.residue_error
+    """Whether the residue is small, and could be 0."""
+    return orbit.residue_error > 0 and abs(orbit.residue) <= min(orbit.residue_error, 1)
 
 
 def _blur(orbit: Orbit) -> float:
     """Of a difference of two lengths: a wall within δ changes each by at most 2δ a chord."""
-    return 4 * orbit.period * orbit.table.fit_error
+    return 4 * orbit.period * orbit.table.wall.position_error
 
 
 def _way_round(orbit: Orbit) -> Floats:
@@ -103,14 +106,15 @@ def _relief(orbit: Orbit) -> float:
     """How much the length varies round the orbit's ring."""
     if not orbit.isolated:
         return 0.0
-    return max(_rise(orbit, fraction * _way_round(orbit)) for fraction in RING_PROBES)
+    way, climbing = _way_round(orbit), polygons.is_ordered(orbit.theta)
+    return max(_rise(orbit, fraction * way, climbing=climbing) for fraction in RING_PROBES)
 
 
-def _rise(orbit: Orbit, shift: Floats) -> float:
+def _rise(orbit: Orbit, shift: Floats, *, climbing: bool = False) -> float:
     """How much the length differs on the floor of the orbit's valley, that far along it."""
     table, pin = orbit.table, int(np.argmax(np.abs(shift)))
     guess = wrap(polygons.with_pin(orbit.theta + shift, pin))
-    theta, converged = polygons.held(table, guess, climbing=polygons.is_ordered(orbit.theta))
+    theta, converged = polygons.held(table, guess, climbing=climbing)
     if not converged:
         return np.inf
     with precision(FIRST_BITS):
@@ -131,9 +135,8 @@ def _merged(entries: list[Entry]) -> list[Entry]:
         shift, group = min(ways, key=lambda way: np.abs(way[0]).max(), default=(np.ones(1), []))
         reach = np.abs(_way_round(orbit)).max()
         # An ellipse's families are known in closed form, and so are distinct.
-        may_join = np.abs(shift).max() <= reach and not (
-            orbit.table.wall.is_ellipse and orbit.period > 2
-        )
+        is_known = orbit.table.wall.is_ellipse and orbit.period > 2
+        may_join = np.abs(shift).max() <= reach and not is_known
         if may_join and max(_rise(orbit, shift / 2), _rise(orbit, shift)) < _blur(orbit):
             group.append(entry)
         else:

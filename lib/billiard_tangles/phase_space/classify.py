@@ -42,7 +42,8 @@ def classify(
     `frequency` is Σ w(t) Δθ / Σ w(t) over the orbit, with w(t) = exp(−1/(t(1 − t))) on 0 < t < 1
     and each step Δθ in (0, 1). It converges faster than any power of `bounces` on a regular orbit,
     and slowly on a chaotic one. `digits` is −log₁₀ of the difference between the same average over
-    the first and the second half, at most 16. `chaotic` is `digits < chaos_digits`.
+    the first and the second half, at most 16. `chaotic` is `digits < chaos_digits`, except on a
+    wall that is an ellipse to within its fit, where any chaos would be the fit's.
 
     The variables have the broadcast shape of θ and r.
     """
@@ -74,7 +75,8 @@ def classify_own_states(
     def variable(name: str, values: np.ndarray) -> xr.Variable:
         return xr.Variable(dims, values.reshape(theta.shape), {"long_name": LONG_NAMES[name]})
 
-    results = {"frequency": frequency, "digits": digits, "chaotic": digits < chaos_digits}
+    chaotic = (digits < chaos_digits) & (not (table.fit_error and table.wall.is_ellipse))
+    results = {"frequency": frequency, "digits": digits, "chaotic": chaotic}
     return xr.Dataset(
         {name: variable(name, values) for name, values in results.items()},
         {"theta": variable("theta", theta), "r": variable("r", r)},

@@ -28,7 +28,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "elliptic": {"marker": "o", "color": SERIES_COLOURS[0], "markersize": 3.5},
     "parabolic": {"marker": "s", "color": SERIES_COLOURS[2], "markersize": 3},
     "continuous family": {"marker": "D", "color": SERIES_COLOURS[2], "markersize": 2.5},
-    "undecided": {"marker": "^", "color": SERIES_COLOURS[4], "markersize": 3},
+    "undecided": {"marker": "^", "color": SERIES_COLOURS[3], "markersize": 3},
 }
 
 

@@ -28,7 +28,7 @@ STABILITY_MARKERS: dict[str, dict[str, Any]] = {
     "hyperbolic": {**_DOT, "marker": "o", "markerfacecolor": "black"},
     "elliptic": {**_DOT, "marker": "o", "markerfacecolor": "white"},
     "parabolic": {**_DOT, "marker": "s", "markerfacecolor": SERIES_COLOURS[1]},
-    "undecided": {**_DOT, "marker": "^", "markerfacecolor": SERIES_COLOURS[4]},
+    "undecided": {**_DOT, "marker": "^", "markerfacecolor": SERIES_COLOURS[3]},
 }
 
 PAGE_WIDTH = 7.0  # inches: the text width of a two-column journal page

@@ -7,8 +7,8 @@ import numpy as np
 from billiard_tangles.plot import tangles
 from billiard_tangles.plot.coordinates import Coordinates, abscissa_of
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
-from billiard_tangles.storage.netcdf import read_netcdf, stored_table
+from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
+from billiard_tangles.storage.netcdf import read_netcdf
 
 
 def run(
@@ -30,9 +30,10 @@ def run(
         whole.set_ylim(-reach, reach)
         for connector in whole.indicate_inset_zoom(close, linewidth=0.6).connectors or ():
             connector.set_visible(False)
-        title = f"Table {plain_text(name)}: the tangle of the period-2 saddle"
-        title_panel(whole, 0, title + fit_remark(stored_table(stored)))
-        title_panel(close, 1, f"A lobe of area {area[row]:.6g}")
+        title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
+        error = stored.dataset["lobe_area_error"].values[row]
+        doubt = f" ± {error:.1g}" if stored.attrs.get("fit_error") else ""
+        title_panel(close, 1, f"A lobe of area {area[row]:.6g}{doubt}")
         figure.legend(handles=tangles.tangle_key(), loc="outside lower center", ncols=7)
 
 

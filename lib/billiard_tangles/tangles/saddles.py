@@ -74,7 +74,11 @@ def _weakness(h: float) -> str:
 
 def _check_table(table: Table) -> None:
     if table.wall.is_ellipse:
-        within = f" to within its fit_error of {table.fit_error:.2g}" if table.fit_error else ""
+        within = (
+            f" to within its fit_error of {table.fit_error:.2g} and rounding"
+            if table.fit_error
+            else ""
+        )
         raise NoSplitting(
             f"the table is an ellipse or a circle{within}, so its separatrices coincide"
         )

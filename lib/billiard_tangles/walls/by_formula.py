@@ -18,7 +18,7 @@ from billiard_tangles.walls.fitting import fit
 from billiard_tangles.walls.series import wall_of_series
 
 # Each has the vocabulary of each of its `KEYS`, and makes a `curve` of their formulas.
-FORMS = (polar, support, parametric, conformal, implicit)
+FORMS: tuple[Any, ...] = (polar, support, parametric, conformal, implicit)
 
 TURNED_ROUND = (
     "the formula runs clockwise, so it was turned round: θ stands for the angle −2πθ in it"
@@ -31,11 +31,9 @@ class WrittenWall:
     def __init__(
         self, texts: Mapping[str, Any], tolerance: float | None, parameter: str | None = None
     ) -> None:
-        self.form: Any = next(form for form in FORMS if form.KEYS.keys() == texts.keys())
+        keys, self.curve = next((f.KEYS, f.curve) for f in FORMS if f.KEYS.keys() == texts.keys())
         self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
-        self.formulas = {
-            key: parse(key, text, self.form.KEYS[key], parameter) for key, text in texts.items()
-        }
+        self.formulas = {key: parse(key, text, keys[key], parameter) for key, text in texts.items()}
         if parameter and not any(formula.has_parameter for formula in self.formulas.values()):
             raise ValueError(f"{self.name}: the parameter {parameter!r} does not appear in it")
 
@@ -51,7 +49,7 @@ class WrittenWall:
         number = Fraction(value) if value else None
         doubles = InDoubles(Allowance())
         try:
-            curve = self.form.curve(doubles, **{k: f.at(number) for k, f in self.formulas.items()})
+            curve = self.curve(doubles, **{k: f.at(number) for k, f in self.formulas.items()})
             if exact := _exactly(curve, form):
                 return exact
             fitted = fit(self.name, curve, doubles, self.tolerance)

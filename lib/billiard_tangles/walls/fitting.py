@@ -1,7 +1,8 @@
 """The Fourier series of a formula, from samples in Arb. docs/walls.md explains each step.
 
-Samples in doubles would leave noise that k² magnifies in the curvature. Errors are bounds of the
-form Σ max(1, k²)|c_k| on the difference of two series, and so hold between the samples too.
+Samples in doubles would leave noise that k² magnifies in the curvature. The error of a series of n
+harmonics is Σ max(n², k²)|c_k| over what it leaves out or rounds off. That bounds two derivatives
+everywhere, and n² times the distance.
 """
 
 import math
@@ -50,31 +51,37 @@ def fit(name: str, curve: Curve, doubles: InDoubles, tolerance: float | None) ->
         wall = curve.to_wall(function)
         k, c = spectrum_of(wall)
         size = float(np.abs(c[k != 0]).max(initial=0))
-        allowed = _allowed(name, size, tolerance)
+        # The last tenth covers the rounding of the coefficients, and of the error itself.
+        allowed = 0.9 * _allowed(name, size, tolerance)
         # The curvature's error is a few times the fit's, and the default should cover that too.
         aim = allowed if tolerance else allowed / 10
         if not blur * count**3 < aim:
             raise Unsuitable(f"{name}: the formula loses too many digits to cancellation")
-        unseen = _unseen(wall - coarse, k, c, count, aim)
-        if count == MOST_SAMPLES or (unseen < aim / 10 and _matches(function, dense, aim)):
+        unseen = _unseen(wall - coarse, k, c, count, min(aim, DEFAULT_TOLERANCE * size))
+        if count == MOST_SAMPLES or (unseen < aim / 10 and _matches(function, dense, size)):
             break
         count, coarse = 2 * count, wall
 
-    # errors[n] is that of the series with n harmonics.
-    weighted = np.bincount(np.abs(k), k**2 * np.abs(c), MAX_HARMONICS + 2)
-    errors = unseen + np.cumsum(weighted[::-1])[::-1][1 : MAX_HARMONICS + 2]
-    # The rest of the tolerance covers the rounding of the coefficients, and of the error itself.
-    if not errors[-1] <= 0.9 * allowed:
+    errors = unseen + _tails(k, c)
+    if not errors[-1] <= allowed:
         raise Unsuitable(describe_roughness(name, k, c, size, errors[-1], curve.advice))
-    degree = max(1, int(np.argmax(errors <= 0.9 * (aim if errors[-1] <= 0.9 * aim else allowed))))
-    unit = fmpq(*rounding_unit(min(aim, 1e-3 * size), degree).as_integer_ratio())
-    kept = {
-        j: ((a / unit).round() * unit, (b / unit).round() * unit)
-        for j, (a, b) in wall.terms.items()
-        if abs(j) <= degree
-    }
-    error = _bound(*spectrum_of(wall - Waves(kept))) + unseen
-    return Fit(Waves(kept), rounded_up(max(error, float(unit))), function)
+    degree = max(1, int(np.argmax(errors <= (aim if errors[-1] <= aim else allowed))))
+    unit = rounding_unit(min(aim, size / 1000), degree)
+    kept = _cut(wall, degree, fmpq(*unit.as_integer_ratio()))
+    k, c = spectrum_of(wall - kept)
+    error = float(np.maximum(k**2, degree**2) @ np.abs(c)) + unseen
+    return Fit(kept, rounded_up(max(error, float(unit))), function)
+
+
+def _tails(k: Integers, c: Complexes) -> Floats:
+    """Entry n is the error of keeping only n harmonics, for each n up to the limit."""
+    weighted = np.bincount(np.abs(k), k**2 * np.abs(c), MAX_HARMONICS + 2).astype(float)
+    return np.cumsum(weighted[::-1])[::-1][1 : MAX_HARMONICS + 2]
+
+
+def _cut(waves: Waves, degree: int, unit: fmpq) -> Waves:
+    kept = [(k, a, b) for k, (a, b) in waves.terms.items() if abs(k) <= degree]
+    return Waves({k: ((a / unit).round() * unit, (b / unit).round() * unit) for k, a, b in kept})
 
 
 def _in_doubles(curve: Curve, doubles: InDoubles, angle: Floats) -> Complexes:
@@ -137,10 +144,10 @@ def _unseen(change: Waves, k: Integers, c: Complexes, count: int, aim: float) ->
     return max(beyond, _bound(changed, by))
 
 
-def _matches(function: Waves, dense: Complexes, aim: float) -> bool:
-    """A narrow bump can hide from two coarse grids."""
+def _matches(function: Waves, dense: Complexes, size: float) -> bool:
+    """To rounding, whatever the tolerance: a low bump or a slight corner has a large curvature."""
     missed = np.abs(on_grid(*spectrum_of(function), len(dense), 0.5) - dense).max()
-    return bool(missed < aim + 1e-12 * np.abs(dense).max())
+    return bool(missed < 5e-14 * size + 2e-15 * np.abs(dense).max())
 
 
 def _bound(k: Integers, c: Complexes) -> float:

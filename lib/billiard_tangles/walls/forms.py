@@ -82,7 +82,7 @@ def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
         fault, advice = str(error), ""
     if not wall.form and starts_at_zero(wall):
         advice = f"; {_FROM_ONE}, and a constant term is given as centre"
-    raise Unsuitable(fault + advice)
+    raise Unsuitable(". Note that ".join([fault + advice, *wall.notes]))
 
 
 def tell_notes(wall: Wall) -> None:

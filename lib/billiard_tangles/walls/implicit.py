@@ -23,7 +23,7 @@ KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*\()", equation=True)}
 # The rays that find the wall's size go out in steps of 4%, and later ones in steps of 2% at most.
 EVERY_SIZE = np.geomspace(1e-30, 1e30, 3500)
 SURVEY_RAYS, FRAME_RAYS, LEAST_STEPS = 16, 256, 32
-SECANT_STEPS = 9
+SECANT_STEPS, MOST_DIPS = 9, 5
 
 
 def curve(doubles: InDoubles, implicit: Formula) -> Curve:
@@ -58,10 +58,32 @@ class _Rays:
         point = complex(*self.frame.centre) + radius * direction
         return {"x": point.real, "y": point.imag}
 
-    def signs(self, angle: Floats, radius: Floats) -> Floats:
+    def values(self, angle: Floats, radius: Floats) -> Floats:
         points = self.points(angle, radius)
-        values = self.equation.evaluate(self.doubles, **points)
-        return np.broadcast_to(np.sign(values), points["x"].shape)
+        return np.broadcast_to(self.equation.evaluate(self.doubles, **points), points["x"].shape)
+
+    def signs(self, angle: Floats, radius: Floats) -> Floats:
+        return np.sign(self.values(angle, radius))
+
+    @np.errstate(all="ignore")
+    def check_no_near_pair(self, angle: Floats) -> None:
+        """Two crossings within one step leave no change of sign, but only a dip in |F|."""
+        for ray, values in zip(angle, self.values(angle[:, None], self.steps), strict=True):
+            sign = np.sign(values[np.argmax(values != 0)])
+            inside = (sign * values)[: np.argmax(np.append(sign * values < 0, True))]
+            before, here, after = inside[:-2], inside[1:-1], inside[2:]
+            is_dip = (here < before) & (here <= after) & (3 * here < before + after)
+            for index in np.flatnonzero(is_dip)[:MOST_DIPS]:
+                low, high = self.steps[index], self.steps[index + 2]
+                for _ in range(8):
+                    radii = np.linspace(low, high, 33)
+                    least = int(np.clip(np.argmin(dip := sign * self.values(ray, radii)), 1, 31))
+                    low, high = radii[least - 1], radii[least + 1]
+                if dip.min() < 1e-12 * before[index]:
+                    raise Unsuitable(
+                        "implicit: the equation has a double root, or two walls close together, "
+                        f"at a distance of {low:.3g} from the origin: give one wall alone"
+                    )
 
     def radii(self, angle: Floats) -> Floats:
         low, high, inside = self._brackets(angle)
@@ -74,7 +96,8 @@ class _Rays:
 
     def precise_radii(self, balls: InBalls, angle: Balls) -> Balls:
         """The secant method, from the roots in doubles. Its last step is the error of each ball."""
-        (a, b), (c, d) = ((complex(w).real, complex(w).imag) for w in self.waves.values())
+        ahead, back = complex(self.waves[1]), complex(self.waves[-1])
+        a, b, c, d = ahead.real, ahead.imag, back.real, back.imag
         cos, sin = np.cos(angle), np.sin(angle)
         across = cos * (arb(a) + c) + sin * (arb(d) - b)
         up = cos * (arb(b) + d) + sin * (arb(a) - c)
@@ -130,9 +153,11 @@ def _best_rays(doubles: InDoubles, equation: Formula) -> _Rays:
     """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
     origin = round_frame(np.zeros(2))
     angle = 2 * np.pi * (np.arange(FRAME_RAYS) + 0.3) / FRAME_RAYS
-    survey = _Rays(doubles, equation, origin, EVERY_SIZE).radii(angle[:: FRAME_RAYS // SURVEY_RAYS])
+    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], _Rays(doubles, equation, origin, EVERY_SIZE)
+    scouts.check_no_near_pair(few)
+    survey = scouts.radii(few)
     # Between so few rays a thin wall may reach much further, or come much nearer.
-    wide = EVERY_SIZE[(survey.min() / 1e3 < EVERY_SIZE) & (survey.max() * 1e3 > EVERY_SIZE)]
+    wide = EVERY_SIZE[(survey.min() / 1e6 < EVERY_SIZE) & (survey.max() * 1e6 > EVERY_SIZE)]
     rays = _Rays(doubles, equation, origin, wide)
     radii = rays.radii(angle)
     points = np.column_stack([*rays.points(angle, radii).values()])

@@ -56,6 +56,11 @@ class Guide:
         turns = np.sort(self.angle / (2 * np.pi) % 1)
         return float(np.diff(turns, append=turns[0] + 1).max())
 
+    @property
+    def rough_wall(self) -> Series:
+        """The guide curve itself, unless that is a point from which rays go out."""
+        return self.base if len(self.base) > 1 else self.wall({0: 1})
+
     def wall(self, offset: Series) -> Series:
         series = dict(self.base)
         for j, direction in self.directions.items():

@@ -61,7 +61,8 @@ def wall_of_points(source: Any, noise: Any, tolerance: float | None) -> Wall:
         choice = smoothest(points, floor, noise / size)
     scatter = max(choice.scatter, floor, (noise or 0) / size)
     error = choice.error(scatter)
-    _check(choice, error, size, tolerance)
+    if fault := _fault(choice, error, size, tolerance):
+        raise Unsuitable(". Note that ".join([fault, *_strays(given)]))
 
     residual = size * math.sqrt(choice.offsets.squares[choice.harmonics] / len(points))
     form = {
@@ -82,7 +83,7 @@ def wall_of_points(source: Any, noise: Any, tolerance: float | None) -> Wall:
         )
     if noise and not is_plausible:
         wall.notes.append(f"that is far more than the noise of {noise:g}, which was set aside")
-    wall.notes += _oddities(choice, scatter, centre, size)
+    wall.notes += _strays(given) + _oddities(choice, scatter, centre, size)
     return wall
 
 
@@ -93,8 +94,10 @@ def _distinct(values: Any) -> Complexes:
     except ValueError:
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] != 2:
+        given = f"{type(values).__name__} of shape {array.shape}"
+        advice = ": transpose it" if array.ndim == 2 and len(array) == 2 else ""
         raise ValueError(
-            f"points: expected a path, or an array of shape (n, 2), not {values!r:.60}"
+            f"points: expected a path, or an array of shape (n, 2), not {given}{advice}"
         )
     if len(array) > MAX_POINTS:
         raise ValueError(f"points: there are {len(array):,}, and the limit is {MAX_POINTS:,}")
@@ -110,23 +113,32 @@ def _distinct(values: Any) -> Complexes:
     return points
 
 
-def _check(choice: Choice, error: float, size: float, tolerance: float | None) -> None:
+def _fault(choice: Choice, error: float, size: float, tolerance: float | None) -> str:
     if choice.scatter > MOST_SCATTER:
-        raise Unsuitable(
+        return (
             f"points: they lie about {choice.scatter * size:.2g} from the best smooth closed "
-            "curve. Are they x and y on one wall, and in order if it folds back on itself?"
+            "curve. They must be x and y on one wall, and in order if it folds back on itself"
         )
     if (gap := choice.offsets.guide.widest_gap) > WIDEST_GAP:
-        raise Unsuitable(f"points: the wall does not close: {gap:.0%} of it has none")
+        return f"points: the wall does not close: {gap:.0%} of it has none"
     if not error < MOST_ERROR:
-        raise Unsuitable(
+        return (
             "points: they do not settle the curvature: the wall has a corner or a jump in its "
             "curvature, or needs more points"
         )
     if tolerance and rounded_up(error * size) > tolerance:
-        raise Unsuitable(
-            f"tolerance: the points give a fit_error of {error * size:.2g}, above {tolerance:g}"
-        )
+        return f"tolerance: the points give a fit_error of {error * size:.2g}, above {tolerance:g}"
+    return ""
+
+
+def _strays(points: Complexes) -> list[str]:
+    """One wild point can ruin a fit, or draw it along, so it is sought without one."""
+    steps = np.abs(np.roll(points, -1) - points)
+    isolation = np.minimum(steps, np.roll(steps, 1))
+    point = points[isolation.argmax()]
+    if isolation.max() < 15 * np.median(steps):
+        return []
+    return [f"the point ({point.real:.6g}, {point.imag:.6g}) lies far from its neighbours"]
 
 
 def _exact_terms(series: Series, centre: complex, size: float, error: float) -> dict[int, Any]:

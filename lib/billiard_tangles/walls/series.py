@@ -25,7 +25,7 @@ def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **provenance: Any) -
 
 def rounding_unit(error: float, degree: int) -> Fraction:
     """The power of ten to which a fit is rounded. That adds under a thousandth to its error."""
-    return Fraction(10) ** math.floor(math.log10(error / degree**3 / 2000))
+    return Fraction(10) ** math.floor(math.log10(error / degree**3 / 4000))
 
 
 def rounded_up(error: float) -> float:

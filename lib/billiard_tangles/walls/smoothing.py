@@ -10,13 +10,14 @@ from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.walls.guides import ELLIPSE_FREEDOM, guides_for
 from billiard_tangles.walls.offsets import Guide, Offsets
 
-FIRST_HARMONICS, MOST_HARMONICS = 16, 256
+ROUGH_HARMONICS, MOST_HARMONICS = 16, 256
 # Points times harmonics squared in one factorisation, which takes about a second.
 MOST_WORK = 5e8
 # Kept free beyond a fit, to see how much it would change with more.
 SPARE_HARMONICS = 2
 # A lead in the criterion that is usually called very strong evidence. With less, an ellipse wins.
 STRONG_EVIDENCE = 10
+# The decay of a series shows from this many harmonics. Each quarter is taken to shrink at least so.
 LONG_SERIES, SLOWEST_DECAY = 8, 0.6
 
 
@@ -41,7 +42,7 @@ class Choice(NamedTuple):
         """
         offsets, fewer = self.offsets, self.harmonics
         gains = -np.diff(offsets.squares[: fewer + 1])
-        clear = np.flatnonzero(gains > 25 * noise**2) + 1
+        clear = np.flatnonzero(gains > (5 * noise) ** 2) + 1  # by five standard deviations
         stride = max(SPARE_HARMONICS, int(np.gcd.reduce(clear[clear > 2][-3:])))
         more = min(max(fewer + stride, 4), offsets.harmonics)
         seen = offsets.change(fewer, more) + 2 * noise * offsets.deviation(fewer)
@@ -55,7 +56,8 @@ class Choice(NamedTuple):
         marks = last // 2, 3 * last // 4, last
         earlier, later = (self.offsets.change(*ends) for ends in pairwise(marks))
         ratio = min(later / earlier, SLOWEST_DECAY)
-        return later * ratio / (1 - ratio)
+        # The residuals hold all that was left out, which bounds the next octave's Σ k²|c_k|.
+        return min(later * ratio / (1 - ratio), 3.5 * noise * last**2.5)
 
 
 def smoothest(points: Complexes, floor: float, noise: float | None) -> Choice:
@@ -73,29 +75,12 @@ def smoothest(points: Complexes, floor: float, noise: float | None) -> Choice:
 
 
 def _best_along(guide: Guide, floor: float, noise: float | None) -> Choice:
-    """Allow twice the harmonics for as long as the best fit uses most of them."""
+    """Every length is tried, since a fine ripple looks like noise to a short series."""
     count = len(guide.points)
     # A wave that is much shorter than a gap between points is free to do anything there.
     most = int(min(MOST_HARMONICS, count / 3, 2 / guide.widest_gap, math.sqrt(MOST_WORK / count)))
-    allowed = min(FIRST_HARMONICS, most)
-    choice = _best_of(
-        Offsets(guide, allowed, guide.wall({0: 1.0 * (len(guide.base) == 1)})), floor, noise
-    )
-    while True:
-        like = choice.offsets.wall(choice.harmonics)
-        choice = _best_of(Offsets(guide, allowed, like), floor, noise)
-        if allowed == most or (2 * choice.harmonics < allowed and not _is_patterned(choice, floor)):
-            return choice
-        allowed = min(2 * allowed, most)
-
-
-def _is_patterned(choice: Choice, floor: float) -> bool:
-    """Whether neighbours' residuals are alike, as under a ripple that is yet to be fitted."""
-    residuals = choice.offsets.residuals(choice.harmonics)
-    likeness = (
-        residuals @ np.roll(residuals, 1) / (residuals @ residuals + len(residuals) * floor**2)
-    )
-    return bool(likeness > 4 / math.sqrt(len(residuals)))
+    rough = _best_of(Offsets(guide, min(ROUGH_HARMONICS, most), guide.rough_wall), floor, noise)
+    return _best_of(Offsets(guide, most, rough.offsets.wall(rough.harmonics)), floor, noise)
 
 
 def _best_of(offsets: Offsets, floor: float, noise: float | None) -> Choice:

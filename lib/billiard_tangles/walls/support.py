@@ -16,7 +16,7 @@ def curve(doubles: InDoubles, support: Formula) -> Curve:
         lambda h: require_positive(
             h + h.derivative().derivative(),
             "support: the radius of curvature h + h″",
-            "the curve has cusps, and is self-crossing rather than convex",
+            "the curve has a point of infinite curvature, or has cusps and is self-crossing",
         ),
         advice="A corner in a support function is a straight side of the wall",
     )
