@@ -70,13 +70,8 @@ class SweepSettings(Formulas):
 
     @cached_property
     def family(self) -> Family:
-        keys = self.model_fields_set & {
-            *Formulas.model_fields,
-            "table",
-            "perturbation",
-            "parameter",
-        }
-        return Family(**self.model_dump(include=keys))
+        keys = {*Formulas.model_fields, "table", "perturbation", "parameter"}
+        return Family(**self.model_dump(include=keys & self.model_fields_set))
 
     @cached_property
     def spec(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from billiard_tangles.plot import tangles
 from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
+from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
 from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
 
@@ -19,5 +19,6 @@ def run(
         tangles.certificate(proof, coordinates=coordinates, ax=whole)
         tangles.certificate(proof, zoom=True, ax=close)
         claim = f"{len(proof._claim.boxes):,} boxes prove entropy ≥ {entropy_bound(proof._claim)}"
-        title_panel(whole, 0, f"Table {plain_text(name)}: {claim}{fit_remark(proof.table)}")
+        fitted = ", as fitted" if proof.table.fit_error else ""
+        title_panel(whole, 0, f"Table {plain_text(name)}{fitted}: {claim}")
         title_panel(close, 1, "To scale, near the saddle's box")

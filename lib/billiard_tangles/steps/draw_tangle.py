@@ -32,9 +32,14 @@ def run(
             connector.set_visible(False)
         title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
         error = stored.dataset["lobe_area_error"].values[row]
-        doubt = f" ± {error:.1g}" if stored.attrs.get("fit_error") else ""
-        title_panel(close, 1, f"A lobe of area {area[row]:.6g}{doubt}")
+        title_panel(close, 1, f"A lobe of area {_with_doubt(area[row], error)}")
         figure.legend(handles=tangles.tangle_key(), loc="outside lower center", ncols=7)
+
+
+def _with_doubt(area: float, error: float) -> str:
+    """Six digits, or as many as a fitted wall settles."""
+    digits = int(np.floor(np.log10(area)) - np.floor(np.log10(error))) + 1
+    return f"{area:.6g}" if digits > 6 else f"{area:.{digits}g} ± {error:.1g}"
 
 
 def _around(values: np.ndarray) -> tuple[float, float]:

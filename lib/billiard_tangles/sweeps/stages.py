@@ -10,7 +10,7 @@ from typing import Any
 
 from billiard_tangles.bounce.costs import bounce_seconds
 from billiard_tangles.phase_space.costs import portrait_megabytes
-from billiard_tangles.tangles.costs import TANGLE_MB, wall_factor
+from billiard_tangles.tangles.costs import TANGLE_MB
 
 # A batch of members is long beside the start-up of a job.
 SECONDS_PER_BATCH = 50
@@ -74,14 +74,14 @@ STAGES = {
             "lobe_area_error": "estimated error of lobe_area",
         },
         axis_labels={"lobe_area": "Largest lobe area"},
-        seconds=lambda sweep: wall_factor(sweep.harmonics) + 10 * sweep.fitting_seconds,
+        seconds=lambda sweep: 1 + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
     ),
     "proofs": Stage(
         "measure_entropy",
         numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
         axis_labels={"entropy_lower_bound": "Proved entropy per bounce"},
-        seconds=lambda sweep: 5 * wall_factor(sweep.harmonics) + 10 * sweep.fitting_seconds,
+        seconds=lambda sweep: 5 + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
         params={"max_boxes": lambda sweep: 1000},
         texts={"certificate": "path of the certificate from this file's folder"},
