@@ -1,13 +1,12 @@
 """Exact arithmetic, which succeeds on a trigonometric polynomial with rational coefficients."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq
-
 from billiard_tangles.formulas.formula import Step
 from billiard_tangles.formulas.powers import whole_power
-from billiard_tangles.formulas.waves import ONE, UNIT_I, Waves
+from billiard_tangles.formulas.waves import ONE, UNIT_I, Waves, as_fraction
 from billiard_tangles.progress import stop_if_cancelled
 
 # Operations on terms, each of a few microseconds and weighted by its digits: about a second in all.
@@ -110,7 +109,7 @@ def _reciprocal(value: Value) -> Value:
 def _real(waves: Waves) -> Fraction:
     if waves.constant is None or waves.constant[1]:
         raise Inexact
-    return Fraction(int(waves[0][0].p), int(waves[0][0].q))
+    return as_fraction(waves[0][0])
 
 
 def _circle(angle: Value) -> Waves:
@@ -133,7 +132,7 @@ def _cosine(angle: Value) -> Waves:
 def _square_root(value: Value) -> Waves:
     square = _real(value.polynomial)
     if square >= 0:
-        numerator, denominator = (fmpq(part).p.isqrt() for part in square.as_integer_ratio())
-        if Fraction(int(numerator), int(denominator)) ** 2 == square:
-            return Waves.term(fmpq(numerator, denominator))
+        root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
+        if root**2 == square:
+            return Waves.term(root)
     raise Inexact

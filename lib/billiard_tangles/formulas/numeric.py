@@ -6,10 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from billiard_tangles.formulas.formula import Step
 from billiard_tangles.formulas.powers import whole_power
+from billiard_tangles.formulas.waves import as_fmpq
 from billiard_tangles.progress import stop_if_cancelled
 
 # Counted in sums of two balls, of about half a microsecond each, so that a refusal repeats itself.
@@ -98,7 +99,7 @@ class InBalls(_Arrays):
 
     def constant(self, step: Step) -> Any:
         if step.operation == "number":
-            ball = arb(fmpq(*step.value.as_integer_ratio()))
+            ball = arb(as_fmpq(step.value))
         else:
             ball = arb.pi() if step.operation == "pi" else acb(0, 1)
         return np.array([ball], dtype=object)
@@ -110,6 +111,3 @@ class InBalls(_Arrays):
             return getattr(ball, name)() if abs(ball) < _HUGE else arb.nan()
 
         return np.frompyfunc(of_ball, 1, 1)
-
-
-Numeric = InDoubles | InBalls

@@ -1,6 +1,7 @@
 """Trigonometric polynomials with exact coefficients."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
@@ -19,7 +20,7 @@ class Waves:
     @classmethod
     def term(cls, real: Any, imaginary: Any = 0, *, frequency: Any = 0) -> "Waves":
         """One wave, whose parts may be floats or rationals."""
-        return cls({frequency: (_rational(real), _rational(imaginary))})
+        return cls({frequency: (as_fmpq(real), as_fmpq(imaginary))})
 
     @property
     def constant(self) -> Pair | None:
@@ -62,8 +63,13 @@ class Waves:
         return Waves({-k: c for k, c in self.terms.items()})
 
 
-def _rational(number: Any) -> fmpq:
+def as_fmpq(number: Any) -> fmpq:
+    """Exactly, from a float or any rational."""
     return number if isinstance(number, fmpq) else fmpq(*number.as_integer_ratio())
+
+
+def as_fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
 
 
 ONE, UNIT_I, CIRCLE = Waves.term(1), Waves.term(0, 1), Waves.term(1, frequency=1)

@@ -135,8 +135,8 @@ class Findings:
         last = bisect_right(held, length * (1 + 2 * SAME_LENGTH), key=_LENGTH)
         for orbit in held[first:last]:
             if _same_length(orbit.length, length):
-                offsets = np.abs(centred(polygons.rotations(theta) - orbit.theta))
-                if offsets.max(axis=1).min() < SAME_POINT or not orbit.isolated:
+                distance = np.abs(polygons.shift_between(orbit.theta, theta)).max()
+                if distance < SAME_POINT or not orbit.isolated:
                     return True
         return False
 

@@ -97,7 +97,16 @@ def rotations(theta: Floats) -> Floats:
 
 def shift_to_nearest_copy(theta: Floats) -> Floats:
     """The shortest move that takes the polygon to itself, started from another vertex."""
-    shifts = centred(rotations(theta)[1:] - theta)
+    return _shortest(rotations(theta)[1:] - theta)
+
+
+def shift_between(theta: Floats, other: Floats) -> Floats:
+    """The shortest move that takes the polygon to the other, started from any of its vertices."""
+    return _shortest(rotations(other) - theta)
+
+
+def _shortest(differences: Floats) -> Floats:
+    shifts = centred(differences)
     return shifts[np.abs(shifts).max(axis=1).argmin()]
 
 

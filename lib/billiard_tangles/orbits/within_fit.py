@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
@@ -131,7 +131,11 @@ def _merged(entries: list[Entry]) -> list[Entry]:
     groups: list[list[Entry]] = []
     for entry in sorted((e for e in entries if _may_slide(e[0])), key=lambda e: -e[0].length):
         orbit = entry[0]
-        ways = [(_shift(orbit, other), group) for group in groups for other, _ in group]
+        ways = [
+            (polygons.shift_between(orbit.theta, other.theta), group)
+            for group in groups
+            for other, _ in group
+        ]
         shift, group = min(ways, key=lambda way: np.abs(way[0]).max(), default=(np.ones(1), []))
         reach = np.abs(_way_round(orbit)).max()
         # An ellipse's families are known in closed form, and so are distinct.
@@ -144,15 +148,11 @@ def _merged(entries: list[Entry]) -> list[Entry]:
     return firm + [_representative(group) for group in groups]
 
 
-def _shift(orbit: Orbit, other: Orbit) -> Floats:
-    shifts = centred(polygons.rotations(other.theta) - orbit.theta)
-    return shifts[np.abs(shifts).max(axis=1).argmin()]
-
-
 def _representative(group: list[Entry]) -> Entry:
     """A ring's longest orbit, or the middle one of a cluster."""
 
     def spread(entry: Entry) -> float:
-        return sum(np.abs(_shift(entry[0], other)).max() for other, _ in group)
+        shifts = (polygons.shift_between(entry[0].theta, other.theta) for other, _ in group)
+        return sum(np.abs(shift).max() for shift in shifts)
 
     return next((entry for entry in group if not entry[0].isolated), None) or min(group, key=spread)

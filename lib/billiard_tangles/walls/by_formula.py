@@ -9,7 +9,7 @@ from billiard_tangles.errors import Unsuitable
 from billiard_tangles.formulas.exact import ANGLE, Exact, Inexact
 from billiard_tangles.formulas.numeric import Allowance, InDoubles, TooCostly
 from billiard_tangles.formulas.parser import parse
-from billiard_tangles.formulas.waves import Waves
+from billiard_tangles.formulas.waves import Waves, as_fraction
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.walls import conformal, implicit, parametric, polar, support
@@ -81,5 +81,5 @@ def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> Wall:
     """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
     clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
     terms = (waves.reversed() if clockwise else waves).terms
-    exact = {k: [Fraction(int(part.p), int(part.q)) for part in c] for k, c in terms.items()}
+    exact = {k: [as_fraction(part) for part in c] for k, c in terms.items()}
     return wall_of_series(exact, fit_error=error, form=form, notes=[TURNED_ROUND] * clockwise)

@@ -14,7 +14,7 @@ from flint import acb, arb, fmpq
 from billiard_tangles.arrays import Complexes, Floats, Integers
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.formulas.numeric import InBalls, InDoubles
-from billiard_tangles.formulas.waves import Waves
+from billiard_tangles.formulas.waves import Waves, as_fmpq
 from billiard_tangles.geometry.shape import LEAST_SIZE
 from billiard_tangles.limits import MAX_COEFFICIENT, MAX_HARMONICS
 from billiard_tangles.precision import precision
@@ -67,7 +67,7 @@ def fit(name: str, curve: Curve, doubles: InDoubles, tolerance: float | None) ->
         raise Unsuitable(describe_roughness(name, k, c, size, errors[-1], curve.advice))
     degree = max(1, int(np.argmax(errors <= (aim if errors[-1] <= aim else allowed))))
     unit = rounding_unit(min(aim, size / 1000), degree)
-    kept = _cut(wall, degree, fmpq(*unit.as_integer_ratio()))
+    kept = _cut(wall, degree, as_fmpq(unit))
     k, c = spectrum_of(wall - kept)
     error = float(np.maximum(k**2, degree**2) @ np.abs(c)) + unseen
     return Fit(kept, rounded_up(max(error, float(unit))), function)

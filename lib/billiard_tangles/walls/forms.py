@@ -14,7 +14,7 @@ from billiard_tangles.limits import positive_number
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.by_lists import starts_at_zero, wall_of_lists
 
-# By form: the keys that it needs, and those that it may have. Any may have a tolerance.
+# The keys of each module in by_formula.FORMS, which is slow to import.
 FORMULA_FORMS = (("polar",), ("support",), ("x", "y"), ("conformal",), ("implicit",))
 FORMULA_KEYS = tuple(key for keys in FORMULA_FORMS for key in keys)
 LIST_KEYS = (*NAMES, "centre")

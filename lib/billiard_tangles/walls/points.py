@@ -51,11 +51,11 @@ def wall_of_points(source: Any, noise: Any, tolerance: float | None) -> Wall:
     points = (given - centre) / size
     if size < LEAST_SIZE or abs(np.mean(points**2)) > 1 - 1e-12:
         raise Unsuitable("points: the table is degenerate: they lie on one line")
+    if noise and noise > size:
+        raise ValueError(f"noise: {noise:g} is larger than the wall: give it in the points' units")
 
     floor = float(np.spacing(np.abs(given).max())) / size
     choice = smoothest(points, floor, None)
-    if noise and noise > size:
-        raise ValueError(f"noise: {noise:g} is larger than the wall: give it in the points' units")
     is_plausible = noise is not None and choice.scatter < 2 * noise / size
     if noise and is_plausible:
         choice = smoothest(points, floor, noise / size)
