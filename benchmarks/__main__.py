@@ -8,6 +8,7 @@ from pathlib import Path
 
 GROUPS = (
     "kernel",
+    "chaos",
     "threads",
     "start_up",
     "walls",

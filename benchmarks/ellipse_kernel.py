@@ -9,9 +9,8 @@ from billiard_tangles.bounce.kernel import (
     ROWS,
     _reflected,
     _renormalised,
-    _squared_modulus,
 )
-from billiard_tangles.bounce.lanes import compose, fma, load, store
+from billiard_tangles.bounce.lanes import compose, fma, load, squared_modulus, store
 
 
 @numba.njit(error_model="numpy")
@@ -22,7 +21,7 @@ def fly_in_ellipse(a: float, b: float, blocks: Floats, bounces: int) -> None:
             # Scaled to the unit circle, the ray d meets the wall again after −2 z·d / |d|².
             d = compose(ray.real * (1 / a), ray.imag * (1 / b))
             z = _renormalised(
-                fma(d, -2.0 * fma(z.real, d.real, z.imag * d.imag) / _squared_modulus(d), z)
+                fma(d, -2.0 * fma(z.real, d.real, z.imag * d.imag) / squared_modulus(d), z)
             )
             ray = _reflected(ray, compose(-a * z.imag, b * z.real))
         store(blocks, first + POSITION, z)

@@ -95,6 +95,8 @@ def dynamics(_):
     results = [
         table.step(1e-310, 0.1, bounces=3),
         bt.classify(table, 0.1, 0.9, bounces=5000).frequency,
+        bt.measure_chaos(table, samples=20, max_bounces=3000).to_array(),
+        bt.poincare_section(table, orbits=3, bounces=9).theta,
         chart.coefficients,
         bt.grow_manifold(chart, bounces=1).theta,
     ]

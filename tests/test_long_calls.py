@@ -26,6 +26,7 @@ def results(table):
     return [
         bt.classify(table, THETA, R, bounces=101).frequency,
         bt.classify(table, THETA, R, bounces=101).digits,
+        bt.classify(table, THETA, R, bounces=10, max_bounces=300).lyapunov,
         table.step(THETA, R, bounces=-50),
         table.trajectory(THETA, R, bounces=50),
         table.trajectory(THETA, R, bounces=2),
@@ -72,6 +73,9 @@ def test_ctrl_c_stops_hours_of_work_and_leaves_no_thread(call):
     [
         lambda _: list(progress(range(3), "counting")),
         lambda _: bt.classify(TABLE, THETA, R, bounces=10**6),
+        lambda _: bt.classify(TABLE, THETA, R, max_bounces=10**6),
+        lambda _: bt.measure_chaos(TABLE),
+        lambda _: bt.poincare_section(TABLE),
         lambda _: TABLE.trajectory(THETA, R),
         lambda _: TABLE.jacobian(THETA, R),
         lambda local: bt.local_manifold(local.orbit, "unstable"),
@@ -102,6 +106,8 @@ def test_a_lost_ray_is_an_error_and_not_an_endless_search():
     ("call", "forecast"),
     [
         (lambda _: bt.classify(PEANUT, THETA, R, bounces=10**8), "hours of one core"),
+        (lambda _: bt.measure_chaos(TABLE, samples=10**6), "minutes of one core"),
+        (lambda _: bt.poincare_section(TABLE, bounces=10**8), "minutes of one core"),
         (lambda _: PEANUT.step(0.1, 0.2, bounces=10**8), "minutes of one core"),
         (lambda _: TABLE.step(0.1j, 0.2, bounces=10**8), "hours of one core"),
         (lambda _: TABLE.trajectory(0.1, 0.2, bounces=8 * 10**7), "1.3 GB"),

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from billiard_tangles.orbits.refine import refine_orbit
     from billiard_tangles.orbits.search import find_orbits
     from billiard_tangles.phase_space.classify import classify
+    from billiard_tangles.phase_space.measure import measure_chaos
+    from billiard_tangles.phase_space.section import poincare_section
     from billiard_tangles.proofs.search import prove_chaos
     from billiard_tangles.storage.results import load
     from billiard_tangles.table import Table, paper_table
@@ -38,8 +40,10 @@ __all__ = [
     "grow_manifold",
     "load",
     "local_manifold",
+    "measure_chaos",
     "paper_table",
     "plot",
+    "poincare_section",
     "prove_chaos",
     "refine_orbit",
 ]
@@ -54,7 +58,9 @@ _MODULE_OF = {
     "grow_manifold": "manifolds.growth",
     "load": "storage.results",
     "local_manifold": "manifolds.local",
+    "measure_chaos": "phase_space.measure",
     "paper_table": "table",
+    "poincare_section": "phase_space.section",
     "prove_chaos": "proofs.search",
     "refine_orbit": "orbits.refine",
 }

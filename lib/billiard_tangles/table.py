@@ -119,7 +119,7 @@ class Table:
     @property
     @ignoring_underflow
     def perimeter(self) -> float:
-        return float(self.wall.arclength(1.0))
+        return self.wall.perimeter
 
     @property
     def ellipse(self) -> "Table":

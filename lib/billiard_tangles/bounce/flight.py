@@ -4,15 +4,24 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from copy import copy
 from itertools import chain
 from threading import Event
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.bounce.costs import bounce_seconds, per_spurt
 from billiard_tangles.bounce.kernel import POSITION, RAY, ROWS, SUMS, fly
 from billiard_tangles.bounce.lanes import WIDTH
+from billiard_tangles.bounce.wavefront import (
+    FIRST_FRONT,
+    FRONT,
+    FRONT_ROWS,
+    IMPACT,
+    SHRINKINGS,
+    log_stretch,
+)
 from billiard_tangles.compiled import thread_count
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import unit_vector, wrap
@@ -33,17 +42,18 @@ _LARGEST_R = np.nextafter(1.0, 0.0)
 
 
 class Flight:
-    """A batch of orbits on their way round a table."""
+    """A batch of orbits on their way round a table. With `beams`, it measures their stretching."""
 
-    def __init__(self, wall: Wall, theta: Floats, r: Floats) -> None:
+    def __init__(self, wall: Wall, theta: Floats, r: Floats, *, beams: bool = False) -> None:
         self.wall, self.count = wall, len(theta)
         z = unit_vector(theta)
         ray = self._unit_tangent(z) * (r + 1j * np.sqrt((1 - r) * (1 + r)))
-        blocks = -(-self.count // WIDTH)
-        self.blocks = _aligned((blocks, ROWS, 2, WIDTH))
-        for row, values in ((POSITION, z), (RAY, ray)):
-            lanes = values[np.arange(blocks * WIDTH) % self.count].reshape(blocks, WIDTH)
-            self.blocks[:, row, 0], self.blocks[:, row, 1] = lanes.real, lanes.imag
+        self.blocks = _packed(ROWS, {POSITION: z, RAY: ray})
+        self.fronts: Floats | None = None
+        if beams:
+            impact = wall.derivative_at(z, 0).view(complex)[..., 0]
+            front = np.full(self.count, FIRST_FRONT)
+            self.fronts = _packed(FRONT_ROWS, {FRONT: front, IMPACT: impact})
 
     def advance(self, bounces: int) -> None:
         for leg in legs(bounces):
@@ -64,6 +74,34 @@ class Flight:
     def state(self) -> tuple[Floats, Floats]:
         return self._coordinates(self.blocks)
 
+    def stretch(self) -> Floats:
+        """The logarithm of each beam's growth so far, in the norm of `log_stretch`."""
+        assert self.fronts is not None, "this flight has no beams"
+        z, ray = self._unpacked(self.blocks, POSITION), self._unpacked(self.blocks, RAY)
+        sine = (ray * self._unit_tangent(z).conj()).imag
+        front, count = (self._unpacked(self.fronts, row) for row in (FRONT, SHRINKINGS))
+        return log_stretch(self.wall, np.angle(z) / (2 * np.pi), sine, front, count.real)
+
+    def part(self, batch: slice) -> "Flight":
+        """A view of the orbits of one batch of `in_batches`: moving them moves ours."""
+        blocks = slice(batch.start // WIDTH, batch.stop // WIDTH)
+        return self._with(len(range(self.count)[batch]), lambda array: array[blocks])
+
+    def only(self, chosen: Booleans) -> "Flight":
+        """A copy of the orbits that a mask chooses, packed into as few blocks as they fill."""
+
+        def repacked(array: Floats) -> Floats:
+            rows = range(array.shape[1])
+            return _packed(len(rows), {row: self._unpacked(array, row)[chosen] for row in rows})
+
+        return self._with(int(chosen.sum()), repacked)
+
+    def _with(self, count: int, convert: Callable[[Floats], Floats]) -> "Flight":
+        flight = copy(self)
+        flight.count, flight.blocks = count, convert(self.blocks)
+        flight.fronts = None if self.fronts is None else convert(self.fronts)
+        return flight
+
     def _fly(
         self, bounces: int, weights: Complexes | None = None, history: Floats | None = None
     ) -> None:
@@ -83,6 +121,7 @@ class Flight:
                     (np.empty(0) if history is None else history[blocks, spurt]).reshape(
                         -1, 2, WIDTH
                     ),
+                    None if self.fronts is None else self.fronts[blocks].reshape(-1, 2, WIDTH),
                     *scratch,
                 )
         if not np.isfinite(self.blocks).all():
@@ -173,6 +212,16 @@ def trajectory(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floa
 
     in_batches(work, len(theta), abs(bounces), "bouncing")
     return thetas, rs
+
+
+def _packed(rows: int, values: dict[int, Complexes]) -> Floats:
+    """Blocks of that many rows, of which those not given are 0. Spare lanes repeat orbits."""
+    count = len(next(iter(values.values())))
+    blocks = _aligned((-(-count // WIDTH), rows, 2, WIDTH))
+    orbit = (np.arange(len(blocks) * WIDTH) % count).reshape(-1, WIDTH)
+    for row, numbers in values.items():
+        blocks[:, row, 0], blocks[:, row, 1] = numbers.real[orbit], numbers.imag[orbit]
+    return blocks
 
 
 def _aligned(shape: tuple[int, ...]) -> Floats:

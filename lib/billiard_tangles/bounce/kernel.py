@@ -28,9 +28,11 @@ from billiard_tangles.bounce.lanes import (
     negative,
     spread,
     sqrt,
+    squared_modulus,
     store,
     where,
 )
+from billiard_tangles.bounce.wavefront import FRONT_ROWS, carry_front
 from billiard_tangles.compiled import inlined, jit
 
 # The rows of one block of orbits, and of one entry of the history.
@@ -68,6 +70,7 @@ def fly(
     bounces: int,
     weights: Complexes,
     history: Floats,
+    fronts: Floats | None,
     powers: Floats,
     terms: Floats,
 ) -> None:
@@ -75,6 +78,7 @@ def fly(
 
     If `weights` is not empty, weights[t] times the step in θ of bounce t is added to the row SUMS.
     If `history` is not empty, it gets each block's rows after each bounce, with that step as SUMS.
+    `fronts` holds each block's beams, in FRONT_ROWS rows. With None, a kernel is compiled without.
     `powers` and `terms` are scratch arrays of shape (harmonics, 2, WIDTH).
     """
     roughness = 0.0
@@ -92,7 +96,10 @@ def fly(
             if doubtful:
                 w = _solve_slowly(amplitudes, terms, doubtful, z, ray, w, blocks, first)
             z = _renormalised(z * (w * w))
-            ray = _reflected(ray, _tangent(amplitudes, z, powers))
+            tangent = _tangent(amplitudes, z, powers)
+            if fronts is not None:
+                carry_front(amplitudes, powers, ray, tangent, fronts, block * FRONT_ROWS)
+            ray = _reflected(ray, tangent)
             step = _step_in_theta(w)
             if len(weights):
                 sums = fma(step, weights[bounce], sums)
@@ -107,14 +114,9 @@ def fly(
 
 
 @inlined
-def _squared_modulus(a: ComplexLanes) -> Lanes:
-    return fma(a.real, a.real, a.imag * a.imag)
-
-
-@inlined
 def _renormalised(a: ComplexLanes) -> ComplexLanes:
     """a/|a|, for |a| within rounding of 1."""
-    return a * fma(_squared_modulus(a), -0.5, 1.5)
+    return a * fma(squared_modulus(a), -0.5, 1.5)
 
 
 @inlined
@@ -134,7 +136,7 @@ def _tangent(amplitudes: Complexes, z: ComplexLanes, powers: Floats) -> ComplexL
 @inlined
 def _reflected(ray: ComplexLanes, tangent: ComplexLanes) -> ComplexLanes:
     mirrored = compose(ray.real, negative(ray.imag)) * (tangent * tangent)
-    return mirrored * (fma(_squared_modulus(ray), -0.5, 1.5) / _squared_modulus(tangent))
+    return mirrored * (fma(squared_modulus(ray), -0.5, 1.5) / squared_modulus(tangent))
 
 
 @inlined
@@ -155,7 +157,7 @@ def _solve(terms: Floats, tolerance: float, convex: bool) -> tuple[ComplexLanes,
     angle. If the root is known to be the only one, bisection then gives a second start.
     """
     leading = load(terms, 0)
-    w = compose(leading.real, negative(leading.imag)) * (1.0 / sqrt(_squared_modulus(leading)))
+    w = compose(leading.real, negative(leading.imag)) * (1.0 / sqrt(squared_modulus(leading)))
     value, slope, bend = _equation(terms, w)
     w = _halley_step(w, value, slope, bend)
     for step in range(2 * HALLEY_STEPS if convex else HALLEY_STEPS):
@@ -229,7 +231,7 @@ def _may_have_other_roots(terms: Floats, w: ComplexLanes, rotated: Floats) -> in
     tail, swing = spread(0j), spread(0.0)
     for m in range(len(terms) - 1, 0, -1):
         tail = tail + load(rotated, m)
-        swing = swing + sqrt(_squared_modulus(tail))
+        swing = swing + sqrt(squared_modulus(tail))
     return failures(2.000001 * swing < absolute((tail + load(rotated, 0)).real))
 
 

@@ -21,6 +21,8 @@ from numba.extending import (
     type_callable,
 )
 
+from billiard_tangles.compiled import inlined
+
 # Several registers for each value: their independent chains hide the latency of each operation.
 WIDTH = 16
 
@@ -147,6 +149,11 @@ _define_operator(
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c."""
     return _widest(a, b, c)(a, b, c), _lowering(_product)
+
+
+@inlined
+def squared_modulus(a: ComplexLanes) -> Lanes:
+    return fma(a.real, a.real, a.imag * a.imag)
 
 
 @intrinsic

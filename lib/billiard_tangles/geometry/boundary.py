@@ -77,6 +77,10 @@ class Boundary:
         panel = np.searchsorted(edges, fraction, side="right") - 1
         return turns * lengths[-1] + lengths[panel] + self._length(edges[panel], fraction)
 
+    @cached_property
+    def perimeter(self) -> float:
+        return float(self.arclength(1.0))
+
     def theta_at(self, length: Floats) -> Floats:
         """The inverse of `arclength`."""
         edges, lengths = self._panels

@@ -7,7 +7,7 @@ from collections import Counter
 import pandas as pd
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, whole_number
+from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, MAX_SEED, whole_number
 from billiard_tangles.orbits.birkhoff import ring_of_rotation
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.census import take_census
@@ -48,7 +48,7 @@ def find_orbits(
     may_stop = census_period is None and table.fit_error > 0
     census_period = DEFAULT_CENSUS_PERIOD if census_period is None else census_period
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
-    seed = whole_number("seed", seed, 0, 2**63 - 1)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
     if not table.wall.is_ellipse:
         size = max_period, census_period, table.wall.degree
         seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)

@@ -1,8 +1,46 @@
-"""What a portrait costs. The workflow's planner imports this, so it needs no other module."""
+"""The usual sizes of work on phase space, and what they cost.
+
+The workflow's planner imports this, so it needs no other module. The counts of bounces are means
+over the paper's tables.
+"""
 
 BYTES_PER_SAMPLE = 60
+BYTES_PER_MEASURED_SAMPLE = 200
+
+FIRST_BOUNCES = 1_000
+LONGEST_BOUNCES = 100_000
+MEASURE_SAMPLES = 10_000
+SECTION_ORBITS = 200
+SECTION_BOUNCES = 2_000
+SECTION_POINTS = 2_000_000
+
+# The search for the widest gap, for each orbit of a section.
+START_SECONDS = 0.004
 
 
 def portrait_megabytes(samples: float) -> float:
     """The memory to compute a portrait of that many samples, and to store it."""
     return samples * BYTES_PER_SAMPLE / 1e6
+
+
+def followed_bounces(bounces: int, max_bounces: int | None) -> int:
+    """The bounces of a typical sample of `classify`."""
+    if max_bounces is None:
+        return bounces
+    return min(max_bounces, bounces + 4_000 + max_bounces // 200)
+
+
+def measured_bounces(max_bounces: int) -> int:
+    """The same for `measure_chaos`."""
+    return 5_000 + max_bounces // 5
+
+
+def traced_bounces(bounces: int) -> int:
+    """The same for an orbit of a section, which is tried, traced and classified."""
+    return (
+        SECTION_BOUNCES + bounces + followed_bounces(FIRST_BOUNCES, max(bounces, LONGEST_BOUNCES))
+    )
+
+
+def measure_megabytes(samples: int) -> float:
+    return samples * BYTES_PER_MEASURED_SAMPLE / 1e6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.limits import MAX_SAMPLES, whole_number
+from billiard_tangles.limits import MAX_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.phase_space.classify import CHAOS_DIGITS, classify_own_states
 from billiard_tangles.table import Table
 
@@ -18,6 +18,7 @@ def sample_portrait(
     bounces: int,
     seed: int,
     chaos_digits: float = CHAOS_DIGITS,
+    max_bounces: int | None = None,
     part: int = 0,
     parts: int = 1,
 ) -> xr.Dataset:
@@ -29,7 +30,7 @@ def sample_portrait(
     """
     columns = whole_number("columns", columns, 1, MAX_SAMPLES)
     rows = whole_number("rows", rows, 1, MAX_SAMPLES // columns)
-    seed = whole_number("seed", seed, 0, 2**63 - 1)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
     parts = whole_number("parts", parts, 1, rows)
     part = whole_number("part", part, 0, parts - 1)
     band = np.arange(rows * part // parts, rows * (part + 1) // parts)
@@ -38,7 +39,7 @@ def sample_portrait(
         offsets = np.random.default_rng([seed, int(row)]).uniform(1e-6, 1 - 1e-6, (2, columns))
         theta[index] = (np.arange(columns) + offsets[0]) / columns
         r[index] = 2 * (row + offsets[1]) / rows - 1
-    portrait = classify_own_states(table, theta, r, bounces, chaos_digits)
+    portrait = classify_own_states(table, theta, r, bounces, chaos_digits, max_bounces=max_bounces)
     return portrait.rename_dims(orbit_0="row", orbit_1="column").assign_attrs(seed=seed)
 
 

@@ -1,4 +1,4 @@
-"""How much of phase space is chaotic."""
+"""How much of phase space the paper's flag calls chaotic."""
 
 import numpy as np
 import xarray as xr

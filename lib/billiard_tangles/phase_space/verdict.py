@@ -1,0 +1,106 @@
+"""Chaotic or regular, by stretching: each orbit is followed for as long as it is in doubt.
+
+After N bounces a regular orbit has stretched a beam by about N, and a chaotic one by exp(λN). So
+the rules compare the logarithm of the stretch with ln N, and call the difference its excess.
+docs/chaos.md says how often they err.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from billiard_tangles.arrays import Booleans, Floats
+from billiard_tangles.bounce.flight import Flight, in_batches
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.phase_space.frequency import frequency_and_digits
+from billiard_tangles.progress import pieces, progress
+
+# A regular orbit at the distance d from a separatrix stretches by about N/d. To reach e⁴⁰ in 10⁵
+# bounces it would have to lie within 10⁻¹², where rounding carries it across.
+CHAOTIC_STRETCH = 40.0
+
+# A regular orbit's frequency settles to this many digits, and a sticky chaotic one's seldom does.
+SETTLED_DIGITS = 9.0
+# Nine regular orbits in ten have less excess. A thin chaotic layer can have a settled frequency
+# but has more, so each further unit must be made up for by one more digit.
+USUAL_EXCESS = 2.0
+# In fewer bounces, an orbit that starts beside a saddle has not left it.
+SHORTEST_REGULAR_RUN = 1_000
+
+# Near a resonance the frequency settles too slowly to wait for. Of the orbits that end so long a
+# run with less than this excess, under 1% turn chaotic in one that is ten times as long.
+LONG_RUN = 50_000
+LONG_RUN_EXCESS = 4.0
+
+# Orbits go through their stages in groups, to bound the memory. The last stage still fills lanes.
+GROUP_ORBITS = 65_536
+
+KINDS = {
+    "frequency": float,
+    "digits": float,
+    "chaotic": bool,
+    "lyapunov": float,
+    "bounces_run": np.int32,
+    "undecided": bool,
+}
+
+
+def follow(
+    wall: Wall,
+    theta: Floats,
+    r: Floats,
+    bounces: int,
+    max_bounces: int,
+    *,
+    leaving_digits: float = SETTLED_DIGITS,
+) -> dict[str, np.ndarray]:
+    """The arrays of KINDS, for flat arrays of states.
+
+    An orbit leaves before `max_bounces` once it is chaotic, or settled to `leaving_digits`. An
+    ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
+    """
+    results = {name: np.empty(len(theta), kind) for name, kind in KINDS.items()}
+    for group in progress(list(pieces(len(theta), GROUP_ORBITS)), "classifying"):
+        flight = Flight(wall, theta[group], r[group], beams=True)
+        orbits, run = np.arange(group.start, group.stop), 0
+        for length in stage_lengths(bounces, max_bounces):
+            run += length
+            frequency, digits, stretch = _stage(flight, length)
+            excess = stretch - np.log(run)
+            chaotic = (stretch > CHAOTIC_STRETCH) & (not wall.is_ellipse)
+            decided = chaotic | wall.is_ellipse
+            regular = _is_settled(digits, excess, run, SETTLED_DIGITS)
+            regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
+            values = (frequency, digits, chaotic, stretch / run, run, ~(decided | regular))
+            for column, value in zip(results.values(), values, strict=True):
+                column[orbits] = value
+            staying = ~(decided | _is_settled(digits, excess, run, leaving_digits))
+            if not staying.any():
+                break
+            flight, orbits = flight.only(staying), orbits[staying]
+    return results
+
+
+def stage_lengths(first: int, total: int) -> Iterator[int]:
+    """Lengths that double. The last takes all that is left, so that it is not a short one."""
+    length = first
+    while total >= 2 * length:
+        yield length
+        total, length = total - length, 2 * length
+    yield total
+
+
+def _is_settled(digits: Floats, excess: Floats, run: int, needed: float) -> Booleans:
+    return (digits > needed + np.maximum(excess - USUAL_EXCESS, 0)) & (run >= SHORTEST_REGULAR_RUN)
+
+
+def _stage(flight: Flight, bounces: int) -> Floats:
+    """Rows of frequency and digits over the next bounces, and of the stretch since the start."""
+    rows = np.empty((3, flight.count))
+
+    def work(batch: slice) -> None:
+        part = flight.part(batch)
+        rows[:, batch] = *frequency_and_digits(part, bounces), part.stretch()
+
+    in_batches(work, flight.count, bounces, "following doubtful orbits")
+    return rows
