@@ -23,6 +23,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/phase_space.smk"
+include: "workflow/rules/chaos.smk"
 include: "workflow/rules/catalogs.smk"
 include: "workflow/rules/manifolds.smk"
 include: "workflow/rules/tangles.smk"

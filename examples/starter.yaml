@@ -30,5 +30,11 @@ tables:
 # The portrait: one seeded sample in each cell of a grid, followed for this many bounces.
 # phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}
 
+# An orbit that is in doubt is followed for up to max_bounces, and judged by its stretching.
+# chaos: {max_bounces: 100000}
+
+# The Poincaré section.
+# section: {orbits: 200, bounces: 2000}
+
 # Orbits of every rotation up to max_period, and a census of all orbits up to census_period.
 # catalog: {max_period: 30, census_period: 12, seed: 0}

@@ -12,7 +12,12 @@ from billiard_tangles.pipeline.bundle import ROOT
 
 PROGRAM = Path(sys.executable).with_name("billiard-tangles")
 SNAKEMAKE = (sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile")
-TINY = "phase_space: {columns: 24, rows: 16, bounces: 100}\ncatalog: {max_period: 3}\n"
+TINY = """\
+phase_space: {columns: 24, rows: 16, bounces: 100}
+chaos: {samples: 32, max_bounces: 2000}
+section: {orbits: 8, bounces: 50}
+catalog: {max_period: 3}
+"""
 
 
 @dataclass

@@ -24,6 +24,8 @@ def test_every_public_name_loads_and_is_in_the_manual():
         lambda wrong: bt.refine_orbit(wrong, 0, 0, 2),
         lambda wrong: bt.birkhoff_orbits(wrong, 1, 2),
         lambda wrong: bt.local_manifold(wrong, "stable"),
+        bt.measure_chaos,
+        bt.poincare_section,
         bt.find_orbits,
         bt.grow_manifold,
         bt.find_homoclinics,

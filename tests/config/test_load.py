@@ -206,9 +206,39 @@ def test_the_default_config_holds_the_papers_tables_and_appendix():
 
 def test_the_starter_shows_the_true_defaults():
     starter = STARTER_CONFIG.read_text(encoding="utf-8")
-    shown = re.sub(r"# (?=(allow_\w+|results_dir|coordinates|phase_space|catalog):)", "", starter)
-    assert shown.count("#") == starter.count("#") - 5
+    shown = re.sub(
+        r"# (?=(allow_\w+|results_dir|coordinates|phase_space|chaos|section|catalog):)", "", starter
+    )
+    assert shown.count("#") == starter.count("#") - 7
     assert load(shown).model_dump() == load(starter).model_dump()
+
+
+@pytest.mark.parametrize(
+    ("settings", "grid", "samples"),
+    [
+        ("", (600, 400, 1000), 10_000),
+        ("phase_space: {columns: 3, rows: 40, bounces: 50}", (2, 20, 50), 120),
+        ("phase_space: {bounces: 1e6}\nchaos: {rows: 9, samples: 1e5}", (600, 9, 10**5), 10**5),
+    ],
+)
+def test_the_sizes_of_chaos_follow_the_portraits_unless_they_are_set(settings, grid, samples):
+    config = load(f"tables: {{a: {{polar: '1'}}}}\n{settings}")
+    sampling = config.chaos.sampling(config.phase_space)
+    assert (sampling["columns"], sampling["rows"], sampling["bounces"]) == grid
+    assert config.chaos.measuring(config.phase_space)["samples"] == samples
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ("chaos: {max_bounces: 10}", "line 2: chaos.max_bounces: must be from 1,000"),
+        ("chaos: {columns: 1e6}", "line 2: chaos: columns × rows may be at most"),
+        ("section: {orbit: 5}", "did you mean 'orbits'"),
+    ],
+)
+def test_a_faulty_size_of_chaos_is_refused(settings, cause):
+    with pytest.raises(ConfigError, match=cause):
+        load(f"tables: {{a: {{polar: '1'}}}}\n{settings}")
 
 
 def test_the_example_sweep_has_exact_members():

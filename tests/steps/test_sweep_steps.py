@@ -30,8 +30,8 @@ def folder(tmp_path_factory):
     parts = folder / "family"
     parts.mkdir()
     members = {"family": SWEEP.spec, "values": SWEEP.members}
-    sampling = SWEEP.phase_space.model_dump()
-    measure_chaos.run(part=parts / "phase_space_0.json", sampling=sampling, **members)
+    sizes = {"sampling": SWEEP.phase_space.model_dump(), "measuring": SWEEP.measuring}
+    measure_chaos.run(part=parts / "phase_space_0.json", **sizes, **members)
     measure_lobe.run(part=parts / "tangles_0.json", **members)
     measure_entropy.run(
         part=parts / "proofs_0.json", certificates=parts / "proved", max_boxes=300, **members
@@ -57,6 +57,20 @@ def test_table_a_gets_its_reference_values(data):
     assert member["lobe_area"].item() == pytest.approx(0.00576956021723, abs=1e-12)
     assert member["chaotic_share"].item() == pytest.approx(0.14, abs=0.04)
     assert list(member["x_cos"].values) == [1.1, 0.03]
+
+
+def test_a_member_gets_the_librarys_measure_of_chaos(data):
+    for name, number in bt.measure_chaos(bt.paper_table("A"), samples=2400).items():
+        assert data[name].sel(parameter=0.3) == number
+    assert data["share"].sel(parameter=0) == 0
+
+
+def test_the_share_is_plotted_with_its_errors_beside_the_flag(data):
+    ax = bt.plot.sweep(data, ax=Figure().subplots())
+    for line, name in zip(ax.lines, ["chaotic_share", "share"], strict=True):
+        assert np.array_equal(line.get_ydata(), data[name], equal_nan=True)
+    (_, low), (_, high) = ax.collections[0].get_segments()[1]
+    assert (high - low) / 2 == pytest.approx(data["share_error"].values[1])
 
 
 def test_the_bound_is_the_one_that_the_stored_certificate_proves(folder, data):

@@ -85,7 +85,8 @@ def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allo
     members = {"family": family, "values": ["0.1", "0.25", "0.3", "0.7", "2"]}
     parts = [tmp_path / f"{stage}_0.json" for stage in ("phase_space", "multiplier", "tangles")]
     sampling = {"columns": 20, "rows": 10, "bounces": 200, "seed": 0}
-    measure_chaos.run(part=parts[0], sampling=sampling, **members)
+    measuring = {"samples": 20, "max_bounces": 1000}
+    measure_chaos.run(part=parts[0], sampling=sampling, measuring=measuring, **members)
     measure_multiplier.run(part=parts[1], **members)
     measure_lobe.run(part=parts[2], **members)
     settings = {"parameter": "a", "stages": ["phase_space", "multiplier", "tangles"]}
@@ -97,6 +98,7 @@ def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allo
     assert list(data["convex"] + 2 * data["flat"]) == [1, 2, 0, 0, 0]
     for name, dented in [("chaotic_share", allowed), ("multiplier", allowed), ("lobe_area", False)]:
         assert list(data[name].notnull()) == [True, True, dented, False, False]
+    assert list(data["mean_lyapunov"].notnull()) == list(data["chaotic_share"].notnull())
     assert list(data["fit_error"].isnull()) == [False] * 4 + [True]
     assert "undefined" in data["multiplier_reason"].values[-1]
     if allowed:

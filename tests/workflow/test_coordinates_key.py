@@ -24,10 +24,12 @@ def test_a_change_redraws_the_pictures_and_computes_nothing(tmp_path):
     assert project.write(f"{CONFIG}coordinates: theta\n").planned() == set()
 
     project.write(f"{CONFIG}coordinates: birkhoff\n")
-    assert project.planned() == {"draw_overview/one", "draw_tangle/one", "draw_proof/one"}
+    assert project.planned() == {
+        f"draw_{each}/one" for each in ("overview", "chaos", "tangle", "proof")
+    }
     project.run()
     changed = {path.stem for path, content in before.items() if path.read_bytes() != content}
-    assert changed == {"overview", "lobes", "boxes"}
+    assert changed == {"overview", "section", "exponents", "lobes", "boxes"}
 
 
 @pytest.mark.parametrize("wrong", ["arclength", "1", "[theta]", "{x: theta}"])

@@ -20,6 +20,8 @@ tables:
 TARGETS = ["phase_space", "manifolds", "results/billiards/one/overview.png"]
 LIBRARY = "source/lib/billiard_tangles"
 OVERVIEW = {"draw_overview/one"}
+EXPONENTS = {"sample_exponents/one"}
+CHAOS = EXPONENTS | {"trace_section/one", "measure_table_chaos/one"}
 
 
 def jobs(*steps, tables=("one", "two")):
@@ -60,7 +62,12 @@ ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["t
     [
         ("config.yaml", "0.05]", "5.00e-2, 0]", set()),
         ("config.yaml", "0.05", "0.051", ALL_OF_TWO),
-        ("config.yaml", "bounces: 100", "bounces: 101", jobs("sample_portrait") | OVERVIEW),
+        (
+            "config.yaml",
+            "bounces: 100",
+            "bounces: 101",
+            jobs("sample_portrait") | EXPONENTS | OVERVIEW,
+        ),
         (
             f"{LIBRARY}/manifolds/defaults.py",
             "\nMAX_TURN = ",
@@ -87,13 +94,13 @@ def test_an_edit_reruns_what_depends_on_it(project, forget, name, old, new, expe
             f"{LIBRARY}/bounce/kernel.py",
             "\n\n\n",
             "\nEDITED = 1\n\n",
-            jobs("sample_portrait", "find_orbits", "grow_manifolds") | OVERVIEW,
+            jobs("sample_portrait", "find_orbits", "grow_manifolds") | CHAOS | OVERVIEW,
         ),
         (
             "source/workflow/rules/phase_space.smk",
             "sampling=SAMPLING,",
             "sampling=SAMPLING | {'seed': 1},",
-            jobs("sample_portrait") | OVERVIEW,
+            jobs("sample_portrait"),
         ),
     ],
     ids=["plot style", "comment", "version", "lazily imported kernel", "a rule's param"],
@@ -107,6 +114,11 @@ def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(proj
     changed = project.planned(*TARGETS, "--config", "manifolds.max_gap=0.01")
     assert changed == jobs("grow_manifolds") | OVERVIEW
     assert project.planned(*TARGETS) == set()
+
+
+def test_each_size_of_chaos_reruns_its_own_job(project):
+    changed = project.planned(*TARGETS, "--config", "chaos.samples=40", "section.orbits=9")
+    assert changed == CHAOS - EXPONENTS | OVERVIEW
 
 
 def test_new_dates_do_not_make_a_stale_result_current(project):

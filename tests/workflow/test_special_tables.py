@@ -23,6 +23,7 @@ def test_a_circle_and_a_dented_table_finish(tmp_path):
     with pytest.raises(bt.ComputationError, match="continuous family"):
         bt.load(circle / "manifolds/period_03.nc")
     assert not bt.load(dented / "manifolds/period_02.nc").orbit.table.convex
+    assert bt.load(tmp_path / "results/chaos.csv")["share"].tolist() == [0, 1]
     for folder in (circle, dented):
         assert (folder / "overview.png").exists()
         assert main(["verify", str(folder / "proofs/period_02.json")]) == 1

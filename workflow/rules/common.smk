@@ -63,6 +63,16 @@ def table_name(wildcards):
     return wildcards.table
 
 
+def table_in_report(file, caption, label):
+    return report(
+        f"{TABLE}/{file}",
+        caption=f"../report/{caption}.rst",
+        category="Billiards",
+        subcategory="{table}",
+        labels={"result": label},
+    )
+
+
 def named_files(table, pattern):
     """The files that hold one kind of result for each of the saddles that a table names."""
     return expand(f"{TABLE}/{pattern}", table=table, label=settings.tables[table].saddles)

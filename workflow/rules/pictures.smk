@@ -2,21 +2,14 @@
 
 # The manifolds of periods 2 to 5 outline the main chaotic layers without crowding them.
 MAIN_TANGLES = PERIOD_FILES[:4]
-DRAWING_MB = 100 + 1.5 * PORTRAIT_MB
-
-table_in_report = lambda file, caption, label: report(
-    f"{TABLE}/{file}",
-    caption=f"../report/{caption}.rst",
-    category="Billiards",
-    subcategory="{table}",
-    labels={"result": label},
-)
 
 
 rule draw_overview:
     input:
-        recipe=recipe("draw_overview", name=table_name, coordinates=settings.coordinates),
-        portrait=PORTRAIT,
+        recipe=recipe("draw_overview", name=table_name, table=table_spec, coordinates=settings.coordinates),
+        section=SECTION,
+        exponents=EXPONENTS,
+        measure=MEASURE,
         catalog=CATALOG,
         saddles=MAIN_TANGLES,
     output:
@@ -27,8 +20,8 @@ rule draw_overview:
         python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(DRAWING_MB),
-        runtime=minutes(10),
+        mem_mb=memory(CHAOS_DRAWING_MB + 100),
+        runtime=minutes(15),
     conda:
         no_environment
     shell:

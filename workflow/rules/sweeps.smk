@@ -73,7 +73,7 @@ rule collect_sweep:
             family=family,
             values=for_its_sweep(lambda sweep: sweep.members),
             settings=for_its_sweep(
-                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space"})
+                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space", "chaos"})
             ),
         ),
         parts=lambda wildcards: [

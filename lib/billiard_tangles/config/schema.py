@@ -10,12 +10,15 @@ from billiard_tangles.config.fields import DISTINCT_NAMES, Misplaced, Name, Sect
 from billiard_tangles.config.paper import PaperSettings
 from billiard_tangles.config.stages import (
     CatalogSettings,
+    ChaosSettings,
     ManifoldSettings,
     PhaseSpaceSettings,
     ProofSettings,
+    SectionSettings,
 )
 from billiard_tangles.config.sweeps import SweepSettings
 from billiard_tangles.config.tables import TableSettings
+from billiard_tangles.limits import MAX_SAMPLES
 
 MAX_TABLES = 10_000
 MAX_SWEEPS = 100
@@ -31,6 +34,8 @@ class Settings(Section):
     tables: Annotated[dict[Name, TableSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     sweeps: Annotated[dict[Name, SweepSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     phase_space: PhaseSpaceSettings = Field(default_factory=PhaseSpaceSettings)
+    chaos: ChaosSettings = Field(default_factory=ChaosSettings)
+    section: SectionSettings = Field(default_factory=SectionSettings)
     catalog: CatalogSettings = Field(default_factory=CatalogSettings)
     manifolds: ManifoldSettings = Field(default_factory=ManifoldSettings)
     proofs: ProofSettings = Field(default_factory=ProofSettings)
@@ -75,6 +80,11 @@ class Settings(Section):
     def _check_work(self) -> Self:
         if not self.tables and not self.sweeps:
             raise ValueError("there is nothing to compute: add a table or a sweep")
+        grid = self.chaos.sampling(self.phase_space)
+        if (cells := grid["columns"] * grid["rows"]) > MAX_SAMPLES:
+            raise Misplaced(
+                f"columns × rows may be at most {MAX_SAMPLES:,}, not {cells:,}", "chaos"
+            )
         if self.paper:
             self.paper.check_tables(self.tables)
         for name, table in self.tables.items():

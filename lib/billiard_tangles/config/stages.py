@@ -8,6 +8,7 @@ from pydantic import model_validator
 from billiard_tangles import limits
 from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
 from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
+from billiard_tangles.phase_space import costs
 
 MAX_PARTS = 1_000
 BOUNCES_PER_JOB = 100_000_000_000
@@ -52,6 +53,44 @@ class PhaseSpaceSettings(SamplingSettings):
         if self.parts and self.parts > self.rows:
             raise Misplaced(f"{self.rows} rows cannot make {self.parts} parts", "parts")
         return self
+
+
+class MeasureSettings(Section):
+    """The size of `measure_chaos`."""
+
+    samples: Annotated[int, whole(4, limits.MAX_MEASURE_SAMPLES)] | None = None
+    max_bounces: Annotated[int, whole(costs.FIRST_BOUNCES, limits.MAX_BOUNCES)] = (
+        costs.LONGEST_BOUNCES
+    )
+
+    def measuring(self, portrait: SamplingSettings) -> dict[str, int]:
+        """Its arguments. A config that asks for a tiny portrait wants a quick run."""
+        samples = self.samples or min(costs.MEASURE_SAMPLES, portrait.samples)
+        return {"samples": samples, "max_bounces": self.max_bounces, "seed": portrait.seed}
+
+
+class ChaosSettings(MeasureSettings):
+    """That, and the grid of a table's map of exponents."""
+
+    columns: Annotated[int, whole(2, limits.MAX_SAMPLES)] | None = None
+    rows: Annotated[int, whole(2, limits.MAX_SAMPLES)] | None = None
+
+    def sampling(self, portrait: SamplingSettings) -> dict[str, int]:
+        """With half the portrait's lines each way, the map takes about as long."""
+        return {
+            "columns": self.columns or max(2, portrait.columns // 2),
+            "rows": self.rows or max(2, portrait.rows // 2),
+            "bounces": min(portrait.bounces, self.max_bounces),
+            "max_bounces": self.max_bounces,
+            "seed": portrait.seed,
+        }
+
+
+class SectionSettings(Section):
+    """The size of each table's Poincaré section."""
+
+    orbits: Annotated[int, whole(1, limits.MAX_SECTION_ORBITS)] = costs.SECTION_ORBITS
+    bounces: Annotated[int, whole(1, limits.MAX_BOUNCES)] = costs.SECTION_BOUNCES
 
 
 class CatalogSettings(Section):

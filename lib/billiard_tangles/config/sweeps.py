@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from billiard_tangles.config.fields import ExactNumber, Section, whole
-from billiard_tangles.config.stages import SamplingSettings
+from billiard_tangles.config.stages import MeasureSettings, SamplingSettings
 from billiard_tangles.config.walls import Coefficients, Formulas, faults_at_their_keys
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
@@ -61,6 +61,7 @@ class SweepSettings(Formulas):
     parameter: Annotated[str, Field(min_length=1, max_length=40)] = "ε"
     stages: list[Annotated[str, AfterValidator(_stage)]] = Field(default=list(STAGES), min_length=1)
     phase_space: SweepSampling = Field(default_factory=SweepSampling)
+    chaos: MeasureSettings = Field(default_factory=MeasureSettings)
 
     @cached_property
     def members(self) -> list[str]:
@@ -84,6 +85,10 @@ class SweepSettings(Formulas):
             lists = [*self.spec["table"].items(), *self.spec["perturbation"].items()]
             return max((len(row) for key, row in lists if key != "centre"), default=1)
         return max(wall.degree for wall in self._probes)
+
+    @property
+    def measuring(self) -> dict[str, int]:
+        return self.chaos.measuring(self.phase_space)
 
     @property
     def fitting_seconds(self) -> float:

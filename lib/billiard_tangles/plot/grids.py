@@ -38,10 +38,8 @@ def as_mesh(samples: xr.Dataset) -> xr.Dataset | None:
         theta, r = grid["theta"].values, grid["r"].values
         if (theta == theta[0]).all() and (r == r[:, :1]).all():
             lines = {"r": r[:, 0], "theta": theta[0]}
-            mesh = xr.Dataset(
-                {name: (tuple(lines), grid[name].values) for name in ("frequency", "chaotic")},
-                lines,
-            ).drop_duplicates(...)
+            values = {name: (tuple(lines), grid[name].values) for name in grid if name not in lines}
+            mesh = xr.Dataset(values, lines).drop_duplicates(...)
             if min(mesh.sizes.values()) >= LEAST_LINES:
                 return mesh.reindex({name: _fenced(mesh[name].values) for name in lines})
     return None

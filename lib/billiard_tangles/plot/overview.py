@@ -1,16 +1,18 @@
-"""One page on a table: its shape, its portrait, its periodic orbits and its main tangles."""
+"""One page on a table: its shape, section, chaos, periodic orbits and main tangles."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from billiard_tangles.plot import phase_space, shapes
+from billiard_tangles.plot.chaos import draw_chaos_panels
+from billiard_tangles.plot.portraits import portrait
+from billiard_tangles.plot.section import section
 from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
-from billiard_tangles.storage.netcdf import stored_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -18,60 +20,71 @@ if TYPE_CHECKING:
     from billiard_tangles.manifolds.saddle import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.plot.coordinates import Coordinates
+    from billiard_tangles.table import Table
 
 MOST_CHORD_ORBITS = 4
 LONGEST_MARKED_PERIOD = 12
 
 
+class Loaders(NamedTuple):
+    """A table's results. Where one raises ComputationError, its panel shows the reason."""
+
+    section: Callable[[], xr.Dataset]
+    exponents: Callable[[], xr.Dataset]
+    measure: Callable[[], xr.Dataset]
+    catalog: Callable[[], Catalog]
+    saddles: Callable[[], Sequence[SaddleManifolds]]
+
+
 def draw_overview(
-    figure: Figure,
-    name: str,
-    portrait: xr.Dataset,
-    load_catalog: Callable[[], Catalog],
-    load_saddles: Callable[[], Sequence[SaddleManifolds]],
-    coordinates: Coordinates,
+    figure: Figure, name: str, table: Table, load: Loaders, coordinates: Coordinates
 ) -> None:
-    """Where a loader raises ComputationError, its panel shows the reason."""
-    (plane, whole), (points, tangles) = figure.subplots(2, 2)
-    table = stored_table(portrait)
+    (plane, dots), (verdicts, rates), (points, tangles) = figure.subplots(3, 2)
     shapes.table(table, ax=plane).set_adjustable("datalim")
     shape = {"strict": "", "flat": " (has a flat point)", "dented": " (not convex)"}
     title_panel(
         plane, 0, f"Table {plain_text(name)}{shape[table.wall.convexity]}{fit_remark(table)}"
     )
 
-    phase_space.portrait(portrait, colour_bar=False, coordinates=coordinates, ax=whole)
-    title_panel(
-        whole, 1, f"Phase space: {float(portrait['chaotic'].mean()):.1%} classed as chaotic"
-    )
-    phase_space.frequency_bar(figure, whole, faded=False)
+    title_panel(dots, 1, "Poincaré section")
+    with reason_shown(dots):
+        section(load.section(), coordinates=coordinates, ax=dots)
 
-    title_panel(points, 2, "Periodic orbits")
+    samples = None
+    with reason_shown(verdicts):
+        samples = load.exponents()
+        draw_chaos_panels((verdicts, rates), 2, samples, load.measure, coordinates)
+    rates.set_visible(samples is not None)
+
+    def draw_background(ax: Axes, *, colour_bar: bool) -> None:
+        if samples is not None:
+            portrait(samples, faded=True, colour_bar=colour_bar, coordinates=coordinates, ax=ax)
+
+    title_panel(points, 4, "Periodic orbits")
     with reason_shown(points):
-        _draw_orbits(plane, points, portrait, load_catalog(), coordinates)
+        catalog = load.catalog()
+        draw_background(points, colour_bar=False)
+        _draw_orbits(plane, points, catalog, coordinates)
 
-    title_panel(tangles, 3, "Manifolds")
+    title_panel(tangles, 5, "Manifolds")
     with reason_shown(tangles):
-        saddles = load_saddles()
-        phase_space.portrait(portrait, faded=True, coordinates=coordinates, ax=tangles)
+        saddles = load.saddles()
+        draw_background(tangles, colour_bar=True)
         for saddle in saddles:
             phase_space.manifolds(saddle, linewidth=0.3, coordinates=coordinates, ax=tangles)
         periods = ", ".join(str(saddle.orbit.period) for saddle in saddles)
-        title_panel(tangles, 3, f"Manifolds of period{'s' * (len(saddles) > 1)} {periods}")
+        title_panel(tangles, 5, f"Manifolds of period{'s' * (len(saddles) > 1)} {periods}")
         _legend_below(tangles, 3)
 
 
-def _draw_orbits(
-    plane: Axes, points: Axes, portrait: xr.Dataset, catalog: Catalog, coordinates: Coordinates
-) -> None:
+def _draw_orbits(plane: Axes, points: Axes, catalog: Catalog, coordinates: Coordinates) -> None:
     one_way = [orbit for orbit in catalog.values() if 2 * orbit.winding <= orbit.period]
     shapes.table(catalog.table, orbits=one_way[:MOST_CHORD_ORBITS], ax=plane)
     _legend_below(plane, 2)
 
     marked = [orbit for orbit in catalog.values() if orbit.period <= LONGEST_MARKED_PERIOD]
-    phase_space.portrait(portrait, faded=True, colour_bar=False, coordinates=coordinates, ax=points)
     phase_space.orbits(marked, coordinates=coordinates, ax=points)
-    title_panel(points, 2, catalog._count(LONGEST_MARKED_PERIOD))
+    title_panel(points, 4, catalog._count(LONGEST_MARKED_PERIOD))
     _legend_below(points, 3)
 
 

@@ -8,18 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from billiard_tangles.geometry.states import checked_states
+from billiard_tangles.limits import whole_number
 from billiard_tangles.plot.phase_space import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
+from billiard_tangles.table import check_table
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from billiard_tangles.arrays import Floats
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.orbits.orbit import Orbit
     from billiard_tangles.table import Table
 
 OUTLINE_POINTS = 2049
+MOST_CHORDS = 200_000
+MOST_VECTOR_CHORDS = 10_000
+# With more chords than this, each is drawn thinner and paler.
+FEW_CHORDS = 100
 
 
 def table(
@@ -46,6 +56,35 @@ def table(
             linestyle="-" if orbit.stability == "hyperbolic" else "--",
             label=f"{orbit.winding}/{orbit.period} {orbit.stability}",
         )
+    return ax
+
+
+def trajectory(
+    table: Table, theta: ArrayLike, r: ArrayLike, *, bounces: int = 100, ax: Axes | None = None
+) -> Axes:
+    """Draw the boundary, and the ball's path from the state (θ, r). Return the axis.
+
+    A dot marks the start. With several states, each path has its own colour. Many chords are
+    drawn faintly, so that a caustic stands out where they crowd.
+    """
+    check_table(table)
+    bounces = whole_number("bounces", bounces, -MOST_CHORDS, MOST_CHORDS)
+    theta, r = checked_states(theta, r)
+    chords = whole_number("the number of chords", abs(bounces) * theta.size, 0, MOST_CHORDS)
+    impacts = table.position(table.trajectory(theta, r, bounces=bounces)[0])
+    ax = axis_or_new(ax)
+    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    crowding = max(chords / FEW_CHORDS, 1)
+    for path, colour in zip(impacts.reshape(-1, abs(bounces) + 1, 2), cycle(SERIES_COLOURS)):
+        lines = LineCollection(
+            list(np.stack([path[:-1], path[1:]], axis=1)),
+            colors=colour,
+            linewidths=0.7 / crowding**0.4,
+            alpha=1 / crowding**0.3,
+            rasterized=chords > MOST_VECTOR_CHORDS,
+        )
+        ax.add_collection(lines)
+        ax.plot(*path[0], "o", color=colour, markersize=4, zorder=4)
     return ax
 
 

@@ -4,6 +4,7 @@ Red and blue, the colour map and the series colours all stay distinct under the 
 colour blindness. The fonts ship with Matplotlib, so drawing needs no LaTeX.
 """
 
+import math
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +21,9 @@ from billiard_tangles.table import Table
 MANIFOLD_COLOURS = {"unstable": "#d7261e", "stable": "#1546b8"}
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 FREQUENCY_COLOUR_MAP = "viridis"
+EXPONENT_COLOUR_MAP = "magma_r"
 CHAOS_COLOUR = "#e2e2e2"
+UNDECIDED_COLOUR = "black"
 GUIDE_COLOUR = "#777777"
 
 _DOT = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.4}
@@ -94,9 +97,20 @@ def title_panel(ax: Axes, index: int, text: str = "") -> None:
     ax.set_title(f"({chr(ord('a') + index)}) {text}".strip())
 
 
+def label_once(ax: Axes, label: str) -> str | None:
+    """The label, unless the axis's legend has it already."""
+    return None if any(line.get_label() == label for line in ax.lines) else label
+
+
 def fit_remark(table: Table) -> str:
     """What a title says of a fitted wall."""
     return f"; fit error {table.fit_error:.2g}" if table.fit_error else ""
+
+
+def with_error(value: float, error: float) -> str:
+    """Such as "0.3980 ± 0.0019": the error rounded up, to two digits or to six places."""
+    places = min(6, 1 - math.floor(math.log10(error)))
+    return f"{value:.{places}f} ± {math.ceil(round(error * 10**places, 6)) / 10**places:.{places}f}"
 
 
 def plain_text(name: str) -> str:

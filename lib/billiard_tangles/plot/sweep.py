@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
+    GUIDE_COLOUR,
     SERIES_COLOURS,
     axis_or_new,
     plain_text,
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 AXIS_LABELS = {name: text for stage in STAGES.values() for name, text in stage.axis_labels.items()}
+COMPANIONS = {name: other for stage in STAGES.values() for name, other in stage.companions.items()}
 MOST_MARKERS = 100
 
 
@@ -30,7 +32,8 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
     """Plot one of a stored sweep's quantities, by default its first. Return the axis.
 
     Members that are not convex are shaded. A cross on the lower edge marks a convex member with
-    no value, whose reason is in the data. Both are labelled for `ax.legend()`.
+    no value, whose reason is in the data. Both are labelled for `ax.legend()`. A quantity with an
+    error has bars, and the chaotic share has the paper's flag beside it.
     """
     available = measured(data)
     if not available:
@@ -42,7 +45,13 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
     parameter, values = data["parameter"].values, data[quantity].values
     convex = (data["convex"] | data.get("flat", False)).values
 
-    ax.plot(parameter, values, marker="o", markersize=2.5 if len(values) <= MOST_MARKERS else 1)
+    if (other := COMPANIONS.get(quantity, "")) in data:
+        ax.plot(parameter, data[other].values, "--", color=GUIDE_COLOUR, label=AXIS_LABELS[other])
+    size = 2.5 if len(values) <= MOST_MARKERS else 1
+    [line] = ax.plot(parameter, values, marker="o", markersize=size)
+    if f"{quantity}_error" in data:
+        errors = data[f"{quantity}_error"].values
+        ax.errorbar(parameter, values, errors, fmt="none", color=line.get_color(), linewidth=0.8)
     if (missing := parameter[convex & np.isnan(values)]).size:
         ax.plot(
             missing,
@@ -67,7 +76,7 @@ def measured(data: xr.Dataset) -> list[str]:
 
 def draw_panels(figure: Figure, data: xr.Dataset) -> None:
     """Fill a figure with one panel for each quantity, and one legend."""
-    quantities = measured(data)
+    quantities = _with_panels(data)
     rows = panel_rows(data)
     columns = math.ceil(len(quantities) / rows)
     axes = np.ravel(figure.subplots(rows, columns, sharex=True))
@@ -81,13 +90,18 @@ def draw_panels(figure: Figure, data: xr.Dataset) -> None:
         handles, labels = ax.get_legend_handles_labels()
         legend.update(zip(labels, handles, strict=True))
     if legend:
-        figure.legend(handles=list(legend.values()), loc="outside lower center", ncols=2)
+        figure.legend(handles=list(legend.values()), loc="outside lower center", ncols=3)
 
 
 def panel_rows(data: xr.Dataset) -> int:
     """Up to three panels share one row, and more go two to a row."""
-    count = len(measured(data))
+    count = len(_with_panels(data))
     return 1 if count <= 3 else math.ceil(count / 2)
+
+
+def _with_panels(data: xr.Dataset) -> list[str]:
+    quantities = measured(data)
+    return [name for name in quantities if name not in map(COMPANIONS.get, quantities)]
 
 
 def _shade_nonconvex(ax: Axes, parameter: np.ndarray, convex: np.ndarray) -> None:

@@ -1,36 +1,42 @@
 """Draws a table's overview."""
 
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.plot.coordinates import Coordinates
-from billiard_tangles.plot.overview import draw_overview
+from billiard_tangles.plot.overview import Loaders, draw_overview
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.table import table_of
 
 
 def run(
     *,
-    portrait: Path,
+    section: Path,
+    exponents: Path,
+    measure: Path,
     catalog: Path,
     saddles: list[Path],
     overview: Path,
     name: str,
+    table: dict[str, Any],
     coordinates: Coordinates = "theta",
 ) -> None:
-    with saved_figure(overview, height=7.2, width=8) as figure:
-        draw_overview(
-            figure,
-            name,
-            load_portrait(portrait),
-            lambda: read_catalog(read_netcdf(catalog)),
-            lambda: _usable(saddles),
-            coordinates,
-        )
+    loaders = Loaders(
+        section=partial(load_portrait, section),
+        exponents=partial(load_portrait, exponents),
+        measure=partial(load_portrait, measure),
+        catalog=lambda: read_catalog(read_netcdf(catalog)),
+        saddles=partial(_usable, saddles),
+    )
+    with saved_figure(overview, height=10.2, width=8) as figure:
+        draw_overview(figure, name, table_of(table), loaders, coordinates)
 
 
 def _usable(paths: list[Path]) -> list[SaddleManifolds]:

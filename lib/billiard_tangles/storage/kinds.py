@@ -34,10 +34,13 @@ class Layout(NamedTuple):
 # By the `format` attribute of a file.
 LAYOUTS = {
     "catalog": Layout(),
+    "chaos": Layout(migrations=()),
+    "exponents": Layout(migrations=()),
     FAILURE: Layout(),
     "manifolds": Layout(),
     "paper_data": Layout(),
     "phase_space": Layout(),
+    "section": Layout(migrations=()),
     "sweep": Layout(),
     "tangle": Layout(),
 }

@@ -1,18 +1,33 @@
-"""Phase-space portraits on disk. docs/formats.md describes the file."""
+"""Samples of phase space on disk, and the numbers that sum them up. See docs/formats.md."""
 
 import xarray as xr
 
 from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
 
-KIND = "phase_space"
-
 
 def save_portrait(portrait: xr.Dataset, path: PathLike) -> None:
-    parameters = {name: portrait.attrs[name] for name in ("bounces", "chaos_digits", "seed")}
-    parameters |= {"rows": portrait.sizes["row"], "columns": portrait.sizes["column"]}
-    write_netcdf(portrait, path, KIND, stored_table(portrait), parameters)
+    """`chaotic` means another thing after `max_bounces`, so such a portrait is another kind."""
+    grid = {"rows": portrait.sizes["row"], "columns": portrait.sizes["column"]}
+    if "max_bounces" in portrait.attrs:
+        _save(portrait, path, "exponents", ("bounces", "max_bounces", "seed"), **grid)
+    else:
+        _save(portrait, path, "phase_space", ("bounces", "chaos_digits", "seed"), **grid)
+
+
+def save_section(section: xr.Dataset, path: PathLike) -> None:
+    settings = ("bounces", "max_points", "seed")
+    _save(section, path, "section", settings, orbits=section.sizes["orbit"])
+
+
+def save_measure(measure: xr.Dataset, path: PathLike) -> None:
+    _save(measure, path, "chaos", ("samples", "max_bounces", "seed"))
 
 
 def load_portrait(path: PathLike) -> xr.Dataset:
     return read_netcdf(path).to_dataset()
+
+
+def _save(data: xr.Dataset, path: PathLike, kind: str, keys: tuple[str, ...], **sizes: int) -> None:
+    parameters = {name: data.attrs[name] for name in keys} | sizes
+    write_netcdf(data, path, kind, stored_table(data), parameters)

@@ -9,7 +9,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from billiard_tangles.bounce.costs import bounce_seconds
-from billiard_tangles.phase_space.costs import portrait_megabytes
+from billiard_tangles.phase_space.costs import (
+    measure_megabytes,
+    measured_bounces,
+    portrait_megabytes,
+)
+from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
 from billiard_tangles.tangles.costs import TANGLE_MB
 
 # A batch of members is long beside the start-up of a job.
@@ -23,7 +28,8 @@ class Stage:
     Attributes:
         step: The name of its rule, and of its module under `steps/`.
         numbers, texts: The long name of each variable that the step gives for a member.
-        axis_labels: The numbers that get a panel in the figure.
+        axis_labels: The numbers that get a panel in the figure, with the bars of any <name>_error.
+        companions: By such a number, another that shares its panel, as a dashed line.
         seconds: One member's work. This and the next two are functions of the sweep's settings.
         megabytes: The memory that the step needs, beyond the interpreter's.
         params: The step's own arguments.
@@ -37,6 +43,7 @@ class Stage:
     seconds: Callable[[Any], float]
     megabytes: Callable[[Any], float] = lambda sweep: 0
     params: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    companions: dict[str, str] = field(default_factory=dict)
     texts: dict[str, str] = field(default_factory=dict)
     folders: tuple[str, ...] = ()
     parallel: bool = False
@@ -50,15 +57,32 @@ class Stage:
 STAGES = {
     "phase_space": Stage(
         "measure_chaos",
-        numbers={"chaotic_share": "chaotic share of the area in (arclength, r)"},
-        axis_labels={"chaotic_share": "Chaotic share of phase space"},
+        numbers={
+            "chaotic_share": "chaotic share of the area in (arclength, r), by the paper's flag",
+            **MEASURES,
+        },
+        axis_labels={
+            "share": "Chaotic share of phase space",
+            "chaotic_share": "Chaotic share by the paper's flag",
+            "mean_lyapunov": "Mean exponent (metric entropy)",
+        },
+        companions={"share": "chaotic_share"},
         seconds=lambda sweep: (
-            sweep.phase_space.total_bounces
+            (
+                sweep.phase_space.total_bounces
+                + sweep.measuring["samples"] * measured_bounces(sweep.chaos.max_bounces)
+            )
             * bounce_seconds(sweep.harmonics, not sweep.allow_nonconvex)
             + sweep.fitting_seconds
         ),
-        megabytes=lambda sweep: portrait_megabytes(sweep.phase_space.samples),
-        params={"sampling": lambda sweep: sweep.phase_space.model_dump()},
+        megabytes=lambda sweep: (
+            portrait_megabytes(sweep.phase_space.samples)
+            + measure_megabytes(sweep.measuring["samples"])
+        ),
+        params={
+            "sampling": lambda sweep: sweep.phase_space.model_dump(),
+            "measuring": lambda sweep: sweep.measuring,
+        },
         parallel=True,
     ),
     "multiplier": Stage(
@@ -80,7 +104,7 @@ STAGES = {
     "proofs": Stage(
         "measure_entropy",
         numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
-        axis_labels={"entropy_lower_bound": "Proved entropy per bounce"},
+        axis_labels={"entropy_lower_bound": "Proved topological entropy"},
         seconds=lambda sweep: 5 + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
         params={"max_boxes": lambda sweep: 1000},

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.plot.phase_space import add_manifold_keys, extent, manifolds, orbits, portrait
+from billiard_tangles.plot.phase_space import add_manifold_keys, manifolds, orbits
+from billiard_tangles.plot.portraits import portrait
+from billiard_tangles.plot.samples import extent
 from billiard_tangles.plot.style import GUIDE_COLOUR, MANIFOLD_COLOURS, title_panel
 
 ROUNDING = np.finfo(float).eps

@@ -9,10 +9,9 @@ from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.plot.coordinates import phase_axes
 from billiard_tangles.plot.phase_space import (
     add_manifold_keys,
-    frequency_bar,
     manifolds,
-    portrait,
 )
+from billiard_tangles.plot.portraits import frequency_bar, portrait
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
 from billiard_tangles.plot.style import MANIFOLD_COLOURS, SERIES_COLOURS, title_panel
 from billiard_tangles.storage.netcdf import stored_table

@@ -1,0 +1,79 @@
+"""Coloured samples of phase space, drawn as an image, as cells or as dots."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.scale import FuncTransform
+from matplotlib.transforms import IdentityTransform, blended_transform_factory
+
+from billiard_tangles.plot.coordinates import Abscissa
+from billiard_tangles.plot.grids import as_image, as_mesh
+
+# From samples to their RGBA colours: as bytes if the flag is set, and otherwise as fractions.
+Colouring = Callable[[xr.Dataset, bool], np.ndarray]
+
+
+def samples_of(data: xr.Dataset, quantity: str, others: Sequence[str]) -> xr.Dataset:
+    """`quantity`, those `others` that the data has, and the states, all along the same dimensions.
+
+    θ is brought into [0, 1).
+    """
+    names = ("theta", "r", quantity, *(name for name in others if name in data.variables))
+    sizes = data[quantity].sizes
+    columns = {}
+    for name in names:
+        if not set(data[name].dims) <= set(sizes):
+            raise ValueError(f"{name} must lie along the dimensions of {quantity}, {tuple(sizes)}")
+        values = data[name].variable.set_dims(dict(sizes)).values
+        # A dimension may itself be called theta or r, which a full array cannot be.
+        dims = [f"along_{dim}" if dim in names else dim for dim in sizes]
+        columns[name] = dims, values - np.floor(values) if name == "theta" else values
+    return xr.Dataset(columns, attrs=data.attrs)
+
+
+def has_variables(data: object, *names: str) -> bool:
+    return isinstance(data, xr.Dataset) and set(names) <= set(data.variables)
+
+
+def is_set(samples: xr.Dataset, flag: str) -> np.ndarray:
+    """Where the flag is true. One that is absent, or that `Dataset.where` has masked, is not."""
+    return np.atleast_1d(samples[flag].values == 1 if flag in samples else False)
+
+
+def draw_samples(ax: Axes, samples: xr.Dataset, colours: Colouring, abscissa: Abscissa) -> None:
+    """Draw each sample at its θ and r: as a cell if they form a grid, and otherwise as a dot."""
+    if (grid := as_image(samples)) is not None:
+        _draw_image(ax, colours(grid, True), extent(grid), abscissa)
+    elif (grid := as_mesh(samples)) is not None:
+        lines = abscissa(grid["theta"].values), grid["r"].values
+        ax.pcolormesh(*lines, colours(grid, False), shading="nearest", rasterized=True)
+    else:
+        theta, r = (samples[name].values.ravel() for name in ("theta", "r"))
+        size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
+        dots = colours(samples, False).reshape(-1, 4)
+        ax.scatter(abscissa(theta), r, s=size, c=dots, linewidths=0, rasterized=True)
+
+
+def extent(grid: xr.Dataset) -> tuple[float, float, float, float]:
+    """The least and greatest θ, then r, of a portrait or of any block of its cells."""
+    theta, r = grid["theta"].values, grid["r"].values
+    return theta.min(), theta.max(), r.min(), r.max()
+
+
+def _draw_image(ax: Axes, pixels: np.ndarray, box: tuple[float, ...], abscissa: Abscissa) -> None:
+    """Draw columns of one width in θ, each between the places of its own two edges."""
+    left, right, bottom, top = box
+    edges = abscissa(np.linspace(left, right, pixels.shape[1] + 1))
+    even = np.linspace(edges[0], edges[-1], edges.size)
+    image = ax.imshow(
+        pixels, extent=(even[0], even[-1], bottom, top), origin="lower", aspect="auto"
+    )
+    if not np.array_equal(edges, even):
+        # Matplotlib then resamples for each view. A mesh of so many cells is far slower.
+        stretch = FuncTransform(
+            partial(np.interp, xp=even, fp=edges), partial(np.interp, xp=edges, fp=even)
+        )
+        image.set_transform(blended_transform_factory(stretch, IdentityTransform()) + ax.transData)

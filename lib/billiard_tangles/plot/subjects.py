@@ -1,0 +1,37 @@
+"""What a plot draws when it is given a table and no result.
+
+The imports wait for the call, so that drawing a stored result does not load the compiler.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+
+from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES
+from billiard_tangles.table import Table
+
+# About one cell for each pixel of Matplotlib's default axes.
+COLUMNS, ROWS = 480, 360
+STARTS_ON_A_LINE = 4_000
+
+
+@lru_cache(maxsize=1)  # a portrait and a map of exponents often come as a pair
+def whole_phase_space(table: Table) -> xr.Dataset:
+    from billiard_tangles.phase_space.portrait import sample_portrait
+
+    lengths = {"bounces": FIRST_BOUNCES, "max_bounces": LONGEST_BOUNCES}
+    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0, **lengths)
+
+
+def usual_section(table: Table) -> xr.Dataset:
+    from billiard_tangles.phase_space.section import poincare_section
+
+    return poincare_section(table)
+
+
+def line_of_starts(table: Table, theta: float) -> xr.Dataset:
+    from billiard_tangles.phase_space.classify import classify
+
+    r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
+    return classify(table, theta, r, max_bounces=LONGEST_BOUNCES)

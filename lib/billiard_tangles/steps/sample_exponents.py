@@ -1,0 +1,15 @@
+"""Finds the exponent and the verdict of seeded samples of a table's phase space."""
+
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.steps.failures import reason_stored
+from billiard_tangles.storage.portraits import save_portrait
+from billiard_tangles.table import table_of
+
+
+def run(*, exponents: Path, table: dict[str, Any], sampling: dict[str, Any]) -> None:
+    billiard = table_of(table)
+    with reason_stored(exponents, billiard):
+        save_portrait(sample_portrait(billiard, **sampling), exponents)

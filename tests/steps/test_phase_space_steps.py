@@ -1,0 +1,102 @@
+"""The steps of the target `chaos`, from a table to its files and pictures."""
+
+import json
+
+import pytest
+from matplotlib.figure import Figure
+
+import billiard_tangles as bt
+from billiard_tangles.plot.overview import Loaders, draw_overview
+from billiard_tangles.steps import (
+    draw_chaos,
+    measure_table_chaos,
+    sample_exponents,
+    tabulate_chaos,
+    trace_section,
+)
+
+SPEC = {"polar": "1 + 0.08*cos(2*phi)"}
+TABLE = bt.Table(**SPEC)
+MEASURING = {"samples": 200, "max_bounces": 4000, "seed": 3}
+TRACING = {"orbits": 10, "bounces": 40, "seed": 3}
+SAMPLING = {"columns": 8, "rows": 6, "bounces": 500, "max_bounces": 4000, "seed": 3}
+
+
+def compute(folder):
+    files = {name: folder / f"{name}.nc" for name in ("section", "exponents", "measure")}
+    trace_section.run(section=files["section"], table=SPEC, tracing=TRACING)
+    sample_exponents.run(exponents=files["exponents"], table=SPEC, sampling=SAMPLING)
+    measure_table_chaos.run(measure=files["measure"], table=SPEC, measuring=MEASURING)
+    return files
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return compute(tmp_path_factory.mktemp("chaos"))
+
+
+@pytest.fixture
+def failures(tmp_path, monkeypatch):
+    def lose_a_ray(*_):
+        raise bt.ComputationError("a ray was lost")
+
+    monkeypatch.setattr("billiard_tangles.bounce.flight.fly", lose_a_ray)
+    return compute(tmp_path)
+
+
+def overview_texts(files):
+    def missing():
+        raise bt.ComputationError("none sought")
+
+    loaders = {name: lambda path=path: bt.load(path) for name, path in files.items()}
+    figure = Figure()
+    draw_overview(
+        figure, "mine", TABLE, Loaders(**loaders, catalog=missing, saddles=missing), "theta"
+    )
+    return [
+        text for ax in figure.axes for text in [ax.get_title(), *(t.get_text() for t in ax.texts)]
+    ]
+
+
+def test_the_files_hold_what_the_library_gives(files):
+    section, exponents, measure = map(bt.load, files.values())
+    assert section.equals(bt.poincare_section(TABLE, **TRACING))
+    assert measure.equals(bt.measure_chaos(TABLE, **MEASURING))
+    expected = bt.classify(TABLE, exponents.theta, exponents.r, bounces=500, max_bounces=4000)
+    assert exponents.equals(expected.rename_dims(orbit_0="row", orbit_1="column"))
+    for data, kind, settings in [
+        (section, "section", TRACING),
+        (exponents, "exponents", SAMPLING),
+        (measure, "chaos", MEASURING),
+    ]:
+        assert (data.attrs["format"], data.attrs["format_version"]) == (kind, 1)
+        assert json.loads(data.attrs["parameters"]).items() >= settings.items()
+
+
+def test_the_overview_and_the_table_show_both_numbers(files, tmp_path):
+    measure, paths = bt.load(files["measure"]), [tmp_path / "chaos.csv", tmp_path / "chaos.md"]
+    titles = " ".join(overview_texts(files))
+    assert f"Chaotic share {measure.share.item():.3f} ± " in titles
+    assert f"Mean exponent {measure.mean_lyapunov.item():.4f} ± " in titles
+    tabulate_chaos.run(measures=[files["measure"]], tables=paths, names=["mine"])
+    row = bt.load(paths[0]).iloc[0]
+    for name in ("share", "share_error", "mean_lyapunov", "mean_lyapunov_error"):
+        assert row[name] == measure[name].item()
+    assert "metric entropy" in paths[1].read_text(encoding="utf-8")
+
+
+def test_a_failure_is_stored_and_shown(failures, tmp_path):
+    for path in failures.values():
+        with pytest.raises(bt.ComputationError, match="a ray was lost"):
+            bt.load(path)
+    assert overview_texts(failures).count("Not drawn: a ray was lost") == 2
+    tabulate_chaos.run(measures=[failures["measure"]], tables=[tmp_path / "t.md"], names=["mine"])
+    assert "a ray was lost" in (tmp_path / "t.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("failed", ["section", "exponents", "measure"])
+def test_the_pictures_are_drawn_whichever_result_is_missing(files, failures, failed, tmp_path):
+    pictures = {f"{name}_pictures": [tmp_path / f"{name}.pdf"] for name in ("section", "exponent")}
+    inputs = files | {failed: failures[failed]}
+    draw_chaos.run(**inputs, **pictures, name="mine", coordinates="birkhoff")
+    assert all(path.read_bytes().startswith(b"%PDF") for [path] in pictures.values())
