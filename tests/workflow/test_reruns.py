@@ -53,6 +53,11 @@ def test_a_result_path_builds_just_what_it_needs(tmp_path):
     assert planned == {"find_orbits/two", "grow_manifolds/two"}
 
 
+def test_several_result_paths_are_planned_in_a_fresh_folder(tmp_path):
+    paths = [f"results/billiards/{table}/manifolds/period_03.nc" for table in ("one", "two")]
+    assert Project(tmp_path).write(CONFIG).planned(*paths) == jobs("find_orbits", "grow_manifolds")
+
+
 ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
 
 

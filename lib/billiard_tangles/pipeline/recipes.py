@@ -77,9 +77,9 @@ class Recipe:
         PLANNED.update(dict.fromkeys(job.output_paths, (self, job)))
         _stay_in_order(job)
         # Named for its text, so that a run with another config never changes it under a job.
-        text = job.recipe
-        name = ".".join([self.rule, *wildcards.values(), digest_of([text, job.digest])])
-        path = f"{FOLDER}/{name}.json"
+        # Each job has a folder, since Snakemake lists one just once and misses what is added later.
+        text, own_folder = job.recipe, ".".join([self.rule, *wildcards.values()])
+        path = f"{FOLDER}/{own_folder}/{digest_of([text, job.digest])}.json"
         if self.is_current(job):
             # The second line spares the checksums of files that have not been written to since.
             verified = f"{text}\n{_dates(job)}\n"
