@@ -64,6 +64,15 @@ def test_a_circle_and_an_ellipse_have_no_chaos(a):
     assert result.share_error == 1 / result.attrs["samples"]
 
 
+def test_the_errors_allow_for_a_sea_that_no_sample_found():
+    thin = bt.Table([30, 0.5], [1, 0.1])
+    runs = (bt.measure_chaos(thin, seed=seed, samples=40, max_bounces=4000) for seed in range(50))
+    blind = next(run for run in runs if run.share == 0 and run.undecided_share == 0)
+    seeing = bt.measure_chaos(thin, samples=4000, max_bounces=4000)
+    assert 0 < seeing.share < 3 * blind.share_error
+    assert 0 < seeing.mean_lyapunov < 3 * blind.mean_lyapunov_error
+
+
 def test_a_dented_table_is_measured():
     table = bt.Table([1, 0.44], [1, 0.44], allow_nonconvex=True)
     result = bt.measure_chaos(table, samples=50, max_bounces=1000)

@@ -43,6 +43,14 @@ def test_the_island_of_every_short_stable_orbit_holds_an_orbit(section):
         assert distance[locked & ~section.chaotic.values].min() < 0.03
 
 
+def test_an_orbits_exponent_and_verdict_cover_all_of_it():
+    starts = {"theta": 0.5, "r": np.linspace(0, 0.9, 30)}
+    section = bt.poincare_section(TABLE, **starts, bounces=60_000, max_points=60)
+    whole = bt.classify(TABLE, **starts, bounces=100_000, lyapunov=True)
+    assert (section.bounces_run == 100_000).all()
+    assert np.array_equal(section.lyapunov, whole.lyapunov)
+
+
 def test_given_starts_are_kept_in_their_order():
     section = bt.poincare_section(TABLE, theta=1.5, r=[0.9, 0.01], bounces=7)
     assert section.theta[:, 0].values.tolist() == [0.5, 0.5]
@@ -76,7 +84,7 @@ def test_a_long_section_holds_no_more_than_its_budget():
         return most
 
     peak(10)
-    assert peak(1_000_000) < 1.5 * peak(10_000)
+    assert peak(3_000_000) < 1.5 * peak(600_000)
 
 
 def test_a_circle_gets_evenly_spread_lines():

@@ -117,7 +117,14 @@ def test_the_variables_have_the_shape_of_the_states(shape):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"max_bounces": 999}, {"max_bounces": 1e5}, {"max_bounces": True}, {"lyapunov": "no"}]
+    "wrong",
+    [
+        {"max_bounces": 999},
+        {"max_bounces": 1e5},
+        {"max_bounces": True},
+        {"lyapunov": "no"},
+        {"chaos_digits": 3, "max_bounces": 2000},
+    ],
 )
 def test_bad_arguments_are_named(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):

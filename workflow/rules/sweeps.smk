@@ -73,7 +73,8 @@ rule collect_sweep:
             family=family,
             values=for_its_sweep(lambda sweep: sweep.members),
             settings=for_its_sweep(
-                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space", "chaos"})
+                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space"})
+                | {"chaos": sweep.measuring}
             ),
         ),
         parts=lambda wildcards: [

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.storage.netcdf import read_netcdf, write_netcdf
+from billiard_tangles.storage.netcdf import read_dataset, write_netcdf
 from billiard_tangles.table import Table
 
 KIND = "paper_data"
@@ -23,7 +23,7 @@ def save_data(data: xr.Dataset, path: Path, table: Table | None, **parameters: A
 
 
 def load_data(path: Path) -> xr.Dataset:
-    return read_netcdf(path).to_dataset()
+    return read_dataset(path)
 
 
 def load_coverage(paths: list[Path]) -> tuple[dict[str, xr.Dataset], dict[str, str]]:

@@ -32,6 +32,7 @@ LONG_NAMES = {
 VERDICT_LONG_NAMES = LONG_NAMES | {
     "digits": "decimal places to which the averages over the halves of the last stage agree",
     "chaotic": f"whether the orbit stretched by exp({CHAOTIC_STRETCH:g}) within max_bounces",
+    "lyapunov": "exponent per bounce over bounces_run; too high on average where chaotic",
     "bounces_run": "bounces for which the orbit was followed",
     "undecided": "whether it was shown neither chaotic nor regular within max_bounces",
 }
@@ -62,9 +63,11 @@ def classify(
 
     `max_bounces`, such as 100,000, gives a verdict that can be trusted. Orbits that are in doubt
     after `bounces` go on, in stages that double in length. Then `chaotic` means a stretch of e⁴⁰,
-    whatever `chaos_digits` is, and no orbit of an ellipse is chaotic. `frequency` and `digits` are
+    and no orbit of an ellipse is chaotic. `frequency` and `digits` are
     those of an orbit's last stage. The result also has `lyapunov`, `bounces_run`, and `undecided`
-    for an orbit that is not yet chaotic but has not shown itself regular.
+    for an orbit that is not yet chaotic but has not shown itself regular. N is then
+    `bounces_run`. A run ends once it has stretched enough, so the mean of these exponents is a few
+    per cent too high: use `measure_chaos` for that.
 
     The variables have the broadcast shape of θ and r.
     """
@@ -93,6 +96,8 @@ def classify_own_states(
     chaos_digits = positive_number("chaos_digits", chaos_digits)
     if max_bounces is not None:
         max_bounces = whole_number("max_bounces", max_bounces, bounces, MAX_BOUNCES)
+        if chaos_digits != CHAOS_DIGITS:
+            raise ValueError("chaos_digits sets the paper's flag, which max_bounces replaces")
     seconds = table._flight_seconds(theta.size, followed_bounces(bounces, max_bounces))
     forewarn("The classification", seconds=seconds, megabytes=STATE_MEGABYTES * theta.size)
 

@@ -37,9 +37,7 @@ def measured_bounces(max_bounces: int) -> int:
 
 def traced_bounces(bounces: int) -> int:
     """The same for an orbit of a section, which is tried, traced and classified."""
-    return (
-        SECTION_BOUNCES + bounces + followed_bounces(FIRST_BOUNCES, max(bounces, LONGEST_BOUNCES))
-    )
+    return SECTION_BOUNCES + bounces + followed_bounces(bounces, max(bounces, LONGEST_BOUNCES))
 
 
 def measure_megabytes(samples: int) -> float:

@@ -17,7 +17,7 @@ from billiard_tangles.phase_space.costs import (
     measured_bounces,
 )
 from billiard_tangles.phase_space.measure_names import LONG_NAMES
-from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
+from billiard_tangles.phase_space.verdict import follow
 from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table, check_table, table_attributes
 from billiard_tangles.underflow import ignoring_underflow
@@ -25,6 +25,10 @@ from billiard_tangles.underflow import ignoring_underflow
 # At the nine digits that do for a picture, sticky orbits would bias the share by up to 0.003,
 # which is more than its error. At thirteen the bias is 0.0002 at most.
 LEAVING_DIGITS = 13.0
+
+# What a sea that no sample found is taken to have, unless a larger exponent was seen. The seas of
+# the paper's tables have 0.09 to 0.25.
+USUAL_EXPONENT = 0.1
 
 # An error in the wall's curvature, over its size, that may move the share by its own error.
 NOTABLE_FIT_ERROR = 1e-4
@@ -65,13 +69,13 @@ def measure_chaos(
     exponent[irregular] = _unbiased_exponents(wall, theta[irregular], r[irregular], max_bounces)
 
     numbers = {"undecided_share": undecided.mean()}
-    for name, values, least in [
+    for name, values, unseen in [
         ("share", irregular.astype(float), 1.0),
-        ("mean_lyapunov", exponent, CHAOTIC_STRETCH / max_bounces),
+        ("mean_lyapunov", exponent, max(exponent.max(), USUAL_EXPONENT)),
     ]:
         counted = np.where(chaotic, values, 0.0)
         numbers[name] = counted.mean()
-        numbers[f"{name}_sampling_error"] = scatter = _sampling_error(counted, least)
+        numbers[f"{name}_sampling_error"] = scatter = _sampling_error(counted, unseen)
         numbers[f"{name}_error"] = scatter + np.abs(values - counted).mean()
     return xr.Dataset(
         {name: ((), numbers[name], {"long_name": text}) for name, text in LONG_NAMES.items()},
@@ -114,12 +118,12 @@ def _unbiased_exponents(wall: Wall, theta: Floats, r: Floats, max_bounces: int) 
     return exponents
 
 
-def _sampling_error(values: Floats, least: float) -> float:
+def _sampling_error(values: Floats, unseen: float) -> float:
     """The standard deviation of the mean, √Σ (a − b)² / n, over the pairs (a, b) of the cells.
 
-    One more pair that differs by `least` stands for a region so small that no sample found it.
+    One more pair that differs by `unseen` stands for a region so small that no sample found it.
     """
-    differences = np.append(values[::2] - values[1::2], least)
+    differences = np.append(values[::2] - values[1::2], unseen)
     return float(np.sqrt(np.sum(differences**2))) / len(values)
 
 

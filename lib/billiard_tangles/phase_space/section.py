@@ -41,7 +41,8 @@ def poincare_section(
 
     If the orbits have more than `max_points` states in all, each keeps evenly spaced runs of
     successive ones, and the coordinate `bounce` says which. Each orbit also has the `frequency`,
-    `lyapunov`, `chaotic` and `undecided` that `classify` gives with `max_bounces`.
+    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives with `max_bounces`,
+    over at least its `bounces`.
     """
     check_table(table)
     bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
@@ -56,7 +57,8 @@ def poincare_section(
 
     starts = starts or spread_starts(table.wall, count, bounces, seed)
     thetas, rs = _states_at(table.wall, *starts, kept)
-    verdicts = classify(table, *starts, max_bounces=max(bounces, costs.LONGEST_BOUNCES))
+    first, longest = max(bounces, costs.FIRST_BOUNCES), max(bounces, costs.LONGEST_BOUNCES)
+    verdicts = classify(table, *starts, bounces=first, max_bounces=longest)
     along = ("orbit", "bounce")
     return xr.Dataset(
         {
@@ -64,13 +66,13 @@ def poincare_section(
             "r": (along, rs, {"long_name": "cosine of the angle from the tangent to the ray"}),
             **{
                 name: verdicts[name].variable
-                for name in ("frequency", "lyapunov", "chaotic", "undecided")
+                for name in ("frequency", "lyapunov", "bounces_run", "chaotic", "undecided")
             },
         },
         {"bounce": ("bounce", kept.astype(np.int32), {"long_name": "bounces from the start"})},
         {
             "bounces": bounces,
-            "max_bounces": verdicts.attrs["max_bounces"],
+            "max_bounces": longest,
             "max_points": max_points,
             "seed": seed,
             **table_attributes(table),

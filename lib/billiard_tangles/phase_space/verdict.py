@@ -2,7 +2,7 @@
 
 After N bounces a regular orbit has stretched a beam by about N, and a chaotic one by exp(λN). So
 the rules compare the logarithm of the stretch with ln N, and call the difference its excess.
-docs/chaos.md says how often they err.
+docs/performance.md says how often they err.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ CHAOTIC_STRETCH = 40.0
 
 # A regular orbit's frequency settles to this many digits, and a sticky chaotic one's seldom does.
 SETTLED_DIGITS = 9.0
-# Nine regular orbits in ten have less excess. A thin chaotic layer can have a settled frequency
+# 99% of regular orbits have less excess. A thin chaotic layer can have a settled frequency
 # but has more, so each further unit must be made up for by one more digit.
 USUAL_EXCESS = 2.0
 # In fewer bounces, an orbit that starts beside a saddle has not left it.

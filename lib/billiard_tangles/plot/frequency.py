@@ -43,7 +43,7 @@ def frequency(
     if sum(size > 1 for size in line.sizes.values()) != 1 or not line["r"].size:
         raise ValueError(f"expected a line of starts, not the shape {line['r'].shape}")
     thetas, r, values = (line[name].values.ravel() for name in ("theta", "r", "frequency"))
-    if np.ptp(thetas) > np.ptp(r) / 2:
+    if np.ptp(np.unwrap(thetas, period=1)) > np.ptp(r) / 2:
         x, label = abscissa_of(data, coordinates)(thetas), LABELS[coordinates]
     else:
         x, label = r, "$r$"

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb
+from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rgba
 from matplotlib.figure import Figure, SubFigure
 
 from billiard_tangles.limits import positive_number
@@ -24,6 +24,7 @@ from billiard_tangles.plot.style import (
     EXPONENT_COLOUR_MAP,
     FREQUENCY_COLOUR_MAP,
     UNDECIDED_COLOUR,
+    UNDECIDED_EXPONENT_COLOUR,
 )
 from billiard_tangles.plot.subjects import whole_phase_space
 from billiard_tangles.table import Table
@@ -76,8 +77,8 @@ def exponents(
     """Colour each sample by its Lyapunov exponent per bounce, from 0 to `vmax`. Return the axis.
 
     `data` is as for `portrait`, and must have `lyapunov`. If it was classified with `max_bounces`,
-    regular orbits are white: their ln N / N tells only how long they ran. By default `vmax` is
-    exceeded by one in a thousand of the coloured samples.
+    regular orbits are white, since their ln N / N tells only how long they ran, and undecided ones
+    are pale blue. By default `vmax` is exceeded by one in a thousand of the other samples.
     """
     check_coordinates(coordinates)
     vmax = None if vmax is None else positive_number("vmax", vmax)
@@ -98,8 +99,12 @@ def exponents(
     scale = ScalarMappable(Normalize(0, top), ListedColormap(shades).with_extremes(under="white"))
     draw_samples(ax, samples, partial(_by_exponent, scale), abscissa)
     if colour_bar:
-        regular = " (white: regular)" * ("undecided" in samples)
-        _bar(ax.figure, ax, scale, f"exponent per bounce{regular}")
+        kinds = {
+            "white: regular": _is_regular(samples),
+            "blue: undecided": is_set(samples, "undecided"),
+        }
+        key = "; ".join(kind for kind, chosen in kinds.items() if chosen.any())
+        _bar(ax.figure, ax, scale, f"exponent ({key})" if key else "exponent per bounce")
     return ax
 
 
@@ -107,7 +112,8 @@ def frequency_bar(
     figure: Figure | SubFigure, axes: Any, *, faded: bool, undecided: bool = False
 ) -> None:
     """Add one colour bar beside one axis or several."""
-    key = "grey: chaotic; black: undecided" if undecided else "pale grey: chaotic"
+    doubt = "darker" if faded else "black"
+    key = f"grey: chaotic; {doubt}: undecided" if undecided else "pale grey: chaotic"
     _bar(figure, axes, ScalarMappable(Normalize(0, 1), _frequency_map(faded)), f"frequency ({key})")
 
 
@@ -128,12 +134,15 @@ def _by_frequency(faded: bool, samples: xr.Dataset, as_bytes: bool) -> np.ndarra
 def _by_exponent(scale: ScalarMappable, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
     values = np.maximum(np.atleast_1d(samples["lyapunov"].values), 0)
     shares = scale.norm(np.where(_is_regular(samples), -1, values))
-    return np.asarray(scale.cmap(shares, bytes=as_bytes))
+    colours = np.asarray(scale.cmap(shares, bytes=as_bytes))
+    undecided = np.broadcast_to(is_set(samples, "undecided"), values.shape)
+    colours[undecided] = np.multiply(to_rgba(UNDECIDED_EXPONENT_COLOUR), 255 if as_bytes else 1)
+    return colours
 
 
 def _is_regular(samples: xr.Dataset) -> np.ndarray:
     """By the verdict of `max_bounces`. The paper's flag is not to be trusted with this."""
-    if "undecided" not in samples:
+    if not has_variables(samples, "chaotic", "undecided"):
         return np.atleast_1d(False)
     return np.atleast_1d((samples["chaotic"].values == 0) & (samples["undecided"].values == 0))
 

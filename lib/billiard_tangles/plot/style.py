@@ -24,6 +24,7 @@ FREQUENCY_COLOUR_MAP = "viridis"
 EXPONENT_COLOUR_MAP = "magma_r"
 CHAOS_COLOUR = "#e2e2e2"
 UNDECIDED_COLOUR = "black"
+UNDECIDED_EXPONENT_COLOUR = "#9bd0f0"  # their colour map ends in black
 GUIDE_COLOUR = "#777777"
 
 _DOT = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.4}
@@ -108,9 +109,9 @@ def fit_remark(table: Table) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    """Such as "0.3980 ± 0.0019": the error rounded up, to two digits or to six places."""
-    places = min(6, 1 - math.floor(math.log10(error)))
-    return f"{value:.{places}f} ± {math.ceil(round(error * 10**places, 6)) / 10**places:.{places}f}"
+    """Such as "0.3980 ± 0.0019": both to the second digit of the error, which is below 10."""
+    places = 1 - math.floor(math.log10(error))
+    return f"{value:.{places}f} ± {error:.{places}f}"
 
 
 def plain_text(name: str) -> str:

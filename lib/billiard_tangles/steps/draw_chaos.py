@@ -8,7 +8,7 @@ from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.section import section as draw_section
 from billiard_tangles.plot.style import plain_text, reason_shown
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(
@@ -22,9 +22,9 @@ def run(
     coordinates: Coordinates = "theta",
 ) -> None:
     with saved_figure(*section_pictures, height=5.2) as figure, reason_shown(figure):
-        ax = draw_section(load_portrait(section), coordinates=coordinates, ax=figure.subplots())
+        ax = draw_section(read_dataset(section), coordinates=coordinates, ax=figure.subplots())
         ax.set_title(f"Table {plain_text(name)}: Poincaré section")
     with saved_figure(*exponent_pictures, height=3.3) as figure, reason_shown(figure):
-        samples, load_measure = load_portrait(exponents), partial(load_portrait, measure)
+        samples, load_measure = read_dataset(exponents), partial(read_dataset, measure)
         draw_chaos_panels(figure.subplots(1, 2), 0, samples, load_measure, coordinates)
         figure.suptitle(f"Table {plain_text(name)}", size="medium")

@@ -11,8 +11,7 @@ from billiard_tangles.plot.overview import Loaders, draw_overview
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.netcdf import read_netcdf
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset, read_netcdf
 from billiard_tangles.table import table_of
 
 
@@ -29,9 +28,9 @@ def run(
     coordinates: Coordinates = "theta",
 ) -> None:
     loaders = Loaders(
-        section=partial(load_portrait, section),
-        exponents=partial(load_portrait, exponents),
-        measure=partial(load_portrait, measure),
+        section=partial(read_dataset, section),
+        exponents=partial(read_dataset, exponents),
+        measure=partial(read_dataset, measure),
         catalog=lambda: read_catalog(read_netcdf(catalog)),
         saddles=partial(_usable, saddles),
     )

@@ -9,7 +9,7 @@ from billiard_tangles.paper.figures.manifolds import Scene
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(
@@ -25,7 +25,7 @@ def run(
     with saved_figure(*convergence, height=2.9) as figure:
         experiments.draw_convergence(figure, load_data(study))
     with saved_figure(*amplified, height=3.4) as figure, reason_shown(figure):
-        scene = Scene("C", load_portrait(amplified_portrait), load_manifolds(amplified_manifolds))
+        scene = Scene("C", read_dataset(amplified_portrait), load_manifolds(amplified_manifolds))
         experiments.draw_amplified(figure, scene)
     with saved_figure(*coverage, height=3) as figure, reason_shown(figure):
         found, reasons = load_coverage(seas)

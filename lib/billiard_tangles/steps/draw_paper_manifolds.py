@@ -12,7 +12,7 @@ from billiard_tangles.paper.figures import manifolds
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(
@@ -20,7 +20,7 @@ def run(
 ) -> None:
     """`portraits` has the portrait of each panel's table, in the order of `panels`."""
     files = {panel.stem: (panel, path) for panel, path in zip(panels, portraits, strict=True)}
-    background = cache(load_portrait)
+    background = cache(read_dataset)
     near12, near13, near15 = close_ups
 
     def scene(name: str) -> manifolds.Scene:

@@ -11,7 +11,7 @@ from billiard_tangles.paper.datasets import load_data
 from billiard_tangles.paper.figures.portraits import draw_examples, draw_tangles
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(
@@ -35,11 +35,11 @@ def run(
             with suppress(ComputationError):
                 if path.is_relative_to(portrait_of[name].parent):
                     found.append(load_manifolds(path))
-        return load_portrait(portrait_of[name]), found
+        return read_dataset(portrait_of[name]), found
 
     with saved_figure(*fig01, height=4.4) as figure:
-        ellipse = load_data(on_ellipse), load_portrait(ellipse_portrait)
-        table = load_data(on_table), load_portrait(portrait_of["A"])
+        ellipse = load_data(on_ellipse), read_dataset(ellipse_portrait)
+        table = load_data(on_table), read_dataset(portrait_of["A"])
         draw_examples(figure, {"Ellipse": ellipse, "Table A": table})
     for paths, names, height in ((fig02, "A", 5.2), (fig03, "BC", 9), (fig04, "DE", 9)):
         with saved_figure(*paths, height=height) as figure:

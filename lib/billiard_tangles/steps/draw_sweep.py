@@ -4,10 +4,10 @@ from pathlib import Path
 
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.sweep import draw_panels, panel_rows
-from billiard_tangles.storage.netcdf import read_netcdf
+from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(*, sweep: Path, picture: Path) -> None:
-    data = read_netcdf(sweep).to_dataset()
+    data = read_dataset(sweep)
     with saved_figure(picture, height=2.5 * panel_rows(data)) as figure:
         draw_panels(figure, data)

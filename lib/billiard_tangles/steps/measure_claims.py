@@ -14,7 +14,7 @@ from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.paper import formulas, measurements
 from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 from billiard_tangles.table import table_of
 
 logger = logging.getLogger(__name__)
@@ -46,7 +46,7 @@ def run(
         "frequencies": lambda: measurements.frequencies(shapes["A"]),
         "orbit length": lambda: measurements.orbit_length(shapes),
         "solver": lambda: measurements.solver_failures(shapes),
-        "ellipse": lambda: measurements.ellipse_chaos(load_portrait(ellipse_portrait)),
+        "ellipse": lambda: measurements.ellipse_chaos(read_dataset(ellipse_portrait)),
         "shooting": lambda: measurements.rough_guess(shapes["E"]),
         "derivative": lambda: formulas.eigenvalue_derivative(panel("fig11").local["stable"]),
         "mu": lambda: formulas.unstable_equation(panel("fig11").local["unstable"]),
@@ -54,7 +54,7 @@ def run(
         "splitting": lambda: measurements.splitting(panel("fig09").orbit),
         "enlargement": lambda: measurements.enlargement(shapes["C"]),
         "amplified table": lambda: measurements.amplified(
-            load_portrait(amplified_portrait), load_manifolds(amplified_manifolds)
+            read_dataset(amplified_portrait), load_manifolds(amplified_manifolds)
         ),
         **{name: partial(crossings, name) for name in files if name.startswith(("fig13", "fig14"))},
     }

@@ -7,7 +7,7 @@ from billiard_tangles.paper.coverage import sea_coverage
 from billiard_tangles.paper.datasets import described, save_data
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.portraits import load_portrait
+from billiard_tangles.storage.netcdf import read_dataset
 from billiard_tangles.table import table_of
 
 
@@ -23,7 +23,7 @@ def run(
         table = table_of(spec)
         with reason_stored(path, table):
             saddle = load_manifolds(source)
-            data = sea_coverage(load_portrait(portrait), list(saddle.local.values()), **limits)
+            data = sea_coverage(read_dataset(portrait), list(saddle.local.values()), **limits)
             drawn = min(limits["bounces"], *(c.attrs["bounces"] for c in saddle.curves.values()))
             data["drawn"] = described("bounces that the paper's figures show", drawn)
             save_data(data, path, table, **limits)

@@ -8,7 +8,7 @@ from typing import Any
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
-from billiard_tangles.storage.netcdf import read_netcdf, stored_fit_error
+from billiard_tangles.storage.netcdf import read_dataset, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
 
 CAPTION = (
@@ -58,7 +58,7 @@ def run(
 
 
 def _splitting(path: Path) -> dict[str, float]:
-    tangle = read_netcdf(path).to_dataset()
+    tangle = read_dataset(path)
     largest = tangle.isel(homoclinic=tangle["lobe_area"].argmax("homoclinic"))
     values = {name: largest[name].item() for name in ("lobe_area", "lobe_area_error")}
     if "entropy_estimate" in tangle:

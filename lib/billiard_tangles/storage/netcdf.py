@@ -89,6 +89,11 @@ def read_netcdf(path: PathLike) -> xr.DataTree:
     return tree
 
 
+def read_dataset(path: PathLike) -> xr.Dataset:
+    """The root group of `read_netcdf`."""
+    return read_netcdf(path).to_dataset()
+
+
 def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Layout:
     """The layout of a file's kind, or ValueError if this release cannot read the file."""
     kind, version = attributes.get("format"), attributes.get("format_version")

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from billiard_tangles.files import PathLike
-from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
+from billiard_tangles.storage.netcdf import stored_table, write_netcdf
 
 
 def save_portrait(portrait: xr.Dataset, path: PathLike) -> None:
@@ -22,10 +22,6 @@ def save_section(section: xr.Dataset, path: PathLike) -> None:
 
 def save_measure(measure: xr.Dataset, path: PathLike) -> None:
     _save(measure, path, "chaos", ("samples", "max_bounces", "seed"))
-
-
-def load_portrait(path: PathLike) -> xr.Dataset:
-    return read_netcdf(path).to_dataset()
 
 
 def _save(data: xr.Dataset, path: PathLike, kind: str, keys: tuple[str, ...], **sizes: int) -> None:

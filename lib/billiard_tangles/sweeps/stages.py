@@ -104,7 +104,7 @@ STAGES = {
     "proofs": Stage(
         "measure_entropy",
         numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
-        axis_labels={"entropy_lower_bound": "Proved topological entropy"},
+        axis_labels={"entropy_lower_bound": "Topological entropy: proved bound"},
         seconds=lambda sweep: 5 + 10 * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
         params={"max_boxes": lambda sweep: 1000},
