@@ -13,5 +13,7 @@ sweeps:
     stages: [phase_space, multiplier]
     phase_space: {columns: 20, rows: 10, bounces: 200}
 phase_space: {columns: 120, rows: 80, bounces: 200}
+chaos: {samples: 1200, max_bounces: 8000}
+section: {orbits: 20, bounces: 200}
 catalog: {max_period: 3, census_period: 3}
 manifolds: {max_points: 20000}
