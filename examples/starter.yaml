@@ -30,7 +30,7 @@ tables:
 # The portrait: one seeded sample in each cell of a grid, followed for this many bounces.
 # phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}
 
-# An orbit that is in doubt is followed for up to max_bounces, and judged by its stretching.
+# A table's doubtful orbits are followed for up to max_bounces, and judged by their stretching.
 # chaos: {max_bounces: 100000}
 
 # The Poincaré section.
