@@ -15,12 +15,14 @@ USUAL = (ROOT / "config.yaml").read_text(encoding="utf-8") + SWEEP
 # Ten times the samples, orbits, curve points and boxes. Memory does not follow bounces.
 TENFOLD = """\
 phase_space: {columns: 3795, rows: 2530, bounces: 100}
+chaos: {samples: 1e5, max_bounces: 1000}
+section: {orbits: 2000}
 catalog: {max_period: 95}
 manifolds: {max_gap: 0.0002, max_points: 2e7}
 proofs: {max_boxes: 40000}
 paper: {coverage: {max_points: 6e6}}
 sweeps:
-  epsilon: {phase_space: {columns: 632, rows: 316, bounces: 100}}
+  epsilon: {phase_space: {columns: 632, rows: 316, bounces: 100}, chaos: {max_bounces: 1000}}
 """
 RUN = [Path(sys.executable).with_name("billiard-tangles"), "run"]
 PEAK_OF_CHILD = (
