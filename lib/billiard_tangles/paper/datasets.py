@@ -22,17 +22,13 @@ def save_data(data: xr.Dataset, path: Path, table: Table | None, **parameters: A
     write_netcdf(data, path, KIND, table, parameters)
 
 
-def load_data(path: Path) -> xr.Dataset:
-    return read_dataset(path)
-
-
 def load_coverage(paths: list[Path]) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
     """The files coverage_<table>.nc by table, and the reasons that stand in for any of them."""
     found, reasons = {}, {}
     for path in paths:
         name = path.stem.removeprefix("coverage_")
         try:
-            found[name] = load_data(path)
+            found[name] = read_dataset(path)
         except ComputationError as error:
             reasons[f"The sea of Table {name}"] = str(error)
     return found, reasons

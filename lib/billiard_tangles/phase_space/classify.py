@@ -63,11 +63,11 @@ def classify(
 
     `max_bounces`, such as 100,000, gives a verdict that can be trusted. Orbits that are in doubt
     after `bounces` go on, in stages that double in length. Then `chaotic` means a stretch of e⁴⁰,
-    and no orbit of an ellipse is chaotic. `frequency` and `digits` are
-    those of an orbit's last stage. The result also has `lyapunov`, `bounces_run`, and `undecided`
-    for an orbit that is not yet chaotic but has not shown itself regular. N is then
-    `bounces_run`. A run ends once it has stretched enough, so the mean of these exponents is a few
-    per cent too high: use `measure_chaos` for that.
+    and no orbit of an ellipse is chaotic. `frequency` and `digits` are those of an orbit's last
+    stage. The result also has `lyapunov`, `bounces_run`, and `undecided` for an orbit that is not
+    yet chaotic but has not shown itself regular. N is then `bounces_run`. A run ends once it has
+    stretched enough, so the mean of these exponents is a few per cent too high: use
+    `measure_chaos` for that.
 
     The variables have the broadcast shape of θ and r.
     """

@@ -39,7 +39,7 @@ def frequency(
         raise ValueError("theta goes with a table: a result of classify has its own starts")
     if not has_variables(data, "theta", "r", "frequency", "chaotic"):
         raise ValueError("a plot of the frequency needs a table, or a result of classify")
-    line = samples_of(data, "frequency", ("chaotic", "undecided"))
+    line = samples_of(data, "frequency")
     if sum(size > 1 for size in line.sizes.values()) != 1 or not line["r"].size:
         raise ValueError(f"expected a line of starts, not the shape {line['r'].shape}")
     thetas, r, values = (line[name].values.ravel() for name in ("theta", "r", "frequency"))

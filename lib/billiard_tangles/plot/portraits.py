@@ -56,7 +56,7 @@ def portrait(
     data = whole_phase_space(data) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "frequency", "chaotic"):
         raise ValueError("a portrait needs a table, a result of classify, or a loaded portrait")
-    samples = samples_of(data, "frequency", ("chaotic", "undecided"))
+    samples = samples_of(data, "frequency")
     abscissa = abscissa_of(data, coordinates)
     ax = phase_axes(ax, coordinates)
     draw_samples(ax, samples, partial(_by_frequency, faded), abscissa)
@@ -88,7 +88,7 @@ def exponents(
             "a map of exponents needs a table, a loaded exponents.nc, or a result of classify with "
             "lyapunov=True or max_bounces"
         )
-    samples = samples_of(data, "lyapunov", ("chaotic", "undecided"))
+    samples = samples_of(data, "lyapunov")
     abscissa = abscissa_of(data, coordinates)
     ax = phase_axes(ax, coordinates)
     values = np.atleast_1d(samples["lyapunov"].values)

@@ -1,6 +1,6 @@
 """Coloured samples of phase space, drawn as an image, as cells or as dots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -16,12 +16,13 @@ from billiard_tangles.plot.grids import as_image, as_mesh
 Colouring = Callable[[xr.Dataset, bool], np.ndarray]
 
 
-def samples_of(data: xr.Dataset, quantity: str, others: Sequence[str]) -> xr.Dataset:
-    """`quantity`, those `others` that the data has, and the states, all along the same dimensions.
+def samples_of(data: xr.Dataset, quantity: str) -> xr.Dataset:
+    """`quantity`, the states and any flags of the verdict, all along the same dimensions.
 
     θ is brought into [0, 1).
     """
-    names = ("theta", "r", quantity, *(name for name in others if name in data.variables))
+    flags = (flag for flag in ("chaotic", "undecided") if flag in data.variables)
+    names = ("theta", "r", quantity, *flags)
     sizes = data[quantity].sizes
     columns = {}
     for name in names:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from billiard_tangles.paper.comparison.document import comparison_text
 from billiard_tangles.paper.comparison.evidence import Evidence
-from billiard_tangles.paper.datasets import load_coverage, load_data
+from billiard_tangles.paper.datasets import load_coverage
+from billiard_tangles.storage.netcdf import read_dataset
 from billiard_tangles.storage.tabular import write_text
 
 
@@ -21,12 +22,12 @@ def run(
     coverage: list[Path],
     comparison: Path,
 ) -> None:
-    measured = load_data(numbers)
+    measured = read_dataset(numbers)
     rows = pd.concat(map(pd.read_csv, appendix), ignore_index=True)
     seas, missing_seas = load_coverage(coverage)
     failures = json.loads(measured.attrs["failures"]) | missing_seas
     for row in rows.dropna(subset="note").itertuples():
         failures[f"Table {row.table}, {row.label}"] = row.note
-    examples = {"ellipse": load_data(on_ellipse), "table": load_data(on_table)}
-    evidence = Evidence(measured, rows, load_data(study), examples, seas, failures)
+    examples = {"ellipse": read_dataset(on_ellipse), "table": read_dataset(on_table)}
+    evidence = Evidence(measured, rows, read_dataset(study), examples, seas, failures)
     write_text(comparison_text(evidence), comparison)

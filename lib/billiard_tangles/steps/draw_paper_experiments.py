@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.paper.datasets import load_coverage, load_data
+from billiard_tangles.paper.datasets import load_coverage
 from billiard_tangles.paper.figures import experiments
 from billiard_tangles.paper.figures.manifolds import Scene
 from billiard_tangles.plot.saving import saved_figure
@@ -23,7 +23,7 @@ def run(
     coverage: list[Path],
 ) -> None:
     with saved_figure(*convergence, height=2.9) as figure:
-        experiments.draw_convergence(figure, load_data(study))
+        experiments.draw_convergence(figure, read_dataset(study))
     with saved_figure(*amplified, height=3.4) as figure, reason_shown(figure):
         scene = Scene("C", read_dataset(amplified_portrait), load_manifolds(amplified_manifolds))
         experiments.draw_amplified(figure, scene)

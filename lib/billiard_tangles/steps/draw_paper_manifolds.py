@@ -7,7 +7,6 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from billiard_tangles.paper.datasets import load_data
 from billiard_tangles.paper.figures import manifolds
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
@@ -36,10 +35,12 @@ def run(
         with page(name, 3.4) as figure:
             manifolds.draw_local_and_global(figure, scene(name))
     with page("fig12", 2.8) as figure:
-        manifolds.draw_decay(figure, scene("fig12"), load_data(near12))
+        manifolds.draw_decay(figure, scene("fig12"), read_dataset(near12))
     with page("fig13", 6.4) as figure:
-        manifolds.draw_orders(figure, [scene(f"fig13{part}") for part in "abc"], load_data(near13))
+        manifolds.draw_orders(
+            figure, [scene(f"fig13{part}") for part in "abc"], read_dataset(near13)
+        )
     with page("fig14", 6) as figure:
         manifolds.draw_orders(figure, [scene(f"fig14{part}") for part in "ab"], None)
     with page("fig15", 4.2) as figure:
-        manifolds.draw_tangle(figure, scene("fig15"), load_data(near15))
+        manifolds.draw_tangle(figure, scene("fig15"), read_dataset(near15))

@@ -7,7 +7,6 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.paper.datasets import load_data
 from billiard_tangles.paper.figures.portraits import draw_examples, draw_tangles
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.storage.manifolds import load_manifolds
@@ -38,8 +37,8 @@ def run(
         return read_dataset(portrait_of[name]), found
 
     with saved_figure(*fig01, height=4.4) as figure:
-        ellipse = load_data(on_ellipse), read_dataset(ellipse_portrait)
-        table = load_data(on_table), read_dataset(portrait_of["A"])
+        ellipse = read_dataset(on_ellipse), read_dataset(ellipse_portrait)
+        table = read_dataset(on_table), read_dataset(portrait_of["A"])
         draw_examples(figure, {"Ellipse": ellipse, "Table A": table})
     for paths, names, height in ((fig02, "A", 5.2), (fig03, "BC", 9), (fig04, "DE", 9)):
         with saved_figure(*paths, height=height) as figure:
