@@ -1,13 +1,16 @@
 """One-parameter families of tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from billiard_tangles.geometry.coefficients import (
     NAMES,
     Number,
+    as_float,
     exact_centre,
     exact_list,
     exact_text,
@@ -107,6 +110,22 @@ class Family:
 def family_spec(family: Family) -> dict[str, Any]:
     """Plain arguments that give the same members."""
     return family._walls.arguments | ({"allow_nonconvex": True} if family.allow_nonconvex else {})
+
+
+def check_family(family: object) -> None:
+    if not isinstance(family, Family):
+        raise ValueError(f"family must be a Family, not {family!r:.60}")
+
+
+def checked_interval(interval: Any) -> tuple[float, float]:
+    """The two ends, each of which is read as a member's value is."""
+    ends = interval.tolist() if isinstance(interval, np.ndarray) else interval
+    if isinstance(ends, str | bytes) or not isinstance(ends, Sequence) or len(ends) != 2:
+        raise ValueError(f"interval must be two numbers, low and high, not {interval!r:.60}")
+    low, high = (as_float(exact_text("an end of the interval", end)) for end in ends)
+    if not low < high:
+        raise ValueError(f"the interval from {low:g} to {high:g} is empty: give low, then high")
+    return low, high
 
 
 @ignoring_underflow
