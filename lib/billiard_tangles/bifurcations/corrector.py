@@ -1,0 +1,133 @@
+"""Newton's method for an orbit and its parameter together, in Arb.
+
+A point is z = (θ_0, …, θ_{q−1}, u), with θ lifted. It is an orbit where the gradient g of the
+length in θ vanishes. That is q equations, so one linear condition picks a point of a branch.
+Doubles would not do: beside a bifurcation or an ellipse, ∂g/∂θ is singular to many digits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_mat
+
+from billiard_tangles.arrays import Balls, Floats
+from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.geometry.balls import midpoints
+from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.orbits.kernels import MAX_STEP
+from billiard_tangles.orbits.polish import FIRST_BITS, Astray
+from billiard_tangles.precision import precision
+from billiard_tangles.progress import stop_if_cancelled
+
+# The residue is off by about the last step. This share of it leaves all the digits of a double.
+SETTLED = 1e-20
+# Enough for a residue of 1e-280, which is near the least that a double holds.
+LAST_BITS = 2048
+# A flat valley takes a few steps down to its floor for each step along it.
+MOST_STEPS = 40
+
+
+class Point(NamedTuple):
+    """An orbit, unless it needed a `force` to hold it."""
+
+    z: Balls
+    r: Floats
+    length: float
+    residue: arb
+    force: float
+    bits: int
+
+
+def correct(
+    path: WallPath, guess: Floats | Balls, normals: Floats, pull: Floats | None = None
+) -> Point:
+    """The orbit that is reached from `guess` at right angles to each row of `normals`.
+
+    There is one row. With a direction to `pull` in there are two, and g = force × pull is solved.
+    """
+    z, bits, period = midpoints(guess), FIRST_BITS, len(guess) - 1
+    moves_u = normals[:, :-1].any()
+    system = np.zeros((period + len(normals),) * 2, dtype=object)
+    system[period:, : period + 1] = normals
+    if pull is not None:
+        system[:period, -1] = -pull
+    for _ in range(MOST_STEPS):
+        stop_if_cancelled()
+        with precision(bits):
+            jets, chords = _polygon(path, z)
+            system[:period, :period] = hessian = _hessian(chords)
+            if moves_u:
+                system[:period, period] = _gradient_rate(path, z, chords, bits)
+            step = _solve(system, [*-_gradient(chords), *[0] * len(normals)])
+            size, residue = max(map(abs, step[: period + 1])), _residue(hessian, chords)
+            if not size < MAX_STEP:
+                break
+            # Rounding, divided by a small residue, must stay below the step that is asked for.
+            if residue * residue * SETTLED < arb(2) ** (20 - bits):
+                if (bits := 2 * bits) > LAST_BITS:
+                    break
+            elif size < SETTLED * min(abs(residue), 1):
+                r = (-chords.d1).astype(float) / np.hypot(*jets[2:4].astype(float))
+                force = 0.0 if pull is None else float(step[-1])
+                return Point(z, r, float(chords.length.sum()), residue, force, bits)
+            z = midpoints([*(z[:-1] + step[:period]), z[-1] + step[period] if moves_u else z[-1]])
+    raise Astray("Newton's method did not converge")
+
+
+def holding(path: WallPath, guess: Floats | Balls, coordinate: int = -1) -> Point:
+    """The orbit that shares one coordinate with `guess`: by default its parameter."""
+    return correct(path, guess, np.eye(len(guess))[[coordinate]])
+
+
+def tangent_at(path: WallPath, point: Point) -> Floats:
+    """The direction of the branch through an orbit that is not degenerate, towards rising u."""
+    with precision(point.bits):
+        chords = _polygon(path, point.z)[1]
+        drift = _solve(_hessian(chords), list(-_gradient_rate(path, point.z, chords, point.bits)))
+    return np.append(drift.astype(float), 1.0)
+
+
+def hessian_at(path: WallPath, z: Floats) -> Floats:
+    with precision(FIRST_BITS):
+        return _hessian(_polygon(path, midpoints(z))[1]).astype(float)
+
+
+def _polygon(path: WallPath, z: Balls) -> tuple[Balls, Chords]:
+    jets = path.jets(z[-1], z[:-1])
+    return jets, chords_between(jets, np.concatenate([jets[:, 1:], jets[:, :1]], axis=1))
+
+
+def _gradient(chords: Chords) -> Balls:
+    return chords.d1 + chords.d2[np.arange(len(chords.d1)) - 1]
+
+
+def _gradient_rate(path: WallPath, z: Balls, chords: Chords, bits: int) -> Balls:
+    """∂g/∂u, by a difference that keeps half the bits."""
+    nudge = arb(2) ** (-bits // 2)
+    nudged = _polygon(path, np.append(z[:-1], z[-1] + nudge))[1]
+    return (_gradient(nudged) - _gradient(chords)) / nudge
+
+
+def _hessian(chords: Chords) -> Balls:
+    here = np.arange(len(chords.d1))
+    before = here - 1
+    hessian = np.zeros((len(here),) * 2, dtype=object)
+    hessian[here, here] = chords.d11 + chords.d22[before]
+    # These add up at period 2, where both chords join the same two vertices.
+    hessian[before, here] += chords.d12[before]
+    hessian[here, before] += chords.d12[before]
+    return hessian
+
+
+def _residue(hessian: Balls, chords: Chords) -> arb:
+    """Hill's formula, as in `orbits.polish.residue_of`."""
+    determinant = arb_mat(hessian.tolist()).mid().det()
+    return (-determinant.mid() / np.prod(-chords.d12) / 4).mid()
+
+
+def _solve(matrix: Balls, right: list[arb]) -> Balls:
+    try:
+        column = arb_mat(matrix.tolist()).solve(arb_mat(len(right), 1, right), algorithm="approx")
+    except ZeroDivisionError:
+        raise Astray("the orbit is degenerate") from None
+    return np.fromiter(column.mid().entries(), dtype=object)

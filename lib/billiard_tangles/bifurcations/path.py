@@ -1,0 +1,103 @@
+"""The path that a family's wall takes over one range of usable members.
+
+Branches are followed in u = parameter / `unit`, so that one tolerance serves for u and for θ.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache, partial
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+
+from billiard_tangles.arrays import Balls, Floats
+from billiard_tangles.bifurcations.interpolant import Interpolant, interpolants
+from billiard_tangles.bifurcations.steady import steady_wall
+from billiard_tangles.bifurcations.stretches import Survey
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.family import Family
+from billiard_tangles.geometry.balls import _waves
+from billiard_tangles.geometry.coefficients import NAMES
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.orbits.polish import FIRST_BITS
+from billiard_tangles.precision import precision
+from billiard_tangles.table import Table, table_with
+
+# Shares of the wall's size to which a formula is fitted: the first that its series can reach.
+# A residue of period q shrinks as the q-th power of the distance from an ellipse, so a path through
+# one needs the finest. Any other starts at the second.
+FIT_TOLERANCES = (1e-30, 1e-20, 1e-16)
+# The wall is watched at this many values, for its speed and its landmarks.
+SAMPLES = 129
+# A change of 1 in u changes the curvature by about this many times itself. An orbit then moves
+# about as far in θ as in u.
+CURVATURE_PER_UNIT = 4
+
+
+class WallPath:
+    """Attributes:
+    low, high: The range of the parameter.
+    unit: A power of two, so that u and the parameter convert exactly.
+    error: How far the path may be from the formula's wall, as a share of its size. It is 0 if the
+        coefficients are exact polynomials in the parameter.
+    members: The walls that it was drawn through.
+    samples, shapes: Even values of the parameter, and there the harmonics of B″ at unit size.
+    """
+
+    def __init__(self, family: Family, low: float, high: float, found: Survey) -> None:
+        self.family, self.low, self.high = family, low, high
+        self._dented = [(s.low, s.high) for s in found.stretches if s.shape == "dented"]
+        self._pieces = _finest_interpolants(family, low, high, found.walls)
+        self._weights: Callable[[arb, int], arb_mat] = lru_cache(maxsize=4)(self._new_weights)
+        self.error = max(piece.error for piece in self._pieces)
+        self.members = [wall for piece in self._pieces for wall in piece.members.values()]
+        self.samples = np.linspace(low, high, SAMPLES)
+        series = np.array([self.harmonics(value) for value in self.samples])
+        k = np.arange(1, series.shape[1] + 1)[:, None]
+        self.shapes = k**2 * series / np.abs(series).max(axis=(1, 2), keepdims=True)
+        travel = np.abs(np.diff(self.shapes, axis=0)).max(axis=2).sum()
+        # A wall that only moves or grows has no scale of its own.
+        unit = (high - low) * CURVATURE_PER_UNIT / max(travel, 1e-6)
+        self.unit = 2.0 ** round(np.log2(unit))
+        self.bounds = low / self.unit, high / self.unit
+
+    def jets(self, u: arb, theta: Balls) -> Balls:
+        """As `precise_jets` gives them, at the precision in force."""
+        weights = self._weights((u * self.unit).mid(), ctx.prec)
+        waves = [part for angle in theta for part in _waves(angle, weights.nrows() // 2)]
+        jets = (arb_mat(len(theta), weights.nrows(), waves) * weights).entries()
+        return np.fromiter(jets, dtype=object).reshape(-1, 6).T
+
+    def harmonics(self, value: float) -> Floats:
+        """Those of the wall at a value of the parameter, in doubles, as a `Boundary` holds them."""
+        with precision(FIRST_BITS):
+            rows = np.array(self._weights(arb(value), FIRST_BITS).tolist())[:, :2].astype(float)
+        harmonics = rows.reshape(-1, 2, 2).transpose(0, 2, 1).reshape(-1, 4)
+        missing = max(wall.degree for wall in self.members) - len(harmonics)
+        return np.pad(harmonics, ((0, missing), (0, 0)))
+
+    def is_dented(self, u: float) -> bool:
+        is_inside = (low <= u * self.unit <= high for low, high in self._dented)
+        return self.family.allow_nonconvex and any(is_inside)
+
+    def table(self, u: float) -> Table:
+        """The table at u, to rounding."""
+        value = min(max(u * self.unit, self.low), self.high)
+        harmonics = self.harmonics(value)
+        harmonics[np.abs(harmonics) < np.spacing(np.abs(harmonics).max()) ** 2] = 0
+        return table_with(Wall(dict(zip(NAMES, harmonics.T, strict=True))), allow_nonconvex=True)
+
+    def _new_weights(self, value: arb, bits: int) -> arb_mat:
+        piece = next((piece for piece in self._pieces if value <= piece.high), self._pieces[-1])
+        return piece.weights(value)
+
+
+def _finest_interpolants(
+    family: Family, low: float, high: float, walls: list[Wall]
+) -> list[Interpolant]:
+    size = min(wall.size for wall in walls)
+    for share in FIT_TOLERANCES[0 if any(wall.is_ellipse for wall in walls) else 1 :]:
+        with suppress(Unsuitable):
+            return interpolants(partial(steady_wall, family, tolerance=share * size), low, high)
+    tolerance = 2 * max(wall.fit_error for wall in walls) or None
+    return interpolants(partial(steady_wall, family, tolerance=tolerance), low, high)

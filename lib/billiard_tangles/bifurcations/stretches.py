@@ -1,0 +1,116 @@
+"""The parts of an interval over which a family's members are tables that it allows."""
+
+from collections.abc import Callable
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.family import Family, member_wall
+from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.progress import progress, stop_if_cancelled
+
+# The members that are tried. A fitted one costs a hundred times as much as an exact one.
+FITTED_PROBES, EXACT_PROBES = 17, 129
+# Of the interval: a little coarser than the flat range that rounding leaves round an inflection.
+EDGE_WIDTH = 1e-12
+NOT_CONVEX = "the wall is not convex"
+
+
+class Probe(NamedTuple):
+    """A member's wall. If it bounds no table, there is only the `fault`."""
+
+    value: float
+    wall: Wall | None
+    fault: str = ""
+
+    @property
+    def shape(self) -> str:
+        return "none" if self.wall is None else "dented" if self.wall.dented else "convex"
+
+
+class Stretch(NamedTuple):
+    """A range of members that are all "convex", or all "dented", or "none" of them a table."""
+
+    low: float
+    high: float
+    shape: str
+    fault: str
+
+
+class Survey(NamedTuple):
+    """The stretches in rising order, and the walls that were met on those that can be used."""
+
+    stretches: list[Stretch]
+    walls: list[Wall]
+
+    @property
+    def usable(self) -> list[tuple[float, float]]:
+        """The longest ranges that have no fault."""
+        runs = groupby(self.stretches, lambda stretch: not stretch.fault)
+        parts = [list(run) for is_usable, run in runs if is_usable]
+        return [(part[0].low, part[-1].high) for part in parts if part[0].low < part[-1].high]
+
+    def fault_beside(self, value: float) -> str:
+        """Why a usable range ends at this value, or "" if the interval does."""
+        return next((s.fault for s in self.stretches if s.fault and value in (s.low, s.high)), "")
+
+
+def survey(family: Family, low: float, high: float) -> Survey:
+    """Try evenly spaced members, and find where each change of shape between them lies."""
+
+    def probes_at(count: int) -> list[Probe]:
+        # A perturbation is often usable only near 0.
+        values = sorted({*np.linspace(low, high, count).tolist(), min(max(0.0, low), high)})
+        return [_probe(family, value) for value in progress(values, "members")]
+
+    probes = probes_at(FITTED_PROBES)
+    if not any(probe.wall and probe.wall.fit_error for probe in probes):
+        probes = probes_at(EXACT_PROBES)
+    stretches, start = [], low
+    for before, after in pairwise(probes):
+        while before.shape != after.shape:
+            edge, beyond = _edge(family, before, after, EDGE_WIDTH * (high - low))
+            stretches.append(Stretch(start, edge, before.shape, before.fault))
+            start, before = edge, beyond
+    stretches.append(Stretch(start, high, probes[-1].shape, probes[-1].fault))
+    found = Survey(stretches, [probe.wall for probe in probes if probe.wall and not probe.fault])
+    if not found.usable:
+        fault = next(stretch.fault for stretch in stretches if stretch.fault)
+        advice = "; set allow_nonconvex to use such tables" if fault == NOT_CONVEX else ""
+        raise Unsuitable(f"no range of members from {low:g} to {high:g} is usable: {fault}{advice}")
+    return found
+
+
+def bisected(
+    holds: Callable[[float], bool], inside: float, outside: float, width: float
+) -> tuple[float, float]:
+    """Two values within `width` of each other, at the first of which a condition still holds.
+
+    Each trial is the shortest decimal near the middle, so an edge such as 0.25 is met exactly.
+    """
+    while (gap := abs(outside - inside)) > max(width, 16 * np.spacing(abs(inside))):
+        stop_if_cancelled()
+        middle = (inside + outside) / 2
+        roundings = (round(middle, digits) for digits in range(-30, 400))
+        trial = next(value for value in roundings if abs(value - middle) < gap / 4)
+        inside, outside = (trial, outside) if holds(trial) else (inside, trial)
+    return inside, outside
+
+
+def _probe(family: Family, value: float) -> Probe:
+    try:
+        wall = member_wall(family, value)
+        return Probe(value, wall, NOT_CONVEX if wall.dented and not family.allow_nonconvex else "")
+    except Unsuitable as error:
+        return Probe(value, None, str(error))
+
+
+def _edge(family: Family, before: Probe, after: Probe, width: float) -> tuple[float, Probe]:
+    """Where the first probe's shape ends, on the better side of that, and a probe just beyond."""
+    last, first = bisected(
+        lambda value: _probe(family, value).shape == before.shape, before.value, after.value, width
+    )
+    beyond, ranks = _probe(family, first), ("convex", "dented", "none")
+    return last if ranks.index(before.shape) < ranks.index(beyond.shape) else first, beyond

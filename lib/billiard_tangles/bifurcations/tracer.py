@@ -1,0 +1,158 @@
+"""From one orbit to its whole branch, panel by panel in both directions."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.bifurcations.branch import Branch, End
+from billiard_tangles.bifurcations.corrector import Point, tangent_at
+from billiard_tangles.bifurcations.events import (
+    OVERLAP,
+    RADIUS,
+    SENSITIVITY,
+    Event,
+    Unresolved,
+    events_on,
+)
+from billiard_tangles.bifurcations.panel import LENGTH, RESIDUE, Panel, sampled
+from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.series import NODES
+from billiard_tangles.bifurcations.stops import (
+    BOUND,
+    JUNCTION,
+    LOST,
+    SAME_POLYGON,
+    Stop,
+    chord_stop,
+    first_stop,
+    places_of,
+    turning_points,
+)
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.orbits.polygons import least_period
+
+# The errors allowed in the series of θ and u, of r and the length, and of the residue, the last two
+# as shares of their sizes. Each derivative of the wall in them costs a digit.
+TOLERANCE, LENGTH_TOLERANCE, RESIDUE_TOLERANCE = 1e-13, 1e-12, 1e-11
+# At an ellipse, an error in the wall is divided by the residue. It may loosen those by this much.
+MOST_LOOSENING = 1e5
+# Of a panel, in its held coordinate. The widest keeps θ within half a turn of its origin.
+FIRST_WIDTH, LEAST_WIDTH, MOST_WIDTH = 0.02, 1e-10, 0.2
+MOST_PANELS = 400
+# A residue must be this many times what an error in the wall could make of it.
+LEAST_SIGNAL = 1e3
+# In θ: an orbit this near to repeating itself has a tiny residue whatever the wall's error is.
+NEARLY_REPEATED = 0.02
+# In z: two close-ups of one event agree to this.
+SAME_EVENT = 1e-10
+
+
+@dataclass
+class Tracer:
+    """`ellipses` holds the u of each member that is one. `leads` gathers guesses for the branches
+    that lie beyond each junction, with the coordinate to hold."""
+
+    path: WallPath
+    ellipses: list[float]
+    max_period: int
+    leads: list[tuple[Floats, int]] = field(default_factory=list)
+
+    def branch_through(self, seed: Point) -> Branch:
+        start, tangent = seed.z.astype(float), tangent_at(self.path, seed)
+        below, low, earlier = self._run(start, -tangent)
+        above, high, later = self._run(start, tangent)
+        if not below + above:
+            raise ComputationError(low.reason or high.reason)
+        events: list[Event] = []
+        for event in earlier + later:
+            twins = (other for other in events if other.laps == event.laps)
+            if all(np.abs(event.z - other.z).max() > SAME_EVENT for other in twins):
+                events.append(event)
+        events.sort(key=lambda event: event.z[-1])
+        return Branch(below[::-1] + above, (low, high), events)
+
+    def _run(self, start: Floats, tangent: Floats) -> tuple[list[Panel], End, list[Event]]:
+        """The panels from a point to the end of the branch in one direction."""
+        panels: list[Panel] = []
+        events: list[Event] = []
+        bound, width = self.path.bounds[int(tangent[-1] > 0)], FIRST_WIDTH
+        if abs(bound - start[-1]) <= 4 * np.spacing(abs(bound)):
+            return panels, End(np.append(start[:-1], bound), BOUND), events
+        while len(panels) < MOST_PANELS:
+            try:
+                panel = self._next_panel(start, tangent, width, bound)
+                width = abs(panel.width)
+                if (strain := self._strain(panel)) > 1:
+                    raise Unresolved("it bends too sharply to be resolved")
+                panel, stop, found = self._examined(panel)
+            except ComputationError as error:
+                if (width := 0.4 * width) < LEAST_WIDTH:
+                    return panels, End(start, LOST, str(error)), events
+                continue
+            panels.append(panel)
+            events += found
+            start, tangent = panel.point(panel.stop), panel.tangent(panel.stop)
+            if stop:
+                start[-1] = bound if stop.how == BOUND else start[-1]
+                return panels, End(start, stop.how, stop.reason), events
+            # The last terms of a series grow as that power of the width.
+            growth = min(3, 0.85 * strain ** (-1 / (len(NODES) - 2))) if strain > 0.05 else 1.6
+            width = min(MOST_WIDTH, growth * width)
+        return panels, End(start, LOST, f"it needs more than {MOST_PANELS} steps"), events
+
+    def _next_panel(self, start: Floats, tangent: Floats, width: float, bound: float) -> Panel:
+        held = int(np.abs(tangent).argmax())
+        step = width * np.sign(tangent[held])
+        # A last panel is stretched a little, so that it leaves no sliver.
+        if held == len(start) - 1 and abs(bound - start[-1]) < 1.1 * width:
+            step = bound - start[-1]
+        chord = tangent * step / tangent[held]
+        return sampled(self.path, lambda x: start + np.outer((1 + x) / 2, chord), held, step)
+
+    def _strain(self, panel: Panel) -> float:
+        """The largest error of its series, as a share of what is allowed."""
+        allowed = np.full(len(panel.errors), LENGTH_TOLERANCE)
+        allowed[: panel.period + 1] = TOLERANCE
+        residues = np.abs(panel.residues.astype(float))
+        allowed[LENGTH] *= panel.series[0, LENGTH]
+        allowed[RESIDUE] = RESIDUE_TOLERANCE * residues.max()
+        if self._ellipses_on(panel):
+            blur = SENSITIVITY * self.path.error / residues.min()
+            allowed *= min(1 + blur / TOLERANCE, MOST_LOOSENING)
+        return float((panel.errors / allowed).max())
+
+    def _examined(self, panel: Panel) -> tuple[Panel, Stop | None, list[Event]]:
+        """The panel as far as the branch takes it, what stops it there, and the events before."""
+        self._check_signal(panel)
+        stop = first_stop(self.path, panel)
+        panel = replace(panel, stop=stop.x if stop else 1.0)
+        known = [x for x in self._ellipses_on(panel) if x < panel.stop + RADIUS]
+        known += [stop.x] if stop and stop.how == JUNCTION else []
+        if known and np.ptp(known) * abs(panel.width) > SAME_POLYGON:
+            raise Unresolved("it has two degenerate orbits too close together")
+        if blocked := chord_stop(self.path, panel):
+            stop, panel = blocked, replace(panel, stop=blocked.x)
+        events = events_on(self.path, panel, known[0] if known else None, self.max_period)
+        if stop and stop.how == JUNCTION:
+            self._note_leads(panel)
+        return panel, stop, events
+
+    def _ellipses_on(self, panel: Panel) -> list[float]:
+        return [x for u in self.ellipses for x in places_of(panel, u, RADIUS)]
+
+    def _check_signal(self, panel: Panel) -> None:
+        typical = np.median(np.abs(panel.residues.astype(float)))
+        is_faint = typical < LEAST_SIGNAL * SENSITIVITY * self.path.error
+        if is_faint and least_period(panel.point(0.0)[:-1], NEARLY_REPEATED) == panel.period:
+            raise ComputationError("its residue is so small that the wall's fit could explain it")
+
+    def _note_leads(self, panel: Panel) -> None:
+        """The curve goes on beyond a junction. And if that is no fold, a parent runs through it."""
+        later = [x for x in turning_points(panel) if x > panel.stop + RADIUS * np.sqrt(OVERLAP)]
+        beyond = panel.stop + min([RADIUS, *((x - panel.stop) / 2 for x in later)])
+        self.leads.append((panel.point(beyond), panel.held))
+        junction = panel.point(panel.stop)
+        parent = junction[: least_period(junction[:-1], SAME_POLYGON)]
+        onwards = np.sign(junction[-1] - panel.origin[-1])
+        self.leads.append((np.append(parent, junction[-1] + onwards * SAME_POLYGON), -1))
