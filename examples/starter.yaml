@@ -36,5 +36,8 @@ tables:
 # The Poincaré section.
 # section: {orbits: 200, bounces: 2000}
 
+# The last invariant circle, from orbits up to max_period, and the fluxes up to period 30.
+# transport: {max_period: 1000}
+
 # Orbits of every rotation up to max_period, and a census of all orbits up to census_period.
 # catalog: {max_period: 30, census_period: 12, seed: 0}

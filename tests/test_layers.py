@@ -15,6 +15,8 @@ MATHEMATICS = [
     "family",
     "phase_space",
     "orbits",
+    "transport",
+    "bifurcations",
     "manifolds",
     "tangles",
     "proofs",

@@ -12,6 +12,7 @@ from billiard_tangles.version import __version__
 
 if TYPE_CHECKING:
     from billiard_tangles import plot
+    from billiard_tangles.bifurcations.follow import follow_orbits
     from billiard_tangles.family import Family
     from billiard_tangles.manifolds.growth import grow_manifold
     from billiard_tangles.manifolds.local import local_manifold
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
     from billiard_tangles.storage.results import load
     from billiard_tangles.table import Table, paper_table
     from billiard_tangles.tangles.homoclinics import find_homoclinics
+    from billiard_tangles.transport.breakup import breakup
+    from billiard_tangles.transport.flux import flux
+    from billiard_tangles.transport.invariant import invariant_circle
+    from billiard_tangles.transport.last import last_circle
 
 __all__ = [
     "ComputationError",
@@ -34,10 +39,15 @@ __all__ = [
     "Table",
     "__version__",
     "birkhoff_orbits",
+    "breakup",
     "classify",
     "find_homoclinics",
     "find_orbits",
+    "flux",
+    "follow_orbits",
     "grow_manifold",
+    "invariant_circle",
+    "last_circle",
     "load",
     "local_manifold",
     "measure_chaos",
@@ -52,10 +62,15 @@ _MODULE_OF = {
     "Family": "family",
     "Table": "table",
     "birkhoff_orbits": "orbits.birkhoff",
+    "breakup": "transport.breakup",
     "classify": "phase_space.classify",
     "find_homoclinics": "tangles.homoclinics",
     "find_orbits": "orbits.search",
+    "flux": "transport.flux",
+    "follow_orbits": "bifurcations.follow",
     "grow_manifold": "manifolds.growth",
+    "invariant_circle": "transport.invariant",
+    "last_circle": "transport.last",
     "load": "storage.results",
     "local_manifold": "manifolds.local",
     "measure_chaos": "phase_space.measure",

@@ -14,7 +14,8 @@ RUN_HELP = """\
 Build results from ./config.yaml, or from the paper's config if the folder has none.
 
 targets (default: all):
-  all  phase_space  chaos  catalogs  manifolds  tangles  proofs  sweeps  figures  appendix  paper
+  all  phase_space  chaos  transport  catalogs  manifolds  tangles  proofs  sweeps
+  figures  appendix  paper
   or the path of any result
 
 Snakemake's arguments are accepted. The usual ones:

@@ -103,13 +103,18 @@ class Family:
         return hash(repr(self._walls.arguments))
 
     def __repr__(self) -> str:
-        arguments = family_spec(self) | {"parameter": self._parameter}
+        arguments = family_record(self)
         return f"Family({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
 
 
 def family_spec(family: Family) -> dict[str, Any]:
     """Plain arguments that give the same members."""
     return family._walls.arguments | ({"allow_nonconvex": True} if family.allow_nonconvex else {})
+
+
+def family_record(family: Family) -> dict[str, Any]:
+    """The same, with the parameter's label."""
+    return family_spec(family) | {"parameter": family.parameter}
 
 
 def check_family(family: object) -> None:

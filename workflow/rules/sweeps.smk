@@ -1,18 +1,20 @@
 """Families of tables. Each stage is declared in lib/billiard_tangles/sweeps/stages.py."""
 
-from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.family import family_record
+from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
 
 SWEEP = f"{RESULTS}/sweeps/{{sweep}}"
 
 # For each sweep and stage, the values of the parameter that each job takes.
 BATCHES = {
-    name: {stage: STAGES[stage].batches(sweep) for stage in sweep.stages}
+    name: {stage: STAGES[stage].batches(sweep) for stage in sweep.member_stages}
     for name, sweep in settings.sweeps.items()
 }
 
 for_its_sweep = lambda function: lambda wildcards: function(settings.sweeps[wildcards.sweep])
 family = for_its_sweep(lambda sweep: sweep.spec)
 batch = lambda stage: lambda wildcards: BATCHES[wildcards.sweep][stage][int(wildcards.part)]
+arguments_of = lambda stage: for_its_sweep(lambda sweep: sweep.arguments_of(stage))
 batch_seconds = lambda stage: lambda wildcards: (
     len(batch(stage)(wildcards)) * STAGES[stage].seconds(settings.sweeps[wildcards.sweep])
 )
@@ -23,16 +25,22 @@ wildcard_constraints:
 
 
 rule sweeps:
-    """One file and one figure for each family of tables."""
+    """One file and one figure for each family's members, and for each stage that takes it whole."""
     input:
-        expand([f"{SWEEP}.nc", f"{SWEEP}.png"], sweep=settings.sweeps),
+        expand([f"{SWEEP}.nc", f"{SWEEP}.png"], sweep=[*filter(BATCHES.get, BATCHES)]),
+        [
+            f"{SWEEP.format(sweep=name)}/{stage}.{suffix}"
+            for name, sweep in settings.sweeps.items()
+            for stage in sweep.family_stages
+            for suffix in ("nc", "pdf", "png")
+        ],
 
 
 ALL += rules.sweeps.input
 WORK["sweeps"] = sum(
-    len(sweep.members) * STAGES[stage].seconds(sweep)
+    sum(len(sweep.members) * STAGES[stage].seconds(sweep) for stage in sweep.member_stages)
+    + sum(FAMILY_STAGES[stage].seconds(sweep) for stage in sweep.family_stages)
     for sweep in settings.sweeps.values()
-    for stage in sweep.stages
 )
 
 for name, stage in STAGES.items():
@@ -74,7 +82,7 @@ rule collect_sweep:
             values=for_its_sweep(lambda sweep: sweep.members),
             settings=for_its_sweep(
                 lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space"})
-                | {"chaos": sweep.measuring}
+                | {"stages": sweep.member_stages, "chaos": sweep.measuring}
             ),
         ),
         parts=lambda wildcards: [
@@ -124,3 +132,64 @@ rule draw_sweep:
     shell:
         "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
         " draw_sweep {input:q} {output:q}"
+
+
+for name, stage in FAMILY_STAGES.items():
+
+    rule:
+        name:
+            stage.step
+        input:
+            recipe=recipe(
+                stage.step,
+                family=for_its_sweep(lambda sweep: family_record(sweep.family)),
+                settings=arguments_of(name),
+            ),
+        output:
+            result=f"{SWEEP}/{name}.nc",
+        log:
+            f"{LOGS}/{stage.step}/{{sweep}}.log",
+        params:
+            python=PYTHON,
+            step=stage.step,
+        threads: 1
+        resources:
+            mem_mb=memory(for_its_sweep(stage.megabytes)),
+            runtime=minutes(for_its_sweep(stage.seconds)),
+        conda:
+            no_environment
+        shell:
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " {params.step} {input:q} {output:q}"
+
+    rule:
+        name:
+            stage.drawing
+        input:
+            recipe=recipe(stage.drawing),
+            result=f"{SWEEP}/{name}.nc",
+        output:
+            pictures=[
+                f"{SWEEP}/{name}.pdf",
+                report(
+                    f"{SWEEP}/{name}.png",
+                    caption=f"../report/{name}.rst",
+                    category="Sweeps",
+                    subcategory=name.capitalize(),
+                    labels={"sweep": "{sweep}"},
+                ),
+            ],
+        log:
+            f"{LOGS}/{stage.drawing}/{{sweep}}.log",
+        params:
+            python=PYTHON,
+            step=stage.drawing,
+        threads: 1
+        resources:
+            mem_mb=memory(for_its_sweep(stage.megabytes)),
+            runtime=minutes(5),
+        conda:
+            no_environment
+        shell:
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            " {params.step} {input:q} {output:q}"

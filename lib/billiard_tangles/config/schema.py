@@ -15,6 +15,7 @@ from billiard_tangles.config.stages import (
     PhaseSpaceSettings,
     ProofSettings,
     SectionSettings,
+    TransportSettings,
 )
 from billiard_tangles.config.sweeps import SweepSettings
 from billiard_tangles.config.tables import TableSettings
@@ -37,6 +38,7 @@ class Settings(Section):
     chaos: ChaosSettings = Field(default_factory=ChaosSettings)
     section: SectionSettings = Field(default_factory=SectionSettings)
     catalog: CatalogSettings = Field(default_factory=CatalogSettings)
+    transport: TransportSettings = Field(default_factory=TransportSettings)
     manifolds: ManifoldSettings = Field(default_factory=ManifoldSettings)
     proofs: ProofSettings = Field(default_factory=ProofSettings)
     paper: PaperSettings | None = None

@@ -9,6 +9,7 @@ from billiard_tangles import limits
 from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
 from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
 from billiard_tangles.phase_space import costs
+from billiard_tangles.transport import costs as transport
 
 MAX_PARTS = 1_000
 BOUNCES_PER_JOB = 100_000_000_000
@@ -104,6 +105,19 @@ class CatalogSettings(Section):
         """The arguments of `find_orbits`. Unless it is set, a fit's census may stop early."""
         is_open = fitted and "census_period" not in self.model_fields_set
         return self.model_dump() | ({"census_period": None} if is_open else {})
+
+
+class TransportSettings(Section):
+    """How long the orbits may be that locate the last circle, and that make the flux curve."""
+
+    max_period: Annotated[int, whole(transport.LEAST_PERIOD, transport.MAX_LAST_CIRCLE_PERIOD)] = (
+        transport.LAST_CIRCLE_PERIOD
+    )
+    flux_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] | None = None
+
+    def curve_period(self, catalog: CatalogSettings) -> int:
+        """A config that asks for a short catalog wants a quick run."""
+        return self.flux_period or min(transport.CURVE_PERIOD, catalog.max_period)
 
 
 class ManifoldSettings(Section):

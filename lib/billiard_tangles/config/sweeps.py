@@ -6,14 +6,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from billiard_tangles.config.fields import ExactNumber, Section, whole
+from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
 from billiard_tangles.config.stages import MeasureSettings, SamplingSettings
 from billiard_tangles.config.walls import Coefficients, Formulas, faults_at_their_keys
+from billiard_tangles.config.whole_family import BifurcationSettings, BreakupSettings
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, family_spec, member_wall
 from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
 
 MAX_MEMBERS = 100_000
 # Where among its members a formula is tried before the run, as shares of the way along them.
@@ -21,8 +22,8 @@ PROBES = (1, 0, 0.5, 0.25, 0.75)
 
 
 def _stage(name: str) -> str:
-    if name not in STAGES:
-        raise ValueError(f"the stages are {', '.join(map(repr, STAGES))}, not {name!r}")
+    if name not in (names := [*STAGES, *FAMILY_STAGES]):
+        raise ValueError(f"the stages are {', '.join(map(repr, names))}, not {name!r}")
     return name
 
 
@@ -62,6 +63,23 @@ class SweepSettings(Formulas):
     stages: list[Annotated[str, AfterValidator(_stage)]] = Field(default=list(STAGES), min_length=1)
     phase_space: SweepSampling = Field(default_factory=SweepSampling)
     chaos: MeasureSettings = Field(default_factory=MeasureSettings)
+    bifurcations: BifurcationSettings = Field(default_factory=BifurcationSettings)
+    breakup: BreakupSettings = Field(default_factory=BreakupSettings)
+
+    @property
+    def member_stages(self) -> list[str]:
+        return [stage for stage in self.stages if stage in STAGES]
+
+    @property
+    def family_stages(self) -> list[str]:
+        """Each is asked for by its name in `stages`, or by its own key."""
+        return [stage for stage in FAMILY_STAGES if stage in {*self.stages, *self.model_fields_set}]
+
+    def arguments_of(self, stage: str) -> dict[str, Any]:
+        """The keywords of the library's call for one of those."""
+        settings = getattr(self, stage)
+        ends = settings.interval and [*map(_plain, settings.interval)]
+        return settings.model_dump() | {"interval": ends or [self.members[0], self.members[-1]]}
 
     @cached_property
     def members(self) -> list[str]:
@@ -121,6 +139,12 @@ class SweepSettings(Formulas):
             raise ValueError("give either values or range")
         with faults_at_their_keys():
             _ = self.family, self._probes
+        for stage in self.family_stages:
+            if len(self.members) == 1 and not getattr(self, stage).interval:
+                cause = (
+                    f"one value makes an empty interval: give {stage} an interval, or add values"
+                )
+                raise Misplaced(cause, "values" if self.values else "range")
         return self
 
 

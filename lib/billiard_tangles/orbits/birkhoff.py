@@ -55,12 +55,17 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
     """Ordered orbits of a rotation up to 1/2, from the longest down to the lowest pass."""
     if table.wall.is_ellipse and period > 2:
         return [rotating_family(table, winding, period)]
+    return [each.orbit._from_least_point() for each in polished_ring(table, winding, period)]
+
+
+def polished_ring(table: Table, winding: int, period: int) -> list[Polished]:
+    """The same, with their lengths in Arb. On an ellipse it is for period 2 alone."""
     theta = longest_polygon(table, winding, period)
     gaps = polygons.gaps(theta)
     found = []
     for polished in Ring(table, climbing=True).orbits(theta, gaps):
         if not polished.orbit.isolated:
-            return [polished.orbit._from_least_point()]
+            return [polished]
         if polygons.is_ordered(polished.orbit.theta):
             found.append(polished)
     if not any(polished.morse_index == 1 for polished in found):
@@ -74,7 +79,7 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
     summits = found[:1] + [polished for polished in found[1:] if not _may_be_pass(polished)]
     if not dips or (found[0].morse_index and found[0].orbit.stability != "parabolic"):
         raise ComputationError(f"the two orbits of rotation {winding}/{period} were not found")
-    return [polished.orbit._from_least_point() for polished in summits + dips]
+    return summits + dips
 
 
 def _may_be_pass(polished: Polished) -> bool:

@@ -1,5 +1,6 @@
 """The longest ordered polygon of a rotation, by ascent from many seeds, in doubles."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -19,7 +20,7 @@ TIE = 1e-15
 @lru_cache(maxsize=1024)
 def longest_polygon(table: Table, winding: int, period: int) -> Floats:
     """The highest summit that the seeds reach, improved for as long as a neighbour is higher."""
-    seeds = _seeds(table, winding, period)
+    seeds = _seeds(table, winding, period, longest_polygon)
     best = _highest(table, [_ordered_summit(table, seed, winding) for seed in seeds])
     while not polygons.is_flat(polygons.measure(table, best)[1]):
         better = _highest(table, [best, *_neighbours(table, best, winding)])
@@ -27,6 +28,18 @@ def longest_polygon(table: Table, winding: int, period: int) -> Floats:
             break
         best = better
     return best
+
+
+@lru_cache(maxsize=1024)
+def high_polygon(table: Table, winding: int, period: int) -> Floats:
+    """An ordered summit, in a tenth of the time. A long one need not be the highest."""
+    if period <= SHORT:
+        return longest_polygon(table, winding, period)
+    theta = _ordered_summit(table, _seeds(table, winding, period, high_polygon)[-1], winding)
+    if polygons.morse_index(table, theta):
+        # A symmetric seed can stay on a pass, if its valley is too flat to fall off.
+        return _ordered_summit(table, theta + PHASES[1] * polygons.gaps(theta), winding)
+    return theta
 
 
 def _highest(table: Table, summits: list[Floats]) -> Floats:
@@ -59,11 +72,13 @@ def _ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
     return polygons.ordered(points, winding)
 
 
-def _seeds(table: Table, winding: int, period: int) -> list[Floats]:
+def _seeds(
+    table: Table, winding: int, period: int, polygon_of: Callable[[Table, int, int], Floats]
+) -> list[Floats]:
     """Sets of `period` points: evenly spread, and spread like those of the Farey parents."""
     small, large = sorted([pow(winding, -1, period), period - pow(winding, -1, period)])
     periods = [small, large] if period <= SHORT or large < 4 * small else [small]
-    parents = [longest_polygon(table, round(q * winding / period), q) for q in periods if q > 1]
+    parents = [polygon_of(table, round(q * winding / period), q) for q in periods if q > 1]
     hulls = [np.sort(parent) for parent in parents]
     if period <= SHORT or not hulls:
         hulls.append(_lazutkin_points(table))

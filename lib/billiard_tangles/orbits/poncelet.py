@@ -23,6 +23,8 @@ from billiard_tangles.table import Table
 
 # Below this log of 1 − k², the integrals take their limiting forms, to rounding.
 ASYMPTOTIC = -200.0
+# Below this c²/b², the ellipse is a circle, to rounding.
+ROUND = 1e-17
 
 
 class Caustic(NamedTuple):
@@ -46,11 +48,32 @@ class Caustic(NamedTuple):
 
 
 def rotating_family(table: Table, winding: int, period: int) -> Orbit:
-    """One orbit of a rotation below 1/2. Its caustic is an ellipse, with k² = c² / (c² + μ)."""
+    """One orbit of a rotation below 1/2."""
+    return _member(table, rotating_hull(table, winding / period, _phases(winding, period)))
+
+
+def rotating_hull(table: Table, rotation: float, phases: Floats) -> Floats:
+    """θ at u = 4K·phase, on the invariant circle of a rotation below 1/2."""
     focal = _focal_ratio(table)
-    phases = _phases(winding, period)
-    if focal < 1e-17:
-        return _member(table, 2 * np.pi * phases)
+    if focal < ROUND:
+        return _theta_at(table, 2 * np.pi * phases)
+    return _theta_at(table, _rotating_caustic(focal, rotation).amplitude(phases))
+
+
+def onto_caustic(table: Table, rotation: float, points: Floats) -> Floats:
+    """Points of the wall, moved to that circle's caustic at the same eccentric angles."""
+    focal, (centre, axes) = _focal_ratio(table), _ellipse(table)
+    mu = math.cos(math.pi * rotation) ** 2
+    if focal >= ROUND:
+        caustic = _rotating_caustic(focal, rotation)
+        mu = focal * math.exp(caustic.log_complement) / caustic.modulus_squared
+    directions = np.linalg.svd(axes)[0]
+    shrinking = np.sqrt([(focal + mu) / (focal + 1), mu])
+    return centre + (points - centre) @ (directions * shrinking @ directions.T)
+
+
+def _rotating_caustic(focal: float, rotation: float) -> Caustic:
+    """It is an ellipse, with k² = c² / (c² + μ)."""
 
     # The unknown is the log of μ / (b² − μ), so that both of those keep their digits.
     def caustic(logit: float) -> Caustic:
@@ -60,7 +83,7 @@ def rotating_family(table: Table, winding: int, period: int) -> Orbit:
         half_step = sine * _carlson(log_mu, log_complement + math.log1p(focal))
         return Caustic(half_step, focal / (focal + math.exp(log_mu)), log_complement)
 
-    return _member(table, _solve(caustic, winding / period).amplitude(phases))
+    return _solve(caustic, rotation)
 
 
 def librating_families(table: Table, period: int) -> list[Orbit]:
@@ -92,7 +115,8 @@ def _librating_family(table: Table, turns: int, period: int) -> Orbit:
     amplitude = found.amplitude(_phases(turns, period))
     modulus = math.sqrt(found.modulus_squared)
     dn = np.hypot(math.exp(found.log_complement / 2), modulus * np.cos(amplitude))
-    return _member(table, np.arctan2(modulus * np.sin(amplitude), (-1) ** np.arange(period) * dn))
+    angle = np.arctan2(modulus * np.sin(amplitude), (-1) ** np.arange(period) * dn)
+    return _member(table, _theta_at(table, angle))
 
 
 def _phases(turns: int, period: int) -> Floats:
@@ -129,13 +153,17 @@ def _focal_ratio(table: Table) -> float:
     return float((a - b) / b * (a + b) / b)
 
 
-def _member(table: Table, angle: Floats) -> Orbit:
-    """The orbit through these eccentric angles, which count from an end of the minor axis."""
+def _theta_at(table: Table, angle: Floats) -> Floats:
+    """θ at these eccentric angles, which count from an end of the minor axis."""
     major = np.linalg.svd(_ellipse(table).axes)[2][0]
     offset = math.atan2(major[1], major[0]) % math.pi
     theta = wrap((angle + offset - math.pi / 2) / (2 * math.pi))
-    if table.wall.degree > 1:
-        theta = theta_at_eccentric(table.wall, _ellipse(table), theta)
+    return (
+        theta_at_eccentric(table.wall, _ellipse(table), theta) if table.wall.degree > 1 else theta
+    )
+
+
+def _member(table: Table, theta: Floats) -> Orbit:
     sides = chords(table, theta, np.roll(theta, -1))
     r = -sides.d1 / table.wall.speed(theta)
     winding, length = polygons.winding_of(theta), math.fsum(sides.length)

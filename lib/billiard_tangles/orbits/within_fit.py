@@ -45,7 +45,7 @@ def judged(orbit: Orbit) -> Orbit:
         orbit, stability="parabolic", residue=float(orbit.residue > 0.5), lyapunov=0.0
     )
     relief = _relief(orbit) if _may_slide(orbit) else np.inf
-    if relief < _blur(orbit):
+    if relief < length_blur(orbit.table, orbit.period):
         wall = orbit.table.wall
         is_family = wall.is_ellipse and wall.fit_error < PARABOLIC * wall.size
         return replace(parabolic if is_family else undecided, isolated=False)
@@ -91,9 +91,9 @@ def _may_slide(orbit: Orbit) -> bool:
     return orbit.residue_error > 0 and abs(orbit.residue) <= min(orbit.residue_error, 1)
 
 
-def _blur(orbit: Orbit) -> float:
+def length_blur(table: Table, period: int) -> float:
     """Of a difference of two lengths: a wall within δ changes each by at most 2δ a chord."""
-    return 4 * orbit.period * orbit.table.wall.position_error
+    return 4 * period * table.wall.position_error
 
 
 def _way_round(orbit: Orbit) -> Floats:
@@ -141,7 +141,8 @@ def _merged(entries: list[Entry]) -> list[Entry]:
         # An ellipse's families are known in closed form, and so are distinct.
         is_known = orbit.table.wall.is_ellipse and orbit.period > 2
         may_join = np.abs(shift).max() <= reach and not is_known
-        if may_join and max(_rise(orbit, shift / 2), _rise(orbit, shift)) < _blur(orbit):
+        blur = length_blur(orbit.table, orbit.period)
+        if may_join and max(_rise(orbit, shift / 2), _rise(orbit, shift)) < blur:
             group.append(entry)
         else:
             groups.append([entry])

@@ -1,7 +1,6 @@
 """How chaotic a table is: its chaotic share and its mean exponent, with their errors."""
 
 import math
-import warnings
 
 import numpy as np
 import xarray as xr
@@ -21,6 +20,7 @@ from billiard_tangles.phase_space.verdict import follow
 from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table, check_table, table_attributes
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
 # At the nine digits that do for a picture, sticky orbits would bias the share by up to 0.003,
 # which is more than its error. At thirteen the bias is 0.0002 at most.
@@ -29,9 +29,6 @@ LEAVING_DIGITS = 13.0
 # What a sea that no sample found is taken to have, unless a larger exponent was seen. The seas of
 # the paper's tables have 0.09 to 0.25.
 USUAL_EXPONENT = 0.1
-
-# An error in the wall's curvature, over its size, that may move the share by its own error.
-NOTABLE_FIT_ERROR = 1e-4
 
 
 @ignoring_underflow
@@ -60,7 +57,9 @@ def measure_chaos(
     seconds = table._flight_seconds(2 * cells, measured_bounces(max_bounces))
     forewarn("The measure of chaos", seconds=seconds)
     wall = table.wall
-    _warn_of_a_loose_fit(wall)
+    warn_of_a_loose_fit(
+        wall, "the chaotic share and the mean exponent are those of the fitted wall"
+    )
 
     theta, r = _pairs_in_cells(wall, cells, seed)
     orbits = follow(wall, theta, r, FIRST_BOUNCES, max_bounces, leaving_digits=LEAVING_DIGITS)
@@ -125,13 +124,3 @@ def _sampling_error(values: Floats, unseen: float) -> float:
     """
     differences = np.append(values[::2] - values[1::2], unseen)
     return float(np.sqrt(np.sum(differences**2))) / len(values)
-
-
-def _warn_of_a_loose_fit(wall: Wall) -> None:
-    if wall.fit_error > NOTABLE_FIT_ERROR * wall.size:
-        warnings.warn(
-            "the chaotic share and the mean exponent are those of the fitted wall, and their "
-            f"errors leave out its fit_error of {wall.fit_error:.2g}, which may move them further",
-            RuntimeWarning,
-            stacklevel=4,
-        )

@@ -3,6 +3,8 @@
 They follow the caller's Matplotlib settings and change none of them.
 """
 
+from billiard_tangles.plot.bifurcations import bifurcations
+from billiard_tangles.plot.circles import caustics, circles
 from billiard_tangles.plot.frequency import frequency
 from billiard_tangles.plot.phase_space import manifolds, orbits
 from billiard_tangles.plot.portraits import exponents, portrait
@@ -11,11 +13,17 @@ from billiard_tangles.plot.shapes import table, trajectory
 from billiard_tangles.plot.stability import catalog
 from billiard_tangles.plot.sweep import sweep
 from billiard_tangles.plot.tangles import certificate, tangle
+from billiard_tangles.plot.transport import breakup, flux
 
 __all__ = [
+    "bifurcations",
+    "breakup",
     "catalog",
+    "caustics",
     "certificate",
+    "circles",
     "exponents",
+    "flux",
     "frequency",
     "manifolds",
     "orbits",

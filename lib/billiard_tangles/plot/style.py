@@ -20,6 +20,8 @@ from billiard_tangles.table import Table
 
 MANIFOLD_COLOURS = {"unstable": "#d7261e", "stable": "#1546b8"}
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+# Dark first, to stand out on a faded portrait.
+CIRCLE_COLOURS = ("#b2182b", *SERIES_COLOURS[:5])
 FREQUENCY_COLOUR_MAP = "viridis"
 EXPONENT_COLOUR_MAP = "magma_r"
 CHAOS_COLOUR = "#e2e2e2"
@@ -80,15 +82,18 @@ def axis_or_new(ax: Axes | None) -> Axes:
 
 
 @contextmanager
-def reason_shown(target: Axes | Figure) -> Iterator[None]:
-    """If a result that the block loads is a stored failure, show the reason in its place."""
+def reason_shown(target: Axes | Figure, *, letters: int = 50) -> Iterator[None]:
+    """If a result that the block loads is a stored failure, show the reason in its place.
+
+    `letters` is the width of a line.
+    """
     try:
         yield
     except ComputationError as error:
         if isinstance(target, Figure):
             target.clear()
             target = target.subplots()
-        text = textwrap.fill(plain_text(f"Not drawn: {error}"), 50)
+        text = textwrap.fill(plain_text(f"Not drawn: {error}"), letters)
         target.text(0.5, 0.5, text, ha="center", va="center", transform=target.transAxes)
         target.set(xticks=[], yticks=[])
 
@@ -109,8 +114,8 @@ def fit_remark(table: Table) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    """Such as "0.3980 ± 0.0019": both to the second digit of the error, which is below 10."""
-    places = 1 - math.floor(math.log10(error))
+    """Such as "0.3980 ± 0.0019": both to the second digit of the error, or to the units."""
+    places = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES
 from billiard_tangles.table import Table
+from billiard_tangles.transport.costs import CURVE_PERIOD
 
 # About one cell for each pixel of Matplotlib's default axes.
 COLUMNS, ROWS = 480, 360
@@ -35,3 +36,9 @@ def line_of_starts(table: Table, theta: float) -> xr.Dataset:
 
     r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
     return classify(table, theta, r, max_bounces=LONGEST_BOUNCES)
+
+
+def usual_fluxes(table: Table) -> xr.Dataset:
+    from billiard_tangles.transport.curve import flux_curve
+
+    return flux_curve(table, CURVE_PERIOD)

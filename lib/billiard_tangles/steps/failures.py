@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def reason_stored(path: Path, table: Table, *, expected: bool = False) -> Iterator[None]:
+def reason_stored(path: Path, table: Table | None, *, expected: bool = False) -> Iterator[None]:
     """If the block finds no result, or refuses its table or orbit, store why in the file `path`.
 
     The terminal gets a warning too, unless the failure is an `expected` ComputationError. Any

@@ -33,10 +33,14 @@ class Layout(NamedTuple):
 
 # By the `format` attribute of a file.
 LAYOUTS = {
+    "bifurcations": Layout(migrations=()),
+    "breakup": Layout(migrations=()),
     "catalog": Layout(),
     "chaos": Layout(migrations=()),
     "exponents": Layout(migrations=()),
     FAILURE: Layout(),
+    "fluxes": Layout(migrations=()),
+    "last_circle": Layout(migrations=()),
     "manifolds": Layout(),
     "paper_data": Layout(),
     "phase_space": Layout(),

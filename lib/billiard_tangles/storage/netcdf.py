@@ -60,8 +60,8 @@ def write_netcdf(
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 
 
-def save_failure(path: PathLike, table: Table, reason: str) -> None:
-    """Store, in place of a result, why there is none."""
+def save_failure(path: PathLike, table: Table | None, reason: str) -> None:
+    """Store, in place of a result, why there is none. One about a family has no table."""
     write_netcdf(xr.Dataset(attrs={"reason": reason}), path, FAILURE, table, {})
 
 

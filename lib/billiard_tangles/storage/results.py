@@ -11,7 +11,7 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.files import PathLike
-from billiard_tangles.storage import catalogs, manifolds, tangles
+from billiard_tangles.storage import catalogs, diagrams, manifolds, tangles, transport
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.frames import read_frame
 from billiard_tangles.storage.netcdf import read_netcdf
@@ -19,7 +19,10 @@ from billiard_tangles.storage.netcdf import read_netcdf
 # By the `format` attribute of a NetCDF file. The other kinds were Datasets to begin with.
 _READERS: dict[str, Callable[[xr.DataTree], Any]] = {
     catalogs.KIND: catalogs.read_catalog,
+    diagrams.KIND: diagrams.read_diagram,
     manifolds.KIND: manifolds.read_manifolds,
+    transport.BREAKUP_KIND: transport.read_breakup,
+    transport.CIRCLE_KIND: transport.read_last_circle,
 }
 
 

@@ -1,4 +1,6 @@
-"""The stages of a sweep. The config, the rules, the stored file and the figure follow this list.
+"""The stages of a sweep. The config, the rules, the stored file and the figure follow these lists.
+
+A `Stage` measures each member, and a `FamilyStage` the family as a whole.
 
 No stage's step imports this module, so adding a stage recomputes no other.
 """
@@ -8,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from billiard_tangles.bifurcations.costs import diagram_megabytes, diagram_seconds
 from billiard_tangles.bounce.costs import bounce_seconds
 from billiard_tangles.phase_space.costs import (
     measure_megabytes,
@@ -16,6 +19,7 @@ from billiard_tangles.phase_space.costs import (
 )
 from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
 from billiard_tangles.tangles.costs import TANGLE_MB
+from billiard_tangles.transport.costs import breakup_seconds
 
 # A batch of members is long beside the start-up of a job.
 SECONDS_PER_BATCH = 50
@@ -110,5 +114,45 @@ STAGES = {
         params={"max_boxes": lambda sweep: 1000},
         texts={"certificate": "path of the certificate from this file's folder"},
         folders=("certificates",),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class FamilyStage:
+    """One job for a whole family. Its name is its config key, and that of its file and caption.
+
+    Attributes:
+        step, drawing: The names of the rules, and the modules, that compute it and draw it.
+        seconds, megabytes: Its cost, as functions of the sweep's settings.
+    """
+
+    step: str
+    drawing: str
+    seconds: Callable[[Any], float]
+    megabytes: Callable[[Any], float]
+
+
+# About how many members each makes, which counts where they are fitted.
+DIAGRAM_MEMBERS, BREAKUP_MEMBERS = 100, 150
+
+FAMILY_STAGES = {
+    "bifurcations": FamilyStage(
+        "follow_orbits",
+        "draw_bifurcations",
+        seconds=lambda sweep: (
+            diagram_seconds(sweep.bifurcations.max_period, sweep.harmonics)
+            + DIAGRAM_MEMBERS * sweep.fitting_seconds
+        ),
+        megabytes=lambda sweep: diagram_megabytes(sweep.bifurcations.max_period, sweep.harmonics),
+    ),
+    "breakup": FamilyStage(
+        "find_breakup",
+        "draw_breakup",
+        seconds=lambda sweep: (
+            breakup_seconds(sweep.breakup.max_period, sweep.harmonics)
+            + BREAKUP_MEMBERS * sweep.fitting_seconds
+        ),
+        megabytes=lambda sweep: sweep.breakup.max_period / 200,
     ),
 }

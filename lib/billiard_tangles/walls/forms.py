@@ -19,6 +19,9 @@ FORMULA_FORMS = (("polar",), ("support",), ("x", "y"), ("conformal",), ("implici
 FORMULA_KEYS = tuple(key for keys in FORMULA_FORMS for key in keys)
 LIST_KEYS = (*NAMES, "centre")
 
+# An error in the wall's curvature, over its size, that may move a chaotic share by its own error.
+NOTABLE_FIT_ERROR = 1e-4
+
 _CHOICES = "x_cos and y_sin, polar, support, x and y, conformal, implicit, or points"
 _FROM_ONE = "entry k of a list multiplies cos 2πkθ or sin 2πkθ, so the lists start at k = 1"
 
@@ -88,3 +91,14 @@ def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
 def tell_notes(wall: Wall) -> None:
     for note in wall.notes:
         warnings.warn(note, RuntimeWarning, stacklevel=3)
+
+
+def warn_of_a_loose_fit(wall: Wall, results: str) -> None:
+    """From a public function that ignores underflow. `results` says what is the fitted wall's."""
+    if wall.fit_error > NOTABLE_FIT_ERROR * wall.size:
+        warnings.warn(
+            f"{results}, and their errors leave out its fit_error of {wall.fit_error:.2g}, which "
+            "may move them further",
+            RuntimeWarning,
+            stacklevel=4,
+        )

@@ -1,0 +1,105 @@
+"""Last circles, flux curves and breakups on disk. docs/formats.md describes the files."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from billiard_tangles.family import Family, family_record
+from billiard_tangles.files import PathLike
+from billiard_tangles.storage.netcdf import stored_parameters, stored_table, write_netcdf
+from billiard_tangles.transport.circle import LastCircle
+from billiard_tangles.transport.estimate import Breakup
+from billiard_tangles.transport.series import Series
+
+CIRCLE_KIND, BREAKUP_KIND = "last_circle", "breakup"
+# The modes are the circle. These points are for readers who only want to draw it.
+SAMPLES = 4096
+
+# By dimension, where "" holds the scalars.
+_CIRCLE = {
+    "": {
+        "rotation": "rotation number, in turns per bounce",
+        "limit": "rotation from which every circle up to 1/2 is broken, by Greene's criterion",
+        "defect": "largest error of one bounce in (theta, r), on the real map",
+        "mean_length": "mean chord",
+    },
+    "mode": {
+        "hull_real": "Re c_k, where theta = phi + c_0 + 2 Re sum of c_k exp(2 pi i k phi), k > 0",
+        "hull_imag": "Im c_k",
+    },
+    "phi": {
+        "phi": "angle on the circle, in turns, to which a bounce adds the rotation",
+        "theta": "boundary parameter, in turns",
+        "r": "cosine of the angle from the tangent to the outgoing ray",
+        "caustic_x": "x where that ray touches the caustic",
+        "caustic_y": "y where that ray touches the caustic",
+    },
+    "interval": {
+        "low": "least rotation of an interval between the circle and 1/2",
+        "high": "greatest rotation of the interval",
+        "winding": "winding of the simplest orbit inside it",
+        "period": "period of that orbit",
+        "residue": "modulus of that orbit's residue",
+        "broken": "whether the residues rule out every circle of the interval",
+    },
+}
+_BREAKUP = {
+    "": {
+        "breakup": "parameter at which the circle breaks",
+        "breakup_error": "how far the last convergents lie from it",
+        "rotation": "rotation number of the circle, in turns per bounce",
+    },
+    "convergent": {
+        "winding": "numerator of a convergent of the rotation",
+        "period": "its denominator",
+        "parameter": "parameter at which its longest orbit has the critical residue",
+    },
+}
+
+
+def save_last_circle(circle: LastCircle, path: PathLike, **parameters: Any) -> None:
+    phi = np.arange(SAMPLES) / SAMPLES
+    (theta, r), (x, y) = circle(phi), circle.caustic(phi).T
+    values = {name: getattr(circle, name) for name in _CIRCLE[""]} | dict(circle.evidence.items())
+    values |= {"hull_real": circle.hull.modes.real, "hull_imag": circle.hull.modes.imag}
+    values |= {"phi": phi, "theta": theta, "r": r, "caustic_x": x, "caustic_y": y}
+    write_netcdf(_dataset(_CIRCLE, values), path, CIRCLE_KIND, circle.table, parameters)
+
+
+def read_last_circle(tree: xr.DataTree) -> LastCircle:
+    hull = Series(np.asarray(tree["hull_real"]) + 1j * np.asarray(tree["hull_imag"]))
+    rotation, defect = tree["rotation"].item(), tree["defect"].item()
+    return LastCircle(stored_table(tree), rotation, hull, defect, _frame(tree, _CIRCLE["interval"]))
+
+
+def save_fluxes(curve: xr.Dataset, path: PathLike) -> None:
+    write_netcdf(curve, path, "fluxes", stored_table(curve), {"max_period": curve.max_period})
+
+
+def save_breakup(breakup: Breakup, path: PathLike, **parameters: Any) -> None:
+    values = {"breakup": float(breakup), "breakup_error": breakup.error}
+    values |= {"rotation": breakup.rotation, **breakup.convergents}
+    parameters |= {"family": family_record(breakup.family)}
+    write_netcdf(_dataset(_BREAKUP, values), path, BREAKUP_KIND, None, parameters, plain=False)
+
+
+def read_breakup(tree: xr.DataTree) -> Breakup:
+    family = Family(**stored_parameters(tree)["family"])
+    breakup = Breakup(tree["breakup"].item(), tree["breakup_error"].item())
+    return breakup.of(family, tree["rotation"].item(), _frame(tree, _BREAKUP["convergent"]))
+
+
+def _dataset(layout: dict[str, dict[str, str]], values: dict[Any, Any]) -> xr.Dataset:
+    return xr.Dataset(
+        {
+            name: (dimension or (), np.asarray(values[name]), {"long_name": long_name})
+            for dimension, long_names in layout.items()
+            for name, long_name in long_names.items()
+        }
+    )
+
+
+def _frame(tree: xr.DataTree, long_names: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: tree[name].values for name in long_names})

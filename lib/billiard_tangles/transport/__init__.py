@@ -1,0 +1,1 @@
+"""What holds chaos in and how fast it leaks: invariant circles, their breakup, and fluxes."""

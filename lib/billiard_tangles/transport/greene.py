@@ -1,0 +1,152 @@
+"""Greene's criterion: the residues of a rotation's convergents die out if its circle lives.
+
+They grow exponentially with the period once it is broken (Greene 1979). Either Birkhoff orbit will
+do, and the longest is the easier to find. The criterion is numerical, and not a theorem.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from billiard_tangles.errors import ComputationError, Unsuitable
+from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.longest import high_polygon
+from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.table import Table, check_table
+from billiard_tangles.transport.rotations import Approximant, approximants, closeness
+
+Verdict = Literal["lives", "broken", "undecided"]
+
+# What rounding leaves in W″ / inertia: up to 4e-15 on valleys that are flat, and a margin.
+ROUNDING = 1e-13
+# Newton steps into the valley, of which all but the first show how much W″ wavers. They are far
+# shorter than this share of the mean gap between two vertices, unless the ascent has failed.
+CORRECTIONS, LONGEST_CORRECTION = 3, 0.01
+# |R| of the longest orbits tends to this at the breakup of a noble circle (MacKay 1983).
+CRITICAL = 0.255426
+# At a breakup |R| stays below 1, or below a few on a table with a rotational symmetry.
+LARGE = 10.0
+SMALL = 0.03
+# Beside a resonance that is weaker than this, circles may live however chaotic its neighbours are.
+SHELTERING = 0.02
+# exp() of more would overflow.
+MOST_LOGARITHM = 700.0
+
+
+class Residue(NamedTuple):
+    """|R| of a longest orbit, and how much of that rounding could explain."""
+
+    size: float
+    noise: float
+
+    @property
+    def at_least(self) -> float:
+        return self.size - self.noise
+
+    @property
+    def at_most(self) -> float:
+        return self.size + self.noise
+
+
+class Reading(NamedTuple):
+    """One more approximant's residue, and what the residues say so far."""
+
+    approximant: Approximant
+    residue: Residue
+    verdict: Verdict
+
+
+def check_convex(table: Table, subject: str) -> None:
+    check_table(table)
+    if table.wall.dented:
+        raise Unsuitable(f"{subject} needs a convex table, and this one is not convex")
+
+
+def check_may_have_circles(table: Table) -> None:
+    check_convex(table, "an invariant circle")
+    if not table.convex:
+        raise ComputationError(
+            "the wall has a flat point, so every invariant circle is broken: there are none, by "
+            "Mather's theorem"
+        )
+
+
+@lru_cache(maxsize=4096)
+def residue_of(table: Table, fraction: Fraction) -> Residue:
+    """By Hill's formula in doubles, 4R = W″ Π pivots / Π L₁₂. At rotation 0 it is 0."""
+    if not fraction:
+        return Residue(0.0, 0.0)
+    stop_if_cancelled()
+    theta = high_polygon(table, fraction.numerator, fraction.denominator)
+    theta = polygons.with_pin(theta, polygons.softest_vertex(table, theta))
+    curvatures = []
+    for _ in range(CORRECTIONS):
+        valley = polygons.measure(table, theta)[1]
+        curvatures.append(valley.curvature)
+        if not np.abs(valley.excess).max() * len(theta) < LONGEST_CORRECTION:
+            return Residue(0.0, math.inf)
+        theta = wrap(theta - np.append(valley.excess, 0))
+    twists = chords(table, theta, np.roll(theta, -1)).d12 / table.wall.size
+    logarithm = np.log(np.abs(valley.pivots)).sum() - np.log(twists).sum()
+    factor = math.exp(min(logarithm, MOST_LOGARITHM)) / 4
+    # If the ascent stopped short, W″ is off by about what a sine wave with that slope would be.
+    gap = max(polygons.gaps(theta)[-1], 1 / len(theta))
+    noise = ROUNDING * valley.inertia + 2 * math.pi * abs(valley.slope) / gap
+    noise += 2 * np.ptp(curvatures[1:])
+    return Residue(float(abs(valley.curvature) * factor), float(noise * factor))
+
+
+def is_growing(earlier: Residue, later: Residue) -> bool:
+    """Whether two residues in a row show that the circles between their rotations are broken."""
+    is_capped = later.size > math.exp(MOST_LOGARITHM / 2)
+    return earlier.at_least > LARGE and (later.at_least > earlier.at_most or is_capped)
+
+
+def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading]:
+    """Each approximant of a rotation up to 1/2 in turn, for as long as the caller wants more.
+
+    A resonance p/q threatens a circle that lies a times nearer than a convergent usually does as if
+    its residue were a times as large. The circle lives once three threats in a row are small.
+    """
+    threats = [math.inf] * 2
+    previous = Residue(0.0, 0.0)
+    for approximant in approximants(rotation, max_period):
+        residue, anchor = (residue_of(table, fraction) for fraction in approximant)
+        threats.append(max(residue.at_most, anchor.at_most * closeness(rotation, approximant[1])))
+        is_sheltered = not approximant.is_convergent and anchor.at_least < SHELTERING
+        verdict: Verdict = "undecided"
+        if is_growing(previous, residue) and not is_sheltered:
+            verdict = "broken"
+        elif max(threats[-3:]) < CRITICAL and threats[-1] < SMALL:
+            verdict = "lives"
+        yield Reading(approximant, residue, verdict)
+        previous = residue
+
+
+def verdict_on(table: Table, rotation: float, max_period: int) -> Verdict:
+    if not table.convex:
+        return "broken"
+    if table.wall.is_ellipse:
+        return "lives"
+    verdicts = (reading.verdict for reading in readings(table, rotation, max_period))
+    return next((verdict for verdict in verdicts if verdict != "undecided"), "undecided")
+
+
+def in_words(seen: list[Reading]) -> str:
+    """The last three residues, such as "2.2, 12 and 1.2e+02 at the periods 8, 13 and 21"."""
+
+    def listed(words: list[str]) -> str:
+        return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+    sizes = [
+        f"{residue.size:.2g}" if residue.at_least > 0 else f"under {residue.at_most:.1g}"
+        for _, residue, _ in seen[-3:]
+    ]
+    periods = [str(reading.approximant.fraction.denominator) for reading in seen[-3:]]
+    return f"{listed(sizes)} at the periods {listed(periods)}"

@@ -1,0 +1,177 @@
+"""The circle that bounds the central chaotic sea, by a walk down the Farey tree.
+
+The rotations from 0 to 1/2 are split at their mediants, and the upper part is always taken first.
+An interval is closed once its residues grow, as in Greene, MacKay and Stark (1986). The first
+interval whose residues are still small at the last level holds the circle.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import pandas as pd
+
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.limits import positive_number, whole_number
+from billiard_tangles.progress import progress
+from billiard_tangles.table import Table
+from billiard_tangles.transport import greene
+from billiard_tangles.transport.circle import Circle, LastCircle
+from billiard_tangles.transport.costs import (
+    GREENE_PERIOD,
+    LAST_CIRCLE_PERIOD,
+    LEAST_PERIOD,
+    MAX_LAST_CIRCLE_PERIOD,
+)
+from billiard_tangles.transport.invariant import TOLERANCE, find_circle
+from billiard_tangles.transport.rotations import mediant, noble_between
+from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.forms import warn_of_a_loose_fit
+
+MIDDLE = Fraction(1, 2)
+# A wider gap between the circle and the broken rotations shows in a portrait, and gets a warning.
+NOTABLE_GAP = 0.003
+# Below the critical residue, ln |R| falls in proportion to the period. So a residue under this
+# one has died out by a period this many times as long.
+PROMISING, REACH = 0.22, 20
+# Whenever this many more intervals are left open, the search moves twice as far from the sea. A
+# circle that was sought in vain counts as the time that it took.
+OPEN_INTERVALS_A_RETREAT, INTERVALS_A_FAILURE = 400, 80
+
+
+class Interval(NamedTuple):
+    """Between two Farey neighbours. `winding`, `period` and `residue` are their mediant's."""
+
+    low: float
+    high: float
+    winding: int
+    period: int
+    residue: float
+    broken: bool
+
+
+@ignoring_underflow
+def last_circle(
+    table: Table, *, tolerance: float = TOLERANCE, max_period: int = LAST_CIRCLE_PERIOD
+) -> LastCircle:
+    """The invariant circle with r > 0 that lies nearest the middle of phase space.
+
+    The very last circle is critical, and has no series. This is the nearest noble one that orbits
+    up to `max_period` show to be safe, with a `defect` within `tolerance`. Its `evidence` lists the
+    intervals of rotation from there to 1/2, and all from its `limit` on are broken.
+
+    ComputationError says if circles reach the middle, as on an ellipse, or if there are none, as
+    on a wall with a flat point. A table that is not convex raises ValueError.
+    """
+    tolerance = positive_number("tolerance", tolerance)
+    max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_LAST_CIRCLE_PERIOD)
+    greene.check_may_have_circles(table)
+    _check_for_a_sea(table, max_period)
+    _check_for_circles(table, max_period)
+    warn_of_a_loose_fit(table.wall, "the circle and the residues are those of the fitted wall")
+    walk, longest = _Walk(table, max_period), min(REACH * max_period, GREENE_PERIOD)
+    for rotation in progress(walk.candidates(), "rotations near the last circle"):
+        with suppress(ComputationError):
+            return _with_evidence(find_circle(table, rotation, tolerance, longest), walk)
+    raise ComputationError(
+        f"every circle is out of reach. Those with a rotation from {walk.limit:.6g} to 1/2 are "
+        f"broken, and none below was found with orbits up to period {max_period:,} and a defect "
+        f"within {tolerance:g}. A larger max_period looks further"
+    )
+
+
+def _check_for_a_sea(table: Table, max_period: int) -> None:
+    """The orbits k/(2k + 1) close in on the middle, and must end up strongly unstable."""
+    if table.wall.is_ellipse:
+        raise ComputationError(
+            "the circles reach the middle of phase space, so none is the last: the wall is an "
+            "ellipse" + (" to within its fit_error" if table.fit_error else "")
+        )
+    for _, residue, verdict in greene.readings(table, 0.5, max_period):
+        if verdict == "broken" or residue.noise > greene.LARGE > residue.at_least:
+            break
+    if not residue.at_least > greene.LARGE:
+        raise ComputationError(
+            "the circles reach the middle of phase space, as nearly as can be resolved, so none is "
+            f"the last: up to period {max_period:,}, doubles show no residue that grows towards "
+            "rotation 1/2"
+        )
+
+
+def _check_for_circles(table: Table, max_period: int) -> None:
+    """Where the wall is nearly flat, the sea leaves only a sliver beside r = 1."""
+    residue = greene.residue_of(table, Fraction(1, max_period))
+    if residue.at_least > 1:
+        raise ComputationError(
+            f"every circle is out of reach: the chaos extends to rotation 1/{max_period}, whose "
+            f"residue is {residue.size:.2g}. A larger max_period looks nearer the wall"
+        )
+
+
+class _Walk:
+    """`passed` holds the intervals that have been left behind, from the middle outwards."""
+
+    def __init__(self, table: Table, max_period: int) -> None:
+        self.table, self.max_period = table, max_period
+        self.passed: list[Interval] = []
+        self.limit = 0.0
+        # Intervals wholly above this are left open, and not split.
+        self._ceiling = 0.5
+
+    def candidates(self) -> Iterator[float]:
+        """Noble rotations that seem to have circles, in falling order."""
+        waiting, open_count = [(Fraction(0), MIDDLE)], 0
+        while waiting:
+            low, high = waiting.pop()
+            middle = mediant(low, high)
+            residue = greene.residue_of(self.table, middle)
+            is_unresolved = residue.noise > greene.SMALL and residue.at_least < greene.LARGE
+            is_leaf = middle.denominator > self.max_period or is_unresolved or low >= self._ceiling
+            broken = self._is_broken(low, high, is_leaf)
+            if not (broken or is_leaf):
+                waiting += [(low, middle), (middle, high)]
+                continue
+            self.passed.append(
+                Interval(float(low), float(high), *middle.as_integer_ratio(), residue.size, broken)
+            )
+            if broken:
+                continue
+            self.limit = max(self.limit, float(high))
+            if low >= self._ceiling:
+                continue
+            open_count += 1
+            if residue.at_most < PROMISING:
+                yield noble_between(low, high)
+                open_count += INTERVALS_A_FAILURE
+            if open_count >= OPEN_INTERVALS_A_RETREAT:
+                self._ceiling, open_count = 2 * float(low) - self.limit, 0
+
+    def _is_broken(self, low: Fraction, high: Fraction, is_leaf: bool) -> bool:
+        """Whether the residue grows from the mediant towards both ends.
+
+        Circles always crowd against rotation 0 (Lazutkin 1973), and may against a weak resonance.
+        """
+        ends = [greene.residue_of(self.table, end).at_least for end in (low, high)]
+        if not low or (min(ends) < greene.SHELTERING and not is_leaf):
+            return False
+        middle = mediant(low, high)
+        residue = greene.residue_of(self.table, middle)
+        return residue.at_least > greene.LARGE and all(
+            greene.is_growing(residue, greene.residue_of(self.table, mediant(middle, end)))
+            for end in (low, high)
+        )
+
+
+def _with_evidence(circle: Circle, walk: _Walk) -> LastCircle:
+    evidence = pd.DataFrame(walk.passed[::-1])
+    last = LastCircle(circle.table, circle.rotation, circle.hull, circle.defect, evidence)
+    if last.limit - last.rotation > NOTABLE_GAP:
+        warnings.warn(
+            f"the circle of rotation {last.rotation:.6g} is the last that could be computed, but "
+            f"others may live up to rotation {last.limit:.6g}",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+    return last
