@@ -1,15 +1,16 @@
 """From the branches that were followed to a diagram's tables, with every image of each."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.bifurcations.branch import End
 from billiard_tangles.bifurcations.diagram import ROW_COLUMNS, typed_frame
 from billiard_tangles.bifurcations.explorer import Explorer
+from billiard_tangles.bifurcations.images import Image
 from billiard_tangles.bifurcations.meetings import Copy, meetings_of
 from billiard_tangles.bifurcations.panel import LENGTH, RESIDUE
 from billiard_tangles.bifurcations.rows import row_values
@@ -30,6 +31,16 @@ ZERO = 1e-14
 FIT_SENSITIVITY = 4
 
 
+class Rows(NamedTuple):
+    """Those of one branch. `angles` has every vertex of each row in turn, in the steady angle."""
+
+    parameter: Floats
+    angles: Floats
+    r: Floats
+    length: Floats
+    residue: Floats
+
+
 @dataclass
 class Assembly:
     """The rows of the three tables, gathered from one usable range after another."""
@@ -38,55 +49,48 @@ class Assembly:
     found: Survey
     branches: list[tuple[Any, ...]] = field(default_factory=list)
     bifurcations: list[tuple[Any, ...]] = field(default_factory=list)
-    # For each branch: its parameters, and there its θ, its r, its length and its residue.
-    _rows: list[tuple[Floats, ...]] = field(default_factory=list)
+    _rows: list[Rows] = field(default_factory=list)
 
     def add(self, explorer: Explorer) -> None:
-        unit, copies = explorer.path.unit, self._numbered(explorer)
-        kinds: dict[tuple[int, int], tuple[float, str, str]] = {}
-        for meeting in sorted(meetings_of(copies), key=lambda m: (m.u, m.branches)):
-            value = float(np.clip(meeting.u, *explorer.path.bounds)) * unit
+        path, copies = explorer.path, self._numbered(explorer)
+        joined: dict[tuple[int, int], tuple[float, str, str]] = {}
+        for meeting in sorted(meetings_of(copies), key=lambda each: (each.u, each.branches)):
+            value = float(np.clip(meeting.u, *path.bounds)) * path.unit
             orbit = len(meeting.theta), winding_of(meeting.theta)
             self.bifurcations.append((value, *orbit, meeting.kind, meeting.branches))
-            kinds |= dict.fromkeys(meeting.ends, (value, "bifurcation", meeting.kind))
-        values = {
-            id(branch): row_values(explorer.path, branch, explorer.ellipses)
+            joined |= dict.fromkeys(meeting.ends, (value, "bifurcation", meeting.kind))
+        rows = {
+            id(branch): row_values(path, branch, explorer.ellipses)
             for branch in progress(explorer.branches, "rows")
         }
         for number, branch, image in copies:
             ends = (
-                kinds.get((number, side)) or self._open_end(end, unit)
+                joined.get((number, side)) or self._open_end(end, path.unit)
                 for side, end in enumerate(branch.ends)
             )
-            winding = winding_of(image.theta(branch.middle[:-1]))
             places, hows, reasons = zip(*ends, strict=True)
+            winding = winding_of(image.theta(branch.middle[:-1]))
             self.branches.append((number, branch.period, winding, *places, *hows, *reasons))
-            theta, u, r, _ = np.split(
-                values[id(branch)], branch.period + np.array([0, 1, branch.period + 1]), axis=1
-            )
-            theta, r = _from_least_vertex(image.theta(theta), image.r(r))
-            self._rows.append((u[:, 0] * unit, theta, r, *values[id(branch)].T[[LENGTH, RESIDUE]]))
+            self._rows.append(_rows_of_image(rows[id(branch)], branch.period, image, path.unit))
 
     def frame_and_vertices(self) -> tuple[pd.DataFrame, Floats]:
         if not self._rows:
             return typed_frame([], ROW_COLUMNS), np.empty(0)
-        values, polygons, r, length, residue = zip(*self._rows, strict=True)
-        labels = np.repeat([row[:3] for row in self.branches], [*map(len, values)], axis=0)
-        columns = dict(zip(("branch", "period", "winding"), labels.T, strict=True))
-        columns |= {"parameter": np.concatenate(values), "residue": np.concatenate(residue)}
-        periods, angles = columns["period"], np.concatenate([each.ravel() for each in polygons])
-        vertices = to_members(
-            self.family, np.repeat(columns["parameter"], periods), angles[:, None]
-        )
-        vertices = np.where(np.abs(vertices[:, 0]) < ZERO, 0.0, vertices[:, 0])
-        columns |= {
+        values, angles, r, length, residue = map(np.concatenate, zip(*self._rows, strict=True))
+        counts = [len(rows.parameter) for rows in self._rows]
+        numbers, periods, windings = np.repeat([row[:3] for row in self.branches], counts, axis=0).T
+        vertices = _tidied(to_members(self.family, np.repeat(values, periods), angles))
+        columns = {
+            "branch": numbers,
+            "parameter": values,
+            "period": periods,
+            "winding": windings,
             "theta": vertices[np.cumsum(periods) - periods],
-            "r": np.concatenate(
-                [np.where(np.abs(each[:, 0]) < ZERO, 0.0, each[:, 0]) for each in r]
-            ),
-            "length": np.concatenate(length),
-            "trace": 2 - 4 * columns["residue"],
-            "stability": self._stabilities(columns["residue"], periods),
+            "r": _tidied(r),
+            "length": length,
+            "trace": 2 - 4 * residue,
+            "stability": self._stabilities(residue, periods),
+            "residue": residue,
         }
         return typed_frame(columns, ROW_COLUMNS), vertices
 
@@ -98,8 +102,8 @@ class Assembly:
             length = branch.at(middle[-1:])[0][0, LENGTH]
             for image in explorer.images_of(branch):
                 theta = image.theta(middle[:-1])
-                place = _from_least_vertex(theta[None], theta[None])[0][0].round(DECIMALS)
-                numbers = [branch.period, winding_of(theta), *branch.u_range, -length, *wrap(place)]
+                place = np.roll(wrap(theta.round(DECIMALS)), -_least_vertex(theta))
+                numbers = [branch.period, winding_of(theta), *branch.u_range, -length, *place]
                 entries.append((np.round(numbers, DECIMALS).tolist(), branch, image))
         entries.sort(key=lambda entry: entry[0])
         return [
@@ -113,7 +117,7 @@ class Assembly:
         fault = self.found.fault_beside(value)
         return value, "unusable wall" if fault else "interval", fault
 
-    def _stabilities(self, residues: Floats, periods: np.ndarray) -> np.ndarray:
+    def _stabilities(self, residues: Floats, periods: Integers) -> np.ndarray:
         """The catalog's words. The family's own members are fitted less closely than the path."""
         excess = np.maximum(-residues, residues - 1)
         error = max(wall.fit_error / wall.size for wall in self.found.walls)
@@ -121,9 +125,22 @@ class Assembly:
         return np.select(cases, ["parabolic", "undecided", "hyperbolic"], "elliptic")
 
 
-def _from_least_vertex(theta: Floats, r: Floats) -> tuple[Floats, Floats]:
-    """Rows of polygons, started from the vertex whose θ is least in the middle row, in [0, 1)."""
-    theta = theta - np.floor(theta[len(theta) // 2].round(DECIMALS))
-    middle = theta[len(theta) // 2].round(DECIMALS)
-    first = np.lexsort((np.roll(middle, -1), middle))[0]
-    return np.roll(theta, -first, axis=1), np.roll(r, -first, axis=1)
+def _rows_of_image(values: Floats, period: int, image: Image, unit: float) -> Rows:
+    """They follow the vertex whose θ is least in the middle row, where every θ is in [0, 1)."""
+    theta, r = image.theta(values[:, :period]), image.r(values[:, period + 1 : LENGTH])
+    middle = theta[len(theta) // 2]
+    first = _least_vertex(middle)
+    angles = np.roll(theta - np.floor(middle.round(DECIMALS)), -first, axis=1).ravel()
+    return Rows(
+        values[:, period] * unit, angles, r[:, first], values[:, LENGTH], values[:, RESIDUE]
+    )
+
+
+def _least_vertex(theta: Floats) -> int:
+    """The next vertex settles a tie."""
+    rounded = wrap(theta.round(DECIMALS)).round(DECIMALS)
+    return int(np.lexsort((np.roll(rounded, -1), rounded))[0])
+
+
+def _tidied(values: Floats) -> Floats:
+    return np.where(np.abs(values) < ZERO, 0.0, values)

@@ -38,6 +38,11 @@ class Branch(NamedTuple):
         return self.ends[0].z[-1], self.ends[1].z[-1]
 
     @property
+    def is_degenerate(self) -> bool:
+        """Whether the trace is 2 all along it."""
+        return not self.panels[0].series[:, RESIDUE].any()
+
+    @property
     def middle(self) -> Floats:
         """A point that is far from both ends, and unlikely to be special."""
         low, high = self.u_range
@@ -62,7 +67,7 @@ class Branch(NamedTuple):
         """
         points = np.column_stack([polygons, np.full(len(polygons), u)])
         for panel in self.panels:
-            tolerance = ON_BRANCH + 100 * panel.errors[: self.period + 1].max()
+            tolerance = ON_BRANCH + 100 * panel.blur
             if not panel.u_range[0] - tolerance <= u <= panel.u_range[1] + tolerance:
                 continue
             offsets = points - panel.origin

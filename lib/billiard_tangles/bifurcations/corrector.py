@@ -25,6 +25,9 @@ SETTLED = 1e-20
 LAST_BITS = 2048
 # A flat valley takes a few steps down to its floor for each step along it.
 MOST_STEPS = 40
+# A gradient this small, as a share of the Hessian, parts two branches by its cube root in θ and the
+# square of that in u. Doubles cannot follow a narrower gap in u, so such branches are said to meet.
+NEAR_MISS = 1e-19
 
 
 class Point(NamedTuple):
@@ -39,14 +42,20 @@ class Point(NamedTuple):
 
 
 def correct(
-    path: WallPath, guess: Floats | Balls, normals: Floats, pull: Floats | None = None
+    path: WallPath,
+    guess: Floats | Balls,
+    normals: Floats,
+    pull: Floats | None = None,
+    *,
+    is_degenerate: bool = False,
 ) -> Point:
     """The orbit that is reached from `guess` at right angles to each row of `normals`.
 
     There is one row. With a direction to `pull` in there are two, and g = force × pull is solved.
+    The residue gets all its digits, unless it is known to be 0.
     """
     z, bits, period = midpoints(guess), FIRST_BITS, len(guess) - 1
-    moves_u = normals[:, :-1].any()
+    moves_u = normals[-1, :-1].any()
     system = np.zeros((period + len(normals),) * 2, dtype=object)
     system[period:, : period + 1] = normals
     if pull is not None:
@@ -63,10 +72,11 @@ def correct(
             if not size < MAX_STEP:
                 break
             # Rounding, divided by a small residue, must stay below the step that is asked for.
-            if residue * residue * SETTLED < arb(2) ** (20 - bits):
+            scale = arb(1) if is_degenerate else min(abs(residue), arb(1))
+            if scale * scale * SETTLED < arb(2) ** (20 - bits):
                 if (bits := 2 * bits) > LAST_BITS:
                     break
-            elif size < SETTLED * min(abs(residue), 1):
+            elif size < SETTLED * scale:
                 r = (-chords.d1).astype(float) / np.hypot(*jets[2:4].astype(float))
                 force = 0.0 if pull is None else float(step[-1])
                 return Point(z, r, float(chords.length.sum()), residue, force, bits)
@@ -85,6 +95,21 @@ def tangent_at(path: WallPath, point: Point) -> Floats:
         chords = _polygon(path, point.z)[1]
         drift = _solve(_hessian(chords), list(-_gradient_rate(path, point.z, chords, point.bits)))
     return np.append(drift.astype(float), 1.0)
+
+
+def is_off_branch(path: WallPath, z: Floats, error: float) -> bool:
+    """Whether no degenerate orbit lies within `error` of z.
+
+    Along the Hessian's null vector v, only a change of u moves the gradient to first order. What is
+    left of v·g beyond that shows two branches that come close at z, but do not meet.
+    """
+    with precision(FIRST_BITS):
+        chords = _polygon(path, midpoints(z))[1]
+        sizes, vectors = np.linalg.eigh(_hessian(chords).astype(float))
+        null = vectors[:, np.abs(sizes).argmin()]
+        rate = null @ _gradient_rate(path, midpoints(z), chords, FIRST_BITS).astype(float)
+        left = null @ _gradient(chords).astype(float)
+    return bool(abs(left) > error * abs(rate) + max(NEAR_MISS, path.error) * np.abs(sizes).max())
 
 
 def hessian_at(path: WallPath, z: Floats) -> Floats:

@@ -1,51 +1,38 @@
 """The search for every branch over one range: from catalogs, and from what each branch sheds."""
 
-import logging
-import threading
-import warnings
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from itertools import pairwise
+from contextlib import suppress
 
 import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations import landmarks
+from billiard_tangles.bifurcations.balance import open_sums
 from billiard_tangles.bifurcations.branch import ON_BRANCH, Branch
+from billiard_tangles.bifurcations.catalogs import catalog_at, catalog_values
 from billiard_tangles.bifurcations.corrector import Point, holding
+from billiard_tangles.bifurcations.degenerate import degenerate_branch
 from billiard_tangles.bifurcations.images import Image, distinct_images, images_under
 from billiard_tangles.bifurcations.offspring import offspring
-from billiard_tangles.bifurcations.panel import RESIDUE
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.bifurcations.rows import settled_values
-from billiard_tangles.bifurcations.steady import steady_wall
+from billiard_tangles.bifurcations.symmetric import restore_symmetries
 from billiard_tangles.bifurcations.tracer import Tracer
-from billiard_tangles.errors import ComputationError, Unsuitable
-from billiard_tangles.family import family_spec
-from billiard_tangles.orbits import search
+from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.angles import centred
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polygons import least_period, rotations, winding_of
 from billiard_tangles.progress import progress
-from billiard_tangles.table import table_with
 
-# Catalogs inside the range, besides those at its ends. A fitted member's cost several times more.
-EXACT_CATALOGS, FITTED_CATALOGS = 24, 8
-# Of a step between catalogs: round values of a parameter are often degenerate.
-OFFSET = 0.4472
 # Further catalogs, at values where the index sums show that an orbit is missing.
 MOST_REPAIRS = 8
-# A smaller residue is too near a bifurcation, or an ellipse, to start a branch from.
-LEAST_RESIDUE = 1e-30
-# In u: between bifurcations that are closer than this, orbits are not counted.
-NARROWEST_GAP = 1e-9
+# In θ: a fit's error of 1e-13 moves a degenerate orbit by its cube root, which is well below this.
+BLUR = 1e-3
 
 
 class Explorer:
     """Attributes:
-    branches: One of each class of branches that the `images` map onto each other.
+    branches: One of each class of branches that the symmetries and time reversal make.
     ellipses: The u of each single member that is a circle or an ellipse.
-    has_families: Whether some orbits lie in continuous families all along the range.
+    has_broken_symmetry: Whether the walls come within about 1e-12 of a symmetry that they lack.
     """
 
     def __init__(self, path: WallPath, max_period: int, seed: int) -> None:
@@ -53,18 +40,24 @@ class Explorer:
         self._all_ellipses = landmarks.is_all_ellipses(path)
         values = [] if self._all_ellipses else landmarks.ellipse_values(path)
         self.ellipses = [value / path.unit for value in values]
-        self.images = images_under(landmarks.common_symmetries(path))
+        symmetries, self.has_broken_symmetry = restore_symmetries(path)
         self.branches: list[Branch] = []
+        self._images = images_under(symmetries)
         self._tracer = Tracer(path, self.ellipses, max_period)
-        self._cataloged: list[Floats] = []
+        # The catalogs' orbits that were on no branch when they were met, with their points.
+        self._strays: list[tuple[Orbit, Floats]] = []
         self._has_family: list[bool] = []
 
     @property
     def has_families(self) -> bool:
+        """Whether some orbits lie in continuous families all along the range."""
         return self._all_ellipses or all(self._has_family)
 
     def explore(self) -> None:
-        for value in progress(self._catalog_values(), "branches from catalogs"):
+        values = catalog_values(self.path, [u * self.path.unit for u in self.ellipses])
+        # An ellipse has only its axes to follow, and any one that is no circle shows both.
+        values = landmarks.typical_values(self.path) if self._all_ellipses else values
+        for value in progress(values, "branches from catalogs"):
             self._follow_catalog(value)
         tried: set[float] = set()
         while len(tried) < MOST_REPAIRS and (gaps := {*self.unbalanced()} - tried):
@@ -72,76 +65,49 @@ class Explorer:
             self._follow_catalog(value)
 
     def images_of(self, branch: Branch) -> list[Image]:
-        return distinct_images(self.images, branch.middle[:-1], ON_BRANCH)
+        return distinct_images(self._images, branch.middle[:-1], ON_BRANCH)
 
     def unfollowed(self) -> list[tuple[float, int]]:
         """The parameter and the period of each orbit of a catalog that is on no branch."""
-        missed = [z for z in self._cataloged if not self._knows(z)]
+        missed = [z for orbit, z in self._strays if not self._accounts_for(orbit, z)]
         return [(z[-1] * self.path.unit, len(z) - 1) for z in missed]
 
     def unbalanced(self) -> dict[float, int]:
-        """Values between the branches' ends and events at which an index sum is not zero, each with
-        the least such period. On a convex table, that shows that an orbit is missing."""
-        marks = [u for b in self.branches for u in (*b.u_range, *(e.z[-1] for e in b.events))]
-        gaps = pairwise(np.unique([*self.path.bounds, *self.ellipses, *marks]))
-        u = np.array([a + OFFSET * (b - a) for a, b in gaps if b - a > NARROWEST_GAP])
-        u = u[[not self.path.is_dented(each) for each in u]] if len(u) else u
-        sums: Counter[tuple[int, int, int]] = Counter()
-        for branch in self.branches:
-            sums.update(self._indices(branch, u))
-        open_sums = sorted((key for key, total in sums.items() if total), reverse=True)
-        return {float(u[place] * self.path.unit): period for place, period, _ in open_sums}
-
-    def _indices(self, branch: Branch, u: Floats) -> Counter[tuple[int, int, int]]:
-        """By place in `u`, period and winding: the signs of 2 − trace over its points and laps."""
-        places = np.flatnonzero((branch.u_range[0] < u) & (u < branch.u_range[1]))
-        residues = settled_values(self.path, branch, u[places], self.ellipses)[:, RESIDUE]
-        theta, indices = branch.middle[:-1], Counter[tuple[int, int, int]]()
-        for winding in (winding_of(image.theta(theta)) for image in self.images_of(branch)):
-            for laps in range(1, self.max_period // branch.period + 1):
-                signs = np.where((residues > 1) & (laps % 2 == 0), -1, np.sign(residues))
-                for place, sign in zip(places.tolist(), signs.tolist(), strict=True):
-                    indices[place, laps * branch.period, laps * winding] += branch.period * int(
-                        sign
-                    )
-        return indices
-
-    def _catalog_values(self) -> list[float]:
-        path = self.path
-        count = FITTED_CATALOGS if any(wall.fit_error for wall in path.members) else EXACT_CATALOGS
-        inside = path.low + (path.high - path.low) * (np.arange(count) + OFFSET) / count
-        # A narrow range between an ellipse and an end gets a catalog too.
-        edges = np.unique([path.low, path.high, *np.multiply(self.ellipses, path.unit)])
-        between = edges[:-1] + OFFSET * np.diff(edges) if len(edges) > 2 else []
-        values = [*inside[::-1], *between, *landmarks.turning_values(path), path.low, path.high]
-        return [float(value) for value in values]
+        """Values at which an index sum is not zero, each with the least such period."""
+        classes = [(branch, self.images_of(branch)) for branch in self.branches]
+        return open_sums(self.path, classes, self.ellipses, self.max_period)
 
     def _follow_catalog(self, value: float) -> None:
-        orbits = self._catalog(value)
-        self._has_family.append(any(not orbit.isolated for orbit in orbits))
-        for orbit in orbits:
-            is_clear = abs(orbit.residue) > max(LEAST_RESIDUE, orbit.residue_error)
-            if orbit.isolated and is_clear:
-                z = np.append(orbit.theta, value / self.path.unit)
-                if not self._knows(z):
-                    with suppress(ComputationError):
-                        seed = holding(self.path, z)
-                        z = seed.z.astype(float)
-                        self._follow_from(seed)
-                    self._cataloged.append(z)
+        orbits = catalog_at(self.path, value, self.max_period, self.seed)
+        # A ring that a fit cannot tell from a family may yet be followed on the path's finer fit.
+        sought = [orbit for orbit in orbits if orbit.isolated or orbit.stability == "undecided"]
+        self._has_family.append(len(sought) < len(orbits))
+        for orbit in sought:
+            z = np.append(orbit.theta, value / self.path.unit)
+            if z[-1] in self.ellipses or self._knows(z):
+                continue
+            with suppress(ComputationError):
+                if orbit.residue == 0:
+                    self.branches.append(degenerate_branch(self.path, z))
+                else:
+                    seed = holding(self.path, z)
+                    z = seed.z.astype(float)
+                    self._follow_from(seed)
+            self._strays.append((orbit, z))
 
-    def _catalog(self, value: float) -> list[Orbit]:
-        family = self.path.family
-        try:
-            wall = steady_wall(family, value, None)
-        except Unsuitable:  # too rough for the default tolerance
-            wall = steady_wall(family, value, family_spec(family).get("tolerance"))
-        with _without_cautions():
-            table, period = table_with(wall, allow_nonconvex=True), self.max_period
-            found = search.find_orbits(
-                table, max_period=period, census_period=period, seed=self.seed
-            )
-        return found.orbits()
+    def _accounts_for(self, orbit: Orbit, z: Floats) -> bool:
+        """An orbit that is degenerate or in doubt has no sharp place, and a ring has none."""
+        if orbit.stability in ("elliptic", "hyperbolic"):
+            return self._knows(z)
+        rotation = min(orbit.winding, orbit.period - orbit.winding)
+        for branch in self.branches:
+            if branch.period == orbit.period and branch.u_range[0] <= z[-1] <= branch.u_range[1]:
+                theta = branch.at(z[-1:])[0][0, : orbit.period]
+                distance = np.abs(centred(self._polygons(z) - theta)).max(axis=1).min()
+                is_alike = winding_of(theta) in (rotation, orbit.period - rotation)
+                if is_alike and (distance < BLUR or not orbit.isolated):
+                    return True
+        return False
 
     def _follow_from(self, first: Point) -> None:
         """Its branch, and every branch that can be reached from that one."""
@@ -174,22 +140,10 @@ class Explorer:
         return is_inside and least_period(z[:-1], ON_BRANCH) == len(z) - 1 and not self._knows(z)
 
     def _knows(self, z: Floats) -> bool:
-        polygons = np.concatenate([rotations(image.theta(z[:-1])) for image in self.images])
+        polygons = self._polygons(z)
         alike = (branch for branch in self.branches if branch.period == len(z) - 1)
         return any(branch.holds_any(polygons, z[-1]) for branch in alike)
 
-
-@contextmanager
-def _without_cautions() -> Iterator[None]:
-    """A catalog's own doubts would be told for each member. The diagram tells what remains."""
-    logger, thread = logging.getLogger(search.__name__), threading.get_ident()
-
-    def is_foreign(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    logger.addFilter(is_foreign)
-    try:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            yield
-    finally:
-        logger.removeFilter(is_foreign)
+    def _polygons(self, z: Floats) -> Floats:
+        """Every image of an orbit, from each of its vertices."""
+        return np.concatenate([rotations(image.theta(z[:-1])) for image in self._images])

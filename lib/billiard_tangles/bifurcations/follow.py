@@ -32,6 +32,10 @@ from billiard_tangles.underflow import ignoring_underflow
 CLOSE_FIT = 1e-11
 # A warning names this many places, and counts the rest.
 MOST_NAMED = 3
+BROKEN_SYMMETRY = (
+    "the walls have a symmetry to some 12 digits only, so its pitchforks open into folds. If the "
+    "symmetry was meant, give the family exactly"
+)
 
 
 @ignoring_underflow
@@ -59,10 +63,11 @@ def follow_orbits(
 
     assembly, cautions = Assembly(family, found), [*_of_members(found)]
     for usable in found.usable:
-        explorer = Explorer(WallPath(family, *usable, found), max_period, seed)
+        explorer = Explorer(WallPath(family, *usable, found, max_period), max_period, seed)
         explorer.explore()
         assembly.add(explorer)
         cautions += _of_missing_orbits(explorer)
+        cautions += [BROKEN_SYMMETRY] * explorer.has_broken_symmetry
         if explorer.has_families:
             logging.getLogger(__name__).warning(
                 "From %g to %g some orbits lie in continuous families, which have no branch.",

@@ -1,5 +1,6 @@
 """The maps that take each orbit of a family to another: its symmetries, and time reversal."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +27,8 @@ class Image(NamedTuple):
         return values[..., self.time * np.arange(values.shape[-1])]
 
 
-def images_under(symmetries: list[tuple[int, float]]) -> list[Image]:
-    return [Image(sign, shift, time) for sign, shift in symmetries for time in (1, -1)]
+def images_under(symmetries: list[tuple[int, Fraction]]) -> list[Image]:
+    return [Image(sign, float(shift), time) for sign, shift in symmetries for time in (1, -1)]
 
 
 def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:

@@ -19,8 +19,8 @@ from billiard_tangles.progress import progress
 
 # Members in a row that must agree with the polynomial. One or two may do so by symmetry.
 CHECKS = 3
-# Beyond these, halving the interval is cheaper. Six halvings reach a singularity 0.3% outside it.
-MOST_MEMBERS, MOST_HALVINGS = 48, 6
+# Beyond these, halving the interval is cheaper. Six halvings reach a singularity 0.2% outside it.
+MOST_MEMBERS, MOST_HALVINGS = 64, 6
 # The errors of the fits are magnified by the Lebesgue constant, which stays below this.
 LEBESGUE = 100
 # Shares of the wall's size: what is asked of exact members, and what is only Arb's rounding.

@@ -1,4 +1,4 @@
-"""What can be said of a path before any orbit is followed: its ellipses and its symmetries."""
+"""What can be said of a path before any orbit is followed: its ellipses and its turns."""
 
 from fractions import Fraction
 
@@ -7,20 +7,16 @@ from scipy.optimize import minimize_scalar
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.boundary import Boundary
 from billiard_tangles.geometry.ellipses import ROUNDING, departure_from_ellipse
-from billiard_tangles.geometry.symmetry import symmetries
 
-# Two members have the same symmetry if its shifts differ by no more than their rounding.
-SAME_SHIFT = 1e-12
 # Uneven shares of the range, at which no member is likely to be more symmetric than the rest.
 TYPICAL = (0.137, 0.618, 0.853)
 
 
 def is_all_ellipses(path: WallPath) -> bool:
     return all(wall.is_ellipse for wall in path.members) and all(
-        _departure(path, value) < ROUNDING for value in _typical_values(path)
+        _departure(path, value) < ROUNDING for value in typical_values(path)
     )
 
 
@@ -47,16 +43,6 @@ def ellipse_values(path: WallPath) -> list[float]:
     return [value for value in found if value is not None]
 
 
-def common_symmetries(path: WallPath) -> list[tuple[int, float]]:
-    """The (sign, shift) of each θ → sign θ + shift that maps every member onto itself."""
-    first, *others = (symmetries(Boundary(path.harmonics(v))) for v in _typical_values(path))
-
-    def has(found: list[tuple[int, float]], sign: int, shift: float) -> bool:
-        return any(s == sign and abs(centred(t - shift)) < SAME_SHIFT for s, t in found)
-
-    return [(1, 0.0), *(each for each in first if all(has(found, *each) for found in others))]
-
-
 def turning_values(path: WallPath) -> Floats:
     """Where the wall's change of shape turns back. A pair of orbits may live only about there."""
     steps = np.diff(path.shapes, axis=0).reshape(len(path.samples) - 1, -1)
@@ -67,7 +53,7 @@ def turning_values(path: WallPath) -> Floats:
     return path.samples[1:-1][turns] + offsets * (path.samples[1] - path.samples[0])
 
 
-def _typical_values(path: WallPath) -> list[float]:
+def typical_values(path: WallPath) -> list[float]:
     return [path.low + share * (path.high - path.low) for share in TYPICAL]
 
 

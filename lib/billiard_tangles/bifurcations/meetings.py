@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.branch import Branch
 from billiard_tangles.bifurcations.images import Image, is_same_polygon
@@ -75,4 +77,10 @@ def meetings_of(copies: list[Copy]) -> list[Meeting]:
                 period = least_period(theta, SAME_POLYGON)
                 meeting = meeting_at(end.z[-1], theta[:period], branch.period // period, None)
                 meeting.ends.append((number, side))
+    # A branch that is degenerate all along has no events to show where it is a parent.
+    for number, branch, image in (copy for copy in copies if copy.branch.is_degenerate):
+        for meeting in meetings:
+            theta = branch.at(np.array([meeting.u]))[0][0, : branch.period]
+            if is_same_polygon(meeting.theta, image.theta(theta), SAME_POLYGON):
+                meeting.through.append(number)
     return meetings

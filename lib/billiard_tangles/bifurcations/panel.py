@@ -7,7 +7,7 @@ to 13 digits there too, although no node comes near such a point.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from flint import arb
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BarycentricInterpolator
 
 from billiard_tangles.arrays import Balls, Floats
-from billiard_tangles.bifurcations.corrector import holding
+from billiard_tangles.bifurcations.corrector import Point, holding
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.series import NODES, error_of, series_through, slope_of
 from billiard_tangles.geometry.balls import midpoints
@@ -28,6 +28,8 @@ from billiard_tangles.precision import precision
 PREDICTORS = 8
 # Where the quantities lie in a row of a panel's values, after the q + 1 of z and the q of r.
 LENGTH, RESIDUE = -2, -1
+
+Solver = Callable[[Balls], Point]  # from a guess to the orbit with the same held coordinate
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,11 @@ class Panel:
     @cached_property
     def errors(self) -> Floats:
         return error_of(self.series)
+
+    @cached_property
+    def blur(self) -> float:
+        """The largest error of a coordinate of z."""
+        return float(self.errors[: self.period + 1].max())
 
     @cached_property
     def u_range(self) -> tuple[float, float]:
@@ -88,21 +95,29 @@ class Panel:
 
     def magnified(self, path: WallPath, x: float, radius: float) -> "Panel":
         """A new panel over that small part of this one."""
-        return sampled(path, lambda y: self.point(x + radius * y), self.held, radius * self.width)
+        origin = self.point(x - radius)
+        guesses = self.point(x + radius * NODES) - origin
+        solve = partial(holding, path, coordinate=self.held)
+        return _marched(solve, origin, guesses, self.held, radius * self.width)
 
 
-def sampled(path: WallPath, guess: Callable[[Floats], Floats], held: int, width: float) -> Panel:
-    """March along the nodes. The errors of `guess` at the last few predict its next error."""
-    origin, *guesses = guess(np.append(-1, NODES))
+def sampled(solve: Solver, origin: Floats, chord: Floats, held: int) -> Panel:
+    """The panel that sets out along `chord`, and goes as far as that in the held coordinate."""
+    return _marched(solve, origin, np.outer((1 + NODES) / 2, chord), held, chord[held])
+
+
+def _marched(solve: Solver, origin: Floats, guesses: Floats, held: int, width: float) -> Panel:
+    """From a guess for each node's offset. The errors of the last few predict that of the next."""
     misses, rows, residues = [np.zeros_like(origin)], [], []
     for x, rough, weights in zip(NODES, guesses, _PREDICTIONS, strict=True):
-        start = midpoints(rough + weights @ misses[-len(weights) :])
         with precision(FIRST_BITS):
-            start[held] = arb(origin[held]) + arb(width) * (arb(x) + 1) / 2
-        point = holding(path, start, held)
+            offsets = midpoints(rough + weights @ misses[-len(weights) :])
+            offsets[held] = arb(width) * (arb(x) + 1) / 2
+            start = midpoints(origin + offsets)
+        point = solve(start)
         with precision(FIRST_BITS):
             offset = (point.z - origin).astype(float)
-        misses.append(offset - (rough - origin))
+        misses.append(offset - rough)
         rows.append([*offset, *point.r, point.length, float(point.residue)])
         residues.append(point.residue)
     return Panel(origin, held, width, series_through(np.array(rows)), np.array(residues))

@@ -5,10 +5,11 @@ Branches are followed in u = parameter / `unit`, so that one tolerance serves fo
 
 from collections.abc import Callable
 from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache, partial
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import acb, arb, arb_mat, ctx
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.interpolant import Interpolant, interpolants
@@ -23,12 +24,13 @@ from billiard_tangles.orbits.polish import FIRST_BITS
 from billiard_tangles.precision import precision
 from billiard_tangles.table import Table, table_with
 
-# Shares of the wall's size to which a formula is fitted: the first that its series can reach.
-# A residue of period q shrinks as the q-th power of the distance from an ellipse, so a path through
-# one needs the finest. Any other starts at the second.
-FIT_TOLERANCES = (1e-30, 1e-20, 1e-16)
+# A formula is fitted afresh, to this many digits and three more for each bounce. A residue of
+# period q shrinks as the q-th power of the distance from an ellipse, and nodes come within 1e-3.
+FIT_DIGITS, LEAST_FIT_DIGITS, MOST_FIT_DIGITS = 11, 18, 35
 # The wall is watched at this many values, for its speed and its landmarks.
 SAMPLES = 129
+# Of a step between values that are tried: round values of a parameter are often degenerate.
+OFFSET = 0.4472
 # A change of 1 in u changes the curvature by about this many times itself. An orbit then moves
 # about as far in θ as in u.
 CURVATURE_PER_UNIT = 4
@@ -40,15 +42,19 @@ class WallPath:
     unit: A power of two, so that u and the parameter convert exactly.
     error: How far the path may be from the formula's wall, as a share of its size. It is 0 if the
         coefficients are exact polynomials in the parameter.
+    averaged_over: Symmetries θ → sign θ + shift, which `jets` makes exact.
     members: The walls that it was drawn through.
     samples, shapes: Even values of the parameter, and there the harmonics of B″ at unit size.
     """
 
-    def __init__(self, family: Family, low: float, high: float, found: Survey) -> None:
+    def __init__(
+        self, family: Family, low: float, high: float, found: Survey, max_period: int
+    ) -> None:
         self.family, self.low, self.high = family, low, high
         self._dented = [(s.low, s.high) for s in found.stretches if s.shape == "dented"]
-        self._pieces = _finest_interpolants(family, low, high, found.walls)
+        self._pieces = _finest_interpolants(family, low, high, found.walls, max_period)
         self._weights: Callable[[arb, int], arb_mat] = lru_cache(maxsize=4)(self._new_weights)
+        self.averaged_over: list[tuple[int, Fraction]] = []
         self.error = max(piece.error for piece in self._pieces)
         self.members = [wall for piece in self._pieces for wall in piece.members.values()]
         self.samples = np.linspace(low, high, SAMPLES)
@@ -64,9 +70,10 @@ class WallPath:
     def jets(self, u: arb, theta: Balls) -> Balls:
         """As `precise_jets` gives them, at the precision in force."""
         weights = self._weights((u * self.unit).mid(), ctx.prec)
-        waves = [part for angle in theta for part in _waves(angle, weights.nrows() // 2)]
-        jets = (arb_mat(len(theta), weights.nrows(), waves) * weights).entries()
-        return np.fromiter(jets, dtype=object).reshape(-1, 6).T
+        if not self.averaged_over:
+            return _jets(weights, theta)
+        images = (_jets_of_image(weights, theta, *each) for each in self.averaged_over)
+        return np.sum(list(images), axis=0) / len(self.averaged_over)
 
     def harmonics(self, value: float) -> Floats:
         """Those of the wall at a value of the parameter, in doubles, as a `Boundary` holds them."""
@@ -92,12 +99,34 @@ class WallPath:
         return piece.weights(value)
 
 
+def _jets(weights: arb_mat, theta: Balls) -> Balls:
+    waves = [part for angle in theta for part in _waves(angle, weights.nrows() // 2)]
+    jets = (arb_mat(len(theta), weights.nrows(), waves) * weights).entries()
+    return np.fromiter(jets, dtype=object).reshape(-1, 6).T
+
+
+def _jets_of_image(weights: arb_mat, theta: Balls, sign: int, shift: Fraction) -> Balls:
+    """The jets at sign θ + shift, after the rigid motion that undoes that map on c₁ exp(2πiθ)."""
+    turns = arb(shift.numerator) / shift.denominator
+    jets, back = _jets(weights, sign * theta + turns), acb(-2 * turns).exp_pi_i()
+    if sign < 0:
+        first = acb(weights[0, 0] + weights[1, 1], weights[0, 1] - weights[1, 0])
+        back = back.conjugate() * first / first.conjugate()
+    x, y = jets[::2], sign * jets[1::2]
+    moved = np.stack([back.real * x - back.imag * y, back.imag * x + back.real * y], axis=1)
+    return (moved * np.array([1, sign, 1])[:, None, None]).reshape(jets.shape)
+
+
 def _finest_interpolants(
-    family: Family, low: float, high: float, walls: list[Wall]
+    family: Family, low: float, high: float, walls: list[Wall], max_period: int
 ) -> list[Interpolant]:
+    """If a series cannot reach the digits that are wanted, it gets fewer, or else its own."""
     size = min(wall.size for wall in walls)
-    for share in FIT_TOLERANCES[0 if any(wall.is_ellipse for wall in walls) else 1 :]:
+    wanted = min(max(FIT_DIGITS + 3 * max_period, LEAST_FIT_DIGITS), MOST_FIT_DIGITS)
+    for digits in dict.fromkeys((wanted, LEAST_FIT_DIGITS)):
         with suppress(Unsuitable):
-            return interpolants(partial(steady_wall, family, tolerance=share * size), low, high)
+            return interpolants(
+                partial(steady_wall, family, tolerance=size / 10**digits), low, high
+            )
     tolerance = 2 * max(wall.fit_error for wall in walls) or None
     return interpolants(partial(steady_wall, family, tolerance=tolerance), low, high)

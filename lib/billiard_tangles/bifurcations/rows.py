@@ -20,6 +20,8 @@ CELLS = 64
 # No row is nearer than this in u to a bifurcation, where the orbit is degenerate or is its parent.
 # It is a hundred times the error of the bifurcation's place.
 GAP = 2.0**-36
+# A trace that only touches ±2 rounds to it over the root of that distance.
+TOUCH_GAP = GAP**0.5
 # Nor is a branch's last row nearer in θ: a catalog could not tell it from its parent.
 LEAST_DISTANCE = 1e-8
 # From one row to the next, the distance to a junction shrinks by no more than this.
@@ -72,9 +74,14 @@ def _first_rows(path: WallPath, branch: Branch, ellipses: list[float]) -> Floats
     if not first[0] < last[0]:
         return np.array([(low + high) / 2])
     events = np.array([event.z[-1] for event in branch.events])
+    gaps = np.array([GAP if event.crosses else TOUCH_GAP for event in branch.events])
     grid = np.linspace(*path.bounds, CELLS + 1)
-    grid = grid[np.abs(grid[:, None] - [*events, *ellipses]).min(axis=1, initial=1) > 2 * GAP]
-    u = np.concatenate([grid, first, last, ellipses, events - GAP, events + GAP])
+    is_clear = np.abs(grid[:, None] - [*events, *ellipses]) > 2 * np.append(
+        gaps, [GAP] * len(ellipses)
+    )
+    u = np.concatenate(
+        [grid[is_clear.all(axis=1)], first, last, ellipses, events - gaps, events + gaps]
+    )
     return np.unique(u[(first[0] <= u) & (u <= last[0])])
 
 

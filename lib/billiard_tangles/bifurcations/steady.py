@@ -4,6 +4,7 @@ Every form but `implicit` has that already. An implicit wall takes its θ from a
 rounded, and so jumps. Its steady angle is the polar angle about the origin, in turns.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -19,11 +20,14 @@ from billiard_tangles.formulas.waves import CIRCLE
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.progress import progress
+from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.walls import implicit
 from billiard_tangles.walls.by_formula import WrittenWall
 from billiard_tangles.walls.curve import Curve
 from billiard_tangles.walls.frames import round_frame
+
+# Of the values at hand. A frame is rounded to 1%, and does not change and return within this.
+NEAR_MEMBERS = 0.02
 
 
 def steady_wall(family: Family, value: float, tolerance: float | None) -> Wall:
@@ -40,7 +44,7 @@ def steady_wall(family: Family, value: float, tolerance: float | None) -> Wall:
 
 
 def to_members(family: Family, values: Floats, angles: Floats) -> Floats:
-    """Each row of steady angles, as θ on the member at that row's value."""
+    """Each steady angle, or row of them, as θ on the member at its value."""
     return _converted(family, values, angles, backwards=False)
 
 
@@ -53,23 +57,47 @@ def _converted(family: Family, values: Floats, angles: Floats, *, backwards: boo
     if "implicit" not in family_spec(family):
         return angles
     converted = np.empty_like(angles)
-    for value in progress(np.unique(values).tolist(), "frames of the members"):
-        source, target = _polar_and_own_rays(family, value)[:: -1 if backwards else 1]
+    for value, rays in _rays_along(family, np.unique(values).tolist()):
+        source, target = rays[:: -1 if backwards else 1]
         given = angles[values == value].ravel()
         radians = 2 * np.pi * given
         points = np.column_stack([*source.points(radians, source.radii(radians)).values()])
         turns = np.angle(target.frame.rounded_out(points)) / (2 * np.pi)
-        converted[values == value] = (given + centred(turns - given)).reshape(-1, angles.shape[1])
+        converted[values == value] = (given + centred(turns - given)).reshape(-1, *angles.shape[1:])
     return converted
 
 
+def _rays_along(
+    family: Family, values: list[float]
+) -> Iterator[tuple[float, list[implicit._Rays]]]:
+    """Each of these rising values, with its member's polar rays and those that it is fitted on.
+
+    Choosing a frame is dear, so members between two near ones with the same frame are given it too.
+    """
+    spans, near = [(0, len(values) - 1)], NEAR_MEMBERS * (values[-1] - values[0])
+    while spans:
+        stop_if_cancelled()
+        first, last = spans.pop()
+        before, after = (_chosen_rays(family, values[index]) for index in (first, last))
+        is_same = all(map(np.array_equal, before[1].frame, after[1].frame))
+        if last <= first + 1 or (is_same and values[last] - values[first] < near):
+            for value in values[first + (first > 0) : last + 1]:
+                member = InDoubles(Allowance()), _equation(family, value)
+                yield value, [implicit._Rays(*member, rays.frame, rays.steps) for rays in after]
+        else:
+            spans += [((first + last) // 2, last), (first, (first + last) // 2)]
+
+
 @lru_cache(maxsize=64)
-def _polar_and_own_rays(family: Family, value: float) -> tuple[implicit._Rays, implicit._Rays]:
+def _chosen_rays(family: Family, value: float) -> list[implicit._Rays]:
+    own = implicit._best_rays(InDoubles(Allowance()), _equation(family, value))
+    return [_polar_rays(own), own]
+
+
+def _equation(family: Family, value: float) -> Formula:
     text, vocabulary = family_spec(family)["implicit"], implicit.KEYS["implicit"]
     formula = parse("implicit", text, vocabulary, family.parameter)
-    member = formula.at(Fraction(exact_text("the parameter's value", value)))
-    own = implicit._best_rays(InDoubles(Allowance()), member)
-    return _polar_rays(own), own
+    return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
 def _polar_rays(own: implicit._Rays) -> implicit._Rays:

@@ -95,7 +95,7 @@ def _period_drops(panel: Panel) -> list[float]:
         gaps = panel.series[:, shift:period] - panel.series[:, : period - shift]
         gaps[0] += centred(panel.origin[shift:period] - panel.origin[: period - shift])
         fastest = gaps[:, np.abs(gaps[1]).argmax()]
-        roots = roots_near(fastest, panel.errors[:period].max() / MARGIN, -1, 1, OVERLAP)
+        roots = roots_near(fastest, panel.blur / MARGIN, -1, 1, OVERLAP)
         places += [
             x for x in roots if least_period(panel.point(x)[:-1], SAME_POLYGON / 100) < period
         ]

@@ -1,12 +1,13 @@
 """From one orbit to its whole branch, panel by panel in both directions."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.branch import Branch, End
-from billiard_tangles.bifurcations.corrector import Point, tangent_at
+from billiard_tangles.bifurcations.corrector import Point, holding, is_off_branch, tangent_at
 from billiard_tangles.bifurcations.events import (
     OVERLAP,
     RADIUS,
@@ -38,8 +39,12 @@ TOLERANCE, LENGTH_TOLERANCE, RESIDUE_TOLERANCE = 1e-13, 1e-12, 1e-11
 # At an ellipse, an error in the wall is divided by the residue. It may loosen those by this much.
 MOST_LOOSENING = 1e5
 # Of a panel, in its held coordinate. The widest keeps θ within half a turn of its origin.
-FIRST_WIDTH, LEAST_WIDTH, MOST_WIDTH = 0.02, 1e-10, 0.2
+FIRST_WIDTH, LEAST_WIDTH, MOST_WIDTH = 0.02, 1e-13, 0.2
 MOST_PANELS = 400
+# Two panels join if they agree to this many times their errors, and in slope to this.
+JOINT, KINK = 30, 1e-3
+# A narrow panel's error must be below this share of its width too, or it would hide a near miss.
+NARROW_TOLERANCE = 1e-9
 # A residue must be this many times what an error in the wall could make of it.
 LEAST_SIGNAL = 1e3
 # In θ: an orbit this near to repeating itself has a tiny residue whatever the wall's error is.
@@ -83,7 +88,8 @@ class Tracer:
             try:
                 panel = self._next_panel(start, tangent, width, bound)
                 width = abs(panel.width)
-                if (strain := self._strain(panel)) > 1:
+                strain, blur = self._strain(panel), panels[-1].blur if panels else 0.0
+                if strain > 1 or not _sets_out(panel, tangent, blur):
                     raise Unresolved("it bends too sharply to be resolved")
                 panel, stop, found = self._examined(panel)
             except ComputationError as error:
@@ -107,13 +113,13 @@ class Tracer:
         # A last panel is stretched a little, so that it leaves no sliver.
         if held == len(start) - 1 and abs(bound - start[-1]) < 1.1 * width:
             step = bound - start[-1]
-        chord = tangent * step / tangent[held]
-        return sampled(self.path, lambda x: start + np.outer((1 + x) / 2, chord), held, step)
+        solve = partial(holding, self.path, coordinate=held)
+        return sampled(solve, start, tangent * step / tangent[held], held)
 
     def _strain(self, panel: Panel) -> float:
         """The largest error of its series, as a share of what is allowed."""
         allowed = np.full(len(panel.errors), LENGTH_TOLERANCE)
-        allowed[: panel.period + 1] = TOLERANCE
+        allowed[: panel.period + 1] = min(TOLERANCE, NARROW_TOLERANCE * abs(panel.width))
         residues = np.abs(panel.residues.astype(float))
         allowed[LENGTH] *= panel.series[0, LENGTH]
         allowed[RESIDUE] = RESIDUE_TOLERANCE * residues.max()
@@ -134,7 +140,12 @@ class Tracer:
         if blocked := chord_stop(self.path, panel):
             stop, panel = blocked, replace(panel, stop=blocked.x)
         events = events_on(self.path, panel, known[0] if known else None, self.max_period)
-        if stop and stop.how == JUNCTION:
+        crossings = [event.z for event in events if event.laps == 1]
+        junctions = [panel.point(stop.x)] if stop and stop.how == JUNCTION else []
+        # A symmetry that is slightly broken opens a pitchfork by less than the series can show.
+        if any(is_off_branch(self.path, z, 100 * TOLERANCE) for z in crossings + junctions):
+            raise Unresolved("it passes too near to another branch")
+        if junctions:
             self._note_leads(panel)
         return panel, stop, events
 
@@ -156,3 +167,14 @@ class Tracer:
         parent = junction[: least_period(junction[:-1], SAME_POLYGON)]
         onwards = np.sign(junction[-1] - panel.origin[-1])
         self.leads.append((np.append(parent, junction[-1] + onwards * SAME_POLYGON), -1))
+
+
+def _sets_out(panel: Panel, tangent: Floats, blur: float) -> bool:
+    """Whether a panel leaves its origin, which is known to within `blur`, along the tangent.
+
+    No node lies at the very start, so all of them could be on another branch that comes close.
+    """
+    rounding = np.spacing(np.abs(panel.origin).max())
+    jump, own = np.abs(panel.point(-1.0) - panel.origin).max(), panel.tangent(-1.0)
+    kink = np.abs(own / own[panel.held] - tangent / tangent[panel.held]).max()
+    return bool(jump < JOINT * (blur + panel.blur + rounding) and kink < KINK)

@@ -31,7 +31,7 @@ _AXIS_LABELS = {
     "theta": r"$\theta$ of each bounce",
     "r": r"$r$ of one bounce",
     "length": "length per bounce",
-    "trace": "trace",
+    "trace": r"trace (logarithmic beyond $\pm 2$)",
 }
 # From period 2 up. Those after the series colours are as far from them as will print.
 _COLOURS = (*SERIES_COLOURS, "#332288", "#999933", "#882255", "#44aa99", "#555555")
@@ -56,6 +56,8 @@ _SHADES: dict[str, dict[str, Any]] = {
 }
 # Curves that agree to this many decimals are drawn once: their dashes would fill each other's gaps.
 SAME_CURVE = 6
+# The axis of θ starts here, so that its edge splits no fork about an axis of symmetry.
+SEAM = -0.11
 PANEL_HEIGHT, LEGEND_HEIGHT = 2.1, 0.8  # inches
 
 
@@ -91,7 +93,7 @@ def bifurcations(
     ax.autoscale_view()
     ax.set(xlim=diagram.interval, xlabel=plain_text(diagram.family.parameter))
     ax.set(
-        ylabel=_AXIS_LABELS[quantity], **({"ylim": (-0.03, 1.03)} if quantity == "theta" else {})
+        ylabel=_AXIS_LABELS[quantity], **({"ylim": (SEAM, SEAM + 1)} if quantity == "theta" else {})
     )
     return ax
 
@@ -108,6 +110,7 @@ def draw_diagram_figure(figure: Figure, diagram: Diagram) -> None:
             ax.set_xlabel(ax.get_xlabel() if period == periods[-1] else "")
             handles, labels = ax.get_legend_handles_labels()
             legend.update(zip(labels, handles, strict=True))
+    figure.align_ylabels()
     order = [*_LINES, *_MARKERS, *(shade["label"] for shade in _SHADES.values())]
     if handles := [legend[label] for label in order if label in legend]:
         figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 6))
@@ -168,8 +171,8 @@ def _runs(stabilities: list[str]) -> list[tuple[slice, str]]:
 
 
 def _pieces(parameters: Floats, values: Floats, wraps: bool) -> list[Floats]:
-    """The line as points. An angle that leaves [0, 1) goes on from the other side."""
-    turns = np.floor(values.round(SAME_CURVE)) if wraps else np.zeros_like(values)
+    """The line as points. An angle that leaves the axis goes on from the other side."""
+    turns = np.floor(values - SEAM) if wraps else np.zeros_like(values)
     points = np.column_stack([parameters, values - turns])
     return np.split(points, np.flatnonzero(np.diff(turns)) + 1)
 
@@ -192,7 +195,9 @@ def _mark_points(
         if number is not None:
             rows, columns = curves[number]
             heights = np.round([np.interp(value, rows["parameter"], c) for c in columns.T], 4)
-            points[kind] |= {(value, height % 1 if wraps else height) for height in heights}
+            points[kind] |= {
+                (value, (height - SEAM) % 1 + SEAM if wraps else height) for height in heights
+            }
     for kind, marked in points.items():
         if marked:
             x, y = np.transpose(sorted(marked))
@@ -205,7 +210,8 @@ def _scale_trace(ax: Axes) -> None:
     for level in (-2, 2):
         ax.axhline(level, color=GUIDE_COLOUR, linewidth=0.4, zorder=0.5)
     decades = 10.0 ** np.arange(1, 12)
-    ticks = [*-decades[::-1], -2, 0, 2, *decades]
+    outer = [5, *decades] if np.abs(ax.dataLim.intervaly).max() < 30 else decades
+    ticks = sorted([*np.negative(outer), -2, 0, 2, *outer])
     ax.yaxis.set_major_locator(FixedLocator(ticks))
     ax.yaxis.set_major_formatter(lambda value, _: _tick_label(value))
     ax.yaxis.set_minor_locator(FixedLocator([]))

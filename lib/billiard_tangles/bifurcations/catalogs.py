@@ -1,0 +1,62 @@
+"""The catalogs along a path, which start branches and check them."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from billiard_tangles.bifurcations.landmarks import turning_values
+from billiard_tangles.bifurcations.path import OFFSET, WallPath
+from billiard_tangles.bifurcations.steady import steady_wall
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.family import family_spec
+from billiard_tangles.orbits import search
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.table import table_with
+
+# Catalogs inside the range, besides those at its ends. A fitted member's cost several times more.
+EXACT_CATALOGS, FITTED_CATALOGS = 32, 12
+
+
+def catalog_values(path: WallPath, ellipses: list[float]) -> list[float]:
+    """Evenly spaced ones first. The ends come last, since they are often degenerate."""
+    count = FITTED_CATALOGS if any(wall.fit_error for wall in path.members) else EXACT_CATALOGS
+    inside = path.low + (path.high - path.low) * (np.arange(count) + OFFSET) / count
+    # A narrow range between an ellipse and an end gets a catalog too.
+    edges = np.unique([path.low, path.high, *ellipses])
+    between = edges[:-1] + OFFSET * np.diff(edges) if len(edges) > 2 else []
+    values = [*inside[::-1], *between, *turning_values(path), path.low, path.high]
+    return [float(value) for value in values]
+
+
+def catalog_at(path: WallPath, value: float, max_period: int, seed: int) -> list[Orbit]:
+    """The orbits of a census, in the path's steady angle."""
+    try:
+        wall = steady_wall(path.family, value, None)
+    except Unsuitable:  # too rough for the default tolerance
+        wall = steady_wall(path.family, value, family_spec(path.family).get("tolerance"))
+    table = table_with(wall, allow_nonconvex=True)
+    with _without_cautions():
+        found = search.find_orbits(
+            table, max_period=max_period, census_period=max_period, seed=seed
+        )
+    return found.orbits()
+
+
+@contextmanager
+def _without_cautions() -> Iterator[None]:
+    """A catalog's own doubts would be told for each member. The diagram tells what remains."""
+    logger, thread = logging.getLogger(search.__name__), threading.get_ident()
+
+    def is_foreign(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    logger.addFilter(is_foreign)
+    try:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            yield
+    finally:
+        logger.removeFilter(is_foreign)
