@@ -11,9 +11,11 @@ sweeps:
     perturbation: {x_cos: [0, 0.04], y_sin: [0, 0.02]}
     values: [1, 2, 20]
     stages: [phase_space, multiplier]
+    breakup: {interval: [0, 4], max_period: 400}
     phase_space: {columns: 20, rows: 10, bounces: 200}
 phase_space: {columns: 120, rows: 80, bounces: 200}
 chaos: {samples: 1200, max_bounces: 8000}
 section: {orbits: 20, bounces: 200}
 catalog: {max_period: 3, census_period: 3}
+transport: {max_period: 100}
 manifolds: {max_points: 20000}

@@ -9,6 +9,8 @@ from pathlib import Path
 GROUPS = (
     "kernel",
     "chaos",
+    "transport",
+    "bifurcations",
     "threads",
     "start_up",
     "walls",

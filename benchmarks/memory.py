@@ -10,8 +10,7 @@ from pathlib import Path
 from benchmarks.measuring import Figure
 
 ROOT = Path(__file__).parent.parent
-SWEEP = (ROOT / "examples/epsilon.yaml").read_text(encoding="utf-8")
-USUAL = (ROOT / "config.yaml").read_text(encoding="utf-8") + SWEEP
+USUAL = [(ROOT / name).read_text("utf-8") for name in ("config.yaml", "examples/epsilon.yaml")]
 # Ten times the samples, orbits, curve points and boxes. Memory does not follow bounces.
 TENFOLD = """\
 phase_space: {columns: 3795, rows: 2530, bounces: 100}
@@ -33,7 +32,7 @@ PEAK_OF_CHILD = (
 
 
 def measure() -> Iterator[Figure]:
-    for size, configs in [("the default size", [USUAL]), ("ten times that", [USUAL, TENFOLD])]:
+    for size, configs in [("the default size", USUAL), ("ten times that", [*USUAL, TENFOLD])]:
         with tempfile.TemporaryDirectory() as folder:
             ratios = requests_over_peaks(Path(folder), configs)
         least, most = min(ratios, key=ratios.get), max(ratios, key=ratios.get)

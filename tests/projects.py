@@ -17,6 +17,7 @@ phase_space: {columns: 24, rows: 16, bounces: 100}
 chaos: {samples: 32, max_bounces: 2000}
 section: {orbits: 8, bounces: 50}
 catalog: {max_period: 3}
+transport: {max_period: 30}
 """
 
 

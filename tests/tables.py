@@ -48,3 +48,18 @@ def circular_distance(a, b):
 convex_tables = st.builds(random_table, st.integers(0, 10**6), st.booleans())
 angles = st.floats(-3, 3)
 cosines = st.floats(-0.999, 0.999)
+
+GOLDEN = (3 - 5**0.5) / 2
+FAMILIES = {
+    "limacon": bt.Family(conformal="z + a*z^2", parameter="a"),
+    "oval": bt.Family(polar="1 + a*cos(2*phi)", parameter="a"),
+    "epsilon": bt.Family(
+        table={"x_cos": [1.1], "y_sin": [1]},
+        perturbation={"x_cos": [0, 0.03], "y_sin": [0, 0.025]},
+    ),
+}
+
+
+def transport_reference(quantity, subject, rotation=""):
+    rows = reference("transport").fillna("").set_index(["quantity", "subject", "rotation"])
+    return rows.value[quantity, subject, rotation]

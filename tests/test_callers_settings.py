@@ -19,6 +19,8 @@ from billiard_tangles.paper.tables import amplified_table
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.tabular import Column, csv_table, markdown_table
+from billiard_tangles.transport.greene import residue_of
+from tables import FAMILIES, GOLDEN
 
 PROOF = Path(__file__).parent / "released" / "version_1" / "proofs" / "period_02.json"
 
@@ -103,7 +105,22 @@ def dynamics(_):
     return [np.asarray(result).tolist() for result in results]
 
 
-@pytest.mark.parametrize("output", [theorem, coefficients, sweep, tables, dynamics])
+def transport(_):
+    residue_of.cache_clear()
+    table, family = bt.paper_table("E"), FAMILIES["limacon"]
+    circle = bt.invariant_circle(table, GOLDEN / 5)
+    results = [
+        [circle(1e-310), circle.caustic(0.2)],
+        circle.mean_length,
+        bt.invariant_circle(table.ellipse, 0.49 + GOLDEN / 100).caustic(0.1),
+        bt.flux(table, 2**-1.5),
+        bt.breakup(family, GOLDEN, interval=(0.05, 0.2), max_period=150),
+        bt.follow_orbits(family, interval=(0.2, 0.21), max_period=2).bifurcations.parameter,
+    ]
+    return [np.asarray(result).tolist() for result in results]
+
+
+@pytest.mark.parametrize("output", [theorem, coefficients, sweep, tables, dynamics, transport])
 @pytest.mark.parametrize(
     "settings",
     [lambda: odd_decimals([]), lambda: odd_decimals([*decimal.Context().traps]), odd_libraries],

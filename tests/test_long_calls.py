@@ -11,7 +11,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.bounce import costs, flight
 from billiard_tangles.progress import Cancelled, cancelled_by, progress
-from tables import reference_table
+from tables import FAMILIES, GOLDEN, reference_table
 
 THETA, R = np.linspace(0, 1, 64), np.linspace(-0.9, 0.9, 64)
 TABLE = bt.paper_table("C")
@@ -76,6 +76,11 @@ def test_ctrl_c_stops_hours_of_work_and_leaves_no_thread(call):
         lambda _: bt.classify(TABLE, THETA, R, max_bounces=10**6),
         lambda _: bt.measure_chaos(TABLE),
         lambda _: bt.poincare_section(TABLE),
+        lambda _: bt.invariant_circle(TABLE, GOLDEN / 9),
+        lambda _: bt.last_circle(TABLE),
+        lambda _: bt.flux(TABLE, GOLDEN),
+        lambda _: bt.breakup(FAMILIES["oval"], GOLDEN, interval=(0, 0.1)),
+        lambda _: bt.follow_orbits(FAMILIES["oval"], interval=(0, 0.1)),
         lambda _: TABLE.trajectory(THETA, R),
         lambda _: TABLE.jacobian(THETA, R),
         lambda local: bt.local_manifold(local.orbit, "unstable"),

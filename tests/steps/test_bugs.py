@@ -25,13 +25,17 @@ PACKAGE = Path(bt.__file__).parent
         ("measure_table_chaos", "measure_chaos", ["measure"], {"table": TABLE, "measuring": {}}),
         ("trace_section", "poincare_section", ["section"], {"table": TABLE, "tracing": {}}),
         ("sample_exponents", "sample_portrait", ["exponents"], {"table": TABLE, "sampling": {}}),
+        ("find_last_circle", "last_circle", ["circle"], {"table": TABLE, "max_period": 30}),
+        ("measure_fluxes", "flux_curve", ["fluxes"], {"table": TABLE, "max_period": 3}),
+        ("find_breakup", "breakup", ["result"], {"family": FAMILY, "settings": {}}),
+        ("follow_orbits", "follow_orbits", ["result"], {"family": FAMILY, "settings": {}}),
         ("measure_multiplier", "longest_diameter", ["part"], MEMBERS),
         ("measure_lobe", "main_saddle", ["part"], MEMBERS),
     ],
 )
 @pytest.mark.parametrize(
     "bug",
-    [lambda *_: np.ones(2) + np.ones(3), lambda *_: np.linalg.inv(np.zeros((2, 2)))],
+    [lambda *_, **__: np.ones(2) + np.ones(3), lambda *_, **__: np.linalg.inv(np.zeros((2, 2)))],
     ids=["shapes", "singular"],
 )
 def test_a_bug_is_raised_and_leaves_no_file(

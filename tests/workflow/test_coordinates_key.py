@@ -25,11 +25,11 @@ def test_a_change_redraws_the_pictures_and_computes_nothing(tmp_path):
 
     project.write(f"{CONFIG}coordinates: birkhoff\n")
     assert project.planned() == {
-        f"draw_{each}/one" for each in ("overview", "chaos", "tangle", "proof")
+        f"draw_{each}/one" for each in ("overview", "chaos", "transport", "tangle", "proof")
     }
     project.run()
     changed = {path.stem for path, content in before.items() if path.read_bytes() != content}
-    assert changed == {"overview", "section", "exponents", "lobes", "boxes"}
+    assert changed == {"overview", "section", "exponents", "transport", "lobes", "boxes"}
 
 
 @pytest.mark.parametrize("wrong", ["arclength", "1", "[theta]", "{x: theta}"])

@@ -9,6 +9,7 @@ import billiard_tangles as bt
 from billiard_tangles.config.document import read_document
 from billiard_tangles.pipeline.bundle import ROOT
 from projects import TINY, Project
+from tables import transport_reference
 
 pytestmark = pytest.mark.slow
 
@@ -16,6 +17,7 @@ pytestmark = pytest.mark.slow
 PROOFS = {"constant_width": "triangle"}
 NOT_PROVED = {"superellipse": "flat point"}
 SMALL = TINY + "manifolds: {max_points: 20000}\nproofs: {max_boxes: 100}\n"
+PERIODS = {"bifurcations": 2, "breakup": 1000}
 
 
 def run_example(folder, config):
@@ -23,7 +25,11 @@ def run_example(folder, config):
     sweeps = read_document(config).values.get("sweeps", {})
     small = {"range": {"count": 2}, "phase_space": {"columns": 20, "rows": 10, "bounces": 100}}
     project = Project(folder).write(SMALL, "small.yaml")
-    project.write(json.dumps({"sweeps": dict.fromkeys(sweeps, small)}), "sweeps.json")
+    shrunk = {
+        name: small | {stage: {"max_period": PERIODS[stage]} for stage in PERIODS if stage in sweep}
+        for name, sweep in sweeps.items()
+    }
+    project.write(json.dumps({"sweeps": shrunk}), "sweeps.json")
     arguments = "--configfile", config, "small.yaml", *["sweeps.json"] * bool(sweeps)
     return project, arguments, project.run(*arguments)
 
@@ -38,7 +44,8 @@ def test_an_example_runs_end_to_end(tmp_path, config):
     values = read_document(config).values
     for name in values.get("tables", {}):
         folder = tmp_path / "results/billiards" / name
-        assert (folder / "overview.png").is_file()
+        assert (folder / "overview.png").is_file() and (folder / "transport.png").is_file()
+        assert bt.load(folder / "fluxes.nc").flux.sel(rotation=1 / 3) > 0
         proof = folder / "proofs" / f"{PROOFS.get(name, 'period_02')}.json"
         if name in NOT_PROVED:
             assert bt.load(folder / "homoclinics.csv").lobe_area.min() > 0
@@ -51,6 +58,13 @@ def test_an_example_runs_end_to_end(tmp_path, config):
         assert sweep["multiplier"].notnull().sum() == 1 + (
             "allow_nonconvex" in values["sweeps"][name]
         )
+    if config.stem == "epsilon":
+        folder = tmp_path / "results/sweeps/epsilon"
+        expected = transport_reference("breakup", "epsilon", "golden")
+        assert bt.load(folder / "breakup.nc") == pytest.approx(expected, abs=1e-4)
+        kinds = set(bt.load(folder / "bifurcations.nc").bifurcations.kind)
+        assert {"pitchfork", "period doubling"} <= kinds
+        assert bt.load(tmp_path / "results/billiards/epsilon_2/last_circle.nc").defect < 1e-9
 
 
 def test_measured_points_are_found_beside_their_config_and_an_edit_reruns_them(tmp_path):

@@ -1,6 +1,5 @@
 """The longest ordered polygon of a rotation, by ascent from many seeds, in doubles."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -15,12 +14,14 @@ PHASES = (0.07, 0.31, 0.58, 0.83)
 SHORT = 64
 HOLES = 6
 TIE = 1e-15
+# Most ascents take 20 steps, and one along a flat, curved ridge may never end. It gets a second.
+LEAST_STEPS, VERTEX_STEPS = 200, 2_000_000
 
 
 @lru_cache(maxsize=1024)
 def longest_polygon(table: Table, winding: int, period: int) -> Floats:
     """The highest summit that the seeds reach, improved for as long as a neighbour is higher."""
-    seeds = _seeds(table, winding, period, longest_polygon)
+    seeds = _seeds(table, winding, period)
     best = _highest(table, [_ordered_summit(table, seed, winding) for seed in seeds])
     while not polygons.is_flat(polygons.measure(table, best)[1]):
         better = _highest(table, [best, *_neighbours(table, best, winding)])
@@ -32,14 +33,27 @@ def longest_polygon(table: Table, winding: int, period: int) -> Floats:
 
 @lru_cache(maxsize=1024)
 def high_polygon(table: Table, winding: int, period: int) -> Floats:
-    """An ordered summit, in a tenth of the time. A long one need not be the highest."""
+    """An ordered summit from one ascent. A long one need not be the highest, or be reached.
+
+    The rotation is some copies of its shorter Farey parent, and a rest of about half its period.
+    On an invariant circle the points spread like the rest's, and on a cantorus they are the union.
+    """
     if period <= SHORT:
         return longest_polygon(table, winding, period)
-    theta = _ordered_summit(table, _seeds(table, winding, period, high_polygon)[-1], winding)
-    if polygons.morse_index(table, theta):
+    short = min(pow(winding, -1, period), period - pow(winding, -1, period))
+    turns, copies = round(short * winding / period), period // short // 2
+    rest = high_polygon(table, winding - copies * turns, period - copies * short)
+    seeds = [_resample(np.sort(rest), period, PHASES[1])]
+    if turns:
+        seeds.append(np.append(rest, np.tile(high_polygon(table, turns, short), copies)))
+    seed = _highest(table, [polygons.ordered(points, winding) for points in seeds])
+    steps = max(LEAST_STEPS, VERTEX_STEPS // period)
+    theta, reached = polygons.climb(table, seed, most_steps=steps)
+    if reached and polygons.morse_index(table, theta):
         # A symmetric seed can stay on a pass, if its valley is too flat to fall off.
-        return _ordered_summit(table, theta + PHASES[1] * polygons.gaps(theta), winding)
-    return theta
+        seed = polygons.ordered(theta + PHASES[1] * polygons.gaps(theta), winding)
+        theta = polygons.climb(table, seed, most_steps=steps)[0]
+    return polygons.ordered(theta, winding)
 
 
 def _highest(table: Table, summits: list[Floats]) -> Floats:
@@ -72,13 +86,11 @@ def _ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
     return polygons.ordered(points, winding)
 
 
-def _seeds(
-    table: Table, winding: int, period: int, polygon_of: Callable[[Table, int, int], Floats]
-) -> list[Floats]:
+def _seeds(table: Table, winding: int, period: int) -> list[Floats]:
     """Sets of `period` points: evenly spread, and spread like those of the Farey parents."""
     small, large = sorted([pow(winding, -1, period), period - pow(winding, -1, period)])
     periods = [small, large] if period <= SHORT or large < 4 * small else [small]
-    parents = [polygon_of(table, round(q * winding / period), q) for q in periods if q > 1]
+    parents = [longest_polygon(table, round(q * winding / period), q) for q in periods if q > 1]
     hulls = [np.sort(parent) for parent in parents]
     if period <= SHORT or not hulls:
         hulls.append(_lazutkin_points(table))

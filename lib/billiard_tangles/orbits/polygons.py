@@ -35,11 +35,13 @@ def solve(table: Table, guesses: Floats, *, pinned: bool = False) -> tuple[Float
     return polygons, states == kernels.CONVERGED
 
 
-def climb(table: Table, guess: Floats, *, pinned: bool = False) -> tuple[Floats, bool]:
+def climb(
+    table: Table, guess: Floats, *, pinned: bool = False, most_steps: int = ASCENT_STEPS
+) -> tuple[Floats, bool]:
     """Ascent of the length from `guess`: where it ended, and whether that is a critical point."""
     theta = np.array(guess, dtype=float)
     harmonics, shift = _unit_harmonics(table), 0.0
-    for steps in pieces(ASCENT_STEPS, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
+    for steps in pieces(most_steps, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
         reached, shift = kernels.ascend(harmonics, theta, pinned, steps.stop - steps.start, shift)
         if reached:
             break

@@ -7,6 +7,7 @@ at the breakup cycle or wander, and the distance falls about as 1/period.
 
 import math
 import warnings
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -34,6 +35,10 @@ SCAN_POINTS = 9
 # the least. That spans the cycle of a table with a half-turn symmetry.
 CYCLE = 5
 LEAST_CONVERGENTS = 3
+# The closeness of a noble rotation to each of its later convergents.
+NOBLE_CLOSENESS = math.sqrt(5)
+# An error above this share of the interval gets a warning.
+NOTABLE_ERROR = 0.01
 # A residue is matched to the critical one to this share, or to its noise.
 MATCH = 1e-3
 # ln(|R|/critical) where there is no residue, or where it overflows.
@@ -44,7 +49,8 @@ class Crossing(NamedTuple):
     winding: int
     period: int
     parameter: float
-    rounding: float  # how far the residue's noise could move the parameter
+    scale: float  # the change in the parameter that multiplies the residue by e
+    noise: float  # in ln |R|
 
 
 @ignoring_underflow
@@ -69,43 +75,38 @@ def breakup(
     low, high = checked_interval(interval)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_PERIOD)
     slower = min(rotation, 1 - rotation)
-    fractions = _convergents(slower, max_period)
-    search = _Search(family, slower, fractions[-1])
+    search = _Search(family, slower, max_period)
     search.scan(low, high)
-    crossings = search.crossings(fractions)
-    value, error = _estimate(crossings, fractions, slower)
-    convergents = pd.DataFrame(crossings).drop(columns="rounding")
+    crossings = search.crossings()
+    value, error = _estimate(crossings, slower)
+    if error > NOTABLE_ERROR * (high - low):
+        warnings.warn(
+            f"the breakup at {value:.6g} is uncertain by {error:.1g}, since no convergent beyond "
+            f"period {crossings[-1].period:,} could be used",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    convergents = pd.DataFrame(crossings).drop(columns=["scale", "noise"])
     if rotation != slower:
         convergents["winding"] = convergents["period"] - convergents["winding"]
     return Breakup(value, error).of(family, rotation, convergents)
 
 
-def _convergents(rotation: float, max_period: int) -> list[Fraction]:
-    fractions = [each.fraction for each in approximants(rotation, max_period) if each.is_convergent]
-    if len(fractions) < LEAST_CONVERGENTS:
-        raise ComputationError(
-            f"the breakup is out of reach: the rotation lies so near a simple fraction that it has "
-            f"fewer than {LEAST_CONVERGENTS} convergents up to period {max_period:,}"
-        )
-    return fractions
-
-
-def _estimate(
-    crossings: list[Crossing], fractions: list[Fraction], rotation: float
-) -> tuple[float, float]:
+def _estimate(crossings: list[Crossing], rotation: float) -> tuple[float, float]:
     """The last crossing, and its error."""
-    longest = fractions[-1].denominator
-    count = max(LEAST_CONVERGENTS, sum(CYCLE * each.denominator >= longest for each in fractions))
-    last = crossings[-count:]
-    if [each.period for each in last] != [each.denominator for each in fractions[-count:]]:
-        raise ComputationError(
-            "the breakup is out of reach: the residues of the last convergents do not all become "
-            "critical within the interval. It may lie very near an end, so widen the interval"
-        )
-    spread = max(abs(each.parameter - last[-1].parameter) for each in last)
-    # A circle that lies very near its last convergent breaks well before that one is critical.
-    unseen = max(1.0, math.log(closeness(rotation, fractions[-1])))
-    return last[-1].parameter, spread * unseen + last[-1].rounding
+    last = crossings[-1]
+    count = max(LEAST_CONVERGENTS, sum(CYCLE * each.period >= last.period for each in crossings))
+    spread = max(abs(each.parameter - last.parameter) for each in crossings[-count:])
+    nearness = closeness(rotation, Fraction(last.winding, last.period))
+    if not math.isclose(nearness, NOBLE_CLOSENESS, rel_tol=0.01):
+        # Residues that wander may agree by chance. And a circle that lies very near its last
+        # convergent breaks well before that one is critical.
+        spread = (spread + last.scale) * max(1.0, math.log(nearness))
+    return last.parameter, spread + last.noise * last.scale
+
+
+class _Lost(Exception):
+    """Doubles cannot tell whether a residue is above the critical one."""
 
 
 class _Search:
@@ -114,8 +115,8 @@ class _Search:
     living: float
     broken: float
 
-    def __init__(self, family: Family, rotation: float, longest: Fraction) -> None:
-        self.family, self.rotation, self.longest = family, rotation, longest
+    def __init__(self, family: Family, rotation: float, max_period: int) -> None:
+        self.family, self.rotation, self.max_period = family, rotation, max_period
         self._member = cache(self._make_member)
 
     def scan(self, low: float, high: float) -> None:
@@ -128,7 +129,7 @@ class _Search:
             )
         wall = max((table.wall for table in tables), key=lambda wall: wall.fit_error)
         warn_of_a_loose_fit(wall, "the residues and the breakup are those of a fitted wall")
-        forewarn("The breakup", seconds=breakup_seconds(self.longest.denominator, wall.degree))
+        forewarn("The breakup", seconds=breakup_seconds(self.max_period, wall.degree))
         states = [(value, self._lives(value)) for value in progress(values, "members")]
         if states[0][1] == states[-1][1]:
             raise ComputationError(self._no_bracket(states))
@@ -146,17 +147,32 @@ class _Search:
                 stacklevel=4,
             )
 
-    def crossings(self, fractions: list[Fraction]) -> list[Crossing]:
-        """Where each residue is critical, if anywhere. Each search starts from the last result."""
-        found: list[Crossing] = []
+    def crossings(self) -> list[Crossing]:
+        """Where each residue is critical, for as long as doubles can tell."""
+        fractions = [
+            a.fraction for a in approximants(self.rotation, self.max_period) if a.is_convergent
+        ]
+        found: list[Crossing | None] = []
         value, step = self._start, abs(self.broken - self._start)
-        for fraction in progress(fractions, "convergents"):
-            if crossing := self._crossing(fraction, value, step):
-                # The distances shrink, and twice the last would nearly always be enough.
-                step = max(abs(crossing.parameter - value), step / 4)
-                value = crossing.parameter
-                found.append(crossing)
-        return found
+        with suppress(_Lost):
+            for fraction in progress(fractions, "convergents"):
+                found.append(crossing := self._crossing(fraction, value, step))
+                if crossing:
+                    # The distances shrink, so the last is nearly always enough.
+                    step = max(abs(crossing.parameter - value), step / 4)
+                    value = crossing.parameter
+        if len(found) < LEAST_CONVERGENTS:
+            raise ComputationError(
+                "the breakup is out of reach: the rotation lies so near a simple fraction that "
+                f"fewer than {LEAST_CONVERGENTS} convergents up to period {self.max_period:,} can "
+                "be used"
+            )
+        if not all(found[-LEAST_CONVERGENTS:]):
+            raise ComputationError(
+                "the breakup is out of reach: the residues of the last convergents do not all "
+                "become critical within the interval. Widen it, or raise max_period"
+            )
+        return list(filter(None, found))
 
     def _crossing(self, fraction: Fraction, start: float, step: float) -> Crossing | None:
         def excess(value: float) -> float:
@@ -178,7 +194,7 @@ class _Search:
         logarithm, noise = self._excess(fraction, value)
         if abs(logarithm) > 1:  # a jump, as where the wall stops being convex
             return None
-        return Crossing(*fraction.as_integer_ratio(), value, (abs(logarithm) + noise) / slope)
+        return Crossing(*fraction.as_integer_ratio(), value, 1 / slope, abs(logarithm) + noise)
 
     def _excess(self, fraction: Fraction, value: float) -> tuple[float, float]:
         """ln(|R| / critical), and its noise."""
@@ -187,17 +203,21 @@ class _Search:
         if table.wall.is_ellipse and fraction.denominator > 2:
             return -OUT_OF_SCALE, 0.0
         residue = greene.residue_of(table, fraction)
-        # An unresolved residue counts as small, however large its noise.
-        size = residue.size if residue.at_least > 0 else min(residue.noise, greene.SMALL)
+        if residue.is_lost:
+            raise _Lost
+        size = max(residue.size, residue.noise)
         return min(math.log(size / greene.CRITICAL), OUT_OF_SCALE), residue.noise / size
 
     def _lives(self, value: float) -> bool:
-        if not (table := self._member(value)):
-            return False
-        verdict = greene.verdict_on(table, self.rotation, self.longest.denominator)
-        if verdict == "undecided":
-            return self._excess(self.longest, value)[0] < 0
-        return verdict == "lives"
+        """Very near the breakup, the last residue that doubles resolve has to decide."""
+        if not (table := self._member(value)) or table.wall.is_ellipse:
+            return table is not None
+        lives = True
+        for _, residue, verdict in greene.readings(table, self.rotation, self.max_period):
+            if verdict != "undecided":
+                return verdict == "lives"
+            lives = lives if residue.is_lost else residue.size < greene.CRITICAL
+        return lives
 
     def _make_member(self, value: float) -> Table | None:
         """The table, if it is strictly convex."""

@@ -9,8 +9,8 @@ from billiard_tangles.orbits.costs import catalog_seconds
 LEAST_PERIOD = 30
 # Near a breakup, a residue of this period keeps three digits in doubles.
 GREENE_PERIOD = 30_000
-# Arb places the two orbits of this period in a few seconds.
-FLUX_PERIOD = 5_000
+# Arb places the two orbits of this period in about ten seconds.
+FLUX_PERIOD = 20_000
 LAST_CIRCLE_PERIOD, MAX_LAST_CIRCLE_PERIOD = 1_000, 10_000
 # A flux curve's rationals, and the convergents of its noble rotations.
 CURVE_PERIOD, CURVE_CONVERGENT_PERIOD = 30, 500

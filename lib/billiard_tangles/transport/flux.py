@@ -86,7 +86,7 @@ def _rational(table: Table, rotation: Fraction) -> Estimate:
 
 
 def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
-    """Arb takes only the approximants that are near the limit, or else the last three."""
+    """Arb takes only the approximants that are near the limit, or else the last two."""
     waiting: list[Fraction] = []
     fluxes: list[Estimate] = []
     for reading in progress(greene.readings(table, rotation, max_period), "convergents"):
@@ -103,7 +103,7 @@ def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
             f"{near} that no orbits up to period {max_period:,} tell whether its circle lives. If "
             "that fraction is meant, give it as text"
         )
-    return _last_of([_rational(table, fraction) for fraction in waiting[-3:]])
+    return _last_of([_rational(table, fraction) for fraction in waiting[-2:]])
 
 
 def _last_of(fluxes: list[Estimate]) -> Estimate:

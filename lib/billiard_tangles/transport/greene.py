@@ -1,6 +1,6 @@
 """Greene's criterion: the residues of a rotation's convergents die out if its circle lives.
 
-They grow exponentially with the period once it is broken (Greene 1979). Either Birkhoff orbit will
+They grow exponentially with the period once it is broken. Either Birkhoff orbit will
 do, and the longest is the easier to find. The criterion is numerical, and not a theorem.
 """
 
@@ -28,11 +28,13 @@ ROUNDING = 1e-13
 # Newton steps into the valley, of which all but the first show how much W″ wavers. They are far
 # shorter than this share of the mean gap between two vertices, unless the ascent has failed.
 CORRECTIONS, LONGEST_CORRECTION = 3, 0.01
-# |R| of the longest orbits tends to this at the breakup of a noble circle (MacKay 1983).
+# |R| of the longest orbits tends to this at the breakup of a noble circle.
 CRITICAL = 0.255426
-# At a breakup |R| stays below 1, or below a few on a table with a rotational symmetry.
-LARGE = 10.0
-SMALL = 0.03
+SMALL, LARGE = 0.03, 10.0
+# On a wall with m ripples, an orbit whose period shares the factor g with m meets the same wall g
+# times, and its residue can reach e^g beside a living circle. Two coprime periods both pass this
+# only if m is about a thousand.
+HUGE = 1e12
 # Beside a resonance that is weaker than this, circles may live however chaotic its neighbours are.
 SHELTERING = 0.02
 # exp() of more would overflow.
@@ -52,6 +54,11 @@ class Residue(NamedTuple):
     @property
     def at_most(self) -> float:
         return self.size + self.noise
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it could be small or large, as beside a separatrix that doubles see unsplit."""
+        return self.at_least < CRITICAL < self.noise
 
 
 class Reading(NamedTuple):
@@ -103,7 +110,7 @@ def residue_of(table: Table, fraction: Fraction) -> Residue:
 
 
 def is_growing(earlier: Residue, later: Residue) -> bool:
-    """Whether two residues in a row show that the circles between their rotations are broken."""
+    """Whether a residue is large, and the next one larger."""
     is_capped = later.size > math.exp(MOST_LOGARITHM / 2)
     return earlier.at_least > LARGE and (later.at_least > earlier.at_most or is_capped)
 
@@ -111,22 +118,28 @@ def is_growing(earlier: Residue, later: Residue) -> bool:
 def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading]:
     """Each approximant of a rotation up to 1/2 in turn, for as long as the caller wants more.
 
-    A resonance p/q threatens a circle that lies a times nearer than a convergent usually does as if
+    The circle is broken once a huge residue grows, or if the last three grow and are large. A
+    resonance p/q threatens a circle that lies a times nearer than a convergent usually does as if
     its residue were a times as large. The circle lives once three threats in a row are small.
     """
-    threats = [math.inf] * 2
-    previous = Residue(0.0, 0.0)
-    for approximant in approximants(rotation, max_period):
+    ladder = list(approximants(rotation, max_period))
+    threats, residues = [math.inf] * 2, [Residue(0.0, 0.0)] * 2
+    for approximant in ladder:
         residue, anchor = (residue_of(table, fraction) for fraction in approximant)
-        threats.append(max(residue.at_most, anchor.at_most * closeness(rotation, approximant[1])))
+        threat = anchor.at_most * closeness(rotation, approximant.anchor)
+        threats.append(max(residue.at_most, threat))
+        earlier, previous = residues[-2:]
+        residues.append(residue)
+        is_final = approximant == ladder[-1] and 1 < earlier.at_least < previous.size
         is_sheltered = not approximant.is_convergent and anchor.at_least < SHELTERING
         verdict: Verdict = "undecided"
-        if is_growing(previous, residue) and not is_sheltered:
-            verdict = "broken"
+        if is_growing(previous, residue) and (previous.at_least > HUGE or is_final):
+            verdict = "undecided" if is_sheltered else "broken"
         elif max(threats[-3:]) < CRITICAL and threats[-1] < SMALL:
             verdict = "lives"
         yield Reading(approximant, residue, verdict)
-        previous = residue
+        if previous.is_lost and residue.is_lost:
+            return
 
 
 def verdict_on(table: Table, rotation: float, max_period: int) -> Verdict:
@@ -144,9 +157,11 @@ def in_words(seen: list[Reading]) -> str:
     def listed(words: list[str]) -> str:
         return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
-    sizes = [
-        f"{residue.size:.2g}" if residue.at_least > 0 else f"under {residue.at_most:.1g}"
-        for _, residue, _ in seen[-3:]
-    ]
+    def shown(residue: Residue) -> str:
+        if residue.is_lost:
+            return "lost in rounding"
+        return f"{residue.size:.2g}" if residue.at_least > 0 else f"under {residue.at_most:.1g}"
+
+    sizes = [shown(reading.residue) for reading in seen[-3:]]
     periods = [str(reading.approximant.fraction.denominator) for reading in seen[-3:]]
     return f"{listed(sizes)} at the periods {listed(periods)}"

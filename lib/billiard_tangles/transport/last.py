@@ -1,7 +1,7 @@
 """The circle that bounds the central chaotic sea, by a walk down the Farey tree.
 
 The rotations from 0 to 1/2 are split at their mediants, and the upper part is always taken first.
-An interval is closed once its residues grow, as in Greene, MacKay and Stark (1986). The first
+An interval is closed once its residues grow. The first
 interval whose residues are still small at the last level holds the circle.
 """
 
@@ -11,9 +11,11 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import positive_number, whole_number
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
@@ -36,6 +38,12 @@ NOTABLE_GAP = 0.003
 # Below the critical residue, ln |R| falls in proportion to the period. So a residue under this
 # one has died out by a period this many times as long.
 PROMISING, REACH = 0.22, 20
+# An interval with a residue above this soon closes, so its orbits may be that many times as long.
+DOOMED, OVERTIME = 1.0, 4
+# A harmonic is a ripple if it changes the curvature by this share. An orbit with fewer points than
+# these can be very unstable beside living circles, so its interval needs a larger residue to close.
+RIPPLE, POINTS_A_RIPPLE, LEAST_TELLING_PERIOD = 0.01, 4, 100
+LARGE_IF_SHORT = 1e6
 # Whenever this many more intervals are left open, the search moves twice as far from the sea. A
 # circle that was sought in vain counts as the time that it took.
 OPEN_INTERVALS_A_RETREAT, INTERVALS_A_FAILURE = 400, 80
@@ -68,7 +76,7 @@ def last_circle(
     tolerance = positive_number("tolerance", tolerance)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_LAST_CIRCLE_PERIOD)
     greene.check_may_have_circles(table)
-    _check_for_a_sea(table, max_period)
+    _check_for_a_sea(table)
     _check_for_circles(table, max_period)
     warn_of_a_loose_fit(table.wall, "the circle and the residues are those of the fitted wall")
     walk, longest = _Walk(table, max_period), min(REACH * max_period, GREENE_PERIOD)
@@ -82,31 +90,30 @@ def last_circle(
     )
 
 
-def _check_for_a_sea(table: Table, max_period: int) -> None:
+def _check_for_a_sea(table: Table) -> None:
     """The orbits k/(2k + 1) close in on the middle, and must end up strongly unstable."""
     if table.wall.is_ellipse:
         raise ComputationError(
             "the circles reach the middle of phase space, so none is the last: the wall is an "
             "ellipse" + (" to within its fit_error" if table.fit_error else "")
         )
-    for _, residue, verdict in greene.readings(table, 0.5, max_period):
-        if verdict == "broken" or residue.noise > greene.LARGE > residue.at_least:
+    for _, residue, verdict in greene.readings(table, 0.5, GREENE_PERIOD):
+        if verdict == "broken" or residue.is_lost:
             break
     if not residue.at_least > greene.LARGE:
         raise ComputationError(
             "the circles reach the middle of phase space, as nearly as can be resolved, so none is "
-            f"the last: up to period {max_period:,}, doubles show no residue that grows towards "
-            "rotation 1/2"
+            "the last: doubles show no residue that grows towards rotation 1/2"
         )
 
 
 def _check_for_circles(table: Table, max_period: int) -> None:
-    """Where the wall is nearly flat, the sea leaves only a sliver beside r = 1."""
-    residue = greene.residue_of(table, Fraction(1, max_period))
-    if residue.at_least > 1:
+    """On a nearly flat wall the sea leaves only a sliver beside r = 1, after a long walk."""
+    periods = np.geomspace(4, max_period, 2 * max_period.bit_length()).round().astype(int).tolist()
+    if all(greene.residue_of(table, Fraction(1, period)).at_least > DOOMED for period in periods):
         raise ComputationError(
-            f"every circle is out of reach: the chaos extends to rotation 1/{max_period}, whose "
-            f"residue is {residue.size:.2g}. A larger max_period looks nearer the wall"
+            f"every circle is out of reach: the residues are large as far as rotation "
+            f"1/{max_period}. A larger max_period looks nearer the wall"
         )
 
 
@@ -117,6 +124,7 @@ class _Walk:
         self.table, self.max_period = table, max_period
         self.passed: list[Interval] = []
         self.limit = 0.0
+        self._telling_period = _telling_period(table.wall)
         # Intervals wholly above this are left open, and not split.
         self._ceiling = 0.5
 
@@ -127,8 +135,8 @@ class _Walk:
             low, high = waiting.pop()
             middle = mediant(low, high)
             residue = greene.residue_of(self.table, middle)
-            is_unresolved = residue.noise > greene.SMALL and residue.at_least < greene.LARGE
-            is_leaf = middle.denominator > self.max_period or is_unresolved or low >= self._ceiling
+            longest = self.max_period * (OVERTIME if residue.at_least > DOOMED else 1)
+            is_leaf = middle.denominator > longest or residue.is_lost or low >= self._ceiling
             broken = self._is_broken(low, high, is_leaf)
             if not (broken or is_leaf):
                 waiting += [(low, middle), (middle, high)]
@@ -149,19 +157,38 @@ class _Walk:
                 self._ceiling, open_count = 2 * float(low) - self.limit, 0
 
     def _is_broken(self, low: Fraction, high: Fraction, is_leaf: bool) -> bool:
-        """Whether the residue grows from the mediant towards both ends.
+        """Whether the residue is large at the mediant, and grows towards both ends.
 
-        Circles always crowd against rotation 0 (Lazutkin 1973), and may against a weak resonance.
+        Circles always crowd against rotation 0, by Lazutkin's theorem, and may against a weak
+        resonance.
         """
-        ends = [greene.residue_of(self.table, end).at_least for end in (low, high)]
-        if not low or (min(ends) < greene.SHELTERING and not is_leaf):
+        weakest = min(greene.residue_of(self.table, end).at_least for end in (low, high))
+        if not low or (weakest < greene.SHELTERING and not is_leaf):
             return False
         middle = mediant(low, high)
-        residue = greene.residue_of(self.table, middle)
-        return residue.at_least > greene.LARGE and all(
-            greene.is_growing(residue, greene.residue_of(self.table, mediant(middle, end)))
-            for end in (low, high)
+        needed = greene.LARGE if middle.denominator >= self._telling_period else LARGE_IF_SHORT
+        return greene.residue_of(self.table, middle).at_least > needed and all(
+            self._grows(middle, end) for end in (low, high)
         )
+
+    def _grows(self, start: Fraction, end: Fraction) -> bool:
+        """Over the orbits that follow `end` for 1, 2, 4, … more of its periods."""
+        previous, turns = start, 1
+        while previous == start or previous.denominator < self._telling_period:
+            nearer = mediant(start, end, turns)
+            if not greene.is_growing(
+                *(greene.residue_of(self.table, f) for f in (previous, nearer))
+            ):
+                return False
+            previous, turns = nearer, 2 * turns
+        return True
+
+
+def _telling_period(wall: Wall) -> int:
+    """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
+    harmonics = np.arange(1, wall.degree + 1)
+    bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
+    return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * int(harmonics[bending > RIPPLE].max()))
 
 
 def _with_evidence(circle: Circle, walk: _Walk) -> LastCircle:

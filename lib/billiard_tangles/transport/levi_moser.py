@@ -1,4 +1,4 @@
-"""Newton's method for the hull θ = u(φ) of an invariant circle, after Levi and Moser (2001).
+"""Newton's method for the hull θ = u(φ) of an invariant circle, in Levi and Moser's form.
 
 The ball bounces at u(φ), u(φ + ω), … exactly if E(φ) = L₂(u(φ − ω), u(φ)) + L₁(u(φ), u(φ + ω)) is
 zero. With l = u′ and a = l(φ) l(φ + ω) L₁₂, the correction lV solves the linearised equation, up

@@ -75,8 +75,10 @@ def closeness(rotation: float, fraction: Fraction) -> float:
     return float(1 / distance) if distance else math.inf
 
 
-def mediant(low: Fraction, high: Fraction) -> Fraction:
-    return Fraction(low.numerator + high.numerator, low.denominator + high.denominator)
+def mediant(first: Fraction, second: Fraction, weight: int = 1) -> Fraction:
+    """(p + wp′)/(q + wq′), which lies between the two."""
+    (p, q), (other_p, other_q) = first.as_integer_ratio(), second.as_integer_ratio()
+    return Fraction(p + weight * other_p, q + weight * other_q)
 
 
 def noble_between(low: Fraction, high: Fraction) -> float:

@@ -1,0 +1,73 @@
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from billiard_tangles.transport.rotations import approximants, checked_rotation, noble_between
+from billiard_tangles.transport.series import Series
+from tables import GOLDEN
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        (1 / 3, Fraction(1, 3)),
+        (1 / 3 + 9e-13, Fraction(1, 3)),
+        (1 / 3 + 2e-12, 1 / 3 + 2e-12),
+        (np.float32(0.25), Fraction(1, 4)),
+        (0.382, Fraction(191, 500)),
+        (Decimal("0.4"), Fraction(2, 5)),
+        (1 / 1001, 1 / 1001),
+        (" 2 / 6 ", Fraction(1, 3)),
+        ("1/1001", Fraction(1, 1001)),
+        (Fraction(610, 1597), Fraction(610, 1597)),
+        (str(GOLDEN), GOLDEN),
+    ],
+)
+def test_a_rotation_is_rational_if_it_is_written_so_or_lies_beside_a_simple_fraction(given, meant):
+    found = checked_rotation(given)
+    assert (found, type(found)) == (meant, type(meant))
+
+
+@pytest.mark.parametrize(
+    ("wrong", "cause"),
+    [
+        *[(value, "strictly between 0 and 1") for value in (0, 1, -0.3, 1.7, "4/3", 1 - 1e-13)],
+        *[(value, "rotation must be") for value in (np.nan, np.inf, "1/0", "x", None, True, 1j)],
+    ],
+)
+def test_any_other_rotation_is_refused(wrong, cause):
+    with pytest.raises(ValueError, match=cause):
+        checked_rotation(wrong)
+
+
+@given(st.floats(1e-3, 0.5))
+def test_convergents_are_best_approximations_and_the_rest_close_in(rotation):
+    for fraction, anchor in approximants(rotation, 5000):
+        assert fraction.denominator <= 5000
+        if fraction == anchor:
+            assert Fraction(rotation).limit_denominator(fraction.denominator) == fraction
+        else:
+            assert min(fraction, anchor) <= rotation <= max(fraction, anchor)
+
+
+def test_a_noble_rotation_continues_as_the_fibonacci_numbers_do():
+    assert noble_between(Fraction(1, 3), Fraction(1, 2)) == pytest.approx(GOLDEN, abs=1e-16)
+    noble = noble_between(Fraction(2, 7), Fraction(3, 10))
+    periods = [each.fraction.denominator for each in approximants(noble, 1000)]
+    assert periods[-11:-8] == [7, 10, 17]
+    assert all(c == a + b for (a, b), c in zip(pairwise(periods[-11:]), periods[-9:], strict=False))
+
+
+@given(st.integers(1, 300), st.integers(0, 10**6))
+def test_a_series_is_its_sum_even_where_its_modes_do_not_decay(count, seed):
+    rng = np.random.default_rng(seed)
+    modes = np.append(rng.normal(), rng.normal(size=(count, 2)) @ [1, 1j])
+    phi = rng.uniform(-2, 2, 20)
+    waves = np.exp(2j * np.pi * np.outer(phi + 0.3, np.arange(1, count + 1)))
+    expected = modes[0].real + 2 * (waves @ modes[1:]).real
+    assert Series(modes).shifted(0.3)(phi) == pytest.approx(expected, abs=1e-13 * count)
