@@ -17,13 +17,16 @@ from billiard_tangles.orbits import search
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import table_with
 
-# Catalogs inside the range, besides those at its ends. A fitted member's cost several times more.
-EXACT_CATALOGS, FITTED_CATALOGS = 32, 12
+# In u, between catalogs: a change of 2% in the curvature. Fitted walls' are dearer, so fewer.
+EXACT_SPACING, FITTED_SPACING = 0.005, 0.015
+# Inside the range, besides those at its ends.
+FEWEST_CATALOGS, MOST_CATALOGS = 4, 64
 
 
 def catalog_values(path: WallPath, ellipses: list[float]) -> list[float]:
     """Evenly spaced ones first. The ends come last, since they are often degenerate."""
-    count = FITTED_CATALOGS if any(wall.fit_error for wall in path.members) else EXACT_CATALOGS
+    spacing = FITTED_SPACING if any(wall.fit_error for wall in path.members) else EXACT_SPACING
+    count = int(np.clip(np.ptp(path.bounds) / spacing, FEWEST_CATALOGS, MOST_CATALOGS))
     inside = path.low + (path.high - path.low) * (np.arange(count) + OFFSET) / count
     # A narrow range between an ellipse and an end gets a catalog too.
     edges = np.unique([path.low, path.high, *ellipses])

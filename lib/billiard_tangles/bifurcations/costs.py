@@ -8,12 +8,16 @@ MAX_DIAGRAM_PERIOD = 12
 
 
 def diagram_seconds(max_period: int, harmonics: int) -> float:
-    return 2 + 0.3 * _branches(max_period) * (1 + harmonics / 10)
+    """The catalogs and the branches, and before them some 70 fits if the series is long."""
+    fits = 0.4 * max(0, harmonics - 10)
+    return 2 + fits + 0.14 * _branches(max_period) * (1 + harmonics / 30)
 
 
 def diagram_megabytes(max_period: int, harmonics: int) -> float:
-    return 60 + harmonics / 2 + 0.3 * _branches(max_period)
+    return 20 + harmonics / 5 + 0.2 * _branches(max_period)
 
 
 def _branches(max_period: int) -> float:
-    return 100 * 1.9 ** (max_period - 6)
+    """Over all the convex ovals R = 1 + a cos 2φ there are 94 to period 6, and 306 to period 8.
+    Walls with more symmetry have more, which cost less each."""
+    return 130 * 1.8 ** (max_period - 6)

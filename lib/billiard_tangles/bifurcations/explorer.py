@@ -87,7 +87,7 @@ class Explorer:
             if z[-1] in self.ellipses or self._knows(z):
                 continue
             with suppress(ComputationError):
-                if orbit.residue == 0:
+                if orbit.residue == 0 and orbit.isolated:
                     self.branches.append(degenerate_branch(self.path, z))
                 else:
                     seed = holding(self.path, z)

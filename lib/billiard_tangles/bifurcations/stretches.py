@@ -15,6 +15,8 @@ from billiard_tangles.progress import progress, stop_if_cancelled
 FITTED_PROBES, EXACT_PROBES = 17, 129
 # Of the interval: a little coarser than the flat range that rounding leaves round an inflection.
 EDGE_WIDTH = 1e-12
+# A usable range that is narrower than this share is one member, and what rounding adds to it.
+SLIVER = 1e-9
 NOT_CONVEX = "the wall is not convex"
 
 
@@ -50,7 +52,9 @@ class Survey(NamedTuple):
         """The longest ranges that have no fault."""
         runs = groupby(self.stretches, lambda stretch: not stretch.fault)
         parts = [list(run) for is_usable, run in runs if is_usable]
-        return [(part[0].low, part[-1].high) for part in parts if part[0].low < part[-1].high]
+        ranges = [(part[0].low, part[-1].high) for part in parts]
+        least = SLIVER * (self.stretches[-1].high - self.stretches[0].low)
+        return [(low, high) for low, high in ranges if high - low > least]
 
     def fault_beside(self, value: float) -> str:
         """Why a usable range ends at this value, or "" if the interval does."""
