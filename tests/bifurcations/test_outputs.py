@@ -38,7 +38,7 @@ def test_stable_and_unstable_parts_meet_at_the_bifurcations(epsilon_diagram):
     assert solid.get_linestyle() != dashed.get_linestyle()
     assert all((abs(line[:, 1]) < 2 + 1e-6).all() for line in solid.get_segments())
     assert all((abs(line[:, 1]) > 2 - 1e-6).all() for line in dashed.get_segments())
-    [pitchfork] = [line for line in ax.lines if line.get_label() == "pitchfork"]
+    [pitchfork] = [line for line in ax.lines if line.get_marker() == "^" and len(line.get_xdata())]
     assert pitchfork.get_xydata().tolist() == [pytest.approx([5.920566761, 2])]
 
 

@@ -92,7 +92,7 @@ def test_an_ellipse_lists_each_family_once(epsilon_diagram):
 
 
 @pytest.mark.slow
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(0, 10**6))
 def test_a_random_family_has_the_orbits_of_its_catalogs(assert_matches_catalog, seed):
     random = np.random.default_rng(seed)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -41,11 +43,11 @@ _LINES: dict[str, dict[str, Any]] = {
     "undecided": {"linestyle": "dotted", "linewidth": 0.8},
 }
 _STYLE_OF = {"elliptic": "stable", "hyperbolic": "unstable"}
-_OPEN = {"markerfacecolor": "white", "markeredgewidth": 0.6, "markersize": 3.6}
+_OPEN = {"markerfacecolor": "white", "markeredgewidth": 0.8, "markersize": 3.6}
 _MARKERS: dict[str, dict[str, Any]] = {
     "period doubling": {**_OPEN, "marker": "o"},
     "pitchfork": {**_OPEN, "marker": "^", "markersize": 4.2},
-    "fold": {**_OPEN, "marker": "s", "markersize": 3, "markerfacecolor": "black"},
+    "fold": {"marker": "s", "markersize": 3},
     "transcritical": {**_OPEN, "marker": "D", "markersize": 3.2},
     "resonance": {**_OPEN, "marker": "*", "markersize": 5.5},
     "lost": {"marker": "x", "markeredgewidth": 0.9, "markersize": 4},
@@ -113,7 +115,7 @@ def draw_diagram_figure(figure: Figure, diagram: Diagram) -> None:
     figure.align_ylabels()
     order = [*_LINES, *_MARKERS, *(shade["label"] for shade in _SHADES.values())]
     if handles := [legend[label] for label in order if label in legend]:
-        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 6))
+        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 7))
 
 
 def figure_height(diagram: Diagram) -> float:
@@ -190,27 +192,29 @@ def _mark_points(
     for side in ("low", "high"):
         lost = branches[branches[f"{side}_end"] == "lost"]
         places += [("lost", *place) for place in zip(lost[side], lost["branch"], strict=True)]
-    points: dict[str, set[tuple[float, float]]] = {kind: set() for kind in _MARKERS}
+    points: dict[tuple[str, int], set[tuple[float, float]]] = defaultdict(set)
     for kind, value, number in places:
         if number is not None:
             rows, columns = curves[number]
             heights = np.round([np.interp(value, rows["parameter"], c) for c in columns.T], 4)
-            points[kind] |= {
-                (value, (height - SEAM) % 1 + SEAM if wraps else height) for height in heights
-            }
-    for kind, marked in points.items():
-        if marked:
-            x, y = np.transpose(sorted(marked))
-            ax.plot(x, y, linestyle="none", color="black", label=kind, zorder=3, **_MARKERS[kind])
+            heights = (heights - SEAM) % 1 + SEAM if wraps else heights
+            points[kind, rows["period"].iloc[0]] |= {(value, height) for height in heights}
+    for (kind, period), marked in points.items():
+        x, y = np.transpose(sorted(marked))
+        ax.plot(x, y, linestyle="none", color=_COLOURS[period - 2], zorder=3, **_MARKERS[kind])
+    for kind in (kind for kind in _MARKERS if any(kind == used for used, _ in points)):
+        ax.plot([], [], linestyle="none", color="black", label=kind, **_MARKERS[kind])
 
 
 def _scale_trace(ax: Axes) -> None:
-    """An orbit is stable between the two guides."""
-    ax.set_yscale("symlog", linthresh=2, linscale=1.0)
+    """An orbit is stable between the two guides, which stay apart over any range."""
     for level in (-2, 2):
         ax.axhline(level, color=GUIDE_COLOUR, linewidth=0.4, zorder=0.5)
-    decades = 10.0 ** np.arange(1, 12)
-    outer = [5, *decades] if np.abs(ax.dataLim.intervaly).max() < 30 else decades
+    decades = np.log10(np.abs(ax.dataLim.intervaly).max())
+    ax.set_yscale("symlog", linthresh=2, linscale=max(1, decades / 3))
+    stride = math.ceil(decades / 4)
+    powers = 10.0 ** np.arange(stride, decades + 2 * stride, stride)
+    outer = [5, *powers] if decades < 1.5 else powers
     ticks = sorted([*np.negative(outer), -2, 0, 2, *outer])
     ax.yaxis.set_major_locator(FixedLocator(ticks))
     ax.yaxis.set_major_formatter(lambda value, _: _tick_label(value))
