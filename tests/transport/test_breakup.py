@@ -49,7 +49,7 @@ def test_a_circle_that_forms_again_is_warned_of():
 
 
 def test_a_rough_answer_is_warned_of():
-    with pytest.warns(RuntimeWarning, match="uncertain by .* beyond period 21"):
+    with pytest.warns(RuntimeWarning, match="uncertain by .* end at period 21"):
         found = bt.breakup(FAMILIES["epsilon"], GOLDEN, interval=(0, 4), max_period=30)
     assert abs(found - transport_reference("breakup", "epsilon", "golden")) < found.error
 

@@ -94,6 +94,11 @@ def test_an_ellipses_caustics_are_confocal_and_touch_their_chords(table, foci, r
     assert miss(circle) < 1e-11
 
 
+def test_an_ellipses_circle_lives_even_if_it_is_out_of_reach():
+    with pytest.raises(bt.ComputationError, match="out of reach: it lives"):
+        bt.invariant_circle(bt.Table([5], [1]), GOLDEN, tolerance=1e-20)
+
+
 def test_a_circle_is_found_just_before_its_breakup_and_called_broken_just_after():
     critical = transport_reference("breakup", "epsilon", "golden")
     assert miss(bt.invariant_circle(FAMILIES["epsilon"](0.95 * critical), GOLDEN)) < 1e-13

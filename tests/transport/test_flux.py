@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
+from billiard_tangles.orbits.polish import polish
+from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.transport.curve import flux_curve
 from tables import FAMILIES, GOLDEN, convex_tables, transport_reference
 
@@ -68,6 +70,11 @@ def test_a_flux_that_the_fit_could_explain_is_warned_of():
     assert 0 < abs(rough - bt.flux(bt.Table(polar=formula), "1/8")) < rough.error
 
 
+def test_no_flux_on_a_loose_fit_is_warned_of():
+    with pytest.warns(RuntimeWarning, match="fit_error"):
+        assert bt.flux(bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=0.01), 2**-2.5) == 0
+
+
 def test_a_flux_that_a_float_cannot_hold_is_not_called_zero():
     with pytest.raises(bt.ComputationError, match=r"is \d\.\d{9}e-\d{3}, which is too small"):
         bt.flux(bt.Table([1, 1e-12], [1]), "1/91")
@@ -78,8 +85,42 @@ def test_what_has_no_flux_is_refused():
         bt.flux(bt.Table([1, 0.3], [1, 0.3], allow_nonconvex=True), "1/3")
     with pytest.raises(ValueError, match="period must be from 2 to 100,000"):
         bt.flux(A, "1/1000000")
-    with pytest.raises(bt.ComputationError, match=r"out of reach.*near 1/1500.*give it as text"):
-        bt.flux(A, 1 / 1500)
+
+
+def test_an_orbit_of_another_rotation_is_no_minimax(monkeypatch):
+    stray = polish(B, bt.birkhoff_orbits(B, 1, 3)[1].theta)
+    expected, ring = bt.flux(B, "2/7"), Ring.orbits
+    monkeypatch.setattr(Ring, "orbits", lambda *arguments: [*ring(*arguments), stray])
+    longest, minimax = bt.birkhoff_orbits(B, 2, 7)
+    assert longest.length - minimax.length == pytest.approx(expected, abs=1e-14)
+
+
+def test_a_limit_whose_orbits_cannot_be_placed_is_out_of_reach(monkeypatch):
+    def fail(*_):
+        raise bt.ComputationError("astray")
+
+    monkeypatch.setattr(Ring, "orbits", fail)
+    with pytest.raises(bt.ComputationError, match="out of reach"):
+        bt.flux(bt.paper_table("C"), GOLDEN, max_period=100)
+
+
+@pytest.mark.parametrize("rotation", [1e-4 * GOLDEN, 1.5e-4 * GOLDEN, 1 / 1500, 1 / 30 + 1e-11])
+def test_beside_the_wall_and_weak_resonances_no_flux_passes(rotation):
+    found = bt.flux(B, rotation)
+    assert found == found.error == 0
+
+
+def test_short_orbits_that_miss_a_walls_ripples_do_not_show_a_circle():
+    family = bt.Family(support="1 + a*cos(13*phi)", parameter="a")
+    table = family(0.000833)
+    assert bt.flux(table, GOLDEN) == pytest.approx(bt.flux(table, "89/233"), rel=1e-9)
+    assert bt.breakup(family, GOLDEN, interval=(1e-4, 0.000833), max_period=3000) < 0.0005
+
+
+def test_on_a_symmetric_table_the_convergents_agree_to_all_their_digits():
+    table = bt.Table(polar="1 + 0.022*cos(4*phi)")
+    fluxes = [bt.flux(table, rotation) for rotation in ("89/233", "233/610", "377/987")]
+    assert fluxes == pytest.approx([bt.flux(table, GOLDEN)] * 3, rel=1e-11)
 
 
 def test_a_curve_has_each_rational_and_a_noble_between_the_simpler_ones():

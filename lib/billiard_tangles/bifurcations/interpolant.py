@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.balls import _jet_weights
+from billiard_tangles.geometry.balls import jet_weights
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.orbits.polish import FIRST_BITS
@@ -97,7 +97,7 @@ def _leja_points(low: float, high: float) -> Iterator[float]:
 def _next_term(terms: list[Term], node: float, wall: Wall, rows: int) -> tuple[Term, arb_mat]:
     """The node with its divided difference, and by how much the terms so far miss this wall."""
     x = arb(exact_text("the parameter's value", node))
-    miss = _padded(_jet_weights(wall, ctx.prec), rows)
+    miss = _padded(jet_weights(wall, ctx.prec), rows)
     if terms:
         miss = (miss - _horner(terms, x)).mid()
     return (x, (miss / np.prod([arb(1), *(x - other for other, _ in terms)])).mid()), miss

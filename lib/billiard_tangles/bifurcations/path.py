@@ -17,7 +17,7 @@ from billiard_tangles.bifurcations.steady import steady_wall
 from billiard_tangles.bifurcations.stretches import Survey
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.balls import _waves
+from billiard_tangles.geometry.balls import weighted_jets
 from billiard_tangles.geometry.coefficients import NAMES
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.orbits.polish import FIRST_BITS
@@ -71,7 +71,7 @@ class WallPath:
         """As `precise_jets` gives them, at the precision in force."""
         weights = self._weights((u * self.unit).mid(), ctx.prec)
         if not self.averaged_over:
-            return _jets(weights, theta)
+            return weighted_jets(weights, theta)
         images = (_jets_of_image(weights, theta, *each) for each in self.averaged_over)
         return np.sum(list(images), axis=0) / len(self.averaged_over)
 
@@ -99,16 +99,10 @@ class WallPath:
         return piece.weights(value)
 
 
-def _jets(weights: arb_mat, theta: Balls) -> Balls:
-    waves = [part for angle in theta for part in _waves(angle, weights.nrows() // 2)]
-    jets = (arb_mat(len(theta), weights.nrows(), waves) * weights).entries()
-    return np.fromiter(jets, dtype=object).reshape(-1, 6).T
-
-
 def _jets_of_image(weights: arb_mat, theta: Balls, sign: int, shift: Fraction) -> Balls:
     """The jets at sign θ + shift, after the rigid motion that undoes that map on c₁ exp(2πiθ)."""
     turns = arb(shift.numerator) / shift.denominator
-    jets, back = _jets(weights, sign * theta + turns), acb(-2 * turns).exp_pi_i()
+    jets, back = weighted_jets(weights, sign * theta + turns), acb(-2 * turns).exp_pi_i()
     if sign < 0:
         first = acb(weights[0, 0] + weights[1, 1], weights[0, 1] - weights[1, 0])
         back = back.conjugate() * first / first.conjugate()

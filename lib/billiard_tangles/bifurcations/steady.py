@@ -12,11 +12,9 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.family import Family, family_spec, member_wall
-from billiard_tangles.formulas.exact import Inexact
-from billiard_tangles.formulas.formula import Arithmetic, Formula
-from billiard_tangles.formulas.numeric import Allowance, InBalls, InDoubles
+from billiard_tangles.formulas.formula import Formula
+from billiard_tangles.formulas.numeric import Allowance, InDoubles
 from billiard_tangles.formulas.parser import parse
-from billiard_tangles.formulas.waves import CIRCLE
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.geometry.wall import Wall
@@ -24,7 +22,6 @@ from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.walls import implicit
 from billiard_tangles.walls.by_formula import WrittenWall
 from billiard_tangles.walls.curve import Curve
-from billiard_tangles.walls.frames import round_frame
 
 # Of the values at hand. A frame is rounded to 1%, and does not change and return within this.
 NEAR_MEMBERS = 0.02
@@ -67,9 +64,7 @@ def _converted(family: Family, values: Floats, angles: Floats, *, backwards: boo
     return converted
 
 
-def _rays_along(
-    family: Family, values: list[float]
-) -> Iterator[tuple[float, list[implicit._Rays]]]:
+def _rays_along(family: Family, values: list[float]) -> Iterator[tuple[float, list[implicit.Rays]]]:
     """Each of these rising values, with its member's polar rays and those that it is fitted on.
 
     Choosing a frame is dear, so members between two near ones with the same frame are given it too.
@@ -83,15 +78,15 @@ def _rays_along(
         if last <= first + 1 or (is_same and values[last] - values[first] < near):
             for value in values[first + (first > 0) : last + 1]:
                 member = InDoubles(Allowance()), _equation(family, value)
-                yield value, [implicit._Rays(*member, rays.frame, rays.steps) for rays in after]
+                yield value, [implicit.Rays(*member, rays.frame, rays.steps) for rays in after]
         else:
             spans += [((first + last) // 2, last), (first, (first + last) // 2)]
 
 
 @lru_cache(maxsize=64)
-def _chosen_rays(family: Family, value: float) -> list[implicit._Rays]:
-    own = implicit._best_rays(InDoubles(Allowance()), _equation(family, value))
-    return [_polar_rays(own), own]
+def _chosen_rays(family: Family, value: float) -> list[implicit.Rays]:
+    own = implicit.best_rays(InDoubles(Allowance()), _equation(family, value))
+    return [implicit.polar_rays(own), own]
 
 
 def _equation(family: Family, value: float) -> Formula:
@@ -100,21 +95,5 @@ def _equation(family: Family, value: float) -> Formula:
     return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
-def _polar_rays(own: implicit._Rays) -> implicit._Rays:
-    radians = np.linspace(0, 2 * np.pi, implicit.FRAME_RAYS)
-    distances = np.hypot(*own.points(radians, own.radii(radians)).values())
-    steps = implicit._steps_across(distances)
-    return implicit._Rays(own.doubles, own.equation, round_frame(np.zeros(2)), steps)
-
-
 def _polar_curve(doubles: InDoubles, **formulas: Formula) -> Curve:
-    rays = _polar_rays(implicit._best_rays(doubles, formulas["implicit"]))
-
-    def radius(arithmetic: Arithmetic, angle: np.ndarray) -> np.ndarray:
-        if arithmetic is doubles:
-            return rays.radii(angle)
-        if not isinstance(arithmetic, InBalls):
-            raise Inexact
-        return rays.precise_radii(arithmetic, angle)
-
-    return Curve(radius, lambda radii: radii * CIRCLE)
+    return implicit.curve_on(implicit.polar_rays(implicit.best_rays(doubles, formulas["implicit"])))

@@ -31,10 +31,15 @@ def midpoints(values: Iterable[Any]) -> Balls:
 
 def precise_jets(wall: Wall, theta: Balls) -> Balls:
     """The rows x, y, x′, y′, x″ and y″, with one column for each θ."""
-    weights = _jet_weights(wall, ctx.prec)
+    return weighted_jets(jet_weights(wall, ctx.prec), theta)
+
+
+def weighted_jets(weights: arb_mat, theta: Balls) -> Balls:
+    """The same, for the wall that has these `jet_weights`."""
+    harmonics = weights.nrows() // 2
     jets: list[arb] = []
-    for piece in pieces(len(theta), TERMS_AT_ONCE // wall.degree):
-        waves = [part for angle in theta[piece] for part in _waves(angle, wall.degree)]
+    for piece in pieces(len(theta), TERMS_AT_ONCE // harmonics):
+        waves = [part for angle in theta[piece] for part in _waves(angle, harmonics)]
         jets += (arb_mat(len(theta[piece]), weights.nrows(), waves) * weights).entries()
     return np.fromiter(jets, dtype=object).reshape(-1, 6).T
 
@@ -50,7 +55,7 @@ def _waves(angle: arb, harmonics: int) -> list[arb]:
 
 
 @lru_cache(maxsize=16)
-def _jet_weights(wall: Wall, bits: int) -> arb_mat:
+def jet_weights(wall: Wall, bits: int) -> arb_mat:
     """The matrix that takes (cos 2πθ, sin 2πθ, cos 4πθ, …) to a jet."""
     rows = []
     with precision(bits):

@@ -32,3 +32,8 @@ def symmetries(boundary: Boundary) -> list[tuple[int, float]]:
             if fits and (sign < 0 or abs(shift) > 1e-9):
                 found.append((sign, float(shift % 1)))
     return found
+
+
+def rotation_order(boundary: Boundary) -> int:
+    """The greatest m for which θ → θ + 1/m is a symmetry. The circle gets 1."""
+    return 1 + sum(sign > 0 for sign, _ in symmetries(boundary))

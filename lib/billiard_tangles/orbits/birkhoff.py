@@ -3,6 +3,7 @@
 import math
 
 from billiard_tangles.errors import ComputationError, Unsuitable
+from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.longest import longest_polygon
@@ -58,21 +59,27 @@ def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
     return [each.orbit._from_least_point() for each in polished_ring(table, winding, period)]
 
 
-def polished_ring(table: Table, winding: int, period: int) -> list[Polished]:
-    """The same, with their lengths in Arb. On an ellipse it is for period 2 alone."""
+def polished_ring(
+    table: Table, winding: int, period: int, *, symmetric: bool = False
+) -> list[Polished]:
+    """The same, with their lengths in Arb. On an ellipse it is for period 2 alone.
+
+    With `symmetric`, orbits that a rotation of the table maps to each other are found only once.
+    """
     theta = longest_polygon(table, winding, period)
-    gaps = polygons.gaps(theta)
+    gaps = polygons.gaps(theta, rotation_order(table.wall) if symmetric else 1)
     found = []
     for polished in Ring(table, climbing=True).orbits(theta, gaps):
         if not polished.orbit.isolated:
             return [polished]
-        if polygons.is_ordered(polished.orbit.theta):
+        if _is_birkhoff(polished, winding, period):
             found.append(polished)
     if not any(polished.morse_index == 1 for polished in found):
         # Near a bifurcation, doubles can misjudge the index.
         for dips_in_doubles in passes(table, theta, gaps):
-            found += [polish(table, dip) for dip in dips_in_doubles]
-            if dips_in_doubles and any(map(_may_be_pass, found[-len(dips_in_doubles) :])):
+            ends = [polish(table, dip) for dip in dips_in_doubles]
+            found += (ends := [end for end in ends if _is_birkhoff(end, winding, period)])
+            if any(map(_may_be_pass, ends)):
                 break
     found.sort(key=lambda polished: polished.length, reverse=True)
     dips = [polished for polished in found[1:] if _may_be_pass(polished)]
@@ -80,6 +87,12 @@ def polished_ring(table: Table, winding: int, period: int) -> list[Polished]:
     if not dips or (found[0].morse_index and found[0].orbit.stability != "parabolic"):
         raise ComputationError(f"the two orbits of rotation {winding}/{period} were not found")
     return summits + dips
+
+
+def _is_birkhoff(polished: Polished, winding: int, period: int) -> bool:
+    """A search that goes astray can end on an ordered orbit of another rotation."""
+    orbit = polished.orbit
+    return (orbit.winding, orbit.period) == (winding, period) and polygons.is_ordered(orbit.theta)
 
 
 def _may_be_pass(polished: Polished) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.orbits import polygons
 from billiard_tangles.table import Table
 
@@ -14,6 +15,7 @@ PHASES = (0.07, 0.31, 0.58, 0.83)
 SHORT = 64
 HOLES = 6
 TIE = 1e-15
+SORTINGS = 8
 # Most ascents take 20 steps, and one along a flat, curved ridge may never end. It gets a second.
 LEAST_STEPS, VERTEX_STEPS = 200, 2_000_000
 
@@ -28,7 +30,7 @@ def longest_polygon(table: Table, winding: int, period: int) -> Floats:
         if better is best:
             break
         best = better
-    return best
+    return _uncrossed(table, best, winding)
 
 
 @lru_cache(maxsize=1024)
@@ -62,6 +64,21 @@ def _highest(table: Table, summits: list[Floats]) -> Floats:
     return summits[int(np.argmax(lengths >= lengths.max() * (1 - TIE)))]
 
 
+def _uncrossed(table: Table, summit: Floats, winding: int) -> Floats:
+    """By Aubry's lemma the longest polygon crosses none of its images under the table's rotations.
+
+    One that does may be shorter by less than doubles can tell, so the images are sorted instead.
+    """
+    copies = rotation_order(table.wall)
+    for _ in range(SORTINGS):
+        # A vertex that lies beyond its follower has a gap of nearly a whole turn.
+        if copies == 1 or polygons.gaps(summit, copies).max() < 0.75:
+            break
+        images = np.sort(wrap(summit + np.arange(copies)[:, None] / copies), axis=None)
+        summit = _ordered_summit(table, images[::copies], winding)
+    return summit
+
+
 def _neighbours(table: Table, summit: Floats, winding: int) -> list[Floats]:
     """Summits differ in how many vertices lie between the wide gaps, so push one across each."""
     gaps = polygons.gaps(summit)
@@ -79,7 +96,7 @@ def _neighbours(table: Table, summit: Floats, winding: int) -> list[Floats]:
 
 def _ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
     """Climb, and sort the vertices back into order, which by Aubry's lemma only adds length."""
-    for _ in range(8):
+    for _ in range(SORTINGS):
         points = polygons.climb(table, polygons.ordered(points, winding))[0]
         if polygons.is_ordered(points):
             return points

@@ -1,5 +1,6 @@
 """Closed polygons inscribed in a table, given by the θ of their vertices, in doubles."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -142,9 +143,17 @@ def is_ordered(theta: Floats) -> bool:
     return np.gcd(len(theta), winding_of(theta)) == 1 and round(gaps(theta).sum()) == 1
 
 
-def gaps(theta: Floats) -> Floats:
-    """From each vertex to the one that comes next around the boundary in a rigid rotation."""
-    following = np.roll(theta, -pow(winding_of(theta), -1, len(theta)))
+def gaps(theta: Floats, copies: int = 1) -> Floats:
+    """From each vertex to the one that comes next around the boundary in a rigid rotation.
+
+    That may belong to any of the polygon's images under turns by multiples of 1/copies.
+    """
+    count = len(theta)
+    # slots/count + turns/copies is the least step between the vertices of those images.
+    common = math.gcd(count, copies)
+    slots = pow(copies // common, -1, count // common) if count > common else 1
+    turns = (common - slots * copies) // count
+    following = np.roll(theta, -slots * pow(winding_of(theta), -1, count)) + turns / copies
     return (following - theta + ORDER_TOLERANCE) % 1 - ORDER_TOLERANCE
 
 

@@ -69,7 +69,7 @@ def _label(circle: Circle) -> str:
 
 
 def _as_circles(source: Any) -> list[Circle]:
-    chosen = list(source) if isinstance(source, Iterable) else [source]
+    chosen = list(source) if np.iterable(source) else [source]
     if not chosen or not all(isinstance(circle, Circle) for circle in chosen):
         raise ValueError("expected a result of invariant_circle or last_circle, or several")
     return chosen

@@ -16,7 +16,7 @@ from billiard_tangles.bifurcations.diagram import (
     Diagram,
     typed_frame,
 )
-from billiard_tangles.family import Family, family_spec
+from billiard_tangles.family import Family, family_record
 from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import stored_parameters, write_netcdf
 
@@ -86,7 +86,7 @@ def save_diagram(diagram: Diagram, path: PathLike, **parameters: Any) -> None:
     data = xr.Dataset(variables, attrs={"cautions": json.dumps(diagram.cautions)})
     data["row_period"].attrs["sample_dimension"] = "vertex"
     data["bifurcation_branches"].attrs["sample_dimension"] = "meeting"
-    family = family_spec(diagram.family) | {"parameter": diagram.family.parameter}
+    family = family_record(diagram.family)
     asked = {"family": family, "interval": diagram.interval, "max_period": diagram.max_period}
     write_netcdf(data, path, KIND, None, parameters | asked, plain=False)
 

@@ -87,8 +87,8 @@ def save_breakup(breakup: Breakup, path: PathLike, **parameters: Any) -> None:
 
 def read_breakup(tree: xr.DataTree) -> Breakup:
     family = Family(**stored_parameters(tree)["family"])
-    breakup = Breakup(tree["breakup"].item(), tree["breakup_error"].item())
-    return breakup.of(family, tree["rotation"].item(), _frame(tree, _BREAKUP["convergent"]))
+    value, error, rotation = (tree[name].item() for name in _BREAKUP[""])
+    return Breakup(value, error, family, rotation, _frame(tree, _BREAKUP["convergent"]))
 
 
 def _dataset(layout: dict[str, dict[str, str]], values: dict[Any, Any]) -> xr.Dataset:

@@ -7,6 +7,7 @@ at the breakup cycle or wander, and the distance falls about as 1/period.
 
 import math
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -37,7 +38,7 @@ CYCLE = 5
 LEAST_CONVERGENTS = 3
 # The closeness of a noble rotation to each of its later convergents.
 NOBLE_CLOSENESS = math.sqrt(5)
-# An error above this share of the interval gets a warning.
+# An error above this share of both the interval and the value gets a warning.
 NOTABLE_ERROR = 0.01
 # A residue is matched to the critical one to this share, or to its noise.
 MATCH = 1e-3
@@ -57,8 +58,8 @@ class Crossing(NamedTuple):
 def breakup(
     family: Family,
     rotation: float,
+    interval: Sequence[Number],
     *,
-    interval: tuple[Number, Number],
     max_period: int = GREENE_PERIOD,
 ) -> Breakup:
     """The parameter in `interval` at which the circle of that irrational rotation breaks.
@@ -79,17 +80,17 @@ def breakup(
     search.scan(low, high)
     crossings = search.crossings()
     value, error = _estimate(crossings, slower)
-    if error > NOTABLE_ERROR * (high - low):
+    if error > NOTABLE_ERROR * max(high - low, abs(value)):
         warnings.warn(
-            f"the breakup at {value:.6g} is uncertain by {error:.1g}, since no convergent beyond "
-            f"period {crossings[-1].period:,} could be used",
+            f"the breakup at {value:.6g} is uncertain by {error:.1g}, since its convergents end at "
+            f"period {crossings[-1].period:,}. A larger max_period may help",
             RuntimeWarning,
             stacklevel=3,
         )
     convergents = pd.DataFrame(crossings).drop(columns=["scale", "noise"])
     if rotation != slower:
         convergents["winding"] = convergents["period"] - convergents["winding"]
-    return Breakup(value, error).of(family, rotation, convergents)
+    return Breakup(value, error, family, rotation, convergents)
 
 
 def _estimate(crossings: list[Crossing], rotation: float) -> tuple[float, float]:
@@ -212,12 +213,11 @@ class _Search:
         """Very near the breakup, the last residue that doubles resolve has to decide."""
         if not (table := self._member(value)) or table.wall.is_ellipse:
             return table is not None
-        lives = True
-        for _, residue, verdict in greene.readings(table, self.rotation, self.max_period):
-            if verdict != "undecided":
-                return verdict == "lives"
-            lives = lives if residue.is_lost else residue.size < greene.CRITICAL
-        return lives
+        seen = greene.until_decided(table, self.rotation, self.max_period)
+        if seen[-1].verdict != "undecided":
+            return seen[-1].verdict == "lives"
+        sizes = [reading.residue.size for reading in seen if not reading.residue.is_lost]
+        return not sizes or sizes[-1] < greene.CRITICAL
 
     def _make_member(self, value: float) -> Table | None:
         """The table, if it is strictly convex."""

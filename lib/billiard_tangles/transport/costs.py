@@ -1,7 +1,7 @@
 """The sizes of this layer's searches, and what they cost. The planner imports this.
 
 Seconds are those of one core, and megabytes are above the interpreter's. Both are fitted to the
-measurements in docs/transport.md, and lean to the dearer tables.
+measurements in docs/performance.md, and lean to the dearer tables.
 """
 
 from billiard_tangles.orbits.costs import catalog_seconds

@@ -1,6 +1,6 @@
 """Numbers that know their errors."""
 
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -32,6 +32,12 @@ class Breakup(Estimate):
     rotation: float
     convergents: pd.DataFrame
 
-    def of(self, family: Family, rotation: float, convergents: pd.DataFrame) -> Self:
-        self.family, self.rotation, self.convergents = family, rotation, convergents
-        return self
+    def __new__(
+        cls, value: float, error: float, family: Family, rotation: float, convergents: pd.DataFrame
+    ) -> Self:
+        breakup = super().__new__(cls, value, error)
+        breakup.family, breakup.rotation, breakup.convergents = family, rotation, convergents
+        return breakup
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return float(self), self.error, self.family, self.rotation, self.convergents

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -16,8 +17,10 @@ from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.costs import FLUX_PERIOD, GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.transport.estimate import Estimate
-from billiard_tangles.transport.rotations import checked_rotation
+from billiard_tangles.transport.invariant import TOLERANCE, find_circle
+from billiard_tangles.transport.rotations import approximants, checked_rotation
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
 # Shares of the flux: the agreement of two convergents that ends the search, and the error that
 # gets a warning.
@@ -53,6 +56,8 @@ def flux(
             RuntimeWarning,
             stacklevel=3,
         )
+    elif not found:
+        warn_of_a_loose_fit(table.wall, "the circle and its flux of 0 are those of the fitted wall")
     return found
 
 
@@ -62,9 +67,20 @@ def flux_through(table: Table, rotation: Fraction | float, max_period: int) -> E
     if isinstance(slower, Fraction):
         whole_number("the rotation's period", slower.denominator, 2, MAX_PERIOD)
         return _rational(table, slower)
-    if greene.verdict_on(table, slower, max(max_period, GREENE_PERIOD)) == "lives":
+    if _has_a_circle(table, slower, max(max_period, GREENE_PERIOD)):
         return Estimate(0.0)
     return _limit(table, slower, max_period)
+
+
+def _has_a_circle(table: Table, rotation: float, max_period: int) -> bool:
+    """Where rounding blurs the residues, as beside the wall, Newton's method may still find it."""
+    if table.wall.is_ellipse or not table.convex:
+        return table.wall.is_ellipse
+    verdict = greene.until_decided(table, rotation, max_period)[-1].verdict
+    if verdict == "undecided":
+        with suppress(ComputationError):
+            return bool(find_circle(table, rotation, TOLERANCE, max_period))
+    return verdict == "lives"
 
 
 @lru_cache(maxsize=256)  # neighbouring rotations share their convergents
@@ -74,7 +90,7 @@ def _rational(table: Table, rotation: Fraction) -> Estimate:
     if table.wall.is_ellipse and period > 2:
         return Estimate(0.0, blur)
     forewarn_of_orbit(table, period)
-    ring = polished_ring(table, winding, period)
+    ring = polished_ring(table, winding, period, symmetric=True)
     with precision(LAST_BITS):
         difference = (ring[0].length - ring[-1].length).mid()
         if 0 < difference < sys.float_info.min:
@@ -87,25 +103,18 @@ def _rational(table: Table, rotation: Fraction) -> Estimate:
 
 def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
     """Arb takes only the approximants that are near the limit, or else the last two."""
-    waiting: list[Fraction] = []
+    ladder = list(approximants(rotation, max_period))
     fluxes: list[Estimate] = []
-    for reading in progress(greene.readings(table, rotation, max_period), "convergents"):
-        if reading.residue.at_least > 0:
-            waiting.append(reading.approximant.fraction)
-        if reading.residue.at_least > CONVERGING_RESIDUE:
-            fluxes.append(_rational(table, waiting[-1]))
-            if len(fluxes) > 1 and abs(fluxes[-1] - fluxes[-2]) <= SETTLED * fluxes[-1]:
-                return _last_of(fluxes[-2:])
-    if len(waiting) < 2:
-        near = Fraction(rotation).limit_denominator(max_period)
+    for approximant, residue, _ in progress(greene.readings(table, rotation, max_period), "fluxes"):
+        if residue.at_least > (0 if approximant in ladder[-2:] else CONVERGING_RESIDUE):
+            # One whose orbits cannot be found is passed over.
+            with suppress(ComputationError):
+                fluxes.append(_rational(table, approximant.fraction))
+        if len(fluxes) > 1 and abs(fluxes[-1] - fluxes[-2]) <= SETTLED * fluxes[-1]:
+            break
+    if len(fluxes) < 2:
         raise ComputationError(
-            f"the flux through rotation {rotation:.12g} is out of reach: it lies so near "
-            f"{near} that no orbits up to period {max_period:,} tell whether its circle lives. If "
-            "that fraction is meant, give it as text"
+            f"the flux through rotation {rotation:.12g} is out of reach: fewer than two of the "
+            f"orbits that approach it up to period {max_period:,} could be placed"
         )
-    return _last_of([_rational(table, fraction) for fraction in waiting[-2:]])
-
-
-def _last_of(fluxes: list[Estimate]) -> Estimate:
-    last = fluxes[-1]
-    return Estimate(last, last.error + max(abs(last - other) for other in fluxes))
+    return Estimate(fluxes[-1], fluxes[-1].error + abs(fluxes[-1] - fluxes[-2]))

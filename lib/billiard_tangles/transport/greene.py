@@ -14,6 +14,7 @@ import numpy as np
 
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.longest import high_polygon
@@ -35,6 +36,9 @@ SMALL, LARGE = 0.03, 10.0
 # times, and its residue can reach e^g beside a living circle. Two coprime periods both pass this
 # only if m is about a thousand.
 HUGE = 1e12
+# A harmonic is a ripple if it changes the curvature by this share. An orbit with fewer points than
+# these can miss the ripples, or meet them all in phase, so its residue proves little either way.
+RIPPLE, POINTS_A_RIPPLE, LEAST_TELLING_PERIOD = 1e-4, 4, 100
 # Beside a resonance that is weaker than this, circles may live however chaotic its neighbours are.
 SHELTERING = 0.02
 # exp() of more would overflow.
@@ -120,10 +124,11 @@ def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading
 
     The circle is broken once a huge residue grows, or if the last three grow and are large. A
     resonance p/q threatens a circle that lies a times nearer than a convergent usually does as if
-    its residue were a times as large. The circle lives once three threats in a row are small.
+    its residue were a times as large. The circle lives once three threats in a row are small,
+    and the orbits are long enough to tell.
     """
-    ladder = list(approximants(rotation, max_period))
-    threats, residues = [math.inf] * 2, [Residue(0.0, 0.0)] * 2
+    ladder, telling = list(approximants(rotation, max_period)), telling_period(table.wall)
+    threats, residues = [0.0] * 2, [Residue(0.0, 0.0)] * 2
     for approximant in ladder:
         residue, anchor = (residue_of(table, fraction) for fraction in approximant)
         threat = anchor.at_most * closeness(rotation, approximant.anchor)
@@ -136,19 +141,27 @@ def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading
         if is_growing(previous, residue) and (previous.at_least > HUGE or is_final):
             verdict = "undecided" if is_sheltered else "broken"
         elif max(threats[-3:]) < CRITICAL and threats[-1] < SMALL:
-            verdict = "lives"
+            verdict = "lives" if approximant.fraction.denominator >= telling else "undecided"
         yield Reading(approximant, residue, verdict)
         if previous.is_lost and residue.is_lost:
             return
 
 
-def verdict_on(table: Table, rotation: float, max_period: int) -> Verdict:
-    if not table.convex:
-        return "broken"
-    if table.wall.is_ellipse:
-        return "lives"
-    verdicts = (reading.verdict for reading in readings(table, rotation, max_period))
-    return next((verdict for verdict in verdicts if verdict != "undecided"), "undecided")
+def until_decided(table: Table, rotation: float, max_period: int) -> list[Reading]:
+    """The readings up to the first with a verdict, or else all of them."""
+    seen = []
+    for reading in readings(table, rotation, max_period):
+        seen.append(reading)
+        if reading.verdict != "undecided":
+            break
+    return seen
+
+
+def telling_period(wall: Wall) -> int:
+    """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
+    harmonics = np.arange(1, wall.degree + 1)
+    bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
+    return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * int(harmonics[bending > RIPPLE].max()))
 
 
 def in_words(seen: list[Reading]) -> str:

@@ -57,24 +57,31 @@ def find_circle(table: Table, rotation: float, tolerance: float, max_period: int
         circle = _measured(ConfocalCircle, table, rotation, confocal_hull(table, slower))
         if circle.defect <= tolerance:
             return circle
-        defects.append(circle.defect)
+        if not table.fit_error:
+            raise ComputationError(
+                f"the circle of rotation {rotation:.12g} is out of reach: it lives, as all do on "
+                f"an ellipse, but its series has a defect of {circle.defect:.1e}"
+            )
     seen: list[greene.Reading] = []
     for reading in greene.readings(table, slower, max_period):
         seen.append(reading)
-        if reading.residue.at_most < greene.SMALL and _is_worth_a_start(seen):
+        if len(defects) < MOST_STARTS and _is_worth_a_start(reading):
             guess = _hull_of_orbit(table, reading.approximant.fraction)
             circle = _measured(Circle, table, rotation, best_hull(table, slower, guess))
             if circle.defect <= tolerance and _is_a_graph(circle.hull):
                 return circle
             defects.append(circle.defect)
-        if reading.verdict == "broken" or len(defects) == MOST_STARTS:
+        if reading.verdict == "broken" or (
+            reading.verdict == "lives" and len(defects) == MOST_STARTS
+        ):
             break
     raise ComputationError(_why_not(rotation, seen, defects, tolerance))
 
 
-def _is_worth_a_start(seen: list[greene.Reading]) -> bool:
+def _is_worth_a_start(reading: greene.Reading) -> bool:
     """A short orbit may have a small residue by chance, and says little of the hull."""
-    return seen[-1].approximant.fraction.denominator >= LEAST_PERIOD / 2
+    is_long = reading.approximant.fraction.denominator >= LEAST_PERIOD / 2
+    return is_long and reading.residue.at_most < greene.SMALL
 
 
 def _hull_of_orbit(table: Table, fraction: Fraction) -> Series:

@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import positive_number, whole_number
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
@@ -40,9 +39,7 @@ NOTABLE_GAP = 0.003
 PROMISING, REACH = 0.22, 20
 # An interval with a residue above this soon closes, so its orbits may be that many times as long.
 DOOMED, OVERTIME = 1.0, 4
-# A harmonic is a ripple if it changes the curvature by this share. An orbit with fewer points than
-# these can be very unstable beside living circles, so its interval needs a larger residue to close.
-RIPPLE, POINTS_A_RIPPLE, LEAST_TELLING_PERIOD = 0.01, 4, 100
+# Below the telling period, an interval needs this larger residue to close.
 LARGE_IF_SHORT = 1e6
 # Whenever this many more intervals are left open, the search moves twice as far from the sea. A
 # circle that was sought in vain counts as the time that it took.
@@ -97,10 +94,8 @@ def _check_for_a_sea(table: Table) -> None:
             "the circles reach the middle of phase space, so none is the last: the wall is an "
             "ellipse" + (" to within its fit_error" if table.fit_error else "")
         )
-    for _, residue, verdict in greene.readings(table, 0.5, GREENE_PERIOD):
-        if verdict == "broken" or residue.is_lost:
-            break
-    if not residue.at_least > greene.LARGE:
+    seen = greene.until_decided(table, 0.5, GREENE_PERIOD)
+    if not seen[-1].residue.at_least > greene.LARGE:
         raise ComputationError(
             "the circles reach the middle of phase space, as nearly as can be resolved, so none is "
             "the last: doubles show no residue that grows towards rotation 1/2"
@@ -124,7 +119,7 @@ class _Walk:
         self.table, self.max_period = table, max_period
         self.passed: list[Interval] = []
         self.limit = 0.0
-        self._telling_period = _telling_period(table.wall)
+        self._telling_period = greene.telling_period(table.wall)
         # Intervals wholly above this are left open, and not split.
         self._ceiling = 0.5
 
@@ -182,13 +177,6 @@ class _Walk:
                 return False
             previous, turns = nearer, 2 * turns
         return True
-
-
-def _telling_period(wall: Wall) -> int:
-    """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
-    harmonics = np.arange(1, wall.degree + 1)
-    bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
-    return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * int(harmonics[bending > RIPPLE].max()))
 
 
 def _with_evidence(circle: Circle, walk: _Walk) -> LastCircle:

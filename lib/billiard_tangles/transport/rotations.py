@@ -87,7 +87,7 @@ def noble_between(low: Fraction, high: Fraction) -> float:
     Its circle is usually the last of that interval to break.
     """
     short, long = sorted([low, high], key=lambda fraction: fraction.denominator)
-    ratio = 2 - GOLDEN  # the golden ratio
+    ratio = (1 + math.sqrt(5)) / 2
     return (short.numerator + ratio * long.numerator) / (
         short.denominator + ratio * long.denominator
     )

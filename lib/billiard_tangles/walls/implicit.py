@@ -27,12 +27,14 @@ SECANT_STEPS, MOST_DIPS = 9, 5
 
 
 def curve(doubles: InDoubles, implicit: Formula) -> Curve:
-    rays = _best_rays(doubles, implicit)
+    return curve_on(best_rays(doubles, implicit))
 
+
+def curve_on(rays: "Rays") -> Curve:
     def radius(arithmetic: Arithmetic, angle: Any) -> Any:
         if isinstance(arithmetic, InBalls):
             return rays.precise_radii(arithmetic, angle)
-        if arithmetic is not doubles:
+        if arithmetic is not rays.doubles:
             raise Inexact
         return rays.radii(angle)
 
@@ -46,7 +48,7 @@ def curve(doubles: InDoubles, implicit: Formula) -> Curve:
     )
 
 
-class _Rays:
+class Rays:
     """The rays from a frame's centre, on which the wall lies between two distances."""
 
     def __init__(self, doubles: InDoubles, equation: Formula, frame: Ellipse, steps: Floats):
@@ -149,25 +151,32 @@ def _secant_step(last: arb, before: arb, now: arb) -> arb:
     return (last * now / (before - now)).mid() if before != now else arb(0)
 
 
-def _best_rays(doubles: InDoubles, equation: Formula) -> _Rays:
+def best_rays(doubles: InDoubles, equation: Formula) -> Rays:
     """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
     origin = round_frame(np.zeros(2))
     angle = 2 * np.pi * (np.arange(FRAME_RAYS) + 0.3) / FRAME_RAYS
-    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], _Rays(doubles, equation, origin, EVERY_SIZE)
+    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, origin, EVERY_SIZE)
     scouts.check_no_near_pair(few)
     survey = scouts.radii(few)
     # Between so few rays a thin wall may reach much further, or come much nearer.
     wide = EVERY_SIZE[(survey.min() / 1e6 < EVERY_SIZE) & (survey.max() * 1e6 > EVERY_SIZE)]
-    rays = _Rays(doubles, equation, origin, wide)
+    rays = Rays(doubles, equation, origin, wide)
     radii = rays.radii(angle)
     points = np.column_stack([*rays.points(angle, radii).values()])
-    choices = [_Rays(doubles, equation, origin, _steps_across(radii))]
+    choices = [Rays(doubles, equation, origin, _steps_across(radii))]
     if (ellipse := nearest_ellipse(points)) is not None:
         frame = _tidied(ellipse, points)
         rounded = frame.rounded_out(points)
         if (np.angle(np.roll(rounded, -1) / rounded) > 0).all():
-            choices.append(_Rays(doubles, equation, frame, _steps_across(np.abs(rounded))))
+            choices.append(Rays(doubles, equation, frame, _steps_across(np.abs(rounded))))
     return min(choices, key=lambda choice: _roughness(choice, angle))
+
+
+def polar_rays(rays: Rays) -> Rays:
+    """The rays from the origin that meet the same wall."""
+    angle = np.linspace(0, 2 * np.pi, FRAME_RAYS)
+    distances = np.hypot(*rays.points(angle, rays.radii(angle)).values())
+    return Rays(rays.doubles, rays.equation, round_frame(np.zeros(2)), _steps_across(distances))
 
 
 def _steps_across(radii: Floats) -> Floats:
@@ -189,7 +198,7 @@ def _tidied(ellipse: Ellipse, points: Floats) -> Ellipse:
     return Ellipse(*map(tidy, ellipse))
 
 
-def _roughness(rays: _Rays, angle: Floats) -> float:
+def _roughness(rays: Rays, angle: Floats) -> float:
     """The digits in the series of the radius, which grow with its length."""
     with suppress(Unsuitable):
         spectrum = np.abs(np.fft.rfft(rays.radii(angle)))
