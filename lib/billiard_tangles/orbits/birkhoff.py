@@ -78,7 +78,8 @@ def polished_ring(
         # Near a bifurcation, doubles can misjudge the index.
         for dips_in_doubles in passes(table, theta, gaps):
             ends = [polish(table, dip) for dip in dips_in_doubles]
-            found += (ends := [end for end in ends if _is_birkhoff(end, winding, period)])
+            ends = [end for end in ends if _is_birkhoff(end, winding, period)]
+            found += ends
             if any(map(_may_be_pass, ends)):
                 break
     found.sort(key=lambda polished: polished.length, reverse=True)

@@ -52,7 +52,6 @@ def invariant_circle(
 def find_circle(table: Table, rotation: float, tolerance: float, max_period: int) -> Circle:
     """`invariant_circle`, for valid arguments. The ball's two directions share one hull."""
     slower = min(rotation, 1 - rotation)
-    defects = []
     if table.wall.is_ellipse:
         circle = _measured(ConfocalCircle, table, rotation, confocal_hull(table, slower))
         if circle.defect <= tolerance:
@@ -63,6 +62,7 @@ def find_circle(table: Table, rotation: float, tolerance: float, max_period: int
                 f"an ellipse, but its series has a defect of {circle.defect:.1e}"
             )
     seen: list[greene.Reading] = []
+    defects: list[float] = []
     for reading in greene.readings(table, slower, max_period):
         seen.append(reading)
         if len(defects) < MOST_STARTS and _is_worth_a_start(reading):
