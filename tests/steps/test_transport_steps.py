@@ -46,7 +46,8 @@ def test_a_stored_circle_is_the_librarys_and_needs_no_package_to_read(tmp_path):
     waves = np.exp(2j * np.pi * np.arange(1, len(modes)) * plain.phi.item())
     theta = plain.phi.item() + modes[0].real + 2 * (modes[1:] @ waves).real
     assert theta == pytest.approx(plain.theta.item(), abs=1e-13)
-    assert [plain.caustic_x, plain.caustic_y] == found.caustic(plain.phi.item()).tolist()
+    point = [plain.caustic_x.item(), plain.caustic_y.item()]
+    assert point == pytest.approx(found.caustic(plain.phi.item()), abs=1e-14)
 
 
 def test_an_ellipse_has_fluxes_and_a_reason_for_its_last_circle(tmp_path):

@@ -58,6 +58,12 @@ def test_several_result_paths_are_planned_in_a_fresh_folder(tmp_path):
     assert Project(tmp_path).write(CONFIG).planned(*paths) == jobs("find_orbits", "grow_manifolds")
 
 
+def test_a_sweep_of_the_whole_family_alone_measures_no_member(tmp_path):
+    sweep = "{conformal: z + a*z^2, parameter: a, values: [0, 0.2], stages: [bifurcations]}"
+    planned = Project(tmp_path).write(f"sweeps:\n  s: {sweep}\n").planned()
+    assert planned == {"follow_orbits/s", "draw_bifurcations/s"}
+
+
 ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
 
 

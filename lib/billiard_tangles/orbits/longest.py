@@ -13,6 +13,8 @@ from billiard_tangles.table import Table
 PHASES = (0.07, 0.31, 0.58, 0.83)
 # Up to this period every seed is tried. Above it, only those that keep the cost linear.
 SHORT = 64
+# Up to this period `high_polygon` is the longest, and all its longer ones descend from those.
+ROOTS = 16
 HOLES = 6
 TIE = 1e-15
 SORTINGS = 8
@@ -40,7 +42,7 @@ def high_polygon(table: Table, winding: int, period: int) -> Floats:
     The rotation is some copies of its shorter Farey parent, and a rest of about half its period.
     On an invariant circle the points spread like the rest's, and on a cantorus they are the union.
     """
-    if period <= SHORT:
+    if period <= ROOTS:
         return longest_polygon(table, winding, period)
     short = min(pow(winding, -1, period), period - pow(winding, -1, period))
     turns, copies = round(short * winding / period), period // short // 2

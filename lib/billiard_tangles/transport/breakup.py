@@ -46,6 +46,18 @@ MATCH = 1e-3
 OUT_OF_SCALE = 50.0
 
 
+class Bracket(NamedTuple):
+    """Values of the parameter in order. The circle lives at the first two, and not at the rest.
+
+    Short orbits become critical well away from the breakup, so a search may use the whole range.
+    """
+
+    first: float
+    living: float
+    broken: float
+    last: float
+
+
 class Crossing(NamedTuple):
     winding: int
     period: int
@@ -77,8 +89,7 @@ def breakup(
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_PERIOD)
     slower = min(rotation, 1 - rotation)
     search = _Search(family, slower, max_period)
-    search.scan(low, high)
-    crossings = search.crossings()
+    crossings = search.crossings(search.scan(low, high))
     value, error = _estimate(crossings, slower)
     if error > NOTABLE_ERROR * max(high - low, abs(value)):
         warnings.warn(
@@ -111,16 +122,13 @@ class _Lost(Exception):
 
 
 class _Search:
-    """Once `scan` has run, the circle lives at the value `living` and is broken at `broken`."""
-
-    living: float
-    broken: float
+    """For one rotation up to 1/2 on one family."""
 
     def __init__(self, family: Family, rotation: float, max_period: int) -> None:
         self.family, self.rotation, self.max_period = family, rotation, max_period
         self._member = cache(self._make_member)
 
-    def scan(self, low: float, high: float) -> None:
+    def scan(self, low: float, high: float) -> Bracket:
         values = np.linspace(low, high, SCAN_POINTS).tolist()
         tables = [table for value in values if (table := self._member(value))]
         if not tables:
@@ -136,10 +144,6 @@ class _Search:
             raise ComputationError(self._no_bracket(states))
         ordered = states if states[0][1] else states[::-1]
         changes = [(a, b) for (a, here), (b, there) in pairwise(ordered) if here != there]
-        self.broken = changes[0][1]
-        # Short orbits become critical further off, so the search may go all the way back.
-        self.living, self._start = ordered[0][0], changes[0][0]
-        self._end = changes[1][0] if changes[1:] else ordered[-1][0]
         if changes[1:]:
             warnings.warn(
                 f"the circle lives again at {self.family.parameter} = {changes[1][1]:g}, and this "
@@ -147,17 +151,19 @@ class _Search:
                 RuntimeWarning,
                 stacklevel=4,
             )
+        last = changes[1][0] if changes[1:] else ordered[-1][0]
+        return Bracket(ordered[0][0], *changes[0], last)
 
-    def crossings(self) -> list[Crossing]:
+    def crossings(self, bracket: Bracket) -> list[Crossing]:
         """Where each residue is critical, for as long as doubles can tell."""
         fractions = [
             a.fraction for a in approximants(self.rotation, self.max_period) if a.is_convergent
         ]
         found: list[Crossing | None] = []
-        value, step = self._start, abs(self.broken - self._start)
+        value, step = bracket.living, abs(bracket.broken - bracket.living)
         with suppress(_Lost):
             for fraction in progress(fractions, "convergents"):
-                found.append(crossing := self._crossing(fraction, value, step))
+                found.append(crossing := self._crossing(fraction, bracket, value, step))
                 if crossing:
                     # The distances shrink, so the last is nearly always enough.
                     step = max(abs(crossing.parameter - value), step / 4)
@@ -175,27 +181,28 @@ class _Search:
             )
         return list(filter(None, found))
 
-    def _crossing(self, fraction: Fraction, start: float, step: float) -> Crossing | None:
+    def _crossing(
+        self, fraction: Fraction, bracket: Bracket, start: float, step: float
+    ) -> Crossing | None:
         def excess(value: float) -> float:
             """ln(|R| / critical), but 0 where it is near enough."""
             logarithm, noise = self._excess(fraction, value)
             return logarithm if abs(logarithm) > min(noise, MATCH) else 0.0
 
-        end = self._end if excess(start) < 0 else self.living
+        end = bracket.last if excess(start) < 0 else bracket.first
         near = far = start
         while excess(far) * excess(start) > 0 or far == start:
             if far == end:
                 return None
             near, far = far, end if abs(end - far) < step else far + math.copysign(step, end - far)
             step *= 3
-        slope = abs(
-            (self._excess(fraction, far)[0] - self._excess(fraction, near)[0]) / (far - near)
-        )
+        rise = self._excess(fraction, far)[0] - self._excess(fraction, near)[0]
         value = brentq(excess, near, far, xtol=MATCH / 10 * abs(far - near))
         logarithm, noise = self._excess(fraction, value)
         if abs(logarithm) > 1:  # a jump, as where the wall stops being convex
             return None
-        return Crossing(*fraction.as_integer_ratio(), value, 1 / slope, abs(logarithm) + noise)
+        scale = abs((far - near) / rise)
+        return Crossing(*fraction.as_integer_ratio(), value, scale, abs(logarithm) + noise)
 
     def _excess(self, fraction: Fraction, value: float) -> tuple[float, float]:
         """ln(|R| / critical), and its noise."""

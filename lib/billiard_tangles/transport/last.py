@@ -1,8 +1,8 @@
 """The circle that bounds the central chaotic sea, by a walk down the Farey tree.
 
 The rotations from 0 to 1/2 are split at their mediants, and the upper part is always taken first.
-An interval is closed once its residues grow. The first
-interval whose residues are still small at the last level holds the circle.
+An interval is closed once its residues grow. The first interval whose residues are still small at
+the last level holds the circle.
 """
 
 import warnings
@@ -171,9 +171,8 @@ class _Walk:
         previous, turns = start, 1
         while previous == start or previous.denominator < self._telling_period:
             nearer = mediant(start, end, turns)
-            if not greene.is_growing(
-                *(greene.residue_of(self.table, f) for f in (previous, nearer))
-            ):
+            residues = (greene.residue_of(self.table, each) for each in (previous, nearer))
+            if not greene.is_growing(*residues):
                 return False
             previous, turns = nearer, 2 * turns
         return True

@@ -12,6 +12,8 @@ from billiard_tangles.geometry.coefficients import exact_text
 GOLDEN = (3 - math.sqrt(5)) / 2
 # A float this near p/q, with q up to that period, means p/q.
 NEAR_A_FRACTION, PERIOD_OF_A_FLOAT = 1e-12, 1_000
+# Rounding blurs the orbit 1/q as q⁴, so beyond this shorter ones must speak for it.
+GRAZING_PERIOD = 500
 
 
 class Approximant(NamedTuple):
@@ -52,7 +54,8 @@ def approximants(rotation: float, max_period: int) -> Iterator[Approximant]:
     """The convergents of a rotation up to 1/2, from period 2 to `max_period`.
 
     If the next one lies far beyond, the rotation is very near the last, p/q. Then there follow
-    (p′ + kp)/(q′ + kq) for k = 1, 2, 4, …, which close in on both from the convergent before.
+    (p′ + kp)/(q′ + kq) for k = 1, 2, 4, …, which close in on both from the convergent before. A
+    tiny rotation is approached through 1/2, 1/4, 1/8, … in the same way.
     """
     # (1, 0) and (0, 1) start the recurrence, as (winding, period).
     before, last, rest = (1, 0), (0, 1), Fraction(rotation)
@@ -60,13 +63,18 @@ def approximants(rotation: float, max_period: int) -> Iterator[Approximant]:
     def onwards(turns: int) -> tuple[int, int]:
         return before[0] + turns * last[0], before[1] + turns * last[1]
 
+    def closing_in(longest: float) -> Iterator[Approximant]:
+        turns = 1 if before[1] else 2
+        while onwards(turns)[1] <= longest:
+            yield Approximant(Fraction(*onwards(turns)), Fraction(*last))
+            turns *= 2
+
+    if GRAZING_PERIOD <= math.floor(1 / rest) <= max_period:
+        yield from closing_in(0.5 / rotation)
     while rest and onwards(quotient := math.floor(1 / rest))[1] <= max_period:
         before, last, rest = last, onwards(quotient), 1 / rest - quotient
         yield Approximant(Fraction(*last), Fraction(*last))
-    turns = 1 if before[1] else 2
-    while onwards(turns)[1] <= max_period:
-        yield Approximant(Fraction(*onwards(turns)), Fraction(*last))
-        turns *= 2
+    yield from closing_in(max_period)
 
 
 def closeness(rotation: float, fraction: Fraction) -> float:
