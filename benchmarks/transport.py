@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import billiard_tangles as bt
+from benchmarks.bifurcations import EPSILON, LIMACON
 from benchmarks.measuring import Figure, least_seconds, random_states
 from billiard_tangles.orbits.longest import high_polygon, longest_polygon
 from billiard_tangles.transport.circle import Circle
@@ -20,11 +21,8 @@ from billiard_tangles.transport.greene import residue_of
 from billiard_tangles.transport.rotations import GOLDEN
 
 REFERENCE = pd.read_csv(Path(__file__).parent.parent / "tests/reference/transport.csv")
-EPSILON = bt.Family(
-    table={"x_cos": [1.1], "y_sin": [1]}, perturbation={"x_cos": [0, 0.03], "y_sin": [0, 0.025]}
-)
 BREAKUPS = {
-    "limacon": (bt.Family(conformal="z + a*z^2", parameter="a"), (0.05, 0.2), "2e-6"),
+    "limacon": (LIMACON, (0.05, 0.2), "2e-6"),
     "oval": (bt.Family(polar="1 + a*cos(2*phi)", parameter="a"), (0.02, 0.1), "5e-5"),
     "epsilon": (EPSILON, (0.5, 9), "5e-4"),
 }

@@ -5,17 +5,17 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.orbits.polygons import shift_between
+from tables import FAMILIES
 
 
 @pytest.fixture(scope="session")
 def limacon():
-    return bt.Family(conformal="z + a*z^2", parameter="a")
+    return FAMILIES["limacon"]
 
 
 @pytest.fixture(scope="session")
 def epsilon():
-    perturbation = {"x_cos": [0, 0.03], "y_sin": [0, 0.025]}
-    return bt.Family(table={"x_cos": [1.1], "y_sin": [1]}, perturbation=perturbation)
+    return FAMILIES["epsilon"]
 
 
 @pytest.fixture(scope="session")

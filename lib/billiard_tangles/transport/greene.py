@@ -164,7 +164,7 @@ def telling_period(wall: Wall) -> int:
     return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * int(harmonics[bending > RIPPLE].max()))
 
 
-def in_words(seen: list[Reading]) -> str:
+def last_residues(seen: list[Reading]) -> str:
     """The last three residues, such as "2.2, 12 and 1.2e+02 at the periods 8, 13 and 21"."""
 
     def listed(words: list[str]) -> str:

@@ -115,7 +115,7 @@ def _why_not(
     rotation: float, seen: list[greene.Reading], defects: list[float], tolerance: float
 ) -> str:
     subject = f"the circle of rotation {rotation:.12g}"
-    residues = f"the residues near it are {greene.in_words(seen)}"
+    residues = f"the residues near it are {greene.last_residues(seen)}"
     if seen[-1].verdict == "broken":
         return f"{subject} is broken, by Greene's criterion: {residues}"
     causes = [
