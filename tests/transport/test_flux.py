@@ -70,6 +70,13 @@ def test_a_flux_that_the_fit_could_explain_is_warned_of():
     assert 0 < abs(rough - bt.flux(bt.Table(polar=formula), "1/8")) < rough.error
 
 
+def test_a_fit_keeps_its_error_after_an_exact_table_with_the_same_series():
+    fitted = bt.Table(polar="exp(0.06*cos(2*phi))")
+    exact = bt.Table(**fitted.wall.coefficients, centre=fitted.wall.centre)
+    assert exact == fitted
+    assert bt.flux(exact, "1/3").error == 0 < bt.flux(fitted, "1/3").error
+
+
 def test_no_flux_on_a_loose_fit_is_warned_of():
     with pytest.warns(RuntimeWarning, match="fit_error"):
         assert bt.flux(bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=0.01), 2**-2.5) == 0

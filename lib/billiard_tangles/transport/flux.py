@@ -83,12 +83,16 @@ def _has_a_circle(table: Table, rotation: float, max_period: int) -> bool:
     return verdict == "lives"
 
 
-@lru_cache(maxsize=256)  # neighbouring rotations share their convergents
 def _rational(table: Table, rotation: Fraction) -> Estimate:
+    """Equal tables may differ in their fit_error, so what depends on that is not cached."""
+    is_family = table.wall.is_ellipse and rotation.denominator > 2
+    value = 0.0 if is_family else _difference_of_lengths(table, rotation)
+    return Estimate(value, length_blur(table, rotation.denominator))
+
+
+@lru_cache(maxsize=256)  # neighbouring rotations share their convergents
+def _difference_of_lengths(table: Table, rotation: Fraction) -> float:
     winding, period = rotation.as_integer_ratio()
-    blur = length_blur(table, period)
-    if table.wall.is_ellipse and period > 2:
-        return Estimate(0.0, blur)
     forewarn_of_orbit(table, period)
     ring = polished_ring(table, winding, period, symmetric=True)
     with precision(LAST_BITS):
@@ -98,7 +102,7 @@ def _rational(table: Table, rotation: Fraction) -> Estimate:
                 f"the flux through {rotation} is {difference.str(10, radius=False)}, which is too "
                 "small for a float"
             )
-        return Estimate(float(difference), blur)
+        return float(difference)
 
 
 def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
