@@ -13,15 +13,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.hypotheses import form, geometry, graph
-from billiard_tangles.proofs.hypotheses.form import Box, Claim, Refused
+from billiard_tangles.proofs.hypotheses import edges, form, geometry, graph
+from billiard_tangles.proofs.hypotheses.form import Refused
+from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
+from billiard_tangles.proofs.theorems.printing import entropy_bound
 from certificates import ONE, axis_box, check, proved, refusal, series, valid
 from tables import reference_table
 
 CHECK_OF = {
     "H0": (geometry, "check_table"),
-    "H1": (geometry, "check_bounce"),
-    "H2": (geometry, "check_stretching"),
+    "H1": (edges, "check_bounce"),
+    "H2": (edges, "check_stretching"),
     "H3": (graph, "check_separation"),
     "H4": (graph, "check_loop"),
     "H5": (graph, "check_growth"),
@@ -170,14 +172,14 @@ def weight_on_an_isolated_vertex():
 def test_one_hypothesis_alone_stops_each_forgery(hypothesis, forge, monkeypatch):
     assert refusal(forge()).hypothesis == hypothesis
     monkeypatch.setattr(*CHECK_OF[hypothesis], lambda *arguments: None)
-    assert check(forge()).period == forge()["period"]
+    assert check(forge()).horseshoe.period == forge()["period"]
 
 
 def test_a_true_certificate_is_accepted_on_any_lift():
     document = valid()
     for turns, vertex in enumerate(document["vertices"]):
         vertex["centre"] = [vertex["centre"][0] + turns * ONE, vertex["centre"][1] - 7 * ONE]
-    assert check(document).mu == check(valid()).mu > 1
+    assert check(document).horseshoe.mu == check(valid()).horseshoe.mu > 1
 
 
 def test_another_tables_coefficients_are_refused():
@@ -204,7 +206,7 @@ def test_degenerate_boxes_are_refused(change):
 
 
 def claim_of(boxes, successors):
-    return Claim({}, 64, 1, Fraction(2), 4, boxes, [1] * len(boxes), successors)
+    return Horseshoe(64, 1, Fraction(2), 4, boxes, [1] * len(boxes), successors)
 
 
 @pytest.mark.parametrize(("count", "degree", "cause"), [(3000, 0, "boxes"), (100, 100, "edges")])
@@ -267,7 +269,7 @@ def test_the_chords_derivatives_are_those_of_its_length():
     [(Fraction(2), "0.693147"), (Fraction(5), "1.60943"), (1 + Fraction(1, 10**9), "9.99999e-10")],
 )
 def test_the_bound_is_rounded_down(mu, bound):
-    assert checker.entropy_bound(claim_of([], [])._replace(mu=mu)) == Decimal(bound)
+    assert entropy_bound(mu) == Decimal(bound)
 
 
 def test_files_are_reported_one_by_one(tmp_path, capsys):
@@ -278,7 +280,7 @@ def test_files_are_reported_one_by_one(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "x_cos = [2, 0.05]" in printed
     assert "least period 2" in printed
-    assert f"at least {checker.entropy_bound(check(valid()))} per bounce" in printed
+    assert f"at least {entropy_bound(check(valid()).horseshoe.mu)} per bounce" in printed
     for paths in ([bad, good], [good, tmp_path / "missing.json"], [tmp_path], []):
         assert checker.verify_files(paths) == 1
     assert "bad.json: NOT PROVED. H5 fails" in capsys.readouterr().out
@@ -291,6 +293,7 @@ def test_the_checker_imports_nothing_but_arb():
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     foreign = {name for name in loaded.split() if name.split(".")[0] not in sys.stdlib_module_names}
-    trusted = ["", ".errors", ".version", ".proofs", ".proofs.checker", ".proofs.hypotheses"]
-    trusted += [f".proofs.hypotheses.{name}" for name in ("form", "geometry", "graph")]
-    assert foreign == {f"billiard_tangles{name}" for name in trusted}
+    audited = tuple(f"billiard_tangles.proofs.{name}" for name in ("hypotheses", "theorems"))
+    others = {name for name in foreign if not name.startswith(audited)}
+    trusted = ["", ".errors", ".version", ".proofs", ".proofs.checker"]
+    assert others == {f"billiard_tangles{name}" for name in trusted}

@@ -15,7 +15,7 @@ APPENDIX = list(reference("appendix_orbits").itertuples())
 
 
 def chords_of(certificate):
-    claim = certificate._claim
+    claim = certificate._claim.horseshoe
     return np.array(
         [[Fraction(x, 2**claim.unit_bits) for x in box[:2]] for box in claim.boxes], float
     )
@@ -46,7 +46,7 @@ def test_the_graph_follows_the_real_map_and_has_the_entropy_claimed():
     r = np.vecdot(chord, tangent) / np.hypot(*chord.T) / np.hypot(*tangent.T)
     after = table.step(s, r, bounces=2)[0]
     matrix = np.zeros((len(s), len(s)))
-    for v, targets in enumerate(certificate._claim.successors):
+    for v, targets in enumerate(certificate._claim.horseshoe.successors):
         matrix[v, targets] = 1
         assert circular_distance(after[v], t[targets]).max() < 0.02
     entropy = math.log(np.abs(np.linalg.eigvals(matrix)).max())
@@ -135,7 +135,7 @@ def test_a_malformed_certificate_is_a_bug(monkeypatch):
 def test_the_graph_is_cut_down_to_what_the_checker_accepts(monkeypatch):
     monkeypatch.setattr(search, "MAX_TERMS", 100)
     certificate = bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=300)
-    assert 50 < sum(map(len, certificate._claim.successors)) <= 100
+    assert 50 < sum(map(len, certificate._claim.horseshoe.successors)) <= 100
 
 
 def test_a_long_search_says_so_before_it_starts(monkeypatch, caplog):
@@ -166,7 +166,7 @@ def test_a_certificate_keeps_its_decimals_and_is_checked_again_on_loading(tmp_pa
     document = json.loads(path.read_text())
     assert document["table"]["x_cos"] == ["2.1", digits]
     assert bt.load(path) == certificate
-    assert 0 < math.log(certificate._claim.mu) - certificate.entropy_lower_bound < 1e-6
+    assert 0 < math.log(certificate._claim.horseshoe.mu) - certificate.entropy_lower_bound < 1e-6
     path.write_text(json.dumps(document | {"mu": [3, 1]}))
     with pytest.raises(ValueError, match="H5"):
         bt.load(path)

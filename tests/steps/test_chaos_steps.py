@@ -125,7 +125,7 @@ def test_the_plots_draw_the_results_on_the_users_axis(results):
     frame, proof = bt.load(results / "E.csv"), bt.load(results / "E.json")
     assert set(frame["theta"]) <= set(bt.plot.tangle(frame, ax=left).lines[0].get_xdata())
     dots = bt.plot.certificate(proof, ax=right).collections[0].get_offsets()
-    assert len(dots) == len(proof._claim.boxes)
+    assert len(dots) == len(proof._claim.horseshoe.boxes)
     for plot, wrong in [(bt.plot.tangle, proof), (bt.plot.certificate, frame)]:
         with pytest.raises(ValueError, match="expected"):
             plot(wrong, ax=left)

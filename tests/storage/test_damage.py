@@ -55,7 +55,7 @@ def test_a_result_that_lacks_a_part_is_refused_by_name(folder, name):
         (lambda proof: [0.5], "no format field"),
         (lambda proof: {"failure": "of someone else's"}, "no format field"),
         (lambda proof: proof | {"format": "GeoJSON"}, "the format 'GeoJSON'"),
-        (lambda proof: proof | {"version": 3, "failure": "new"}, "version 3 .* upgrade"),
+        (lambda proof: proof | {"version": 4, "failure": "new"}, "version 4 .* upgrade"),
         (lambda proof: proof | {"mu": [9, 1]}, "proves nothing: H5 fails"),
     ],
 )

@@ -113,7 +113,8 @@ def certificate(
     if not hasattr(proof, "entropy_lower_bound"):
         raise ValueError(f"expected a certificate, not {type(proof).__name__}")
     check_coordinates(coordinates)
-    boxes, one = np.array(proof._claim.boxes, dtype=object), 2**proof._claim.unit_bits
+    horseshoe = proof._claim.horseshoe
+    boxes, one = np.array(horseshoe.boxes, dtype=object), 2**horseshoe.unit_bits
     frames = (boxes[:, 2:] / one).astype(float).reshape(-1, 2, 2)
     if zoom:
         offsets = (boxes[:, :2] - boxes[0, :2] + one // 2) % one - one // 2

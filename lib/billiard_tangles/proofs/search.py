@@ -13,20 +13,15 @@ from billiard_tangles.errors import ComputationError, NotProved
 from billiard_tangles.limits import MAX_BOXES, whole_number
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.ambiguity import unambiguous_edges
-from billiard_tangles.proofs.certificate import Certificate, encode, source_of
+from billiard_tangles.proofs.certificate import Certificate, encode
+from billiard_tangles.proofs.checked import source_of
 from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
-from billiard_tangles.proofs.hypotheses.form import (
-    MAX_BITS,
-    MAX_BYTES,
-    MAX_EDGES,
-    MAX_TERMS,
-    Box,
-    Claim,
-    Refused,
-)
+from billiard_tangles.proofs.hypotheses.form import MAX_BITS, MAX_BYTES, Refused
+from billiard_tangles.proofs.hypotheses.horseshoe import MAX_EDGES, MAX_TERMS, Box, Horseshoe
 from billiard_tangles.proofs.merging import Graph, merged_graph
 from billiard_tangles.proofs.points import Points, points_of
 from billiard_tangles.proofs.sizing import least_sizes
+from billiard_tangles.proofs.theorems.table import TableClaim
 from billiard_tangles.proofs.weights import exact_weights, traffic
 from billiard_tangles.tangles.budget import budget
 from billiard_tangles.tangles.crossings import Charts, charts_of, growing_crossings
@@ -94,16 +89,16 @@ def _first_certificate(charts: Charts, max_boxes: int) -> Certificate:
     raise NotProved(str(failure)) from failure
 
 
-def _checked(claim: Claim) -> Certificate:
-    data, edges = encode(claim), sum(map(len, claim.successors))
-    too_many = edges > _most_edges(claim.table, claim.precision)
-    if too_many or claim.precision > MAX_BITS or len(data) > MAX_BYTES:
+def _checked(claim: TableClaim) -> Certificate:
+    data, edges = encode(claim), len(claim.horseshoe.edges)
+    too_many = edges > _most_edges(claim.table, claim.horseshoe.precision)
+    if too_many or claim.horseshoe.precision > MAX_BITS or len(data) > MAX_BYTES:
         raise NotProved(
-            f"the shortest loops need {edges:,} edges in {claim.precision} bits, "
+            f"the shortest loops need {edges:,} edges in {claim.horseshoe.precision} bits, "
             "which is more than the checker accepts"
         )
     # Measured at 64 bits.
-    an_edge = (1e-4 + 1.5e-5 * len(claim.table["x_cos"])) * (1 + claim.precision / 512)
+    an_edge = (1e-4 + 1.5e-5 * len(claim.table["x_cos"])) * (1 + claim.horseshoe.precision / 512)
     budget().spend(edges * an_edge, f"checking {edges:,} edges")
     return Certificate(data)
 
@@ -134,7 +129,7 @@ def _candidate_loops(charts: Charts, max_boxes: int) -> Iterator[Excursions]:
         yield loops
 
 
-def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> Claim:
+def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> TableClaim:
     graph = merged_graph(points, scale, SURPLUS * max_boxes)
     graph = graph.with_edges(least_sizes(points, graph)[1])
     if not points.precise:
@@ -156,9 +151,8 @@ def _claim(loops: Excursions, points: Points, scale: float, max_boxes: int) -> C
     for v, w in zip(graph.source.tolist(), graph.target.tolist(), strict=True):
         successors[v].append(w)
     weights, mu = exact_weights(graph)
-    return Claim(
-        table, precision, graph.period, mu, unit_bits, boxes, weights, successors, source_of(wall)
-    )
+    horseshoe = Horseshoe(precision, graph.period, mu, unit_bits, boxes, weights, successors)
+    return TableClaim(table, horseshoe, source_of(wall))
 
 
 def _sized(points: Points, graph: Graph) -> tuple[Floats, int, int]:

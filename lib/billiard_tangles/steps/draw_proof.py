@@ -6,7 +6,6 @@ from billiard_tangles.plot import tangles
 from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
-from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
 
 
@@ -18,7 +17,7 @@ def run(
         whole, close = figure.subplots(1, 2, width_ratios=[3, 2])
         tangles.certificate(proof, coordinates=coordinates, ax=whole)
         tangles.certificate(proof, zoom=True, ax=close)
-        claim = f"{len(proof._claim.boxes):,} boxes prove entropy ≥ {entropy_bound(proof._claim)}"
+        claim = f"{len(proof._claim.horseshoe.boxes):,} boxes prove entropy ≥ {proof._bound}"
         fitted = ", as fitted" if proof.table.fit_error else ""
         title_panel(whole, 0, f"Table {plain_text(name)}{fitted}: {claim}")
         title_panel(close, 1, "To scale, near the saddle's box")

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.proofs.checker import entropy_bound
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.netcdf import read_dataset, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
@@ -68,4 +67,4 @@ def _splitting(path: Path) -> dict[str, float]:
 
 def _proved_entropy(path: Path) -> Decimal:
     """A decimal, so that no format rounds it up."""
-    return entropy_bound(load_certificate(path)._claim)
+    return load_certificate(path)._bound

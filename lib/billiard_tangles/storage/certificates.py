@@ -6,19 +6,25 @@ from typing import Any
 from billiard_tangles.errors import NotProved
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.certificate import Certificate, header, source_of
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.checked import Checked, header, source_of
 from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 
+CLASS_OF: dict[str, type[Checked]] = {
+    "table": Certificate,
+    "neighbourhood": Certificate,
+}
 
-def save_not_proved(path: PathLike, table: Table, reason: str) -> None:
-    record = header(table.wall.coefficients, source_of(table.wall)) | {"failure": reason}
+
+def save_not_proved(path: PathLike, table: Table, reason: str, kind: str = "table") -> None:
+    record = header(table.wall.coefficients, source_of(table.wall), kind) | {"failure": reason}
     with atomic_path(path) as draft:
         draft.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
 
 
-def load_certificate(path: PathLike) -> Certificate:
+def load_certificate(path: PathLike) -> Any:
     """Check the file afresh. A stored failure raises NotProved, and a false proof ValueError."""
     data = checker.read(path)
     # The checker refuses a larger file for its size.
@@ -26,7 +32,8 @@ def load_certificate(path: PathLike) -> Certificate:
     if "failure" in fields:
         raise NotProved(fields["failure"])
     try:
-        return Certificate(data)
+        # The checker refuses an unknown kind, whichever class asks it.
+        return CLASS_OF.get(str(fields.get("kind")), Certificate)(data)
     except Refused as error:
         error.args = (f"{path} proves nothing: {error}",)
         raise

@@ -3,33 +3,44 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from billiard_tangles.proofs.hypotheses.form import Claim, Pair, require
+from billiard_tangles.proofs.hypotheses.form import require
+from billiard_tangles.proofs.hypotheses.horseshoe import (
+    Horseshoe,
+    Pair,
+    Whole,
+    centred,
+    coefficients,
+    sweep,
+)
 
 MAX_PAIRS = 3_000_000  # of boxes, and again of edges, that H3 will look at
 
 
-def _meeting_pairs(claim: Claim) -> Iterator[Pair]:
-    """Every ordered pair of boxes whose closed hulls meet on the torus, (v, v) included.
+def _may_meet(difference: Whole, reach: int, one: int) -> bool:
+    """False only if the difference is further than `reach` from every multiple of `one`."""
+    return abs(coefficients(centred(difference, one))[0]) - sweep(difference) <= reach
 
-    Of two such boxes, the narrower has its s within 2σ of the wider one's.
+
+def _meeting_pairs(horseshoe: Horseshoe) -> Iterator[Pair]:
+    """Every ordered pair of boxes whose closed hulls may meet on the torus, (v, v) included.
+
+    Let σ be how far a hull gets from its s at x = 0. If two hulls meet, the one with the lesser σ
+    has its s within 2σ of the other's.
     """
-    boxes, one = claim.boxes, 2**claim.unit_bits
-    hulls = [box.hull for box in boxes]
-    line = sorted((box.s % one + n * one, w) for w, box in enumerate(boxes) for n in (-1, 0, 1))
+    boxes, one = horseshoe.boxes, 2**horseshoe.unit_bits
+    hulls, starts = [box.hull for box in boxes], [coefficients(box.s)[0] % one for box in boxes]
+    line = sorted((s + n * one, w) for w, s in enumerate(starts) for n in (-1, 0, 1))
     windows = []
-    for box, (sigma, _) in zip(boxes, hulls, strict=True):
-        low, high = box.s % one - 2 * sigma, box.s % one + 2 * sigma
+    for box, s, (sigma, _) in zip(boxes, starts, hulls, strict=True):
+        low, high = (s + sign * 2 * (sigma + sweep(box.s)) for sign in (-1, 1))
         windows.append(range(bisect_left(line, (low, 0)), bisect_right(line, (high, len(boxes)))))
     require(sum(map(len, windows)) <= MAX_PAIRS, "H3", "too many boxes overlap to be compared")
-
-    def within(difference: int, reach: int) -> bool:
-        return min(difference % one, -difference % one) <= reach
 
     for v, window in enumerate(windows):
         box, (sigma, tau) = boxes[v], hulls[v]
         for _, w in line[window.start : window.stop]:
-            meet_in_t = within(box.t - boxes[w].t, tau + hulls[w][1])
-            if meet_in_t and within(box.s - boxes[w].s, sigma + hulls[w][0]):
+            meet_in_t = _may_meet(box.t - boxes[w].t, tau + hulls[w][1], one)
+            if meet_in_t and _may_meet(box.s - boxes[w].s, sigma + hulls[w][0], one):
                 yield from ((v, w), (w, v))
 
 
@@ -52,20 +63,20 @@ def _unending(pairs: set[Pair], steps: list[list[int]]) -> set[Pair]:
     return {pair for pair in pairs if exits[pair] > 0}
 
 
-def check_separation(claim: Claim) -> None:
+def check_separation(horseshoe: Horseshoe) -> None:
     """H3: no two different bi-infinite paths have hulls that meet at every step."""
-    predecessors: list[list[int]] = [[] for _ in claim.boxes]
-    for v, targets in enumerate(claim.successors):
+    predecessors: list[list[int]] = [[] for _ in horseshoe.boxes]
+    for v, targets in enumerate(horseshoe.successors):
         for w in targets:
             predecessors[w].append(v)
-    with_future = _unending(set(_meeting_pairs(claim)), claim.successors)
+    with_future = _unending(set(_meeting_pairs(horseshoe)), horseshoe.successors)
     for v, w in sorted(_unending(with_future, predecessors)):
         require(v == w, "H3", f"paths through the vertices {v} and {w} may be the same orbit")
 
 
-def check_loop(claim: Claim) -> None:
+def check_loop(horseshoe: Horseshoe) -> None:
     """H4: 0→1→…→q−1→0 is a cycle, and some path leaves it by another edge and returns."""
-    q, successors = claim.period, claim.successors
+    q, successors = horseshoe.period, horseshoe.successors
     closed = all((v + 1) % q in successors[v] for v in range(q))
     require(closed, "H4", f"the first {q} vertices are not a cycle")
     waiting = [w for v in range(q) for w in successors[v] if w != (v + 1) % q]
@@ -78,11 +89,11 @@ def check_loop(claim: Claim) -> None:
     require(0 in reached, "H4", "no path leaves the cycle and returns")
 
 
-def check_growth(claim: Claim) -> None:
+def check_growth(horseshoe: Horseshoe) -> None:
     """H5: μ > 1, x ≥ 0, x ≠ 0, and Σ x_w over the edges v→w is at least μ x_v at every v."""
-    x = claim.weights
-    require(claim.mu > 1, "H5", "mu is not above 1")
+    x = horseshoe.weights
+    require(horseshoe.mu > 1, "H5", "mu is not above 1")
     require(min(x) >= 0 and max(x) > 0, "H5", "the weights must be non-negative, and not all 0")
-    for v, targets in enumerate(claim.successors):
-        grows = sum(x[w] for w in targets) >= claim.mu * x[v]
+    for v, targets in enumerate(horseshoe.successors):
+        grows = sum(x[w] for w in targets) >= horseshoe.mu * x[v]
         require(grows, "H5", f"the weights grow by less than mu at vertex {v}")

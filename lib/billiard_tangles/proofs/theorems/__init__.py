@@ -1,0 +1,1 @@
+"""One module for each theorem that a certificate can claim: its form, hypotheses and statement."""
