@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from typing import Any
 
 MAX_HARMONICS = 1_024
 MIN_COEFFICIENT = 1e-100
@@ -24,6 +25,7 @@ MAX_SEED = 2**63 - 1
 MAX_TRAJECTORY_STATES = 500_000_000
 MAX_CURVE_POINTS = 50_000_000
 MAX_BOXES = 50_000
+MIN_RADIUS, MAX_RADIUS = 1e-200, MAX_COEFFICIENT
 MAX_POINTS = 100_000
 MAX_POINT_FILE_BYTES = 20_000_000
 
@@ -44,3 +46,14 @@ def positive_number(name: str, value: object) -> float:
     if not 0 < float(value) < math.inf:
         raise ValueError(f"{name} must be positive and finite, not {value!r}")
     return float(value)
+
+
+def proof_radius(value: object) -> float:
+    """The least double that is not below a proof's `radius`, which is 0 or within its limits."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"radius must be a number, not {value!r:.60}")
+    exact: Any = value
+    if exact != 0 and not MIN_RADIUS <= exact <= MAX_RADIUS:
+        raise ValueError(f"radius must be 0, or from {MIN_RADIUS:g} to {MAX_RADIUS:g}")
+    nearest = abs(float(value))
+    return math.nextafter(nearest, math.inf) if nearest < exact else nearest

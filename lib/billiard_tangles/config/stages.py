@@ -3,12 +3,13 @@
 import math
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from billiard_tangles import limits
-from billiard_tangles.config.fields import Misplaced, Section, Seed, between, whole
+from billiard_tangles.config.fields import Misplaced, Real, Section, Seed, between, whole
 from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
 from billiard_tangles.phase_space import costs
+from billiard_tangles.proofs.costs import DEFAULT_BOXES
 from billiard_tangles.transport import costs as transport
 
 MAX_PARTS = 1_000
@@ -128,6 +129,13 @@ class ManifoldSettings(Section):
 
 
 class ProofSettings(Section):
-    """The size of each table's main certificate. More boxes prove more entropy."""
+    """The arguments of `prove_chaos`. More boxes prove more entropy, and a larger radius less."""
 
-    max_boxes: Annotated[int, whole(1, limits.MAX_BOXES)] = 4000
+    max_boxes: Annotated[int, whole(1, limits.MAX_BOXES)] = DEFAULT_BOXES
+    radius: Annotated[Real, AfterValidator(limits.proof_radius)] | None = None
+
+
+class MemberProofSettings(ProofSettings):
+    """A sweep has many members, so each gets a smaller certificate."""
+
+    max_boxes: Annotated[int, whole(1, limits.MAX_BOXES)] = 1000

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
-from billiard_tangles.config.stages import MeasureSettings, SamplingSettings
+from billiard_tangles.config.stages import MeasureSettings, MemberProofSettings, SamplingSettings
 from billiard_tangles.config.walls import Coefficients, Formulas, faults_at_their_keys
 from billiard_tangles.config.whole_family import BifurcationSettings, BreakupSettings
 from billiard_tangles.decimals import decimal_digits
@@ -63,6 +63,7 @@ class SweepSettings(Formulas):
     stages: list[Annotated[str, AfterValidator(_stage)]] = Field(default=list(STAGES), min_length=1)
     phase_space: SweepSampling = Field(default_factory=SweepSampling)
     chaos: MeasureSettings = Field(default_factory=MeasureSettings)
+    proofs: MemberProofSettings = Field(default_factory=MemberProofSettings)
     bifurcations: BifurcationSettings = Field(default_factory=BifurcationSettings)
     breakup: BreakupSettings = Field(default_factory=BreakupSettings)
 

@@ -1,5 +1,7 @@
 """What a proof costs, fitted to measurements. The planner imports this, so it imports nothing."""
 
+DEFAULT_BOXES = 4000
+
 
 def proof_seconds(max_boxes: int, harmonics: int) -> float:
     """The time on one core of a search that succeeds at its first attempt, and of its check."""

@@ -11,7 +11,13 @@ from billiard_tangles.tangles.saddles import main_saddle
 
 
 def run(
-    *, part: Path, certificates: Path, family: FamilySpec, values: list[str], max_boxes: int
+    *,
+    part: Path,
+    certificates: Path,
+    family: FamilySpec,
+    values: list[str],
+    max_boxes: int,
+    radius: float | None = None,
 ) -> None:
     def measure(table: Table, value: str) -> Measurement:
         path = certificates / f"{value}.json"

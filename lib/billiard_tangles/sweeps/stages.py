@@ -18,6 +18,7 @@ from billiard_tangles.phase_space.costs import (
     portrait_megabytes,
 )
 from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
+from billiard_tangles.proofs.costs import proof_megabytes
 from billiard_tangles.tangles.costs import TANGLE_MB
 from billiard_tangles.transport.costs import breakup_seconds
 
@@ -107,12 +108,30 @@ STAGES = {
     ),
     "proofs": Stage(
         "measure_entropy",
-        numbers={"entropy_lower_bound": "proved lower bound on topological entropy per bounce"},
-        axis_labels={"entropy_lower_bound": "Topological entropy: proved bound"},
-        seconds=lambda sweep: 5 + 10 * sweep.fitting_seconds,
-        megabytes=lambda sweep: TANGLE_MB,
-        params={"max_boxes": lambda sweep: 1000},
-        texts={"certificate": "path of the certificate from this file's folder"},
+        numbers={
+            "entropy_lower_bound": "proved lower bound on topological entropy per bounce",
+            "chosen_entropy_lower_bound": "that bound, through whichever saddle the search chose",
+            "chosen_period": "least period of the chosen saddle",
+            "chosen_radius": "the chosen saddle's proof holds for every wall this near, in C^2",
+        },
+        axis_labels={
+            "entropy_lower_bound": "Entropy proved through period 2",
+            "chosen_entropy_lower_bound": "Topological entropy: proved bound",
+        },
+        companions={"chosen_entropy_lower_bound": "entropy_lower_bound"},
+        seconds=lambda sweep: 3 + sweep.proofs.max_boxes / 500 + 10 * sweep.fitting_seconds,
+        megabytes=lambda sweep: max(
+            TANGLE_MB, proof_megabytes(sweep.proofs.max_boxes, sweep.harmonics)
+        ),
+        params={
+            "max_boxes": lambda sweep: sweep.proofs.max_boxes,
+            "radius": lambda sweep: sweep.proofs.radius,
+        },
+        texts={
+            "certificate": "path of the certificate from this file's folder",
+            "chosen_certificate": "path of the chosen saddle's certificate, likewise",
+            "chosen_reason": "why no saddle gave a proof, or empty",
+        },
         folders=("certificates",),
     ),
 }
