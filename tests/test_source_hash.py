@@ -51,6 +51,28 @@ def test_the_hash_follows_the_versions_of_libraries(tmp_path, monkeypatch):
     assert hash_of(tmp_path / "b", SOURCES) != before
 
 
+@pytest.mark.parametrize("harm", [None, lambda _: b"", lambda old: old.replace(b"= 1", b"= 2")])
+def test_a_text_is_parsed_once_unless_its_outline_is_damaged(tmp_path, monkeypatch, harm):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    expected = hash_of(tmp_path / "a", SOURCES)
+    outlines = {path: path.read_bytes() for path in tmp_path.glob("cache/*/outlines/*")}
+    assert outlines
+    if harm:
+        for path, content in outlines.items():
+            path.write_bytes(harm(content))
+        assert hash_of(tmp_path / "b", SOURCES) == expected
+        assert outlines == {path: path.read_bytes() for path in outlines}
+    monkeypatch.setattr("billiard_tangles.source_hash.ast", None)
+    assert hash_of(tmp_path / "c", SOURCES) == expected
+
+
+def test_the_hash_needs_no_cache(tmp_path, monkeypatch):
+    expected = hash_of(tmp_path / "a", SOURCES)
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "a file"))
+    assert hash_of(tmp_path / "b", SOURCES) == expected
+
+
 def test_only_the_steps_that_draw_depend_on_matplotlib():
     """So restyling a plot recomputes no dynamics."""
     steps = {path.stem for path in (PACKAGE / "steps").glob("*.py")}

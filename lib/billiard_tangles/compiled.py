@@ -18,8 +18,10 @@ import numba
 from llvmlite import binding
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.codegen import get_host_cpu_features
+from numba.core.runtime import rtsys
 
 from billiard_tangles.source_hash import source_hash
+from billiard_tangles.user_cache import cache_root, intact_content, with_checksum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -74,25 +76,13 @@ class _CheckedFiles(IndexDataCacheFile):
         content = io.BytesIO()
         yield content
         with super()._open_for_write(path) as file:
-            file.write(_with_checksum(content.getvalue()))
+            file.write(with_checksum(content.getvalue()))
 
     def _load_index(self) -> dict[Any, str]:
-        return super()._load_index() if _is_intact(self._index_path) else {}
+        return super()._load_index() if intact_content(self._index_path) else {}
 
     def _load_data(self, name: str) -> Any:
-        return super()._load_data(name) if _is_intact(self._data_path(name)) else None
-
-
-def _with_checksum(content: bytes) -> bytes:
-    return content + hashlib.sha256(content).digest()
-
-
-def _is_intact(path: str) -> bool:
-    try:
-        stored = Path(path).read_bytes()
-    except OSError:
-        return False
-    return stored == _with_checksum(stored[: -hashlib.sha256().digest_size])
+        return super()._load_data(name) if intact_content(self._data_path(name)) else None
 
 
 class _SharedCache(FunctionCache):
@@ -104,7 +94,12 @@ class _SharedCache(FunctionCache):
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        found = super().load_overload(signature, context)
+        # Numba's own method first imports all that compiling needs, which takes a quarter of a
+        # short job. Machine code needs only the runtime.
+        rtsys.initialize(context)
+        found = None
+        with self._guard_against_spurious_io_errors():
+            found = self._load_overload(signature, context)
         # Two jobs that compile two signatures at the same moment can pick one file name.
         return found if found and tuple(found.signature.args) == tuple(signature) else None
 
@@ -123,9 +118,8 @@ def _cache_folder(module: str) -> Path | None:
         numba.config.CPU_FEATURES or get_host_cpu_features(),
     )
     identity = (source_hash(module), processor, numba.__version__, sys.version)
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    root = Path(numba.config.CACHE_DIR or user_cache) / "billiard-tangles"
-    folder = root / hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
+    name = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
+    folder = cache_root(numba.config.CACHE_DIR) / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

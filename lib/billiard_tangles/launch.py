@@ -1,5 +1,7 @@
 """`billiard-tangles run`: Snakemake's command, on our Snakefile and with friendlier defaults."""
 
+import atexit
+import gc
 import os
 import re
 import runpy
@@ -46,6 +48,9 @@ def run_workflow(arguments: list[str]) -> int:
     if has_flag(LISTING, words):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # so that `| head` ends it quietly
     sys.argv = ["snakemake", *defaults, "--snakefile", str(SNAKEFILE), *words]
+    # Importing Snakemake makes little garbage, and at exit there is no need to search for any.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         runpy.run_module("snakemake", run_name="__main__")
     except SystemExit as end:

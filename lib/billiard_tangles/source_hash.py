@@ -7,15 +7,31 @@ import. Comments, docstrings, layout and the package's own version number do not
 
 import ast
 import hashlib
+import json
+import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
+
+from billiard_tangles.user_cache import cache_root, intact_content, with_checksum
 
 PACKAGE = Path(__file__).parent
 
 _DISTRIBUTIONS = {"flint": "python-flint"}
+# What a module's outline depends on, besides its own text.
+_READER = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes()).digest()
+
+
+class _Outline(NamedTuple):
+    """A module's running code in a standard layout, and the imports and strings in it."""
+
+    code: str
+    imports: list[str]
+    texts: list[str]
 
 
 @cache
@@ -45,9 +61,36 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
     if module == f"{package.name}.version":
         return "", frozenset()
 
-    tree = ast.parse(path.read_bytes(), str(path))
-    names = {module.rpartition(".")[0]}
-    texts = set()
+    code, imports, texts = _remembered_outline(path)
+    names = {module.rpartition(".")[0], *imports}
+    # A module named in full in a string is taken to be passed to import_module.
+    names.update(text for text in texts if text.startswith(f"{package.name}."))
+
+    digest = hashlib.sha256(code.encode())
+    for name in sorted(set(texts).intersection(os.listdir(path.parent))):  # noqa: PTH208
+        if (neighbour := path.with_name(name)).is_file():
+            digest.update(neighbour.read_bytes())
+    libraries = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {""}
+    modules = {name for name in names if _source(name, package)}
+    return digest.hexdigest(), frozenset(libraries | modules)
+
+
+def _remembered_outline(path: Path) -> _Outline:
+    """Parsing would take a quarter of a short job, so each text is parsed once for all jobs."""
+    source = path.read_bytes()
+    stored = cache_root() / "outlines" / hashlib.sha256(_READER + source).hexdigest()[:32]
+    if content := intact_content(stored):
+        return _Outline(*json.loads(content))
+    outline = _outline(source, path)
+    with suppress(OSError):
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        stored.write_bytes(with_checksum(json.dumps(outline).encode()))
+    return outline
+
+
+def _outline(source: bytes, path: Path) -> _Outline:
+    tree = ast.parse(source, str(path))
+    names, texts = set[str](), set[str]()
     for node in _running_nodes(tree):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
@@ -57,16 +100,7 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
             names.update([str(node.module), *(f"{node.module}.{each.name}" for each in node.names)])
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
             texts.add(node.value)
-    # A module named in full in a string is taken to be passed to import_module.
-    names.update(text for text in texts if text.startswith(f"{package.name}."))
-
-    digest = hashlib.sha256(ast.unparse(tree).encode())
-    for neighbour in sorted(path.parent.iterdir()):
-        if neighbour.name in texts and neighbour.is_file():
-            digest.update(neighbour.read_bytes())
-    libraries = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {""}
-    modules = {name for name in names if _source(name, package)}
-    return digest.hexdigest(), frozenset(libraries | modules)
+    return _Outline(ast.unparse(tree), sorted(names), sorted(texts))
 
 
 def _running_nodes(tree: ast.AST) -> Iterator[ast.AST]:
@@ -86,6 +120,7 @@ def _is_inert(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
+@cache
 def _source(module: str, package: Path) -> Path | None:
     first, *rest = module.split(".")
     if first != package.name or not all(part.isidentifier() for part in rest):

@@ -47,6 +47,16 @@ def test_the_cache_is_reused_until_a_callee_in_another_file_changes(tmp_path):
     assert [run["cached"] for run in runs] == [False, True, False]
 
 
+def test_a_cached_kernel_runs_without_what_compiling_imports():
+    code = """
+import sys, billiard_tangles as bt
+print(bt.paper_table("C").step(0.3, 0.99), "numba.np.linalg" in sys.modules)
+"""
+    expected = bt.paper_table("C").step(0.3, 0.99)
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert output == f"{expected} False\n"
+
+
 KERNEL = """
 from billiard_tangles.compiled import jit
 

@@ -10,8 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ellipkm1, elliprf
+import scipy  # loads its slow parts on first use, and only an ellipse uses them
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import wrap
@@ -41,7 +40,7 @@ class Caustic(NamedTuple):
 
     def amplitude(self, phases: Floats) -> Floats:
         """Jacobi's am(4K·phase), as a sum of Gudermannians, which is accurate as k tends to 1."""
-        rate = math.pi * self.quarter_period / (2 * ellipkm1(self.modulus_squared))
+        rate = math.pi * self.quarter_period / (2 * scipy.special.ellipkm1(self.modulus_squared))
         terms = int(20 / rate) + 4
         kinks = (np.tanh(rate * (2 * phases - n)) for n in range(-terms, terms + 1))
         return 2 * np.sum([np.arctan(kink) for kink in kinks], axis=0)
@@ -131,13 +130,13 @@ def _solve(caustic: Callable[[float], Caustic], rotation: float) -> Caustic:
         trial = caustic(logit)
         return trial.half_step / (2 * trial.quarter_period) - rotation
 
-    return caustic(brentq(mismatch, -1e8, 60, xtol=1e-15, rtol=1e-15, maxiter=500))
+    return caustic(scipy.optimize.brentq(mismatch, -1e8, 60, xtol=1e-15, rtol=1e-15, maxiter=500))
 
 
 def _carlson(log_x: float, log_y: float) -> float:
     """Carlson's R_F(x, y, 1) for x ≤ y, from logarithms because both can underflow."""
     if log_y > ASYMPTOTIC:
-        return float(elliprf(math.exp(log_x), math.exp(log_y), 1))
+        return float(scipy.special.elliprf(math.exp(log_x), math.exp(log_y), 1))
     return math.log(4) - float(np.logaddexp(log_x / 2, log_y / 2))
 
 

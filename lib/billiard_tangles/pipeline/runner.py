@@ -128,4 +128,6 @@ def _run(job: Job, claim: ResultClaim) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    status = main(sys.argv[1:])
+    gc.freeze()  # every file is closed, so Python need not search for garbage as it exits
+    sys.exit(status)

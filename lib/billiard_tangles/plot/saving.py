@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from billiard_tangles.files import atomic_path
@@ -30,5 +31,7 @@ def saved_figure(*paths: str | Path, height: float, width: float = PAGE_WIDTH) -
         for path, file_format in zip(paths, formats, strict=True):
             with atomic_path(Path(path)) as temporary:
                 figure.savefig(temporary, format=file_format, metadata=_METADATA[file_format])
-            # Later formats keep the first one's layout, so that they match it.
-            figure.set_layout_engine("none")
+            # Later formats keep the first one's layout, so that they match it. With any engine,
+            # even the one called "none", each would be drawn twice.
+            with rc_context({"figure.constrained_layout.use": False}):
+                figure.set_layout_engine(None)

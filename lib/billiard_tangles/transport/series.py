@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy  # loads scipy.fft on first use, which spares each job that only draws
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.angles import unit_vector
@@ -21,7 +21,7 @@ class Series:
     @classmethod
     def through(cls, values: Floats) -> "Series":
         """The series with these values at φ = j/len(values), less any mode that they alias."""
-        return cls(fft.rfft(values, norm="forward")[: (len(values) + 1) // 2])
+        return cls(scipy.fft.rfft(values, norm="forward")[: (len(values) + 1) // 2])
 
     def __len__(self) -> int:
         return len(self.modes)
@@ -35,7 +35,7 @@ class Series:
 
     def on_grid(self, count: int) -> Floats:
         """The values at φ = j/count. `count` must be at least twice the number of modes."""
-        return fft.irfft(self.modes, count, norm="forward")
+        return scipy.fft.irfft(self.modes, count, norm="forward")
 
     def __call__(self, phi: Floats) -> Floats:
         """By Taylor's series about the nearest point of a grid, in a time free of the length."""
