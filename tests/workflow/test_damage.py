@@ -12,6 +12,7 @@ pytestmark = pytest.mark.slow
 MAKERS = {
     "sample_portrait/mine": "billiards/mine/phase_space.nc",
     "find_orbits/mine": "billiards/mine/orbits.csv",
+    "prove_catalog/mine": "billiards/mine/orbits_proof.json",
     "grow_saddles/mine": "billiards/mine/manifolds/thirds.nc",
     "measure_main_tangle/mine": "billiards/mine/homoclinics.csv",
     "prove_main_saddle/mine": "billiards/mine/proofs/period_02.json",

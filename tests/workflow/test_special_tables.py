@@ -27,3 +27,7 @@ def test_a_circle_and_a_dented_table_finish(tmp_path):
     for folder in (circle, dented):
         assert (folder / "overview.png").exists()
         assert main(["verify", str(folder / "proofs/period_02.json")]) == 1
+    for folder, reason in ((circle, "continuous family"), (dented, "not strictly convex")):
+        with pytest.raises(bt.NotProved, match=reason):
+            bt.load(folder / "orbits_proof.json")
+        assert "| yes |" not in (folder / "catalog.md").read_text(encoding="utf-8")

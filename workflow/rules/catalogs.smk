@@ -1,6 +1,13 @@
 from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
+from billiard_tangles.proofs.periodic.costs import (
+    CHECK_SHARE,
+    SECONDS_A_UNIT,
+    catalog_proof_megabytes,
+    catalog_work,
+)
 
 CATALOG = f"{TABLE}/orbits.nc"
+ORBITS_PROOF = f"{TABLE}/orbits_proof.json"
 PERIOD_LIMITS = settings.catalog.max_period, settings.catalog.census_period
 
 search = for_its_table(lambda table: settings.catalog.search(table.is_fitted))
@@ -9,6 +16,13 @@ search_seconds = lambda table: (
     catalog_seconds(*PERIOD_LIMITS, table.harmonics) * (4 if table.is_fitted else 1)
 )
 search_megabytes = lambda table: catalog_megabytes(*PERIOD_LIMITS, table.harmonics)
+
+orbits_proof_work = lambda table: catalog_work(*PERIOD_LIMITS, table.harmonics)
+# The stored file is checked once more.
+orbits_proof_seconds = lambda table: (1 + CHECK_SHARE) * SECONDS_A_UNIT * orbits_proof_work(table)
+orbits_proof_megabytes = lambda table: (
+    search_megabytes(table) + catalog_proof_megabytes(orbits_proof_work(table))
+)
 
 
 rule find_orbits:
@@ -36,6 +50,33 @@ rule find_orbits:
     shell:
         "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
         " find_orbits {input:q} {output:q}"
+
+
+rule prove_catalog:
+    input:
+        recipe=recipe("prove_catalog", table=table_spec),
+        catalog=CATALOG,
+    output:
+        certificate=report(
+            ORBITS_PROOF,
+            caption="../report/orbits_proof.rst",
+            category="Proofs",
+            subcategory="{table}",
+            labels={"result": "Proof of the periodic orbits (JSON)"},
+        ),
+    log:
+        f"{LOGS}/prove_catalog/{{table}}.log",
+    params:
+        python=PYTHON,
+    threads: 1
+    resources:
+        mem_mb=memory(for_its_table(orbits_proof_megabytes)),
+        runtime=minutes(for_its_table(orbits_proof_seconds)),
+    conda:
+        no_environment
+    shell:
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " prove_catalog {input:q} {output:q}"
 
 
 rule catalogs:

@@ -121,6 +121,7 @@ rule tabulate_appendix:
         coefficients=table_files("coefficients"),
         short_periods=table_files("appendix_1"),
         long_periods=table_files("appendix_2"),
+        certificates=[f"{RESULTS}/paper/tables/appendix_proof_{name}.json" for name in PAPER_TABLES],
     log:
         f"{LOGS}/paper/tabulate_appendix.log",
     params:

@@ -33,6 +33,7 @@ rule draw_catalog:
     input:
         recipe=recipe("draw_catalog", name=table_name),
         catalog=CATALOG,
+        certificate=ORBITS_PROOF,
     output:
         pictures=[
             f"{TABLE}/catalog.pdf",
@@ -48,8 +49,8 @@ rule draw_catalog:
         python=PYTHON,
     threads: 1
     resources:
-        mem_mb=memory(),
-        runtime=minutes(5),
+        mem_mb=memory(for_its_table(orbits_proof_megabytes)),
+        runtime=minutes(for_its_table(lambda table: 5 + CHECK_SHARE * orbits_proof_seconds(table))),
     conda:
         no_environment
     shell:

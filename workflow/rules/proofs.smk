@@ -122,7 +122,9 @@ rule proofs:
         for_tables(MAIN_PROOF, *rules.draw_proof.output),
         [named_files(table, "proofs/{label}.json") for table in settings.tables],
         rules.summarise_chaos.output if settings.tables else [],
+        for_tables(ORBITS_PROOF),
 
 
 ALL += rules.proofs.input
 WORK["proofs"] = over_tables(lambda table: main_seconds(table) + TANGLE_SECONDS * len(table.saddles))
+WORK["proofs"] += over_tables(orbits_proof_seconds)

@@ -9,7 +9,10 @@ import numpy as np
 
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.orbits.catalog import orbit_id
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.tables import eccentricity
+from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.storage.tabular import Column, Row, write_table
 from billiard_tangles.table import Table
 
@@ -32,6 +35,8 @@ APPENDIX_COLUMNS = (
     Column("defect", "Defect", ".0e"),
     *map(Column, ["distance", "winding", "trace", "length", "scale_unstable", "scale_stable"]),
     *map(Column, ["defect_unstable", "defect_stable", "bounces", "note"]),
+    Column("proved", "Proved"),
+    *map(Column, ["id", "residue_low", "residue_high"]),
 )
 
 
@@ -64,6 +69,18 @@ def printed_part(printed: Mapping[str, Any]) -> Row:
     return {key if key in unchanged else f"printed_{key}": value for key, value in printed.items()}
 
 
+def proved_part(orbit: Orbit | None, certificate: OrbitCertificate | None) -> Row:
+    """Whether the certificate of the row's table has its orbit, and if so the residue's bounds."""
+    if orbit is None:
+        return {"proved": "no"}
+    label = orbit_id(orbit)
+    frame = None if certificate is None else certificate.frame.set_index("id")
+    if frame is None or label not in frame.index:
+        return {"proved": "no", "id": label}
+    bounds = {key: float(frame[key][label]) for key in ("residue_low", "residue_high")}
+    return {"proved": "yes", "id": label, **bounds}
+
+
 def write_appendix(rows: Sequence[Row], short: Sequence[Path], long: Sequence[Path]) -> None:
     for paths, is_short in ((short, True), (long, False)):
         chosen = [row for row in rows if (row["printed_period"] <= LAST_SHORT_PERIOD) == is_short]
@@ -71,7 +88,9 @@ def write_appendix(rows: Sequence[Row], short: Sequence[Path], long: Sequence[Pa
         caption = (
             f"Saddles of periods {periods}. The first eight columns are as printed in the paper: M "
             "is the number of bounces and N the order. Then come the least period K, the refined "
-            "point, its unstable multiplier, and the larger of its two charts' defects."
+            "point, its unstable multiplier, and the larger of its two charts' defects. A row "
+            "is proved if ball arithmetic shows that its orbit exists, with that least period, and "
+            "is a saddle."
         )
         notes = [f" {row['table']} {row['label']}: {row['note']}." for row in chosen if row["note"]]
         write_table(chosen, APPENDIX_COLUMNS, paths, caption=caption + "".join(notes))

@@ -1,6 +1,6 @@
 """A catalog as a table to print, in the style of the paper's appendix."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from billiard_tangles.orbits.catalog import Catalog
@@ -16,23 +16,33 @@ COLUMNS = (
     Column("residue", "Residue", ".3e"),
     Column("origin", "Origin"),
     Column("id", "Id"),
+    Column("proved", "Proved"),
 )
 
 
-def write_catalog_table(name: str, catalog: Catalog, paths: Sequence[Path]) -> None:
+def write_catalog_table(
+    name: str, catalog: Catalog, proved: Collection[str], paths: Sequence[Path]
+) -> None:
+    """`proved` has the ids of the orbits in the catalog's certificate."""
     frame = catalog.frame
     is_family = ~frame["isolated"] & (frame["stability"] != "undecided")
-    rows = frame.assign(stability=frame["stability"].mask(is_family, "family"))
+    rows = frame.assign(
+        stability=frame["stability"].mask(is_family, "family"),
+        proved=["yes" if label in proved else "no" for label in frame["id"]],
+    )
     caption = (
         f"The catalog of table {name}: {catalog._count()}, each by one of its points. The "
-        "residue is (2 − trace)/4. A continuous family has one row. Other orbits may exist."
+        "residue is (2 − trace)/4. A continuous family has one row. Other orbits may exist. "
+        f"Proved in ball arithmetic to exist, with their periods and windings: {len(proved):,} of "
+        f"the {len(frame):,} rows."
     )
     columns = list(COLUMNS)
     if error := catalog.table.fit_error:
-        columns.insert(-2, Column("residue_error", "Error", ".0e"))
+        columns.insert(-3, Column("residue_error", "Error", ".0e"))
         caption += (
             f" The wall was fitted to within {error:.2g}, which could move each residue by its "
-            "error. An undecided row may stand for any number of orbits."
+            "error. An undecided row may stand for any number of orbits. The proofs are about the "
+            "fitted series."
         )
     write_table(rows.to_dict("records"), columns, paths, caption=caption)
 

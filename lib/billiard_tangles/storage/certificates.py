@@ -9,12 +9,14 @@ from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.checked import Checked, header, source_of
 from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
+from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 
 CLASS_OF: dict[str, type[Checked]] = {
     "table": Certificate,
     "neighbourhood": Certificate,
+    "orbits": OrbitCertificate,
 }
 
 

@@ -1,0 +1,1 @@
+"""Proofs that periodic orbits exist: the search for their boxes, and the certificate."""

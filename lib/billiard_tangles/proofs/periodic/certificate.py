@@ -1,0 +1,88 @@
+"""A proof that some periodic orbits of one table exist."""
+
+import math
+import sys
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+import pandas as pd
+
+from billiard_tangles.proofs.checked import Checked, encoded, header, recorded_table
+from billiard_tangles.proofs.hypotheses.form import MAX_BITS
+from billiard_tangles.proofs.hypotheses.polygons import Row
+from billiard_tangles.proofs.theorems.orbits import OrbitsClaim
+from billiard_tangles.table import Table
+
+COLUMNS = {
+    "id": "str",
+    "period": "int64",
+    "winding": "int64",
+    "residue_low": "float64",
+    "residue_high": "float64",
+}
+
+
+class OrbitCertificate(Checked):
+    """Distinct periodic orbits, each with its least period, winding and bounds on its residue.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/orbit_proofs.md describes the format.
+    """
+
+    _claim: OrbitsClaim
+
+    @property
+    def table(self) -> Table:
+        return recorded_table(self._claim.table, self._claim.source)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """One row for each orbit that is proved. The bounds are rounded outwards to doubles."""
+        rows = [
+            (row.id, row.period, row.winding, _below(row.bounds[0]), -_below(-row.bounds[1]))
+            for row in self._claim.rows
+        ]
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The `id` of each orbit that is not proved, and the `reason` that the search recorded."""
+        rows = sorted(self._claim.left_out.items())
+        return pd.DataFrame(rows, columns=["id", "reason"]).astype("str")
+
+    def __repr__(self) -> str:
+        proved, left_out = len(self._claim.rows), len(self._claim.left_out)
+        return f"<certificate of periodic orbits: {proved:,} proved, {left_out:,} left out>"
+
+
+def _below(value: Fraction) -> float:
+    """The greatest double that is no greater."""
+    largest = Fraction(sys.float_info.max)
+    nearest = float(max(-largest, min(value, largest)))
+    return nearest if Fraction(nearest) <= value else math.nextafter(nearest, -math.inf)
+
+
+def row_fields(row: Row) -> dict[str, Any]:
+    """The row in the coarsest unit that holds it exactly."""
+    shift = min((value & -value).bit_length() - 1 for value in (row.radius, *row.centre) if value)
+    return {
+        "id": row.id,
+        "winding": row.winding,
+        "residue": list(row.residue),
+        "precision": row.precision,
+        "unit_bits": MAX_BITS - shift,
+        "radius": row.radius >> shift,
+        "centre": [x >> shift for x in row.centre],
+    }
+
+
+def encode(claim: OrbitsClaim) -> bytes:
+    ids = defaultdict(list)
+    for label, reason in claim.left_out.items():
+        ids[reason].append(label)
+    body = {
+        "orbits": [row_fields(row) for row in claim.rows],
+        "left_out": [{"reason": reason, "ids": labels} for reason, labels in ids.items()],
+    }
+    return encoded(header(claim.table, claim.source, "orbits") | body)
