@@ -11,6 +11,7 @@ GROUPS = (
     "chaos",
     "transport",
     "bifurcations",
+    "orbit_proofs",
     "threads",
     "start_up",
     "walls",

@@ -68,6 +68,12 @@ def theorem(_):
     return str(certificate), repr(certificate), certificate.entropy_lower_bound
 
 
+def orbit_proof(_):
+    certificate = bt.prove_orbits(bt.birkhoff_orbits(bt.paper_table("A"), 1, 30))
+    assert "residue in [-2.24002E-20, -2.24001E-20]" in str(certificate)
+    return str(certificate), certificate._data, certificate.frame.values.tolist()
+
+
 def coefficients(_):
     with pytest.raises(ValueError, match="must be a real number"):
         bt.Table(["one"], [1])
@@ -120,7 +126,9 @@ def transport(_):
     return [np.asarray(result).tolist() for result in results]
 
 
-@pytest.mark.parametrize("output", [theorem, coefficients, sweep, tables, dynamics, transport])
+@pytest.mark.parametrize(
+    "output", [theorem, orbit_proof, coefficients, sweep, tables, dynamics, transport]
+)
 @pytest.mark.parametrize(
     "settings",
     [lambda: odd_decimals([]), lambda: odd_decimals([*decimal.Context().traps]), odd_libraries],

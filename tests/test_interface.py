@@ -35,6 +35,7 @@ def test_every_public_name_loads_and_is_in_the_manual():
         bt.grow_manifold,
         bt.find_homoclinics,
         bt.prove_chaos,
+        bt.prove_orbits,
         bt.load,
     ],
 )

@@ -35,7 +35,7 @@ APPENDIX_COLUMNS = (
     Column("defect", "Defect", ".0e"),
     *map(Column, ["distance", "winding", "trace", "length", "scale_unstable", "scale_stable"]),
     *map(Column, ["defect_unstable", "defect_stable", "bounces", "note"]),
-    Column("proved", "Proved"),
+    Column("proved", "Proved", latex=""),
     *map(Column, ["id", "residue_low", "residue_high"]),
 )
 
@@ -88,12 +88,19 @@ def write_appendix(rows: Sequence[Row], short: Sequence[Path], long: Sequence[Pa
         caption = (
             f"Saddles of periods {periods}. The first eight columns are as printed in the paper: M "
             "is the number of bounces and N the order. Then come the least period K, the refined "
-            "point, its unstable multiplier, and the larger of its two charts' defects. A row "
-            "is proved if ball arithmetic shows that its orbit exists, with that least period, and "
-            "is a saddle."
+            "point, its unstable multiplier, and the larger of its two charts' defects. "
+            + _which_are_proved(chosen)
         )
         notes = [f" {row['table']} {row['label']}: {row['note']}." for row in chosen if row["note"]]
         write_table(chosen, APPENDIX_COLUMNS, paths, caption=caption + "".join(notes))
+
+
+def _which_are_proved(rows: Sequence[Row]) -> str:
+    missing = [f"{row['table']} {row['label']}" for row in rows if row["proved"] == "no"]
+    claim = "proved in ball arithmetic to exist, to have least period K and to be a saddle"
+    if len(missing) == len(rows):
+        return f"No row's orbit is {claim}."
+    return f"Each row's orbit is {claim}{', except for ' * bool(missing)}{', '.join(missing)}."
 
 
 def write_coefficients(tables: Mapping[str, Table], paths: Sequence[Path]) -> None:

@@ -16,7 +16,7 @@ COLUMNS = (
     Column("residue", "Residue", ".3e"),
     Column("origin", "Origin"),
     Column("id", "Id"),
-    Column("proved", "Proved"),
+    Column("proved", "Proved", latex=""),
 )
 
 
@@ -44,7 +44,12 @@ def write_catalog_table(
             "error. An undecided row may stand for any number of orbits. The proofs are about the "
             "fitted series."
         )
-    write_table(rows.to_dict("records"), columns, paths, caption=caption)
+    starred = rows.assign(id=rows["id"].mask(rows["proved"] == "no", rows["id"] + "*"))
+    legend = " A star marks each row that is not proved." * (len(proved) < len(frame))
+    for path in paths:
+        # A LaTeX page has no room for another column.
+        shown, end = (starred, legend) if path.suffix == ".tex" else (rows, "")
+        write_table(shown.to_dict("records"), columns, [path], caption=caption + end)
 
 
 def write_missing_table(name: str, reason: str, paths: Sequence[Path]) -> None:

@@ -50,7 +50,8 @@ class Column:
     """One column: its key in each row and in the CSV header, its heading and its number format.
 
     A column with no heading appears only in the CSV file. `latex` replaces the heading in LaTeX,
-    and is the only text that is not escaped. A value of None or NaN is an empty cell.
+    and is the only text that is not escaped. If it is empty, LaTeX's narrow page is spared the
+    column. A value of None or NaN is an empty cell.
     """
 
     key: str
@@ -92,7 +93,7 @@ def escape_markdown(text: str) -> str:
 
 def latex_table(rows: Sequence[Row], columns: Sequence[Column], caption: str) -> str:
     """Return a float to \\input. One that is longer than a page needs the longtable package."""
-    shown = [column for column in columns if column.heading is not None]
+    shown = [column for column in columns if column.heading is not None and column.latex != ""]
     layout = "".join("r" if column.number_format else "l" for column in shown)
     headings = [column.latex or escape_latex(column.heading or "") for column in shown]
     head = [r"\hline", " & ".join(headings) + r" \\", r"\hline"]

@@ -12,7 +12,14 @@ from typing import Any, NamedTuple
 from flint import arb, arb_mat
 
 from billiard_tangles.proofs.hypotheses import geometry
-from billiard_tangles.proofs.hypotheses.form import Refused, Series, Source, read_header, require
+from billiard_tangles.proofs.hypotheses.form import (
+    MAX_BITS,
+    Refused,
+    Series,
+    Source,
+    read_header,
+    require,
+)
 from billiard_tangles.proofs.hypotheses.geometry import Chord, Curve, Workprec, ball
 from billiard_tangles.proofs.hypotheses.polygons import TURN, LeftOut, Row, read_left_out, read_rows
 from billiard_tangles.proofs.theorems.printing import (
@@ -156,7 +163,7 @@ class OrbitsClaim(NamedTuple):
             check_winding(row)
             check_least_period(row)
         check_no_repeats(self.rows)
-        with workprec(max(TABLE_BITS, *(row.precision for row in self.rows))):
+        with workprec(MAX_BITS):
             curve = Curve(self.table)
         with workprec(TABLE_BITS):
             geometry.check_table(curve)
