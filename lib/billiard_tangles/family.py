@@ -10,7 +10,6 @@ import numpy as np
 from billiard_tangles.geometry.coefficients import (
     NAMES,
     Number,
-    as_float,
     exact_centre,
     exact_list,
     exact_text,
@@ -123,14 +122,24 @@ def check_family(family: object) -> None:
 
 
 def checked_interval(interval: Any) -> tuple[float, float]:
+    low, high = exact_interval(interval)
+    return float(low), float(high)
+
+
+def exact_interval(interval: Any) -> tuple[Fraction, Fraction]:
     """The two ends, each of which is read as a member's value is."""
     ends = interval.tolist() if isinstance(interval, np.ndarray) else interval
     if isinstance(ends, str | bytes) or not isinstance(ends, Sequence) or len(ends) != 2:
         raise ValueError(f"interval must be two numbers, low and high, not {interval!r:.60}")
-    low, high = (as_float(exact_text("an end of the interval", end)) for end in ends)
-    if not low < high:
-        raise ValueError(f"the interval from {low:g} to {high:g} is empty: give low, then high")
+    low, high = (Fraction(exact_text("an end of the interval", end)) for end in ends)
+    if not (start := float(low)) < (stop := float(high)):
+        raise ValueError(f"the interval from {start:g} to {stop:g} is empty: give low, then high")
     return low, high
+
+
+def linear_lists(family: Family, inside: Fraction) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
+    """The exact `table` and `perturbation` of the members near a value, or else Unsuitable."""
+    return family._walls.linear_lists(inside)
 
 
 @ignoring_underflow
@@ -151,6 +160,9 @@ class _LinearWalls:
         }
         if not self.arguments["perturbation"]:
             raise ValueError("perturbation: all coefficients are zero, so no member would differ")
+
+    def linear_lists(self, inside: Fraction) -> tuple[Mapping[str, Any], ...]:
+        return tuple(self.arguments.values())
 
     def wall(self, value: str) -> Wall:
         base, rate = self.arguments.values()

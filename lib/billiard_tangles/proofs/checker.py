@@ -13,7 +13,7 @@ from flint import ctx
 from billiard_tangles.proofs.hypotheses import form
 from billiard_tangles.proofs.hypotheses.form import MAX_BYTES, Refused, require
 from billiard_tangles.proofs.hypotheses.geometry import Workprec
-from billiard_tangles.proofs.theorems import neighbourhood, table
+from billiard_tangles.proofs.theorems import family, neighbourhood, orbits, table
 
 
 class Claim(Protocol):
@@ -28,6 +28,8 @@ class Claim(Protocol):
 READERS: dict[str, Callable[[dict[str, Any]], Claim]] = {
     "table": table.read,
     "neighbourhood": neighbourhood.read,
+    "family": family.read,
+    "orbits": orbits.read,
 }
 
 

@@ -8,7 +8,9 @@ from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.checked import Checked, header, source_of
-from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
+from billiard_tangles.proofs.families.certificate import FamilyCertificate
+from billiard_tangles.proofs.families.outcome import Outcome, decode
+from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused, parse
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
@@ -16,6 +18,7 @@ from billiard_tangles.version import __version__
 CLASS_OF: dict[str, type[Checked]] = {
     "table": Certificate,
     "neighbourhood": Certificate,
+    "family": FamilyCertificate,
     "orbits": OrbitCertificate,
 }
 
@@ -26,14 +29,26 @@ def save_not_proved(path: PathLike, table: Table, reason: str, kind: str = "tabl
         draft.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
 
 
+def save_outcome(path: PathLike, outcome: Outcome) -> None:
+    with atomic_path(path) as draft:
+        draft.write_bytes(outcome.encode())
+
+
+def load_outcome(path: PathLike) -> Outcome:
+    """The pieces and the gaps in a family's certificate or record of failure, all unchecked."""
+    return decode(parse(checker.read(path)))
+
+
 def load_certificate(path: PathLike) -> Any:
     """Check the file afresh. A stored failure raises NotProved, and a false proof ValueError."""
     data = checker.read(path)
     # The checker refuses a larger file for its size.
     fields = _fields(path, data) if len(data) <= MAX_BYTES else {}
-    if "failure" in fields:
-        raise NotProved(fields["failure"])
     try:
+        if "gaps" in fields and fields.get("kind") == "family":
+            decode(parse(data)).certificate()  # This raises, with the parts that are proved.
+        if "failure" in fields:
+            raise NotProved(fields["failure"])
         # The checker refuses an unknown kind, whichever class asks it.
         return CLASS_OF.get(str(fields.get("kind")), Certificate)(data)
     except Refused as error:

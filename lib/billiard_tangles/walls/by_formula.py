@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.degrees import is_linear
 from billiard_tangles.formulas.exact import ANGLE, Exact, Inexact
 from billiard_tangles.formulas.numeric import Allowance, InDoubles, TooCostly
 from billiard_tangles.formulas.parser import parse
@@ -15,7 +16,7 @@ from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.walls import conformal, implicit, parametric, polar, support
 from billiard_tangles.walls.curve import Curve
 from billiard_tangles.walls.fitting import fit
-from billiard_tangles.walls.series import wall_of_series
+from billiard_tangles.walls.series import lists_of_series, wall_of_series
 
 # Each has the vocabulary of each of its `KEYS`, and makes a `curve` of their formulas.
 FORMS: tuple[Any, ...] = (polar, support, parametric, conformal, implicit)
@@ -61,25 +62,62 @@ class WrittenWall:
         curve.check(fitted.function)
         return _turned_round(fitted.wall, fitted.error, form)
 
+    def linear_lists(self, inside: Fraction) -> tuple[dict[str, list[Fraction]], ...]:
+        """The lists a and b for which the member's are a + parameter × b, around `inside`."""
+        refusal = f"{self.name}: a proof for a family needs coefficients that are"
+        if self.curve is implicit.curve:
+            raise Unsuitable(f"{refusal} exact, and an implicit wall is always fitted")
+        if not all(map(is_linear, self.formulas.values())):
+            raise Unsuitable(f"{refusal} linear in {self.parameter}, and this formula is not")
+        try:
+            base, at_one = (self._exact_series(Fraction(value)) for value in (0, 1))
+        except Inexact:
+            raise Unsuitable(
+                f"{refusal} exact: a trigonometric polynomial with rational coefficients. "
+                "This formula's members are fitted"
+            ) from None
+        rate = at_one - base
+        clockwise = _is_clockwise(base + rate * Waves.term(inside))
+        return tuple(lists_of_series(_terms(waves, clockwise)) for waves in (base, rate))
+
+    def _exact_series(self, value: Fraction) -> Waves:
+        formulas = {key: formula.at(value) for key, formula in self.formulas.items()}
+        curve = self.curve(InDoubles(Allowance()), **formulas)
+        return curve.to_wall(_exact_function(curve))
+
 
 def _exactly(curve: Curve, form: dict[str, Any]) -> Wall | None:
     """The wall, if it is a trigonometric polynomial whose coefficients are within the limits."""
     with suppress(Inexact):
-        function = curve.function(Exact(), ANGLE).polynomial
-        if all(k == int(k) and abs(k) <= MAX_HARMONICS for k in function.terms):
-            function = Waves({int(k): c for k, c in function.terms.items()})
-            try:
-                wall = _turned_round(curve.to_wall(function), 0.0, form)
-            except ValueError:
-                return None
-            curve.check(function)
-            return wall
+        function = _exact_function(curve)
+        try:
+            wall = _turned_round(curve.to_wall(function), 0.0, form)
+        except ValueError:
+            return None
+        curve.check(function)
+        return wall
     return None
 
 
+def _exact_function(curve: Curve) -> Waves:
+    terms = curve.function(Exact(), ANGLE).polynomial.terms
+    if not all(k == int(k) and abs(k) <= MAX_HARMONICS for k in terms):
+        raise Inexact
+    return Waves({int(k): c for k, c in terms.items()})
+
+
 def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> Wall:
-    """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
-    clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
-    terms = (waves.reversed() if clockwise else waves).terms
-    exact = {k: [as_fraction(part) for part in c] for k, c in terms.items()}
-    return wall_of_series(exact, fit_error=error, form=form, notes=[TURNED_ROUND] * clockwise)
+    """The wall, with −φ for φ if it is clockwise."""
+    clockwise = _is_clockwise(waves)
+    notes = [TURNED_ROUND] * clockwise
+    return wall_of_series(_terms(waves, clockwise), fit_error=error, form=form, notes=notes)
+
+
+def _is_clockwise(waves: Waves) -> bool:
+    """The area is π Σ k|c_k|²."""
+    return sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
+
+
+def _terms(waves: Waves, backwards: bool) -> dict[int, list[Fraction]]:
+    terms = (waves.reversed() if backwards else waves).terms
+    return {k: [as_fraction(part) for part in c] for k, c in terms.items()}

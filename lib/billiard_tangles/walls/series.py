@@ -11,16 +11,19 @@ _ZERO = (Fraction(0), Fraction(0))
 
 
 def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **provenance: Any) -> Wall:
+    return Wall(lists_of_series(terms), terms.get(0, _ZERO), **provenance)
+
+
+def lists_of_series(terms: Mapping[int, Sequence[Fraction]]) -> dict[str, list[Fraction]]:
     """`terms` holds the real and the imaginary part of each c_k."""
     degree = max(map(abs, terms), default=0)
     pairs = [(terms.get(k, _ZERO), terms.get(-k, _ZERO)) for k in range(1, degree + 1)]
-    lists = {
+    return {
         "x_cos": [ahead[0] + back[0] for ahead, back in pairs],
         "x_sin": [back[1] - ahead[1] for ahead, back in pairs],
         "y_cos": [ahead[1] + back[1] for ahead, back in pairs],
         "y_sin": [ahead[0] - back[0] for ahead, back in pairs],
     }
-    return Wall(lists, terms.get(0, _ZERO), **provenance)
 
 
 def rounding_unit(error: float, degree: int) -> Fraction:

@@ -1,0 +1,76 @@
+"""A proof of chaos for every member of a family in an interval."""
+
+import json
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from billiard_tangles.decimals import decimal_digits
+from billiard_tangles.family import Family
+from billiard_tangles.precision import ARB_LOCK
+from billiard_tangles.proofs.checked import Checked
+from billiard_tangles.proofs.families.line import Line, line_of
+from billiard_tangles.proofs.theorems.family import FamilyClaim
+from billiard_tangles.proofs.theorems.printing import entropy_bound
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class FamilyCertificate(Checked):
+    """For every parameter of a closed interval: a transverse homoclinic orbit, and entropy.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/family_proofs.md describes the format.
+    """
+
+    _claim: FamilyClaim
+
+    @property
+    def interval(self) -> tuple[str, str]:
+        """The two ends, exactly."""
+        return self._claim.interval
+
+    @property
+    def family(self) -> Family:
+        """As it was written, if that gives the coefficients that were checked, and else by them."""
+        claim = self._claim
+        with suppress(ValueError, TypeError, RecursionError):
+            written = Family(**json.loads((claim.source or {}).get("form", "")))
+            ends = map(Fraction, claim.interval)
+            if line_of(written, *ends) == Line(claim.table, claim.perturbation):
+                return written
+        return Family(table=claim.table, perturbation=claim.perturbation)
+
+    @property
+    def entropy_lower_bound(self) -> float:
+        """Every member's topological entropy per bounce is at least this. It is rounded down."""
+        return float(_bound(self._claim.mu))
+
+    @property
+    def frame(self) -> "pd.DataFrame":
+        """For each piece: its ends as the nearest floats, its saddle's period, boxes and bound."""
+        import pandas as pd
+
+        rows = [
+            (*map(float, piece.ends), shoe.period, len(shoe.boxes), float(_bound(shoe.mu)))
+            for piece in self._claim.pieces
+            for shoe in [piece.horseshoe]
+        ]
+        return pd.DataFrame(rows, columns=["low", "high", "period", "boxes", "entropy_lower_bound"])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._data,)
+
+    def __repr__(self) -> str:
+        with decimal_digits():
+            return (
+                f"<certificate of chaos from {' to '.join(self.interval)}: "
+                f"{len(self._claim.pieces):,} pieces, entropy at least {_bound(self._claim.mu)}>"
+            )
+
+
+def _bound(mu: Fraction) -> Decimal:
+    with ARB_LOCK:
+        return entropy_bound(mu)

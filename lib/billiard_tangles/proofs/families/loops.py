@@ -1,0 +1,79 @@
+"""On one table: a saddle, and periodic orbits that leave it once and come ever closer back.
+
+The longest orbit of rotation (kp + p′)/(kq + q′), where p′/q′ is a Farey neighbour of p/q, follows
+the longest p/q orbit for about k periods. As k grows it tends to a homoclinic orbit.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import NotProved
+from billiard_tangles.geometry.angles import centred
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.longest import high_polygon, longest_polygon
+from billiard_tangles.table import Table
+
+MAX_LOOP = 400
+# The first loop comes about this near to the saddle in θ, each later one this many times nearer,
+# and the last this near.
+FIRST_MISS, NEARER, LAST_MISS = 1e-2, 6, 1e-10
+
+
+class Loop(NamedTuple):
+    """Two closed polygons, each of which starts with its chord that is nearest to the other."""
+
+    saddle: Floats
+    around: Floats
+
+    @property
+    def miss(self) -> float:
+        return float(np.abs(centred(self.around[:2] - self.saddle[:2])).max())
+
+
+def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
+    """Raises NotProved if the longest orbit of that rotation is too weak a saddle."""
+    p, q = rotation.as_integer_ratio()
+    exponent = _exponent(table, longest_polygon(table, p, q))
+    # Each period that is added brings the loop nearer by half of the exponent.
+    periods = lambda nearer: math.ceil(2 * math.log(nearer) / exponent)  # noqa: E731
+    if not exponent > 0 or q * periods(1 / FIRST_MISS) > MAX_LOOP / 2:
+        raise NotProved("the saddle is too weak")
+    neighbour_q = -pow(p, -1, q) % q
+    neighbour_p, k = (1 + p * neighbour_q) // q, periods(0.2 / FIRST_MISS)
+    if q == 2:
+        neighbour_p = 0  # The same loop backwards, with a rotation below 1/2.
+    around = high_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
+    while len(around) <= MAX_LOOP:
+        loop = _beside_saddle(table, around, q)
+        yield loop
+        if loop.miss < LAST_MISS:
+            return
+        longer = np.append(np.tile(loop.saddle, periods(NEARER)), loop.around)
+        around = polygons.climb(table, longer)[0]
+
+
+def _exponent(table: Table, theta: Floats) -> float:
+    """ln Λ for a period of a longest orbit, from det H = ±(trace − 2) Π L₁₂."""
+    valley = polygons.measure(table, theta)[1]
+    twists = chords(table, theta, np.roll(theta, -1)).d12 / table.wall.size
+    excess = -valley.curvature / twists[-1] * np.prod(-valley.pivots / twists[:-1])
+    return math.acosh(1 + excess / 2) if excess > 0 else 0.0
+
+
+def _beside_saddle(table: Table, around: Floats, period: int) -> Loop:
+    """A symmetric table has several copies of the saddle. The loop shows which it follows."""
+    opening = np.abs(centred(np.roll(around, -period) - around))
+    start = int(np.argmin(opening + np.roll(opening, -1)))
+    (saddle,), (found,) = polygons.solve(table, np.roll(around, -start)[None, :period])
+    if not found:
+        raise NotProved("no loop follows the saddle")
+    apart = np.abs(centred(around[:, None] - saddle))
+    apart = np.maximum(apart, np.roll(apart, (-1, -1), axis=(0, 1)))
+    j, k = np.unravel_index(np.argmin(apart), apart.shape)
+    return Loop(np.roll(saddle, -k), np.roll(around, -j))

@@ -1,0 +1,133 @@
+"""What the search left behind on an interval: pieces, and any gaps between them."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from billiard_tangles.errors import NotProved
+from billiard_tangles.family import Family, family_record
+from billiard_tangles.geometry.coefficients import exact_text
+from billiard_tangles.proofs.checked import encoded, header, horseshoe_fields
+from billiard_tangles.proofs.families.certificate import FamilyCertificate
+from billiard_tangles.proofs.families.line import Line
+from billiard_tangles.proofs.hypotheses.form import Source, listed, rational
+from billiard_tangles.proofs.theorems import family as theorem
+from billiard_tangles.proofs.theorems.family import Piece
+
+MOST_PARTS_NAMED = 6
+
+
+class Gap(NamedTuple):
+    low: Fraction
+    high: Fraction
+    cause: str
+
+
+class PartlyProved(NotProved):
+    """Some or all of an interval is not proved.
+
+    Attributes:
+        proved: A certificate for each closed part that is.
+        unproved: The ends of each of the other parts, as exact strings.
+    """
+
+    proved: list[FamilyCertificate]
+    unproved: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The pieces and the gaps are in order. A stretch with two causes is listed twice."""
+
+    line: Line
+    source: Source
+    low: Fraction
+    high: Fraction
+    pieces: list[Piece]
+    gaps: list[Gap]
+
+    def certificate(self) -> FamilyCertificate:
+        """Checked as a whole. Raises PartlyProved if there is a gap."""
+        if self.gaps:
+            error = PartlyProved(self._failure())
+            error.proved = [part.certificate() for part in self._proved_parts()]
+            error.unproved = [(_text(low), _text(high)) for low, high, _ in self._joined_gaps()]
+            raise error
+        return FamilyCertificate(self.encode())
+
+    def encode(self) -> bytes:
+        """A certificate, or else the record of a failure, which keeps the pieces."""
+        document = header(self.line.table, self.source, "family") | {
+            "perturbation": self.line.perturbation,
+            "interval": [_text(self.low), _text(self.high)],
+        }
+        if self.gaps:
+            gaps = [[_text(low), _text(high), cause] for low, high, cause in self.gaps]
+            document |= {"failure": self._failure(), "gaps": gaps}
+        document["pieces"] = [
+            {"middle": _text(middle), "half_width": _text(half_width), "degree": degree}
+            | horseshoe_fields(horseshoe)
+            for middle, half_width, degree, horseshoe in self.pieces
+        ]
+        return encoded(document)
+
+    def _joined_gaps(self) -> list[Gap]:
+        runs: list[list[Gap]] = []
+        for gap in self.gaps:
+            if not runs or gap.low > runs[-1][-1].high:
+                runs.append([])
+            runs[-1].append(gap)
+        return [
+            Gap(run[0].low, run[-1].high, ", and ".join(dict.fromkeys(gap.cause for gap in run)))
+            for run in runs
+        ]
+
+    def _proved_parts(self) -> list["Outcome"]:
+        ends = [self.low, *(end for gap in self._joined_gaps() for end in gap[:2]), self.high]
+        return [
+            replace(self, low=low, high=high, pieces=inside, gaps=[])
+            for low, high in zip(ends[::2], ends[1::2], strict=True)
+            if (inside := [piece for piece in self.pieces if low <= piece.middle <= high])
+        ]
+
+    def _failure(self) -> str:
+        gaps = [f"from {_text(a)} to {_text(b)}, where {why}" for a, b, why in self._joined_gaps()]
+        parts = [f"[{_text(part.low)}, {_text(part.high)}]" for part in self._proved_parts()]
+        proved = f"It is proved on {_few(parts, ', ')}" if parts else "No part is proved"
+        return f"chaos is not proved {_few(gaps, '; ')}. {proved}"
+
+
+def joined(outcomes: Sequence[Outcome]) -> Outcome:
+    """The outcome on intervals that follow one another."""
+    pieces = [piece for outcome in outcomes for piece in outcome.pieces]
+    gaps = [gap for outcome in outcomes for gap in outcome.gaps]
+    return replace(outcomes[0], high=outcomes[-1].high, pieces=pieces, gaps=gaps)
+
+
+def decode(document: dict[str, Any]) -> Outcome:
+    """From what `encode` wrote. Only the form is checked."""
+    rest = {key: value for key, value in document.items() if key not in ("failure", "gaps")}
+    claim = theorem.read(rest)
+    gaps = []
+    for gap in listed(document.get("gaps", []), "gaps", list, 0, 2 * theorem.MAX_PIECES):
+        low, high, cause = listed(gap, "a gap", str, 3, 3)
+        gaps.append(Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), cause))
+    line, (start, stop) = Line(claim.table, claim.perturbation), map(Fraction, claim.interval)
+    return Outcome(line, claim.source, start, stop, claim.pieces, gaps)
+
+
+def source_of_family(family: Family) -> Source:
+    """How the family was written. Its centre plays no part."""
+    form = json.dumps(family_record(family), ensure_ascii=False)
+    return {"centre": ["0", "0"], "form": form, "fit_error": "0"}
+
+
+def _text(value: Fraction) -> str:
+    return exact_text("a value of the parameter", value)
+
+
+def _few(items: list[str], separator: str) -> str:
+    more = len(items) - MOST_PARTS_NAMED
+    return separator.join(items[:MOST_PARTS_NAMED]) + (f", and {more} more" if more > 0 else "")

@@ -1,0 +1,139 @@
+"""Chaos for every ε of an interval. docs/family_proofs.md states the theorem and proves it."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import arb_poly, fmpz_poly
+
+from billiard_tangles.proofs.hypotheses import edges, geometry, graph
+from billiard_tangles.proofs.hypotheses.form import (
+    SERIES,
+    Series,
+    Source,
+    fields,
+    integer,
+    listed,
+    rational,
+    read_header,
+    require,
+    series,
+)
+from billiard_tangles.proofs.hypotheses.geometry import Curve, Workprec, ball
+from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
+from billiard_tangles.proofs.hypotheses.taylor import Model
+from billiard_tangles.proofs.theorems.printing import entropy_bound, listing, spelled
+
+MAX_PIECES = 2_000
+MAX_DEGREE = 24
+MAX_WORK = 50_000_000  # of H1 and H2, over all pieces
+MAX_ARC_TERMS = 4_000_000  # of H0, over all pieces
+MAX_PAIRS = 30_000_000  # of vertices or edges that H3 might compare, over all pieces
+
+
+class Piece(NamedTuple):
+    """ε = middle + half_width · x, for x in [−1, 1]. Its Taylor models have that degree."""
+
+    middle: Fraction
+    half_width: Fraction
+    degree: int
+    horseshoe: Horseshoe
+
+    @property
+    def ends(self) -> tuple[Fraction, Fraction]:
+        return self.middle - self.half_width, self.middle + self.half_width
+
+    def work(self, harmonics: int) -> int:
+        an_edge = (harmonics + 2) * (self.degree + 4) ** 2 * self.horseshoe.precision // 64
+        return len(self.horseshoe.edges) * an_edge
+
+    def curve(self, table: Series, perturbation: Series) -> Curve:
+        def model(entry: tuple[str, str]) -> Model:
+            a, b = map(Fraction, entry)
+            terms = [ball(a + self.middle * b), ball(self.half_width * b)]
+            return Model(arb_poly(terms), self.degree)
+
+        pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
+        return Curve(pairs, model)
+
+    def check(self, table: Series, perturbation: Series, workprec: Workprec, allowed: int) -> int:
+        """H0 to H5, for every x at once. Returns how many of the allowed terms H0 took."""
+        graph.check_loop(self.horseshoe)
+        graph.check_growth(self.horseshoe)
+        with workprec(self.horseshoe.precision):
+            curve = self.curve(table, perturbation)
+            taken = geometry.check_table(curve, allowed)
+            edges.check_edges(self.horseshoe, curve, lambda p: Model(arb_poly(p), self.degree))
+        graph.check_separation(self.horseshoe)
+        return taken
+
+
+class FamilyClaim(NamedTuple):
+    table: Series
+    perturbation: Series
+    interval: tuple[str, str]
+    pieces: list[Piece]
+    source: Source = None
+
+    @property
+    def mu(self) -> Fraction:
+        return min(piece.horseshoe.mu for piece in self.pieces)
+
+    def check(self, workprec: Workprec) -> None:
+        check_cover(self.pieces, *map(Fraction, self.interval))
+        left = MAX_ARC_TERMS
+        for piece in self.pieces:
+            allowed = min(left, geometry.MAX_ARC_TERMS)
+            left -= piece.check(self.table, self.perturbation, workprec, allowed)
+
+    def statement(self) -> str:
+        *others, last = sorted({piece.horseshoe.period for piece in self.pieces})
+        periods = f"{', '.join(map(str, others))} or {last}" if others else last
+        return (
+            f"  Let {self.interval[0]} ≤ ε ≤ {self.interval[1]}. "
+            f"The table with the exact coefficients\n{listing(self.table)}"
+            f"  plus ε times\n{listing(self.perturbation)}"
+            "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
+            f"  contains a saddle of least period {periods} and a transverse homoclinic orbit.\n"
+            f"  The topological entropy is at least {spelled(entropy_bound(self.mu))} per bounce, "
+            "for every such ε."
+        )
+
+
+def check_cover(pieces: list[Piece], low: Fraction, high: Fraction) -> None:
+    """Cover: taken in order, the closed pieces leave out no point from `low` to `high`."""
+    reached = low
+    for number, piece in enumerate(pieces):
+        require(piece.ends[0] <= reached, "Cover", f"there is a gap before piece {number}")
+        reached = max(reached, piece.ends[1])
+    require(reached >= high, "Cover", "the pieces stop short of the interval's end")
+
+
+def read_piece(document: Any, harmonics: int) -> Piece:
+    fields(document, "a piece", ("middle", "half_width", "degree", *KEYS))
+    middle, half_width = (rational(document[key], key) for key in ("middle", "half_width"))
+    require(half_width > 0, "Form", "half_width must be positive")
+    degree = integer(document["degree"], "degree", 1, MAX_DEGREE)
+
+    def polynomials(value: Any, name: str, count: int) -> list[fmpz_poly]:
+        rows = listed(value, name, list, count, count)
+        return [fmpz_poly(listed(row, "a polynomial", int, 1, degree + 1)) for row in rows]
+
+    return Piece(middle, half_width, degree, read_horseshoe(document, harmonics, polynomials))
+
+
+def read(document: dict[str, Any]) -> FamilyClaim:
+    table, source = read_header(document, ("perturbation", "interval", "pieces"))
+    perturbation, harmonics = series(document["perturbation"], "perturbation"), len(table["x_cos"])
+    alike = len(perturbation["x_cos"]) == harmonics
+    require(alike, "Form", "table and perturbation must have equally many harmonics")
+    low, high = listed(document["interval"], "interval", str, 2, 2)
+    require(rational(low, "an end") < rational(high, "an end"), "Form", "the interval is empty")
+
+    written = listed(document["pieces"], "pieces", dict, 0, MAX_PIECES)
+    pieces = [read_piece(piece, harmonics) for piece in written]
+    work = sum(piece.work(harmonics) for piece in pieces)
+    require(work <= MAX_WORK, "Form", f"the work of all pieces is over {MAX_WORK}")
+    sizes = [max(len(piece.horseshoe.boxes), len(piece.horseshoe.edges)) for piece in pieces]
+    pairs = sum(size**2 for size in sizes)
+    require(pairs <= MAX_PAIRS, "Form", f"the pieces' graphs have over {MAX_PAIRS} pairs in all")
+    return FamilyClaim(table, perturbation, (low, high), pieces, source)
