@@ -19,3 +19,4 @@ section: {orbits: 20, bounces: 200}
 catalog: {max_period: 3, census_period: 3}
 transport: {max_period: 100}
 manifolds: {max_points: 20000}
+proofs: {max_boxes: 99}

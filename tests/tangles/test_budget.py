@@ -22,7 +22,9 @@ def saddle():
 @pytest.mark.parametrize(
     "table", [bt.Table([1, 0.001], [1]), bt.Table([1.0001, 0, 0.000025], [1])], ids=repr
 )
-def test_a_weak_saddle_is_out_of_reach_and_not_unsplit(table, search):
+def test_a_weak_saddle_is_out_of_reach_and_not_unsplit(table, search, monkeypatch):
+    if search is trace_tangle:  # its search is that of find_homoclinics, which has the whole budget
+        monkeypatch.setattr(budget, "FAINT_SECONDS", 1)
     with pytest.raises(bt.ComputationError, match="so weak a saddle") as caught:
         search(main_saddle(table))
     assert not isinstance(caught.value, bt.NoSplitting)

@@ -16,16 +16,16 @@ proofs: {{max_boxes: 30}}
 
 
 @pytest.mark.slow
-def test_a_change_redraws_the_pictures_and_computes_nothing(tmp_path):
-    project = Project(tmp_path).write(CONFIG)
-    project.run()
-    folder = tmp_path / "results" / "billiards" / "one"
+def test_a_change_redraws_the_pictures_and_computes_nothing(small_run, tmp_path):
+    project = small_run.copy_to(tmp_path)
+    config = (tmp_path / "config.yaml").read_text()
+    folder = tmp_path / "results" / "billiards" / "mine"
     before = {path: path.read_bytes() for path in folder.glob("*.png")}
-    assert project.write(f"{CONFIG}coordinates: theta\n").planned() == set()
+    assert project.write(f"{config}coordinates: theta\n").planned() == set()
 
-    project.write(f"{CONFIG}coordinates: birkhoff\n")
+    project.write(f"{config}coordinates: birkhoff\n")
     assert project.planned() == {
-        f"draw_{each}/one" for each in ("overview", "chaos", "transport", "tangle", "proof")
+        f"draw_{each}/mine" for each in ("overview", "chaos", "transport", "tangle", "proof")
     }
     project.run()
     changed = {path.stem for path, content in before.items() if path.read_bytes() != content}

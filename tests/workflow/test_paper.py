@@ -1,4 +1,4 @@
-"""The target `paper`, with coarse portraits."""
+"""The whole of `./reproduce paper`. `.ci/paper` runs this file."""
 
 import re
 import shutil
@@ -9,11 +9,13 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT
 from projects import Project
 from tables import circular_distance, reference
 
 pytestmark = pytest.mark.slow
+
+REPRODUCE = (ROOT / "reproduce",)
 
 # A phrase of each statement in comparison.md, its verdict, and a number that must stand beside it.
 FINDINGS = [
@@ -44,11 +46,19 @@ FINDINGS = [
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("paper"))
-    project.write(DEFAULT_CONFIG.read_text(encoding="utf-8") + "manifolds: {max_gap: 0.01}\n")
-    project.edit("config.yaml", "columns: 1200, rows: 800", "columns: 120, rows: 80")
-    project.edit("config.yaml", "600000, bounces: 1000", "50000, bounces: 50")
-    assert "holds no result" not in project.run("paper")
+    assert "holds no result" not in project.run("paper", program=REPRODUCE)
     return project
+
+
+def test_no_job_lacks_its_result(project):
+    logs = list(project.folder.glob("results/logs/**/*.log"))
+    assert logs and not [log for log in logs if b"holds no result" in log.read_bytes()]
+
+
+def test_a_second_run_has_nothing_to_do_and_the_report_has_the_figures(project):
+    assert "Nothing to be done" in project.run("paper", program=REPRODUCE)
+    project.run("paper", "--report", "report.html", program=REPRODUCE)
+    assert b"fig16" in (project.folder / "report.html").read_bytes()
 
 
 def test_every_figure_is_there_and_small(project):
@@ -104,14 +114,14 @@ def test_the_tables_fit_a_page_of_the_papers_class(project, tmp_path):
 
 
 def test_a_new_style_only_redraws(project, tmp_path):
-    copy = project.copy_to(tmp_path)
+    copy = project.copy_to(tmp_path).write(DEFAULT_CONFIG.read_text(encoding="utf-8"))
     copy.edit("source/lib/billiard_tangles/plot/style.py", '"font.size": 9', '"font.size": 10')
     groups = ("shapes", "portraits", "manifolds", "experiments")
     assert copy.planned("paper") == {f"paper/draw_paper_{group}" for group in groups}
 
 
 def test_saddles_that_an_edit_removes_leave_reasons(project, tmp_path):
-    copy = project.copy_to(tmp_path)
+    copy = project.copy_to(tmp_path).write(DEFAULT_CONFIG.read_text(encoding="utf-8"))
     circle = "x_cos: [1]\n    y_sin: [1]"
     copy.edit("config.yaml", "x_cos: [2, 0.04]\n    y_sin: [1, 0.035]", circle)
     copy.run("paper")
