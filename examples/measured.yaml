@@ -3,6 +3,8 @@
 #   ./reproduce --configfile examples/measured.yaml
 
 coordinates: birkhoff
+# No proof reaches as far as this fit's error, so ask for one about the fitted wall and its neighbours.
+proofs: {radius: 1e-6}   # in mm
 tables:
   measured:
     points: measured.csv   # relative to this file

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from billiard_tangles.phase_space.classify import classify
     from billiard_tangles.phase_space.measure import measure_chaos
     from billiard_tangles.phase_space.section import poincare_section
-    from billiard_tangles.proofs.search import prove_chaos
+    from billiard_tangles.proofs.chaos import prove_chaos
+    from billiard_tangles.proofs.periodic.search import prove_orbits
     from billiard_tangles.storage.results import load
     from billiard_tangles.table import Table, paper_table
     from billiard_tangles.tangles.homoclinics import find_homoclinics
@@ -55,6 +56,7 @@ __all__ = [
     "plot",
     "poincare_section",
     "prove_chaos",
+    "prove_orbits",
     "refine_orbit",
 ]
 
@@ -76,7 +78,8 @@ _MODULE_OF = {
     "measure_chaos": "phase_space.measure",
     "paper_table": "table",
     "poincare_section": "phase_space.section",
-    "prove_chaos": "proofs.search",
+    "prove_chaos": "proofs.chaos",
+    "prove_orbits": "proofs.periodic.search",
     "refine_orbit": "orbits.refine",
 }
 

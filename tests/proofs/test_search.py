@@ -142,7 +142,7 @@ def test_a_long_search_says_so_before_it_starts(monkeypatch, caplog):
     def interrupted(orbit):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "charts_of", interrupted)
+    monkeypatch.setattr(search, "loop_sources", interrupted)
     with pytest.raises(KeyboardInterrupt):
         bt.prove_chaos(main_saddle(bt.Table([2, *[1e-9] * 255], [1])), max_boxes=50_000)
     assert "minutes of one core" in caplog.text
@@ -153,7 +153,7 @@ def test_bad_input_is_refused():
     with pytest.raises(ValueError, match="elliptic"):
         bt.prove_chaos(bt.birkhoff_orbits(table, 1, 2)[1])
     with pytest.raises(ValueError, match="periodic orbit"):
-        bt.prove_chaos(table)
+        bt.prove_chaos("E")
     with pytest.raises(ValueError, match="max_boxes"):
         bt.prove_chaos(main_saddle(table), max_boxes=0)
 

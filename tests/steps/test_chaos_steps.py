@@ -16,6 +16,7 @@ from billiard_tangles.steps import (
     measure_named_tangles,
     prove_main_saddle,
     prove_named_saddles,
+    prove_table,
     summarise_chaos,
 )
 from billiard_tangles.storage.manifolds import save_manifolds
@@ -34,6 +35,10 @@ def results(tmp_path_factory):
         tangle, frame, proof = (folder / f"{name}.{suffix}" for suffix in ("nc", "csv", "json"))
         measure_main_tangle.run(tangle=tangle, homoclinics=frame, table=spec_of(table))
         prove_main_saddle.run(certificate=proof, table=spec_of(table), max_boxes=100)
+        chosen = folder / f"{name}.chosen.json"
+        prove_table.run(
+            main=proof, certificate=chosen, table=spec_of(table), max_boxes=100, radius=None
+        )
     return folder
 
 
@@ -89,12 +94,16 @@ def test_named_saddles_finish_although_one_is_missing(tmp_path):
 def test_the_summary_keeps_proof_and_estimate_apart(results):
     tangles, proofs = ([results / f"{name}.{end}" for name in TABLES] for end in ("nc", "json"))
     paths = [results / f"summary.{suffix}" for suffix in ("csv", "md", "tex")]
-    summarise_chaos.run(tangles=tangles, certificates=proofs, summary=paths, names=list(TABLES))
+    chosen = [path.with_suffix(".chosen.json") for path in proofs]
+    summarise_chaos.run(
+        tangles=tangles, certificates=proofs, chosen=chosen, summary=paths, names=list(TABLES)
+    )
     proved, oval, _ = bt.load(paths[0]).itertuples()
     assert proved.proved_entropy == pytest.approx(
         bt.load(proofs[0]).entropy_lower_bound, rel=1e-15, abs=0
     )
     assert proved.estimated_entropy == pytest.approx(0.64, abs=0.06)
+    assert (proved.chosen_period, proved.chosen_entropy) == (2, proved.proved_entropy)
     assert np.isnan(oval.proved_entropy)
     assert oval.note.startswith("Not proved")
     for path in paths[1:]:
@@ -102,11 +111,34 @@ def test_the_summary_keeps_proof_and_estimate_apart(results):
         assert str(proved.proved_entropy) in path.read_text()
 
 
+def test_a_table_with_no_period_2_saddle_is_proved_through_another(results, tmp_path):
+    main, chosen = tmp_path / "main.json", tmp_path / "chosen.json"
+    asked = {"table": {"support": "1 + 0.05*cos(3*phi)"}, "max_boxes": 30, "radius": 1e-9}
+    prove_main_saddle.run(certificate=main, **asked)
+    prove_table.run(main=main, certificate=chosen, **asked)
+    paths = [tmp_path / "summary.csv", tmp_path / "summary.md"]
+    summarise_chaos.run(
+        tangles=[results / "oval.nc"],
+        certificates=[main],
+        chosen=[chosen],
+        summary=paths,
+        names=["w"],
+    )
+    [row] = bt.load(paths[0]).itertuples()
+    assert (row.chosen_period, row.radius) == (3, 1e-9)
+    assert row.chosen_entropy == pytest.approx(bt.load(chosen).entropy_lower_bound, abs=1e-15)
+    assert np.isnan(row.proved_entropy)
+    assert row.note.startswith("Not proved through period 2")
+    assert "Radius" in paths[1].read_text()
+
+
 def test_an_estimate_below_the_proved_bound_is_left_out(results, tmp_path):
     traced = trace_tangle(bt.birkhoff_orbits(TABLES["E"], 1, 2)[0])
     proof, tangle, summary = results / "E.json", tmp_path / "E.nc", tmp_path / "summary.csv"
     save_tangle(traced, tangle, entropy_estimate=bt.load(proof).entropy_lower_bound - 1e-4)
-    summarise_chaos.run(tangles=[tangle], certificates=[proof], summary=[summary], names=["E"])
+    summarise_chaos.run(
+        tangles=[tangle], certificates=[proof], chosen=[proof], summary=[summary], names=["E"]
+    )
     [row] = bt.load(summary).itertuples()
     assert row.proved_entropy > 0 and np.isnan(row.estimated_entropy)
     assert "refuted" in row.note

@@ -80,11 +80,29 @@ def test_the_bound_is_the_one_that_the_stored_certificate_proves(folder, data):
     assert certificate.entropy_lower_bound == member["entropy_lower_bound"].item() > 0
 
 
+def test_a_member_has_one_certificate_unless_another_saddle_is_chosen(data, tmp_path):
+    member = data.sel(parameter=0.3)
+    assert member["chosen_certificate"] == member["certificate"]
+    assert member["chosen_entropy_lower_bound"] == member["entropy_lower_bound"]
+    family, part = {"support": "1 + a*cos(3*phi)", "parameter": "a"}, tmp_path / "proofs_0.json"
+    asked = {"family": family, "values": ["0.05"], "max_boxes": 30, "radius": 1e-9}
+    measure_entropy.run(part=part, certificates=tmp_path / "width" / "proved", **asked)
+    [found] = load_parts([part], "proofs").values()
+    certificate = bt.load(tmp_path / found.pop("chosen_certificate"))
+    assert "continuous family" in found.pop("reason")
+    assert found == {
+        "chosen_entropy_lower_bound": certificate.entropy_lower_bound,
+        "chosen_period": 3,
+        "chosen_radius": 1e-9,
+    }
+
+
 def test_every_missing_number_has_its_reason(data):
     assert list(data["convex"].values) == [True, True, False, False]
     for stage in STAGES:
         for name in STAGES[stage].numbers:
-            assert list(np.isnan(data[name])) == list(data[f"{stage}_reason"] != "")
+            reason = "chosen_reason" if name.startswith("chosen") else f"{stage}_reason"
+            assert list(np.isnan(data[name])) == list(data[reason] != "")
     _, _, dented, crossing = data["multiplier_reason"].values
     assert "not convex" in dented
     assert "self-crossing" in crossing
@@ -103,7 +121,9 @@ def test_the_plot_marks_members_with_no_number(data):
 
 
 @pytest.mark.slow
-def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path):
+def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path, monkeypatch):
+    # tangles/test_budget.py gives this table the whole budget.
+    monkeypatch.setattr("billiard_tangles.tangles.budget.FAINT_SECONDS", 1)
     family = {"table": {"x_cos": [1], "y_sin": [1]}, "perturbation": {"x_cos": [0, 1]}}
     measure_lobe.run(part=tmp_path / "tangles_0.json", family=family, values=["0.001", "0.1"])
     weak, strong = load_parts([tmp_path / "tangles_0.json"], "tangles").values()

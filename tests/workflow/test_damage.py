@@ -4,9 +4,6 @@ import shutil
 
 import pytest
 
-from billiard_tangles.pipeline.bundle import ROOT
-from projects import Project
-
 pytestmark = pytest.mark.slow
 
 MAKERS = {
@@ -16,6 +13,7 @@ MAKERS = {
     "grow_saddles/mine": "billiards/mine/manifolds/thirds.nc",
     "measure_main_tangle/mine": "billiards/mine/homoclinics.csv",
     "prove_main_saddle/mine": "billiards/mine/proofs/period_02.json",
+    "prove_table/mine": "billiards/mine/chaos_proof.json",
     "measure_entropy/bump/0": "sweeps/bump/certificates_0/1.json",
     "measure_multiplier/bump/0": "sweeps/bump/multiplier_0.json",
 }
@@ -33,19 +31,10 @@ def contents(project):
     return {str(name): (folder / name).read_bytes() for name in shown}
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    config = (ROOT / ".ci/small.yaml").read_text().replace("multiplier]", "multiplier, proofs]")
-    project = Project(tmp_path_factory.mktemp("damage")).write(config + "proofs: {max_boxes: 99}")
-    project.run()
-    assert project.planned() == set()
-    return project
-
-
 @pytest.mark.parametrize("harm", HARMS)
-def test_each_result_is_named_after_a_run_that_does_not_need_it(finished, tmp_path, harm):
+def test_each_result_is_named_after_a_run_that_does_not_need_it(small_run, tmp_path, harm):
     """Only the sweep's multipliers are asked for, and those are whole."""
-    project, target = finished.copy_to(tmp_path), "sweeps/bump/multiplier_0.json"
+    project, target = small_run.copy_to(tmp_path), "sweeps/bump/multiplier_0.json"
     others = sorted(set(contents(project)) - {target})
     for name in others:
         HARMS[harm](tmp_path / "results" / name)
@@ -56,8 +45,8 @@ def test_each_result_is_named_after_a_run_that_does_not_need_it(finished, tmp_pa
 
 
 @pytest.mark.parametrize("harm", HARMS)
-def test_a_damaged_result_is_the_reason_for_its_job(finished, tmp_path, harm):
-    project = finished.copy_to(tmp_path)
+def test_a_damaged_result_is_the_reason_for_its_job(small_run, tmp_path, harm):
+    project = small_run.copy_to(tmp_path)
     for name in MAKERS.values():
         HARMS[harm](tmp_path / "results" / name)
     assert project.planned() >= set(MAKERS)
@@ -65,8 +54,8 @@ def test_a_damaged_result_is_the_reason_for_its_job(finished, tmp_path, harm):
 
 
 @pytest.mark.parametrize("harm", HARMS)
-def test_the_last_results_of_each_chain_are_checked_too(finished, tmp_path, harm):
-    project = finished.copy_to(tmp_path)
+def test_the_last_results_of_each_chain_are_checked_too(small_run, tmp_path, harm):
+    project = small_run.copy_to(tmp_path)
     last = {
         "billiards/mine/manifolds/period_03.nc": "grow_manifolds/mine",
         "billiards/mine/tangles/thirds.nc": "measure_named_tangles/mine",
@@ -82,8 +71,8 @@ def test_the_last_results_of_each_chain_are_checked_too(finished, tmp_path, harm
     assert project.planned() == {*last.values(), "draw_overview/mine", "draw_sweep/bump"}
 
 
-def test_a_run_names_the_damage_and_restores_every_byte(finished, tmp_path):
-    project = finished.copy_to(tmp_path)
+def test_a_run_names_the_damage_and_restores_every_byte(small_run, tmp_path):
+    project = small_run.copy_to(tmp_path)
     names = ["billiards/mine/phase_space.nc", "billiards/mine/orbits.csv"]
     for name in names:
         HARMS["cut short"](tmp_path / "results" / name)
@@ -92,4 +81,4 @@ def test_a_run_names_the_damage_and_restores_every_byte(finished, tmp_path):
     output = project.run()
     for name in [*names, "sweeps/bump/certificates_0"]:
         assert f"results/{name} has changed since it was made" in output
-    assert contents(project) == contents(finished)
+    assert contents(project) == contents(small_run)

@@ -127,7 +127,7 @@ def test_ctrl_c_ends_a_run_of_hours_without_a_traceback(project):
 
 
 def test_a_bug_fails_its_job_and_is_not_stored(project):
-    old = "    max_boxes = whole_number("
+    old = "    size = goal.max_boxes, "
     project.edit(
         "source/lib/billiard_tangles/proofs/search.py", old, f"    np.ones(2) + np.ones(3)\n{old}"
     )

@@ -1,7 +1,10 @@
 from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
+from billiard_tangles.tangles.costs import TURNS
 
 MAIN_PROOF = f"{TABLE}/proofs/period_02.json"
-MAX_BOXES = settings.proofs.max_boxes
+# It lies outside proofs/, where any name may be a saddle's label.
+CHOSEN_PROOF = f"{TABLE}/chaos_proof.json"
+MAX_BOXES, RADIUS = settings.proofs.max_boxes, settings.proofs.radius
 
 main_seconds = lambda table: proof_seconds(MAX_BOXES, table.harmonics)
 main_megabytes = lambda table: max(TANGLE_MB, proof_megabytes(MAX_BOXES, table.harmonics))
@@ -9,7 +12,7 @@ main_megabytes = lambda table: max(TANGLE_MB, proof_megabytes(MAX_BOXES, table.h
 
 rule prove_main_saddle:
     input:
-        recipe=recipe("prove_main_saddle", table=table_spec, max_boxes=MAX_BOXES),
+        recipe=recipe("prove_main_saddle", table=table_spec, max_boxes=MAX_BOXES, radius=RADIUS),
     output:
         certificate=MAIN_PROOF,
     log:
@@ -27,6 +30,27 @@ rule prove_main_saddle:
         " prove_main_saddle {input:q} {output:q}"
 
 
+rule prove_table:
+    input:
+        recipe=recipe("prove_table", table=table_spec, max_boxes=MAX_BOXES, radius=RADIUS),
+        main=MAIN_PROOF,
+    output:
+        certificate=CHOSEN_PROOF,
+    log:
+        f"{LOGS}/prove_table/{{table}}.log",
+    params:
+        python=PYTHON,
+    threads: 1
+    resources:
+        mem_mb=memory(for_its_table(main_megabytes)),
+        runtime=minutes(for_its_table(lambda table: TURNS * (most_seconds(table) + main_seconds(table)))),
+    conda:
+        no_environment
+    shell:
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " prove_table {input:q} {output:q}"
+
+
 for name, table in settings.tables.items():
     if table.saddles:
 
@@ -34,7 +58,7 @@ for name, table in settings.tables.items():
             name:
                 f"prove_named_saddles.{name}"
             input:
-                recipe=recipe(f"prove_named_saddles.{name}", table=table.spec),
+                recipe=recipe(f"prove_named_saddles.{name}", table=table.spec, radius=RADIUS),
                 saddles=named_files(name, "manifolds/{label}.nc"),
             output:
                 certificates=named_files(name, "proofs/{label}.json"),
@@ -88,6 +112,7 @@ rule summarise_chaos:
         recipe=recipe("summarise_chaos", names=list(settings.tables)),
         tangles=for_tables(MAIN_TANGLE),
         certificates=for_tables(MAIN_PROOF),
+        chosen=for_tables(CHOSEN_PROOF),
     output:
         summary=[
             f"{RESULTS}/summary.csv",
@@ -119,12 +144,12 @@ rule summarise_chaos:
 rule proofs:
     """A certificate of chaos for each table and each named saddle, and the summary table."""
     input:
-        for_tables(MAIN_PROOF, *rules.draw_proof.output),
+        for_tables(MAIN_PROOF, CHOSEN_PROOF, *rules.draw_proof.output),
         [named_files(table, "proofs/{label}.json") for table in settings.tables],
         rules.summarise_chaos.output if settings.tables else [],
         for_tables(ORBITS_PROOF),
 
 
 ALL += rules.proofs.input
-WORK["proofs"] = over_tables(lambda table: main_seconds(table) + TANGLE_SECONDS * len(table.saddles))
+WORK["proofs"] = over_tables(lambda table: 1.3 * main_seconds(table) + TANGLE_SECONDS * len(table.saddles))
 WORK["proofs"] += over_tables(orbits_proof_seconds)

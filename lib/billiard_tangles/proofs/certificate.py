@@ -1,5 +1,6 @@
 """A proof of chaos on one table, or on all the walls near it."""
 
+import math
 from decimal import Decimal
 from fractions import Fraction
 
@@ -13,9 +14,11 @@ from billiard_tangles.proofs.checked import (
     recorded_table,
 )
 from billiard_tangles.proofs.theorems.neighbourhood import NeighbourhoodClaim
-from billiard_tangles.proofs.theorems.printing import entropy_bound
+from billiard_tangles.proofs.theorems.printing import entropy_bound, rounded_down
 from billiard_tangles.proofs.theorems.table import TableClaim
 from billiard_tangles.table import Table
+
+RADIUS_DIGITS = 20
 
 
 class Certificate(Checked):
@@ -39,7 +42,14 @@ class Certificate(Checked):
     @property
     def radius(self) -> float:
         """The theorem holds for every C² wall this near, in the norm of `fit_error`."""
-        return float(Fraction(getattr(self._claim, "radius", 0)))
+        proved = Fraction(getattr(self._claim, "radius", 0))
+        nearest = float(proved)
+        return math.nextafter(nearest, 0) if nearest > proved else nearest
+
+    @property
+    def _radius(self) -> Decimal:
+        """As the theorem prints it."""
+        return rounded_down(Fraction(getattr(self._claim, "radius", 0)))
 
     @property
     def entropy_lower_bound(self) -> float:
@@ -54,10 +64,20 @@ class Certificate(Checked):
     def __repr__(self) -> str:
         with decimal_digits():
             boxes = len(self._claim.horseshoe.boxes)
+            within = f" within {self._radius:g}" if self._radius else ""
             return (
                 f"<certificate of chaos: period {self.period}, {boxes:,} boxes, "
-                f"entropy at least {self._bound}>"
+                f"entropy at least {self._bound}{within}>"
             )
+
+
+def radius_text(radius: float) -> str:
+    """A decimal from this double to below the next: its short spelling, unless that is lower."""
+    short = Decimal(repr(radius))
+    if Fraction(short) >= Fraction(radius):
+        return f"{short:f}"
+    with decimal_digits(RADIUS_DIGITS) as context:
+        return f"{context.next_plus(context.divide(*radius.as_integer_ratio())):f}"
 
 
 def encode(claim: TableClaim | NeighbourhoodClaim) -> bytes:

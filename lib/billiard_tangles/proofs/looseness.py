@@ -7,25 +7,28 @@ import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.angles import unit_vector
+from billiard_tangles.proofs.hypotheses.edges import NEXT_BOUNCE_MARGIN
 from billiard_tangles.table import Table
 
-# The checker's interval for the next bounce is this much wider than it must be.
-NEXT_BOUNCE_MARGIN = 1.25
 # The forecast holds while no bounce ranges further than this in θ, nor any vector turns further.
 WIDEST, TURN = 0.02, 0.1
+# The radii of B, B′ and B″ for each unit of a neighbourhood's radius δ.
+_BY_WALL = (1 + 1j) * (2 * np.pi) ** np.arange(3)[:, None, None]
 
 
-def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> Floats:
-    """The 3×3 matrices K of the chords (θ_j, θ_{j+1}), for all but the last.
+def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> tuple[Floats, Floats]:
+    """The 3×4 matrices K and the drifts k of the chords (θ_j, θ_{j+1}), for all but the last.
 
-    Let a box have half-widths a and b along the columns of `frame`, and let its centre land a
-    distance e in θ from the next box's centre. Then the checker is unsure of the next bounce by
-    zᵀKz, with z = (a, b, e). `image` holds what DΦ adds to that bounce for each column.
+    Let a box have half-widths a and b along the columns of `frame`. Over all walls within δ, the
+    bounce after its centre drifts by kδ, and so lands up to e in θ from the next box's centre.
+    Then the checker is unsure of the next bounce by a further (a, b, e)·K·(a, b, e, δ).
+    `image` holds what DΦ adds to that bounce for each column.
     """
     jets, radii = _jets(table, theta)
     start, end, none = jets[:, :-1], jets[:, 1:], np.zeros((3, 1, 1), complex)
-    (l11, l12, l22), by_start = _chord(start, end, radii[:, :-1], none)
-    _, by_end = _chord(start, end, none, radii[:, 1:])
+    (l11, l12, l22), by_start, _ = _chord(start, end, radii[:, :-1], none)
+    _, by_end, _ = _chord(start, end, none, radii[:, 1:])
+    _, by_wall, (l1_radius, l2_radius) = _chord(start, end, _BY_WALL, _BY_WALL)
 
     # The half-widths σ, τ and R of the three bounces, for each unit of a, b and e.
     sigma, tau = np.abs(np.pad(frame, [(0, 0), (0, 1), (0, 0), (0, 0)]))
@@ -33,11 +36,16 @@ def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> Floa
     reach = NEXT_BOUNCE_MARGIN * (alpha * sigma + np.abs(beta) * tau) / gamma
     reach[2] = NEXT_BOUNCE_MARGIN
 
-    _, alpha_radius, l22_radius = by_start[:, None, :-1] * sigma + by_end[:, None, :-1] * tau
-    l11_radius, gamma_radius, _ = by_start[:, None, 1:] * tau + by_end[:, None, 1:] * reach
+    def chord_radii(chords: slice, of_start: Floats, of_end: Floats) -> Floats:
+        by_box = by_start[:, None, chords] * of_start + by_end[:, None, chords] * of_end
+        return np.concatenate([by_box, by_wall[:, None, chords]], axis=1)
+
+    _, alpha_radius, l22_radius = chord_radii(slice(None, -1), sigma, tau)
+    l11_radius, gamma_radius, _ = chord_radii(slice(1, None), tau, reach)
     shift = np.abs([*image, np.ones_like(gamma)])
     products = [(sigma, alpha_radius), (tau, l22_radius + l11_radius), (shift, gamma_radius)]
-    return sum(size[:, None] * radius for size, radius in products) / gamma
+    matrices = sum(size[:, None] * radius for size, radius in products) / gamma
+    return matrices, (l2_radius[:-1] + l1_radius[1:]) / gamma
 
 
 def _jets(table: Table, theta: Floats) -> tuple[Complexes, Complexes]:
@@ -70,8 +78,8 @@ def _product(factor: Complexes, radius: Complexes) -> Complexes:
 
 def _chord(
     start: Complexes, end: Complexes, start_radii: Complexes, end_radii: Complexes
-) -> tuple[Floats, Floats]:
-    """L₁₁, L₁₂ and L₂₂, and their radii."""
+) -> tuple[Floats, Floats, Floats]:
+    """L₁₁, L₁₂ and L₂₂, their radii, and the radii of L₁ and L₂."""
     length = np.abs(end[0] - start[0])
     turn = (end[0] - start[0]).conj() / length
     sides = _largest_sides(turn)
@@ -82,9 +90,8 @@ def _chord(
     def turned(vector: Complexes, radius: Complexes) -> Complexes:
         return np.array([turn * vector, _product(turn, radius) + _product(vector, turn_radius)])
 
-    leaving, arriving = (
-        turned(*two).imag for two in [(start[1], start_radii[1]), (end[1], end_radii[1])]
-    )
+    tangents = np.array([turned(start[1], start_radii[1]), turned(end[1], end_radii[1])])
+    leaving, arriving = tangents.imag
     at_start, at_end = (
         turned(*two).real for two in [(start[2], start_radii[2]), (end[2], end_radii[2])]
     )
@@ -99,4 +106,5 @@ def _chord(
         over_length(arriving, arriving),
     )
     values = [l11[0] - at_start[0], -l12[0], l22[0] + at_end[0]]
-    return np.array(values), np.array([l11[1] + at_start[1], l12[1], l22[1] + at_end[1]])
+    radii = [l11[1] + at_start[1], l12[1], l22[1] + at_end[1]]
+    return np.array(values), np.array(radii), tangents[:, 1].real

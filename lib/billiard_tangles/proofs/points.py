@@ -31,7 +31,7 @@ class Framed:
         frame: 2×2, with the unit unstable and stable vectors as its columns.
         area: The frame's determinant, with all its digits even if the columns are nearly parallel.
         stretch: The bounce takes each column to this multiple of the next chord's column.
-        looseness: See `looseness`.
+        looseness, drift: See `looseness`.
         cap: The largest half-widths of a box, along the two columns, that its orbit can bear.
         noise: How far the chords are from being an orbit.
     """
@@ -41,6 +41,7 @@ class Framed:
     area: Floats
     stretch: Floats
     looseness: Floats
+    drift: Floats
     cap: Floats
     noise: Floats
 
@@ -127,12 +128,13 @@ def _framed(loops: Excursions) -> Framed:
     frame = frame.astype(float)
     stretch = frame[1, :, :-1] / frame[0, :, 1:]
     image = stretch * frame[1, :, 1:]
-    loose = looseness(loops.saddle.table, loops.theta.astype(float), frame[..., :-1, :], image)
+    theta = loops.theta.astype(float)
+    loose, drift = looseness(loops.saddle.table, theta, frame[..., :-1, :], image)
     residual = np.abs((hessian.gradient[1:-1] / off[1:]).astype(float))
     noise = residual + 2.0 ** (4 - loops.level.bits)
     leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
     cap = _caps(np.abs(stretch), loose[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))
-    return Framed(exact, frame[..., :-1, :], area[:-1], stretch, loose, cap, noise)
+    return Framed(exact, frame[..., :-1, :], area[:-1], stretch, loose, drift, cap, noise)
 
 
 def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Floats:

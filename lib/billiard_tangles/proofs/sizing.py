@@ -24,7 +24,7 @@ MAX_SWEEPS = 40_000
 class Demands:
     """What each edge v→w demands of a_v and of b_w, the half-widths along the two manifolds."""
 
-    def __init__(self, points: Points, graph: Graph) -> None:
+    def __init__(self, points: Points, graph: Graph, radius: float) -> None:
         self.graph = graph
         v, w = graph.point[graph.source], graph.point[graph.target]
         image = points.following[v]
@@ -35,25 +35,27 @@ class Demands:
         blur = points.noise[v] / np.abs(points.area[w])
         self.matrix = np.abs(matrix * points.stretch[:, v])
         self.matrix += 30 * blur * (1 + np.abs(points.stretch[0, v]))
-        self.shift = np.abs(points.in_frame(miss, w)) + 4 * blur
-        self.miss = np.abs(miss[1]) + points.noise[v]
+        drift = SAFETY * radius * points.drift[v]
+        self.shift = np.abs(points.in_frame(miss, w)) + 4 * blur + self.leverage * drift
+        self.miss = np.abs(miss[1]) + points.noise[v] + drift
+        self.radius = np.full(len(v), radius)
         self.looseness = SAFETY * points.looseness[..., v]
 
     def __call__(self, sizes: Floats) -> Floats:
         a, b = sizes[:, self.graph.source]
-        z = np.array([a, b, self.miss])
-        doubt = self.shift + self.leverage * np.einsum("ie,ije,je->e", z, self.looseness, z)
+        z = np.array([a, b, self.miss, self.radius])
+        doubt = self.shift + self.leverage * np.einsum("ie,ije,je->e", z[:3], self.looseness, z)
         (m11, m12), (m21, m22) = self.matrix
         length = (sizes[0, self.graph.target] + m12 * b + doubt[0]) / m11
         return np.array([length, m21 * a + m22 * b + doubt[1]])
 
 
-def least_sizes(points: Points, graph: Graph) -> tuple[Floats, Booleans]:
-    """The half-widths (a, b) of each box, and the edges that they serve.
+def least_sizes(points: Points, graph: Graph, radius: float) -> tuple[Floats, Booleans]:
+    """The half-widths (a, b) of each box, and the edges that they serve on all walls that near.
 
     An edge is given up when it demands far more than a box's cap.
     """
-    demands = Demands(points, graph)
+    demands = Demands(points, graph, radius)
     ends = np.stack([graph.source, graph.target])
     caps = OVERSHOOT * np.take_along_axis(graph.cap, ends, axis=1)
     sizes, alive = np.zeros((2, len(graph))), np.ones(len(graph.source), bool)

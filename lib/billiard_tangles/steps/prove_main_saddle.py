@@ -3,11 +3,16 @@
 from pathlib import Path
 from typing import Any
 
+from billiard_tangles.proofs.goal import goal_of
+from billiard_tangles.proofs.search import prove_saddle
 from billiard_tangles.steps.proving import store_proof
 from billiard_tangles.table import table_of
 from billiard_tangles.tangles.saddles import main_saddle
 
 
-def run(*, certificate: Path, table: dict[str, Any], max_boxes: int) -> None:
+def run(
+    *, certificate: Path, table: dict[str, Any], max_boxes: int, radius: float | None = None
+) -> None:
     billiard = table_of(table)
-    store_proof(certificate, billiard, lambda: main_saddle(billiard), max_boxes)
+    goal = goal_of(billiard, max_boxes, radius)
+    store_proof(certificate, billiard, lambda: prove_saddle(main_saddle(billiard), goal))

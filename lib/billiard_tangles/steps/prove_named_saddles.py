@@ -4,21 +4,30 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import progress
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.goal import Goal, goal_of
+from billiard_tangles.proofs.search import prove_saddle
 from billiard_tangles.steps.proving import store_proof
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.table import table_of
 
-# These are wanted for their homoclinic orbits. The period-2 saddle gives the entropy.
+# These are wanted for their homoclinic orbits. The table's own proof gives the entropy.
 MAX_BOXES = 300
 
 
-def run(*, saddles: list[Path], certificates: list[Path], table: dict[str, Any]) -> None:
+def run(
+    *,
+    saddles: list[Path],
+    certificates: list[Path],
+    table: dict[str, Any],
+    radius: float | None = None,
+) -> None:
     billiard = table_of(table)
+    goal = goal_of(billiard, MAX_BOXES, radius)
     for saddle, path in zip(progress(saddles, "proofs"), certificates, strict=True):
-        store_proof(path, billiard, partial(_orbit, saddle), MAX_BOXES)
+        store_proof(path, billiard, partial(_prove, saddle, goal))
 
 
-def _orbit(path: Path) -> Orbit:
-    return load_manifolds(path).orbit
+def _prove(path: Path, goal: Goal) -> Certificate:
+    return prove_saddle(load_manifolds(path).orbit, goal)

@@ -15,7 +15,7 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import NOTABLE_SECONDS, forewarn
 from billiard_tangles.table import Table
-from billiard_tangles.tangles.costs import SEARCH_SECONDS, wall_factor
+from billiard_tangles.tangles.costs import SEARCH_SECONDS, TURNS, wall_factor
 
 # For a multiplier e^h with h below this, exp(−π²/h) is below the 1e-78 that can be resolved. Only
 # crossings far from the saddle's own slow loops can then be measured, and those are cheap.
@@ -23,11 +23,16 @@ FAINT, FAINT_SECONDS = 0.055, 10.0
 # Growing curves may take only this share, which leaves the rest to measure the crossings found.
 GROWTH_SHARE = 0.25
 MEGABYTES = 700
+# A search that takes its turn may use this share of what is left, so the first has a whole budget.
+TURN_SHARE = 0.6
 
 
 @dataclass
 class Budget:
-    """What a search may spend, and what it has spent: in all, and on growing curves."""
+    """What a search may spend, and what it has spent: in all, and on growing curves.
+
+    What it spends also counts in the `whole` that it is a part of.
+    """
 
     work: str
     seconds: float
@@ -35,6 +40,7 @@ class Budget:
     spent: float = 0
     grown: float = 0
     announced: bool = False
+    whole: "Budget | None" = None
 
     @property
     def left_for_growth(self) -> float:
@@ -55,8 +61,10 @@ class Budget:
 
     def _add(self, seconds: float) -> None:
         self.spent += seconds
+        if self.whole:
+            self.whole._add(seconds)
         # Few searches get halfway to a minute, and those may well use all that they have.
-        if self.spent > NOTABLE_SECONDS / 2 and not self.announced:
+        elif self.spent > NOTABLE_SECONDS / 2 and not self.announced:
             self.announced = True
             forewarn(f"At the most, {self.work}", seconds=self.seconds)
 
@@ -68,13 +76,34 @@ _in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
 def bounded(
     work: str, saddle: Orbit, *, seconds: float = 0, megabytes: float = 0
 ) -> Iterator[None]:
-    """Put a new budget in force. Work that is expected to cost this much gets it on top."""
-    forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
+    """Put a new budget in force. Work that is expected to cost this much gets it on top.
+
+    Within `taking_turns`, it is drawn from what is left there.
+    """
     usual = SEARCH_SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
     usual *= wall_factor(saddle.table.wall.degree)
     # Tables differ, and a first attempt may fail, so the expected time is doubled.
-    allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes))
-    allowed.announced = seconds > NOTABLE_SECONDS
+    allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes), whole=_in_force.get())
+    if whole := allowed.whole:
+        allowed.seconds = min(allowed.seconds, TURN_SHARE * (whole.seconds - whole.spent))
+    else:
+        forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
+        allowed.announced = seconds > NOTABLE_SECONDS
+    with _put_in_force(allowed):
+        yield
+
+
+@contextmanager
+def taking_turns(work: str, table: Table, *, seconds: float, megabytes: float) -> Iterator[None]:
+    """One budget for several searches, each of which is expected to cost this much."""
+    forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
+    most = TURNS * (SEARCH_SECONDS * wall_factor(table.wall.degree) + 2 * seconds)
+    with _put_in_force(Budget(work, most, math.inf, announced=seconds > NOTABLE_SECONDS)):
+        yield
+
+
+@contextmanager
+def _put_in_force(allowed: Budget) -> Iterator[None]:
     token = _in_force.set(allowed)
     try:
         yield

@@ -4,6 +4,8 @@
 TANGLE_MB = 400
 # A search's budget: enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
 SEARCH_SECONDS = 90.0
+# Searches through several saddles of a table have this many budgets between them.
+TURNS = 1.7
 
 
 def wall_factor(harmonics: int) -> int:

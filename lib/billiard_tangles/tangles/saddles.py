@@ -26,9 +26,18 @@ def check_saddle(saddle: Orbit) -> None:
     """Raise the error that says why this orbit has no tangle, if there is one."""
     if not isinstance(saddle, Orbit):
         raise ValueError(f"orbit must be a periodic orbit, not {type(saddle).__name__}")
-    _check_table(saddle.table)
-    if caution := accidental_chaos(saddle.table.wall):
-        warnings.warn(caution, RuntimeWarning, stacklevel=3)
+    check_wall(saddle.table)
+    check_stability(saddle)
+
+
+def check_wall(table: Table) -> None:
+    """Raise the error that says why no orbit of this table has a tangle, if there is one."""
+    _check_table(table)
+    if caution := accidental_chaos(table.wall):
+        warnings.warn(caution, RuntimeWarning, stacklevel=4)
+
+
+def check_stability(saddle: Orbit) -> None:
     if saddle.stability == "undecided":
         raise NoSplitting(
             f"the wall's fit_error of {saddle.table.fit_error:.2g} leaves it undecided whether "
@@ -57,19 +66,24 @@ def searching(
         reason = str(error)
         if isinstance(error, NoSplitting):
             reason = f"the splitting is out of reach: {reason}"
-        # A long orbit can stretch little in a bounce and still much in a period.
-        if (h := saddle.lyapunov * saddle.period) < 1:
-            reason += f". {_weakness(h)}"
+        if digits := digits_of_splitting(saddle):
+            reason += (
+                f". The multiplier is only exp({saddle.lyapunov * saddle.period:.2g}), and so weak "
+                f"a saddle usually splits by about 1e-{digits:.0f} or less"
+            )
         raise ComputationError(reason) from error
 
 
-def _weakness(h: float) -> str:
-    """Where a loop of the manifolds is slow all round, they split by about exp(−π²/h) or less."""
-    digits = math.pi**2 / math.log(10) / max(h, 1e-3)  # beyond 4,000 digits, "or less" will do
-    return (
-        f"The multiplier is only exp({h:.2g}), and so weak a saddle usually splits by about "
-        f"1e-{digits:.0f} or less"
-    )
+def digits_of_splitting(saddle: Orbit) -> float:
+    """How many decimal places down a weak saddle's splitting is expected. It is 0 for any other.
+
+    Where a loop of the manifolds is slow all round, they split by about exp(−π²/h) or less, for a
+    multiplier of exp(h).
+    """
+    # A long orbit can stretch little in a bounce and still much in a period.
+    if saddle.lyapunov >= WEAK or (h := saddle.lyapunov * saddle.period) >= 1:
+        return 0
+    return math.pi**2 / math.log(10) / max(h, 1e-3)  # beyond 4,000 digits, "or less" will do
 
 
 def _check_table(table: Table) -> None:

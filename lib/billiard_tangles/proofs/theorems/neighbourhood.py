@@ -1,5 +1,6 @@
 """Chaos on every C² wall near a table. docs/proofs.md states the theorem and proves it."""
 
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -40,16 +41,23 @@ class NeighbourhoodClaim(NamedTuple):
         check_horseshoe(self.horseshoe, curves, workprec)
 
     def statement(self) -> str:
-        radius = Fraction(self.radius)
-        covered = self.source is not None and Fraction(self.source["fit_error"]) <= radius
-        scope = "If that is right, the theorem covers it." if covered else "That is beyond δ."
+        radius = rounded_down(Fraction(self.radius))
         return (
-            f"  Let δ = {spelled(rounded_down(radius))}. Take the table with the exact coefficients"
+            f"  Let δ = {spelled(radius)}. Take the table with the exact coefficients"
             f"\n{listing(self.table)}"
             "  and move it anywhere. Every closed C² wall that is within δ of it at each t = 2πθ,\n"
             "  and whose first and second derivatives in t are too,\n"
-            f"{conclusion(self.horseshoe)}{fit_caveat(self.source, scope)}"
+            f"{conclusion(self.horseshoe)}{fit_caveat(self.source, _scope(self.source, radius))}"
         )
+
+
+def _scope(source: Source, radius: Decimal) -> str:
+    """What the theorem says of the wall that a fit was made for. Points have no derivatives."""
+    if source is None or '"points"' in source["form"]:
+        return "That is an estimate from points, of whose wall nothing is proved."
+    if Fraction(source["fit_error"]) > Fraction(radius):
+        return "That is beyond δ, so the theorem does not cover that wall."
+    return "If that is right, the theorem covers that wall."
 
 
 def read(document: dict[str, Any]) -> NeighbourhoodClaim:

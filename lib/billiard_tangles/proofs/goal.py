@@ -1,0 +1,57 @@
+"""What a search for one table's proof is asked for, and whether the wall can give it at all."""
+
+from typing import NamedTuple
+
+from billiard_tangles.errors import NotProved
+from billiard_tangles.limits import MAX_BOXES, MIN_RADIUS, proof_radius, whole_number
+from billiard_tangles.proofs.certificate import radius_text
+from billiard_tangles.proofs.checked import workprec
+from billiard_tangles.proofs.costs import DEFAULT_BOXES
+from billiard_tangles.proofs.hypotheses.form import Refused
+from billiard_tangles.proofs.hypotheses.geometry import check_table
+from billiard_tangles.proofs.theorems.neighbourhood import NearbyCurves
+from billiard_tangles.table import Table
+
+# By default a fitted wall is proved with this many times its fit_error as the radius.
+FIT_MARGIN = 10
+
+
+class NotConvex(NotProved):
+    """H0 fails, which no other boxes and no other saddle can mend."""
+
+
+class Goal(NamedTuple):
+    """The size of the certificate, how far from the table it must hold, and what a failure adds."""
+
+    max_boxes: int
+    radius: float
+    advice: str = ""
+
+
+def goal_of(table: Table, max_boxes: int | None, radius: float | None) -> Goal:
+    """The arguments of `prove_chaos`, checked and with their defaults."""
+    max_boxes = DEFAULT_BOXES if max_boxes is None else max_boxes
+    max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)
+    if radius is None and table.fit_error:
+        radius = max(MIN_RADIUS, FIT_MARGIN * table.fit_error)
+        advice = (
+            f". The radius of {radius:.2g} is {FIT_MARGIN} times the fit_error, which could "
+            "explain a weaker tangle. A smaller radius, or 0, asks about the fitted series alone"
+        )
+        return Goal(max_boxes, radius, advice)
+    radius = proof_radius(0 if radius is None else radius)
+    return Goal(max_boxes, radius, f". A radius below {radius:g} is easier" if radius else "")
+
+
+def check_convexity(table: Table, goal: Goal) -> None:
+    """Raise NotConvex if H0 is seen to fail before any search."""
+    if not table.convex:
+        within = " to within its fit" if table.fit_error else ""
+        raise NotConvex(f"the wall has a flat point{within}, and a proof needs positive curvature")
+    if goal.radius:
+        try:
+            with workprec(128):
+                check_table(NearbyCurves(table.wall.coefficients, radius_text(goal.radius)))
+        except Refused as error:
+            reason = f"a wall within the radius may not be convex ({error})"
+            raise NotConvex(reason + goal.advice) from error
