@@ -18,6 +18,7 @@ GROUPS = (
     "charts",
     "scaling",
     "random_tables",
+    "proofs",
     "sweep_planning",
     "workflow",
     "memory",

@@ -203,7 +203,7 @@ def test_a_splitting_below_the_fit_is_neither_measured_nor_proved():
     with pytest.raises(bt.NoSplitting, match="separatrices coincide to within what"):
         bt.find_homoclinics(saddle)
     with pytest.raises(bt.NotProved, match="could explain"):
-        bt.prove_chaos(saddle)
+        bt.prove_chaos(saddle, max_boxes=1)
 
 
 def test_a_census_that_nobody_asked_for_stops_and_says_so(monkeypatch, caplog):

@@ -71,7 +71,7 @@ def test_a_certificate_is_about_the_series_and_keeps_the_form(tmp_path, capsys, 
         {"table": lists | {"x_cos": ["1/0", *lists["x_cos"][1:]]}},
         {"source": source | {"fit_error": "0\n  and so is every table"}},
         {"source": source | {"centre": ["0"]}},
-        {"source": None},
+        {"source": []},
     ]:
         path.write_text(json.dumps(document | change))
         with pytest.raises(ValueError, match="Form fails"):
