@@ -181,7 +181,7 @@ def test_the_radius_is_rounded_down_whatever_the_callers_settings(rounding, monk
     with decimal.localcontext(prec=1, rounding=rounding, Emin=-2, traps=[decimal.Inexact]):
         proof = Certificate(data)
         assert "δ = 9.99999E-8." in str(proof)
-        assert "within 9.99999e-8>" in repr(proof)
+        assert "radius 9.99999e-8>" in repr(proof)
         assert radius_text(1e-9) == "0.0000000010000000000000000624"
 
 

@@ -110,8 +110,10 @@ def certificate(
     `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
     Otherwise `coordinates`, which is "theta" or "birkhoff", places the dots as in `portrait`.
     """
-    if not hasattr(proof, "entropy_lower_bound"):
-        raise ValueError(f"expected a certificate, not {type(proof).__name__}")
+    if not hasattr(getattr(proof, "_claim", None), "horseshoe"):
+        raise ValueError(
+            f"expected a certificate of chaos on one table, not {type(proof).__name__}"
+        )
     check_coordinates(coordinates)
     horseshoe = proof._claim.horseshoe
     boxes, one = np.array(horseshoe.boxes, dtype=object), 2**horseshoe.unit_bits

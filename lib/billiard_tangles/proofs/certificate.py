@@ -48,8 +48,9 @@ class Certificate(Checked):
 
     @property
     def _radius(self) -> Decimal:
-        """As the theorem prints it."""
-        return rounded_down(Fraction(getattr(self._claim, "radius", 0)))
+        """Rounded down, as the theorem prints it."""
+        with decimal_digits():
+            return rounded_down(Fraction(getattr(self._claim, "radius", 0))).normalize()
 
     @property
     def entropy_lower_bound(self) -> float:
@@ -64,10 +65,10 @@ class Certificate(Checked):
     def __repr__(self) -> str:
         with decimal_digits():
             boxes = len(self._claim.horseshoe.boxes)
-            within = f" within {self._radius:g}" if self._radius else ""
+            radius = f", radius {self._radius:g}" if self._radius else ""
             return (
                 f"<certificate of chaos: period {self.period}, {boxes:,} boxes, "
-                f"entropy at least {self._bound}{within}>"
+                f"entropy at least {self._bound}{radius}>"
             )
 
 

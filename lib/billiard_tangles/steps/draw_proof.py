@@ -19,6 +19,6 @@ def run(
         tangles.certificate(proof, zoom=True, ax=close)
         claim = f"{len(proof._claim.horseshoe.boxes):,} boxes prove entropy ≥ {proof._bound}"
         fitted = ", as fitted" if proof.table.fit_error else ""
-        claim += f" within {proof._radius:g}" if proof._radius else ""
+        claim += f", radius {proof._radius:g}" if proof._radius else ""
         title_panel(whole, 0, f"Table {plain_text(name)}{fitted}: {claim}")
         title_panel(close, 1, "To scale, near the saddle's box")
