@@ -18,6 +18,7 @@ GROUPS = (
     "charts",
     "scaling",
     "random_tables",
+    "bialy_youssin",
     "proofs",
     "sweep_planning",
     "workflow",
