@@ -12,6 +12,7 @@ sweeps:
     values: [1, 2, 20]
     stages: [phase_space, multiplier]
     breakup: {interval: [0, 4], max_period: 400}
+    family_proof: {interval: [1, 1.5], jobs: 1}
     phase_space: {columns: 20, rows: 10, bounces: 200}
 phase_space: {columns: 120, rows: 80, bounces: 200}
 chaos: {samples: 1200, max_bounces: 8000}

@@ -12,6 +12,7 @@ GROUPS = (
     "transport",
     "bifurcations",
     "orbit_proofs",
+    "family_proofs",
     "threads",
     "start_up",
     "walls",

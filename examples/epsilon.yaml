@@ -14,6 +14,7 @@ sweeps:
     perturbation: {x_cos: [0, 0.03], y_sin: [0, 0.025]}
     range: {start: 0, stop: 10, count: 21}
     parameter: ε
-    stages: [phase_space, multiplier, tangles, proofs, bifurcations, breakup]
+    stages: [phase_space, multiplier, tangles, proofs, bifurcations, breakup, family_proof]
     bifurcations: {max_period: 4}
     breakup: {rotation: (3 - sqrt(5))/2}
+    family_proof: {interval: [0.01, 9.16]}

@@ -74,6 +74,11 @@ def orbit_proof(_):
     return str(certificate), certificate._data, certificate.frame.values.tolist()
 
 
+def family_proof(_):
+    certificate = bt.prove_chaos(FAMILIES["oval"], interval=(0.1234, 0.1235))
+    return str(certificate), repr(certificate), certificate._data
+
+
 def coefficients(_):
     with pytest.raises(ValueError, match="must be a real number"):
         bt.Table(["one"], [1])
@@ -127,7 +132,7 @@ def transport(_):
 
 
 @pytest.mark.parametrize(
-    "output", [theorem, orbit_proof, coefficients, sweep, tables, dynamics, transport]
+    "output", [theorem, orbit_proof, family_proof, coefficients, sweep, tables, dynamics, transport]
 )
 @pytest.mark.parametrize(
     "settings",

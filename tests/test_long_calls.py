@@ -81,6 +81,7 @@ def test_ctrl_c_stops_hours_of_work_and_leaves_no_thread(call):
         lambda _: bt.flux(TABLE, GOLDEN),
         lambda _: bt.breakup(FAMILIES["oval"], GOLDEN, interval=(0, 0.1)),
         lambda _: bt.follow_orbits(FAMILIES["oval"], interval=(0, 0.1)),
+        lambda _: bt.prove_chaos(FAMILIES["oval"], interval=(0.05, 0.1)),
         lambda _: TABLE.trajectory(THETA, R),
         lambda _: TABLE.jacobian(THETA, R),
         lambda local: bt.local_manifold(local.orbit, "unstable"),

@@ -24,6 +24,7 @@ def load(tmp_path):
         ("breakup: {}", 4, ["breakup"]),
         ("stages: [breakup, multiplier, bifurcations]", 1, ["bifurcations", "breakup"]),
         ("stages: [breakup]", 0, ["breakup"]),
+        ("family_proof: {jobs: 2}", 4, ["family_proof"]),
     ],
 )
 def test_a_stage_for_the_whole_family_runs_if_it_is_named_or_has_its_key(
@@ -56,6 +57,7 @@ def test_a_rotation_is_a_number_a_formula_or_golden(load, text):
         ("breakup: {interval: [0.2, 0.1]}", "is empty"),
         ("bifurcations: {interval: [0.2]}", "two numbers"),
         ("bifurcations: {max_period: 99}", "must be from 2"),
+        ("family_proof: {jobs: 0}", "must be from 1"),
         ("stages: [bifurcation]", "'bifurcations', 'breakup'"),
     ],
 )
@@ -67,3 +69,11 @@ def test_a_fault_is_named_with_its_line(load, line, cause):
 def test_one_member_is_an_empty_interval(load):
     with pytest.raises(ConfigError, match=r"line 5.*empty interval"):
         load("stages: [bifurcations]", values="[0.1]")
+
+
+@pytest.mark.parametrize("line", ["stages: [family_proof]", "family_proof: {}"])
+def test_a_family_that_the_theorem_does_not_take_is_refused_before_the_run(tmp_path, line):
+    text = SWEEP.format("[0.1, 0.2]", line).replace("a*z", "a^2*z")
+    (tmp_path / "c.yaml").write_text(text, encoding="utf-8")
+    with pytest.raises(ConfigError, match=r"line 6: sweeps.s.*linear in a"):
+        load_settings([tmp_path / "c.yaml"], {}, DEFAULT_CONFIG)

@@ -18,6 +18,7 @@ from billiard_tangles.proofs.hypotheses.form import Refused
 from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
 from billiard_tangles.proofs.theorems.printing import entropy_bound
 from certificates import ONE, axis_box, check, proved, refusal, series, valid
+from family_certificates import as_family
 from tables import reference_table
 
 CHECK_OF = {
@@ -75,7 +76,7 @@ def ellipse_traced_twice():
     return on_ellipse(boxes, edges, [2, 1], table=series(["0", "2"], ["0", "1"]))
 
 
-def bounce_not_enclosed(size=0.004):
+def bounce_not_enclosed(size=0.003):
     document = valid()
     h, count = int(size * ONE), len(document["vertices"])
     frames = [[0, h // 100, h, 0], [h // 4, 0, 0, 100 * ONE]]
@@ -169,10 +170,11 @@ def weight_on_an_isolated_vertex():
     ],
     ids=lambda value: getattr(value, "__name__", value),
 )
-def test_one_hypothesis_alone_stops_each_forgery(hypothesis, forge, monkeypatch):
-    assert refusal(forge()).hypothesis == hypothesis
-    monkeypatch.setattr(*CHECK_OF[hypothesis], lambda *arguments: None)
-    assert check(forge()).horseshoe.period == forge()["period"]
+@pytest.mark.parametrize("of_kind", [dict, as_family], ids=["table", "family"])
+def test_one_hypothesis_alone_stops_each_forgery(hypothesis, forge, of_kind, monkeypatch):
+    assert refusal(of_kind(forge())).hypothesis == hypothesis
+    monkeypatch.setattr(*CHECK_OF[hypothesis], lambda *arguments: 0)
+    assert f"least period {forge()['period']} " in check(of_kind(forge())).statement()
 
 
 def test_a_true_certificate_is_accepted_on_any_lift():

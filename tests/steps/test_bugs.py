@@ -59,4 +59,4 @@ def caught(path):
 def test_steps_catch_nothing_but_answers():
     paths = [*PACKAGE.glob("steps/*.py"), *PACKAGE.glob("sweeps/*.py")]
     names = {name for path in paths for name in caught(path)}
-    assert names == {"ANSWERS", "ComputationError"}
+    assert names == {"ANSWERS", "ComputationError", "PartlyProved"}

@@ -17,7 +17,11 @@ pytestmark = pytest.mark.slow
 PROOFS = {"constant_width": "triangle"}
 NOT_PROVED = {"superellipse": "flat point"}
 SMALL = TINY + "manifolds: {max_points: 20000}\nproofs: {max_boxes: 100}\n"
-PERIODS = {"bifurcations": 2, "breakup": 1000}
+SMALL_STAGES = {
+    "bifurcations": {"max_period": 2},
+    "breakup": {"max_period": 1000},
+    "family_proof": {"interval": [1, 2], "jobs": 2},
+}
 
 
 def run_example(folder, config):
@@ -26,7 +30,7 @@ def run_example(folder, config):
     small = {"range": {"count": 2}, "phase_space": {"columns": 20, "rows": 10, "bounces": 100}}
     project = Project(folder).write(SMALL, "small.yaml")
     shrunk = {
-        name: small | {stage: {"max_period": PERIODS[stage]} for stage in PERIODS if stage in sweep}
+        name: small | {stage: SMALL_STAGES[stage] for stage in SMALL_STAGES if stage in sweep}
         for name, sweep in sweeps.items()
     }
     project.write(json.dumps({"sweeps": shrunk}), "sweeps.json")
@@ -64,6 +68,7 @@ def test_an_example_runs_end_to_end(tmp_path, config):
         assert bt.load(folder / "breakup.nc") == pytest.approx(expected, abs=1e-4)
         kinds = set(bt.load(folder / "bifurcations.nc").bifurcations.kind)
         assert {"pitchfork", "period doubling"} <= kinds
+        assert bt.load(folder / "family_proof.json").interval == ("1", "2")
         assert bt.load(tmp_path / "results/billiards/epsilon_2/last_circle.nc").defect < 1e-9
 
 

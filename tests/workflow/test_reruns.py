@@ -64,6 +64,13 @@ def test_a_sweep_of_the_whole_family_alone_measures_no_member(tmp_path):
     assert planned == {"follow_orbits/s", "draw_bifurcations/s"}
 
 
+def test_a_familys_proof_is_a_job_for_each_part_of_its_interval(tmp_path):
+    sweep = "{conformal: z + a*z^2, parameter: a, values: [0.1, 0.2], stages: [family_proof]}"
+    planned = Project(tmp_path).write(f"sweeps:\n  s: {sweep}\n").planned()
+    parts = {f"prove_family_part/s/{part}" for part in range(4)}
+    assert planned == {*parts, "prove_family/s", "draw_family_proof/s"}
+
+
 ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
 
 

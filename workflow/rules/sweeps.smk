@@ -15,6 +15,10 @@ for_its_sweep = lambda function: lambda wildcards: function(settings.sweeps[wild
 family = for_its_sweep(lambda sweep: sweep.spec)
 batch = lambda stage: lambda wildcards: BATCHES[wildcards.sweep][stage][int(wildcards.part)]
 arguments_of = lambda stage: for_its_sweep(lambda sweep: sweep.arguments_of(stage))
+parts_of = lambda stage: lambda wildcards: [
+    f"{SWEEP.format(sweep=wildcards.sweep)}/{stage}_{part}.json"
+    for part in range(getattr(settings.sweeps[wildcards.sweep], stage).jobs)
+]
 batch_seconds = lambda stage: lambda wildcards: (
     len(batch(stage)(wildcards)) * STAGES[stage].seconds(settings.sweeps[wildcards.sweep])
 )
@@ -32,7 +36,7 @@ rule sweeps:
             f"{SWEEP.format(sweep=name)}/{stage}.{suffix}"
             for name, sweep in settings.sweeps.items()
             for stage in sweep.family_stages
-            for suffix in ("nc", "pdf", "png")
+            for suffix in (FAMILY_STAGES[stage].suffix, "pdf", "png")
         ],
 
 
@@ -135,18 +139,45 @@ rule draw_sweep:
 
 
 for name, stage in FAMILY_STAGES.items():
+    arguments = {
+        "family": for_its_sweep(lambda sweep: family_record(sweep.family)),
+        "settings": arguments_of(name),
+    }
+
+    if stage.part_step:
+
+        rule:
+            name:
+                stage.part_step
+            input:
+                recipe=recipe(
+                    stage.part_step, **arguments, part=lambda wildcards: int(wildcards.part)
+                ),
+            output:
+                result=f"{SWEEP}/{name}_{{part}}.json",
+            log:
+                f"{LOGS}/{stage.part_step}/{{sweep}}/{{part}}.log",
+            params:
+                python=PYTHON,
+                step=stage.part_step,
+            threads: 1
+            resources:
+                mem_mb=memory(for_its_sweep(stage.megabytes)),
+                runtime=minutes(for_its_sweep(stage.seconds)),
+            conda:
+                no_environment
+            shell:
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                " {params.step} {input:q} {output:q}"
 
     rule:
         name:
             stage.step
         input:
-            recipe=recipe(
-                stage.step,
-                family=for_its_sweep(lambda sweep: family_record(sweep.family)),
-                settings=arguments_of(name),
-            ),
+            recipe=recipe(stage.step, **({} if stage.part_step else arguments)),
+            **({"parts": parts_of(name)} if stage.part_step else {}),
         output:
-            result=f"{SWEEP}/{name}.nc",
+            result=f"{SWEEP}/{name}.{stage.suffix}",
         log:
             f"{LOGS}/{stage.step}/{{sweep}}.log",
         params:
@@ -167,7 +198,7 @@ for name, stage in FAMILY_STAGES.items():
             stage.drawing
         input:
             recipe=recipe(stage.drawing),
-            result=f"{SWEEP}/{name}.nc",
+            result=f"{SWEEP}/{name}.{stage.suffix}",
         output:
             pictures=[
                 f"{SWEEP}/{name}.pdf",
@@ -175,7 +206,7 @@ for name, stage in FAMILY_STAGES.items():
                     f"{SWEEP}/{name}.png",
                     caption=f"../report/{name}.rst",
                     category="Sweeps",
-                    subcategory=name.capitalize(),
+                    subcategory=name.replace("_", " ").capitalize(),
                     labels={"sweep": "{sweep}"},
                 ),
             ],

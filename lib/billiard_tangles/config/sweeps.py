@@ -9,11 +9,16 @@ from pydantic import AfterValidator, Field, model_validator
 from billiard_tangles.config.fields import ExactNumber, Misplaced, Section, whole
 from billiard_tangles.config.stages import MeasureSettings, MemberProofSettings, SamplingSettings
 from billiard_tangles.config.walls import Coefficients, Formulas, faults_at_their_keys
-from billiard_tangles.config.whole_family import BifurcationSettings, BreakupSettings
+from billiard_tangles.config.whole_family import (
+    BifurcationSettings,
+    BreakupSettings,
+    FamilyProofSettings,
+)
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.family import Family, family_spec, member_wall
+from billiard_tangles.family import Family, exact_interval, family_spec, member_wall
 from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.proofs.families.line import line_of
 from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
 
 MAX_MEMBERS = 100_000
@@ -66,6 +71,7 @@ class SweepSettings(Formulas):
     proofs: MemberProofSettings = Field(default_factory=MemberProofSettings)
     bifurcations: BifurcationSettings = Field(default_factory=BifurcationSettings)
     breakup: BreakupSettings = Field(default_factory=BreakupSettings)
+    family_proof: FamilyProofSettings = Field(default_factory=FamilyProofSettings)
 
     @property
     def member_stages(self) -> list[str]:
@@ -146,6 +152,12 @@ class SweepSettings(Formulas):
                     f"one value makes an empty interval: give {stage} an interval, or add values"
                 )
                 raise Misplaced(cause, "values" if self.values else "range")
+        if "family_proof" in self.family_stages:
+            try:
+                line_of(self.family, *exact_interval(self.arguments_of("family_proof")["interval"]))
+            except Unsuitable as error:
+                key = "family_proof" if "family_proof" in self.model_fields_set else "stages"
+                raise Misplaced(str(error), key) from None
         return self
 
 

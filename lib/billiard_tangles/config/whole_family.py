@@ -9,6 +9,7 @@ from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
 from billiard_tangles.config.fields import ExactNumber, Section, Seed, whole
 from billiard_tangles.family import checked_interval
 from billiard_tangles.limits import MAX_PERIOD
+from billiard_tangles.proofs.families.costs import MAX_JOBS
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.transport.rotations import GOLDEN, checked_irrational
 
@@ -47,3 +48,9 @@ class BreakupSettings(WholeFamilySettings):
 
     rotation: Annotated[float, BeforeValidator(_rotation)] = GOLDEN
     max_period: Annotated[int, whole(LEAST_PERIOD, MAX_PERIOD)] = GREENE_PERIOD
+
+
+class FamilyProofSettings(WholeFamilySettings):
+    """The interval is cut into equal parts, which are proved by as many `jobs`."""
+
+    jobs: Annotated[int, whole(1, MAX_JOBS)] = 4

@@ -18,6 +18,7 @@ from billiard_tangles.plot.coordinates import (
     check_coordinates,
     phase_axes,
 )
+from billiard_tangles.plot.family_proof import bound_along
 from billiard_tangles.plot.phase_space import draw_curve
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
@@ -25,6 +26,7 @@ from billiard_tangles.plot.style import (
     STABILITY_MARKERS,
     axis_or_new,
 )
+from billiard_tangles.proofs.families.certificate import FamilyCertificate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,7 +100,7 @@ def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any]) -> None:
 
 
 def certificate(
-    proof: Certificate,
+    proof: Certificate | FamilyCertificate,
     *,
     zoom: bool = False,
     coordinates: Coordinates = "theta",
@@ -109,7 +111,13 @@ def certificate(
     They are too small to see in the phase space, so each is a dot coloured by its size. With
     `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
     Otherwise `coordinates`, which is "theta" or "birkhoff", places the dots as in `portrait`.
+
+    For a family's certificate, draw the proved bound on the entropy along its interval.
     """
+    if isinstance(proof, FamilyCertificate):
+        if zoom or coordinates != "theta":
+            raise ValueError("zoom and coordinates are for the certificate of one table")
+        return bound_along([proof], axis_or_new(ax))
     if not hasattr(getattr(proof, "_claim", None), "horseshoe"):
         raise ValueError(
             f"expected a certificate of chaos on one table, not {type(proof).__name__}"

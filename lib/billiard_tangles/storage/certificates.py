@@ -10,7 +10,7 @@ from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.checked import Checked, header, source_of
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.outcome import Outcome, decode
-from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused, parse
+from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
@@ -36,7 +36,7 @@ def save_outcome(path: PathLike, outcome: Outcome) -> None:
 
 def load_outcome(path: PathLike) -> Outcome:
     """The pieces and the gaps in a family's certificate or record of failure, all unchecked."""
-    return decode(parse(checker.read(path)))
+    return decode(checker.read(path))
 
 
 def load_certificate(path: PathLike) -> Any:
@@ -46,7 +46,7 @@ def load_certificate(path: PathLike) -> Any:
     fields = _fields(path, data) if len(data) <= MAX_BYTES else {}
     try:
         if "gaps" in fields and fields.get("kind") == "family":
-            decode(parse(data)).certificate()  # This raises, with the parts that are proved.
+            raise decode(data).failure()
         if "failure" in fields:
             raise NotProved(fields["failure"])
         # The checker refuses an unknown kind, whichever class asks it.

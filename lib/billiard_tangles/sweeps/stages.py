@@ -19,6 +19,11 @@ from billiard_tangles.phase_space.costs import (
 )
 from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
 from billiard_tangles.proofs.costs import proof_megabytes
+from billiard_tangles.proofs.families.costs import (
+    FAMILY_PROOF_MB,
+    MANY_TRIALS,
+    family_proof_seconds,
+)
 from billiard_tangles.tangles.costs import TANGLE_MB
 from billiard_tangles.transport.costs import breakup_seconds
 
@@ -139,17 +144,22 @@ STAGES = {
 
 @dataclass(frozen=True)
 class FamilyStage:
-    """One job for a whole family. Its name is its config key, and that of its file and caption.
+    """One result for a whole family. Its name is its config key, and that of its file and caption.
 
     Attributes:
         step, drawing: The names of the rules, and the modules, that compute it and draw it.
         seconds, megabytes: Its cost, as functions of the sweep's settings.
+        suffix: Of its file.
+        part_step: If there is one, it runs once for each of the stage's `jobs`, and `step` only
+            joins the parts.
     """
 
     step: str
     drawing: str
     seconds: Callable[[Any], float]
     megabytes: Callable[[Any], float]
+    suffix: str = "nc"
+    part_step: str | None = None
 
 
 # About how many members each makes, which counts where they are fitted.
@@ -173,5 +183,13 @@ FAMILY_STAGES = {
             + BREAKUP_MEMBERS * sweep.fitting_seconds
         ),
         megabytes=lambda sweep: sweep.breakup.max_period / 200,
+    ),
+    "family_proof": FamilyStage(
+        "prove_family",
+        "draw_family_proof",
+        seconds=lambda sweep: family_proof_seconds(sweep.harmonics, MANY_TRIALS),
+        megabytes=lambda sweep: FAMILY_PROOF_MB,
+        suffix="json",
+        part_step="prove_family_part",
     ),
 }

@@ -46,7 +46,11 @@ class FamilyCertificate(Checked):
     @property
     def entropy_lower_bound(self) -> float:
         """Every member's topological entropy per bounce is at least this. It is rounded down."""
-        return float(_bound(self._claim.mu))
+        return float(self._bound)
+
+    @property
+    def _bound(self) -> Decimal:
+        return _bound(self._claim.mu)
 
     @property
     def frame(self) -> "pd.DataFrame":
@@ -67,7 +71,7 @@ class FamilyCertificate(Checked):
         with decimal_digits():
             return (
                 f"<certificate of chaos from {' to '.join(self.interval)}: "
-                f"{len(self._claim.pieces):,} pieces, entropy at least {_bound(self._claim.mu)}>"
+                f"{len(self._claim.pieces):,} pieces, entropy at least {self._bound}>"
             )
 
 

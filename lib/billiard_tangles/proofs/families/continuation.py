@@ -24,8 +24,8 @@ X = np.exp(-2j * np.pi * np.arange(TERMS // 2 + 1) / TERMS)
 POWERS = np.arange(TERMS)
 
 NEWTON_STEPS, SETTLED = 8, 1e-9
-# The circle starts at this share of its final radius, and grows while the tail stays this small.
-FIRST_SHARE, LARGEST_TAIL = 1 / 256, 1e-6
+# The circle starts at this share of the wanted radius, and grows until the tails are this large.
+FIRST_SHARE, BOUNCE_TAIL, FRAME_TAIL = 1 / 64, 1e-6, 1e-2
 LEAST_GROWTH, FASTEST_GROWTH = 1.15, 4
 MOST_RICCATI_STEPS = 1500
 
@@ -89,27 +89,34 @@ class Cycles:
         return chords_between(jet, [part[self.following] for part in jet])
 
 
-def continued(cycles: Cycles, half_width: float) -> Cycles:
-    """To that half-width, or as far towards it as series of `DEGREE` can serve."""
-    radius = FIRST_SHARE * half_width
+def continued(cycles: Cycles, wanted: float, limit: float) -> Cycles:
+    """As far as series of `DEGREE` can serve, up to the half-width `limit`."""
+    radius = FIRST_SHARE * wanted
     while radius > cycles.half_width:
         stop_if_cancelled()
         # Terms that are only noise would be magnified.
         noise = 10 * np.abs(cycles.theta[:, -TERMS // 4 :]).max()
         telling = (np.abs(cycles.theta).max(axis=0) > noise) & (POWERS <= DEGREE)
         wider = _solved(replace(cycles, theta=cycles.theta * telling).narrowed(radius))
-        if wider is not None:
+        growth = 0.0 if wider is None else _room_to_grow(wider)
+        if wider is not None and growth > 1 / LEAST_GROWTH**2:
             cycles = wider
-            room = LARGEST_TAIL / (tail(values_of(cycles.theta)).max() + 1e-30)
-            growth = min(FASTEST_GROWTH, room ** (1 / (DEGREE + 1)))
-            radius = min(half_width, radius * growth) if growth > LEAST_GROWTH else radius
+            radius = min(limit, radius * growth) if growth > LEAST_GROWTH else radius
         elif cycles.half_width:
             if radius < LEAST_GROWTH**2 * cycles.half_width:
                 break
             radius = math.sqrt(radius * cycles.half_width)
-        elif (radius := radius * FIRST_SHARE) < 1e-9 * half_width:
+        elif (radius := radius * FIRST_SHARE) < 1e-9 * wanted:
             raise NotProved("the loop cannot be followed along the family")
     return cycles
+
+
+def _room_to_grow(cycles: Cycles) -> float:
+    """Near an ellipse the bounces vary smoothly, and it is the frames that set the limit."""
+    frame = values_of(frames(cycles))
+    of_bounces, of_frames = tail(values_of(cycles.theta)), tail(frame) / bound(frame)
+    excess = np.max([of_bounces.max() / BOUNCE_TAIL, of_frames.max() / FRAME_TAIL, 1e-30])
+    return float(np.minimum(FASTEST_GROWTH, excess ** (-1 / (DEGREE + 1))))
 
 
 def _solved(cycles: Cycles) -> Cycles | None:

@@ -73,7 +73,7 @@ class _Search:
             _, low, high, (before, after) = heapq.heappop(self.waiting)
             middle, piece, cause = (low + high) / 2, None, ""
             try:
-                piece = best_piece(self.line, middle, high - middle)
+                piece = best_piece(self.line, middle, high - middle, self.scale)
             except NotProved as error:
                 cause = str(error)
             left, right = piece.ends if piece else (middle, middle)

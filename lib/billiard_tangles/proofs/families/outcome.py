@@ -12,7 +12,7 @@ from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.proofs.checked import encoded, header, horseshoe_fields
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.line import Line
-from billiard_tangles.proofs.hypotheses.form import Source, listed, rational
+from billiard_tangles.proofs.hypotheses.form import Refused, Source, listed, parse, rational
 from billiard_tangles.proofs.theorems import family as theorem
 from billiard_tangles.proofs.theorems.family import Piece
 
@@ -35,6 +35,10 @@ class PartlyProved(NotProved):
 
     proved: list[FamilyCertificate]
     unproved: list[tuple[str, str]]
+    _outcome: "Outcome"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _failure_in, (self._outcome.encode(),)
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,22 @@ class Outcome:
 
     def certificate(self) -> FamilyCertificate:
         """Checked as a whole. Raises PartlyProved if there is a gap."""
-        if self.gaps:
-            error = PartlyProved(self._failure())
-            error.proved = [part.certificate() for part in self._proved_parts()]
-            error.unproved = [(_text(low), _text(high)) for low, high, _ in self._joined_gaps()]
-            raise error
-        return FamilyCertificate(self.encode())
+        try:
+            if not self.gaps:
+                return FamilyCertificate(self.encode())
+            error = self.failure()
+        except Refused as refusal:
+            # Pieces that passed one by one may be over a limit together.
+            gap = Gap(self.low, self.high, f"the checker refuses the pieces together ({refusal})")
+            error = replace(self, pieces=[], gaps=[gap]).failure()
+        raise error
+
+    def failure(self) -> PartlyProved:
+        error = PartlyProved(self._message())
+        error.proved = [FamilyCertificate(part.encode()) for part in self._proved_parts()]
+        error.unproved = [(_text(low), _text(high)) for low, high, _ in self._joined_gaps()]
+        error._outcome = self
+        return error
 
     def encode(self) -> bytes:
         """A certificate, or else the record of a failure, which keeps the pieces."""
@@ -65,7 +79,7 @@ class Outcome:
         }
         if self.gaps:
             gaps = [[_text(low), _text(high), cause] for low, high, cause in self.gaps]
-            document |= {"failure": self._failure(), "gaps": gaps}
+            document |= {"failure": self._message(), "gaps": gaps}
         document["pieces"] = [
             {"middle": _text(middle), "half_width": _text(half_width), "degree": degree}
             | horseshoe_fields(horseshoe)
@@ -92,7 +106,7 @@ class Outcome:
             if (inside := [piece for piece in self.pieces if low <= piece.middle <= high])
         ]
 
-    def _failure(self) -> str:
+    def _message(self) -> str:
         gaps = [f"from {_text(a)} to {_text(b)}, where {why}" for a, b, why in self._joined_gaps()]
         parts = [f"[{_text(part.low)}, {_text(part.high)}]" for part in self._proved_parts()]
         proved = f"It is proved on {_few(parts, ', ')}" if parts else "No part is proved"
@@ -106,8 +120,9 @@ def joined(outcomes: Sequence[Outcome]) -> Outcome:
     return replace(outcomes[0], high=outcomes[-1].high, pieces=pieces, gaps=gaps)
 
 
-def decode(document: dict[str, Any]) -> Outcome:
+def decode(data: bytes) -> Outcome:
     """From what `encode` wrote. Only the form is checked."""
+    document = parse(data)
     rest = {key: value for key, value in document.items() if key not in ("failure", "gaps")}
     claim = theorem.read(rest)
     gaps = []
@@ -116,6 +131,10 @@ def decode(document: dict[str, Any]) -> Outcome:
         gaps.append(Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), cause))
     line, (start, stop) = Line(claim.table, claim.perturbation), map(Fraction, claim.interval)
     return Outcome(line, claim.source, start, stop, claim.pieces, gaps)
+
+
+def _failure_in(data: bytes) -> PartlyProved:
+    return decode(data).failure()
 
 
 def source_of_family(family: Family) -> Source:

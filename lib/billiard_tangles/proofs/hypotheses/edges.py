@@ -30,6 +30,10 @@ class Reflection(NamedTuple):
     gamma: Any
 
 
+def check_frame(determinant: Any, vertex: int) -> None:
+    require(modulus(determinant) > 0, "H1", f"the frame of vertex {vertex} may be singular")
+
+
 def check_bounce(law: Reflection, sigma: arb, tau: arb, radius: arb, edge: Pair) -> None:
     """H1: |E₀| + |α|σ + |β|τ < γR, so every chord of the hull has its next bounce in U."""
     error, alpha, beta, gamma = map(enclosure, law)
@@ -72,8 +76,7 @@ def check_edges(horseshoe: Horseshoe, curve: Curve, number: Callable[..., Any] =
         return curve.jet(number(t) * unit + arb(0, half_width))
 
     for v, box in enumerate(boxes):
-        regular = modulus(number(box.a * box.d - box.b * box.c)) > 0
-        require(regular, "H1", f"the frame of vertex {v} may be singular")
+        check_frame(number(box.a * box.d - box.b * box.c), v)
         if not horseshoe.successors[v]:
             continue
         sigma, tau = (width * unit for width in box.hull)

@@ -30,6 +30,17 @@ MAX_ARC_TERMS = 4_000_000  # of H0, over all pieces
 MAX_PAIRS = 30_000_000  # of vertices or edges that H3 might compare, over all pieces
 
 
+def members(table: Series, perturbation: Series, m: Fraction, h: Fraction, degree: int) -> Curve:
+    """The walls whose coefficients are a + (m + hx)b, for x in [−1, 1]."""
+
+    def model(entry: tuple[str, str]) -> Model:
+        a, b = map(Fraction, entry)
+        return Model(arb_poly([ball(a + m * b), ball(h * b)]), degree)
+
+    pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
+    return Curve(pairs, model)
+
+
 class Piece(NamedTuple):
     """ε = middle + half_width · x, for x in [−1, 1]. Its Taylor models have that degree."""
 
@@ -46,21 +57,12 @@ class Piece(NamedTuple):
         an_edge = (harmonics + 2) * (self.degree + 4) ** 2 * self.horseshoe.precision // 64
         return len(self.horseshoe.edges) * an_edge
 
-    def curve(self, table: Series, perturbation: Series) -> Curve:
-        def model(entry: tuple[str, str]) -> Model:
-            a, b = map(Fraction, entry)
-            terms = [ball(a + self.middle * b), ball(self.half_width * b)]
-            return Model(arb_poly(terms), self.degree)
-
-        pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
-        return Curve(pairs, model)
-
     def check(self, table: Series, perturbation: Series, workprec: Workprec, allowed: int) -> int:
         """H0 to H5, for every x at once. Returns how many of the allowed terms H0 took."""
         graph.check_loop(self.horseshoe)
         graph.check_growth(self.horseshoe)
         with workprec(self.horseshoe.precision):
-            curve = self.curve(table, perturbation)
+            curve = members(table, perturbation, self.middle, self.half_width, self.degree)
             taken = geometry.check_table(curve, allowed)
             edges.check_edges(self.horseshoe, curve, lambda p: Model(arb_poly(p), self.degree))
         graph.check_separation(self.horseshoe)
