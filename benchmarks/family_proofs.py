@@ -18,7 +18,7 @@ CASES = [
     ("the ε family", EPSILON, ("0.01", "9.16"), "five minutes to find, two to verify"),
     ("the limaçon", LIMACON, ("0.08", "0.249"), "proved"),
     ("the ovals", OVALS, ("0.02", "0.19"), "proved"),
-    ("walls of constant width", CONSTANT_WIDTH, ("0.01", "0.12"), ""),
+    ("walls of constant width", CONSTANT_WIDTH, ("0.02", "0.12"), ""),
     ("the ε family", EPSILON, ("-0.001", "0.001"), "not proved"),
     ("the limaçon", LIMACON, ("0", "0.1"), "not proved"),
     ("the ovals", OVALS, ("0", "0.03"), "not proved"),

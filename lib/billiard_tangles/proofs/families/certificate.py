@@ -69,10 +69,8 @@ class FamilyCertificate(Checked):
 
     def __repr__(self) -> str:
         with decimal_digits():
-            return (
-                f"<certificate of chaos from {' to '.join(self.interval)}: "
-                f"{len(self._claim.pieces):,} pieces, entropy at least {self._bound}>"
-            )
+            ends = " to ".join(self.interval)
+            return f"<certificate of chaos from {ends}: entropy at least {self._bound}>"
 
 
 def _bound(mu: Fraction) -> Decimal:
