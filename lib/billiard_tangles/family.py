@@ -122,8 +122,10 @@ def check_family(family: object) -> None:
 
 
 def checked_interval(interval: Any) -> tuple[float, float]:
-    low, high = exact_interval(interval)
-    return float(low), float(high)
+    low, high = map(float, exact_interval(interval))
+    if low == high:
+        raise ValueError(f"the interval at {low:g} is empty in doubles")
+    return low, high
 
 
 def exact_interval(interval: Any) -> tuple[Fraction, Fraction]:
@@ -132,14 +134,15 @@ def exact_interval(interval: Any) -> tuple[Fraction, Fraction]:
     if isinstance(ends, str | bytes) or not isinstance(ends, Sequence) or len(ends) != 2:
         raise ValueError(f"interval must be two numbers, low and high, not {interval!r:.60}")
     low, high = (Fraction(exact_text("an end of the interval", end)) for end in ends)
-    if not (start := float(low)) < (stop := float(high)):
+    if not low < high:
+        start, stop = float(low), float(high)
         raise ValueError(f"the interval from {start:g} to {stop:g} is empty: give low, then high")
     return low, high
 
 
-def linear_lists(family: Family, inside: Fraction) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-    """The exact `table` and `perturbation` of the members near a value, or else Unsuitable."""
-    return family._walls.linear_lists(inside)
+def linear_lists(family: Family) -> list[list[Mapping[str, Any]]]:
+    """Each exact `table` and `perturbation` that some members may have, or else Unsuitable."""
+    return family._walls.linear_lists()
 
 
 @ignoring_underflow
@@ -161,8 +164,8 @@ class _LinearWalls:
         if not self.arguments["perturbation"]:
             raise ValueError("perturbation: all coefficients are zero, so no member would differ")
 
-    def linear_lists(self, inside: Fraction) -> tuple[Mapping[str, Any], ...]:
-        return tuple(self.arguments.values())
+    def linear_lists(self) -> list[list[Mapping[str, Any]]]:
+        return [[*self.arguments.values()]]
 
     def wall(self, value: str) -> Wall:
         base, rate = self.arguments.values()

@@ -13,10 +13,10 @@ from flint import arb, fmpz_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
+import billiard_tangles as bt
 import certificates
-from billiard_tangles.proofs.families import pieces
+from billiard_tangles.proofs.families import cover, pieces, survey
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
-from billiard_tangles.proofs.families.cover import cover
 from billiard_tangles.proofs.hypotheses import edges, geometry, graph, taylor
 from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Box, Horseshoe, largest
 from billiard_tangles.proofs.theorems import family
@@ -79,8 +79,8 @@ def piece_that_holds_a_dent():
     """The wall is convex at the piece's middle, and up to ε = 55/6."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "convex_around", lambda line, m, h: (line.member(m), h))
-        patch.setattr(geometry, "check_table", lambda *arguments: 0)
-        return json.loads(cover(FAMILIES["epsilon"], ("9.1", "9.2")).encode())
+        patch.setattr(survey, "convex_parts", lambda line, low, high: [(low, high)])
+        return json.loads(cover.cover(FAMILIES["epsilon"], ("9.1", "9.2")).encode())
 
 
 def frame_that_is_singular_at_one_end():
@@ -261,5 +261,34 @@ def test_no_pieces_cover_nothing():
 def test_too_many_pairs_are_refused_before_any_is_compared():
     document = with_piece()
     vertex = {"weight": 0, "centre": [[0], [1]], "frame": [[1], [0], [0], [1]]}
-    document["pieces"][0]["vertices"] += [vertex] * 6000
-    assert "pairs in all" in str(refusal(document))
+    (piece,) = document["pieces"]
+    piece["vertices"] += [vertex] * 2000
+    assert "more vertices than edges" in str(refusal(document))
+    piece["edges"] += [[v, v] for v in range(len(piece["vertices"]))]
+    assert "edges² × (degree + 1)" in str(refusal(document))
+
+
+def test_a_refusal_names_its_piece():
+    document = valid()
+    document["pieces"][1]["mu"] = [2, 1]
+    assert str(refusal(document)).endswith("in piece 1")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"gaps": []},
+        {"gaps": [["0.024", "0.016", "inverted"]] * 9},
+        {"gaps": [["0.02", "0.02", "empty"]]},
+        {"gaps": [["0.016", "0.02", "one"], ["0.018", "0.022", "over another"]]},
+        {"gaps": [["0", "0.02", "outside"]]},
+        {"version": "3"},
+        {"version": 0},
+    ],
+    ids=str,
+)
+def test_a_damaged_record_of_failure_is_refused(tmp_path, changes):
+    record = valid(*ONE_PIECE, failure="some", gaps=[["0.016", "0.017", "a cause"]]) | changes
+    (tmp_path / "record.json").write_text(json.dumps(record))
+    with pytest.raises(ValueError, match="Form fails"):
+        bt.load(tmp_path / "record.json")

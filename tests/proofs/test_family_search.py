@@ -11,7 +11,7 @@ from billiard_tangles.errors import Unsuitable
 from billiard_tangles.pipeline.bundle import ROOT
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.families import cover
-from billiard_tangles.proofs.families.line import line_of
+from billiard_tangles.proofs.families.survey import survey
 from billiard_tangles.proofs.theorems import family as theorem
 from family_certificates import proved
 from tables import FAMILIES
@@ -55,7 +55,12 @@ def test_the_boxes_hold_the_orbits_that_the_bounce_map_gives():
 
 
 @pytest.mark.parametrize(
-    ("interval", "ends"), [((0.3, 0.31), ("0.3", "0.31")), (("1/3", "34e-2"), ("1/3", "0.34"))]
+    ("interval", "ends"),
+    [
+        ((0.3, 0.31), ("0.3", "0.31")),
+        (("1/3", "34e-2"), ("1/3", "0.34")),
+        ((1, 1 + Fraction(1, 10**120)), ("1", f"1.{1:0120d}")),
+    ],
 )
 def test_the_ends_are_exact(interval, ends):
     certificate = bt.prove_chaos(EPSILON, interval=interval)
@@ -76,7 +81,7 @@ def test_the_ends_are_exact(interval, ends):
 @pytest.mark.filterwarnings("ignore:.*clockwise")
 def test_a_linear_formula_has_the_coefficients_of_its_members(formulas):
     family, low, high = bt.Family(**formulas, parameter="a"), Fraction(1, 30), Fraction(1, 10)
-    line = line_of(family, low, high)
+    line, _ = survey(family, low, high)
     for value in (low, Fraction(1, 17), high):
         assert line.member(value).wall.coefficients == family(value).wall.coefficients
 
@@ -124,6 +129,43 @@ def test_a_failure_names_its_part_and_keeps_the_proof_of_the_rest():
     assert f"proved on [9.1, {edge}]" in str(error)
     copy = pickle.loads(pickle.dumps(error))
     assert (str(copy), copy.proved) == (str(error), error.proved)
+
+
+@pytest.mark.parametrize(
+    ("formulas", "interval", "ends"),
+    [
+        ({"polar": "1 + a*cos(5*phi)"}, (-3, 1), [-1 / 26, 1 / 26]),
+        ({"polar": "1 + a*cos(2*phi)"}, (0, 200), [0, 1 / 5]),
+        ({"support": "1 + a*cos(3*phi)"}, (0.08, 2), [0.08, 1 / 8]),
+        ({"conformal": "conj(z + a*z^2)"}, (-9, 1), [-1 / 4, 1 / 4]),
+        ({"conformal": "z + a*z^2"}, (0, 4), [0, 1 / 4]),
+        ({"conformal": "z + a*z^2"}, (0.3, 0.4), []),
+    ],
+    ids=str,
+)
+def test_the_convex_parts_are_found_in_any_interval(formulas, interval, ends):
+    _, ranges = survey(bt.Family(**formulas, parameter="a"), *map(Fraction, interval))
+    assert [float(end) for part in ranges if not part.fault for end in part[:2]] == pytest.approx(
+        ends, rel=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (
+            {"table": {"x_cos": [1.1], "y_sin": [-1]}, "perturbation": {"x_cos": [0, 1]}},
+            "clockwise",
+        ),
+        ({"polar": "-1 + a*cos(2*phi)"}, "must be positive"),
+        ({"conformal": "z^2 + a*z"}, "not strictly convex"),
+    ],
+    ids=str,
+)
+def test_members_that_are_no_tables_are_not_proved_and_the_cause_is_theirs(arguments, cause):
+    error = failure(bt.Family(**arguments, parameter="a"), (0.1, 0.11))
+    assert cause in str(error)
+    assert not error.proved
 
 
 def test_the_search_stops_at_its_budget(monkeypatch):

@@ -16,9 +16,9 @@ from billiard_tangles.config.whole_family import (
 )
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.family import Family, exact_interval, family_spec, member_wall
+from billiard_tangles.family import Family, family_spec, member_wall
 from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.proofs.families.line import line_of
+from billiard_tangles.proofs.families.line import lines_of
 from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
 
 MAX_MEMBERS = 100_000
@@ -154,7 +154,7 @@ class SweepSettings(Formulas):
                 raise Misplaced(cause, "values" if self.values else "range")
         if "family_proof" in self.family_stages:
             try:
-                line_of(self.family, *exact_interval(self.arguments_of("family_proof")["interval"]))
+                lines_of(self.family)
             except Unsuitable as error:
                 key = "family_proof" if "family_proof" in self.model_fields_set else "stages"
                 raise Misplaced(str(error), key) from None

@@ -113,6 +113,13 @@ def _shortest(differences: Floats) -> Floats:
     return shifts[np.abs(shifts).max(axis=1).argmin()]
 
 
+def nearest_chords(theta: Floats, other: Floats) -> tuple[int, int]:
+    """The vertex of each polygon from which their two nearest chords start."""
+    apart = np.abs(centred(theta[:, None] - other))
+    apart = np.maximum(apart, np.roll(apart, (-1, -1), axis=(0, 1)))
+    return divmod(int(np.argmin(apart)), len(other))
+
+
 def with_pin(theta: Floats, vertex: int) -> Floats:
     """The same polygon, with that vertex last."""
     return np.roll(theta, -1 - vertex)

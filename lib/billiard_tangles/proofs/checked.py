@@ -61,8 +61,14 @@ def source_of(wall: Wall) -> Source:
 
 
 def recorded_table(table: Series, source: Source) -> Table:
+    """It has the coefficients that were checked. Its formula is only a record."""
     series = table | {"centre": (source or {}).get("centre", (0, 0)), "allow_nonconvex": False}
-    return table_with(*wall_of_attributes((source or {}) | {"table": json.dumps(series)}))
+    attributes = (source or {}) | {"table": json.dumps(series)}
+    try:
+        wall, _ = wall_of_attributes(attributes)
+    except (ValueError, TypeError, AttributeError):
+        wall, _ = wall_of_attributes(attributes | {"form": "{}"})
+    return table_with(wall, allow_nonconvex=False)
 
 
 def header(table: Series, source: Source, kind: str = "table") -> dict[str, Any]:

@@ -32,7 +32,9 @@ def farey_loops(saddle: Orbit) -> Excursions:
     spend_on_step(saddle, DOUBLES, rows, 2 * ASCENT_STEPS)
     columns, firsts, lasts, pins = [], [], [], []
     for way in (1, -1):
-        around, start = _from_nearest_chord(saddle, _slipping(saddle, way, periods))
+        slipping = _slipping(saddle, way, periods)
+        row, start = polygons.nearest_chords(slipping, saddle.theta)
+        around = np.roll(slipping, -row)
         before = saddle.theta[(start + np.arange(-tail, 0)) % q]
         after = saddle.theta[(start + np.arange(rows - tail - len(around))) % q]
         theta = np.concatenate([before, around, after])
@@ -54,11 +56,3 @@ def _slipping(saddle: Orbit, way: int, periods: int) -> Floats:
     # Off the middle, so that no symmetry holds the ascent on a pass.
     slip = (1 + np.tanh(saddle.lyapunov * (rows - len(rows) / 2 + 0.3) / 2)) / 2
     return polygons.climb(saddle.table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
-
-
-def _from_nearest_chord(saddle: Orbit, around: Floats) -> tuple[Floats, int]:
-    """The polygon from its chord that is nearest to one of the saddle's, and which that is."""
-    apart = np.abs(centred(around[:, None] - saddle.theta))
-    apart = np.maximum(apart, np.roll(apart, (-1, -1), axis=(0, 1)))
-    row, point = np.unravel_index(np.argmin(apart), apart.shape)
-    return np.roll(around, -row), int(point)

@@ -62,8 +62,8 @@ class WrittenWall:
         curve.check(fitted.function)
         return _turned_round(fitted.wall, fitted.error, form)
 
-    def linear_lists(self, inside: Fraction) -> tuple[dict[str, list[Fraction]], ...]:
-        """The lists a and b for which the member's are a + parameter × b, around `inside`."""
+    def linear_lists(self) -> list[list[dict[str, list[Fraction]]]]:
+        """The a and b for which the lists are a + parameter × b: as written, and turned round."""
         refusal = f"{self.name}: a proof for a family needs coefficients that are"
         if self.curve is implicit.curve:
             raise Unsuitable(f"{refusal} exact, and an implicit wall is always fitted")
@@ -76,9 +76,10 @@ class WrittenWall:
                 f"{refusal} exact: a trigonometric polynomial with rational coefficients. "
                 "This formula's members are fitted"
             ) from None
-        rate = at_one - base
-        clockwise = _is_clockwise(base + rate * Waves.term(inside))
-        return tuple(lists_of_series(_terms(waves, clockwise)) for waves in (base, rate))
+        return [
+            [lists_of_series(_terms(waves, backwards)) for waves in (base, at_one - base)]
+            for backwards in (False, True)
+        ]
 
     def _exact_series(self, value: Fraction) -> Waves:
         formulas = {key: formula.at(value) for key, formula in self.formulas.items()}
@@ -107,15 +108,10 @@ def _exact_function(curve: Curve) -> Waves:
 
 
 def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> Wall:
-    """The wall, with −φ for φ if it is clockwise."""
-    clockwise = _is_clockwise(waves)
+    """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
+    clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
     notes = [TURNED_ROUND] * clockwise
     return wall_of_series(_terms(waves, clockwise), fit_error=error, form=form, notes=notes)
-
-
-def _is_clockwise(waves: Waves) -> bool:
-    """The area is π Σ k|c_k|²."""
-    return sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
 
 
 def _terms(waves: Waves, backwards: bool) -> dict[int, list[Fraction]]:

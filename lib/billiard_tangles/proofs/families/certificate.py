@@ -10,7 +10,7 @@ from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.family import Family
 from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs.checked import Checked
-from billiard_tangles.proofs.families.line import Line, line_of
+from billiard_tangles.proofs.families.line import Line, lines_of
 from billiard_tangles.proofs.theorems.family import FamilyClaim
 from billiard_tangles.proofs.theorems.printing import entropy_bound
 
@@ -38,8 +38,7 @@ class FamilyCertificate(Checked):
         claim = self._claim
         with suppress(ValueError, TypeError, RecursionError):
             written = Family(**json.loads((claim.source or {}).get("form", "")))
-            ends = map(Fraction, claim.interval)
-            if line_of(written, *ends) == Line(claim.table, claim.perturbation):
+            if Line(claim.table, claim.perturbation) in lines_of(written):
                 return written
         return Family(table=claim.table, perturbation=claim.perturbation)
 

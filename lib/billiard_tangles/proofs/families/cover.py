@@ -11,14 +11,15 @@ from billiard_tangles.family import Family, check_family, exact_interval
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.costs import MAX_TRIALS, family_proof_seconds
-from billiard_tangles.proofs.families.line import Line, line_of
+from billiard_tangles.proofs.families.line import Line
 from billiard_tangles.proofs.families.outcome import Gap, Outcome, source_of_family
 from billiard_tangles.proofs.families.pieces import best_piece
+from billiard_tangles.proofs.families.survey import survey
 from billiard_tangles.proofs.theorems.family import Piece
 from billiard_tangles.underflow import ignoring_underflow
 
-# As shares of the interval: how closely the edge of a failure is placed, and how finely the stretch
-# between two failures is searched.
+# As shares of a convex part: how closely the edge of a failure is placed, and how finely the
+# stretch between two failures is searched.
 BESIDE_FAILURE, BETWEEN_FAILURES = Fraction(1, 1000), Fraction(1, 10)
 OUT_OF_BUDGET = f"the search used up its budget of {MAX_TRIALS} pieces"
 
@@ -33,10 +34,13 @@ def cover(family: Family, interval: Any, part: int = 0, parts: int = 1) -> Outco
     """Prove as much as can be proved of one of the interval's equal parts."""
     check_family(family)
     start, stop = exact_interval(interval)
-    line = line_of(family, start, stop)
+    line, ranges = survey(family, start, stop)
     low, high = (start + (stop - start) * Fraction(k, parts) for k in (part, part + 1))
     forewarn("the search for a proof", seconds=family_proof_seconds(line.harmonics) / parts)
-    search = _Search(line, low, high, stop - start)
+    search = _Search(line)
+    for left, right, fault in ranges:
+        if max(left, low) < min(right, high):
+            search.take(max(left, low), min(right, high), right - left, fault)
     trials = islice(search.trials(), MAX_TRIALS)
     pieces = sorted(filter(None, progress(trials, "Proving pieces")))
     gaps = search.given_up + [Gap(each.low, each.high, OUT_OF_BUDGET) for each in search.waiting]
@@ -44,46 +48,51 @@ def cover(family: Family, interval: Any, part: int = 0, parts: int = 1) -> Outco
 
 
 class _Stretch(NamedTuple):
-    """A part that is still to prove. `causes` says of each end why it failed, or is empty there."""
+    """A part that is still to prove, within a convex part of length `scale`.
+
+    `causes` says of each end why it failed, or is empty there.
+    """
 
     order: Fraction
     low: Fraction
     high: Fraction
+    scale: Fraction
     causes: tuple[str, str]
 
 
 class _Search:
     """The widest stretch gets a piece around its middle, or is cut in two there."""
 
-    def __init__(self, line: Line, low: Fraction, high: Fraction, scale: Fraction) -> None:
-        self.line, self.scale = line, scale
+    def __init__(self, line: Line) -> None:
+        self.line = line
         self.waiting: list[_Stretch] = []
         self.given_up: list[Gap] = []
-        ellipses = line.ellipses()
-        if ellipses is None:
-            self.given_up.append(Gap(low, high, "every member is an ellipse"))
+
+    def take(self, low: Fraction, high: Fraction, scale: Fraction, fault: str) -> None:
+        if fault:
+            self.given_up.append(Gap(low, high, fault))
             return
-        causes = {low: "", high: ""}
-        causes |= {value: "a member is an ellipse" for value in ellipses if low <= value <= high}
+        ellipses = [value for value in self.line.ellipses() or () if low <= value <= high]
+        causes = {low: "", high: ""} | dict.fromkeys(ellipses, "a member is an ellipse")
         for start, stop in pairwise(sorted(causes)):
-            self._add(start, stop, (causes[start], causes[stop]))
+            self._add(start, stop, scale, (causes[start], causes[stop]))
 
     def trials(self) -> Iterator[Piece | None]:
         while self.waiting:
-            _, low, high, (before, after) = heapq.heappop(self.waiting)
+            _, low, high, scale, (before, after) = heapq.heappop(self.waiting)
             middle, piece, cause = (low + high) / 2, None, ""
             try:
-                piece = best_piece(self.line, middle, high - middle, self.scale)
+                piece = best_piece(self.line, middle, high - middle, scale)
             except NotProved as error:
                 cause = str(error)
             left, right = piece.ends if piece else (middle, middle)
-            self._add(low, left, (before, cause))
-            self._add(right, high, (cause, after))
+            self._add(low, left, scale, (before, cause))
+            self._add(right, high, scale, (cause, after))
             yield piece
 
-    def _add(self, low: Fraction, high: Fraction, causes: tuple[str, str]) -> None:
+    def _add(self, low: Fraction, high: Fraction, scale: Fraction, causes: tuple[str, str]) -> None:
         finest = BETWEEN_FAILURES if all(causes) else BESIDE_FAILURE if any(causes) else 0
-        if high - low > finest * self.scale:
-            heapq.heappush(self.waiting, _Stretch(low - high, low, high, causes))
+        if high - low > finest * scale:
+            heapq.heappush(self.waiting, _Stretch(low - high, low, high, scale, causes))
         elif high > low:
             self.given_up += [Gap(low, high, cause) for cause in causes if cause]

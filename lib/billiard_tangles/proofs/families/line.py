@@ -1,9 +1,11 @@
 """A family as the theorem takes it: the exact coefficients table + ε × perturbation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +44,9 @@ class Line:
             for name in NAMES
         }
 
+    def harmonics_at(self, value: Fraction) -> Floats:
+        return np.array([*self.lists_at(value).values()], dtype=float).T
+
     def member(self, value: Fraction) -> Table:
         """Raises Unsuitable unless the wall is convex."""
         return table_with(wall_of_lists(self.lists_at(value), (0, 0)), allow_nonconvex=False)
@@ -60,9 +65,15 @@ class Line:
         return None if self.is_ellipse(Fraction(0)) else []
 
 
-def line_of(family: Family, low: Fraction, high: Fraction) -> Line:
-    """Raises Unsuitable for a family of another kind, or of too many harmonics."""
-    both = linear_lists(family, (low + high) / 2)
+def lines_of(family: Family) -> list[Line]:
+    """As written, and for a formula also turned round, as its clockwise members are.
+
+    Raises Unsuitable for a family of another kind, or of too many harmonics.
+    """
+    return [_line(both) for both in linear_lists(family)]
+
+
+def _line(both: list[Mapping[str, Any]]) -> Line:
     harmonics = max(1, *(len(lists.get(name, ())) for lists in both for name in NAMES))
     if harmonics > MAX_FAMILY_HARMONICS:
         raise Unsuitable(

@@ -20,9 +20,11 @@ from billiard_tangles.orbits.longest import high_polygon, longest_polygon
 from billiard_tangles.table import Table
 
 MAX_LOOP = 400
-# The first loop comes about this near to the saddle in θ, each later one this many times nearer,
-# and the last this near.
-FIRST_MISS, NEARER, LAST_MISS = 1e-2, 6, 1e-10
+# A saddle is too weak unless half that many bounces bring a loop this many times nearer to it.
+WEAKEST = 100
+# The first loop comes this many times nearer than where it turns, and each later one nearer again.
+FIRST_NEARER, NEARER = 20, 6
+LAST_MISS = 1e-10
 
 
 class Loop(NamedTuple):
@@ -40,14 +42,16 @@ def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
     """Raises NotProved if the longest orbit of that rotation is too weak a saddle."""
     p, q = rotation.as_integer_ratio()
     exponent = _exponent(table, longest_polygon(table, p, q))
-    # Each period that is added brings the loop nearer by half of the exponent.
-    periods = lambda nearer: math.ceil(2 * math.log(nearer) / exponent)  # noqa: E731
-    if not exponent > 0 or q * periods(1 / FIRST_MISS) > MAX_LOOP / 2:
+
+    def periods(nearer: float) -> int:
+        """Each that is added brings the loop nearer by half of the exponent."""
+        return math.ceil(2 * math.log(nearer) / exponent)
+
+    if not exponent > 0 or q * periods(WEAKEST) > MAX_LOOP / 2:
         raise NotProved("the saddle is too weak")
-    neighbour_q = -pow(p, -1, q) % q
-    neighbour_p, k = (1 + p * neighbour_q) // q, periods(0.2 / FIRST_MISS)
-    if q == 2:
-        neighbour_p = 0  # The same loop backwards, with a rotation below 1/2.
+    # The neighbour above, but no rotation may exceed 1/2.
+    neighbour_q, k = -pow(p, -1, q) % q, periods(FIRST_NEARER)
+    neighbour_p = (1 + p * neighbour_q) // q if q > 2 else 0
     around = high_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
     while len(around) <= MAX_LOOP:
         loop = _beside_saddle(table, around, q)
@@ -73,7 +77,5 @@ def _beside_saddle(table: Table, around: Floats, period: int) -> Loop:
     (saddle,), (found,) = polygons.solve(table, np.roll(around, -start)[None, :period])
     if not found:
         raise NotProved("no loop follows the saddle")
-    apart = np.abs(centred(around[:, None] - saddle))
-    apart = np.maximum(apart, np.roll(apart, (-1, -1), axis=(0, 1)))
-    j, k = np.unravel_index(np.argmin(apart), apart.shape)
+    j, k = polygons.nearest_chords(around, saddle)
     return Loop(np.roll(saddle, -k), np.roll(around, -j))

@@ -4,18 +4,28 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, NamedTuple
 
-from billiard_tangles.errors import NotProved
+from billiard_tangles.errors import NotProved, Unsuitable
 from billiard_tangles.family import Family, family_record
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.proofs.checked import encoded, header, horseshoe_fields
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.line import Line
-from billiard_tangles.proofs.hypotheses.form import Refused, Source, listed, parse, rational
+from billiard_tangles.proofs.hypotheses.form import (
+    Refused,
+    Source,
+    kind_of,
+    listed,
+    parse,
+    rational,
+    require,
+)
 from billiard_tangles.proofs.theorems import family as theorem
 from billiard_tangles.proofs.theorems.family import Piece
 
+MAX_GAPS = 10_000
 MOST_PARTS_NAMED = 6
 
 
@@ -94,7 +104,9 @@ class Outcome:
                 runs.append([])
             runs[-1].append(gap)
         return [
-            Gap(run[0].low, run[-1].high, ", and ".join(dict.fromkeys(gap.cause for gap in run)))
+            Gap(
+                run[0].low, run[-1].high, _few([*dict.fromkeys(gap.cause for gap in run)], ", and ")
+            )
             for run in runs
         ]
 
@@ -103,7 +115,7 @@ class Outcome:
         return [
             replace(self, low=low, high=high, pieces=inside, gaps=[])
             for low, high in zip(ends[::2], ends[1::2], strict=True)
-            if (inside := [piece for piece in self.pieces if low <= piece.middle <= high])
+            if (inside := [piece for piece in self.pieces if low < piece.middle < high])
         ]
 
     def _message(self) -> str:
@@ -124,12 +136,16 @@ def decode(data: bytes) -> Outcome:
     """From what `encode` wrote. Only the form is checked."""
     document = parse(data)
     rest = {key: value for key, value in document.items() if key not in ("failure", "gaps")}
+    require(kind_of(rest) == "family", "Form", "the file is not about a family")
     claim = theorem.read(rest)
     gaps = []
-    for gap in listed(document.get("gaps", []), "gaps", list, 0, 2 * theorem.MAX_PIECES):
+    for gap in listed(document["gaps"], "gaps", list, 1, MAX_GAPS) if "gaps" in document else ():
         low, high, cause = listed(gap, "a gap", str, 3, 3)
         gaps.append(Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), cause))
     line, (start, stop) = Line(claim.table, claim.perturbation), map(Fraction, claim.interval)
+    ends = [start, *(end for pair, _ in groupby(gap[:2] for gap in gaps) for end in pair), stop]
+    in_order = ends == sorted(ends) and all(gap.low < gap.high for gap in gaps)
+    require(in_order, "Form", "the gaps must follow one another inside the interval")
     return Outcome(line, claim.source, start, stop, claim.pieces, gaps)
 
 
@@ -144,7 +160,11 @@ def source_of_family(family: Family) -> Source:
 
 
 def _text(value: Fraction) -> str:
-    return exact_text("a value of the parameter", value)
+    """As a coefficient is spelled, but a piece may be narrower than any coefficient is small."""
+    try:
+        return exact_text("a value of the parameter", value)
+    except Unsuitable:
+        return str(value)
 
 
 def _few(items: list[str], separator: str) -> str:

@@ -12,7 +12,7 @@ from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.checked import workprec
 from billiard_tangles.proofs.families.boxes import horseshoe_along
 from billiard_tangles.proofs.families.continuation import DEGREE, TERMS, Cycles, continued
-from billiard_tangles.proofs.families.convexity import arc_terms, convex_around, shortened
+from billiard_tangles.proofs.families.convexity import convex_around, shortened
 from billiard_tangles.proofs.families.line import Line
 from billiard_tangles.proofs.families.loops import loops
 from billiard_tangles.proofs.hypotheses.form import Refused
@@ -32,7 +32,7 @@ MOST_REFUSALS = 5
 def best_piece(line: Line, middle: Fraction, widest: Fraction, scale: Fraction) -> Piece:
     """Its half-width is at most `widest`, and the checker has accepted it. Else NotProved.
 
-    `scale` is the length of the whole interval.
+    `scale` is the length of the convex part that it lies in.
     """
     table, widest = convex_around(line, middle, widest)
     search = _Search(line, middle, widest, table)
@@ -43,7 +43,7 @@ def best_piece(line: Line, middle: Fraction, widest: Fraction, scale: Fraction) 
             for cycles in islice(search.promising_cycles(Fraction(rotation)), LOOPS_A_SADDLE):
                 search.try_widths(continued(cycles, float(widest), float(scale)))
     if search.best is None:
-        raise NotProved("no saddle that was tried has manifolds that cross widely enough")
+        raise NotProved("no saddle of the members that were tried splits widely enough")
     return search.best
 
 
@@ -55,7 +55,7 @@ class _Search:
 
     def promising_cycles(self, rotation: Fraction) -> Iterator[Cycles]:
         """Those that would serve the middle alone, for as long as they could beat the best."""
-        harmonics = np.array([*self.line.lists_at(self.middle).values()], dtype=float).T
+        harmonics = self.line.harmonics_at(self.middle)
         for loop in loops(self.table, rotation):
             theta = np.outer(np.concatenate(loop), np.arange(TERMS) == 0)
             cycles = Cycles(harmonics, self.line.slope, len(loop.saddle), theta)
@@ -88,7 +88,7 @@ class _Search:
     def _checked(self, cycles: Cycles, half_width: Fraction) -> Piece:
         horseshoe = horseshoe_along(self.table, cycles.narrowed(float(half_width)))
         piece = Piece(self.middle, half_width, DEGREE, horseshoe)
-        piece.check(self.line.table, self.line.perturbation, workprec, arc_terms(self.line))
+        piece.check(self.line.table, self.line.perturbation, workprec)
         return piece
 
 

@@ -8,7 +8,6 @@ from billiard_tangles.proofs.hypotheses.horseshoe import (
     Horseshoe,
     Pair,
     Whole,
-    centred,
     coefficients,
     sweep,
 )
@@ -18,7 +17,8 @@ MAX_PAIRS = 3_000_000  # of boxes, and again of edges, that H3 will look at
 
 def _may_meet(difference: Whole, reach: int, one: int) -> bool:
     """False only if the difference is further than `reach` from every multiple of `one`."""
-    return abs(coefficients(centred(difference, one))[0]) - sweep(difference) <= reach
+    constant, *others = coefficients(difference)
+    return min(constant % one, -constant % one) - sum(map(abs, others)) <= reach
 
 
 def _meeting_pairs(horseshoe: Horseshoe) -> Iterator[Pair]:

@@ -13,12 +13,12 @@ from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.proofs.checked import source_of
 from billiard_tangles.proofs.hypotheses import polygons
 from billiard_tangles.proofs.hypotheses.form import MAX_BITS, MAX_BYTES, Refused
-from billiard_tangles.proofs.hypotheses.geometry import Curve, check_table
+from billiard_tangles.proofs.hypotheses.geometry import TABLE_BITS, Curve, check_table
 from billiard_tangles.proofs.hypotheses.polygons import LeftOut, Row
 from billiard_tangles.proofs.periodic.boxes import box_around, sizes
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate, encode, row_fields
 from billiard_tangles.proofs.periodic.costs import SECONDS_A_UNIT
-from billiard_tangles.proofs.theorems.orbits import TABLE_BITS, OrbitsClaim, repeats
+from billiard_tangles.proofs.theorems.orbits import OrbitsClaim, repeats
 from billiard_tangles.table import Table
 
 FULL = "the certificate is as large as the checker accepts"

@@ -8,6 +8,7 @@ from flint import arb_poly, fmpz_poly
 from billiard_tangles.proofs.hypotheses import edges, geometry, graph
 from billiard_tangles.proofs.hypotheses.form import (
     SERIES,
+    Refused,
     Series,
     Source,
     fields,
@@ -26,8 +27,8 @@ from billiard_tangles.proofs.theorems.printing import entropy_bound, listing, sp
 MAX_PIECES = 2_000
 MAX_DEGREE = 24
 MAX_WORK = 50_000_000  # of H1 and H2, over all pieces
-MAX_ARC_TERMS = 4_000_000  # of H0, over all pieces
-MAX_PAIRS = 30_000_000  # of vertices or edges that H3 might compare, over all pieces
+MAX_PAIR_TERMS = 40_000_000  # that H3 might compare, over all pieces
+MAX_ARC_TERMS, MAX_ARC_TERMS_A_PIECE = 4_000_000, 150_000  # of H0
 
 
 def members(table: Series, perturbation: Series, m: Fraction, h: Fraction, degree: int) -> Curve:
@@ -39,6 +40,14 @@ def members(table: Series, perturbation: Series, m: Fraction, h: Fraction, degre
 
     pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
     return Curve(pairs, model)
+
+
+def check_walls(
+    table: Series, perturbation: Series, m: Fraction, h: Fraction, workprec: Workprec, allowed: int
+) -> int:
+    """H0 for every x, in which B′ × B″ is quadratic. Returns how many allowed terms it took."""
+    with workprec(geometry.TABLE_BITS):
+        return geometry.check_table(members(table, perturbation, m, h, degree=2), allowed)
 
 
 class Piece(NamedTuple):
@@ -57,16 +66,18 @@ class Piece(NamedTuple):
         an_edge = (harmonics + 2) * (self.degree + 4) ** 2 * self.horseshoe.precision // 64
         return len(self.horseshoe.edges) * an_edge
 
-    def check(self, table: Series, perturbation: Series, workprec: Workprec, allowed: int) -> int:
-        """H0 to H5, for every x at once. Returns how many of the allowed terms H0 took."""
+    @property
+    def pair_terms(self) -> int:
+        return len(self.horseshoe.edges) ** 2 * (self.degree + 1)
+
+    def check(self, table: Series, perturbation: Series, workprec: Workprec) -> None:
+        """H1 to H5, for every x at once."""
         graph.check_loop(self.horseshoe)
         graph.check_growth(self.horseshoe)
         with workprec(self.horseshoe.precision):
             curve = members(table, perturbation, self.middle, self.half_width, self.degree)
-            taken = geometry.check_table(curve, allowed)
             edges.check_edges(self.horseshoe, curve, lambda p: Model(arb_poly(p), self.degree))
         graph.check_separation(self.horseshoe)
-        return taken
 
 
 class FamilyClaim(NamedTuple):
@@ -83,9 +94,14 @@ class FamilyClaim(NamedTuple):
     def check(self, workprec: Workprec) -> None:
         check_cover(self.pieces, *map(Fraction, self.interval))
         left = MAX_ARC_TERMS
-        for piece in self.pieces:
-            allowed = min(left, geometry.MAX_ARC_TERMS)
-            left -= piece.check(self.table, self.perturbation, workprec, allowed)
+        for number, piece in enumerate(self.pieces):
+            lists, allowed = (self.table, self.perturbation), min(left, MAX_ARC_TERMS_A_PIECE)
+            try:
+                left -= check_walls(*lists, piece.middle, piece.half_width, workprec, allowed)
+                piece.check(*lists, workprec)
+            except Refused as error:
+                error.args = (f"{error}, in piece {number}",)
+                raise
 
     def statement(self) -> str:
         *others, last = sorted({piece.horseshoe.period for piece in self.pieces})
@@ -120,7 +136,11 @@ def read_piece(document: Any, harmonics: int) -> Piece:
         rows = listed(value, name, list, count, count)
         return [fmpz_poly(listed(row, "a polynomial", int, 1, degree + 1)) for row in rows]
 
-    return Piece(middle, half_width, degree, read_horseshoe(document, harmonics, polynomials))
+    horseshoe = read_horseshoe(document, harmonics, polynomials)
+    require(
+        len(horseshoe.boxes) <= len(horseshoe.edges), "Form", "a piece has more vertices than edges"
+    )
+    return Piece(middle, half_width, degree, horseshoe)
 
 
 def read(document: dict[str, Any]) -> FamilyClaim:
@@ -135,7 +155,6 @@ def read(document: dict[str, Any]) -> FamilyClaim:
     pieces = [read_piece(piece, harmonics) for piece in written]
     work = sum(piece.work(harmonics) for piece in pieces)
     require(work <= MAX_WORK, "Form", f"the work of all pieces is over {MAX_WORK}")
-    sizes = [max(len(piece.horseshoe.boxes), len(piece.horseshoe.edges)) for piece in pieces]
-    pairs = sum(size**2 for size in sizes)
-    require(pairs <= MAX_PAIRS, "Form", f"the pieces' graphs have over {MAX_PAIRS} pairs in all")
+    pairs = sum(piece.pair_terms for piece in pieces)
+    require(pairs <= MAX_PAIR_TERMS, "Form", f"Σ edges² × (degree + 1) is over {MAX_PAIR_TERMS}")
     return FamilyClaim(table, perturbation, (low, high), pieces, source)

@@ -30,7 +30,6 @@ from billiard_tangles.proofs.theorems.printing import (
     spelled,
 )
 
-TABLE_BITS = 128  # the precision of H0
 MAX_COMPARISONS = 10_000_000  # of two vertices, in P3
 MAX_LINES = 12  # of orbits, and of reasons, in the statement
 
@@ -165,7 +164,7 @@ class OrbitsClaim(NamedTuple):
         check_no_repeats(self.rows)
         with workprec(MAX_BITS):
             curve = Curve(self.table)
-        with workprec(TABLE_BITS):
+        with workprec(geometry.TABLE_BITS):
             geometry.check_table(curve)
         for row in self.rows:
             with workprec(row.precision):
