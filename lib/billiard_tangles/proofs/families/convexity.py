@@ -78,7 +78,7 @@ def convex_around(line: Line, middle: Fraction, widest: Fraction) -> tuple[Table
             with suppress(Refused, Unsuitable):
                 check_walls(line.table, line.perturbation, middle, width, workprec, allowed)
                 return line.member(middle), width
-    raise NotProved("a member is too nearly flat")
+    raise NotProved("a member is too near to having a flat point or a cusp")
 
 
 def shortened(width: float | Fraction) -> Fraction:
@@ -100,4 +100,5 @@ def _curvatures(line: Line, value: Fraction) -> Floats:
 
 
 def _on_grid(harmonics: Floats, order: int) -> Complexes:
-    return Boundary(harmonics).derivative_on_grid(512 + 64 * len(harmonics), order) @ [1, 1j]
+    x, y = Boundary(harmonics).derivative_on_grid(512 + 64 * len(harmonics), order).T
+    return x + 1j * y
