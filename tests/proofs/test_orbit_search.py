@@ -12,9 +12,9 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.cli import main
 from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.proofs.checked import float_below
 from billiard_tangles.proofs.hypotheses import polygons
 from billiard_tangles.proofs.periodic import boxes, search
-from billiard_tangles.proofs.periodic.certificate import _below
 from orbit_checks import shoot
 from tables import random_table
 
@@ -200,5 +200,5 @@ def test_a_saved_certificate_loads_and_verifies_and_an_edited_one_does_not(tmp_p
 
 @pytest.mark.parametrize("text", ["0.1", "-0.1", "0.5", "1e-400", "-1e-400", "1e400", "-1e400"])
 def test_a_bound_becomes_the_nearest_double_on_its_safe_side(text):
-    below = _below(Fraction(text))
+    below = float_below(Fraction(text))
     assert below <= Fraction(text) < math.nextafter(below, math.inf)

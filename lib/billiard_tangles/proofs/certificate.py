@@ -1,20 +1,20 @@
 """A proof of chaos on one table, or on all the walls near it."""
 
-import math
 from decimal import Decimal
 from fractions import Fraction
 
 from billiard_tangles.decimals import decimal_digits
-from billiard_tangles.precision import ARB_LOCK
 from billiard_tangles.proofs.checked import (
     Checked,
     encoded,
+    entropy_of,
+    float_below,
     header,
     horseshoe_fields,
     recorded_table,
 )
 from billiard_tangles.proofs.theorems.neighbourhood import NeighbourhoodClaim
-from billiard_tangles.proofs.theorems.printing import entropy_bound, rounded_down
+from billiard_tangles.proofs.theorems.printing import rounded_down
 from billiard_tangles.proofs.theorems.table import TableClaim
 from billiard_tangles.table import Table
 
@@ -42,9 +42,7 @@ class Certificate(Checked):
     @property
     def radius(self) -> float:
         """The theorem holds for every C² wall this near, in the norm of `fit_error`."""
-        proved = Fraction(getattr(self._claim, "radius", 0))
-        nearest = float(proved)
-        return math.nextafter(nearest, 0) if nearest > proved else nearest
+        return float_below(Fraction(getattr(self._claim, "radius", 0)))
 
     @property
     def _radius(self) -> Decimal:
@@ -59,8 +57,7 @@ class Certificate(Checked):
 
     @property
     def _bound(self) -> Decimal:
-        with ARB_LOCK:
-            return entropy_bound(self._claim.horseshoe.mu)
+        return entropy_of(self._claim.horseshoe.mu)
 
     def __repr__(self) -> str:
         with decimal_digits():

@@ -1,8 +1,12 @@
 """What all certificates share: each is the bytes of a file that the checker has accepted."""
 
 import json
+import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +17,7 @@ from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses.form import FORMAT, Series, Source
 from billiard_tangles.proofs.hypotheses.horseshoe import Horseshoe, Whole, coefficients
+from billiard_tangles.proofs.theorems.printing import entropy_bound
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.records import attributes_of, is_plain, wall_of_attributes
@@ -50,6 +55,19 @@ def workprec(bits: int) -> Iterator[None]:
     stop_if_cancelled()
     with precision(bits):
         yield
+
+
+def entropy_of(mu: Fraction) -> Decimal:
+    """ln μ, rounded down as the theorem prints it."""
+    with ARB_LOCK:
+        return entropy_bound(mu)
+
+
+def float_below(value: Fraction) -> float:
+    """The greatest double that is no greater."""
+    largest = Fraction(sys.float_info.max)
+    nearest = float(max(-largest, min(value, largest)))
+    return nearest if Fraction(nearest) <= value else math.nextafter(nearest, -math.inf)
 
 
 def source_of(wall: Wall) -> Source:

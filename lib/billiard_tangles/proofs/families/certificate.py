@@ -3,16 +3,13 @@
 import json
 from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.family import Family
-from billiard_tangles.precision import ARB_LOCK
-from billiard_tangles.proofs.checked import Checked
+from billiard_tangles.proofs.checked import Checked, entropy_of
 from billiard_tangles.proofs.families.line import Line, lines_of
 from billiard_tangles.proofs.theorems.family import FamilyClaim
-from billiard_tangles.proofs.theorems.printing import entropy_bound
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +46,7 @@ class FamilyCertificate(Checked):
 
     @property
     def _bound(self) -> Decimal:
-        return _bound(self._claim.mu)
+        return entropy_of(self._claim.mu)
 
     @property
     def frame(self) -> "pd.DataFrame":
@@ -57,7 +54,7 @@ class FamilyCertificate(Checked):
         import pandas as pd
 
         rows = [
-            (*map(float, piece.ends), shoe.period, len(shoe.boxes), float(_bound(shoe.mu)))
+            (*map(float, piece.ends), shoe.period, len(shoe.boxes), float(entropy_of(shoe.mu)))
             for piece in self._claim.pieces
             for shoe in [piece.horseshoe]
         ]
@@ -70,8 +67,3 @@ class FamilyCertificate(Checked):
         with decimal_digits():
             ends = " to ".join(self.interval)
             return f"<certificate of chaos from {ends}: entropy at least {self._bound}>"
-
-
-def _bound(mu: Fraction) -> Decimal:
-    with ARB_LOCK:
-        return entropy_bound(mu)

@@ -27,6 +27,12 @@ def ball(value: Fraction | str) -> arb:
     return arb(fmpq(*Fraction(value).as_integer_ratio()))
 
 
+def exact(value: arb) -> Fraction:
+    """The value of a ball whose radius is 0."""
+    mantissa, exponent = value.man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
 class Curve:
     """B(t) = Σ (x_cos + i y_cos)_k cos 2πkt + (x_sin + i y_sin)_k sin 2πkt, from k = 1.
 

@@ -15,7 +15,7 @@ from billiard_tangles.orbits.precise_action import precise_chords
 from billiard_tangles.orbits.tridiagonal import Valley, newton_step, valley_of
 from billiard_tangles.precision import precision
 from billiard_tangles.proofs.hypotheses.form import DECIMAL, MAX_BITS, Refused
-from billiard_tangles.proofs.hypotheses.geometry import Curve
+from billiard_tangles.proofs.hypotheses.geometry import Curve, exact
 from billiard_tangles.proofs.hypotheses.polygons import TURN, Row
 from billiard_tangles.proofs.theorems import orbits as theorem
 from billiard_tangles.proofs.theorems.printing import spelled
@@ -107,7 +107,7 @@ def _bounds(residue: arb, orbit: Orbit) -> tuple[str, str] | None:
     """Decimals on either side of the ball, unless it is too wide to give all their digits."""
     if not residue.is_finite():
         return None
-    middle, spread = _exact(residue.mid()), _exact(residue.rad())
+    middle, spread = exact(residue.mid()), exact(residue.rad())
     # A residue of exactly 1 cannot be kept clear of 1.
     margin = 1 if orbit.stability == "parabolic" else min(abs(middle), abs(middle - 1))
     if not spread * 10**DIGITS < margin:
@@ -131,8 +131,3 @@ def _agreeing(row: Row, orbit: Orbit) -> Row:
     if not near or orbit.stability not in (theorem.stability(row), "parabolic"):
         raise NotProved("the orbit at its points has another residue or stability")
     return row
-
-
-def _exact(value: arb) -> Fraction:
-    mantissa, exponent = value.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)

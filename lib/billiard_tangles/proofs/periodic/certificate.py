@@ -1,14 +1,11 @@
 """A proof that some periodic orbits of one table exist."""
 
-import math
-import sys
 from collections import defaultdict
-from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
-from billiard_tangles.proofs.checked import Checked, encoded, header, recorded_table
+from billiard_tangles.proofs.checked import Checked, encoded, float_below, header, recorded_table
 from billiard_tangles.proofs.hypotheses.form import MAX_BITS
 from billiard_tangles.proofs.hypotheses.polygons import Row
 from billiard_tangles.proofs.theorems.orbits import OrbitsClaim
@@ -40,8 +37,9 @@ class OrbitCertificate(Checked):
     def frame(self) -> pd.DataFrame:
         """One row for each orbit that is proved. The bounds are rounded outwards to doubles."""
         rows = [
-            (row.id, row.period, row.winding, _below(row.bounds[0]), -_below(-row.bounds[1]))
+            (row.id, row.period, row.winding, float_below(low), -float_below(-high))
             for row in self._claim.rows
+            for low, high in [row.bounds]
         ]
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
 
@@ -54,13 +52,6 @@ class OrbitCertificate(Checked):
     def __repr__(self) -> str:
         proved, left_out = len(self._claim.rows), len(self._claim.left_out)
         return f"<certificate of periodic orbits: {proved:,} proved, {left_out:,} left out>"
-
-
-def _below(value: Fraction) -> float:
-    """The greatest double that is no greater."""
-    largest = Fraction(sys.float_info.max)
-    nearest = float(max(-largest, min(value, largest)))
-    return nearest if Fraction(nearest) <= value else math.nextafter(nearest, -math.inf)
 
 
 def row_fields(row: Row) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import ctx
 
 from billiard_tangles.proofs.hypotheses.form import MAX_DIGITS, SERIES, Series, Source
-from billiard_tangles.proofs.hypotheses.geometry import ball
+from billiard_tangles.proofs.hypotheses.geometry import ball, exact
 
 # Every field is given, since the others would come from the caller's decimal.DefaultContext.
 _DOWN = Context(6, ROUND_FLOOR, -999_999, 999_999, 1, 0, flags=[], traps=[])
@@ -29,9 +29,9 @@ def spelled(value: Decimal) -> str:
 def entropy_bound(mu: Fraction) -> Decimal:
     """ln μ, rounded down."""
     with ctx.workprec(4 * MAX_DIGITS):
-        mantissa, exponent = ball(mu).log().lower().man_exp()
+        lower = exact(ball(mu).log().lower())
     # With this margin, the double nearest to the result is a lower bound too.
-    return rounded_down(int(mantissa) * Fraction(2) ** int(exponent) * (1 - Fraction(1, 2**50)))
+    return rounded_down(lower * (1 - Fraction(1, 2**50)))
 
 
 def listing(table: Series) -> str:
