@@ -22,7 +22,8 @@ MATHEMATICS = [
     "proofs",
     "sweeps",
 ]
-LAYERS = [*MATHEMATICS, "storage", "plot", "config", "paper", "steps", "pipeline", "launch", "cli"]
+WORKFLOW = ["storage", "plot", "config", "paper", "steps", "pipeline", "launch"]
+LAYERS = [*MATHEMATICS, *WORKFLOW, "explorer", "cli"]
 
 
 def height(name):
@@ -45,4 +46,4 @@ def test_imports_run_one_way(layer):
             if package == PACKAGE.name:
                 assert height(inner[0]) <= height(layer), path
             elif height(layer) < len(MATHEMATICS):
-                assert package not in ("matplotlib", "snakemake", "netCDF4"), path
+                assert package not in ("matplotlib", "snakemake", "netCDF4", "aiohttp"), path

@@ -17,6 +17,11 @@ def read_text(path: Path, kind: str, max_bytes: int) -> str:
         raise ValueError(f"{path}: {error.strerror}") from None
     if len(raw) > max_bytes:
         raise ValueError(f"{path}: {kind} may have at most {max_bytes:,} bytes")
+    return decoded(raw)
+
+
+def decoded(raw: bytes) -> str:
+    """The plain text of a file's content."""
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = raw.decode("utf-16" if wide else "utf-8")

@@ -20,6 +20,7 @@ from billiard_tangles.formulas.tokens import (
     WAVES,
     Meaning,
     Token,
+    UnknownName,
     plain_letters,
     tokens,
 )
@@ -167,7 +168,8 @@ class _Parser:
         """A lone e is more often an eccentricity than Euler's number."""
         e = self.take()
         if self.next.kind != "^":
-            self.refuse("unknown name 'e'; for Euler's number write exp(1), or e^(…)", e)
+            cause = "unknown name 'e'; for Euler's number write exp(1), or e^(…)"
+            raise UnknownName(self.formula.fault(e.place, cause), "e")
         self.take()
         self.signed()
         bracketed = self.tokens[self.index - 1].kind in _CLOSING.values()

@@ -52,6 +52,14 @@ _BLANK = re.compile(
 _LETTER = f"[^\\W\\d{_SUPERSCRIPTS}]"
 
 
+class UnknownName(ValueError):
+    """A word of a formula means nothing, unless it is made the parameter."""
+
+    def __init__(self, message: str, word: str = "") -> None:
+        super().__init__(message)
+        self.word = word
+
+
 class Token(NamedTuple):
     """`kind` is "number", "end", a sign, or the kind of a name. `spaced` means a gap before it."""
 
@@ -102,7 +110,7 @@ def tokens(
         elif found := known.match(text, place):
             yield Token(*choices[(found.lastindex or 1) - 1][2], place, spaced)
         else:
-            raise ValueError(_unknown(formula, text, place, names, parameter))
+            raise _unknown(formula, text, place, names, parameter)
         place, spaced = found.end(), False
     yield Token("end", None, len(text), spaced)
 
@@ -120,17 +128,19 @@ def _number(formula: Formula, place: int, text: str) -> Fraction:
 
 def _unknown(
     formula: Formula, text: str, place: int, names: Mapping[str, Meaning], parameter: str | None
-) -> str:
+) -> ValueError:
     word = re.compile(rf"\\?{_LETTER}+").match(text, place)
     if not word:
         character = text[place]
-        return formula.fault(place, _ADVICE.get(character, f"{character!r} has no meaning here"))
+        cause = _ADVICE.get(character, f"{character!r} has no meaning here")
+        return ValueError(formula.fault(place, cause))
     while place and re.match(_LETTER, text[place - 1]) and text[word.start()] != "\\":
         place -= 1
     variables = [n for n, (kind, _) in names.items() if kind == "variable" and "var" not in n]
     listed = ", ".join([*filter(str.isascii, variables), *filter(None, [parameter])])
-    return formula.fault(
-        place,
-        f"unknown name {text[place : word.end()][:40]!r}; the variables are {listed}, and the "
-        f"functions are {', '.join(FUNCTIONS)}",
+    name = text[place : word.end()][:40]
+    cause = (
+        f"unknown name {name!r}; the variables are {listed}, and the functions are "
+        f"{', '.join(FUNCTIONS)}"
     )
+    return UnknownName(formula.fault(place, cause), name)

@@ -1,0 +1,1 @@
+"""What the server answers to each kind of request: the library's results, as plain data."""

@@ -1,0 +1,1 @@
+"""A view of the explorer as a figure, as data, as a config and as Python."""

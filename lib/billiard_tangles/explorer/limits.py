@@ -1,0 +1,21 @@
+"""How much a page may ask of the server. docs/explorer.md lists these, and the page is told them."""
+
+MAX_TABS = 16
+MAX_JOBS = 100  # of one tab, running or waiting
+MAX_REQUEST_BYTES = 1_000_000
+
+# The address holds a file in base 64, and some browsers keep only a megabyte of an address.
+MAX_FILE_BYTES = 500_000
+
+# A pixel is then still ten thousand doubles wide.
+LEAST_WIDTH = 1e-9
+MAX_CELLS = 600_000
+MAX_ORBITS = 12
+MAX_DRAWN_BOUNCES = 100_000
+MAX_CATALOG_PERIOD = 30
+MAX_NEAR_PERIOD = 60
+MAX_GROWN_BOUNCES = 1_000
+MAX_CURVE_POINTS = 200_000
+
+# Of one core, by the library's forecast. A wall of many harmonics gets fewer samples to keep to it.
+MOST_SECONDS = 120
