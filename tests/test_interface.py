@@ -34,6 +34,7 @@ def test_every_public_name_loads_and_is_in_the_manual():
         lambda wrong: bt.follow_orbits(wrong, interval=(0, 1)),
         bt.grow_manifold,
         bt.find_homoclinics,
+        bt.find_tangle,
         bt.prove_chaos,
         bt.prove_orbits,
         bt.load,

@@ -86,6 +86,7 @@ def test_ctrl_c_stops_hours_of_work_and_leaves_no_thread(call):
         lambda _: TABLE.jacobian(THETA, R),
         lambda local: bt.local_manifold(local.orbit, "unstable"),
         lambda local: bt.prove_orbits(local.orbit),
+        lambda local: bt.find_tangle(local.orbit),
         bt.grow_manifold,
     ],
 )

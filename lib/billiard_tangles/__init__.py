@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from billiard_tangles.proofs.chaos import prove_chaos
     from billiard_tangles.proofs.periodic.search import prove_orbits
     from billiard_tangles.storage.results import load
+    from billiard_tangles.storage.tangles import find_tangle
     from billiard_tangles.table import Table, paper_table
     from billiard_tangles.tangles.homoclinics import find_homoclinics
     from billiard_tangles.transport.breakup import breakup
@@ -44,6 +45,7 @@ __all__ = [
     "classify",
     "find_homoclinics",
     "find_orbits",
+    "find_tangle",
     "flux",
     "follow_orbits",
     "grow_manifold",
@@ -68,6 +70,7 @@ _MODULE_OF = {
     "classify": "phase_space.classify",
     "find_homoclinics": "tangles.homoclinics",
     "find_orbits": "orbits.search",
+    "find_tangle": "storage.tangles",
     "flux": "transport.flux",
     "follow_orbits": "bifurcations.follow",
     "grow_manifold": "manifolds.growth",

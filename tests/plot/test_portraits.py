@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
@@ -90,3 +91,53 @@ def test_the_coarsest_stored_portrait_is_an_image(columns, rows):
 def test_places_that_belong_to_no_sample_are_refused():
     with pytest.raises(ValueError, match="theta must lie along"):
         bt.plot.portrait(EVEN.assign_coords(theta=[0.1, 0.2]), ax=Figure().subplots())
+
+
+def colours_shown(plot, data, **options):
+    """The RGB at each sample, from 0 to 1, and the axis."""
+    canvas = FigureCanvasAgg(Figure(figsize=(4, 4)))
+    ax = plot(data, ax=canvas.figure.subplots(), **options)
+    canvas.draw()
+    # The outer samples lie on an image's very edge.
+    places = np.column_stack([data.theta.values.ravel(), data.r.values.ravel()])
+    places = 0.98 * places + 0.02 * places.mean(axis=0)
+    x, y = ax.transData.transform(places).astype(int).T
+    return np.asarray(canvas.buffer_rgba())[::-1][y, x, :3] / 255, ax
+
+
+JUDGED = EVEN.assign(undecided=EVEN.r > 0.5, lyapunov=EVEN.theta)
+
+
+def test_each_verdict_has_its_colour_and_a_masked_sample_has_none():
+    kept = JUDGED.theta < 0.9
+    colours, ax = colours_shown(bt.plot.verdicts, JUDGED.where(kept))
+    cases = [each.values.ravel() for each in (~kept, JUDGED.chaotic, JUDGED.undecided)]
+    expected = np.select(cases, ["white", "#d55e00", "black"], "#8fc1e3")
+    assert colours == pytest.approx(np.array([*map(to_rgb, expected)]), abs=0.01)
+    assert ax.get_legend_handles_labels()[1] == ["regular", "chaotic", "undecided"]
+
+
+def test_the_papers_flag_is_not_drawn_as_a_verdict():
+    with pytest.raises(ValueError, match="max_bounces"):
+        bt.plot.verdicts(EVEN)
+
+
+@pytest.mark.parametrize("plot", [bt.plot.verdicts, bt.plot.exponents])
+def test_fading_mixes_every_colour_with_white_alike(plot):
+    full, faded = (colours_shown(plot, JUDGED, faded=faded)[0] for faded in (False, True))
+    assert 1 - faded == pytest.approx(0.38 * (1 - full), abs=0.01)
+
+
+def test_the_colours_span_the_frequencies_from_vmin_to_vmax():
+    shares = 2 * EVEN.theta - 0.5
+    data = EVEN.assign(frequency=0.3 + 1e-9 * shares, chaotic=EVEN.r > 1)
+    colours, ax = colours_shown(bt.plot.portrait, data, vmin=0.3, vmax=0.3 + 1e-9)
+    expected = colormaps["viridis"](shares.values.ravel().clip(0, 1))[:, :3]
+    assert colours == pytest.approx(expected, abs=0.02)
+    assert ax.figure.axes[-1].get_ylim() == (0.3, 0.3 + 1e-9)
+
+
+@pytest.mark.parametrize("span", [{"vmin": 1}, {"vmax": np.nan}, {"vmin": [0, 0.1]}, {"vmax": "a"}])
+def test_a_bad_span_of_frequencies_is_refused(span):
+    with pytest.raises(ValueError, match=r"vm(in|ax)"):
+        bt.plot.portrait(EVEN, **span)

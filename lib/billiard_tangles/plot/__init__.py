@@ -1,16 +1,18 @@
 """The workflow's plots. Each draws on `ax`, or on a new figure, and returns the axis.
 
-They follow the caller's Matplotlib settings and change none of them.
+They follow the caller's Matplotlib settings and change none of them. `house_style` gives the
+workflow's settings to a block of code.
 """
 
 from billiard_tangles.plot.bifurcations import bifurcations
 from billiard_tangles.plot.circles import caustics, circles
 from billiard_tangles.plot.frequency import frequency
 from billiard_tangles.plot.phase_space import manifolds, orbits
-from billiard_tangles.plot.portraits import exponents, portrait
+from billiard_tangles.plot.portraits import exponents, portrait, verdicts
 from billiard_tangles.plot.section import section
 from billiard_tangles.plot.shapes import table, trajectory
 from billiard_tangles.plot.stability import catalog
+from billiard_tangles.plot.style import house_style
 from billiard_tangles.plot.sweep import sweep
 from billiard_tangles.plot.tangles import certificate, tangle
 from billiard_tangles.plot.transport import breakup, flux
@@ -25,6 +27,7 @@ __all__ = [
     "exponents",
     "flux",
     "frequency",
+    "house_style",
     "manifolds",
     "orbits",
     "portrait",
@@ -33,4 +36,5 @@ __all__ = [
     "table",
     "tangle",
     "trajectory",
+    "verdicts",
 ]

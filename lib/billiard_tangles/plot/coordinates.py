@@ -24,6 +24,8 @@ Abscissa = Callable[[Floats], Floats]
 LABELS = {"theta": r"$\theta$", "birkhoff": "arclength $s$ / perimeter"}
 # In perimeters. A piece of the spline that is this accurate is still halved once more.
 SPLINE_TOLERANCE = 1e-10
+# The cells of a narrower portrait would be visibly moved by that error, so they do without it.
+LEAST_SPLINE_SPAN = 1e-6
 
 
 class _Holds(Artist):
@@ -106,6 +108,8 @@ def _share_of_perimeter(table: Table) -> Abscissa:
 
     def share_at(theta: Floats) -> Floats:
         turns, fraction = np.divmod(np.asarray(theta, float), 1)
+        if fraction.size and np.ptp(fraction) < LEAST_SPLINE_SPAN:
+            return turns + table.arclength(fraction) / perimeter
         return turns + spline(fraction)
 
     return share_at

@@ -1,4 +1,4 @@
-"""Maps of phase space, coloured by frequency or by Lyapunov exponent."""
+"""Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict."""
 
 from functools import partial
 from typing import Any
@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rgba
+from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 
+from billiard_tangles.geometry.states import finite_array
 from billiard_tangles.limits import positive_number
 from billiard_tangles.plot.coordinates import (
     Coordinates,
@@ -25,6 +26,8 @@ from billiard_tangles.plot.style import (
     FREQUENCY_COLOUR_MAP,
     UNDECIDED_COLOUR,
     UNDECIDED_EXPONENT_COLOUR,
+    VERDICT_COLOURS,
+    label_once,
 )
 from billiard_tangles.plot.subjects import whole_phase_space
 from billiard_tangles.table import Table
@@ -37,6 +40,8 @@ LEAST_VMAX = 0.01
 def portrait(
     data: xr.Dataset | Table,
     *,
+    vmin: float = 0,
+    vmax: float = 1,
     faded: bool = False,
     colour_bar: bool = True,
     coordinates: Coordinates = "theta",
@@ -46,23 +51,25 @@ def portrait(
 
     `data` is a stored `phase_space.nc` or `exponents.nc`, a result of `classify`, or any selection
     from them. It may also be a table, which is then classified on a grid with `max_bounces`.
-    Undecided orbits are black.
+    Undecided orbits are black. The colours span the frequencies from `vmin` to `vmax`, and any
+    other frequency has the colour of the nearer end.
 
     Each sample is drawn at its `theta` and `r`: as a cell if the samples form a grid, and otherwise
     as a dot. `faded` makes it a background for manifolds and orbits. With `coordinates="birkhoff"`,
     the x axis is arclength as a share of the perimeter, in place of θ.
     """
     check_coordinates(coordinates)
+    span = _checked_span(vmin, vmax)
     data = whole_phase_space(data) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "frequency", "chaotic"):
         raise ValueError("a portrait needs a table, a result of classify, or a loaded portrait")
     samples = samples_of(data, "frequency")
     abscissa = abscissa_of(data, coordinates)
     ax = phase_axes(ax, coordinates)
-    draw_samples(ax, samples, partial(_by_frequency, faded), abscissa)
+    draw_samples(ax, samples, partial(_by_frequency, span, faded), abscissa)
     if colour_bar:
         undecided = bool(is_set(samples, "undecided").any())
-        frequency_bar(ax.figure, ax, faded=faded, undecided=undecided)
+        frequency_bar(ax.figure, ax, faded=faded, undecided=undecided, span=span)
     return ax
 
 
@@ -70,6 +77,7 @@ def exponents(
     data: xr.Dataset | Table,
     *,
     vmax: float | None = None,
+    faded: bool = False,
     colour_bar: bool = True,
     coordinates: Coordinates = "theta",
     ax: Axes | None = None,
@@ -96,8 +104,9 @@ def exponents(
     top = vmax or (np.quantile(shown, 0.999) if shown.size else LEAST_VMAX)
     # The palest end of the map would pass for white.
     shades = matplotlib.colormaps[EXPONENT_COLOUR_MAP](np.linspace(0.08, 1, 254))
-    scale = ScalarMappable(Normalize(0, top), ListedColormap(shades).with_extremes(under="white"))
-    draw_samples(ax, samples, partial(_by_exponent, scale), abscissa)
+    colour_map = ListedColormap(_paled(shades, faded)).with_extremes(under="white")
+    scale = ScalarMappable(Normalize(0, top), colour_map)
+    draw_samples(ax, samples, partial(_by_exponent, scale, faded), abscissa)
     if colour_bar:
         kinds = {
             "white: regular": _is_regular(samples),
@@ -108,13 +117,56 @@ def exponents(
     return ax
 
 
+def verdicts(
+    data: xr.Dataset | Table,
+    *,
+    faded: bool = False,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
+    """Colour regular orbits pale blue, chaotic ones orange, and undecided ones black.
+
+    `data` is as for `portrait`, and must have been classified with `max_bounces`. Each verdict that
+    occurs is labelled for `ax.legend()`. Return the axis.
+    """
+    check_coordinates(coordinates)
+    data = whole_phase_space(data) if isinstance(data, Table) else data
+    if not has_variables(data, "theta", "r", "chaotic", "undecided"):
+        raise ValueError(
+            "a map of verdicts needs a table, a loaded exponents.nc, or a result of classify with "
+            "max_bounces"
+        )
+    samples = samples_of(data, "chaotic")
+    abscissa = abscissa_of(data, coordinates)
+    ax = phase_axes(ax, coordinates)
+    palette = _paled(list(VERDICT_COLOURS.values()), faded)
+    draw_samples(ax, samples, partial(_by_verdict, palette), abscissa)
+    for verdict, colour, chosen in zip(VERDICT_COLOURS, palette, _verdicts(samples), strict=True):
+        if chosen.any():
+            ax.plot([], [], "s", color=colour, markersize=6, label=label_once(ax, verdict))
+    return ax
+
+
 def frequency_bar(
-    figure: Figure | SubFigure, axes: Any, *, faded: bool, undecided: bool = False
+    figure: Figure | SubFigure,
+    axes: Any,
+    *,
+    faded: bool,
+    undecided: bool = False,
+    span: tuple[float, float] = (0, 1),
 ) -> None:
     """Add one colour bar beside one axis or several."""
     doubt = "darker" if faded else "black"
     key = f"grey: chaotic; {doubt}: undecided" if undecided else "pale grey: chaotic"
-    _bar(figure, axes, ScalarMappable(Normalize(0, 1), _frequency_map(faded)), f"frequency ({key})")
+    scale = ScalarMappable(Normalize(*span), _frequency_map(faded))
+    _bar(figure, axes, scale, f"frequency ({key})")
+
+
+def _checked_span(vmin: Any, vmax: Any) -> tuple[float, float]:
+    low, high = finite_array("vmin", vmin), finite_array("vmax", vmax)
+    if low.ndim or high.ndim or not low < high:
+        raise ValueError(f"vmin must be a number below vmax, not {vmin!r:.60} and {vmax!r:.60}")
+    return float(low), float(high)
 
 
 def _bar(figure: Figure | SubFigure, axes: Any, scale: ScalarMappable, label: str) -> None:
@@ -122,22 +174,44 @@ def _bar(figure: Figure | SubFigure, axes: Any, scale: ScalarMappable, label: st
     figure.colorbar(scale, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
 
 
-def _by_frequency(faded: bool, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
+def _by_frequency(
+    span: tuple[float, float], faded: bool, samples: xr.Dataset, as_bytes: bool
+) -> np.ndarray:
     frequency, chaotic = np.atleast_1d(samples["frequency"].values), is_set(samples, "chaotic")
-    values = np.where(chaotic, np.nan, np.where(is_set(samples, "undecided"), -1, frequency))
+    shares = np.clip((frequency - span[0]) / (span[1] - span[0]), 0, 1)
+    values = np.where(chaotic, np.nan, np.where(is_set(samples, "undecided"), -1, shares))
     colours = _frequency_map(faded)(values, bytes=as_bytes)
     # A sample that `Dataset.where` has masked is absent, and not chaotic.
     colours[np.isnan(frequency) & ~chaotic, 3] = 0
     return colours
 
 
-def _by_exponent(scale: ScalarMappable, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
+def _by_exponent(
+    scale: ScalarMappable, faded: bool, samples: xr.Dataset, as_bytes: bool
+) -> np.ndarray:
     values = np.maximum(np.atleast_1d(samples["lyapunov"].values), 0)
     shares = scale.norm(np.where(_is_regular(samples), -1, values))
     colours = np.asarray(scale.cmap(shares, bytes=as_bytes))
     undecided = np.broadcast_to(is_set(samples, "undecided"), values.shape)
-    colours[undecided] = np.multiply(to_rgba(UNDECIDED_EXPONENT_COLOUR), 255 if as_bytes else 1)
+    colours[undecided] = _paled(UNDECIDED_EXPONENT_COLOUR, faded) * (255 if as_bytes else 1)
     return colours
+
+
+def _by_verdict(palette: np.ndarray, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
+    # A sample that `Dataset.where` has masked has no verdict, and stays clear.
+    colours = np.stack(_verdicts(samples), axis=-1) @ palette
+    return np.rint(255 * colours).astype(np.uint8) if as_bytes else colours
+
+
+def _verdicts(samples: xr.Dataset) -> tuple[np.ndarray, ...]:
+    """Where each of VERDICT_COLOURS holds."""
+    return _is_regular(samples), is_set(samples, "chaotic"), is_set(samples, "undecided")
+
+
+def _paled(colours: Any, faded: bool) -> np.ndarray:
+    """Rows of RGBA, mixed with white if they are to be faded."""
+    rows = to_rgba_array(colours)
+    return 1 - FADED_STRENGTH * (1 - rows) if faded else rows
 
 
 def _is_regular(samples: xr.Dataset) -> np.ndarray:
@@ -153,6 +227,6 @@ def _frequency_map(faded: bool) -> Colormap:
     colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 255))[:, :3]
     chaos, doubt = np.array([to_rgb(CHAOS_COLOUR), to_rgb(UNDECIDED_COLOUR)])
     if faded:
-        colours, doubt = (1 - FADED_STRENGTH * (1 - each) for each in (colours, doubt))
+        colours, doubt = _paled(colours, True), _paled(doubt, True)[0]
         chaos = (1 + chaos) / 2
     return ListedColormap(colours).with_extremes(bad=tuple(chaos), under=tuple(doubt))

@@ -27,6 +27,7 @@ EXPONENT_COLOUR_MAP = "magma_r"
 CHAOS_COLOUR = "#e2e2e2"
 UNDECIDED_COLOUR = "black"
 UNDECIDED_EXPONENT_COLOUR = "#9bd0f0"  # their colour map ends in black
+VERDICT_COLOURS = {"regular": "#8fc1e3", "chaotic": "#d55e00", "undecided": UNDECIDED_COLOUR}
 GUIDE_COLOUR = "#777777"
 
 _DOT = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.4}
@@ -67,7 +68,10 @@ _SETTINGS: dict[str, Any] = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Draw in the project's style, whatever the user's matplotlibrc says, and then restore it."""
+    """Draw in the style of the workflow's figures, and then restore the caller's settings.
+
+    Make the figure and save it within the block. The style suits a figure that is 7 inches wide.
+    """
     with matplotlib.style.context(["default", _SETTINGS]):
         yield
 
@@ -105,7 +109,8 @@ def title_panel(ax: Axes, index: int, text: str = "") -> None:
 
 def label_once(ax: Axes, label: str) -> str | None:
     """The label, unless the axis's legend has it already."""
-    return None if any(line.get_label() == label for line in ax.lines) else label
+    drawn = [*ax.lines, *ax.collections]
+    return None if any(each.get_label() == label for each in drawn) else label
 
 
 def fit_remark(table: Table) -> str:

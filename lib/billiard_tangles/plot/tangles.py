@@ -25,6 +25,7 @@ from billiard_tangles.plot.style import (
     SERIES_COLOURS,
     STABILITY_MARKERS,
     axis_or_new,
+    label_once,
 )
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 
@@ -36,9 +37,10 @@ if TYPE_CHECKING:
     from billiard_tangles.proofs.certificate import Certificate
 
 LOBE_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[2])
+LOBE_LABELS = ("lobe", "next lobe")
 LOBE_OPACITY = 0.6
 _SADDLE = {**STABILITY_MARKERS["hyperbolic"], "markersize": 3.5, "zorder": 5}
-_CROSSING = {**STABILITY_MARKERS["elliptic"], "markersize": 2.5, "zorder": 4}
+_CROSSING = {**STABILITY_MARKERS["elliptic"], "marker": "D", "markersize": 2.2, "zorder": 4}
 _REPORTED = {**STABILITY_MARKERS["elliptic"], "marker": "*", "markersize": 7.5, "zorder": 6}
 _TURNS = (-1, 0, 1)
 _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
@@ -53,20 +55,24 @@ def tangle(
 ) -> Axes:
     """Draw a saddle's primary homoclinic points and the lobes between them. Return the axis.
 
-    `result` is a loaded file from `tangles/`, or a result of `find_homoclinics`, which has only
-    the points that it reports. Those are stars. `coordinates` is "theta" or "birkhoff", as in
-    `portrait`. A frame that was read from CSV has no table, so it can only be drawn in θ.
+    `result` is a result of `find_tangle`, a loaded file from `tangles/`, or a result of
+    `find_homoclinics`, which has only the points that it reports. Those are stars. Each kind of
+    mark is labelled for `ax.legend()`. `coordinates` is "theta" or "birkhoff", as in `portrait`.
+    A frame that was read from CSV has no table, so it can only be drawn in θ.
     """
     if "lobe_area" not in getattr(result, "keys", tuple)():
-        raise ValueError("expected a result of find_homoclinics, or a loaded file from tangles/")
+        raise ValueError(
+            "expected a result of find_homoclinics or find_tangle, or a loaded file from tangles/"
+        )
     abscissa = abscissa_of(result, coordinates)
     ax = phase_axes(ax, coordinates)
     if "lobes" in result:
         for kind in MANIFOLD_COLOURS:
-            draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
+            if f"global_{kind}" in result:
+                draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
         _draw_lobes(ax, *_places(result["lobes"], abscissa))
         _mark(ax, *_places(result["orbit"], abscissa), _SADDLE)
-    _mark(ax, *_places(result, abscissa), _REPORTED)
+    _mark(ax, *_places(result, abscissa), _REPORTED, "reported point")
     return ax
 
 
@@ -74,7 +80,7 @@ def tangle_key() -> list[Line2D | Patch]:
     """The entries of a legend for `tangle`."""
     lines = [Line2D([], [], color=c, label=kind) for kind, c in MANIFOLD_COLOURS.items()]
     marks = {"saddle": _SADDLE, "primary crossing": _CROSSING, "reported point": _REPORTED}
-    lobes = zip(LOBE_COLOURS, ("lobe", "next lobe"), strict=True)
+    lobes = zip(LOBE_COLOURS, LOBE_LABELS, strict=True)
     return [
         *lines,
         *(Patch(facecolor=colour, alpha=LOBE_OPACITY, label=label) for colour, label in lobes),
@@ -91,12 +97,15 @@ def _draw_lobes(ax: Axes, x: Floats, r: Floats) -> None:
         outlines = np.concatenate([images[:, 0], images[:, 1, ::-1]], axis=1)
         copies = np.concatenate([outlines + np.array([turn, 0]) for turn in _TURNS])
         lobes = PolyCollection(list(copies), color=LOBE_COLOURS[row % 2], alpha=LOBE_OPACITY, lw=0)
+        lobes.set_label(label_once(ax, LOBE_LABELS[row % 2]))
         ax.add_collection(lobes, autolim=False)
-    _mark(ax, x[:, :, 0, [0, -1]].ravel(), r[:, :, 0, [0, -1]].ravel(), _CROSSING)
+    x, r = (each[:, :, 0, [0, -1]].ravel() for each in (x, r))
+    _mark(ax, x, r, _CROSSING, "primary crossing")
 
 
-def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any]) -> None:
-    ax.plot(np.add.outer(_TURNS, x % 1).ravel(), np.tile(r, len(_TURNS)), **style)
+def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any], label: str = "") -> None:
+    across = np.add.outer(_TURNS, x % 1).ravel()
+    ax.plot(across, np.tile(r, len(_TURNS)), **style, label=label_once(ax, label))
 
 
 def certificate(
