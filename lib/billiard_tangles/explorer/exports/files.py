@@ -15,4 +15,23 @@ class File(NamedTuple):
 
 
 def export(typed: TypedTable, view: View, format: Format) -> File:
-    raise NotImplementedError
+    """Each maker is imported when it is needed, so that text does not wait for Matplotlib."""
+    match format:
+        case "pdf" | "png":
+            from billiard_tangles.explorer.exports.figure import figure_file
+
+            media_type = "application/pdf" if format == "pdf" else "image/png"
+            return File(f"billiard-view.{format}", media_type, figure_file(typed, view, format))
+        case "data":
+            from billiard_tangles.explorer.exports.archive import archive
+
+            return File("billiard-data.zip", "application/zip", archive(typed, view))
+        case "config":
+            from billiard_tangles.explorer.exports.config import config
+
+            return File("billiard-config.yaml", "application/yaml", config(typed, view).encode())
+        case "python":
+            from billiard_tangles.explorer.exports.script import script
+
+            return File("billiard_view.py", "text/x-python", script(typed, view).encode())
+    raise ValueError(f"the format must be pdf, png, data, config or python, not {format!r:.60}")

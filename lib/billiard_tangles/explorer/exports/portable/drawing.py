@@ -1,0 +1,176 @@
+"""The figure: the table beside its phase space."""
+
+import math
+import textwrap
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+import billiard_tangles as bt
+from billiard_tangles.explorer.exports.portable.contents import (
+    Contents,
+    FollowedOrbit,
+    RefinedCycle,
+    across_at,
+)
+
+ORBIT_COLOURS = ("#d7261e", "#1546b8", "#000000", "#b5179e", "#00795c", "#b86e00")
+DRAWN_CHORDS = 200
+CIRCLE_PHASES = 2049
+# On a shorter axis, the ticks count from a value that the label gives.
+SHORT_AXIS = 2e-3
+# Frequencies that are closer than this differ only by rounding.
+LEAST_SCALE = 1e-12
+WIDTH, TEXT_WIDTH, PANEL_HEIGHT, LINE_HEIGHT = 7.0, 6.7, 3.3, 0.16  # inches
+TITLE_LETTERS, FONT_SIZE = 100, 9
+MOST_LEGEND_COLUMNS = 5
+LEGEND_NAMES = {
+    **{kind: f"{kind} manifold" for kind in ("unstable", "stable")},
+    **{kind: f"{kind} point" for kind in ("hyperbolic", "elliptic", "parabolic")},
+    "reported point": "measured crossing",
+}
+COARSE_CURVES = "Manifolds are drawn straight between their samples, which is coarse at this scale."
+
+
+def draw(figure: Figure, contents: Contents, view: dict[str, Any], title: str) -> None:
+    """Fill an empty figure, and set its size."""
+    plane, phase = figure.subplots(1, 2, width_ratios=[2, 3])
+    coordinates, (left, right, bottom, top) = view["coordinates"], view["window"]
+    phase.set(xlim=(left, right), ylim=(bottom, top))
+    draw_portrait(phase, contents, view)
+    bt.plot.table(contents.table, orbits=[each.orbit for each in contents.cycles], ax=plane)
+    if contents.catalog:
+        bt.plot.orbits(contents.catalog, coordinates=coordinates, ax=phase)
+    for each, chords in zip(contents.cycles, plane.get_legend_handles_labels()[0], strict=True):
+        draw_cycle(phase, each, coordinates, chords.get_color())
+    for orbit, colour in zip(contents.orbits, cycle(ORBIT_COLOURS)):
+        draw_orbit(plane, phase, contents.table, orbit, view, colour)
+
+    plane.set_title("(a) The table")
+    phase.set_title("(b) Phase space")
+    plane.set_adjustable("datalim")
+    count_from_an_origin(phase.xaxis, r"$\theta$" if coordinates == "theta" else "$s$/perimeter")
+    count_from_an_origin(phase.yaxis, "$r$")
+    heading = textwrap.wrap(title, TITLE_LETTERS)
+    has_curves = any(each.curves or each.tangle is not None for each in contents.cycles)
+    if has_curves and min(right - left, top - bottom) < SHORT_AXIS:
+        heading.append(COARSE_CURVES)
+        # A PDF's numbers could not hold the far corners of a lobe.
+        for shapes in phase.collections:
+            shapes.set_rasterized(True)
+    add_heading(figure, heading)
+    lines = len(heading) + add_legend(figure, phase, plane)
+    figure.set_size_inches(WIDTH, PANEL_HEIGHT + LINE_HEIGHT * lines)
+
+
+def draw_portrait(ax: Axes, contents: Contents, view: dict[str, Any]) -> None:
+    faded = bool(contents.orbits or contents.cycles or contents.catalog)
+    options = {"faded": faded, "coordinates": view["coordinates"], "ax": ax}
+    low, high = view["scale"]
+    if view["colouring"] == "verdict":
+        bt.plot.verdicts(contents.portrait, **options)
+    elif view["colouring"] == "exponent":
+        bt.plot.exponents(contents.portrait, vmax=high or None, **options)
+    else:
+        margin = LEAST_SCALE if abs(high - low) < LEAST_SCALE else 0
+        bt.plot.portrait(contents.portrait, vmin=low - margin, vmax=high + margin, **options)
+        bar = ax.figure.axes[-1].yaxis
+        key = bar.get_label_text().removeprefix("frequency ")
+        count_from_an_origin(bar, "frequency", f"\n{key}")
+
+
+def draw_cycle(ax: Axes, shown: RefinedCycle, coordinates: Any, colour: Any) -> None:
+    """Its points are ringed in the colour of its chords."""
+    orbit, tangle = shown.orbit, shown.tangle
+    for curve in shown.curves:
+        bt.plot.manifolds(curve, coordinates=coordinates, ax=ax)
+    if tangle is not None:
+        own_curves = ["global_unstable", "global_stable"] if shown.curves else []
+        bt.plot.tangle(tangle.drop_nodes(own_curves), coordinates=coordinates, ax=ax)
+    bt.plot.orbits(orbit, coordinates=coordinates, ax=ax)
+    across = across_at(orbit.table, orbit.theta, coordinates)
+    for turn in (-1, 0, 1):
+        ax.plot(across + turn, orbit.r, "o", color=colour, fillstyle="none", markersize=7, zorder=4)
+
+
+def draw_orbit(
+    plane: Axes,
+    phase: Axes,
+    table: bt.Table,
+    orbit: FollowedOrbit,
+    view: dict[str, Any],
+    colour: str,
+) -> None:
+    path = table.position(orbit.theta[: DRAWN_CHORDS + 1])
+    plane.plot(*path.T, color=colour, linewidth=0.25, alpha=0.5, zorder=1)
+    plane.plot(*path[0], "o", color=colour, zorder=4)
+
+    across = across_at(table, orbit.theta, view["coordinates"])
+    left, right, bottom, top = view["window"]
+    seen = (left <= across) & (across <= right) & (bottom <= orbit.r) & (orbit.r <= top)
+    size = float(np.clip(60 / math.sqrt(1 + seen.sum()), 0.5, 3))
+    dots: dict[str, Any] = {"color": colour, "markeredgewidth": 0}
+    phase.plot(across[seen], orbit.r[seen], "o", markersize=size, rasterized=size < 1, **dots)
+    if orbit.verdict == "regular":
+        label = f"regular, frequency {orbit.frequency:.6f}"
+    else:
+        label = f"{orbit.verdict}, exponent {orbit.lyapunov:#.2g}"
+    phase.plot([], [], "o", label=label, **dots)
+
+    if circle := orbit.circle:
+        phase.plot(*circle_across(circle, view), color=colour, label="its circle and caustic")
+        plane.plot(*circle.caustic(np.linspace(0, 1, CIRCLE_PHASES)).T, color=colour)
+
+
+def circle_across(circle: Any, view: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+    """The part of the circle that spans the window. Each round closes in on its phases."""
+    start, stop = 0.0, 1 - 1e-14
+    for _ in range(4):
+        phases = np.linspace(start, stop, CIRCLE_PHASES)
+        theta, r = circle(phases)
+        across = across_at(circle.table, theta, view["coordinates"])
+        first, last = np.searchsorted(across, view["window"][:2])
+        start, stop = phases[max(first - 1, 0)], phases[min(last, CIRCLE_PHASES - 1)]
+    return across, r
+
+
+def count_from_an_origin(axis: Axis, quantity: str, remark: str = "") -> None:
+    """Label a short axis as, say, (θ − 0.312345678) × 10⁹, so that its ticks have few digits."""
+    low, high = axis.get_view_interval()
+    if high - low >= SHORT_AXIS:
+        return
+    places = -math.floor(math.log10(1.001 * (high - low)))
+    origin, unit = round((low + high) / 2, places), 10.0**-places
+    ends = (low - origin) / unit, (high - origin) / unit
+    counts = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*ends)
+    counts = [count for count in counts if ends[0] <= count <= ends[1]]
+    labels = [f"{round(count, 6) + 0:g}".replace("-", "−") for count in counts]
+    axis.set_ticks([origin + count * unit for count in counts], labels)
+    if origin:
+        digits = f"{abs(origin):.{places}f}".rstrip("0").rstrip(".")
+        quantity = f"({quantity} {'−' if origin > 0 else '+'} {digits})"
+    axis.set_label_text(f"{quantity} × $10^{{{places}}}${remark}")
+
+
+def add_heading(figure: Figure, lines: list[str]) -> None:
+    """As plain text, in smaller type if wide letters would run off the page."""
+    text = figure.suptitle("\n".join(lines), fontsize=FONT_SIZE, parse_math=False)
+    inches = text.get_window_extent().width / figure.dpi
+    text.set_fontsize(FONT_SIZE * min(1, TEXT_WIDTH / inches))
+
+
+def add_legend(figure: Figure, *axes: Axes) -> int:
+    """In as many columns as fit. Return the number of its lines."""
+    keys = [key for ax in axes for key in zip(*ax.get_legend_handles_labels(), strict=True)]
+    handles, names = [key[0] for key in keys], [LEGEND_NAMES.get(key[1], key[1]) for key in keys]
+    for columns in range(min(len(keys), MOST_LEGEND_COLUMNS), 0, -1):
+        legend = figure.legend(handles, names, loc="outside lower center", ncols=columns)
+        if legend.get_window_extent().width / figure.dpi < TEXT_WIDTH:
+            return math.ceil(len(keys) / columns)
+        legend.remove()
+    return 0
