@@ -36,7 +36,7 @@ def jit(function: Function) -> Function:
     if folder and not numba.config.DISABLE_JIT:
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            kernel._cache = _SharedCache(function)
+            kernel._cache = _SharedCache(function, folder)
         finally:
             numba.config.CACHE_DIR = users_folder
     return cast(Function, kernel)
@@ -88,10 +88,12 @@ class _CheckedFiles(IndexDataCacheFile):
 class _SharedCache(FunctionCache):
     """A cache that several jobs may write at once, and whose failure costs only time."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        # Numba's own subfolder is named after the installation, so each would compile for itself.
+        name = f"{function.__module__}.{self._impl.filename_base}"
+        self._cache_file = _CheckedFiles(str(folder), name, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba's own method first imports all that compiling needs, which takes a quarter of a

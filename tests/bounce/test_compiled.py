@@ -38,9 +38,11 @@ def test_the_kernel_is_vectorised_and_right_without_avx(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_cache_is_reused_until_a_callee_in_another_file_changes(tmp_path):
-    copy = shutil.copytree(Path(bt.__file__).parent, tmp_path / "lib" / "billiard_tangles")
-    runs = [probe(tmp_path, PYTHONPATH=str(copy.parent)) for _ in range(2)]
+def test_any_copy_reuses_the_cache_until_a_callee_in_another_file_changes(tmp_path):
+    runs = []
+    for place in ("an environment é", "another"):
+        copy = shutil.copytree(Path(bt.__file__).parent, tmp_path / place / "billiard_tangles")
+        runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
     callee = copy / "bounce" / "first_hit.py"
     callee.write_text(callee.read_text().replace("math.pi / 4", "math.pi / 5"))
     runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
