@@ -44,6 +44,7 @@ def test_imports_run_one_way(layer):
     for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
         for package, *inner in imports(path):
             if package == PACKAGE.name:
-                assert height(inner[0]) <= height(layer), path
+                # The whole package offers every layer of the library.
+                assert height(inner[0] if inner else "plot") <= height(layer), path
             elif height(layer) < len(MATHEMATICS):
                 assert package not in ("matplotlib", "snakemake", "netCDF4", "aiohttp"), path

@@ -66,6 +66,10 @@ def _run_command(arguments: list[str]) -> int:
         from billiard_tangles.proofs.checker import verify_files
 
         return verify_files(options.certificates)
+    if options.command == "explore":
+        from billiard_tangles.explorer.command import explore
+
+        return explore(options.configfile, options.port, open_browser=not options.no_browser)
     return _write_starter(options.path)
 
 
@@ -88,9 +92,27 @@ def _parser() -> argparse.ArgumentParser:
         description=RUN_HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    explore = commands.add_parser(
+        "explore",
+        help="explore a table in the browser",
+        description="Serve the explorer to this computer alone, and print its address.",
+    )
+    explore.add_argument(
+        "--configfile", type=Path, metavar="FILE", help="start on its tables, not on the paper's"
+    )
+    explore.add_argument(
+        "--port", type=_port, default=0, metavar="N", help="default: 0, which takes a free one"
+    )
+    explore.add_argument("--no-browser", action="store_true", help="only print the address")
     verify = commands.add_parser("verify", help="check certificates; exit 0 only if all hold")
     verify.add_argument("certificates", nargs="+", type=Path, metavar="CERTIFICATE")
     return parser
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and len(text) <= 5 and int(text) <= 65_535):
+        raise argparse.ArgumentTypeError(f"expected a number from 0 to 65535, not {text!r}")
+    return int(text)
 
 
 def _write_starter(path: Path) -> int:

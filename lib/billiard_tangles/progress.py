@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -10,12 +10,15 @@ from threading import Event
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
+# Told a loop's description, how many of its items are done, and how many there are, if known.
+Watcher = Callable[[str, int, int | None], None]
 
 QUIET_SECONDS = 2.0
 NOTABLE_SECONDS = 60
 NOTABLE_MEGABYTES = 1000
 
 _stop_signals: ContextVar[tuple[Event, ...]] = ContextVar("stop_signals", default=())
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 class Cancelled(BaseException):
@@ -30,6 +33,16 @@ def cancelled_by(signal: Event) -> Iterator[None]:
         yield
     finally:
         _stop_signals.reset(token)
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Tell `watcher` of the progress in this block, in place of a bar on the terminal."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 def stop_if_cancelled() -> None:
@@ -51,11 +64,15 @@ def pieces(count: int, longest: int) -> Iterator[slice]:
 
 def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
     """Iterate over `items` unless cancelled, with a bar once the loop has run for long enough."""
-    if hasattr(sys.stderr, "isatty") and sys.stderr.isatty():
+    if watcher := _watcher.get():
+        total = len(items) if total is None and isinstance(items, Sized) else total
+    elif hasattr(sys.stderr, "isatty") and sys.stderr.isatty():
         bar = _bar_type()
         items = bar(items, description, total=total, delay=QUIET_SECONDS, miniters=1, leave=False)
-    for item in items:
+    for done, item in enumerate(items):
         stop_if_cancelled()
+        if watcher:
+            watcher(description, done, total)
         yield item
 
 

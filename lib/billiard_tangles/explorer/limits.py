@@ -1,4 +1,4 @@
-"""How much a page may ask of the server. docs/explorer.md lists these, and the page is told them."""
+"""How much a page may ask of the server. The page is told these, and the manual lists them."""
 
 MAX_TABS = 16
 MAX_JOBS = 100  # of one tab, running or waiting
@@ -12,8 +12,7 @@ LEAST_WIDTH = 1e-9
 MAX_CELLS = 600_000
 MAX_ORBITS = 12
 MAX_DRAWN_BOUNCES = 100_000
-MAX_CATALOG_PERIOD = 30
-MAX_NEAR_PERIOD = 60
+MAX_PERIOD = 60
 MAX_GROWN_BOUNCES = 1_000
 MAX_CURVE_POINTS = 200_000
 

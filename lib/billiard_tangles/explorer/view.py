@@ -11,7 +11,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Cosine = Annotated[float, Field(gt=-1, lt=1)]
 DrawnBounces = Annotated[int, Field(ge=1, le=limits.MAX_DRAWN_BOUNCES)]
 GrownBounces = Annotated[int, Field(ge=0, le=limits.MAX_GROWN_BOUNCES)]
-CatalogPeriod = Annotated[int, Field(ge=2, le=limits.MAX_CATALOG_PERIOD)]
+CatalogPeriod = Annotated[int, Field(ge=2, le=limits.MAX_PERIOD)]
 Radius = Annotated[float, Field(ge=0)]
 
 # A zoom that stops at an edge or at the least width gets there only to within rounding.
@@ -68,8 +68,8 @@ class Start(Part):
 class Cycle(Part):
     """All the states of a periodic orbit, in order, from which it is refined again."""
 
-    theta: Annotated[tuple[Share, ...], Field(min_length=2, max_length=limits.MAX_NEAR_PERIOD)]
-    r: Annotated[tuple[Cosine, ...], Field(min_length=2, max_length=limits.MAX_NEAR_PERIOD)]
+    theta: Annotated[tuple[Share, ...], Field(min_length=2, max_length=limits.MAX_PERIOD)]
+    r: Annotated[tuple[Cosine, ...], Field(min_length=2, max_length=limits.MAX_PERIOD)]
 
 
 class ShownOrbit(Part):

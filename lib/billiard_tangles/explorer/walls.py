@@ -39,7 +39,7 @@ class PointFile(Part):
 
     name: Annotated[str, Field(max_length=255)]
     content: str | None = None
-    digest: str | None = None
+    digest: str = ""
 
 
 class WallFields(Part):
@@ -86,8 +86,8 @@ def typed_table(
     fields: WallFields, parameter: str | None, known_points: Mapping[str, Any]
 ) -> TypedTable:
     """A dent is accepted, since the page shows whether the wall is convex."""
-    arguments = {key: _argument(key, text) for key, text in fields.texts.items()}
-    arguments = {key: value for key, value in arguments.items() if value is not None}
+    read = {key: _argument(key, text) for key, text in fields.texts.items()}
+    arguments: dict[str, Any] = {key: value for key, value in read.items() if value is not None}
     if fields.points:
         arguments["points"] = _points(fields.points, known_points)
     value = fields.value if parameter else None

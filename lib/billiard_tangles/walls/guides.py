@@ -4,6 +4,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.ellipses import Ellipse, nearest_ellipse
+from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.walls.frames import rays_of, round_frame
 from billiard_tangles.walls.offsets import Guide, Series, series_of, values_of, waves_at
 
@@ -82,6 +83,7 @@ def _nearest_series(
 def _feet(curve: Series, points: Complexes, angle: Floats, steps: int) -> tuple[Floats, bool]:
     """Newton's method for the nearest place to each point, and whether all have settled."""
     for _ in range(steps):
+        stop_if_cancelled()
         foot, tangent, bend = (values_of(curve, angle, order) for order in range(3))
         stiffness = np.abs(tangent) ** 2 - ((points - foot) * bend.conj()).real
         step = ((points - foot) * tangent.conj()).real / np.maximum(

@@ -1,0 +1,26 @@
+"""A view as a file."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from billiard_tangles.explorer.answers.portrait import grid_ladder
+from billiard_tangles.explorer.answers.question import Answer, Question
+from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.walls import TypedTable
+
+
+class Export(Question):
+    kind: Literal["export"]
+    lane = "worker"
+    format: Literal["pdf", "png", "data", "config", "python"]
+    view: View
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        # The server's own process never needs Matplotlib or NetCDF.
+        from billiard_tangles.explorer.exports.files import export
+
+        grid = self.view.grid
+        columns, rows = grid_ladder(typed.table, grid.columns, grid.rows)[-1]
+        shown = grid.model_copy(update={"columns": columns, "rows": rows})
+        file = export(typed, self.view.model_copy(update={"grid": shown}), self.format)
+        yield {"name": file.name, "mediaType": file.media_type, "content": file.content}

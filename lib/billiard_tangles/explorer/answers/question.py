@@ -1,0 +1,40 @@
+"""What all kinds of request share."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.explorer.view import Coordinates, Part
+from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.table import Table
+
+Answer = dict[str, Any]
+Lane = Literal["prompt", "background", "worker"]
+
+
+class Question(Part):
+    """A request about a table. `web/src/protocol.ts` has the type of each, and of its answers.
+
+    The first answer of a "prompt" question is worked out at full priority, and later ones give way
+    to it. The "background" gives way to both. A question that computes in Python or in Arb would
+    hold up every thread, so it goes to a "worker" process.
+    """
+
+    lane: ClassVar[Lane] = "prompt"
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        raise NotImplementedError
+
+
+def places(table: Table, coordinates: Coordinates, theta: Any, r: Any) -> dict[str, Floats]:
+    """Some states, as flat arrays of where they are drawn in phase space."""
+    theta = np.ravel(theta).astype(float)
+    across = theta if coordinates == "theta" else table.arclength(theta) / table.perimeter
+    return {"across": across, "r": np.ravel(r).astype(float)}
+
+
+def points(positions: Floats) -> dict[str, Floats]:
+    """The same for the plane of the table."""
+    return {"x": positions[..., 0].ravel(), "y": positions[..., 1].ravel()}

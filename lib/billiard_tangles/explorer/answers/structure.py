@@ -1,0 +1,115 @@
+"""Manifolds, lobes, invariant circles and proofs."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.explorer import calls
+from billiard_tangles.explorer.answers.question import Answer, Question, places, points
+from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
+from billiard_tangles.explorer.view import Coordinates, Cycle, GrownBounces, Radius, Start
+from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.proofs.chaos import prove_chaos
+from billiard_tangles.tangles.picture import trace_tangle
+from billiard_tangles.transport.rotations import checked_rotation
+
+CIRCLE_PHASES = np.linspace(0, 1, 4_097)
+
+
+class Manifolds(Question):
+    kind: Literal["manifolds"]
+    lane = "worker"
+    coordinates: Coordinates
+    cycle: Cycle
+    bounces: GrownBounces
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        saddle = calls.periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
+        curves = calls.manifolds(saddle, self.bounces, MAX_CURVE_POINTS)
+        yield {
+            "curves": {
+                curve.attrs["kind"]: {
+                    **places(typed.table, self.coordinates, curve["theta"], curve["r"]),
+                    "segment": curve["segment"].values,
+                }
+                for curve in curves
+            },
+            "bounces": min(curve.attrs["bounces"] for curve in curves),
+            "budgetHit": any(curve.attrs["budget_hit"] for curve in curves),
+        }
+
+
+class Lobes(Question):
+    kind: Literal["lobes"]
+    lane = "worker"
+    coordinates: Coordinates
+    cycle: Cycle
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        table = typed.table
+        tangle = trace_tangle(calls.periodic_orbit(table, self.cycle.theta, self.cycle.r))
+        # Out along the unstable side of each image, and back along the stable one.
+        theta, r = np.concatenate(
+            [tangle.outlines[..., 0, :], tangle.outlines[..., 1, ::-1]], axis=-1
+        )
+        ends = tangle.outlines[..., 0, [0, -1]]
+        yield {
+            "lobes": [
+                {
+                    "area": row.lobe_area,
+                    "areaError": row.lobe_area_error,
+                    "angle": row.angle,
+                    "images": [
+                        places(table, self.coordinates, *image)
+                        for image in zip(theta[index], r[index], strict=True)
+                    ],
+                }
+                for index, row in enumerate(tangle.homoclinics.itertuples())
+            ],
+            "crossings": places(table, self.coordinates, *ends),
+        }
+
+
+class InvariantCircle(Question):
+    kind: Literal["circle"]
+    lane = "worker"
+    coordinates: Coordinates
+    start: Start
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        table, start = typed.table, (self.start.theta, self.start.r)
+        # The circle of a chaotic orbit's frequency may exist, but it is not that orbit's.
+        verdict = calls.verdicts(table, *start)
+        if verdict["chaotic"] or verdict["undecided"]:
+            raise Unsuitable("this orbit has not shown itself regular, so it has no circle")
+        rotation = checked_rotation(float(calls.averages(table, *start)["frequency"]))
+        if isinstance(rotation, Fraction):
+            raise Unsuitable(
+                f"this orbit keeps to the islands of rotation {rotation}, so it lies on no circle "
+                "that goes round phase space. Try one nearer the top or the bottom"
+            )
+        circle = calls.circle_through(table, *start)
+        theta, r = circle(CIRCLE_PHASES)
+        yield {
+            "states": places(table, self.coordinates, np.unwrap(theta, period=1), r),
+            "caustic": points(circle.caustic(CIRCLE_PHASES)),
+            "rotation": circle.rotation,
+            "defect": circle.defect,
+        }
+
+
+class Proof(Question):
+    kind: Literal["proof"]
+    lane = "worker"
+    radius: Radius | None
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        certificate = prove_chaos(typed.table, radius=self.radius)
+        yield {
+            "theorem": str(certificate),
+            "entropy": str(certificate._bound),
+            "certificate": certificate._data,
+        }

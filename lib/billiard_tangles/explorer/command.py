@@ -1,0 +1,86 @@
+"""`billiard-tangles explore`: listens on this computer alone, and opens the page."""
+
+import asyncio
+import os
+import secrets
+import socket
+import sys
+import tempfile
+import threading
+import webbrowser
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from billiard_tangles.config.schema import Settings
+
+LOOPBACK = "127.0.0.1"
+
+
+def explore(config: Path | None, port: int, *, open_browser: bool) -> int:
+    """Serve until Ctrl-C."""
+    try:
+        settings = _settings(config) if config else None
+    except ValueError as error:
+        return _refuse(str(error))
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        return _refuse(f"cannot listen on port {port}: {cause}. --port 0 takes a free one")
+
+    # The port is open, so a browser can start up while the library loads.
+    token = secrets.token_urlsafe(32)
+    address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token={token}"
+    print(f"The explorer is at {address}\nPress Ctrl-C to stop it.", flush=True)
+    with listener, ExitStack() as stack:
+        if open_browser and _has_a_screen():
+            _open_privately(address, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        asyncio.run(_serve(listener, token, settings))
+    return 0
+
+
+def _settings(config: Path) -> "Settings":
+    from billiard_tangles.config.load import load_settings
+    from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+
+    return load_settings([config], {}, DEFAULT_CONFIG)
+
+
+def _refuse(cause: str) -> int:
+    print(f"error: {cause}", file=sys.stderr)
+    return 1
+
+
+async def _serve(listener: socket.socket, token: str, settings: "Settings | None") -> None:
+    from aiohttp import web
+
+    from billiard_tangles.explorer.presets import presets_of
+    from billiard_tangles.explorer.reports import route_reports
+    from billiard_tangles.explorer.server import application
+
+    route_reports()
+    app = application(token, presets_of(settings))
+    # A log of requests would hold the token.
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener).start()
+        await asyncio.Event().wait()
+    finally:
+        await runner.cleanup()
+
+
+def _has_a_screen() -> bool:
+    """Without one, Python would start a text browser in this terminal."""
+    return sys.platform == "darwin" or any(
+        map(os.getenv, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    )
+
+
+def _open_privately(address: str, folder: Path) -> None:
+    """Through a file that only this user can read: all users see a browser's arguments."""
+    page = folder / "explorer.html"
+    page.write_text(f'<!doctype html><meta http-equiv="refresh" content="0; url={address}">')
+    threading.Thread(target=webbrowser.open, args=[page.as_uri()], daemon=True).start()

@@ -1,0 +1,74 @@
+"""Where the work of all tabs is done, and in what order."""
+
+import asyncio
+import os
+import sys
+import threading
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from billiard_tangles.explorer.answers.question import Answer, Lane
+from billiard_tangles.explorer.reports import Reporter
+from billiard_tangles.explorer.walls import TypedTable, WallFields, typed_table
+from billiard_tangles.explorer.workers import Workers
+
+Result = TypeVar("Result")
+
+REMEMBERED_TABLES = 16
+
+
+class Engine:
+    """A job runs one answer at a time, so the jobs of a lane take turns."""
+
+    def __init__(self, known_points: Mapping[str, Any]) -> None:
+        self.workers = Workers()
+        self._fitting = _lane(threads=2, niceness=0)
+        self._first = _lane(threads=4, niceness=0)
+        self._later = _lane(threads=3, niceness=5)
+        self._background = _lane(threads=1, niceness=19)
+
+        # A fit may take seconds, which a reload should not repeat.
+        @lru_cache(REMEMBERED_TABLES)
+        def table_of(fields: str, parameter: str | None) -> TypedTable:
+            return typed_table(WallFields.model_validate_json(fields), parameter, known_points)
+
+        self.table_of = table_of
+
+    async def fit(self, work: Callable[[], Result], reporter: Reporter) -> Result:
+        return await _run(self._fitting, work, reporter)
+
+    async def in_turns(
+        self, answers: Iterator[Answer], lane: Lane, reporter: Reporter
+    ) -> AsyncIterator[Answer]:
+        threads = self._first if lane == "prompt" else self._background
+        while answer := await _run(threads, lambda: next(answers, None), reporter):
+            yield answer
+            threads = self._later if lane == "prompt" else self._background
+
+    def close(self) -> None:
+        self.workers.close()
+        for lane in (self._fitting, self._first, self._later, self._background):
+            lane.shutdown(wait=False, cancel_futures=True)
+
+
+async def _run(lane: ThreadPoolExecutor, work: Callable[[], Result], reporter: Reporter) -> Result:
+    def reported() -> Result:
+        with reporter.attached():
+            return work()
+
+    return await asyncio.get_running_loop().run_in_executor(lane, reported)
+
+
+def _lane(threads: int, niceness: int) -> ThreadPoolExecutor:
+    def give_way() -> None:
+        # Only on Linux does a thread have its own priority, which those that it starts inherit.
+        if sys.platform == "linux":
+            with suppress(OSError):
+                thread = threading.get_native_id()
+                usual = os.getpriority(os.PRIO_PROCESS, thread)
+                os.setpriority(os.PRIO_PROCESS, thread, usual + niceness)
+
+    return ThreadPoolExecutor(threads, initializer=give_way)

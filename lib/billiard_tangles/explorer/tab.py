@@ -1,0 +1,121 @@
+"""One open page: its requests, the jobs that they start, and the tables that it has made."""
+
+import asyncio
+from contextlib import suppress
+
+from aiohttp import WSMsgType, web
+
+from billiard_tangles.explorer.answers.wall import described
+from billiard_tangles.explorer.engine import Engine
+from billiard_tangles.explorer.limits import MAX_JOBS
+from billiard_tangles.explorer.messages import (
+    Ask,
+    BadRequest,
+    Cancel,
+    MakeTable,
+    packed,
+    read_request,
+)
+from billiard_tangles.explorer.reports import Reply, Reporter, reason_of
+from billiard_tangles.explorer.walls import TypedTable, parameter_of
+
+# A page asks only about the table that it shows, which is one of the last that it made.
+KEPT_TABLES = 8
+
+
+class Tab:
+    def __init__(self, socket: web.WebSocketResponse, engine: Engine) -> None:
+        self._socket, self._engine = socket, engine
+        self._jobs: dict[int, asyncio.Task[None]] = {}
+        self._tables: dict[int, TypedTable] = {}
+        self._outbox: asyncio.Queue[bytes] = asyncio.Queue()
+
+    async def serve(self, welcome: Reply) -> None:
+        """Until the page closes, which drops all its work."""
+        self._post(welcome)
+        sending = asyncio.create_task(self._send_all())
+        try:
+            async for message in self._socket:
+                if message.type in (WSMsgType.TEXT, WSMsgType.BINARY):
+                    self._receive(message.data)
+                    await self._outbox.join()
+        finally:
+            for task in [*self._jobs.values(), sending]:
+                task.cancel()
+
+    def _receive(self, text: str | bytes) -> None:
+        try:
+            request = read_request(text)
+        except BadRequest as error:
+            return self._post({"id": error.id, "end": str(error)})
+        # An id that comes again replaces its job.
+        if job := self._jobs.pop(request.id, None):
+            job.cancel()
+        if isinstance(request, Cancel):
+            return None
+        if len(self._jobs) >= MAX_JOBS:
+            return self._post({"id": request.id, "end": f"a page may have {MAX_JOBS} jobs at once"})
+        self._jobs[request.id] = asyncio.create_task(self._run(request))
+        return None
+
+    async def _run(self, request: MakeTable | Ask) -> None:
+        loop = asyncio.get_running_loop()
+
+        def send(reply: Reply) -> None:
+            if not reporter.cancelled.is_set():
+                loop.call_soon_threadsafe(self._post, {"id": request.id, **reply})
+
+        reporter = Reporter(send)
+        try:
+            if isinstance(request, MakeTable):
+                reason = await self._make(request, reporter)
+            else:
+                reason = await self._answer(request, reporter)
+        except asyncio.CancelledError:
+            reporter.cancelled.set()
+            raise
+        except Exception as error:
+            reason = reason_of(error)
+        send({"end": reason})
+        del self._jobs[request.id]
+
+    async def _make(self, request: MakeTable, reporter: Reporter) -> str | None:
+        def work() -> tuple[TypedTable, Reply]:
+            # The slider is needed even if this value gives no table.
+            reporter.send({"answer": {"parameter": (parameter := parameter_of(request.wall))}})
+            typed = self._engine.table_of(request.wall.model_dump_json(), parameter)
+            return typed, {"parameter": parameter, "table": described(typed.table)}
+
+        typed, answer = await self._engine.fit(work, reporter)
+        self._keep(request.id, typed)
+        reporter.send({"answer": answer})
+        return None
+
+    async def _answer(self, request: Ask, reporter: Reporter) -> str | None:
+        if request.table not in self._tables:
+            return "the server no longer has this table: reload the page"
+        question, typed = request.question, self._tables[request.table]
+        self._keep(request.table, typed)
+        if question.lane == "worker":
+            return await self._engine.workers.answer(question, typed, reporter.send)
+        async for answer in self._engine.in_turns(question.answers(typed), question.lane, reporter):
+            self._post({"id": request.id, "answer": answer})
+            # Nothing more is computed for a page until it has taken this.
+            await self._outbox.join()
+        return None
+
+    def _keep(self, name: int, typed: TypedTable) -> None:
+        self._tables.pop(name, None)
+        self._tables[name] = typed
+        if len(self._tables) > KEPT_TABLES:
+            del self._tables[next(iter(self._tables))]
+
+    def _post(self, reply: Reply) -> None:
+        self._outbox.put_nowait(packed(reply))
+
+    async def _send_all(self) -> None:
+        while True:
+            reply = await self._outbox.get()
+            with suppress(ConnectionError):
+                await self._socket.send_bytes(reply)
+            self._outbox.task_done()

@@ -1,0 +1,105 @@
+"""The server's worker processes. Each has its own interpreter, so none holds up a portrait."""
+
+import asyncio
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext, suppress
+from threading import Event, Lock
+
+from billiard_tangles.explorer.answers.question import Question
+from billiard_tangles.explorer.answers.structure import Proof
+from billiard_tangles.explorer.reports import Reply
+from billiard_tangles.explorer.walls import TypedTable
+
+COUNT = 2
+STOPPED = "the process that worked on this was stopped, perhaps for lack of memory"
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._all = [_Worker() for _ in range(COUNT)]
+        # The worker that finished last goes first, so the second starts only if it is needed.
+        self._idle: asyncio.LifoQueue[_Worker] = asyncio.LifoQueue()
+        for worker in self._all:
+            self._idle.put_nowait(worker)
+        self._relays = ThreadPoolExecutor(COUNT)
+        self._proving = asyncio.Lock()  # so that proofs never take every worker
+
+    def start_first(self) -> None:
+        self._all[-1].start()
+
+    async def answer(
+        self, question: Question, typed: TypedTable, send: Callable[[Reply], None]
+    ) -> str | None:
+        """Pass each reply to `send`, from another thread. Return the reason of a failure."""
+        if self._idle.empty() or (isinstance(question, Proof) and self._proving.locked()):
+            send({"progress": {"text": "waiting for other work", "done": 0, "total": None}})
+        async with self._proving if isinstance(question, Proof) else nullcontext():
+            worker, unwanted = await self._idle.get(), Event()
+            relay = asyncio.get_running_loop().run_in_executor(
+                self._relays, worker.relay, question, typed, send, unwanted
+            )
+            # A cancelled worker is busy until it has heard.
+            relay.add_done_callback(lambda _: self._idle.put_nowait(worker))
+            try:
+                return await asyncio.shield(relay)
+            except asyncio.CancelledError:
+                unwanted.set()
+                if not relay.done():
+                    asyncio.get_running_loop().run_in_executor(None, worker.cancel, unwanted)
+                raise
+
+    def close(self) -> None:
+        for worker in self._all:
+            worker.kill()
+        self._relays.shutdown(cancel_futures=True)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._writing = Lock()
+        self._at_work: Event | None = None  # the signal of the question that it has
+
+    def start(self) -> "subprocess.Popen[bytes]":
+        """In a group of its own, which Ctrl-C does not reach. -P keeps out the folder's modules."""
+        if self._process is None or self._process.poll() is not None:
+            command = [sys.executable, "-P", "-m", "billiard_tangles.explorer.worker"]
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, process_group=0)
+        return self._process
+
+    def relay(
+        self, question: Question, typed: TypedTable, send: Callable[[Reply], None], unwanted: Event
+    ) -> str | None:
+        try:
+            with self._writing:
+                if unwanted.is_set():
+                    return None
+                replies, self._at_work = self.start().stdout, unwanted
+                self._write((question, typed))
+            assert replies is not None
+            while "end" not in (reply := pickle.load(replies)):
+                send(reply)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            self.kill()
+            return STOPPED
+        return reply["end"]
+
+    def cancel(self, unwanted: Event) -> None:
+        with self._writing, suppress(OSError):
+            if self._at_work is unwanted:
+                self._write(None)
+
+    def kill(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+
+    def _write(self, order: object) -> None:
+        assert self._process is not None and self._process.stdin is not None
+        self._process.stdin.write(pickle.dumps(order))
+        self._process.stdin.flush()

@@ -1,0 +1,125 @@
+/** What the server is asked, and what it answers. explorer/answers/ has the other side. */
+
+import type { Colouring, Coordinates, Cycle, Scene, Start, Wall } from "../state/scene";
+
+/** States of phase space, as they are drawn. */
+export type Places = { across: Float64Array; r: Float64Array };
+/** Points in the plane of the table. */
+export type Points = { x: Float64Array; y: Float64Array };
+export type Path = { states: Places; impacts: Points };
+
+export type Edges = { left: number; right: number; bottom: number; top: number };
+export type Grid = { coordinates: Coordinates; window: Edges; columns: number; rows: number };
+export type Stability = "hyperbolic" | "elliptic" | "parabolic" | "undecided";
+export type Format = "pdf" | "png" | "data" | "config" | "python";
+
+/** A cell is pending while its orbit has shown nothing yet, and is still to be followed. */
+export const Verdict = { regular: 0, chaotic: 1, undecided: 2, pending: 3 } as const;
+
+export type Preset = { group: string; name: string; wall: Partial<Wall> };
+export type Welcome = {
+  presets: Preset[];
+  limits: Record<
+    | "LEAST_WIDTH"
+    | "MAX_FILE_BYTES"
+    | "MAX_GROWN_BOUNCES"
+    | "MAX_ORBITS"
+    | "MAX_PERIOD"
+    | "MAX_REQUEST_BYTES",
+    number
+  >;
+};
+
+export type WallFields = Omit<Wall, "low" | "high">;
+export type Shape = {
+  /** At even steps of θ from 0 to 1, as is `birkhoff`. */
+  outline: Points;
+  birkhoff: Float64Array;
+  convexity: "strict" | "flat" | "dented";
+  fitError: number;
+  residual: number | null;
+  harmonics: number;
+  notes: string[];
+};
+export type Made = { parameter: string | null; table?: Shape };
+
+/** Some rows of one grid of a portrait, from `row` upwards. */
+export type Band = {
+  level: number;
+  levels: number;
+  columns: number;
+  rows: number;
+  row: number;
+  settled: boolean;
+  verdict: Uint8Array;
+  frequency: Float64Array;
+  exponent: Float64Array;
+};
+
+export type View = Pick<Scene, "bounces" | "orbits" | "cycles" | "proof"> & {
+  grid: Grid;
+  colouring: Colouring;
+  scale: [number, number];
+  catalog: number | null;
+};
+
+type Drawn = { coordinates: Coordinates };
+
+export type Questions = {
+  locate: Drawn & { across: number[] };
+  aim: { point: number[]; direction: number[] | null };
+  portrait: { grid: Grid };
+  measure: object;
+  trajectory: Drawn & { start: Start; bounces: number };
+  averages: { start: Start };
+  catalog: Drawn & { period: number };
+  nearest: { start: Start; period: number };
+  periodic: Drawn & { cycle: Cycle };
+  manifolds: Drawn & { cycle: Cycle; bounces: number };
+  lobes: Drawn & { cycle: Cycle };
+  circle: Drawn & { start: Start };
+  proof: { radius: number | null };
+  export: { format: Format; view: View };
+};
+export type Kind = keyof Questions;
+
+export type Answers = {
+  locate: Record<Coordinates, Float64Array>;
+  aim: Start;
+  portrait: Band;
+  measure: Record<"share" | "shareError" | "exponent" | "exponentError" | "samples", number>;
+  trajectory: Path;
+  averages: Record<"frequency" | "digits" | "exponent" | "bounces", number> & {
+    verdict: "regular" | "chaotic" | "undecided";
+  };
+  catalog: { points: Partial<Record<Stability, Places>>; count: string };
+  nearest: { theta: Float64Array; r: Float64Array };
+  periodic: Path &
+    Record<"period" | "winding" | "length" | "residue" | "lyapunov", number> & {
+      stability: Stability;
+      isolated: boolean;
+    };
+  manifolds: {
+    curves: Record<"unstable" | "stable", Places & { segment: Int32Array }>;
+    bounces: number;
+    budgetHit: boolean;
+  };
+  lobes: {
+    lobes: { area: number; areaError: number; angle: number; images: Places[] }[];
+    crossings: Places;
+  };
+  circle: { states: Places; caustic: Points; rotation: number; defect: number };
+  proof: { theorem: string; entropy: string; certificate: Uint8Array };
+  export: { name: string; mediaType: string; content: Uint8Array };
+};
+
+export type Request =
+  { action: "make"; wall: WallFields } | { action: "ask"; table: number; question: { kind: Kind } };
+
+export type Progress = { text: string; done: number; total: number | null };
+export type Reply<Answer> =
+  | { answer: Answer }
+  | { progress: Progress }
+  | { compiling: boolean }
+  | { note: string }
+  | { end: string | null };

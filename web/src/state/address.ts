@@ -1,0 +1,62 @@
+/** The scene as the part of the address after #, which a browser never sends to a server. */
+
+import * as v from "valibot";
+import { EMPTY, type Scene, SceneSchema, scene } from "./scene";
+
+const VERSION = 1;
+// Browsers refuse to change the address very often, and a drag should be one step back.
+const WRITE_DELAY_MS = 150;
+const GESTURE_GAP_MS = 1000;
+
+let pending: { timer: number; write: () => void } | undefined;
+let last = { gesture: "", time: 0 };
+
+/** Change the scene. A run of changes by one `gesture` makes a single entry of the history. */
+export function edit(change: Partial<Scene>, gesture = ""): void {
+  const goesOn = gesture !== "" && gesture === last.gesture;
+  const isNewEntry = !(goesOn && performance.now() - last.time < GESTURE_GAP_MS);
+  if (isNewEntry) pending?.write();
+  const isFirst = scene.peek().wall === null;
+  scene.value = { ...scene.peek(), ...change };
+  last = { gesture, time: performance.now() };
+  if (isNewEntry) {
+    write(isFirst ? "replaceState" : "pushState");
+  } else if (!pending) {
+    const replace = () => write("replaceState");
+    pending = { timer: setTimeout(replace, WRITE_DELAY_MS), write: replace };
+  }
+}
+
+/** The scene in the address. It throws an Error with the cause if there is something else. */
+export function addressedScene(): Scene {
+  forgetPending();
+  last = { gesture: "", time: 0 };
+  if (location.hash.length <= 1) return EMPTY;
+  let fields: unknown;
+  try {
+    fields = JSON.parse(decodeURIComponent(location.hash.slice(1)));
+  } catch {
+    throw new Error("it is cut short or damaged");
+  }
+  if (!v.is(v.object({ version: v.literal(VERSION) }), fields)) {
+    throw new Error("it is not of a version that this release knows");
+  }
+  const { success, output, issues } = v.safeParse(SceneSchema, fields);
+  if (!success) throw new Error(`its ${v.getDotPath(issues[0])} is wrong`);
+  return output;
+}
+
+function write(method: "pushState" | "replaceState"): void {
+  forgetPending();
+  const changed = Object.entries(scene.peek()).filter(
+    ([key, value]) => JSON.stringify(value) !== JSON.stringify(EMPTY[key as keyof Scene]),
+  );
+  const text = JSON.stringify({ version: VERSION, ...Object.fromEntries(changed) });
+  const hash = `#${encodeURIComponent(text).replaceAll("%3A", ":").replaceAll("%2C", ",")}`;
+  if (hash !== location.hash) history[method](null, "", hash);
+}
+
+function forgetPending(): void {
+  clearTimeout(pending?.timer);
+  pending = undefined;
+}

@@ -1,0 +1,48 @@
+/** One grid of a portrait, filled band by band. */
+
+import type { Band, Edges } from "../server/protocol";
+
+export const ABSENT = 255;
+
+export class Layer {
+  readonly verdict: Uint8Array;
+  readonly frequency: Float64Array;
+  readonly exponent: Float64Array;
+  /** It rises with each band. */
+  revision = 0;
+
+  constructor(
+    readonly edges: Edges,
+    readonly columns: number,
+    readonly rows: number,
+  ) {
+    this.verdict = new Uint8Array(columns * rows).fill(ABSENT);
+    this.frequency = new Float64Array(columns * rows);
+    this.exponent = new Float64Array(columns * rows);
+  }
+
+  get cellWidth(): number {
+    return (this.edges.right - this.edges.left) / this.columns;
+  }
+
+  get isFull(): boolean {
+    return this.verdict.at(-1) !== ABSENT;
+  }
+
+  add(band: Band): void {
+    for (const name of ["verdict", "frequency", "exponent"] as const) {
+      this[name].set(band[name], band.row * this.columns);
+    }
+    this.revision += 1;
+  }
+
+  /** The index of the cell at that place, if it has been filled. */
+  cellAt(across: number, r: number): number | undefined {
+    const { left, bottom, top } = this.edges;
+    const column = Math.floor((across - left) / this.cellWidth);
+    const row = Math.floor(((r - bottom) / (top - bottom)) * this.rows);
+    const cell = row * this.columns + column;
+    const isInside = column >= 0 && column < this.columns && row >= 0 && row < this.rows;
+    return isInside && this.verdict[cell] !== ABSENT ? cell : undefined;
+  }
+}

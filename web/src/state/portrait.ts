@@ -1,0 +1,107 @@
+/** The portrait of the window. It is asked for afresh whenever the table or the window changes. */
+
+import { computed, effect, signal, untracked } from "@preact/signals";
+import { quantile } from "d3-array";
+import { type Band, type Grid, Verdict } from "../server/protocol";
+import { ask, type TaskOf } from "../server/task";
+import { Layer } from "./layer";
+import { paced } from "./pacing";
+import { part, scene } from "./scene";
+import { table } from "./table";
+import { edgesOf } from "./window";
+
+// These do not follow the screen, so an address gives the same numbers everywhere.
+const USUAL_GRID = { columns: 400, rows: 300 };
+const FINE_GRID = { columns: 880, rows: 660 };
+const MOST_LAYERS = 6;
+// A regular orbit's frequency is settled to nine digits, so a narrower scale would show noise.
+const LEAST_FREQUENCY_SPAN = 2e-9;
+const LEAST_TOP_EXPONENT = 0.01;
+const SAMPLES_FOR_A_SCALE = 5000;
+
+const coordinates = part("coordinates");
+const colouring = part("colouring");
+/** Only the layers of one subject may be drawn together. */
+const subject = computed(() => `${table.value?.id} ${coordinates.value}`);
+const gridText = computed(() => {
+  const { coordinates, window, fine } = scene.value;
+  return JSON.stringify({
+    coordinates,
+    window: edgesOf(window),
+    ...(fine ? FINE_GRID : USUAL_GRID),
+  });
+});
+export const grid = computed((): Grid => JSON.parse(gridText.value));
+
+export const portrait = signal<TaskOf<"portrait"> | undefined>(undefined);
+export const awaitsPicture = computed(
+  () => portrait.value?.isRunning === true && !portrait.value.answer.value,
+);
+
+const received = signal({ subject: "", layers: [] as Layer[] });
+/** The latest grid that is full. */
+const sampled = signal<{ layer: Layer; revision: number } | undefined>(undefined);
+
+/** What may be drawn, from coarse to fine. An earlier window's stay until the new ones are finer. */
+export const layers = computed(() =>
+  received.value.subject === subject.value
+    ? received.value.layers.toSorted((a, b) => b.cellWidth - a.cellWidth)
+    : [],
+);
+
+/** The two ends of the colour bar, which follow what is in the window. */
+export const scale = computed((): [number, number] => {
+  const layer = sampled.value?.layer;
+  if (layer && colouring.value === "exponent") {
+    const top = quantile(valuesOf(layer, "exponent", Verdict.chaotic), 0.999);
+    return [0, top ?? LEAST_TOP_EXPONENT];
+  }
+  if (!layer || layer.edges.right - layer.edges.left === 1) return [0, 1];
+  const frequencies = valuesOf(layer, "frequency", Verdict.regular);
+  const [low = 0, high = 1] = [0.005, 0.995].map((share) => quantile(frequencies, share));
+  const margin = Math.max(0, LEAST_FREQUENCY_SPAN - (high - low)) / 2;
+  return [low - margin, high + margin];
+});
+
+function valuesOf(layer: Layer, name: "frequency" | "exponent", verdict: number): number[] {
+  // An odd stride visits every column.
+  const stride = Math.floor(layer.verdict.length / SAMPLES_FOR_A_SCALE) | 1;
+  const values = [];
+  for (let cell = 0; cell < layer.verdict.length; cell += stride) {
+    if (layer.verdict[cell] === verdict) values.push(layer[name][cell] ?? 0);
+  }
+  return values;
+}
+
+function request(asked: Grid): void {
+  const levels: Layer[] = [];
+  const about = subject.value;
+  const receive = (band: Band) => {
+    const layer = levels[band.level] ?? new Layer(asked.window, band.columns, band.rows);
+    levels[band.level] = layer;
+    layer.add(band);
+    const others = received.value.subject === about ? received.value.layers : [];
+    const isLast = band.level === band.levels - 1;
+    const kept = others.filter(
+      (other) =>
+        other !== layer && !(layer.isFull && (isLast || other.cellWidth >= layer.cellWidth)),
+    );
+    received.value = { subject: about, layers: [...kept, layer].slice(-MOST_LAYERS) };
+    if (layer.isFull) sampled.value = { layer, revision: layer.revision };
+  };
+  portrait.value?.cancel();
+  portrait.value = table.value
+    ? ask(table.value.id, "portrait", { grid: asked }, receive)
+    : undefined;
+}
+
+const follow = paced(() => awaitsPicture.value, request);
+let lastSubject = "";
+effect(() => {
+  const [about, asked] = [subject.value, grid.value];
+  untracked(() => {
+    follow(about === lastSubject ? asked : null);
+    if (about !== lastSubject) request(asked);
+    lastSubject = about;
+  });
+});

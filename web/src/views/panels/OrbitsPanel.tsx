@@ -1,0 +1,124 @@
+import { orbitColour } from "../../drawing/colours";
+import { count, fixed, significant } from "../../format";
+import type { Answers } from "../../server/protocol";
+import { change, tool } from "../../state/actions";
+import { edit } from "../../state/address";
+import { averages, circles, trajectories } from "../../state/results";
+import { part, type Scene } from "../../state/scene";
+import { clamp } from "../../state/window";
+import { Check, Facts, NumberField, Switch } from "../controls";
+import { Status } from "../Status";
+import { Entry } from "./Entry";
+
+const LENGTHS = [200, 2000, 20_000, 100_000];
+
+const [orbits, bounces] = [part("orbits"), part("bounces")];
+
+export function OrbitsPanel() {
+  return (
+    <section aria-labelledby="orbits-title">
+      <div class="toolbar">
+        <h2 id="orbits-title">Orbits</h2>
+        <select
+          aria-label="Bounces drawn"
+          value={bounces}
+          onChange={(event) => edit({ bounces: Number(event.currentTarget.value) })}
+        >
+          {LENGTHS.map((length) => (
+            <option key={length} value={length}>
+              {count(length)} bounces
+            </option>
+          ))}
+        </select>
+        <button type="button" class="quiet" onClick={() => edit({ orbits: [], cycles: [] })}>
+          Clear
+        </button>
+      </div>
+      <Switch<typeof tool.value>
+        label="A click"
+        value={tool.value}
+        options={[
+          ["orbit", "Launches"],
+          ["periodic", "Finds periodic"],
+        ]}
+        onChange={(value) => {
+          tool.value = value;
+        }}
+      />
+      <ul>
+        {orbits.value.map((orbit, index) => (
+          <Orbit key={index} index={index} {...orbit} />
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: number }) {
+  const numbers = averages.value[index]?.answer.value;
+  const found = circles.value[index]?.answer.value;
+  const summary = (
+    <>
+      <i class="marker dot plain" style={{ background: orbitColour(index) }} />
+      <b>{numbers?.verdict ?? "…"}</b>
+      {numbers?.verdict === "regular" && `frequency ${fixed(numbers.frequency, 4)}`}
+      {numbers?.verdict === "chaotic" && `exponent ${significant(numbers.exponent, 2)}`}
+    </>
+  );
+  const move = (to: Partial<typeof start>) =>
+    change("orbits", index, { start: { ...start, ...to } });
+  return (
+    <Entry list="orbits" index={index} name={`orbit ${index + 1}`} summary={summary}>
+      <div class="row start">
+        θ{" "}
+        <NumberField
+          label="θ at the start"
+          value={start.theta}
+          min={0}
+          max={1}
+          onChange={(theta) => move({ theta })}
+        />
+        r{" "}
+        <NumberField
+          label="r at the start"
+          value={start.r}
+          min={-1}
+          max={1}
+          onChange={(r) => move({ r })}
+        />
+      </div>
+      {numbers && <Averages {...numbers} />}
+      {trajectories.value[index]?.state.value === "done" ? (
+        <Status task={averages.value[index]} of="the averages" />
+      ) : (
+        <Status task={trajectories.value[index]} of="the orbit" />
+      )}
+      {(circle || numbers?.verdict === "regular") && (
+        <Check checked={circle} onChange={(circle) => change("orbits", index, { circle })}>
+          Invariant circle and caustic
+        </Check>
+      )}
+      <Status task={circles.value[index]} of="the circle" />
+      {found && (
+        <Facts>
+          {{ Rotation: fixed(found.rotation, 12), Defect: significant(found.defect, 2) }}
+        </Facts>
+      )}
+    </Entry>
+  );
+}
+
+/** Each is given to the places on which the two halves of the orbit agree, or nearly. */
+function Averages({ verdict, frequency, digits, exponent, bounces }: Answers["averages"]) {
+  const measured = significant(exponent, 2);
+  return (
+    <Facts>
+      {{
+        Frequency: fixed(frequency, clamp(Math.floor(digits), 2, 12)),
+        // A regular orbit's ln N / N tells only how long it ran.
+        Exponent: verdict === "regular" ? `0 (measured ${measured})` : measured,
+        Over: `${count(bounces)} bounces`,
+      }}
+    </Facts>
+  );
+}

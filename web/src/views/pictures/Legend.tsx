@@ -1,0 +1,73 @@
+import { range } from "d3-array";
+import { LOBES, MANIFOLDS, PALETTES, STABILITY } from "../../drawing/colours";
+import { answersOf } from "../../drawing/overlay";
+import { fixed, placesFor } from "../../format";
+import type { Stability } from "../../server/protocol";
+import { scale } from "../../state/portrait";
+import * as results from "../../state/results";
+import { part } from "../../state/scene";
+
+const STOPS = 16;
+const QUANTITIES = { verdict: "", frequency: "frequency", exponent: "exponent" };
+
+const colouring = part("colouring");
+
+export function Legend() {
+  const { flat, ramp } = PALETTES[colouring.value];
+  const [low, high] = scale.value;
+  const places = high - low === 1 ? 0 : placesFor(high - low) + 1;
+  const shades = range(STOPS + 1).map((stop) => ramp?.(stop / STOPS));
+  const tone = results.isOverlaid.value ? "faded" : "";
+  return (
+    <ul class="legend" aria-label="Legend">
+      {ramp && (
+        <li>
+          {QUANTITIES[colouring.value]} <b>{fixed(low, places)}</b>
+          <i class={`bar ${tone}`} style={{ background: `linear-gradient(to right, ${shades})` }} />
+          <b>{fixed(high, places)}</b>
+        </li>
+      )}
+      {Object.entries(flat).map(([name, background]) => (
+        <li key={name}>
+          <i class={tone} style={{ background }} /> {name}
+        </li>
+      ))}
+      <Overlays />
+    </ul>
+  );
+}
+
+function Overlays() {
+  const kinds = new Set([
+    ...Object.keys(results.catalog.value?.answer.value?.points ?? {}),
+    ...answersOf(results.periodic.value).map(({ stability }) => stability),
+  ]);
+  return (
+    <>
+      {[...kinds].map((kind) => (
+        <li key={kind}>
+          <Marker stability={kind as Stability} /> {kind}
+        </li>
+      ))}
+      {answersOf(results.manifolds.value).length > 0 &&
+        Object.entries(MANIFOLDS).map(([name, background]) => (
+          <li key={name}>
+            <i class="line" style={{ background }} /> {name}
+          </li>
+        ))}
+      {answersOf(results.lobes.value).length > 0 && (
+        <li>
+          {LOBES.map((background) => (
+            <i key={background} style={{ background, opacity: 0.6 }} />
+          ))}
+          lobes <i class="dot small" /> crossing
+        </li>
+      )}
+    </>
+  );
+}
+
+export function Marker({ stability }: { stability: Stability }) {
+  const { shape, fill } = STABILITY[stability];
+  return <i class={`marker ${shape}`} style={{ background: fill }} />;
+}

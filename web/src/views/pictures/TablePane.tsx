@@ -1,0 +1,90 @@
+import { useComputed, useSignal } from "@preact/signals";
+import { useRef } from "preact/hooks";
+import { type Pixel, Plane } from "../../drawing/plane";
+import { clickTable } from "../../state/actions";
+import { isPlaying, path, stepBall } from "../../state/ball";
+import { table } from "../../state/table";
+import { percentages, type Spot, spotOf, useCursor, useSize } from "../hooks";
+import { Ball, Outline, Paths, PointedState } from "./TableMarks";
+
+// A shorter drag is a click.
+const AIMING_PIXELS = 8;
+
+export function TablePane() {
+  const isIdle = !path.value;
+  return (
+    <section class="table" aria-labelledby="table-title">
+      <div class="toolbar">
+        <h2 id="table-title">Table</h2>
+        <button
+          type="button"
+          class="play"
+          disabled={isIdle}
+          onClick={() => {
+            isPlaying.value = !isPlaying.value;
+          }}
+        >
+          {isPlaying.value && !isIdle ? "Pause" : "Play"}
+        </button>
+        <button type="button" disabled={isIdle} onClick={stepBall}>
+          Next bounce
+        </button>
+      </div>
+      <TablePicture />
+    </section>
+  );
+}
+
+function TablePicture() {
+  const picture = useRef<HTMLDivElement>(null);
+  const size = useSize(picture);
+  const plane = useComputed(() => table.value && new Plane(table.value, size.value)).value;
+  const drag = useSignal<{ from: Pixel; to: Pixel } | null>(null);
+
+  const pixelOf = ({ x, y }: Spot): Pixel => [x * size.value.width, y * size.value.height];
+  const launch = (from: Pixel, to = from) => {
+    const direction = [to[0] - from[0], from[1] - to[1]];
+    const isAimed = Math.hypot(...direction) > AIMING_PIXELS;
+    if (plane) clickTable(plane.point(from), isAimed ? direction : null);
+  };
+  const cursor = useCursor((spot) => launch(pixelOf(spot)));
+
+  return (
+    <div
+      ref={picture}
+      class="picture"
+      role="application"
+      aria-label="The table. Arrows move the cursor, and Enter launches a ball through it."
+      // biome-ignore lint/a11y/noNoninteractiveTabindex: it takes keys, as its label says
+      tabIndex={0}
+      onKeyDown={(event) => event.altKey || (cursor.press(event.key) && event.preventDefault())}
+      onPointerDown={(event) => {
+        if (event.button !== 0) return;
+        event.currentTarget.setPointerCapture(event.pointerId);
+        drag.value = { from: pixelOf(spotOf(event)), to: pixelOf(spotOf(event)) };
+      }}
+      onPointerMove={(event) => {
+        drag.value &&= { ...drag.value, to: pixelOf(spotOf(event)) };
+      }}
+      onPointerUp={() => drag.value && launch(drag.value.from, drag.value.to)}
+      onLostPointerCapture={() => {
+        drag.value = null;
+      }}
+    >
+      {plane && table.value && (
+        <>
+          <svg aria-hidden="true">
+            <Outline plane={plane} shape={table.value} />
+            <Paths plane={plane} />
+          </svg>
+          <svg class="live" aria-hidden="true">
+            <Ball plane={plane} />
+            <PointedState plane={plane} />
+            {drag.value && <polyline class="aim" points={`${drag.value.from} ${drag.value.to}`} />}
+          </svg>
+        </>
+      )}
+      <span class="cursor" style={percentages(cursor.spot.value)} />
+    </div>
+  );
+}
