@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.compiled import jit
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import Chords, chords
@@ -130,7 +131,7 @@ def check_rows(rows: int) -> None:
 def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
     """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
     harmonics, bits = saddle.table.wall.degree, level.bits
-    # The elimination visits the rows one at a time, in 11 µs each.
+    # An orbit's rows are visited one at a time, at up to 11 µs each.
     budget().spend(
         11e-6 * rows + step_seconds(rows * columns, harmonics, bits),
         f"following orbits of {rows:,} bounces in {bits} bits",
@@ -162,6 +163,23 @@ def chords_along(excursions: Excursions, theta: Any) -> Chords:
     return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
+def _eliminate(pivot: Any, off: Any, residual: Any) -> None:
+    for j in range(1, len(pivot)):
+        for k in range(pivot.shape[1]):
+            ratio = off[j - 1, k] / pivot[j - 1, k]
+            pivot[j, k] -= ratio * off[j - 1, k]
+            residual[j, k] -= ratio * residual[j - 1, k]
+
+
+def _substitute(pivot: Any, off: Any, residual: Any, step: Any, pin: Integers) -> None:
+    for k in range(len(pin)):
+        for j in range(pin[k] - 1, -1, -1):
+            step[j, k] = -(residual[j, k] + off[j, k] * step[j + 1, k]) / pivot[j, k]
+
+
+_eliminate_doubles, _substitute_doubles = jit(_eliminate), jit(_substitute)
+
+
 class Sweep(NamedTuple):
     """Gaussian elimination from row 0 on. Row j then reads pivot·δ_j + off·δ_{j+1} = −residual."""
 
@@ -172,17 +190,13 @@ class Sweep(NamedTuple):
     @classmethod
     def of(cls, diagonal: Any, off: Any, gradient: Any) -> "Sweep":
         pivot, residual = diagonal.copy(), gradient.copy()
-        for j in range(1, len(pivot)):
-            ratio = off[j - 1] / pivot[j - 1]
-            pivot[j] -= ratio * off[j - 1]
-            residual[j] -= ratio * residual[j - 1]
+        (_eliminate if pivot.dtype == object else _eliminate_doubles)(pivot, off, residual)
         return cls(pivot, off, residual)
 
     def substitute(self, step: Any, pin: Integers) -> None:
         """Fill in the rows of `step` before the pin."""
-        for j in range(pin.max() - 1, -1, -1):
-            solved = -(self.residual[j] + self.off[j] * step[j + 1]) / self.pivot[j]
-            step[j] = np.where(j < pin, solved, step[j])
+        substitute = _substitute if step.dtype == object else _substitute_doubles
+        substitute(self.pivot, self.off, self.residual, step, pin)
 
 
 class Hessian:
