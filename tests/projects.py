@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from billiard_tangles.pipeline.bundle import ROOT
@@ -24,6 +24,7 @@ transport: {max_period: 30}
 @dataclass
 class Project:
     folder: Path
+    variables: dict = field(default_factory=dict)
 
     def write(self, text, name="config.yaml"):
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -32,9 +33,10 @@ class Project:
 
     def command(self, *arguments, program=(PROGRAM, "run"), variables=None, **options):
         """Run a command, and return its exit status and its output."""
-        environment = os.environ | (variables or {})
+        environment = os.environ | self.variables | (variables or {})
         if (self.folder / "source").exists():
-            environment["PYTHONPATH"] = str(self.folder / "source" / "lib")
+            paths = [str(self.folder / "source" / "lib"), environment.get("PYTHONPATH")]
+            environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         finished = subprocess.run(
             [*program, *arguments],
             cwd=self.folder,
@@ -57,7 +59,9 @@ class Project:
         return set(re.findall(r"^ +log: .*/logs/(.+)\.log$", output, re.MULTILINE))
 
     def copy_to(self, folder):
-        return Project(Path(shutil.copytree(self.folder, folder, dirs_exist_ok=True)))
+        return Project(
+            Path(shutil.copytree(self.folder, folder, dirs_exist_ok=True)), self.variables
+        )
 
     def edit(self, name, old, new):
         """Edit the config or, under "source/", this project's own copy of the repository."""

@@ -24,18 +24,18 @@ SMALL_STAGES = {
 }
 
 
-def run_example(folder, config):
+def run_example(project, config):
     """With a second file that shrinks it. A sweep keeps its first and its last member."""
     sweeps = read_document(config).values.get("sweeps", {})
     small = {"range": {"count": 2}, "phase_space": {"columns": 20, "rows": 10, "bounces": 100}}
-    project = Project(folder).write(SMALL, "small.yaml")
+    project.write(SMALL, "small.yaml")
     shrunk = {
         name: small | {stage: SMALL_STAGES[stage] for stage in SMALL_STAGES if stage in sweep}
         for name, sweep in sweeps.items()
     }
     project.write(json.dumps({"sweeps": shrunk}), "sweeps.json")
     arguments = "--configfile", config, "small.yaml", *["sweeps.json"] * bool(sweeps)
-    return project, arguments, project.run(*arguments)
+    return arguments, project.run(*arguments)
 
 
 @pytest.mark.parametrize(
@@ -43,8 +43,8 @@ def run_example(folder, config):
     sorted(set(ROOT.glob("examples/*.yaml")) - {ROOT / "examples/measured.yaml"}),
     ids=lambda path: path.stem,
 )
-def test_an_example_runs_end_to_end(tmp_path, config):
-    run_example(tmp_path, config)
+def test_an_example_runs_end_to_end(tmp_path, warm, config):
+    run_example(Project(tmp_path, warm), config)
     values = read_document(config).values
     for name in values.get("tables", {}):
         folder = tmp_path / "results/billiards" / name
@@ -72,12 +72,12 @@ def test_an_example_runs_end_to_end(tmp_path, config):
         assert bt.load(tmp_path / "results/billiards/epsilon_2/last_circle.nc").defect < 1e-9
 
 
-def test_measured_points_are_found_beside_their_config_and_an_edit_reruns_them(tmp_path):
-    folder = tmp_path / "data"
+def test_measured_points_are_found_beside_their_config_and_an_edit_reruns_them(tmp_path, warm):
+    project, folder = Project(tmp_path, warm), tmp_path / "data"
     folder.mkdir()
     for name in ("measured.yaml", "measured.csv"):
         shutil.copy(ROOT / "examples" / name, folder)
-    project, arguments, output = run_example(tmp_path, folder / "measured.yaml")
+    arguments, output = run_example(project, folder / "measured.yaml")
     assert output.count("the dynamics may depend on that choice") == 1
     table = bt.load(tmp_path / "results/billiards/measured/proofs/period_02.json").table
     assert table.centre == pytest.approx((120, 80), abs=0.1)

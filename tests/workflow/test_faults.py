@@ -25,8 +25,8 @@ TARGETS = ["phase_space", "catalogs"]
 
 
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path / "l'été 2 $HOME").write(CONFIG)
+def project(tmp_path, warm):
+    return Project(tmp_path / "l'été 2 $HOME", warm).write(CONFIG)
 
 
 def stored(project):
@@ -37,7 +37,7 @@ def test_a_full_disk_fails_one_job_and_the_next_run_finishes(project):
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
 
-    status, output = project.command(*TARGETS, preexec_fn=limit_file_size)
+    status, output = Project(project.folder).command(*TARGETS, preexec_fn=limit_file_size)
     assert status == 1
     assert "sample_portrait failed: could not write" in output
     assert "The same command runs just those again" in output
@@ -143,6 +143,7 @@ def test_the_first_line_of_a_log_runs_its_job_again(project):
     before = frame.read_bytes()
     frame.unlink()
     line = (project.folder / "results/logs/find_orbits/été.log").read_text().partition("\n")[0]
-    project.run(program=(sys.executable, "-m", "billiard_tangles.pipeline.runner"), input=line)
+    runner = (sys.executable, "-m", "billiard_tangles.pipeline.runner")
+    Project(project.folder).run(program=runner, input=line)
     assert frame.read_bytes() == before
     assert project.planned("catalogs") == set()

@@ -44,10 +44,10 @@ FINDINGS = [
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("paper"))
-    assert "holds no result" not in project.run("paper", program=REPRODUCE)
-    return project
+def project(tmp_path_factory, warm):
+    cold = Project(tmp_path_factory.mktemp("paper"))
+    assert "holds no result" not in cold.run("paper", program=REPRODUCE)
+    return Project(cold.folder, warm)
 
 
 def test_no_job_lacks_its_result(project):

@@ -29,8 +29,8 @@ def jobs(*steps, tables=("one", "two")):
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("reruns")).write(CONFIG)
+def finished(tmp_path_factory, warm):
+    project = Project(tmp_path_factory.mktemp("reruns"), warm).write(CONFIG)
     project.run(*TARGETS)
     return project
 
@@ -46,27 +46,31 @@ def test_a_second_run_has_nothing_to_do(project):
     assert output.endswith(f").\nResults are in {project.folder / 'results'}\n")
 
 
-def test_a_result_path_builds_just_what_it_needs(tmp_path):
+def test_a_result_path_builds_just_what_it_needs(tmp_path, warm):
     planned = (
-        Project(tmp_path).write(CONFIG).planned("results/billiards/two/manifolds/period_03.nc")
+        Project(tmp_path, warm)
+        .write(CONFIG)
+        .planned("results/billiards/two/manifolds/period_03.nc")
     )
     assert planned == {"find_orbits/two", "grow_manifolds/two"}
 
 
-def test_several_result_paths_are_planned_in_a_fresh_folder(tmp_path):
+def test_several_result_paths_are_planned_in_a_fresh_folder(tmp_path, warm):
     paths = [f"results/billiards/{table}/manifolds/period_03.nc" for table in ("one", "two")]
-    assert Project(tmp_path).write(CONFIG).planned(*paths) == jobs("find_orbits", "grow_manifolds")
+    assert Project(tmp_path, warm).write(CONFIG).planned(*paths) == jobs(
+        "find_orbits", "grow_manifolds"
+    )
 
 
-def test_a_sweep_of_the_whole_family_alone_measures_no_member(tmp_path):
+def test_a_sweep_of_the_whole_family_alone_measures_no_member(tmp_path, warm):
     sweep = "{conformal: z + a*z^2, parameter: a, values: [0, 0.2], stages: [bifurcations]}"
-    planned = Project(tmp_path).write(f"sweeps:\n  s: {sweep}\n").planned()
+    planned = Project(tmp_path, warm).write(f"sweeps:\n  s: {sweep}\n").planned()
     assert planned == {"follow_orbits/s", "draw_bifurcations/s"}
 
 
-def test_a_familys_proof_is_a_job_for_each_part_of_its_interval(tmp_path):
+def test_a_familys_proof_is_a_job_for_each_part_of_its_interval(tmp_path, warm):
     sweep = "{conformal: z + a*z^2, parameter: a, values: [0.1, 0.2], stages: [family_proof]}"
-    planned = Project(tmp_path).write(f"sweeps:\n  s: {sweep}\n").planned()
+    planned = Project(tmp_path, warm).write(f"sweeps:\n  s: {sweep}\n").planned()
     parts = {f"prove_family_part/s/{part}" for part in range(4)}
     assert planned == {*parts, "prove_family/s", "draw_family_proof/s"}
 
@@ -166,6 +170,7 @@ def test_a_moved_folder_of_results_stays_current(project):
 
 
 def test_a_moved_installation_reruns_nothing(project):
+    project = Project(project.folder)  # a warm start would keep the old place
     (project.folder / "moved").symlink_to(sys.prefix)
     program = (project.folder / "moved/bin/python", *SNAKEMAKE[1:])
     assert "moved/bin/python" in project.run(*TARGETS, "-npF", program=program)

@@ -16,8 +16,8 @@ tables:
 """
 
 
-def test_a_circle_and_a_dented_table_finish(tmp_path):
-    Project(tmp_path).write(CONFIG).run()
+def test_a_circle_and_a_dented_table_finish(tmp_path, warm):
+    Project(tmp_path, warm).write(CONFIG).run()
     circle, dented = (tmp_path / "results/billiards" / name for name in ("circle", "dented"))
     assert not bt.load(circle / "orbits.csv").frame["isolated"].any()
     with pytest.raises(bt.ComputationError, match="continuous family"):

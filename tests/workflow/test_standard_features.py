@@ -19,12 +19,12 @@ EITHER_PROGRAM = pytest.mark.parametrize(
 
 
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path).write(CONFIG)
+def project(tmp_path, warm):
+    return Project(tmp_path, warm).write(CONFIG)
 
 
-def test_the_example_takes_us_in_as_a_module(tmp_path):
-    project = Project(tmp_path)
+def test_the_example_takes_us_in_as_a_module(tmp_path, warm):
+    project = Project(tmp_path, warm)
     shutil.copy(ROOT / "examples/module/config.yaml", tmp_path)
     parent = (sys.executable, "-m", "snakemake", "-c2", "-s", ROOT / "examples/module/Snakefile")
     assert f"Results are in {tmp_path / 'dynamics/results'}\n" in project.run(program=parent)
@@ -40,7 +40,7 @@ def test_the_example_takes_us_in_as_a_module(tmp_path):
     assert project.planned(program=parent) == set()
 
 
-def test_every_rule_works_in_a_module(tmp_path):
+def test_every_rule_works_in_a_module(tmp_path, warm):
     parent = f"""
 module billiards:
     snakefile: {str(ROOT / "Snakefile")!r}
@@ -51,7 +51,7 @@ use rule find_orbits from billiards as my_find_orbits with:
     resources: mem_mb=1234
 """
     small = (ROOT / ".ci/small.yaml").read_text().replace("    stages:", "    # stages:")
-    project = Project(tmp_path).write(parent, "Snakefile").write(small)
+    project = Project(tmp_path, warm).write(parent, "Snakefile").write(small)
     program = (sys.executable, "-m", "snakemake", "-c2", "--configfile", "config.yaml")
     output = project.run("--config", "phase_space={parts: 2}", program=program)
     assert "mem_mb=1234" in output and "Out of date" not in output
@@ -139,7 +139,8 @@ def test_flags_that_run_nothing_make_no_results(project, flag):
 
 @pytest.mark.parametrize("flag", ["-n", "--summary"])
 def test_a_closed_pipe_ends_a_listing_quietly(project, flag):
-    assert "Error" not in project.run(program=("sh", "-c", f'"$0" run {flag} | true', PROGRAM))
+    cold = Project(project.folder)
+    assert "Error" not in cold.run(program=("sh", "-c", f'"$0" run {flag} | true', PROGRAM))
 
 
 def test_a_dry_run_begins_with_the_work_and_asks_for_memory_not_seconds(project):
