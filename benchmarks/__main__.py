@@ -13,6 +13,8 @@ GROUPS = (
     "bifurcations",
     "orbit_proofs",
     "family_proofs",
+    "explorer",
+    "explorer_at_random",
     "threads",
     "start_up",
     "walls",

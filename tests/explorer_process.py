@@ -13,8 +13,9 @@ from typing import NamedTuple
 from playwright.sync_api import sync_playwright
 
 # .ci/install sets this to the command of an installed wheel.
-COMMAND = os.environ.get("EXPLORER_COMMAND") or str(Path(sys.executable).parent / "billiard-tangles")
-LAPTOP = {"width": 1366, "height": 680}
+COMMAND = os.environ.get("EXPLORER_COMMAND") or str(
+    Path(sys.executable).parent / "billiard-tangles"
+)
 
 
 class Explorer(NamedTuple):

@@ -20,6 +20,11 @@ def theta_at(table: bt.Table, across: Any, coordinates: str) -> np.ndarray:
     return across if coordinates == "theta" else table.theta_at(across * table.perimeter)
 
 
+def across_at(table: bt.Table, theta: np.ndarray, coordinates: str) -> np.ndarray:
+    """The inverse of `theta_at`. Neither wraps."""
+    return theta if coordinates == "theta" else table.arclength(theta) / table.perimeter
+
+
 def cell_centres(
     table: bt.Table, coordinates: str, window: Sequence[float], columns: int, rows: int
 ) -> tuple[np.ndarray, ...]:
@@ -33,6 +38,10 @@ def cell_centres(
 def verdicts(table: bt.Table, theta: Any, r: Any) -> xr.Dataset:
     """Each orbit is followed until it shows itself chaotic or regular."""
     return bt.classify(table, theta, r, max_bounces=LONG_RUN)
+
+
+def verdict_name(result: xr.Dataset) -> str:
+    return next((flag for flag in ("chaotic", "undecided") if result[flag]), "regular")
 
 
 def averages(table: bt.Table, theta: Any, r: Any) -> xr.Dataset:

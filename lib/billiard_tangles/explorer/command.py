@@ -3,6 +3,7 @@
 import asyncio
 import os
 import secrets
+import signal
 import socket
 import sys
 import tempfile
@@ -19,7 +20,7 @@ LOOPBACK = "127.0.0.1"
 
 
 def explore(config: Path | None, port: int, *, open_browser: bool) -> int:
-    """Serve until Ctrl-C."""
+    """Serve until Ctrl-C or SIGTERM."""
     try:
         settings = _settings(config) if config else None
     except ValueError as error:
@@ -65,9 +66,11 @@ async def _serve(listener: socket.socket, token: str, settings: "Settings | None
     # A log of requests would hold the token.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
+    terminated = asyncio.Event()
+    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, terminated.set)
     try:
         await web.SockSite(runner, listener).start()
-        await asyncio.Event().wait()
+        await terminated.wait()
     finally:
         await runner.cleanup()
 

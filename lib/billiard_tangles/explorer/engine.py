@@ -27,8 +27,8 @@ class Engine:
         self.workers = Workers()
         self._fitting = _lane(threads=2, niceness=0)
         self._first = _lane(threads=4, niceness=0)
-        self._later = _lane(threads=3, niceness=5)
-        self._background = _lane(threads=1, niceness=19)
+        self._later = _lane(threads=3, niceness=3)
+        self._background = _lane(threads=1, niceness=9)
 
         # A fit may take seconds, which a reload should not repeat.
         @lru_cache(REMEMBERED_TABLES)

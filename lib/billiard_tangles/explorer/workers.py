@@ -87,6 +87,8 @@ class _Worker:
         except (EOFError, OSError, pickle.UnpicklingError):
             self.kill()
             return STOPPED
+        if reply["spent"]:
+            self.kill()
         return reply["end"]
 
     def cancel(self, unwanted: Event) -> None:

@@ -10,13 +10,14 @@ export const orbitColour = (index: number) => ORBITS[index % ORBITS.length] ?? "
 
 export const MANIFOLDS = { unstable: "#d7261e", stable: "#1546b8" };
 export const LOBES = ["#e69f00", "#009e73"];
-export const STABILITY: Record<Stability, { fill: string; shape: "dot" | "square" | "triangle" }> =
-  {
-    hyperbolic: { fill: "black", shape: "dot" },
-    elliptic: { fill: "white", shape: "dot" },
-    parabolic: { fill: "#e69f00", shape: "square" },
-    undecided: { fill: "#cc79a7", shape: "triangle" },
-  };
+export type Marker = { fill: string; shape: "dot" | "square" | "triangle" | "diamond" };
+export const CROSSING: Marker = { fill: "white", shape: "diamond" };
+export const STABILITY: Record<Stability, Marker> = {
+  hyperbolic: { fill: "black", shape: "dot" },
+  elliptic: { fill: "white", shape: "dot" },
+  parabolic: { fill: "#e69f00", shape: "square" },
+  undecided: { fill: "#cc79a7", shape: "triangle" },
+};
 
 /** Each verdict has a colour, but for the one that `ramp` colours by its value. */
 export type Palette = {

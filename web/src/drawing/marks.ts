@@ -1,12 +1,18 @@
 /** Dots, markers and curves in phase space. */
 
-import type { Places, Stability } from "../server/protocol";
-import { STABILITY } from "./colours";
+import type { Places } from "../server/protocol";
+import type { Marker } from "./colours";
 import type { Frame } from "./frame";
 
 // θ is periodic, so the neighbouring turns complete whatever crosses the seam.
 const TURNS = [-1, 0, 1];
 const MARGIN = 10;
+// biome-ignore format: a shape to a line
+const CORNERS = {
+  square: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
+  triangle: [[0, -1.3], [1.2, 1], [-1.2, 1]],
+  diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
+} as const;
 
 function forEachInView(frame: Frame, { across, r }: Places, draw: (x: number, y: number) => void) {
   const isNear = (pixel: number, size: number) => pixel > -MARGIN && pixel < size + MARGIN;
@@ -27,20 +33,19 @@ export function drawDots(frame: Frame, places: Places, colour: string, size: num
   );
 }
 
-export function drawMarkers(frame: Frame, places: Places, kind: Stability, radius: number): void {
+export function drawMarkers(
+  frame: Frame,
+  places: Places,
+  { fill, shape }: Marker,
+  radius: number,
+): void {
   const { pen } = frame;
-  const { fill, shape } = STABILITY[kind];
   [pen.fillStyle, pen.strokeStyle, pen.lineWidth] = [fill, fill === "black" ? "white" : "black", 1];
   forEachInView(frame, places, (x, y) => {
     pen.beginPath();
     if (shape === "dot") pen.arc(x, y, radius, 0, 2 * Math.PI);
-    if (shape === "square") pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-    if (shape === "triangle") {
-      pen.moveTo(x, y - 1.3 * radius);
-      pen.lineTo(x + 1.2 * radius, y + radius);
-      pen.lineTo(x - 1.2 * radius, y + radius);
-      pen.closePath();
-    }
+    else for (const [dx, dy] of CORNERS[shape]) pen.lineTo(x + dx * radius, y + dy * radius);
+    pen.closePath();
     pen.fill();
     pen.stroke();
   });

@@ -1,9 +1,10 @@
 /** Paints all that lies over the portrait. */
 
 import type { Places, Stability } from "../server/protocol";
+import { answersOf } from "../server/task";
 import * as results from "../state/results";
 import { clamp } from "../state/window";
-import { LOBES, MANIFOLDS, orbitColour } from "./colours";
+import { CROSSING, LOBES, MANIFOLDS, orbitColour, STABILITY } from "./colours";
 import type { Frame } from "./frame";
 import { drawCurve, drawDots, drawMarkers, drawRegion } from "./marks";
 
@@ -18,25 +19,20 @@ export function drawOverlay(frame: Frame): void {
     if (states) drawDots(frame, states, orbitColour(index), dotSize(frame, states));
     if (circle) drawCurve(frame, circle.states, orbitColour(index), 2);
   }
-  for (const { curves } of answersOf(results.manifolds.value)) {
-    // A wider line takes many times as long to draw.
-    drawCurve(frame, curves.stable, MANIFOLDS.stable, 1 / devicePixelRatio);
-    drawCurve(frame, curves.unstable, MANIFOLDS.unstable, 1 / devicePixelRatio);
+  for (const { curves } of [...tangles, ...answersOf(results.manifolds.value)]) {
+    drawCurve(frame, curves.stable, MANIFOLDS.stable, 1);
+    drawCurve(frame, curves.unstable, MANIFOLDS.unstable, 1);
   }
   const catalog = Object.entries(results.catalog.value?.answer.value?.points ?? {});
   const count = catalog.reduce((sum, [, places]) => sum + places.r.length, 0);
   for (const [stability, places] of catalog) {
     const radius = clamp(10 / expectedInView(frame, count) ** 0.18, 1.8, 3.5);
-    drawMarkers(frame, places, stability as Stability, radius);
+    drawMarkers(frame, places, STABILITY[stability as Stability], radius);
   }
-  for (const { crossings } of tangles) drawMarkers(frame, crossings, "elliptic", 2.5);
+  for (const { crossings } of tangles) drawMarkers(frame, crossings, CROSSING, 3);
   for (const { states, stability } of answersOf(results.periodic.value)) {
-    drawMarkers(frame, states, stability, 5);
+    drawMarkers(frame, states, STABILITY[stability], 5);
   }
-}
-
-export function answersOf<Answer>(tasks: ({ answer: { value?: Answer } } | undefined)[]): Answer[] {
-  return tasks.flatMap((task) => task?.answer.value ?? []);
 }
 
 function dotSize(frame: Frame, states: Places): number {

@@ -6,6 +6,8 @@ import type { Colouring, Coordinates, Cycle, Scene, Start, Wall } from "../state
 export type Places = { across: Float64Array; r: Float64Array };
 /** Points in the plane of the table. */
 export type Points = { x: Float64Array; y: Float64Array };
+/** A saddle's manifolds. Each is broken where its `segment` changes. */
+export type Curves = Record<"unstable" | "stable", Places & { segment: Int32Array }>;
 export type Path = { states: Places; impacts: Points };
 
 export type Edges = { left: number; right: number; bottom: number; top: number };
@@ -95,17 +97,18 @@ export type Answers = {
   catalog: { points: Partial<Record<Stability, Places>>; count: string };
   nearest: { theta: Float64Array; r: Float64Array };
   periodic: Path &
-    Record<"period" | "winding" | "length" | "residue" | "lyapunov", number> & {
+    Record<"period" | "winding" | "length" | "residue" | "residueError" | "lyapunov", number> & {
       stability: Stability;
       isolated: boolean;
     };
   manifolds: {
-    curves: Record<"unstable" | "stable", Places & { segment: Int32Array }>;
+    curves: Curves;
     bounces: number;
     budgetHit: boolean;
   };
   lobes: {
     lobes: { area: number; areaError: number; angle: number; images: Places[] }[];
+    curves: Curves;
     crossings: Places;
   };
   circle: { states: Places; caustic: Points; rotation: number; defect: number };

@@ -75,6 +75,10 @@ export function ask<K extends Kind>(
   return new Task({ action: "ask", table, question: { ...question, kind } }, onAnswer);
 }
 
+export function answersOf<Answer>(tasks: (Task<Answer> | undefined)[]): Answer[] {
+  return tasks.flatMap((task) => task?.answer.value ?? []);
+}
+
 /**
  * One task for each question that is `wanted` about the table, at the same index.
  *

@@ -50,14 +50,15 @@ export function clickTable(point: number[], direction: number[] | null): void {
   run("aim", { point, direction }, startAt);
 }
 
+export function findPeriodic(start: Start): void {
+  run("nearest", { start, period: scene.value.period }, ({ theta, r }) =>
+    addCycle({ theta: [...theta], r: [...r] }),
+  );
+}
+
 function startAt(start: Start): void {
-  if (tool.value === "periodic") {
-    run("nearest", { start, period: scene.value.period }, ({ theta, r }) =>
-      addCycle({ theta: [...theta], r: [...r] }),
-    );
-  } else {
-    add("orbits", { start, circle: false });
-  }
+  if (tool.value === "periodic") findPeriodic(start);
+  else add("orbits", { start, circle: false });
 }
 
 function addCycle(cycle: Cycle): void {

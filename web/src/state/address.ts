@@ -1,7 +1,7 @@
 /** The scene as the part of the address after #, which a browser never sends to a server. */
 
 import * as v from "valibot";
-import { EMPTY, type Scene, SceneSchema, scene } from "./scene";
+import { EMPTY, type Scene, SceneSchema, scene, WallSchema } from "./scene";
 
 const VERSION = 1;
 // Browsers refuse to change the address very often, and a drag should be one step back.
@@ -48,12 +48,17 @@ export function addressedScene(): Scene {
 
 function write(method: "pushState" | "replaceState"): void {
   forgetPending();
-  const changed = Object.entries(scene.peek()).filter(
-    ([key, value]) => JSON.stringify(value) !== JSON.stringify(EMPTY[key as keyof Scene]),
-  );
-  const text = JSON.stringify({ version: VERSION, ...Object.fromEntries(changed) });
+  const { wall } = scene.peek();
+  const fields = { ...scene.peek(), wall: wall && lessDefaults(wall, v.getDefaults(WallSchema)) };
+  const text = JSON.stringify({ version: VERSION, ...lessDefaults(fields, EMPTY) });
   const hash = `#${encodeURIComponent(text).replaceAll("%3A", ":").replaceAll("%2C", ",")}`;
   if (hash !== location.hash) history[method](null, "", hash);
+}
+
+function lessDefaults(fields: object, defaults: Record<string, unknown>): object {
+  const differs = ([key, value]: [string, unknown]) =>
+    JSON.stringify(value) !== JSON.stringify(defaults[key]);
+  return Object.fromEntries(Object.entries(fields).filter(differs));
 }
 
 function forgetPending(): void {

@@ -35,6 +35,9 @@ export const ball = computed(() => {
   return { path: path.value, chord: Math.floor(now), share: now % 1 };
 });
 
+/** The same chord, for those who need not hear of each frame. */
+export const chord = computed(() => ball.value?.chord ?? 0);
+
 export function choose(which: Choice): void {
   [choice.value, time.value] = [which, 0];
 }

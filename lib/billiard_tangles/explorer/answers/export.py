@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from billiard_tangles.explorer.answers.portrait import grid_ladder
 from billiard_tangles.explorer.answers.question import Answer, Question
+from billiard_tangles.explorer.budget import grid_ladder
+from billiard_tangles.explorer.exports.files import Format, export
 from billiard_tangles.explorer.view import View
 from billiard_tangles.explorer.walls import TypedTable
 
@@ -12,13 +13,10 @@ from billiard_tangles.explorer.walls import TypedTable
 class Export(Question):
     kind: Literal["export"]
     lane = "worker"
-    format: Literal["pdf", "png", "data", "config", "python"]
+    format: Format
     view: View
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        # The server's own process never needs Matplotlib or NetCDF.
-        from billiard_tangles.explorer.exports.files import export
-
         grid = self.view.grid
         columns, rows = grid_ladder(typed.table, grid.columns, grid.rows)[-1]
         shown = grid.model_copy(update={"columns": columns, "rows": rows})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 
 from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
@@ -43,21 +44,19 @@ class Averages(Question):
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         """A verdict's own run gives the first answer, which the long one then replaces."""
         start = self.start.theta, self.start.r
-        result = calls.verdicts(typed.table, *start)
-        verdict = next((each for each in ("chaotic", "undecided") if result[each]), "regular")
+        judged = calls.verdicts(typed.table, *start)
 
-        def numbers(bounces: int) -> Answer:
+        def numbers(result: xr.Dataset, bounces: int) -> Answer:
             return {
-                "verdict": verdict,
+                "verdict": calls.verdict_name(judged),
                 "frequency": float(result["frequency"]),
                 "digits": float(result["digits"]),
                 "exponent": float(result["lyapunov"]),
                 "bounces": bounces,
             }
 
-        yield numbers(int(result["bounces_run"]))
-        result = calls.averages(typed.table, *start)
-        yield numbers(calls.LONG_RUN)
+        yield numbers(judged, int(judged["bounces_run"]))
+        yield numbers(calls.averages(typed.table, *start), calls.LONG_RUN)
 
 
 class WholeCatalog(Question):
@@ -103,6 +102,7 @@ class Periodic(Question):
         yield {
             "states": places(typed.table, self.coordinates, theta, r),
             "impacts": points(typed.table.position(theta)),
+            "residueError": orbit.residue_error,
             **{name: getattr(orbit, name) for name in names},
         }
 

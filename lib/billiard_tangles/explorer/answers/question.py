@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.explorer.calls import across_at
 from billiard_tangles.explorer.view import Coordinates, Part
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.table import Table
@@ -30,9 +31,8 @@ class Question(Part):
 
 def places(table: Table, coordinates: Coordinates, theta: Any, r: Any) -> dict[str, Floats]:
     """Some states, as flat arrays of where they are drawn in phase space."""
-    theta = np.ravel(theta).astype(float)
-    across = theta if coordinates == "theta" else table.arclength(theta) / table.perimeter
-    return {"across": across, "r": np.ravel(r).astype(float)}
+    across = across_at(table, np.ravel(theta), coordinates)
+    return {"across": across, "r": np.ravel(r)}
 
 
 def points(positions: Floats) -> dict[str, Floats]:

@@ -1,10 +1,11 @@
 """Manifolds, lobes, invariant circles and proofs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Literal
 
 import numpy as np
+import xarray as xr
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.explorer import calls
@@ -13,6 +14,7 @@ from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
 from billiard_tangles.explorer.view import Coordinates, Cycle, GrownBounces, Radius, Start
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.proofs.chaos import prove_chaos
+from billiard_tangles.table import Table
 from billiard_tangles.tangles.picture import trace_tangle
 from billiard_tangles.transport.rotations import checked_rotation
 
@@ -30,13 +32,7 @@ class Manifolds(Question):
         saddle = calls.periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
         curves = calls.manifolds(saddle, self.bounces, MAX_CURVE_POINTS)
         yield {
-            "curves": {
-                curve.attrs["kind"]: {
-                    **places(typed.table, self.coordinates, curve["theta"], curve["r"]),
-                    "segment": curve["segment"].values,
-                }
-                for curve in curves
-            },
+            "curves": _drawn(typed.table, self.coordinates, curves),
             "bounces": min(curve.attrs["bounces"] for curve in curves),
             "budgetHit": any(curve.attrs["budget_hit"] for curve in curves),
         }
@@ -69,6 +65,7 @@ class Lobes(Question):
                 }
                 for index, row in enumerate(tangle.homoclinics.itertuples())
             ],
+            "curves": _drawn(table, self.coordinates, tangle.curves.values()),
             "crossings": places(table, self.coordinates, *ends),
         }
 
@@ -82,8 +79,7 @@ class InvariantCircle(Question):
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         table, start = typed.table, (self.start.theta, self.start.r)
         # The circle of a chaotic orbit's frequency may exist, but it is not that orbit's.
-        verdict = calls.verdicts(table, *start)
-        if verdict["chaotic"] or verdict["undecided"]:
+        if calls.verdict_name(calls.verdicts(table, *start)) != "regular":
             raise Unsuitable("this orbit has not shown itself regular, so it has no circle")
         rotation = checked_rotation(float(calls.averages(table, *start)["frequency"]))
         if isinstance(rotation, Fraction):
@@ -113,3 +109,13 @@ class Proof(Question):
             "entropy": str(certificate._bound),
             "certificate": certificate._data,
         }
+
+
+def _drawn(table: Table, coordinates: Coordinates, curves: Iterable[xr.Dataset]) -> Answer:
+    return {
+        curve.attrs["kind"]: {
+            **places(table, coordinates, curve["theta"].values, curve["r"].values),
+            "segment": curve["segment"].values,
+        }
+        for curve in curves
+    }

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from billiard_tangles.explorer.answers.question import Answer, Question, places, points
-from billiard_tangles.explorer.calls import theta_at
+from billiard_tangles.explorer.answers.question import Answer, Question, points
+from billiard_tangles.explorer.calls import across_at, theta_at
 from billiard_tangles.explorer.view import Coordinates, Share
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.geometry.aiming import state_through
@@ -23,7 +23,7 @@ def described(table: Table) -> Answer:
     theta = np.linspace(0, 1, OUTLINE_SIDES + 1)
     return {
         "outline": points(table.position(theta)),
-        "birkhoff": places(table, "birkhoff", theta, 0)["across"],
+        "birkhoff": across_at(table, theta, "birkhoff"),
         "convexity": table.wall.convexity,
         "fitError": table.fit_error,
         "residual": table.residual,
@@ -41,7 +41,7 @@ class Locate(Question):
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         theta = theta_at(typed.table, self.across, self.coordinates)
-        yield {"theta": theta, "birkhoff": places(typed.table, "birkhoff", theta, 0)["across"]}
+        yield {"theta": theta, "birkhoff": across_at(typed.table, theta, "birkhoff")}
 
 
 class Aim(Question):

@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.explorer.calls import LONG_RUN
+from billiard_tangles.explorer.calls import LONG_RUN, across_at
 from billiard_tangles.explorer.exports.plain import plain_view
 from billiard_tangles.explorer.exports.portable.contents import (
     Contents,
     FollowedOrbit,
     RefinedCycle,
-    across_at,
     contents_of,
 )
 from billiard_tangles.explorer.view import View
@@ -94,7 +93,7 @@ def _write(folder: Path, contents: Contents, view: dict[str, Any]) -> None:
 
 def _places(table: Table, theta: np.ndarray, **others: np.ndarray) -> pd.DataFrame:
     x, y = table.position(theta).T
-    s = across_at(table, theta, "birkhoff")
+    s = across_at(table, theta % 1, "birkhoff")
     return pd.DataFrame({"theta": theta, **others, "s": s, "x": x, "y": y})
 
 

@@ -33,6 +33,7 @@ export function ChaosPanel() {
 function Proof() {
   const radius = useSignal("");
   const proved = proof.value?.answer.value;
+  const progress = proof.value?.progress.value ?? { text: "starting", done: 0, total: null };
   const prove = (event: SubmitEvent) => {
     event.preventDefault();
     const before = proof.value;
@@ -61,7 +62,11 @@ function Proof() {
           />
         </label>
       </form>
-      <Status task={proof.value} of="the proof" />
+      <Status
+        task={proof.value}
+        of="the proof"
+        progress={{ ...progress, text: `proving: ${progress.text}` }}
+      />
       {proved && <Theorem {...proved} />}
     </>
   );
@@ -76,11 +81,11 @@ function Theorem({ theorem, entropy, certificate }: Answers["proof"]) {
   return (
     <div class="proved" role="status">
       <p>
-        <b>Proved:</b> entropy ≥ {entropy} per bounce
+        <b>Proved:</b> entropy ≥ {entropy}
       </p>
       <div class="row">
         <button type="button" popovertarget="theorem">
-          Read theorem
+          Theorem
         </button>
         {download}
       </div>

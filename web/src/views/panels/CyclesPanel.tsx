@@ -62,7 +62,7 @@ function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: n
         <Facts>
           {{
             Length: significant(orbit.length, 9),
-            Residue: significant(orbit.residue, 6),
+            Residue: `${significant(orbit.residue, 6)}${orbit.residueError ? ` ± ${significant(orbit.residueError, 1)}` : ""}`,
             Exponent: orbit.lyapunov ? significant(orbit.lyapunov, 6) : "0",
           }}
         </Facts>

@@ -22,6 +22,7 @@ export function ExportMenu() {
         {FORMATS.map(([format, name, description]) => (
           <button
             key={format}
+            class="format"
             type="button"
             popovertarget="exports"
             popovertargetaction="hide"

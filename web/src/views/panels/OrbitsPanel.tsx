@@ -1,7 +1,7 @@
 import { orbitColour } from "../../drawing/colours";
 import { count, fixed, significant } from "../../format";
 import type { Answers } from "../../server/protocol";
-import { change, tool } from "../../state/actions";
+import { change, findPeriodic, tool } from "../../state/actions";
 import { edit } from "../../state/address";
 import { averages, circles, trajectories } from "../../state/results";
 import { part, type Scene } from "../../state/scene";
@@ -35,11 +35,11 @@ export function OrbitsPanel() {
         </button>
       </div>
       <Switch<typeof tool.value>
-        label="A click"
+        label="Click to"
         value={tool.value}
         options={[
-          ["orbit", "Launches"],
-          ["periodic", "Finds periodic"],
+          ["orbit", "Launch"],
+          ["periodic", "Find periodic"],
         ]}
         onChange={(value) => {
           tool.value = value;
@@ -93,6 +93,9 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
       ) : (
         <Status task={trajectories.value[index]} of="the orbit" />
       )}
+      <button type="button" onClick={() => findPeriodic(start)}>
+        Nearest periodic orbit
+      </button>
       {(circle || numbers?.verdict === "regular") && (
         <Check checked={circle} onChange={(circle) => change("orbits", index, { circle })}>
           Invariant circle and caustic

@@ -25,7 +25,8 @@ export function WallPanel() {
   const fields = [...Object.entries(form.fields), ...rare];
   // The library opens a message with the argument at fault.
   const fault = making.value?.state.value === "failed" ? making.value.reason.value : "";
-  const [faultyKey] = fields.find(([key]) => fault.startsWith(`${key}: `)) ?? [];
+  const [faultyKey] =
+    fields.find(([key]) => new RegExp(`^${key}: |^entry \\d+ of ${key} `).test(fault)) ?? [];
 
   return (
     <section class="wall-panel" aria-label="The wall">
@@ -37,7 +38,7 @@ export function WallPanel() {
       {fields.map(([key, label]) => (
         <div key={key}>
           <TextField wall={wall} name={key} label={label} fault={key === faultyKey ? fault : ""} />
-          {key === faultyKey && <Fault text={fault.slice(key.length + 2)} />}
+          {key === faultyKey && <Fault text={fault.replace(new RegExp(`^${key}: `), "")} />}
         </div>
       ))}
       {parameter.value && form !== POINTS && <Slider wall={wall} name={parameter.value} />}

@@ -1,14 +1,13 @@
 import { range } from "d3-array";
 import { LOBES, MANIFOLDS, PALETTES, STABILITY } from "../../drawing/colours";
-import { answersOf } from "../../drawing/overlay";
 import { fixed, placesFor } from "../../format";
 import type { Stability } from "../../server/protocol";
-import { scale } from "../../state/portrait";
+import { answersOf } from "../../server/task";
+import { portrait, scale } from "../../state/portrait";
 import * as results from "../../state/results";
 import { part } from "../../state/scene";
 
 const STOPS = 16;
-const QUANTITIES = { verdict: "", frequency: "frequency", exponent: "exponent" };
 
 const colouring = part("colouring");
 
@@ -22,7 +21,7 @@ export function Legend() {
     <ul class="legend" aria-label="Legend">
       {ramp && (
         <li>
-          {QUANTITIES[colouring.value]} <b>{fixed(low, places)}</b>
+          {colouring.value} <b>{fixed(low, places)}</b>
           <i class={`bar ${tone}`} style={{ background: `linear-gradient(to right, ${shades})` }} />
           <b>{fixed(high, places)}</b>
         </li>
@@ -30,6 +29,7 @@ export function Legend() {
       {Object.entries(flat).map(([name, background]) => (
         <li key={name}>
           <i class={tone} style={{ background }} /> {name}
+          {name === "regular" && portrait.value?.state.value !== "done" && " so far"}
         </li>
       ))}
       <Overlays />
@@ -38,6 +38,7 @@ export function Legend() {
 }
 
 function Overlays() {
+  const hasLobes = answersOf(results.lobes.value).length > 0;
   const kinds = new Set([
     ...Object.keys(results.catalog.value?.answer.value?.points ?? {}),
     ...answersOf(results.periodic.value).map(({ stability }) => stability),
@@ -49,18 +50,18 @@ function Overlays() {
           <Marker stability={kind as Stability} /> {kind}
         </li>
       ))}
-      {answersOf(results.manifolds.value).length > 0 &&
+      {(hasLobes || answersOf(results.manifolds.value).length > 0) &&
         Object.entries(MANIFOLDS).map(([name, background]) => (
           <li key={name}>
             <i class="line" style={{ background }} /> {name}
           </li>
         ))}
-      {answersOf(results.lobes.value).length > 0 && (
+      {hasLobes && (
         <li>
           {LOBES.map((background) => (
             <i key={background} style={{ background, opacity: 0.6 }} />
           ))}
-          lobes <i class="dot small" /> crossing
+          lobes <i class="diamond" /> crossing
         </li>
       )}
     </>

@@ -1,4 +1,3 @@
-import { answersOf } from "../../drawing/overlay";
 import { count, fixed, placesFor, significant } from "../../format";
 import { type Band, type Progress, Verdict } from "../../server/protocol";
 import { changeCoordinates, errand, tool } from "../../state/actions";
@@ -94,8 +93,8 @@ function Zoom() {
 
 /** What to do first, and what to be wary of. */
 function Advice() {
-  const hasCurves = [manifolds, lobes, circles].some(
-    (tasks) => answersOf<unknown>(tasks.value).length > 0,
+  const hasCurves = [...manifolds.value, ...lobes.value, ...circles.value].some(
+    (task) => task?.answer.value,
   );
   return (
     <div class="advice">
@@ -132,9 +131,9 @@ function Reading() {
   if (layer && cell !== undefined) {
     const [name] = Object.entries(Verdict).find(([, code]) => code === layer.verdict[cell]) ?? [];
     const frequency = fixed(layer.frequency[cell] ?? 0, Math.min(places + 1, 9));
-    if (name === "regular") words.push(`regular, frequency ${frequency}`);
+    if (name === "regular") words.push(`regular cell, frequency ${frequency}`);
     else if (name === "chaotic")
-      words.push(`chaotic, exponent ${significant(layer.exponent[cell] ?? 0, 2)}`);
+      words.push(`chaotic cell, exponent ${significant(layer.exponent[cell] ?? 0, 2)}`);
     else words.push(name === "pending" ? "not yet decided" : "undecided");
   }
   return <output aria-live="off">{words.join(" · ")}</output>;

@@ -5,7 +5,7 @@ import { drawOverlay } from "../../drawing/overlay";
 import { drawPortrait } from "../../drawing/portrait";
 import { clickPhaseSpace } from "../../state/actions";
 import { edit } from "../../state/address";
-import { ball } from "../../state/ball";
+import { chord, path } from "../../state/ball";
 import { pointedAt } from "../../state/pointer";
 import { grid, layers, scale } from "../../state/portrait";
 import { isOverlaid } from "../../state/results";
@@ -93,11 +93,10 @@ export function PhasePlot() {
 
 /** A ring on the state that the ball last left. */
 function Ball() {
-  if (!ball.value) return null;
-  const { path, chord } = ball.value;
+  if (!path.value) return null;
   const { left, bottom, width } = shown.value;
-  const x = ((path.states.across[chord] ?? 0) - left) / width;
-  const y = 1 - ((path.states.r[chord] ?? 0) - bottom) / (2 * width);
+  const x = ((path.value.states.across[chord.value] ?? 0) - left) / width;
+  const y = 1 - ((path.value.states.r[chord.value] ?? 0) - bottom) / (2 * width);
   return (
     Math.max(Math.abs(x), Math.abs(y)) < 2 && <span class="ring" style={percentages({ x, y })} />
   );

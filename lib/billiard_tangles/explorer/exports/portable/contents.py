@@ -13,6 +13,7 @@ from billiard_tangles.explorer.calls import (
     circle_through,
     manifolds,
     periodic_orbit,
+    verdict_name,
     verdicts,
 )
 
@@ -61,10 +62,10 @@ def contents_of(table: bt.Table, view: dict[str, Any]) -> Contents:
 def followed_orbit(
     table: bt.Table, bounces: int, theta: float, r: float, circle: bool
 ) -> FollowedOrbit:
-    flags, means = verdicts(table, theta, r), averages(table, theta, r)
+    means = averages(table, theta, r)
     return FollowedOrbit(
         *table.trajectory(theta, r, bounces=bounces),
-        verdict=next((flag for flag in ("chaotic", "undecided") if flags[flag]), "regular"),
+        verdict=verdict_name(verdicts(table, theta, r)),
         frequency=float(means["frequency"]),
         lyapunov=float(means["lyapunov"]),
         circle=circle_through(table, theta, r) if circle else None,
@@ -82,8 +83,3 @@ def refined_cycle(
     orbit = periodic_orbit(table, theta, r)
     curves = [] if bounces is None else manifolds(orbit, bounces, max_points)
     return RefinedCycle(orbit, curves, bt.find_tangle(orbit) if lobes else None)
-
-
-def across_at(table: bt.Table, theta: np.ndarray, coordinates: str) -> np.ndarray:
-    """The places of those θ on the x axis of phase space, from 0 to 1."""
-    return theta % 1 if coordinates == "theta" else table.arclength(theta % 1) / table.perimeter

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import billiard_tangles as bt
+from billiard_tangles.explorer.calls import across_at
 from billiard_tangles.explorer.exports.portable.contents import (
     Contents,
     FollowedOrbit,
     RefinedCycle,
-    across_at,
 )
 
 ORBIT_COLOURS = ("#d7261e", "#1546b8", "#000000", "#b5179e", "#00795c", "#b86e00")
@@ -93,7 +93,7 @@ def draw_cycle(ax: Axes, shown: RefinedCycle, coordinates: Any, colour: Any) -> 
         own_curves = ["global_unstable", "global_stable"] if shown.curves else []
         bt.plot.tangle(tangle.drop_nodes(own_curves), coordinates=coordinates, ax=ax)
     bt.plot.orbits(orbit, coordinates=coordinates, ax=ax)
-    across = across_at(orbit.table, orbit.theta, coordinates)
+    across = across_at(orbit.table, orbit.theta % 1, coordinates)
     for turn in (-1, 0, 1):
         ax.plot(across + turn, orbit.r, "o", color=colour, fillstyle="none", markersize=7, zorder=4)
 
@@ -110,7 +110,7 @@ def draw_orbit(
     plane.plot(*path.T, color=colour, linewidth=0.25, alpha=0.5, zorder=1)
     plane.plot(*path[0], "o", color=colour, zorder=4)
 
-    across = across_at(table, orbit.theta, view["coordinates"])
+    across = across_at(table, orbit.theta % 1, view["coordinates"])
     left, right, bottom, top = view["window"]
     seen = (left <= across) & (across <= right) & (bottom <= orbit.r) & (orbit.r <= top)
     size = float(np.clip(60 / math.sqrt(1 + seen.sum()), 0.5, 3))
@@ -133,7 +133,7 @@ def circle_across(circle: Any, view: dict[str, Any]) -> tuple[np.ndarray, np.nda
     for _ in range(4):
         phases = np.linspace(start, stop, CIRCLE_PHASES)
         theta, r = circle(phases)
-        across = across_at(circle.table, theta, view["coordinates"])
+        across = across_at(circle.table, theta % 1, view["coordinates"])
         first, last = np.searchsorted(across, view["window"][:2])
         start, stop = phases[max(first - 1, 0)], phases[min(last, CIRCLE_PHASES - 1)]
     return across, r

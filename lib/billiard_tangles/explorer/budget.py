@@ -1,0 +1,49 @@
+"""How many samples a wall can afford. Seconds are of one core, by the library's forecast."""
+
+import math
+
+import numpy as np
+
+from billiard_tangles.explorer.limits import MOST_SECONDS
+from billiard_tangles.phase_space.costs import (
+    FIRST_BOUNCES,
+    LONGEST_BOUNCES,
+    MEASURE_SAMPLES,
+    followed_bounces,
+    measured_bounces,
+)
+from billiard_tangles.table import Table
+
+# For the first picture, and for each later band of rows.
+FIRST_SECONDS, BAND_SECONDS = 0.03, 0.15
+FEWEST_CELLS = 200
+# Each grid has at most this many times the cells of the last. The coarse ones then add a fifth.
+SHARPENING = 7
+
+
+def grid_ladder(table: Table, columns: int, rows: int) -> list[tuple[int, int]]:
+    """Ever finer grids of that shape. The last is the one asked for, if the wall can afford it."""
+    settling = followed_bounces(FIRST_BOUNCES, LONGEST_BOUNCES)
+    last = min(columns * rows, _states(table, MOST_SECONDS, settling))
+    first = min(last, max(FEWEST_CELLS, _states(table, FIRST_SECONDS, FIRST_BOUNCES)))
+    steps = math.ceil(math.log(last / first, SHARPENING))
+    scales = np.sqrt(np.geomspace(first, last, steps + 1) / (columns * rows))
+    return [(_lines(columns, scale), _lines(rows, scale)) for scale in scales]
+
+
+def band_rows(table: Table, columns: int) -> int:
+    return _states(table, BAND_SECONDS, FIRST_BOUNCES) // columns
+
+
+def measure_samples(table: Table) -> int:
+    return min(MEASURE_SAMPLES, _states(table, MOST_SECONDS, measured_bounces(LONGEST_BOUNCES)))
+
+
+def _states(table: Table, seconds: float, bounces: int) -> int:
+    many = 1_000  # a few states cost as much as a full vector of them
+    return int(many * seconds / table._flight_seconds(many, bounces))
+
+
+def _lines(asked: int, scale: float) -> int:
+    """An even count keeps the cells' centres off the table's lines of symmetry."""
+    return asked if scale >= 1 else max(2, 2 * round(asked * scale / 2))
