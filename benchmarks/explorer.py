@@ -102,9 +102,9 @@ def _portraits(tab: Tab, first_alone: float, sharp_alone: float) -> Iterator[Fig
 
 
 def _clicks(tab: Tab, alone: float) -> Iterator[Figure]:
-    tab.button("Prove chaos").click()
-    tab.button("Zoom in").click()
     for name, picture in {"phase space": tab.phase_space, "the table": tab.table}.items():
+        tab.button("Prove chaos").click()
+        tab.button("Zoom in").click()
         delays = [
             _delays(
                 tab, lambda k=k, picture=picture: tab.click(picture, 0.3 + k / 30, 0.4), "orbit"
@@ -113,7 +113,7 @@ def _clicks(tab: Tab, alone: float) -> Iterator[Figure]:
         ]
         work = f"A click in {name}, to its orbit, during a proof and a portrait"
         yield Figure(work, _beside(np.ravel(delays), alone), "100 ms")
-    assert tab.label("Progress of the proof").count(), "the proof ended too soon"
+        tab.button("Cancel the proof").click(timeout=5_000)  # so it was running all along
 
 
 def _slider(tab: Tab, alone: float) -> Figure:

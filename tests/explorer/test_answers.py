@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import billiard_tangles as bt
 from billiard_tangles.config.load import load_settings
 from billiard_tangles.explorer import budget, limits
+from billiard_tangles.explorer.answers.launch import Aim
 from billiard_tangles.explorer.answers.portrait import CHAOTIC, PENDING, UNDECIDED, Portrait
 from billiard_tangles.explorer.answers.structure import InvariantCircle, Lobes
-from billiard_tangles.explorer.answers.wall import Aim
 from billiard_tangles.explorer.presets import presets_of
 from billiard_tangles.explorer.view import Cycle, Grid, Start, Window
 from billiard_tangles.explorer.walls import WallFields, parameter_of, typed_table
@@ -144,19 +144,19 @@ def test_a_ball_is_aimed_through_the_point(theta, share, r):
     table = DENTED.table
     start, end = table.position(table.trajectory(theta, r, bounces=1)[0])
     point = start + share * (end - start)
-    aim = Aim(kind="aim", point=tuple(point.tolist()), direction=tuple((end - start).tolist()))
-    (state,) = aim.answers(DENTED)
-    assert table.position(state["theta"]) == pytest.approx(start, abs=1e-5)
-    assert state["r"] == pytest.approx(r, abs=1e-4)
+    aim = Aim(point=tuple(point.tolist()), direction=tuple((end - start).tolist()))
+    found_theta, found_r = aim.state(table, "theta")
+    assert table.position(found_theta) == pytest.approx(start, abs=1e-5)
+    assert found_r == pytest.approx(r, abs=1e-4)
 
 
 def test_a_click_runs_along_the_wall_or_from_outside_along_its_normal():
-    (inside,), (outside,) = (
-        Aim(kind="aim", point=(0.1, y), direction=None).answers(B) for y in (0.9, 3.0)
+    inside, outside = (
+        Aim(point=(0.1, y), direction=None).state(B.table, "theta") for y in (0.9, 3.0)
     )
-    start, end = B.table.position(B.table.trajectory(**inside, bounces=1)[0])
+    start, end = B.table.position(B.table.trajectory(*inside, bounces=1)[0])
     assert cross(end - start, (0.1, 0.9) - start) == pytest.approx(0, abs=1e-6)
-    assert inside["r"] > 0.8 and outside["r"] == pytest.approx(0, abs=1e-12)
+    assert inside[1] > 0.8 and outside[1] == pytest.approx(0, abs=1e-12)
 
 
 def test_the_nearest_orbit_may_be_beyond_the_catalog():

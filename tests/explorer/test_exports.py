@@ -219,9 +219,9 @@ runpy.run_path({file.name!r}, run_name="__main__")
     assert printed("orbit 1", "frequency") == [frequency]
     assert printed("orbit 2", "lyapunov") == [long_run(IN_THE_SEA).lyapunov]
     assert printed("circle 1", "mean_length") == [bt.invariant_circle(TABLE, frequency).mean_length]
-    assert printed("periodic orbit 2", "trace") == pytest.approx([saddle.trace], rel=1e-14)
+    assert printed("periodic orbit 2", "trace") == pytest.approx([saddle.trace], rel=1e-14, abs=0)
     areas = bt.find_homoclinics(saddle).lobe_area
-    assert printed("crossing 2", "lobe_area") == pytest.approx(list(areas), rel=1e-14)
+    assert printed("crossing 2", "lobe_area") == pytest.approx(list(areas), rel=1e-14, abs=0)
     catalog = bt.find_orbits(TABLE, max_period=3)
     assert all(name in output and repr(found.length) in output for name, found in catalog.items())
     assert printed("chaos", "share") == [bt.measure_chaos(TABLE, samples=40).share]

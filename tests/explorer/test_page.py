@@ -111,12 +111,16 @@ def test_an_orbit_its_ball_and_its_circle(tab):
         (wanted - wanted[0]) / wanted.std(axis=0), abs=1e-3
     )
 
-    ball = tab.table.locator(".moving")
-    expect(ball).not_to_have_attribute("cx", ball.get_attribute("cx"))
+    chord = tab.table.locator(".chord")
+    expect(chord).not_to_have_attribute("x1", chord.get_attribute("x1"))
     tab.button("Pause").click()
     tab.button("Next bounce").click()
-    place = [float(ball.get_attribute(name)) for name in ("cx", "cy")]
-    assert np.hypot(*(drawn - place).T).min() < 0.01
+    ball = np.subtract(tab.spot(tab.table.locator(".ball"), 0.5, 0.5), tab.spot(tab.table, 0, 0))
+    assert np.hypot(*(drawn - ball).T).min() < 0.1
+    tab.page.wait_for_timeout(200)
+    assert np.allclose(
+        tab.spot(tab.table.locator(".ball"), 0.5, 0.5), ball + tab.spot(tab.table, 0, 0)
+    )
 
     tab.label("Invariant circle and caustic").check()
     expect(tab.fact("Rotation")).to_have_text(f"{frequency:.12f}")

@@ -184,7 +184,7 @@ def test_bad_requests_are_refused_with_their_cause_and_the_page_goes_on(served, 
 def test_jobs_are_limited_and_a_closed_page_drops_them(served):
     async def conversation(page):
         for id in range(1, limits.MAX_JOBS + 2):
-            await page.ask(id, {"kind": "measure"})
+            await page.ask(id, {"kind": "measure", "rough": False})
         assert "100 jobs at once" in await page.hear(limits.MAX_JOBS + 1, "end")
 
     talk(served, conversation)

@@ -15,10 +15,10 @@ from billiard_tangles.phase_space.costs import (
 from billiard_tangles.table import Table
 
 # For the first picture, and for each later band of rows.
-FIRST_SECONDS, BAND_SECONDS = 0.03, 0.15
+FIRST_SECONDS, BAND_SECONDS = 0.02, 0.25
 FEWEST_CELLS = 200
-# Each grid has at most this many times the cells of the last. The coarse ones then add a fifth.
-SHARPENING = 7
+# Each grid has at most this many times the cells of the last. The coarse ones then add little.
+SHARPENING = 8
 
 
 def grid_ladder(table: Table, columns: int, rows: int) -> list[tuple[int, int]]:

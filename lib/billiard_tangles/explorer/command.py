@@ -62,6 +62,8 @@ async def _serve(listener: socket.socket, token: str, settings: "Settings | None
     from billiard_tangles.explorer.server import application
 
     route_reports()
+    # A short answer waits this long for Python's lock at each of its many calls of NumPy.
+    sys.setswitchinterval(0.001)
     app = application(token, presets_of(settings))
     # A log of requests would hold the token.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)

@@ -11,7 +11,7 @@ import msgpack
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
 
-from billiard_tangles.explorer.answers import export, orbits, portrait, structure, wall
+from billiard_tangles.explorer.answers import export, launch, orbits, portrait, structure, wall
 from billiard_tangles.explorer.view import Part
 from billiard_tangles.explorer.walls import WallFields
 
@@ -35,7 +35,7 @@ class Ask(Part):
     table: Id
     question: Annotated[
         wall.Locate
-        | wall.Aim
+        | launch.Launch
         | portrait.Portrait
         | portrait.Measure
         | orbits.Trajectory

@@ -1,5 +1,6 @@
 """The web application: the page's three files, and one socket for each tab."""
 
+import asyncio
 from importlib.resources import files
 
 from aiohttp import WSCloseCode, web
@@ -19,6 +20,8 @@ FILES = {
 }
 # A tab that has not answered a ping within half of this is gone, as after a broken tunnel.
 HEARTBEAT_SECONDS = 60
+# The first picture is drawn by then.
+WARM_UP_SECONDS = 0.7
 
 
 def application(token: str, presets: Presets) -> web.Application:
@@ -38,7 +41,7 @@ def application(token: str, presets: Presets) -> web.Application:
         sockets.add(socket)
         try:
             await socket.prepare(request)
-            engine.workers.start_first()
+            asyncio.get_running_loop().call_later(WARM_UP_SECONDS, engine.warm_up)
             await Tab(socket, engine).serve({"welcome": welcome})
         finally:
             sockets.discard(socket)

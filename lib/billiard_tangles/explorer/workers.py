@@ -29,7 +29,8 @@ class Workers:
         self._proving = asyncio.Lock()  # so that proofs never take every worker
 
     def start_first(self) -> None:
-        self._all[-1].start()
+        if self._idle.qsize() == COUNT:  # or else a relay may be starting it too
+            self._all[-1].start()
 
     async def answer(
         self, question: Question, typed: TypedTable, send: Callable[[Reply], None]

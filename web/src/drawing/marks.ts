@@ -26,10 +26,13 @@ function forEachInView(frame: Frame, { across, r }: Places, draw: (x: number, y:
   }
 }
 
+/** Each fills whole pixels of the screen, which is several times as quick. */
 export function drawDots(frame: Frame, places: Places, colour: string, size: number): void {
+  const snapped = (length: number) => Math.round(length * devicePixelRatio) / devicePixelRatio;
+  const side = snapped(size);
   frame.pen.fillStyle = colour;
   forEachInView(frame, places, (x, y) =>
-    frame.pen.fillRect(x - size / 2, y - size / 2, size, size),
+    frame.pen.fillRect(snapped(x - side / 2), snapped(y - side / 2), side, side),
   );
 }
 

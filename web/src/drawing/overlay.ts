@@ -1,25 +1,45 @@
 /** Paints all that lies over the portrait. */
 
-import type { Places, Stability } from "../server/protocol";
-import { answersOf } from "../server/task";
+import { computed, type ReadonlySignal } from "@preact/signals";
+import type { Stability } from "../server/protocol";
+import type { Task } from "../server/task";
 import * as results from "../state/results";
 import { clamp } from "../state/window";
 import { CROSSING, LOBES, MANIFOLDS, orbitColour, STABILITY } from "./colours";
 import type { Frame } from "./frame";
 import { drawCurve, drawDots, drawMarkers, drawRegion } from "./marks";
 
+/** The answers so far, each with its index. A task that has none yet causes no painting. */
+function answered<Answer>(tasks: ReadonlySignal<(Task<Answer> | undefined)[]>) {
+  let last: [number, Answer][] = [];
+  return computed(() => {
+    const now = tasks.value.flatMap((task, index): [number, Answer][] =>
+      task?.answer.value ? [[index, task.answer.value]] : [],
+    );
+    const isSame =
+      now.length === last.length &&
+      now.every(([i, each], k) => i === last[k]?.[0] && each === last[k]?.[1]);
+    if (!isSame) last = now;
+    return last;
+  });
+}
+
+const trajectories = answered(results.trajectories);
+const circles = answered(results.circles);
+const periodic = answered(results.periodic);
+const manifolds = answered(results.manifolds);
+const tangles = answered(results.lobes);
+
 export function drawOverlay(frame: Frame): void {
-  const tangles = answersOf(results.lobes.value);
-  for (const [index, { images }] of tangles.flatMap(({ lobes }) => [...lobes.entries()])) {
-    for (const image of images) drawRegion(frame, image, LOBES[index % LOBES.length] ?? "");
+  for (const [row, { images }] of tangles.value.flatMap(([, { lobes }]) => [...lobes.entries()])) {
+    for (const image of images) drawRegion(frame, image, LOBES[row % LOBES.length] ?? "");
   }
-  for (const [index, task] of results.trajectories.value.entries()) {
-    const states = task?.answer.value?.states;
-    const circle = results.circles.value[index]?.answer.value;
-    if (states) drawDots(frame, states, orbitColour(index), dotSize(frame, states));
-    if (circle) drawCurve(frame, circle.states, orbitColour(index), 2);
+  for (const [index, { states }] of trajectories.value) {
+    const size = clamp(9 / expectedInView(frame, states.r.length) ** 0.2, 1, 4);
+    drawDots(frame, states, orbitColour(index), size);
   }
-  for (const { curves } of [...tangles, ...answersOf(results.manifolds.value)]) {
+  for (const [index, { states }] of circles.value) drawCurve(frame, states, orbitColour(index), 2);
+  for (const [, { curves }] of [...tangles.value, ...manifolds.value]) {
     drawCurve(frame, curves.stable, MANIFOLDS.stable, 1);
     drawCurve(frame, curves.unstable, MANIFOLDS.unstable, 1);
   }
@@ -29,17 +49,12 @@ export function drawOverlay(frame: Frame): void {
     const radius = clamp(10 / expectedInView(frame, count) ** 0.18, 1.8, 3.5);
     drawMarkers(frame, places, STABILITY[stability as Stability], radius);
   }
-  for (const { crossings } of tangles) drawMarkers(frame, crossings, CROSSING, 3);
-  for (const { states, stability } of answersOf(results.periodic.value)) {
+  for (const [, { crossings }] of tangles.value) drawMarkers(frame, crossings, CROSSING, 3);
+  for (const [, { states, stability }] of periodic.value) {
     drawMarkers(frame, states, STABILITY[stability], 5);
   }
 }
 
-function dotSize(frame: Frame, states: Places): number {
-  return clamp(9 / expectedInView(frame, states.r.length) ** 0.2, 1, 4);
-}
-
-function expectedInView({ x }: Frame, count: number): number {
-  const [left = 0, right = 1] = x.domain();
-  return count * (right - left);
+function expectedInView({ edges }: Frame, count: number): number {
+  return count * (edges.right - edges.left);
 }

@@ -5,12 +5,17 @@ import { Verdict } from "../server/protocol";
 import { ABSENT, type Layer } from "../state/layer";
 import type { Colouring } from "../state/scene";
 import { clamp } from "../state/window";
-import { PALETTES, pixelOf } from "./colours";
+import { PALETTES, type Palette, pixelOf } from "./colours";
 import type { Frame } from "./frame";
 
 const SHADES = 256;
+const PIXELS = {
+  verdict: pixelsOf(PALETTES.verdict),
+  frequency: pixelsOf(PALETTES.frequency),
+  exponent: pixelsOf(PALETTES.exponent),
+};
 
-const images = new WeakMap<Layer, { key: string; canvas: HTMLCanvasElement }>();
+const images = new WeakMap<Layer, { key: string; canvas: HTMLCanvasElement; bands: number }>();
 
 export function drawPortrait(
   { pen, x, y, width, height }: Frame,
@@ -41,20 +46,47 @@ export function drawPortrait(
   }
 }
 
+/** Only the bands that are new are coloured, unless the colours have changed. */
 function imageOf(layer: Layer, colouring: Colouring, scale: [number, number]): HTMLCanvasElement {
-  const key = `${layer.revision} ${colouring} ${scale}`;
+  const { columns, rows, bands } = layer;
+  const key = `${colouring} ${scale}`;
   const known = images.get(layer);
-  if (known?.key === key) return known.canvas;
-  const canvas = known?.canvas ?? document.createElement("canvas");
-  [canvas.width, canvas.height] = [layer.columns, layer.rows];
-  canvas.getContext("2d")?.putImageData(coloured(layer, colouring, scale), 0, 0);
-  images.set(layer, { key, canvas });
+  const canvas =
+    known?.canvas ??
+    Object.assign(document.createElement("canvas"), { width: columns, height: rows });
+  const outdated: Layer["bands"] = known?.key === key ? bands.slice(known.bands) : [[0, rows]];
+  for (const [row, count] of outdated) {
+    const image = coloured(layer, row, count, colouring, scale);
+    canvas.getContext("2d")?.putImageData(image, 0, rows - row - count);
+  }
+  images.set(layer, { key, canvas, bands: bands.length });
   return canvas;
 }
 
-function coloured(layer: Layer, colouring: Colouring, [low, high]: [number, number]): ImageData {
-  const { flat, ramp } = PALETTES[colouring];
-  const shades = range(SHADES).map((k) => (ramp ? pixelOf(ramp(k / (SHADES - 1))) : 0));
+/** That many rows from `first`, with the last at the top. */
+function coloured(
+  layer: Layer,
+  first: number,
+  count: number,
+  colouring: Colouring,
+  [low, high]: [number, number],
+): ImageData {
+  const { byVerdict, shades } = PIXELS[colouring];
+  const { columns, verdict } = layer;
+  const values = colouring === "exponent" ? layer.exponent : layer.frequency;
+  const image = new ImageData(columns, count);
+  const pixels = new Uint32Array(image.data.buffer);
+  for (let row = first + count - 1, pixel = 0; row >= first; row--) {
+    for (let cell = row * columns; cell < (row + 1) * columns; cell++) {
+      const shade = Math.floor((((values[cell] ?? 0) - low) / (high - low)) * SHADES);
+      pixels[pixel++] =
+        byVerdict[verdict[cell] ?? ABSENT] ?? shades[clamp(shade, 0, SHADES - 1)] ?? 0;
+    }
+  }
+  return image;
+}
+
+function pixelsOf({ flat, ramp }: Palette) {
   const byVerdict: (number | undefined)[] = [];
   for (const [name, code] of Object.entries(Verdict)) {
     // An orbit that has not stretched yet passes for regular until it is settled.
@@ -62,16 +94,8 @@ function coloured(layer: Layer, colouring: Colouring, [low, high]: [number, numb
     byVerdict[code] = colour === undefined ? undefined : pixelOf(colour);
   }
   byVerdict[ABSENT] = 0;
-
-  const { columns, rows, verdict } = layer;
-  const values = colouring === "exponent" ? layer.exponent : layer.frequency;
-  const image = new ImageData(columns, rows);
-  const pixels = new Uint32Array(image.data.buffer);
-  for (let cell = 0; cell < verdict.length; cell++) {
-    const row = Math.floor(cell / columns);
-    const shade = Math.floor((((values[cell] ?? 0) - low) / (high - low)) * SHADES);
-    pixels[cell + (rows - 1 - 2 * row) * columns] =
-      byVerdict[verdict[cell] ?? ABSENT] ?? shades[clamp(shade, 0, SHADES - 1)] ?? 0;
-  }
-  return image;
+  return {
+    byVerdict,
+    shades: range(SHADES).map((k) => (ramp ? pixelOf(ramp(k / (SHADES - 1))) : 0)),
+  };
 }

@@ -65,13 +65,16 @@ export type View = Pick<Scene, "bounces" | "orbits" | "cycles" | "proof"> & {
   catalog: number | null;
 };
 
+/** In phase space, or in the table. */
+export type Click = { across: number; r: number } | { point: number[]; direction: number[] | null };
+
 type Drawn = { coordinates: Coordinates };
 
 export type Questions = {
-  locate: Drawn & { across: number[] };
-  aim: { point: number[]; direction: number[] | null };
+  locate: Drawn & { across: number };
+  launch: Drawn & { click: Click; bounces: number };
   portrait: { grid: Grid };
-  measure: object;
+  measure: { rough: boolean };
   trajectory: Drawn & { start: Start; bounces: number };
   averages: { start: Start };
   catalog: Drawn & { period: number };
@@ -86,8 +89,8 @@ export type Questions = {
 export type Kind = keyof Questions;
 
 export type Answers = {
-  locate: Record<Coordinates, Float64Array>;
-  aim: Start;
+  locate: Record<Coordinates, number>;
+  launch: { start: Start; path: Path };
   portrait: Band;
   measure: Record<"share" | "shareError" | "exponent" | "exponentError" | "samples", number>;
   trajectory: Path;

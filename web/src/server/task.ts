@@ -19,8 +19,10 @@ export class Task<Answer> {
   constructor(
     private readonly request: Request,
     private readonly onAnswer?: (answer: Answer, id: number) => void,
+    known?: Answer,
   ) {
-    this.start();
+    if (known) [this.answer.value, this.state.value] = [known, "done"];
+    else this.start();
   }
 
   get isRunning(): boolean {
@@ -72,7 +74,26 @@ export function ask<K extends Kind>(
   question: Questions[K],
   onAnswer?: (answer: Answers[K]) => void,
 ): TaskOf<K> {
-  return new Task({ action: "ask", table, question: { ...question, kind } }, onAnswer);
+  const request = requestOf(table, kind, question);
+  const known =
+    foretold?.text === JSON.stringify(request) ? (foretold.answer as Answers[K]) : undefined;
+  return new Task(request, onAnswer, known);
+}
+
+let foretold: { text: string; answer: unknown } | undefined;
+
+/** Say that the answer to that question has come already, with another. */
+export function foretell<K extends Kind>(
+  table: number,
+  kind: K,
+  question: Questions[K],
+  answer: Answers[K],
+): void {
+  foretold = { text: JSON.stringify(requestOf(table, kind, question)), answer };
+}
+
+function requestOf<K extends Kind>(table: number, kind: K, question: Questions[K]): Request {
+  return { action: "ask", table, question: { ...question, kind } };
 }
 
 export function answersOf<Answer>(tasks: (Task<Answer> | undefined)[]): Answer[] {
@@ -105,7 +126,7 @@ export function tasksFor<K extends Kind>(
         if (!task) {
           task = ask(id, kind, question);
           const last = [...before.values()].find((each) => each.subject === subject);
-          task.answer.value = last?.task.answer.value;
+          task.answer.value ??= last?.task.answer.value;
         }
         known.set(key, { task, subject });
         return task;

@@ -2,8 +2,8 @@
 
 import { batch, effect, signal } from "@preact/signals";
 import { welcome } from "../server/connection";
-import type { Answers, Kind, Questions } from "../server/protocol";
-import { ask, type Task } from "../server/task";
+import type { Answers, Click, Kind, Questions } from "../server/protocol";
+import { ask, foretell, type Task } from "../server/task";
 import { edit } from "./address";
 import { type Choice, choose, isPlaying } from "./ball";
 import { type Coordinates, type Cycle, type Scene, type Start, scene } from "./scene";
@@ -38,27 +38,23 @@ function run<K extends Kind>(kind: K, question: Questions[K], then: (answer: Ans
 }
 
 export function clickPhaseSpace(across: number, r: number): void {
-  const { coordinates } = scene.value;
-  const at = (theta: number) =>
-    startAt({ theta: clamp(theta, 0, 1), r: clamp(r, -LARGEST_R, LARGEST_R) });
-  if (coordinates === "theta") at(across);
-  else
-    run("locate", { coordinates, across: [clamp(across, 0, 1)] }, ({ theta }) => at(theta[0] ?? 0));
+  launch({ across: clamp(across, 0, 1), r: clamp(r, -LARGEST_R, LARGEST_R) });
 }
 
-export function clickTable(point: number[], direction: number[] | null): void {
-  run("aim", { point, direction }, startAt);
+/** The scene changes only once the path is here, so that one frame shows it all. */
+export function launch(click: Click): void {
+  const [{ coordinates, bounces }, id, wanted] = [scene.value, table.value?.id ?? 0, tool.value];
+  run("launch", { click, coordinates, bounces }, ({ start, path }) => {
+    if (wanted === "periodic") return findPeriodic(start);
+    foretell(id, "trajectory", { start, coordinates, bounces }, path);
+    add("orbits", { start, circle: false });
+  });
 }
 
 export function findPeriodic(start: Start): void {
   run("nearest", { start, period: scene.value.period }, ({ theta, r }) =>
     addCycle({ theta: [...theta], r: [...r] }),
   );
-}
-
-function startAt(start: Start): void {
-  if (tool.value === "periodic") findPeriodic(start);
-  else add("orbits", { start, circle: false });
 }
 
 function addCycle(cycle: Cycle): void {
@@ -105,8 +101,7 @@ export function changeCoordinates(to: Coordinates): void {
     edit({ coordinates: to });
     return;
   }
-  run("locate", { coordinates, across: [(left + right) / 2] }, (centre) => {
-    const across = centre[to][0] ?? 0;
-    edit({ coordinates: to, window: windowAround(across, (bottom + top) / 2, window.width) });
+  run("locate", { coordinates, across: (left + right) / 2 }, (centre) => {
+    edit({ coordinates: to, window: windowAround(centre[to], (bottom + top) / 2, window.width) });
   });
 }

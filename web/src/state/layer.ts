@@ -2,14 +2,15 @@
 
 import type { Band, Edges } from "../server/protocol";
 
-export const ABSENT = 255;
+/** In place of a verdict, for a cell that has not come. */
+export const ABSENT = 4;
 
 export class Layer {
   readonly verdict: Uint8Array;
   readonly frequency: Float64Array;
   readonly exponent: Float64Array;
-  /** It rises with each band. */
-  revision = 0;
+  /** The first row and the number of rows of each band, in the order of their coming. */
+  readonly bands: [number, number][] = [];
 
   constructor(
     readonly edges: Edges,
@@ -33,7 +34,7 @@ export class Layer {
     for (const name of ["verdict", "frequency", "exponent"] as const) {
       this[name].set(band[name], band.row * this.columns);
     }
-    this.revision += 1;
+    this.bands.push([band.row, band.verdict.length / this.columns]);
   }
 
   /** The index of the cell at that place, if it has been filled. */

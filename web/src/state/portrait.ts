@@ -1,6 +1,6 @@
 /** The portrait of the window. It is asked for afresh whenever the table or the window changes. */
 
-import { computed, effect, signal, untracked } from "@preact/signals";
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { quantile } from "d3-array";
 import { type Band, type Grid, Verdict } from "../server/protocol";
 import { ask, type TaskOf } from "../server/task";
@@ -38,9 +38,16 @@ export const awaitsPicture = computed(
   () => portrait.value?.isRunning === true && !portrait.value.answer.value,
 );
 
+/** How far any portrait of the table has come. One that has ended will come no further. */
+const reached = signal({ table: 0, isSharp: false });
+export const furthestStage = computed(() => {
+  if (reached.value.table !== table.value?.id) return "coarse";
+  return reached.value.isSharp ? "sharp" : "sharpening";
+});
+
 const received = signal({ subject: "", layers: [] as Layer[] });
-/** The latest grid that is full. */
-const sampled = signal<{ layer: Layer; revision: number } | undefined>(undefined);
+/** The latest grid that is full. It is wrapped anew whenever its cells change. */
+const sampled = signal<{ layer: Layer } | undefined>(undefined);
 
 /** What may be drawn, from coarse to fine. An earlier window's stay until the new ones are finer. */
 export const layers = computed(() =>
@@ -87,7 +94,7 @@ function request(asked: Grid): void {
         other !== layer && !(layer.isFull && (isLast || other.cellWidth >= layer.cellWidth)),
     );
     received.value = { subject: about, layers: [...kept, layer].slice(-MOST_LAYERS) };
-    if (layer.isFull) sampled.value = { layer, revision: layer.revision };
+    if (layer.isFull) sampled.value = { layer };
   };
   portrait.value?.cancel();
   portrait.value = table.value
@@ -95,7 +102,18 @@ function request(asked: Grid): void {
     : undefined;
 }
 
-const follow = paced(() => awaitsPicture.value, request);
+effect(() => {
+  const band = portrait.value?.answer.value;
+  const isSharp = portrait.value?.isRunning === false || band?.settled === true;
+  const id = table.peek()?.id ?? 0;
+  if (isSharp || (band?.level && reached.peek().table !== id))
+    reached.value = { table: id, isSharp };
+});
+
+const follow = paced<Grid>(
+  () => awaitsPicture.value,
+  (asked) => batch(() => request(asked)),
+);
 let lastSubject = "";
 effect(() => {
   const [about, asked] = [subject.value, grid.value];

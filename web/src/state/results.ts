@@ -3,7 +3,7 @@
 import { computed } from "@preact/signals";
 import type { Kind, Questions } from "../server/protocol";
 import { tasksFor } from "../server/task";
-import { awaitsPicture, portrait } from "./portrait";
+import { furthestStage } from "./portrait";
 import { type Scene, scene } from "./scene";
 import { table } from "./table";
 
@@ -15,8 +15,12 @@ function each<K extends Kind>(
   return tasksFor(table, kind, () => wanted(scene.value), loosely);
 }
 
-function one<K extends Kind>(kind: K, wanted: (scene: Scene) => Questions[K] | null) {
-  const tasks = each(kind, (scene) => [wanted(scene)]);
+function one<K extends Kind>(
+  kind: K,
+  wanted: (scene: Scene) => Questions[K] | null,
+  loosely?: keyof Questions[K],
+) {
+  const tasks = each(kind, (scene) => [wanted(scene)], loosely);
   return computed(() => tasks.value[0]);
 }
 
@@ -51,14 +55,12 @@ export const catalog = one("catalog", ({ catalog, coordinates, period }) =>
 );
 export const proof = one("proof", ({ proof }) => proof);
 
-// A table that a slider only passes through is not worth measuring.
-let measuredTable: number | undefined;
-export const measure = one("measure", () => {
-  const isSharpening = !awaitsPicture.value && portrait.value?.answer.value?.level !== 0;
-  if (portrait.value && (isSharpening || !portrait.value.isRunning))
-    measuredTable = table.value?.id;
-  return measuredTable === table.value?.id ? {} : null;
-});
+// The portrait goes first. A table that a slider only passes through is not measured at all.
+export const measure = one(
+  "measure",
+  () => (furthestStage.value === "coarse" ? null : { rough: furthestStage.value === "sharpening" }),
+  "rough",
+);
 
 /** Whether anything lies over the portrait, which is then faded. */
 export const isOverlaid = computed(() => {

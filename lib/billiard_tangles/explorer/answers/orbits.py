@@ -29,12 +29,7 @@ class Trajectory(Question):
     bounces: DrawnBounces
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        table, start = typed.table, (self.start.theta, self.start.r)
-        theta, r = table.trajectory(*start, bounces=self.bounces)
-        yield {
-            "states": places(table, self.coordinates, wrap(theta), r),
-            "impacts": points(table.position(theta[: PLAYED_BOUNCES + 1])),
-        }
+        yield path_of(typed.table, self.coordinates, self.start.theta, self.start.r, self.bounces)
 
 
 class Averages(Question):
@@ -105,6 +100,14 @@ class Periodic(Question):
             "residueError": orbit.residue_error,
             **{name: getattr(orbit, name) for name in names},
         }
+
+
+def path_of(table: Table, coordinates: Coordinates, theta: float, r: float, bounces: int) -> Answer:
+    thetas, rs = table.trajectory(theta, r, bounces=bounces)
+    return {
+        "states": places(table, coordinates, wrap(thetas), rs),
+        "impacts": points(table.position(thetas[: PLAYED_BOUNCES + 1])),
+    }
 
 
 def _key(table: Table, period: int) -> tuple[Any, ...]:

@@ -54,17 +54,18 @@ class Portrait(Question):
 class Measure(Question):
     kind: Literal["measure"]
     lane = "background"
+    rough: bool
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        for share in (ROUGH_SHARE, 1):
-            chaos = measure_chaos(typed.table, samples=int(share * measure_samples(typed.table)))
-            yield {
-                "share": float(chaos["share"]),
-                "shareError": float(chaos["share_error"]),
-                "exponent": float(chaos["mean_lyapunov"]),
-                "exponentError": float(chaos["mean_lyapunov_error"]),
-                "samples": chaos.attrs["samples"],
-            }
+        samples = measure_samples(typed.table) * (ROUGH_SHARE if self.rough else 1)
+        chaos = measure_chaos(typed.table, samples=int(samples))
+        yield {
+            "share": float(chaos["share"]),
+            "shareError": float(chaos["share_error"]),
+            "exponent": float(chaos["mean_lyapunov"]),
+            "exponentError": float(chaos["mean_lyapunov_error"]),
+            "samples": chaos.attrs["samples"],
+        }
 
 
 def _cells(result: xr.Dataset, in_doubt: int) -> dict[str, np.ndarray]:

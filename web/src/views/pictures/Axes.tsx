@@ -1,10 +1,10 @@
 import type { ReadonlySignal } from "@preact/signals";
 import { useSignalEffect } from "@preact/signals";
 import { type Axis, axisBottom, axisLeft } from "d3-axis";
-import type { NumberValue, ScaleLinear } from "d3-scale";
+import { type NumberValue, type ScaleLinear, scaleLinear } from "d3-scale";
 import { select } from "d3-selection";
 import { useRef } from "preact/hooks";
-import { type Size, scalesOf } from "../../drawing/frame";
+import type { Size } from "../../drawing/frame";
 import { fixed, placesFor } from "../../format";
 import { grid } from "../../state/portrait";
 
@@ -16,7 +16,9 @@ export function Axes({ size }: { size: ReadonlySignal<Size> }) {
   const [across, up] = [useRef<SVGGElement>(null), useRef<SVGGElement>(null)];
   useSignalEffect(() => {
     if (!across.current || !up.current) return;
-    const { x, y } = scalesOf(grid.value.window, size.value);
+    const { left, right, bottom, top } = grid.value.window;
+    const x = scaleLinear([left, right], [0, size.value.width]);
+    const y = scaleLinear([bottom, top], [size.value.height, 0]);
     select(across.current)
       .attr("transform", `translate(0, ${size.value.height})`)
       .call(ticked(axisBottom(x), x, size.value.width).axis);

@@ -84,7 +84,7 @@ export function PhasePlot() {
           <canvas ref={portrait} class="portrait" />
         </div>
         <canvas ref={overlay} class="overlay" />
-        <Ball />
+        <Ring />
         <span class="cursor" style={percentages(cursor.spot.value)} />
       </div>
     </div>
@@ -92,7 +92,7 @@ export function PhasePlot() {
 }
 
 /** A ring on the state that the ball last left. */
-function Ball() {
+function Ring() {
   if (!path.value) return null;
   const { left, bottom, width } = shown.value;
   const x = ((path.value.states.across[chord.value] ?? 0) - left) / width;

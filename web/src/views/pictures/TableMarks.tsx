@@ -3,7 +3,7 @@
 import { orbitColour } from "../../drawing/colours";
 import type { Plane } from "../../drawing/plane";
 import type { Shape } from "../../server/protocol";
-import { ball, chosen } from "../../state/ball";
+import { chosen } from "../../state/ball";
 import { pointedAt } from "../../state/pointer";
 import { circles, periodic, trajectories } from "../../state/results";
 import { part } from "../../state/scene";
@@ -64,23 +64,6 @@ export function Paths({ plane }: { plane: Plane }) {
         );
       })}
     </>
-  );
-}
-
-/** The ball on its chord. The ring marks the same bounce as the ring in phase space. */
-export function Ball({ plane }: { plane: Plane }) {
-  if (!ball.value) return null;
-  const { path, chord, share } = ball.value;
-  const [[x1, y1], [x2, y2]] = [
-    plane.pixel(path.impacts, chord),
-    plane.pixel(path.impacts, chord + share),
-  ];
-  return (
-    <g class="ball">
-      <line x1={x1} y1={y1} x2={x2} y2={y2} />
-      <circle class="left" cx={x1} cy={y1} r={6} />
-      <circle class="moving" cx={x2} cy={y2} r={5} />
-    </g>
   );
 }
 

@@ -1,11 +1,12 @@
-import { useComputed, useSignal } from "@preact/signals";
+import { type ReadonlySignal, useComputed, useSignal } from "@preact/signals";
 import { useRef } from "preact/hooks";
 import { type Pixel, Plane } from "../../drawing/plane";
-import { clickTable } from "../../state/actions";
+import { launch } from "../../state/actions";
 import { isPlaying, path, stepBall } from "../../state/ball";
 import { table } from "../../state/table";
 import { percentages, type Spot, spotOf, useCursor, useSize } from "../hooks";
-import { Ball, Outline, Paths, PointedState } from "./TableMarks";
+import { Ball } from "./Ball";
+import { Outline, Paths, PointedState } from "./TableMarks";
 
 // A shorter drag is a click.
 const AIMING_PIXELS = 8;
@@ -35,19 +36,25 @@ export function TablePane() {
   );
 }
 
+type Drag = { from: Pixel; to: Pixel } | null;
+
+function Aiming({ drag }: { drag: ReadonlySignal<Drag> }) {
+  return drag.value && <polyline class="aim" points={`${drag.value.from} ${drag.value.to}`} />;
+}
+
 function TablePicture() {
   const picture = useRef<HTMLDivElement>(null);
   const size = useSize(picture);
   const plane = useComputed(() => table.value && new Plane(table.value, size.value)).value;
-  const drag = useSignal<{ from: Pixel; to: Pixel } | null>(null);
+  const drag = useSignal<Drag>(null);
 
   const pixelOf = ({ x, y }: Spot): Pixel => [x * size.value.width, y * size.value.height];
-  const launch = (from: Pixel, to = from) => {
+  const aim = (from: Pixel, to = from) => {
     const direction = [to[0] - from[0], from[1] - to[1]];
     const isAimed = Math.hypot(...direction) > AIMING_PIXELS;
-    if (plane) clickTable(plane.point(from), isAimed ? direction : null);
+    if (plane) launch({ point: plane.point(from), direction: isAimed ? direction : null });
   };
-  const cursor = useCursor((spot) => launch(pixelOf(spot)));
+  const cursor = useCursor((spot) => aim(pixelOf(spot)));
 
   return (
     <div
@@ -66,7 +73,7 @@ function TablePicture() {
       onPointerMove={(event) => {
         drag.value &&= { ...drag.value, to: pixelOf(spotOf(event)) };
       }}
-      onPointerUp={() => drag.value && launch(drag.value.from, drag.value.to)}
+      onPointerUp={() => drag.value && aim(drag.value.from, drag.value.to)}
       onLostPointerCapture={() => {
         drag.value = null;
       }}
@@ -77,10 +84,10 @@ function TablePicture() {
             <Outline plane={plane} shape={table.value} />
             <Paths plane={plane} />
           </svg>
+          <Ball plane={plane} />
           <svg class="live" aria-hidden="true">
-            <Ball plane={plane} />
             <PointedState plane={plane} />
-            {drag.value && <polyline class="aim" points={`${drag.value.from} ${drag.value.to}`} />}
+            <Aiming drag={drag} />
           </svg>
         </>
       )}
