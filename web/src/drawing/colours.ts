@@ -5,7 +5,8 @@ import { interpolateMagma, interpolateViridis } from "d3-scale-chromatic";
 import type { Stability } from "../server/protocol";
 import type { Colouring } from "../state/scene";
 
-const ORBITS = ["#d7261e", "#1546b8", "#000000", "#b5179e", "#00795c", "#b86e00"];
+// The manifolds' two come last.
+const ORBITS = ["#b5179e", "#000000", "#00795c", "#b86e00", "#1546b8", "#d7261e"];
 export const orbitColour = (index: number) => ORBITS[index % ORBITS.length] ?? "black";
 
 export const MANIFOLDS = { unstable: "#d7261e", stable: "#1546b8" };

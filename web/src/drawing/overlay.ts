@@ -1,7 +1,7 @@
 /** Paints all that lies over the portrait. */
 
 import { computed, type ReadonlySignal } from "@preact/signals";
-import type { Stability } from "../server/protocol";
+import type { Curves, Stability } from "../server/protocol";
 import type { Task } from "../server/task";
 import * as results from "../state/results";
 import { clamp } from "../state/window";
@@ -39,7 +39,11 @@ export function drawOverlay(frame: Frame): void {
     drawDots(frame, states, orbitColour(index), size);
   }
   for (const [index, { states }] of circles.value) drawCurve(frame, states, orbitColour(index), 2);
-  for (const [, { curves }] of [...tangles.value, ...manifolds.value]) {
+  // Manifolds that the user grows take the place of those that came with the lobes.
+  for (const { curves } of new Map<number, { curves: Curves }>([
+    ...tangles.value,
+    ...manifolds.value,
+  ]).values()) {
     drawCurve(frame, curves.stable, MANIFOLDS.stable, 1);
     drawCurve(frame, curves.unstable, MANIFOLDS.unstable, 1);
   }

@@ -1,12 +1,15 @@
-import { useSignal } from "@preact/signals";
+import { useSignal, useSignalEffect } from "@preact/signals";
 import { count, withError } from "../../format";
 import type { Answers } from "../../server/protocol";
 import { edit } from "../../state/address";
 import { save } from "../../state/exporting";
 import { measure, proof } from "../../state/results";
+import { part } from "../../state/scene";
 import { table } from "../../state/table";
 import { Facts } from "../controls";
 import { Status } from "../Status";
+
+const asked = part("proof");
 
 export function ChaosPanel() {
   const chaos = measure.value?.answer.value;
@@ -32,6 +35,9 @@ export function ChaosPanel() {
 
 function Proof() {
   const radius = useSignal("");
+  useSignalEffect(() => {
+    if (asked.value) radius.value = String(asked.value.radius ?? "");
+  });
   const proved = proof.value?.answer.value;
   const progress = proof.value?.progress.value ?? { text: "starting", done: 0, total: null };
   const prove = (event: SubmitEvent) => {

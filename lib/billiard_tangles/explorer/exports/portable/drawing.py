@@ -19,7 +19,7 @@ from billiard_tangles.explorer.exports.portable.contents import (
     RefinedCycle,
 )
 
-ORBIT_COLOURS = ("#d7261e", "#1546b8", "#000000", "#b5179e", "#00795c", "#b86e00")
+ORBIT_COLOURS = ("#b5179e", "#000000", "#00795c", "#b86e00", "#1546b8", "#d7261e")
 DRAWN_CHORDS = 200
 CIRCLE_PHASES = 2049
 # On a shorter axis, the ticks count from a value that the label gives.
