@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 
+import numpy as np
 import psutil
 from tests.explorer_monkey import act, faults_shown
 from tests.explorer_page import PATIENCE_MS, Tab
@@ -26,11 +27,11 @@ def measure() -> Iterator[Figure]:
     ):
         tabs = [Tab(browser, served.address).open() for _ in range(2)]
         for stretch in range(STRETCHES):
-            peaks.append(0.0)
+            peaks.append(np.zeros(2))
             for _ in range(ACTIONS // STRETCHES):
                 act(tab := rng.choice(tabs), rng)
                 faults.update(faults_shown(tab))
-                peaks[-1] = max(peaks[-1], _megabytes(served.process))
+                peaks[-1] = np.maximum(peaks[-1], _megabytes(served.process))
             tab = tabs[stretch % 2]
             tab.page.set_default_timeout(PATIENCE_MS)
             tab.page.wait_for_timeout(1000)  # for the last action to reach the address
@@ -45,15 +46,17 @@ def measure() -> Iterator[Figure]:
     )
     yield Figure(
         f"The most memory of the server and its workers, in each {ACTIONS // STRETCHES} of those",
-        f"{', '.join(f'{peak:.0f}' for peak in peaks)} MB",
+        f"{', '.join(f'{own:.0f}' for own, _ in peaks)} MB; at most {np.max(peaks):.0f} MB if the "
+        "libraries that they share are counted in each",
         "levels off below 1,000 MB",
     )
 
 
-def _megabytes(process: subprocess.Popen[str]) -> float:
-    """Resident memory. The libraries that the processes share are counted in each."""
-    server, total = psutil.Process(process.pid), 0
+def _megabytes(process: subprocess.Popen[str]) -> np.ndarray:
+    """The sums of Linux's proportional and resident set sizes."""
+    server, total = psutil.Process(process.pid), np.zeros(2)
     for each in [server, *server.children()]:
         with suppress(psutil.NoSuchProcess):
-            total += each.memory_info().rss
+            memory = each.memory_full_info()
+            total += (memory.pss, memory.rss)
     return total / 1e6

@@ -11,6 +11,7 @@ import billiard_tangles as bt
 from billiard_tangles.config.load import load_settings
 from billiard_tangles.explorer import budget, limits
 from billiard_tangles.explorer.answers.launch import Aim
+from billiard_tangles.explorer.answers.orbits import Averages
 from billiard_tangles.explorer.answers.portrait import CHAOTIC, PENDING, UNDECIDED, Portrait
 from billiard_tangles.explorer.answers.structure import InvariantCircle, Lobes
 from billiard_tangles.explorer.presets import presets_of
@@ -189,5 +190,19 @@ def test_a_circle_passes_through_its_start_and_an_island_has_none():
 
     states = circle(0.3, -0.88)
     assert np.interp(0.3, states["across"], states["r"], period=1) == pytest.approx(-0.88, abs=1e-7)
-    with pytest.raises(ValueError, match="islands of rotation 1/2"):
+    with pytest.raises(ValueError, match="the rational 1/2, as in an island"):
         circle(0.25, 0.1)
+
+
+def test_an_orbit_that_only_seems_regular_at_first_ends_as_chaotic():
+    theta, r = np.random.default_rng(0).uniform((0, -0.6), (1, 0.6), (4_000, 2)).T
+    verdict = bt.classify(B.table, theta, r, max_bounces=100_000)
+    (doubtful,) = np.nonzero(~verdict.chaotic.values & (verdict.bounces_run.values > 1_000))
+    stretch = bt.classify(B.table, theta[doubtful], r[doubtful], bounces=100_000, lyapunov=True)
+    sticky = doubtful[np.argmax(stretch.lyapunov.values)]
+    question = Averages(
+        kind="averages", start=Start(theta=theta[sticky].item(), r=r[sticky].item())
+    )
+    first, last = question.answers(B)
+    assert (first["verdict"], last["verdict"]) == ("regular", "chaotic")
+    assert last["exponent"] == stretch.lyapunov.max()

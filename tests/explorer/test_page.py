@@ -48,6 +48,9 @@ def test_from_a_formula_to_a_verified_proof(tab, tmp_path):
     expect(tab.button("Restart the portrait")).to_be_visible()
     tab.rest()
     tab.button("Prove chaos").click()
+    tab.button("Cancel the proof").click()
+    assert "proof" not in tab.scene
+    tab.type("Radius of the walls that the proof covers", "1e-9")
     tab.button("Theorem").click()
     theorem = tab.page.locator("pre").text_content()
     tab.page.keyboard.press("Escape")
@@ -56,6 +59,9 @@ def test_from_a_formula_to_a_verified_proof(tab, tmp_path):
     certificate = bt.load(path)
     assert (certificate.table, str(certificate)) == (table, theorem)
     expect(tab.page.locator(".proved")).to_contain_text(f"≥ {certificate.entropy_lower_bound}")
+    expect(tab.page.locator(".proved")).to_contain_text(
+        re.compile(r"every wall within 1(\.0+\d)?e-9")
+    )
 
     tab.button("Export").click()
     tab.download("Config").save_as(path := tmp_path / "config.yaml")
@@ -186,6 +192,7 @@ def test_a_bad_wall_is_explained_as_text_and_the_last_table_stays(tab):
     expect(tab.label("y(t) =")).to_have_accessible_description(
         re.compile("character 7.*<img src=x>")
     )
+    expect(tab.page.get_by_text("The last good table is still shown, with a = 1.3")).to_be_visible()
     assert tab.page.locator("img").count() == 0
     assert tab.scene["wall"]["texts"] == ELLIPSE["texts"]
     # The picture's size changes with the message, so the outline is compared once that has gone.
@@ -257,6 +264,10 @@ def test_an_address_of_the_first_version_opens_and_a_damaged_one_says_so(tab):
     tab.page.goto(tab.address + saved[:-20])
     expect(tab.page.get_by_text("The address could not be opened")).to_be_visible()
     expect(tab.label("x: cos")).to_have_value("1.1, 0.03")
+    tab.page.locator(".wall").wait_for()
+    assert tab.page.url.endswith(saved[:-20])
+    tab.click(tab.phase_space, 0.3, 0.2)
+    expect(tab.page.get_by_text("The address could not be opened")).to_have_count(0)
 
 
 def test_a_late_reply_never_paints_over_a_new_table(tab):

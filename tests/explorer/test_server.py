@@ -95,8 +95,8 @@ def comes_to_rest(served):
     def seconds():
         return sum(sum(each.cpu_times()[:2]) for each in [server, *server.children()])
 
-    # The work that is left would take far longer than this.
-    most = seconds() + 15
+    # The work that is left would take minutes. A kernel that is being compiled takes seconds.
+    most = seconds() + 30
     while (before := seconds()) < most:
         time.sleep(0.5)
         if seconds() == before:
@@ -183,7 +183,11 @@ def test_bad_requests_are_refused_with_their_cause_and_the_page_goes_on(served, 
 
 def test_jobs_are_limited_and_a_closed_page_drops_them(served):
     async def conversation(page):
-        for id in range(1, limits.MAX_JOBS + 2):
+        await page.send("make", 0, wall={"texts": {"implicit": "x^4 + y^4 = 1"}})
+        await page.hear(0, "end")
+        await page.ask(1, {"kind": "catalog", "coordinates": "theta", "period": 60})
+        await page.hear(1, "progress")
+        for id in range(2, limits.MAX_JOBS + 2):
             await page.ask(id, {"kind": "measure", "rough": False})
         assert "100 jobs at once" in await page.hear(limits.MAX_JOBS + 1, "end")
 

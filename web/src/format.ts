@@ -23,6 +23,12 @@ export function withError(value: number, error: number): string {
   return `${fixed(value, places)} ± ${fixed(error, places)}`;
 }
 
+/** To that many digits, and with its error if that reaches them. */
+export function withAnyError(value: number, error: number, digits: number): string {
+  const matters = error > Math.abs(value) * 10 ** -digits;
+  return `${significant(value, digits)}${matters ? ` ± ${significant(error, 1)}` : ""}`;
+}
+
 /** The library's messages start in lower case and have no full stop. */
 export function sentence(text: string): string {
   const opened = text.replace(/^[a-z]+(?=[ ,])/, (word) => word[0]?.toUpperCase() + word.slice(1));

@@ -45,8 +45,8 @@ def verdict_name(result: xr.Dataset) -> str:
 
 
 def averages(table: bt.Table, theta: Any, r: Any) -> xr.Dataset:
-    """The frequency and the exponent over a long run. A verdict's run is often too short."""
-    return bt.classify(table, theta, r, bounces=LONG_RUN, lyapunov=True)
+    """The same from one whole long run, which also finds chaos that seems regular for a time."""
+    return bt.classify(table, theta, r, bounces=LONG_RUN, max_bounces=LONG_RUN)
 
 
 def circle_through(table: bt.Table, theta: float, r: float) -> Any:

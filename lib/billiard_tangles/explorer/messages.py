@@ -17,7 +17,7 @@ from billiard_tangles.explorer.walls import WallFields
 
 Id = Annotated[int, Field(ge=0, lt=2**53)]
 
-# Extension types of MessagePack, which web/src/connection.ts reads as typed arrays.
+# Extension types of MessagePack, which web/src/server/connection.ts reads as typed arrays.
 _ARRAY_CODES = {"f": (1, "<f8"), "u": (2, "u1"), "i": (3, "<i4")}
 
 

@@ -1,4 +1,4 @@
-"""What a page shows of a table. `web/src/scene.ts` is its counterpart."""
+"""What a page shows of a table. `web/src/state/scene.ts` is its counterpart."""
 
 from typing import Annotated, Literal, Self
 

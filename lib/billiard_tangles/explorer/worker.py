@@ -14,7 +14,7 @@ from typing import Any
 
 NICENESS = 6
 # A process seldom gives memory back, so one that has held this much asks to be replaced.
-MOST_MEGABYTES = 330
+MOST_MEGABYTES = 300
 
 
 def main() -> None:

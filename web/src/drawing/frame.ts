@@ -14,16 +14,18 @@ export type Frame = Size & {
 /** Clear the canvas, and give it the screen's resolution. */
 export function blankFrame(canvas: HTMLCanvasElement, edges: Edges, size: Size): Frame {
   const pen = canvas.getContext("2d") as CanvasRenderingContext2D;
-  const [width, height] = [
+  const [columns, rows] = [
     Math.round(size.width * devicePixelRatio),
     Math.round(size.height * devicePixelRatio),
   ];
-  if (canvas.width !== width || canvas.height !== height)
-    [canvas.width, canvas.height] = [width, height];
+  if (canvas.width !== columns || canvas.height !== rows)
+    [canvas.width, canvas.height] = [columns, rows];
+  // The picture fills the canvas exactly, though the element may have a fraction of a pixel more.
+  const [width, height] = [columns / devicePixelRatio, rows / devicePixelRatio];
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, size.width + 1, size.height + 1);
+  pen.clearRect(0, 0, width, height);
   const { left, right, bottom, top } = edges;
-  const x = (across: number) => ((across - left) / (right - left)) * size.width;
-  const y = (r: number) => ((top - r) / (top - bottom)) * size.height;
-  return { pen, edges, ...size, x, y };
+  const x = (across: number) => ((across - left) / (right - left)) * width;
+  const y = (r: number) => ((top - r) / (top - bottom)) * height;
+  return { pen, edges, width, height, x, y };
 }

@@ -115,7 +115,7 @@ export type Answers = {
     crossings: Places;
   };
   circle: { states: Places; caustic: Points; rotation: number; defect: number };
-  proof: { theorem: string; entropy: string; certificate: Uint8Array };
+  proof: { theorem: string; entropy: string; radius: string; certificate: Uint8Array };
   export: { name: string; mediaType: string; content: Uint8Array };
 };
 

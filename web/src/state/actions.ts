@@ -5,7 +5,7 @@ import { welcome } from "../server/connection";
 import type { Answers, Click, Kind, Questions } from "../server/protocol";
 import { ask, foretell, type Task } from "../server/task";
 import { edit } from "./address";
-import { type Choice, choose, isPlaying } from "./ball";
+import { type Choice, choose, chosen, isPlaying } from "./ball";
 import { type Coordinates, type Cycle, type Scene, type Start, scene } from "./scene";
 import { table } from "./table";
 import { clamp, edgesOf, windowAround } from "./window";
@@ -20,14 +20,13 @@ export const tool = signal<"orbit" | "periodic">("orbit");
 export const errand = signal<Task<unknown> | undefined>(undefined);
 
 const unanswered = new Set<Task<unknown>>();
-effect(() => {
-  if (!table.value) return;
-  return () => {
-    for (const task of unanswered) task.cancel();
-    unanswered.clear();
-    errand.value = undefined;
-  };
-});
+effect(() => (table.value ? dropErrands : undefined));
+
+export function dropErrands(): void {
+  for (const task of unanswered) task.cancel();
+  unanswered.clear();
+  errand.value = undefined;
+}
 
 function run<K extends Kind>(kind: K, question: Questions[K], then: (answer: Answers[K]) => void) {
   if (!table.value) return;
@@ -90,7 +89,16 @@ export function change<List extends Choice["list"]>(
 }
 
 export function remove({ list, index }: Choice): void {
-  edit({ [list]: scene.value[list].toSpliced(index, 1) });
+  const open = chosen.value;
+  batch(() => {
+    edit({ [list]: scene.value[list].toSpliced(index, 1) });
+    if (open?.list === list && open.index > index) choose({ list, index: open.index - 1 });
+  });
+}
+
+export function clearOrbits(): void {
+  dropErrands();
+  edit({ orbits: [], cycles: [] });
 }
 
 /** The window keeps its centre and its height. */

@@ -1,5 +1,6 @@
 /** The scene as the part of the address after #, which a browser never sends to a server. */
 
+import { signal } from "@preact/signals";
 import * as v from "valibot";
 import { EMPTY, type Scene, SceneSchema, scene, WallSchema } from "./scene";
 
@@ -7,6 +8,9 @@ const VERSION = 1;
 // Browsers refuse to change the address very often, and a drag should be one step back.
 const WRITE_DELAY_MS = 150;
 const GESTURE_GAP_MS = 1000;
+
+/** Why the address could not be read, if it could not. */
+export const addressFault = signal("");
 
 let pending: { timer: number; write: () => void } | undefined;
 let last = { gesture: "", time: 0 };
@@ -18,6 +22,9 @@ export function edit(change: Partial<Scene>, gesture = ""): void {
   if (isNewEntry) pending?.write();
   const isFirst = scene.peek().wall === null;
   scene.value = { ...scene.peek(), ...change };
+  // A damaged address stays, to be mended, until the user goes on.
+  if (isFirst && addressFault.peek()) return;
+  addressFault.value = "";
   last = { gesture, time: performance.now() };
   if (isNewEntry) {
     write(isFirst ? "replaceState" : "pushState");
@@ -27,10 +34,18 @@ export function edit(change: Partial<Scene>, gesture = ""): void {
   }
 }
 
-/** The scene in the address. It throws an Error with the cause if there is something else. */
-export function addressedScene(): Scene {
+/** Put the address's scene in place, or else an empty one. */
+export function readAddress(): void {
   forgetPending();
   last = { gesture: "", time: 0 };
+  try {
+    [scene.value, addressFault.value] = [addressedScene(), ""];
+  } catch (error) {
+    [scene.value, addressFault.value] = [EMPTY, (error as Error).message];
+  }
+}
+
+function addressedScene(): Scene {
   if (location.hash.length <= 1) return EMPTY;
   let fields: unknown;
   try {

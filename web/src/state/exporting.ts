@@ -30,7 +30,7 @@ export function save(name: string, type: string, content: Uint8Array): void {
   setTimeout(() => URL.revokeObjectURL(link.href), KEEP_FILE_MS);
 }
 
-/** What failed or was cancelled is not on the page, so it is left out. */
+/** What failed or was cancelled is left out, but for any earlier answer that is still drawn. */
 function shownView(): View {
   const { colouring, bounces, orbits, cycles, period, proof } = scene.value;
   const stands = (task?: Pick<Task<unknown>, "state">) =>
@@ -42,11 +42,13 @@ function shownView(): View {
     bounces,
     orbits: orbits
       .map(({ start }, k) => ({ start, circle: stands(results.circles.value[k]) }))
-      .filter((_, k) => stands(results.trajectories.value[k])),
+      .filter((_, k) => results.trajectories.value[k]?.answer.value),
     cycles: cycles
       .map(({ cycle, manifolds }, k) => ({
         cycle,
-        manifolds: stands(results.manifolds.value[k]) ? manifolds : null,
+        manifolds: stands(results.manifolds.value[k])
+          ? manifolds
+          : (results.manifolds.value[k]?.answer.value?.bounces ?? null),
         lobes: stands(results.lobes.value[k]),
       }))
       .filter((_, k) => stands(results.periodic.value[k])),

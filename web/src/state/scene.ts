@@ -32,7 +32,10 @@ export const SceneSchema = v.object({
   coordinates: v.optional(v.picklist(["theta", "birkhoff"]), "theta"),
   colouring: v.optional(v.picklist(["verdict", "frequency", "exponent"]), "frequency"),
   window: v.optional(
-    v.object({ left: within(0, 1), bottom: within(-1, 1), width: within(1e-15, 1) }),
+    v.pipe(
+      v.object({ left: within(0, 1), bottom: within(-1, 1), width: within(1e-15, 1) }),
+      v.check(({ left, bottom, width }) => left <= 1 - width && bottom <= 1 - 2 * width),
+    ),
     WHOLE,
   ),
   fine: v.optional(v.boolean(), false),

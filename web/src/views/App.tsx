@@ -1,6 +1,6 @@
 import { isLost } from "../server/connection";
 import { compiling } from "../server/task";
-import { addressFault } from "../state/navigation";
+import { addressFault } from "../state/address";
 import { ChaosPanel } from "./panels/ChaosPanel";
 import { CyclesPanel } from "./panels/CyclesPanel";
 import { ExportMenu } from "./panels/ExportMenu";

@@ -8,45 +8,39 @@ type Props = {
   of: string;
   /** In place of what the library reports. */
   progress?: Progress;
+  /** In place of stopping the task alone. */
+  onCancel?: () => void;
 };
 
 /** A task's progress and the way to cancel it, or else why it has no result; and its warnings. */
-export function Status({ task, of, progress = task?.progress.value }: Props) {
+export function Status({ task, of, progress = task?.progress.value, onCancel }: Props) {
   if (!task) return null;
-  const state = task.state.value;
+  const { isRunning } = task;
+  const verb = isRunning ? "Cancel" : "Restart";
   return (
     <>
-      {state === "running" && (
-        <div class="status working">
-          <progress
-            aria-label={`Progress of ${of}`}
-            {...(progress?.total ? { value: progress.done, max: progress.total } : {})}
-          />
-          <span>{progress?.text ?? "working"}</span>
+      {(isRunning || task.state.value === "cancelled") && (
+        <div class={isRunning ? "status working" : "status"}>
+          {isRunning && (
+            <progress
+              aria-label={`Progress of ${of}`}
+              {...(progress?.total ? { value: progress.done, max: progress.total } : {})}
+            />
+          )}
+          <span>
+            {isRunning ? (progress?.text ?? "working") : "Cancelled before it was finished."}
+          </span>
           <button
             type="button"
             class="quiet"
-            aria-label={`Cancel ${of}`}
-            onClick={() => task.cancel()}
+            aria-label={`${verb} ${of}`}
+            onClick={isRunning ? (onCancel ?? (() => task.cancel())) : () => task.start()}
           >
-            Cancel
+            {verb}
           </button>
         </div>
       )}
-      {state === "cancelled" && (
-        <div class="status">
-          <span>Cancelled before it was finished.</span>
-          <button
-            type="button"
-            class="quiet"
-            aria-label={`Restart ${of}`}
-            onClick={() => task.start()}
-          >
-            Restart
-          </button>
-        </div>
-      )}
-      {state === "failed" && (
+      {task.state.value === "failed" && (
         <p class="fault" role="alert">
           {sentence(task.reason.value)}
         </p>

@@ -72,6 +72,8 @@ export function NumberField({ label, value, min, max, whole, onChange }: NumberP
       max={max}
       step={whole ? 1 : "any"}
       required
+      // With any step allowed, an arrow would step by 1.
+      onKeyDown={(event) => !whole && /^Arrow(Up|Down)$/.test(event.key) && event.preventDefault()}
       onInput={(event) => setTyped({ text: event.currentTarget.value, over: value })}
       onChange={({ currentTarget: field }) => {
         if (!field.reportValidity()) return;

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
-import xarray as xr
 
 from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
@@ -38,20 +37,15 @@ class Averages(Question):
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         """A verdict's own run gives the first answer, which the long one then replaces."""
-        start = self.start.theta, self.start.r
-        judged = calls.verdicts(typed.table, *start)
-
-        def numbers(result: xr.Dataset, bounces: int) -> Answer:
-            return {
-                "verdict": calls.verdict_name(judged),
+        for call in (calls.verdicts, calls.averages):
+            result = call(typed.table, self.start.theta, self.start.r)
+            yield {
+                "verdict": calls.verdict_name(result),
                 "frequency": float(result["frequency"]),
                 "digits": float(result["digits"]),
                 "exponent": float(result["lyapunov"]),
-                "bounces": bounces,
+                "bounces": int(result["bounces_run"]),
             }
-
-        yield numbers(judged, int(judged["bounces_run"]))
-        yield numbers(calls.averages(typed.table, *start), calls.LONG_RUN)
 
 
 class WholeCatalog(Question):

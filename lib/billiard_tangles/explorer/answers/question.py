@@ -16,7 +16,7 @@ Lane = Literal["prompt", "background", "worker"]
 
 
 class Question(Part):
-    """A request about a table. `web/src/protocol.ts` has the type of each, and of its answers.
+    """A request about a table. `web/src/server/protocol.ts` has its type, and its answers'.
 
     The first answer of a "prompt" question is worked out at full priority, and later ones give way
     to it. The "background" gives way to both. A question that computes in Python or in Arb would

@@ -79,13 +79,14 @@ class InvariantCircle(Question):
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         table, start = typed.table, (self.start.theta, self.start.r)
         # The circle of a chaotic orbit's frequency may exist, but it is not that orbit's.
-        if calls.verdict_name(calls.verdicts(table, *start)) != "regular":
+        means = calls.averages(table, *start)
+        if calls.verdict_name(means) != "regular":
             raise Unsuitable("this orbit has not shown itself regular, so it has no circle")
-        rotation = checked_rotation(float(calls.averages(table, *start)["frequency"]))
+        rotation = checked_rotation(float(means["frequency"]))
         if isinstance(rotation, Fraction):
             raise Unsuitable(
-                f"this orbit keeps to the islands of rotation {rotation}, so it lies on no circle "
-                "that goes round phase space. Try one nearer the top or the bottom"
+                f"its frequency is the rational {rotation}, as in an island, and a circle round "
+                "phase space is found only for an irrational one. Try nearer the top or the bottom"
             )
         circle = calls.circle_through(table, *start)
         theta, r = circle(CIRCLE_PHASES)
@@ -107,6 +108,7 @@ class Proof(Question):
         yield {
             "theorem": str(certificate),
             "entropy": str(certificate._bound),
+            "radius": f"{certificate._radius:g}",
             "certificate": certificate._data,
         }
 

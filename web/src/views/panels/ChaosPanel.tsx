@@ -40,8 +40,11 @@ function Proof() {
   });
   const proved = proof.value?.answer.value;
   const progress = proof.value?.progress.value ?? { text: "starting", done: 0, total: null };
+  const isBusy = !table.value || proof.value?.isRunning === true;
+  const dismiss = () => edit({ proof: null });
   const prove = (event: SubmitEvent) => {
     event.preventDefault();
+    if (isBusy) return;
     const before = proof.value;
     edit({ proof: { radius: radius.value === "" ? null : Number(radius.value) } });
     if (before === proof.value && before?.state.value !== "done") before?.start();
@@ -49,7 +52,7 @@ function Proof() {
   return (
     <>
       <form class="row" onSubmit={prove}>
-        <button type="submit" class="primary" disabled={!table.value || proof.value?.isRunning}>
+        <button type="submit" class="primary" aria-disabled={isBusy}>
           Prove chaos
         </button>
         <label title="The theorem then holds for every wall this near, with two derivatives">
@@ -58,7 +61,7 @@ function Proof() {
             type="number"
             class="radius"
             aria-label="Radius of the walls that the proof covers"
-            placeholder={table.value?.fitError ? "10 fit errors" : "radius 0"}
+            placeholder={table.value?.fitError ? "10 × error" : "radius 0"}
             min={0}
             step="any"
             value={radius}
@@ -67,10 +70,16 @@ function Proof() {
             }}
           />
         </label>
+        {proof.value && !isBusy && (
+          <button type="button" class="quiet" aria-label="Remove the proof" onClick={dismiss}>
+            ×
+          </button>
+        )}
       </form>
       <Status
         task={proof.value}
         of="the proof"
+        onCancel={dismiss}
         progress={{ ...progress, text: `proving: ${progress.text}` }}
       />
       {proved && <Theorem {...proved} />}
@@ -78,7 +87,7 @@ function Proof() {
   );
 }
 
-function Theorem({ theorem, entropy, certificate }: Answers["proof"]) {
+function Theorem({ theorem, entropy, radius, certificate }: Answers["proof"]) {
   const download = (
     <button type="button" onClick={() => save("chaos_proof.json", "application/json", certificate)}>
       Download certificate
@@ -88,6 +97,7 @@ function Theorem({ theorem, entropy, certificate }: Answers["proof"]) {
     <div class="proved" role="status">
       <p>
         <b>Proved:</b> entropy ≥ {entropy}
+        {Number(radius) > 0 && `, for every wall within ${radius}`}
       </p>
       <div class="row">
         <button type="button" popovertarget="theorem">

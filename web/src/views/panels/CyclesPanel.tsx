@@ -1,5 +1,5 @@
 import { useSignal, useSignalEffect } from "@preact/signals";
-import { significant } from "../../format";
+import { significant, withAnyError } from "../../format";
 import { welcome } from "../../server/connection";
 import { change } from "../../state/actions";
 import { edit } from "../../state/address";
@@ -62,7 +62,7 @@ function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: n
         <Facts>
           {{
             Length: significant(orbit.length, 9),
-            Residue: `${significant(orbit.residue, 6)}${orbit.residueError ? ` ± ${significant(orbit.residueError, 1)}` : ""}`,
+            Residue: withAnyError(orbit.residue, orbit.residueError, 6),
             Exponent: orbit.lyapunov ? significant(orbit.lyapunov, 6) : "0",
           }}
         </Facts>
@@ -90,6 +90,7 @@ function Growth({ index, bounces }: { index: number; bounces: number }) {
   const isGrowing = useSignal(false);
   const most = welcome.value?.limits.MAX_GROWN_BOUNCES ?? 0;
   const task = results.manifolds.value[index];
+  const drawn = task?.answer.value;
   const growTo = (manifolds: number) => change("cycles", index, { manifolds }, "growth");
 
   // Each bounce waits until the last is drawn.
@@ -134,9 +135,10 @@ function Growth({ index, bounces }: { index: number; bounces: number }) {
         </button>
       </div>
       <Status task={task} of="the manifolds" />
-      {task?.answer.value?.budgetHit && (
+      {drawn && !task?.isRunning && (drawn.bounces < bounces || drawn.budgetHit) && (
         <p class="caution">
-          The curves ran out of points, and end at bounce {task.answer.value.bounces}.
+          The curves end at bounce {drawn.bounces}
+          {drawn.budgetHit && ", where their points ran out"}.
         </p>
       )}
     </>
@@ -150,18 +152,17 @@ function Lobes({ index }: { index: number }) {
       <Status task={task} of="the lobes" />
       {task?.answer.value && (
         <table>
+          <caption>in (arclength, r), whatever is across</caption>
           <thead>
             <tr>
               <th>Lobe's area</th>
-              <th>Its error</th>
-              <th>Angle</th>
+              <th>Angle, in radians</th>
             </tr>
           </thead>
           <tbody>
             {task.answer.value.lobes.map(({ area, areaError, angle }, row) => (
               <tr key={row}>
-                <td>{significant(area, 7)}</td>
-                <td>{significant(areaError, 1)}</td>
+                <td>{withAnyError(area, areaError, 7)}</td>
                 <td>{significant(angle, 4)}</td>
               </tr>
             ))}

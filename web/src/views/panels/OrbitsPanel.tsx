@@ -1,16 +1,17 @@
 import { orbitColour } from "../../drawing/colours";
 import { count, fixed, significant } from "../../format";
 import type { Answers } from "../../server/protocol";
-import { change, findPeriodic, tool } from "../../state/actions";
+import { change, clearOrbits, findPeriodic, tool } from "../../state/actions";
 import { edit } from "../../state/address";
 import { averages, circles, trajectories } from "../../state/results";
 import { part, type Scene } from "../../state/scene";
-import { clamp } from "../../state/window";
 import { Check, Facts, NumberField, Switch } from "../controls";
 import { Status } from "../Status";
 import { Entry } from "./Entry";
 
 const LENGTHS = [200, 2000, 20_000, 100_000];
+const CHAOTIC_STRETCH = 40;
+const LARGEST_R = 1 - 1e-15;
 
 const [orbits, bounces] = [part("orbits"), part("bounces")];
 
@@ -24,13 +25,13 @@ export function OrbitsPanel() {
           value={bounces}
           onChange={(event) => edit({ bounces: Number(event.currentTarget.value) })}
         >
-          {LENGTHS.map((length) => (
+          {[...new Set([...LENGTHS, bounces.value])].map((length) => (
             <option key={length} value={length}>
               {count(length)} bounces
             </option>
           ))}
         </select>
-        <button type="button" class="quiet" onClick={() => edit({ orbits: [], cycles: [] })}>
+        <button type="button" class="quiet" onClick={clearOrbits}>
           Clear
         </button>
       </div>
@@ -60,9 +61,10 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
   const summary = (
     <>
       <i class="marker dot plain" style={{ background: orbitColour(index) }} />
-      <b>{numbers?.verdict ?? "…"}</b>
+      <b>{numbers?.verdict}</b>
       {numbers?.verdict === "regular" && `frequency ${fixed(numbers.frequency, 4)}`}
       {numbers?.verdict === "chaotic" && `exponent ${significant(numbers.exponent, 2)}`}
+      {averages.value[index]?.state.value !== "done" && " (not final)"}
     </>
   );
   const move = (to: Partial<typeof start>) =>
@@ -82,8 +84,8 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
         <NumberField
           label="r at the start"
           value={start.r}
-          min={-1}
-          max={1}
+          min={-LARGEST_R}
+          max={LARGEST_R}
           onChange={(r) => move({ r })}
         />
       </div>
@@ -111,15 +113,17 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
   );
 }
 
-/** Each is given to the places on which the two halves of the orbit agree, or nearly. */
+/** The frequency has the places on which the two halves of the run agree. */
 function Averages({ verdict, frequency, digits, exponent, bounces }: Answers["averages"]) {
   const measured = significant(exponent, 2);
+  // A regular orbit's ln N / N tells only how long it ran. An ellipse's saddle does stretch.
+  const isNought = verdict === "regular" && exponent * bounces < CHAOTIC_STRETCH;
   return (
     <Facts>
       {{
-        Frequency: fixed(frequency, clamp(Math.floor(digits), 2, 12)),
-        // A regular orbit's ln N / N tells only how long it ran.
-        Exponent: verdict === "regular" ? `0 (measured ${measured})` : measured,
+        Frequency:
+          digits < 2 ? "does not settle" : fixed(frequency, Math.min(Math.floor(digits), 12)),
+        Exponent: isNought ? `0 (measured ${measured})` : measured,
         Over: `${count(bounces)} bounces`,
       }}
     </Facts>

@@ -3,7 +3,7 @@ import { group } from "d3-array";
 import { count, sentence, significant } from "../../format";
 import { welcome } from "../../server/connection";
 import { chooseWall, dropWallEdits, editWall } from "../../state/editing";
-import type { Wall } from "../../state/scene";
+import { scene, type Wall } from "../../state/scene";
 import { draft, making, parameter, table, wallOf } from "../../state/table";
 import { Status } from "../Status";
 import { FORMS, type Form, formOf, POINTS } from "./forms";
@@ -47,6 +47,7 @@ export function WallPanel() {
       ) : (
         <Status task={making.value} of="the fit" />
       )}
+      <LastGood />
       <div class="summary">
         <Summary />
         <button
@@ -148,8 +149,20 @@ function TextField({ wall, name, label, fault }: FieldProps) {
 function Fault({ text }: { text: string }) {
   return (
     <p id="wall-fault" class="fault" role="alert">
-      {sentence(text)} {table.value && <em>The last good table is still shown.</em>}
+      {sentence(text)}
     </p>
+  );
+}
+
+/** While the fields have made no table, all else on the page is about another wall. */
+function LastGood() {
+  if (!table.value || !making.value || making.value.state.value === "done") return null;
+  const { parameter } = table.value;
+  return (
+    <div class={making.value.isRunning ? "status working" : "status"}>
+      The last good table is still shown
+      {parameter && `, with ${parameter} = ${scene.value.wall?.value}`}.
+    </div>
   );
 }
 
@@ -163,7 +176,13 @@ function Summary() {
   ];
   return (
     <p>
-      <b class={`convexity ${convexity}`}>{CONVEXITY[convexity]}</b> {words.join(", ")}
+      <b class={`convexity ${convexity}`}>{CONVEXITY[convexity]}</b>{" "}
+      {words.map((text, k) => (
+        <span key={text}>
+          {k > 0 && ", "}
+          <span class="unbroken">{text}</span>
+        </span>
+      ))}
     </p>
   );
 }

@@ -41,6 +41,9 @@ function ticked(axis: Axis<NumberValue>, scale: ScaleLinear<number, number>, pix
   const ticks = scale.ticks(Math.max(2, pixels / (PIXELS_A_DIGIT * (placesFor(high - low) + 10))));
   const [first = low, second = high] = ticks;
   const places = placesFor(1.01 * (second - first));
-  axis.tickValues(ticks).tickFormat((value) => fixed(+value, places));
+  // A long label at an end would run out of the axis.
+  const half = places > LEVEL_PLACES ? (PIXELS_A_DIGIT * (places + 1)) / 2.5 : 0;
+  const fits = (tick: number) => Math.min(scale(tick), pixels - scale(tick)) >= half - 1;
+  axis.tickValues(ticks.filter(fits)).tickFormat((value) => fixed(+value, places));
   return { axis: axis.tickSize(4).tickSizeOuter(0), places };
 }

@@ -16,12 +16,15 @@ export function Legend() {
   const [low, high] = scale.value;
   const places = high - low === 1 ? 0 : placesFor(high - low) + 1;
   const shades = range(STOPS + 1).map((stop) => ramp?.(stop / STOPS));
+  // Cells that are still in doubt have a regular orbit's colours.
+  const soFar = portrait.value?.state.value !== "done" && " so far";
   const tone = results.isOverlaid.value ? "faded" : "";
   return (
     <ul class="legend" aria-label="Legend">
       {ramp && (
         <li>
-          {colouring.value} <b>{fixed(low, places)}</b>
+          {colouring.value}
+          {!flat.regular && soFar} <b>{fixed(low, places)}</b>
           <i class={`bar ${tone}`} style={{ background: `linear-gradient(to right, ${shades})` }} />
           <b>{fixed(high, places)}</b>
         </li>
@@ -29,7 +32,7 @@ export function Legend() {
       {Object.entries(flat).map(([name, background]) => (
         <li key={name}>
           <i class={tone} style={{ background }} /> {name}
-          {name === "regular" && portrait.value?.state.value !== "done" && " so far"}
+          {name === "regular" && soFar}
         </li>
       ))}
       <Overlays />

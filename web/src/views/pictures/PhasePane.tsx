@@ -108,7 +108,10 @@ function Advice() {
             </p>
           )}
       {hasCurves && shown.value.width < NARROW && (
-        <p class="caution">At this zoom, curves are only straight lines between their samples.</p>
+        <p class="caution">
+          Curves are drawn straight between their samples, so at this zoom they may be out of place,
+          or out of sight.
+        </p>
       )}
       <Status task={errand.value} of="the search" />
     </div>

@@ -65,7 +65,7 @@ def followed_orbit(
     means = averages(table, theta, r)
     return FollowedOrbit(
         *table.trajectory(theta, r, bounces=bounces),
-        verdict=verdict_name(verdicts(table, theta, r)),
+        verdict=verdict_name(means),
         frequency=float(means["frequency"]),
         lyapunov=float(means["lyapunov"]),
         circle=circle_through(table, theta, r) if circle else None,
