@@ -6,15 +6,12 @@ output takes pickles of replies, of which each question's last has the key `end`
 
 import os
 import pickle
-import resource
 import sys
 from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any
 
 NICENESS = 6
-# A process seldom gives memory back, so one that has held this much asks to be replaced.
-MOST_MEGABYTES = 300
 
 
 def main() -> None:
@@ -60,12 +57,7 @@ def main() -> None:
             pass
         except Exception as error:
             reason = reason_of(error)
-        send({"end": reason, "spent": _peak_megabytes() > MOST_MEGABYTES})
-
-
-def _peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+        send({"end": reason})
 
 
 if __name__ == "__main__":

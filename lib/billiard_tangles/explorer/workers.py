@@ -9,12 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from threading import Event, Lock
 
+import psutil
+
 from billiard_tangles.explorer.answers.question import Question
 from billiard_tangles.explorer.answers.structure import Proof
 from billiard_tangles.explorer.reports import Reply
 from billiard_tangles.explorer.walls import TypedTable
 
 COUNT = 2
+# A process seldom gives memory back, so one that still holds more than this is replaced.
+MOST_IDLE_BYTES = 310e6
 STOPPED = "the process that worked on this was stopped, perhaps for lack of memory"
 
 
@@ -80,15 +84,16 @@ class _Worker:
             with self._writing:
                 if unwanted.is_set():
                     return None
-                replies, self._at_work = self.start().stdout, unwanted
+                process, self._at_work = self.start(), unwanted
                 self._write((question, typed))
-            assert replies is not None
-            while "end" not in (reply := pickle.load(replies)):
+            assert process.stdout is not None
+            while "end" not in (reply := pickle.load(process.stdout)):
                 send(reply)
-        except (EOFError, OSError, pickle.UnpicklingError):
+            is_swollen = psutil.Process(process.pid).memory_info().rss > MOST_IDLE_BYTES
+        except (EOFError, OSError, pickle.UnpicklingError, psutil.NoSuchProcess):
             self.kill()
             return STOPPED
-        if reply["spent"]:
+        if is_swollen:
             self.kill()
         return reply["end"]
 

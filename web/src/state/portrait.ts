@@ -17,7 +17,8 @@ const MOST_LAYERS = 6;
 // A regular orbit's frequency is settled to nine digits, so a narrower scale would show noise.
 const LEAST_FREQUENCY_SPAN = 2e-9;
 const LEAST_TOP_EXPONENT = 0.01;
-const SAMPLES_FOR_A_SCALE = 5000;
+// A scale needs only some cells of a large grid. A prime stride visits every column.
+const [MANY_CELLS, STRIDE] = [50_000, 23];
 
 const coordinates = part("coordinates");
 const colouring = part("colouring");
@@ -71,8 +72,7 @@ export const scale = computed((): [number, number] => {
 });
 
 function valuesOf(layer: Layer, name: "frequency" | "exponent", verdict: number): number[] {
-  // An odd stride visits every column.
-  const stride = Math.floor(layer.verdict.length / SAMPLES_FOR_A_SCALE) | 1;
+  const stride = layer.verdict.length > MANY_CELLS ? STRIDE : 1;
   const values = [];
   for (let cell = 0; cell < layer.verdict.length; cell += stride) {
     if (layer.verdict[cell] === verdict) values.push(layer[name][cell] ?? 0);

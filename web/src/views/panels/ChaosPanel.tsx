@@ -55,8 +55,11 @@ function Proof() {
         <button type="submit" class="primary" aria-disabled={isBusy}>
           Prove chaos
         </button>
-        <label title="The theorem then holds for every wall this near, with two derivatives">
-          within{" "}
+        <label
+          class="row within"
+          title="The theorem then holds for every wall this near, with two derivatives"
+        >
+          within
           <input
             type="number"
             class="radius"
