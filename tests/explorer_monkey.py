@@ -8,15 +8,18 @@ PRESETS = ["Table A", "Table B", "Table D", "The paper's family", "Robnik's lima
 BAD_TEXTS = ["1 +", "<img src=x>", "cos(", "1, 2, three", ""]
 # A control may go between being found and being used, and then the action is lost.
 BRIEF_MS = 2_000
+MOST_TRIES = 20
 
 
 def act(tab, rng):
+    """Carry out one action. One that finds no control to use does not count."""
     actions, weights = zip(*_WEIGHTS.items(), strict=True)
-    (action,) = rng.choices(actions, weights)
     tab.page.set_default_timeout(BRIEF_MS)
-    with contextlib.suppress(Error):
-        action(tab, rng)
-    tab.page.wait_for_timeout(rng.choice([0, 0, 20, 100, 400]))
+    for action in rng.choices(actions, weights, k=MOST_TRIES):
+        with contextlib.suppress(Error, LookupError):
+            action(tab, rng)
+            return tab.page.wait_for_timeout(rng.choice([0, 0, 20, 100, 400]))
+    raise AssertionError("the page takes no action")
 
 
 def faults_shown(tab):
@@ -31,13 +34,12 @@ def _spot(rng):
 
 
 def _use_any(controls, rng):
-    if count := controls.count():
-        controls.nth(rng.randrange(count)).click()
+    rng.choice(controls.all()).click()
 
 
 def _slide(tab, rng):
-    if (slider := tab.page.get_by_role("slider")).count():
-        tab.drag(slider, (rng.uniform(0, 0.5), 0.5), (rng.uniform(0, 0.5), 0.5))
+    slider = rng.choice(tab.page.get_by_role("slider").all())
+    tab.drag(slider, (rng.uniform(0, 0.5), 0.5), (rng.uniform(0, 0.5), 0.5))
 
 
 def _mistype(tab, rng):
@@ -49,8 +51,9 @@ def _mistype(tab, rng):
 
 
 def _go_back(tab, _):
-    if tab.page.evaluate("navigation.canGoBack"):
-        tab.page.evaluate("history.back()")
+    if not tab.page.evaluate("navigation.canGoBack"):
+        raise LookupError
+    tab.page.evaluate("history.back()")
 
 
 def _export(tab, rng):

@@ -106,6 +106,7 @@ def test_an_orbit_its_ball_and_its_circle(tab):
     expect(tab.fact("Over")).to_have_text("100,000 bounces")
     frequency = float(bt.classify(B, **start, bounces=100_000).frequency)
     expect(tab.fact("Frequency")).to_have_text(f"{frequency:.12f}")
+    expect(tab.fact("Exponent")).to_contain_text("0 (measured")
 
     # Its dots are at its states, and its chords join the wall's points.
     theta, r = B.trajectory(**start, bounces=200)

@@ -96,6 +96,7 @@ export type Answers = {
   trajectory: Path;
   averages: Record<"frequency" | "digits" | "exponent" | "bounces", number> & {
     verdict: "regular" | "chaotic" | "undecided";
+    stretches: boolean;
   };
   catalog: { points: Partial<Record<Stability, Places>>; count: string };
   nearest: { theta: Float64Array; r: Float64Array };

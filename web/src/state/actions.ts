@@ -8,9 +8,8 @@ import { edit } from "./address";
 import { type Choice, choose, chosen, isPlaying } from "./ball";
 import { type Coordinates, type Cycle, type Scene, type Start, scene } from "./scene";
 import { table } from "./table";
-import { clamp, edgesOf, windowAround } from "./window";
+import { clamp, edgesOf, LARGEST_R, windowAround } from "./window";
 
-const LARGEST_R = 1 - Number.EPSILON;
 // Two refinements of one orbit agree far better than this.
 const SAME_POINT = 1e-9;
 

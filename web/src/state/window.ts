@@ -4,6 +4,9 @@ import { welcome } from "../server/connection";
 import type { Edges } from "../server/protocol";
 import type { Window } from "./scene";
 
+/** A ray along the wall is no state. */
+export const LARGEST_R = 1 - 1e-15;
+
 export const clamp = (x: number, low: number, high: number) => Math.min(Math.max(x, low), high);
 
 export function edgesOf({ left, bottom, width }: Window): Edges {

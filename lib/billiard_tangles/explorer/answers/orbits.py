@@ -13,6 +13,7 @@ from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.nearest import nearest_orbit
 from billiard_tangles.orbits.search import find_orbits
+from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH
 from billiard_tangles.table import Table
 
 PLAYED_BOUNCES = 2_000
@@ -45,6 +46,7 @@ class Averages(Question):
                 "digits": float(result["digits"]),
                 "exponent": float(result["lyapunov"]),
                 "bounces": int(result["bounces_run"]),
+                "stretches": bool(result["lyapunov"] * result["bounces_run"] > CHAOTIC_STRETCH),
             }
 
 

@@ -5,13 +5,12 @@ import { change, clearOrbits, findPeriodic, tool } from "../../state/actions";
 import { edit } from "../../state/address";
 import { averages, circles, trajectories } from "../../state/results";
 import { part, type Scene } from "../../state/scene";
+import { LARGEST_R } from "../../state/window";
 import { Check, Facts, NumberField, Switch } from "../controls";
 import { Status } from "../Status";
 import { Entry } from "./Entry";
 
 const LENGTHS = [200, 2000, 20_000, 100_000];
-const CHAOTIC_STRETCH = 40;
-const LARGEST_R = 1 - 1e-15;
 
 const [orbits, bounces] = [part("orbits"), part("bounces")];
 
@@ -114,10 +113,17 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
 }
 
 /** The frequency has the places on which the two halves of the run agree. */
-function Averages({ verdict, frequency, digits, exponent, bounces }: Answers["averages"]) {
+function Averages({
+  verdict,
+  frequency,
+  digits,
+  exponent,
+  bounces,
+  stretches,
+}: Answers["averages"]) {
   const measured = significant(exponent, 2);
   // A regular orbit's ln N / N tells only how long it ran. An ellipse's saddle does stretch.
-  const isNought = verdict === "regular" && exponent * bounces < CHAOTIC_STRETCH;
+  const isNought = verdict === "regular" && !stretches;
   return (
     <Facts>
       {{
