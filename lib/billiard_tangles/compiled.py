@@ -7,6 +7,7 @@ the source that a kernel imports, and after the processor, since a cluster's nod
 import hashlib
 import io
 import os
+import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,13 +17,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    InTreeCacheLocator,
+)
 from numba.core.codegen import get_host_cpu_features
 from numba.core.runtime import rtsys
 from numba.extending import overload
 
 from billiard_tangles.source_hash import source_hash
-from billiard_tangles.user_cache import cache_root, intact_content, with_checksum
+from billiard_tangles.user_cache import cache_folder, intact_content, with_checksum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,11 +50,7 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
     kernel = numba.njit(**options)(function)
     folder = _cache_folder(function.__module__)
     if folder and not numba.config.DISABLE_JIT:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            kernel._cache = _SharedCache(function, folder)
-        finally:
-            numba.config.CACHE_DIR = users_folder
+        kernel._cache = _SharedCache(function, folder)
     return cast(Function, kernel)
 
 
@@ -87,7 +89,7 @@ def thread_count() -> int:
 
 
 class _CheckedFiles(IndexDataCacheFile):
-    """Cache files that end in a checksum. One that fails it counts as absent, and is rewritten.
+    """Cache files that end in a checksum. One that fails it, or cannot be read, counts as absent.
 
     Damaged machine code may well unpickle, so catching errors would not be enough.
     """
@@ -100,19 +102,38 @@ class _CheckedFiles(IndexDataCacheFile):
             file.write(with_checksum(content.getvalue()))
 
     def _load_index(self) -> dict[Any, str]:
-        return super()._load_index() if intact_content(self._index_path) else {}
+        if content := intact_content(self._index_path):
+            file = io.BytesIO(content)
+            pickle.load(file)  # Numba's version, which the folder's name covers
+            stamp, overloads = pickle.load(file)
+            if stamp == self._source_stamp:
+                return overloads
+        return {}
 
     def _load_data(self, name: str) -> Any:
-        return super()._load_data(name) if intact_content(self._data_path(name)) else None
+        content = intact_content(self._data_path(name))
+        return pickle.loads(content) if content else None
+
+
+class _Locator(InTreeCacheLocator):
+    """Keeps Numba from making folders of its own."""
+
+    def ensure_cache_path(self) -> None:
+        pass
+
+
+class _CacheImpl(CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
 
 
 class _SharedCache(FunctionCache):
     """A cache that several jobs may write at once, and whose failure costs only time."""
 
+    _impl_class = _CacheImpl
+
     def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
-        # Numba's own subfolder is named after the installation, so each would compile for itself.
         name = f"{function.__module__}.{self._impl.filename_base}"
         self._cache_file = _CheckedFiles(str(folder), name, stamp)
 
@@ -120,9 +141,7 @@ class _SharedCache(FunctionCache):
         # Numba's own method first imports all that compiling needs, which takes a quarter of a
         # short job. Machine code needs only the runtime.
         rtsys.initialize(context)
-        found = None
-        with self._guard_against_spurious_io_errors():
-            found = self._load_overload(signature, context)
+        found = self._load_overload(signature, context)
         # Two jobs that compile two signatures at the same moment can pick one file name.
         return found if found and tuple(found.signature.args) == tuple(signature) else None
 
@@ -142,9 +161,5 @@ def _cache_folder(module: str) -> Path | None:
     )
     identity = (source_hash(module), processor, numba.__version__, sys.version)
     name = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
-    folder = cache_root(numba.config.CACHE_DIR) / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+    folder = cache_folder(name, numba.config.CACHE_DIR)
+    return folder if folder and os.access(folder, os.W_OK) else None

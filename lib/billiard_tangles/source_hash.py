@@ -17,7 +17,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from billiard_tangles.user_cache import cache_root, intact_content, with_checksum
+from billiard_tangles.user_cache import cache_folder, intact_content, with_checksum
 
 PACKAGE = Path(__file__).parent
 
@@ -78,12 +78,14 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
 def _remembered_outline(path: Path) -> _Outline:
     """Parsing would take a quarter of a short job, so each text is parsed once for all jobs."""
     source = path.read_bytes()
-    stored = cache_root() / "outlines" / hashlib.sha256(_READER + source).hexdigest()[:32]
+    folder = cache_folder("outlines")
+    if folder is None:
+        return _outline(source, path)
+    stored = folder / hashlib.sha256(_READER + source).hexdigest()[:32]
     if content := intact_content(stored):
         return _Outline(*json.loads(content))
     outline = _outline(source, path)
     with suppress(OSError):
-        stored.parent.mkdir(parents=True, exist_ok=True)
         stored.write_bytes(with_checksum(json.dumps(outline).encode()))
     return outline
 

@@ -1,3 +1,5 @@
+import errno
+import itertools
 import json
 import os
 import platform
@@ -11,6 +13,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles import compiled
+from billiard_tangles.user_cache import cache_folder
 
 PROBE = """
 import json, re, billiard_tangles as bt
@@ -87,3 +90,34 @@ def test_a_damaged_cache_is_compiled_again_and_repaired(suffix, damage, tmp_path
     [file] = tmp_path.rglob(f"*.{suffix}")
     file.write_bytes(damage(file.read_bytes()))
     assert [is_cached(), is_cached()] == [False, True]
+
+
+@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
+@pytest.mark.parametrize("good_reads", [0, 1])
+def test_a_read_error_costs_only_time(suffix, good_reads, tmp_path, monkeypatch):
+    def triple(x):
+        return runpy.run_path(str(tmp_path / "kernel.py"), run_name=__name__)["triple"](x)
+
+    def going_stale(path, mode="r", *arguments, **options):
+        if str(path).endswith(suffix) and next(reads) >= good_reads:
+            raise OSError(errno.ESTALE, "Stale file handle")
+        return plain_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(compiled, "_cache_folder", lambda _: tmp_path)
+    (tmp_path / "kernel.py").write_text(KERNEL)
+    assert triple(2) == 6
+    reads, plain_open = itertools.count(), open
+    monkeypatch.setattr("builtins.open", going_stale)
+    monkeypatch.setattr("io.open", going_stale)
+    assert triple(3) == 9
+    assert next(reads)
+
+
+def test_the_cache_is_private_to_its_owner(tmp_path, monkeypatch):
+    root = tmp_path / "billiard-tangles"
+    root.mkdir()
+    root.chmod(0o777)
+    folder = cache_folder("kernels", str(tmp_path))
+    assert [each.stat().st_mode & 0o777 for each in (root, folder)] == [0o700, 0o700]
+    monkeypatch.setattr(os, "geteuid", lambda: root.stat().st_uid + 1)
+    assert cache_folder("kernels", str(tmp_path)) is None
