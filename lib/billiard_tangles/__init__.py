@@ -7,7 +7,7 @@ package costs nothing and the proof checker runs without the numerical libraries
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from billiard_tangles.errors import ComputationError, NoSplitting, NotProved
+from billiard_tangles.errors import ComputationError, NoSplitting, NotProved, Unsuitable
 from billiard_tangles.version import __version__
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from billiard_tangles.phase_space.section import poincare_section
     from billiard_tangles.proofs.chaos import prove_chaos
     from billiard_tangles.proofs.periodic.search import prove_orbits
-    from billiard_tangles.storage.results import load
+    from billiard_tangles.storage.results import load, save
     from billiard_tangles.storage.tangles import find_tangle
     from billiard_tangles.table import Table, paper_table
     from billiard_tangles.tangles.homoclinics import find_homoclinics
@@ -39,6 +39,7 @@ __all__ = [
     "NoSplitting",
     "NotProved",
     "Table",
+    "Unsuitable",
     "__version__",
     "birkhoff_orbits",
     "breakup",
@@ -60,6 +61,7 @@ __all__ = [
     "prove_chaos",
     "prove_orbits",
     "refine_orbit",
+    "save",
 ]
 
 _MODULE_OF = {
@@ -84,6 +86,7 @@ _MODULE_OF = {
     "prove_chaos": "proofs.chaos",
     "prove_orbits": "proofs.periodic.search",
     "refine_orbit": "orbits.refine",
+    "save": "storage.results",
 }
 
 

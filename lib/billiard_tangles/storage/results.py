@@ -74,3 +74,8 @@ def _check_against_companion(path: Path, frame: pd.DataFrame) -> None:
             rows = companion.read_bytes().count(b"\n|") - 2  # less the heading and its rule
     if len(frame) < rows:
         raise ValueError(f"{path} is cut short: it has {len(frame)} of {companion}'s {rows} rows")
+
+
+def save(result: Any, path: PathLike) -> None:
+    """Store a certificate, so that `load` gives it back."""
+    result.save(path)
