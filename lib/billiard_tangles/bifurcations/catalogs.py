@@ -1,11 +1,5 @@
 """The catalogs along a path, which start branches and check them."""
 
-import logging
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from billiard_tangles.bifurcations.landmarks import turning_values
@@ -13,8 +7,8 @@ from billiard_tangles.bifurcations.path import OFFSET, WallPath
 from billiard_tangles.bifurcations.steady import steady_wall
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import family_spec
-from billiard_tangles.orbits import search
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.search import search_orbits
 from billiard_tangles.table import table_with
 
 # In u, between catalogs: a change of 2% in the curvature. Fitted walls' are dearer, so fewer.
@@ -42,24 +36,5 @@ def catalog_at(path: WallPath, value: float, max_period: int, seed: int) -> list
     except Unsuitable:  # too rough for the default tolerance
         wall = steady_wall(path.family, value, family_spec(path.family).get("tolerance"))
     table = table_with(wall, allow_nonconvex=True)
-    with _without_cautions():
-        found = search.find_orbits(
-            table, max_period=max_period, census_period=max_period, seed=seed
-        )
-    return found.orbits()
-
-
-@contextmanager
-def _without_cautions() -> Iterator[None]:
-    """A catalog's own doubts would be told for each member. The diagram tells what remains."""
-    logger, thread = logging.getLogger(search.__name__), threading.get_ident()
-
-    def is_foreign(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    logger.addFilter(is_foreign)
-    try:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            yield
-    finally:
-        logger.removeFilter(is_foreign)
+    # A catalog's own doubts would be told for each member. The diagram tells what remains.
+    return search_orbits(table, max_period, max_period, seed).orbits()

@@ -1,7 +1,6 @@
 """The bifurcation diagram of a family, from the family alone."""
 
 import logging
-import warnings
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -22,6 +21,7 @@ from billiard_tangles.bifurcations.diagram import (
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.search import BranchSearch
 from billiard_tangles.bifurcations.stretches import Survey, survey
+from billiard_tangles.cautions import warn
 from billiard_tangles.family import Family, check_family, checked_interval
 from billiard_tangles.geometry.coefficients import Number
 from billiard_tangles.limits import MAX_SEED, whole_number
@@ -78,7 +78,7 @@ def follow_orbits(
     bifurcations = typed_frame(assembly.bifurcations, BIFURCATION_COLUMNS)
     cautions += [*_of_lost_ends(branches), *_of_odd_folds(bifurcations)]
     for caution in cautions:
-        warnings.warn(caution, RuntimeWarning, stacklevel=3)
+        warn(caution)
     stretches = typed_frame(found.stretches, STRETCH_COLUMNS)
     tables = frame, bifurcations, branches
     return Diagram(family, (low, high), max_period, *tables, tuple(cautions), stretches, vertices)

@@ -1,6 +1,5 @@
 """From a diagram's rows to its orbits at any value of the parameter."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.steady import from_members, to_members
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family
 from billiard_tangles.geometry.angles import wrap
@@ -56,11 +56,7 @@ def orbits_at(
         if orbit.isolated or not any(_is_same_family(orbit, other) for other in orbits):
             orbits.append(orbit)
     if missed:
-        warnings.warn(
-            f"at {value:.15g}, no orbit could be placed on these branches: {', '.join(missed)}",
-            RuntimeWarning,
-            stacklevel=4,
-        )
+        warn(f"at {value:.15g}, no orbit could be placed on these branches: {', '.join(missed)}")
     warn_of_undecided(orbits)
     return orbits
 

@@ -96,7 +96,7 @@ def bisected(
 
 def _shape(member: Member) -> str:
     """To a diagram, a flat point makes no difference."""
-    return "convex" if member.convexity in ("strict", "flat") else member.convexity
+    return "convex" if member.convexity in ("strict", "flat", "uncertain") else member.convexity
 
 
 def _edge(family: Family, before: Member, after: Member, width: float) -> tuple[float, Member]:

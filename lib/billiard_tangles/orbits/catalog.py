@@ -29,6 +29,9 @@ COLUMNS = {
 }
 FIT_COLUMNS = {"residue_error": "float64"}
 SEARCH_COLUMNS = {"period": "int64", "winding": "int64", "method": "str", "index_sum": "int64"}
+# The methods of a search, besides the "birkhoff" and "islands" of periods beyond the census.
+CENSUS, UNFINISHED, CLOSED_FORM = "census", "unfinished census", "closed form"
+FAILED, UNDECIDED = "failed", "undecided"
 
 
 class Catalog(Mapping[str, Orbit]):
@@ -58,18 +61,55 @@ class Catalog(Mapping[str, Orbit]):
         """The whole orbits, or those of one least period."""
         return [orbit for orbit in self.values() if period in (None, orbit.period)]
 
-    def _count(self, max_period: float = math.inf) -> str:
-        """Such as "2 orbits and 43 families up to period 12". A family is never called an orbit."""
-        rows = self.frame[self.frame["period"] <= max_period]
+    @property
+    def max_period(self) -> int:
+        """The longest period that was searched."""
+        return int(self.searches["period"].max())
+
+    @property
+    def census_period(self) -> int:
+        """Up to here orbits of every kind were sought, and beyond it only ordered orbits and island
+        chains. It is 0 if there was no census."""
+        # The labels of a failure and of a fit's doubt hide which search was made.
+        return max(self._periods(CENSUS, UNFINISHED, CLOSED_FORM), default=0)
+
+    def _periods(self, *methods: str) -> list[int]:
+        return sorted({*self.searches["period"][self.searches["method"].isin(methods)].tolist()})
+
+    def _doubtful_periods(self) -> list[int]:
+        return self._periods(FAILED, UNFINISHED)
+
+    def _count(self, max_period: float = math.inf, joint: str = "; ") -> str:
+        """What it holds up to a period, and how far that can be taken for all, as in "288 orbits up
+        to period 12, where the census ends; 24 ordered or island orbits of period 13".
+        """
+        last = int(min(max_period, self.max_period))
+        if not any(period <= last for period in self._periods("birkhoff", "islands")):
+            clauses = [f"{self._tally(0, last)} up to period {last}"]
+        elif end := self.census_period:
+            periods = f"period {last}" if last == end + 1 else f"periods {end + 1} to {last}"
+            clauses = [
+                f"{self._tally(0, end)} up to period {end}, where the census ends",
+                f"{self._tally(end, last, 'ordered or island ')} of {periods}",
+            ]
+        else:
+            clauses = [f"{self._tally(0, last, 'ordered or island ')} up to period {last}"]
+            clauses += ["no census"]
+        if doubtful := [period for period in self._doubtful_periods() if period <= last]:
+            clauses += [f"some may be missing from period {doubtful[0]} on"]
+        return joint.join(clauses)
+
+    def _tally(self, above: int, last: int, kind: str = "") -> str:
+        """Such as "2 orbits and 43 families". A family is never called an orbit."""
+        rows = self.frame[self.frame["period"].between(above + 1, last)]
         isolated, decided = rows["isolated"], rows["stability"] != "undecided"
         counts = [
-            ((isolated & decided).sum(), "orbit", "orbits"),
+            ((isolated & decided).sum(), f"{kind}orbit", f"{kind}orbits"),
             ((~isolated & decided).sum(), "family", "families"),
             ((~decided).sum(), "undecided", "undecided"),
         ]
         words = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
-        searched = min(max_period, self.searches["period"].max())
-        return f"{' and '.join(words) or 'no orbits'} up to period {searched}"
+        return " and ".join(words) or f"no {kind}orbits"
 
     def __getitem__(self, name: str) -> Orbit:
         if name not in self._orbits:

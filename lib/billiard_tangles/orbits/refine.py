@@ -1,11 +1,10 @@
 """From a guess to the periodic orbit beside it, by multiple shooting."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.states import checked_states
@@ -15,11 +14,13 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table, check_table
+from billiard_tangles.underflow import ignoring_underflow
 
 # A tenth of the wall. The paper's rough guesses lie up to 0.074 from their orbits.
 FAR = 0.1
 
 
+@ignoring_underflow
 def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> Orbit:
     """The periodic orbit beside a guess, over its least period, which divides `period`.
 
@@ -53,12 +54,10 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     # `best` keeps the numbering of a whole guess, which the nearest point of a long orbit may not.
     miss = min(_distance(orbit, theta, r if r_is_guessed else None) for orbit in (best, found))
     if miss > FAR:
-        warnings.warn(
+        warn(
             f"the orbit of period {found.period} that was found lies {miss:.2g} from the guess "
             f"that starts at (theta, r) = ({theta[0]:g}, {r[0]:g}), so it may not be the one "
-            f"meant: it starts at ({found.theta[0]:.6g}, {found.r[0]:.6g})",
-            RuntimeWarning,
-            stacklevel=2,
+            f"meant: it starts at ({found.theta[0]:.6g}, {found.r[0]:.6g})"
         )
     found = judged(found)
     warn_of_undecided([found])

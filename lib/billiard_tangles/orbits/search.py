@@ -9,7 +9,15 @@ import pandas as pd
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, MAX_SEED, whole_number
 from billiard_tangles.orbits.birkhoff import ring_of_rotation
-from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
+from billiard_tangles.orbits.catalog import (
+    CENSUS,
+    CLOSED_FORM,
+    FAILED,
+    SEARCH_COLUMNS,
+    UNDECIDED,
+    UNFINISHED,
+    Catalog,
+)
 from billiard_tangles.orbits.census import take_census
 from billiard_tangles.orbits.costs import (
     CENSUS_SECONDS,
@@ -25,14 +33,13 @@ from billiard_tangles.orbits.poncelet import librating_families
 from billiard_tangles.orbits.within_fit import is_in_doubt, judged_entries, warn_of_undecided
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
+from billiard_tangles.underflow import ignoring_underflow
 
-FAILED = "failed"
-UNFINISHED = "unfinished census"
-UNDECIDED = "undecided"
 # A census's growth is measured from no fewer orbits than this, since small counts jump about.
 FEW_ORBITS = 10
 
 
+@ignoring_underflow
 def find_orbits(
     table: Table, *, max_period: int = 30, census_period: int | None = None, seed: int = 0
 ) -> Catalog:
@@ -40,8 +47,7 @@ def find_orbits(
 
     It holds Birkhoff's orbits of every rotation, the island chains found around elliptic orbits,
     and a census of all orbits up to `census_period`, whose random starts come from `seed`.
-    `Catalog.searches` says how far each part can be trusted to be complete. Orbits that were just
-    born in a resonance lie very near their parent, and can all be missed with no index sum open.
+    `Catalog.searches` says how far each part can be trusted to be complete.
 
     The census goes to period 12 unless told otherwise. On a fitted wall, where each orbit is dear,
     it then stops sooner if the orbits multiply too fast, and logs where.
@@ -52,6 +58,25 @@ def find_orbits(
     census_period = DEFAULT_CENSUS_PERIOD if census_period is None else census_period
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
     seed = whole_number("seed", seed, 0, MAX_SEED)
+    catalog = search_orbits(table, max_period, census_period, seed, may_stop=may_stop)
+    log = logging.getLogger(__name__).warning
+    if table.fit_error and table.wall.is_ellipse:
+        log(
+            "The wall is an ellipse to within its fit_error of %.2g and rounding, so it gets an "
+            "ellipse's catalog.",
+            table.fit_error,
+        )
+    if (doubtful := catalog._doubtful_periods()) and table.wall.single_hit:
+        listed = ", ".join(map(str, doubtful))
+        log("Orbits of period %s may be missing: see the catalog's searches.", listed)
+    warn_of_undecided(catalog.values())
+    return catalog
+
+
+def search_orbits(
+    table: Table, max_period: int, census_period: int, seed: int, *, may_stop: bool = False
+) -> Catalog:
+    """The catalog, with no word of its doubts. If it `may_stop`, a dear census ends early."""
     if not table.wall.is_ellipse:
         size = max_period, census_period, table.wall.degree
         seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)
@@ -68,15 +93,7 @@ def find_orbits(
         entries = judged_entries(entries)
         methods |= _undecided(table, [orbit for orbit, _ in entries], methods)
     rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
-    searches = pd.DataFrame(rows, columns=list(SEARCH_COLUMNS))
-    doubtful = sorted({key[0] for key, method in methods.items() if method in (FAILED, UNFINISHED)})
-    if doubtful and table.wall.single_hit:
-        logging.getLogger(__name__).warning(
-            "Orbits of period %s may be missing: see the catalog's searches.",
-            ", ".join(map(str, doubtful)),
-        )
-    warn_of_undecided(orbit for orbit, _ in entries)
-    return Catalog(table, entries, searches)
+    return Catalog(table, entries, pd.DataFrame(rows, columns=list(SEARCH_COLUMNS)))
 
 
 def _census_goes_on(findings: Findings, period: int, may_stop: bool) -> bool:
@@ -102,11 +119,6 @@ def _undecided(
 ) -> dict[tuple[int, int], str]:
     """The searches whose count another wall within the fit could change."""
     if table.wall.is_ellipse:
-        logging.getLogger(__name__).warning(
-            "The wall is an ellipse to within its fit_error of %.2g and rounding, so it gets an "
-            "ellipse's catalog.",
-            table.fit_error,
-        )
         orbits = [orbit for orbit in orbits if orbit.stability == "undecided"]
     keys = {(orbit.period, orbit.winding) for orbit in orbits if is_in_doubt(orbit)}
     return {key: UNDECIDED for key in keys if methods[key] not in (FAILED, UNFINISHED)}
@@ -119,7 +131,7 @@ def _search_period(findings: Findings, period: int, census_seed: int | None) -> 
     if table.wall.is_ellipse:
         for family in librating_families(table, period):
             findings.add(family, "island")
-        return _relabelled(methods, "closed form")
+        return _relabelled(methods, CLOSED_FORM)
     find_island_chains(findings, period)
     findings.add_partners(period)
     findings.add_parents(period)
@@ -127,7 +139,7 @@ def _search_period(findings: Findings, period: int, census_seed: int | None) -> 
         return methods
     # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
     finished = take_census(findings, period, census_seed) and table.wall.single_hit
-    return _relabelled(methods, "census" if finished else UNFINISHED)
+    return _relabelled(methods, CENSUS if finished else UNFINISHED)
 
 
 def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:

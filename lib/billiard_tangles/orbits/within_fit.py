@@ -4,7 +4,6 @@ The searches work on the series. Their results pass through here, which takes ba
 and each count that the fit's error could explain.
 """
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.arrays import Floats
+from billiard_tangles.cautions import warn
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
@@ -78,11 +78,9 @@ def warn_of_undecided(orbits: Iterable[Orbit]) -> None:
         listed = (
             ", ".join(map(str, periods)) if len(periods) < 4 else f"{periods[0]} to {periods[-1]}"
         )
-        warnings.warn(
+        warn(
             f"the wall's fit_error of {undecided[0].table.fit_error:.2g} could explain the "
-            f"stability or the number of some orbits of period {listed}, so they are 'undecided'",
-            RuntimeWarning,
-            stacklevel=3,
+            f"stability or the number of some orbits of period {listed}, so they are 'undecided'"
         )
 
 

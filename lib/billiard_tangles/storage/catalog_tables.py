@@ -11,7 +11,7 @@ COLUMNS = (
     Column("winding", "Winding", "d"),
     Column("theta", "θ", ".5f"),
     Column("r", "r", ".5f", latex="$r$"),
-    Column("length", "Length", ".5f"),
+    Column("length", "Length", "#.7g"),
     Column("stability", "Stability"),
     Column("residue", "Residue", ".3e"),
     Column("origin", "Origin"),
@@ -31,7 +31,7 @@ def write_catalog_table(
         proved=["yes" if label in proved else "no" for label in frame["id"]],
     )
     caption = (
-        f"The catalog of table {name}: {catalog._count()}, each by one of its points. The "
+        f"The catalog of table {name}: {catalog._count()}. A row has one point of its orbit. The "
         "residue is (2 − trace)/4. A continuous family has one row. Other orbits may exist. "
         f"Proved in ball arithmetic to exist, with their periods and windings: {len(proved):,} of "
         f"the {len(frame):,} rows."
