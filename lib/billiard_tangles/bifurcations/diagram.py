@@ -1,5 +1,6 @@
 """The result of following a family's periodic orbits."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -57,6 +58,8 @@ class Diagram:
         branches: One row a branch, with its range from `low` to `high`. Each end is a
             "bifurcation", the end of the "interval", an "unusable wall" or "lost", with a reason.
         cautions: The text of each warning that the search gave.
+        resolution: The widest gap in the parameter between two catalogs. An orbit that lives for
+            less, and meets no other branch, can be missed. It is NaN if it was not recorded.
     """
 
     family: Family
@@ -68,6 +71,7 @@ class Diagram:
     cautions: tuple[str, ...]
     _stretches: pd.DataFrame  # where the members are convex, dented, or no tables
     _vertices: Floats  # the θ of all the first row's vertices, then the second's, and so on
+    resolution: float = math.nan
 
     def orbits(self, parameter: Number) -> list[Orbit]:
         """The whole orbit of each branch that has one at this value, in the branches' order.
@@ -103,6 +107,7 @@ class Diagram:
             all(getattr(self, name) == getattr(other, name) for name in plain)
             and all(getattr(self, name).equals(getattr(other, name)) for name in frames)
             and np.array_equal(self._vertices, other._vertices)
+            and np.array_equal(self.resolution, other.resolution, equal_nan=True)
         )
 
     def __repr__(self) -> str:
