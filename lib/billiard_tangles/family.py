@@ -40,7 +40,7 @@ class Family:
 
     Give one of a table's formulas, in which the name `parameter` stands for the number:
 
-        Family(polar="1 + eps*cos(2*phi)", parameter="eps")
+        Family(polar="1 + eps*cos(n*phi)", parameter="eps", constants={"n": 2})
 
     Or give the coefficients `table` + value × `perturbation`, each as a mapping with any of
     x_cos, x_sin, y_cos, y_sin and centre. `parameter` is then only a label.
@@ -61,6 +61,7 @@ class Family:
         conformal: str | None = None,
         implicit: str | None = None,
         parameter: str | None = None,
+        constants: Mapping[str, Number | complex] | None = None,
         tolerance: float | None = None,
         allow_nonconvex: bool = False,
     ) -> None:
@@ -75,13 +76,15 @@ class Family:
         if form == _LINEAR:
             if not isinstance(self._parameter, str) or not self._parameter:
                 raise ValueError(f"parameter: expected a label, not {parameter!r:.60}")
+            if constants is not None:
+                raise ValueError("constants: only a formula has constants")
             self._walls = _LinearWalls(table, perturbation)
         elif not parameter:
             raise ValueError(f"parameter: give the name that varies in {' and '.join(form)}")
         else:
             from billiard_tangles.walls.by_formula import WrittenWall
 
-            self._walls = WrittenWall(given, tolerance, parameter)
+            self._walls = WrittenWall(given, tolerance, parameter, constants)
 
     @property
     def parameter(self) -> str:

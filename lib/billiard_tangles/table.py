@@ -1,6 +1,6 @@
 """A billiard table: its shape and its map."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -12,7 +12,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce import costs
 from billiard_tangles.files import PathLike
 from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.coefficients import NAMES, Coefficients, as_float
+from billiard_tangles.geometry.coefficients import NAMES, Coefficients, Number, as_float
 from billiard_tangles.geometry.states import checked_states, finite_array, is_plain_state
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
@@ -46,7 +46,10 @@ class Table:
         Table(x_cos=[1.1, 0.03], y_sin=[1])    x = centre[0] + Σ_k x_cos[k−1] cos 2πkθ
                                                    + x_sin[k−1] sin 2πkθ, and y likewise
 
-    Each becomes such a Fourier series. A coefficient is a number, or a string such as "1.1" or
+    A formula's names take their values from `constants`, such as {"eps": "1/10", "c": "pi/3"}.
+    `columns` says which of the points' columns are x and y, by name or by number from 0.
+
+    Each form becomes such a Fourier series. A coefficient is a number, or a string such as "1.1" or
     "1/30", and a float means its shortest decimal form. A formula that is a trigonometric
     polynomial with rational coefficients is converted exactly. Any other is fitted until
     `fit_error` is within `tolerance`, by default 1e-13 of the wall's size.
@@ -75,7 +78,9 @@ class Table:
         y: str | None = None,
         conformal: str | None = None,
         implicit: str | None = None,
+        constants: Mapping[str, Number | complex] | None = None,
         points: PathLike | ArrayLike | None = None,
+        columns: Sequence[str | int] | None = None,
         noise: float | None = None,
         tolerance: float | None = None,
         allow_nonconvex: bool = False,
@@ -83,8 +88,9 @@ class Table:
         self._allow_nonconvex = checked_waiver(allow_nonconvex)
         lists = {"x_cos": x_cos, "x_sin": x_sin, "y_cos": y_cos, "y_sin": y_sin, "centre": centre}
         formulas = {"polar": polar, "support": support, "x": x, "y": y, "conformal": conformal}
-        others = {"implicit": implicit, "points": points, "noise": noise, "tolerance": tolerance}
-        self.wall = wall_of({**lists, **formulas, **others})
+        measured = {"points": points, "columns": columns, "noise": noise}
+        others = {"implicit": implicit, "constants": constants, "tolerance": tolerance}
+        self.wall = wall_of({**lists, **formulas, **measured, **others})
         check_wall(self.wall, self._allow_nonconvex)
         tell_notes(self.wall)
 

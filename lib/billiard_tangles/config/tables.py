@@ -21,6 +21,7 @@ from billiard_tangles.config.fields import (
 )
 from billiard_tangles.config.walls import (
     CoefficientSettings,
+    Column,
     FormulaSettings,
     PointSource,
     faults_at_their_keys,
@@ -96,6 +97,7 @@ class SaddleSettings(ChartSettings):
 class TableSettings(CoefficientSettings, FormulaSettings):
     """A table in any one form, and the saddles whose manifolds are stored under a label."""
 
+    columns: list[Column] | None = None  # before the points, which are read by them
     points: PointSource | None = None
     noise: Real | None = None
     saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES, _BY_LABEL] = Field(

@@ -2,12 +2,20 @@
 
 import numbers
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, create_model
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    create_model,
+)
 
 from billiard_tangles import limits
 from billiard_tangles.config.fields import Coefficient, Misplaced, Positive, Real, Section
@@ -16,7 +24,9 @@ from billiard_tangles.walls.formula_forms import FORMULA_KEYS
 _KEYS = (
     *FORMULA_KEYS,
     "points",
+    "columns",
     "noise",
+    "constants",
     "centre",
     "tolerance",
     "parameter",
@@ -38,23 +48,27 @@ def _formula(value: Any) -> Any:
     return str(value) if isinstance(value, numbers.Real) else value
 
 
-def _points(value: Any) -> Any:
+def _column(value: Any) -> Any:
+    """A config's scalars are all text, so digits stand for a column's number."""
+    return int(value) if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,9}", value) else value
+
+
+def _points(value: Any, info: ValidationInfo) -> Any:
     """A job gets the points themselves, so it runs again exactly when they change."""
     if isinstance(value, PointsPath):
-        from billiard_tangles.walls.points import points_spec
+        from billiard_tangles.walls.point_sources import points_of_file
 
         path = value.folder / os.path.expanduser(value.name)  # noqa: PTH111
-        return points_spec(path, value.name)
+        return points_of_file(path, info.data.get("columns"))
     try:
-        return [
-            list(point) for point in TypeAdapter(list[tuple[Real, Real]]).validate_python(value)
-        ]
+        return TypeAdapter(list[list[Real]]).validate_python(value)
     except ValidationError:
         raise ValueError("expected the path of a file, or a list of pairs [x, y]") from None
 
 
 Harmonics = Annotated[list[Coefficient], Field(max_length=limits.MAX_HARMONICS)]
 FormulaText = Annotated[str, BeforeValidator(_formula)]
+Column = Annotated[str | int, BeforeValidator(_column)]
 PointSource = Annotated[Any, BeforeValidator(_points)]
 
 
@@ -84,6 +98,7 @@ class FormulaSettings(_FormulaKeys):
 
     advice: ClassVar[dict[str, str]] = CoefficientSettings.advice
 
+    constants: dict[str, FormulaText] | None = None
     tolerance: Positive | None = None
     allow_nonconvex: bool = False
 

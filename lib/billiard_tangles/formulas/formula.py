@@ -37,15 +37,19 @@ class Arithmetic(Protocol):
 
 @dataclass(frozen=True)
 class Formula:
-    """`key` is the argument that `text` was given as, and opens each message."""
+    """`key` is the argument that `text` was given as, and opens each message.
+
+    `names` are the constants and the parameter that appear in it.
+    """
 
     key: str
     text: str
     steps: tuple[Step, ...] = ()
+    names: frozenset[str] = frozenset()
 
     @property
-    def has_parameter(self) -> bool:
-        return any(step.operation == "parameter" for step in self.steps)
+    def has_variable(self) -> bool:
+        return any(step.operation == "variable" for step in self.steps)
 
     def at(self, parameter: Fraction | None) -> "Formula":
         """The formula with that value of its parameter, and with rational constants worked out."""

@@ -4,28 +4,29 @@ sum     = product (("+" | "-") product)*
 product = signed (("*" | "/") signed | power)*       the last is a product with no sign
 signed  = ("+" | "-") signed | power
 power   = atom ("^" signed)?
-atom    = number | name | bracketed sum | "|" sum "|" | function ("^" number)? argument
+atom    = number | name | bracketed sum | "|" sum "|" | function ("^" atom)? argument
 """
 
+import math
 import numbers
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
 from billiard_tangles.formulas.formula import Formula, Step
+from billiard_tangles.formulas.names import MAX_NAME_LENGTH, plain_name
 from billiard_tangles.formulas.tokens import (
     COMMON_NAMES,
-    MAX_NAME_LENGTH,
     WAVES,
     Meaning,
+    Scanner,
     Token,
     UnknownName,
-    plain_letters,
-    tokens,
 )
 from billiard_tangles.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
+
+MAX_CONSTANTS = 100
 
 _ANGLE_NAMES = {
     **dict.fromkeys(["phi", "varphi", "φ"], "phi"),
@@ -35,8 +36,13 @@ _ANGLE_NAMES = {
 ANGLE: dict[str, Meaning] = {name: ("variable", usual) for name, usual in _ANGLE_NAMES.items()}
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_NAMES = ("variable", "parameter", "constant", "e")
+_NAMES = ("variable", "given", "constant", "e")
 _OPENERS = ("number", "function", "fraction", "√", *_NAMES, *_CLOSING)
+_UNCLEAR_EXPONENT = "it is unclear whether this is part of the exponent: use brackets"
+_UNCLEAR_ARGUMENT = "it is unclear whether this is part of the argument: use brackets"
+# The arguments in a title, as in r(φ) or r[t_], and what opens a function in MATLAB and Python.
+_ARGUMENTS = r"[\[(][\w\s,;\\]*+[])]"
+_LAMBDA = rf"@\s*+{_ARGUMENTS}|lambda\s[\w\s,]*+:"
 
 
 class Vocabulary(NamedTuple):
@@ -48,9 +54,51 @@ class Vocabulary(NamedTuple):
     title: str
     equation: bool = False
 
+    @property
+    def opening(self) -> str:
+        """A pattern for all that may stand before the formula itself."""
+        named = rf"\\?(?i:{self.title})\s*+(?:{_ARGUMENTS})?\s*+(?::?=|≡)"
+        return rf"\s*+(?:(?:\w++\s*+=\s*+)?(?:{_LAMBDA})|{named})"
 
-def parse(key: str, text: Any, vocabulary: Vocabulary, parameter: str | None = None) -> Formula:
+
+def parse(
+    key: str,
+    text: Any,
+    vocabulary: Vocabulary,
+    parameter: str | None = None,
+    constants: Mapping[str, Formula] | None = None,
+) -> Formula:
     """Raise ValueError with the place and the cause if the text is no formula."""
+    formula, names = _unparsed(key, text), {**COMMON_NAMES, **vocabulary.names}
+    given = {_free_name("constants", n, names): each.steps for n, each in (constants or {}).items()}
+    if parameter is not None:
+        given[_free_name("parameter", parameter, names)] = (Step("parameter", 0),)
+    tokens = list(Scanner(formula, names, given).tokens(vocabulary.opening))
+    parser = _Parser(formula, tokens, given, has_conjugates="conj" in names)
+    parser.whole(vocabulary.equation)
+    used = frozenset(token.value for token in tokens if token.kind == "given")
+    return replace(formula, steps=tuple(parser.steps), names=used)
+
+
+def tokens_so_far(text: str, vocabulary: Vocabulary, given: Collection[str]) -> list[Token]:
+    """Of a text that may be unfinished, with each unknown name taken as given."""
+    formula, names = Formula("", text[:MAX_FORMULA_LENGTH]), {**COMMON_NAMES, **vocabulary.names}
+    new: list[str] = []
+    while True:
+        tokens: list[Token] = []
+        try:
+            tokens.extend(Scanner(formula, names, [*given, *new]).tokens(vocabulary.opening))
+        except UnknownName as error:
+            if error.word not in new and len(new) < MAX_CONSTANTS:
+                new.append(error.word)
+                continue
+        except ValueError:
+            # The fault may come of a name that stands further on, as the e of 2e+3 + e does.
+            tokens += [Token("given", name, len(text), True) for name in new[-1:]]
+        return tokens
+
+
+def _unparsed(key: str, text: Any) -> Formula:
     if isinstance(text, numbers.Real | Decimal) and not isinstance(text, bool):
         text = str(text)
     if not isinstance(text, str):
@@ -60,37 +108,46 @@ def parse(key: str, text: Any, vocabulary: Vocabulary, parameter: str | None = N
             f"{key}: the formula is too long: it has {len(text):,} characters, and the limit is "
             f"{MAX_FORMULA_LENGTH:,}"
         )
-    formula, names = Formula(key, text), {**COMMON_NAMES, **vocabulary.names}
-    parameter = None if parameter is None else _checked_parameter(parameter, names)
-    title = rf"[\s$]*+\\?(?i:{vocabulary.title})\s*+(\([\w\s,\\]*+\))?\s*+:?="
-    start = re.match(title, plain_letters(text))
-    parser = _Parser(formula, list(tokens(formula, start.end() if start else 0, names, parameter)))
-    parser.whole(vocabulary.equation)
-    return replace(formula, steps=tuple(parser.steps))
+    return Formula(key, text)
 
 
-def _checked_parameter(name: Any, names: Mapping[str, Meaning]) -> str:
+def _free_name(key: str, name: Any, names: Mapping[str, Meaning]) -> str:
     """It may hide e or one of the angle's names, since a formula can do without those."""
     is_short = isinstance(name, str) and len(name) <= MAX_NAME_LENGTH
-    if not is_short or not plain_letters(name).isidentifier():
-        raise ValueError(f"parameter: expected a name, such as eps, not {name!r:.60}")
-    name = plain_letters(name)
-    if name in names and name not in ("e", *ANGLE):
-        raise ValueError(f"parameter: {name!r} already has a meaning in this formula")
+    if not is_short or not plain_name(name).isidentifier():
+        raise ValueError(f"{key}: expected a name, such as eps, not {name!r:.60}")
+    if plain_name(name) in names.keys() - {"e", *ANGLE}:
+        raise ValueError(f"{key}: {name!r} already has a meaning in this formula")
     return name
 
 
 class _Parser:
     """Each method reads what it is named for, and appends the steps that compute it."""
 
-    def __init__(self, formula: Formula, found: list[Token]) -> None:
-        self.formula, self.tokens, self.index = formula, found, 0
+    def __init__(
+        self,
+        formula: Formula,
+        tokens: list[Token],
+        given: Mapping[str, tuple[Step, ...]],
+        *,
+        has_conjugates: bool,
+    ) -> None:
+        self.formula, self.tokens, self.index = formula, tokens, 0
+        self.given, self.has_conjugates = given, has_conjugates
         self.steps: list[Step] = []
-        self.depth, self.in_bars, self.angle = 0, False, ""
+        self.depth, self.in_bars = 0, False
+        self.variables: dict[str, Token] = {}  # where each first appears
 
     @property
     def next(self) -> Token:
         return self.tokens[self.index]
+
+    def ahead(self, count: int) -> Token:
+        return self.tokens[min(self.index + count, len(self.tokens) - 1)]
+
+    def kinds(self, count: int) -> str:
+        """Of so many tokens from the next on, parted by spaces."""
+        return " ".join(self.ahead(k).kind for k in range(count))
 
     def take(self) -> Token:
         self.index += 1
@@ -125,15 +182,40 @@ class _Parser:
         self.signed()
         while self.next.kind in ("*", "/") or self.factor_follows():
             token = self.next
-            if token.kind == "number":
-                self.refuse("a sign is missing before this number")
+            if token.kind == "*":
+                self.check_star()
             if token.kind in ("*", "/"):
                 self.take()
+            else:
+                self.check_unsigned_factor()
             first = self.index
             self.signed()
             self.emit("/" if token.kind == "/" else "*", token)
             if token.kind == "/" and self.factor_follows() and not self.is_coefficient(first):
                 self.refuse("it is unclear whether this is part of the divisor: use brackets")
+
+    def check_star(self) -> None:
+        """It may be a conjugate's, as in z* + z², or have lost its factor."""
+        before, star, after = self.ahead(-1), self.next, self.ahead(1)
+        is_z = before[:2] == ("variable", "z")
+        if self.has_conjugates and star.text in "*∗" and (is_z or before.kind == ")"):
+            is_term = after.kind == "-" and (not star.spaced or self.ahead(2).spaced)
+            is_apart = is_z and after.spaced and not star.spaced and after.kind != "number"
+            if after.kind == "+" or is_term or is_apart:
+                self.refuse(
+                    "it is unclear whether this is a product: for a conjugate write conj(z)"
+                )
+        if after.kind == "+":
+            self.refuse("it is unclear what this multiplies: a factor is missing before the +")
+
+    def check_unsigned_factor(self) -> None:
+        if self.next.kind == "number":
+            self.refuse("a sign is missing before this number")
+        if self.kinds(4) == "( number ) end" and self.next.spaced:
+            self.refuse("it is unclear whether this is a factor or the equation's number: use *")
+        after_whole = self.ahead(-1).text.isdigit() and self.ahead(-2).kind != "^"
+        if after_whole and self.kinds(7) == "fraction { number } { number }":
+            self.refuse("it is unclear whether this fraction is added or multiplied: use + or *")
 
     def factor_follows(self) -> bool:
         return self.next.kind in _OPENERS or (self.next.kind == "|" and not self.in_bars)
@@ -157,26 +239,48 @@ class _Parser:
         elif self.next.kind == "e":
             self.exponential()
         else:
+            base = self.next
             self.atom()
             if self.next.kind == "^":
-                caret = self.take()
-                self.signed()
-                if self.next.kind == "/" and self.tokens[self.index - 1][:2] == ("number", 1):
-                    self.refuse("it is unclear whether this is part of the exponent: use brackets")
-                self.emit("^", caret)
+                self.power(base)
         self.depth -= 1
 
+    def power(self, base: Token) -> None:
+        caret, exponent, first = self.take(), self.next, len(self.steps)
+        self.signed()
+        if self.next.kind == "/" and self.could_be_root(base, exponent):
+            self.refuse(_UNCLEAR_EXPONENT)
+        is_e = base.kind == "given" and base.text == "e"
+        if is_e and any(step.operation in ("variable", "i") for step in self.steps[first:]):
+            self.refuse("it is unclear whether this e is Euler's number: write exp(…)", base)
+        self.emit("^", caret)
+
+    def could_be_root(self, base: Token, exponent: Token) -> bool:
+        """All agree on x^2/3, z^3/2 and (x − 1)^2/4, but not on x^1/2, (…)^3/2 or (…)^-3/2."""
+        top, bottom = self.ahead(-1), self.ahead(1)
+        if top[:2] == ("number", 1):
+            return True
+        if top.kind not in ("number", "given") or not bottom.text.isdigit():
+            return False
+        p, q = int(top.text) if top.text.isdigit() else 1, int(bottom.text)
+        is_usual = 1 < q <= 4 and math.gcd(p, q) == 1
+        is_bracket = base.kind in (*_CLOSING, "|")
+        return (
+            is_bracket or is_usual
+            if exponent.kind == "-"
+            else is_bracket and is_usual and p % 2 > 0
+        )
+
     def exponential(self) -> None:
-        """A lone e is more often an eccentricity than Euler's number."""
         e = self.take()
         if self.next.kind != "^":
-            cause = "unknown name 'e'; for Euler's number write exp(1), or e^(…)"
-            raise UnknownName(self.formula.fault(e.place, cause), "e")
+            self.refuse("write Euler's number as exp(1), or e^(…)", e)
         self.take()
         self.signed()
-        bracketed = self.tokens[self.index - 1].kind in _CLOSING.values()
-        if self.factor_follows() and not (bracketed or self.next.spaced):
-            self.refuse("it is unclear whether this is part of the exponent: use brackets")
+        last = self.ahead(-1)
+        is_tight = self.factor_follows() and (not self.next.spaced or last.value == "i")
+        if last.kind not in _CLOSING.values() and (is_tight or self.next.kind == "/"):
+            self.refuse(_UNCLEAR_EXPONENT)
         self.emit("exp", e)
 
     def atom(self) -> None:
@@ -188,8 +292,10 @@ class _Parser:
             self.refuse("expected a number, a name or a bracket")
         self.take()
         match token.kind:
-            case "number" | "parameter":
-                self.emit(token.kind, token, token.value)
+            case "number":
+                self.emit("number", token, token.value)
+            case "given":
+                self.steps += [step._replace(place=token.place) for step in self.given[token.value]]
             case "constant":
                 self.emit(token.value, token)
             case "variable":
@@ -208,13 +314,24 @@ class _Parser:
                 self.call(token)
 
     def variable(self, token: Token) -> str:
-        """In cos(φ − θ), θ is a constant that the user forgot to fill in."""
-        if token.value not in _ANGLE_NAMES:
-            return token.value
-        self.angle = self.angle or token.value
-        if token.value != self.angle:
-            self.refuse(f"the angle is called both {self.angle} and {token.value}", token)
-        return "angle"
+        """In cos(φ − θ) or cos(φ − Φ), the second is a constant that was not filled in."""
+        name = "angle" if token.value in _ANGLE_NAMES else token.value
+        first = self.variables.setdefault(name, token)
+        one, other = (self.spelling(each) for each in (first, token))
+        if first.value != token.value:
+            one, other = first.value, token.value
+        if one != other and one.isascii() == other.isascii():
+            self.refuse(
+                f"{'the angle' if name == 'angle' else name} is called both {one} and {other}: "
+                "use one, or give the other's value in constants",
+                token,
+            )
+        return name
+
+    def spelling(self, token: Token) -> str:
+        """Of a variable. The plain notation has lost the difference between φ and ϕ."""
+        written = self.formula.text[token.place]
+        return token.text.lstrip("\\") if written.isascii() else written
 
     def bracketed(self) -> None:
         if self.next.kind not in _CLOSING:
@@ -232,10 +349,9 @@ class _Parser:
 
     def call(self, function: Token) -> None:
         caret = self.take() if self.next.kind == "^" else None
-        exponent = self.power_of_function() if caret else None
+        exponent = self.power_of_function(function) if caret else []
         if self.next.kind in _CLOSING:
-            is_latex = self.formula.text[function.place] == "\\"
-            if is_latex and function.value == "sqrt" and self.next.kind == "[":
+            if function.text == r"\sqrt" and self.next.kind == "[":
                 self.refuse("write another root as a power, such as x^(1/3)", function)
             self.bracketed()
         elif function.value in WAVES:
@@ -243,34 +359,45 @@ class _Parser:
         else:
             self.refuse(f"{function.value} needs brackets round its argument")
         self.emit(function.value, function)
-        if caret and exponent:
-            self.emit("number", exponent, exponent.value)
+        if caret:
+            self.steps += exponent
             self.emit("^", caret)
 
-    def power_of_function(self) -> Token:
-        """The 2 of cos²φ. A negative one may mean the inverse function."""
-        kinds = [token.kind for token in self.tokens[self.index : self.index + 3]]
-        wrapped = kinds == [kinds[0], "number", _CLOSING.get(kinds[0])]
-        exponent = self.tokens[self.index + wrapped]
-        if exponent.kind != "number" or exponent.value < 0:
+    def power_of_function(self, function: Token) -> list[Step]:
+        """The steps of the 2 in cos²φ. A negative one may mean the inverse function."""
+        exponent, first = self.next, len(self.steps)
+        if self.ahead(exponent.kind in _CLOSING).kind not in ("number", "given"):
             self.refuse("put this power after the argument, as in cos(t)^-1, or write acos")
-        self.index += 1 + 2 * wrapped
-        return exponent
+        self.atom()
+        # LaTeX raises only the first digit of \cos^22\theta.
+        is_tight = self.next.kind in _NAMES and not self.next.spaced
+        is_long = exponent.kind == "number" and len(exponent.text) > 1
+        if is_long and (is_tight or function.text.startswith("\\")):
+            self.refuse("it is unclear where this power ends: use brackets", exponent)
+        steps, self.steps[first:] = self.steps[first:], []
+        return steps
 
     def bare_argument(self) -> None:
         """Factors up to the first that varies, so that cos 2φ sin φ is a product of two waves."""
-        kinds = [token.kind for token in self.tokens[self.index : self.index + 2]]
-        if kinds == ["number", "("] and not self.next.spaced:
+        opening, first = self.next, len(self.steps)
+        if self.kinds(2) == "number (" and not opening.spaced:
             self.refuse("it is unclear whether this is a power or a factor: use ^ or brackets")
-        first = len(self.steps)
         self.signed()
         while not any(step.operation == "variable" for step in self.steps[first:]):
             starred, token = self.next.kind == "*", self.next
-            if self.tokens[self.index + starred].kind not in (*_NAMES, *_CLOSING):
+            if self.ahead(starred).kind not in (*_NAMES, *_CLOSING):
                 break
             self.index += starred
-            first = len(self.steps)
+            first, start = len(self.steps), self.index
             self.signed()
+            # cos n(φ − 1) is one wave, but cos α · x and sin α (1 + cos φ) may be products.
+            is_phase = "angle" in self.variables and all(
+                each.kind != "function" and each.value != "z"
+                for each in self.tokens[start : self.index]
+            )
+            is_apart = starred or token.spaced or token.kind in _CLOSING
+            if opening.kind == "given" and is_apart and not is_phase:
+                self.refuse(_UNCLEAR_ARGUMENT, token)
             self.emit("*", token)
         if self.next.kind in ("/", *_NAMES):
-            self.refuse("it is unclear whether this is part of the argument: use brackets")
+            self.refuse(_UNCLEAR_ARGUMENT)

@@ -1,22 +1,30 @@
 """Walls that are written as formulas: converted exactly where that can be done, and else fitted."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from importlib import import_module
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.constants import read_constants
 from billiard_tangles.formulas.degrees import is_linear
 from billiard_tangles.formulas.exact import EXACT_ANGLE, Exact, Inexact
+from billiard_tangles.formulas.formula import Formula
+from billiard_tangles.formulas.names import plain_name
 from billiard_tangles.formulas.numeric import Allowance, InDoubles, TooCostly
-from billiard_tangles.formulas.parser import parse
+from billiard_tangles.formulas.parser import ANGLE, parse, tokens_so_far
+from billiard_tangles.formulas.tokens import Token
 from billiard_tangles.formulas.waves import Waves, as_fraction
+from billiard_tangles.geometry.ellipses import ROUNDING
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.walls.curve import FormulaCurve
 from billiard_tangles.walls.fitting import fit
-from billiard_tangles.walls.formula_forms import FORMULA_FORMS
+from billiard_tangles.walls.formula_forms import FORMULA_FORMS, FORMULA_KEYS
 from billiard_tangles.walls.series import lists_of_series, wall_of_series
 
 TURNED_ROUND = (
@@ -25,24 +33,64 @@ TURNED_ROUND = (
 
 
 class WrittenWall:
-    """The parsed formulas of one form, in which `parameter` may stand for a number."""
+    """The parsed formulas of one form, with their constants. `parameter` may stand for a number."""
+
+    constants: Mapping[str, Formula] = {}
 
     def __init__(
-        self, texts: Mapping[str, Any], tolerance: float | None, parameter: str | None = None
+        self,
+        texts: Mapping[str, Any],
+        tolerance: float | None,
+        parameter: str | None = None,
+        constants: Mapping[str, Any] | None = None,
     ) -> None:
         [module] = (name for keys, name in FORMULA_FORMS.items() if texts.keys() == set(keys))
         form = import_module(module)
         keys, self.curve = form.KEYS, form.curve
         self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
-        self.formulas = {key: parse(key, text, keys[key], parameter) for key, text in texts.items()}
-        if parameter and not any(formula.has_parameter for formula in self.formulas.values()):
-            raise ValueError(f"{self.name}: the parameter {parameter!r} does not appear in it")
+        self.constants = read_constants(constants, keys[next(iter(texts))])
+        if isinstance(parameter, str) and parameter in self.constants:
+            raise ValueError(
+                f"constants: {parameter!r} is the parameter, so it takes no value here"
+            )
+        self.formulas = {
+            key: parse(key, text, keys[key], parameter, self.constants)
+            for key, text in texts.items()
+        }
+        self._check_names()
+
+    def _check_names(self) -> None:
+        used = frozenset().union(*(formula.names for formula in self.formulas.values()))
+        if self.parameter and self.parameter not in used:
+            raise ValueError(f"{self.name}: the parameter {self.parameter!r} does not appear in it")
+        for name in self.constants:
+            if name not in used:
+                texts = " ".join(formula.text for formula in self.formulas.values())
+                inverse = re.search(rf"\b{re.escape(name)}(sin|cos|tan)", texts)
+                advice = (
+                    f": {inverse[0]} is arc{inverse[1]}, so write {name}*{inverse[1]}"
+                    if inverse
+                    else ""
+                )
+                raise ValueError(f"constants: {name!r} does not appear in the formula{advice}")
+            hides_angle = plain_name(name).lower() in ANGLE
+            if hides_angle and any(
+                name in f.names and not f.has_variable for f in self.formulas.values()
+            ):
+                raise ValueError(f"constants: {name!r} is the angle, so it takes no value")
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a family's arguments or a wall's `form`, of which any others are ignored."""
+        texts = {key: arguments[key] for key in FORMULA_KEYS if key in arguments}
+        return cls(texts, *map(arguments.get, ("tolerance", "parameter", "constants")))
 
     @property
     def arguments(self) -> dict[str, Any]:
-        options = {"parameter": self.parameter, "tolerance": self.tolerance}
         texts = {key: formula.text for key, formula in self.formulas.items()}
-        return texts | {key: value for key, value in options.items() if value is not None}
+        constants = {name: formula.text for name, formula in self.constants.items()}
+        options = {"parameter": self.parameter, "constants": constants, "tolerance": self.tolerance}
+        return texts | {key: value for key, value in options.items() if value}
 
     def wall(self, value: str | None = None) -> Wall:
         """`value` is the parameter's, as an exact number."""
@@ -85,6 +133,43 @@ class WrittenWall:
         formulas = {key: formula.at(value) for key, formula in self.formulas.items()}
         curve = self.curve(InDoubles(Allowance()), **formulas)
         return curve.to_wall(_exact_function(curve))
+
+
+def refitted(wall: Wall, tolerance: float) -> Wall:
+    """The wall of the same formula, with the same θ and a `fit_error` within that tolerance."""
+    if wall.fit_error <= tolerance:
+        return wall
+    if not wall.form.keys() & set(FORMULA_KEYS):
+        raise Unsuitable("only a wall that was given by a formula can be fitted more finely")
+    finer = WrittenWall.of(wall.form | {"tolerance": tolerance}).wall(wall.form.get("value"))
+    # A stored formula may have been edited, or have been read in another way when it was fitted.
+    theta = np.arange(4 * finer.degree) / (4 * finer.degree)
+    apart = np.abs(finer.derivative(theta, 0) - wall.derivative(theta, 0)).max()
+    if apart > 2 * wall.fit_error + ROUNDING * wall.size * finer.degree:
+        raise Unsuitable("the recorded formula does not give this wall: make the table again")
+    return finer
+
+
+def names_in(texts: Mapping[str, str], given: Collection[str] = ()) -> list[str]:
+    """The names that need a value, as they appear in formulas that may be unfinished.
+
+    A name such as t is among them only if it is `given`.
+    """
+    return list(dict.fromkeys(t.value for t in _tokens(texts, given) if t.kind == "given"))
+
+
+def has_variable(texts: Mapping[str, str], given: Collection[str] = ()) -> bool:
+    """Whether such formulas use the angle, or another variable of their form."""
+    return any(token.kind == "variable" for token in _tokens(texts, given))
+
+
+def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
+    tokens: list[Token] = []
+    for keys, module in FORMULA_FORMS.items():
+        for key in filter(texts.__contains__, keys):
+            names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
+            tokens += tokens_so_far(texts[key], import_module(module).KEYS[key], sorted(names))
+    return tokens
 
 
 def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> Wall | None:

@@ -1,8 +1,10 @@
 """Decides which columns hold x and y: by their names, or else by what they hold."""
 
+import numbers
 import re
+from collections.abc import Iterable, Mapping, Set
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from billiard_tangles.walls.cells import NUMBER, SEPARATORS, TextLine, split, to_float, trimmed
 
@@ -14,6 +16,33 @@ _ANGLES = {"phi", "φ", "theta", "θ", "angle", "azimuth", "deg", "degrees", "ra
 _INNER_SPACE = re.compile(rf"(?<![])]) (?=[\[(])| / |(?<=\b[xyz]) (?:in )?(?={_LENGTH}\b)", re.I)
 # What is left of 0,25 or 1,250.5 after a cut at its comma.
 _TAIL = re.compile(r"[0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]{3}[.,][0-9]*")
+
+
+Columns = list[str | int]  # those of x and y, each by its name or by its number from 0
+
+
+def checked_columns(columns: Any) -> Columns | None:
+    if columns is None:
+        return None
+    is_list = isinstance(columns, Iterable) and not isinstance(columns, str | bytes | Mapping | Set)
+    pair = list(columns) if is_list else []
+    if len(pair) != 2 or not all(
+        isinstance(each, str | numbers.Integral) and not isinstance(each, bool) for each in pair
+    ):
+        raise ValueError(
+            "columns: expected those of x and y, by name or by number from 0, such as ['R', 'Z'] "
+            f"or [1, 2], not {columns!r:.60}"
+        )
+    return [str(each) if isinstance(each, str) else int(each) for each in pair]
+
+
+def chosen_axes(columns: Columns, lines: list[TextLine], separator: str, width: int) -> list[int]:
+    readings = [n for line in lines[::-1] for n in _readings(line, separator) if len(n) == width]
+    for names in [*readings, []]:
+        axes = [names.index(each) if each in names else each for each in columns]
+        if all(isinstance(axis, int) and 0 <= axis < width for axis in axes):
+            return [int(axis) for axis in axes]
+    raise ValueError(f"columns: the file has {width} columns, and not {columns}")
 
 
 class Header(NamedTuple):

@@ -3,11 +3,16 @@
 from typing import Any
 
 from billiard_tangles.formulas.formula import Arithmetic, Formula
+from billiard_tangles.formulas.notation import IMAGINARY
 from billiard_tangles.formulas.numeric import InDoubles
 from billiard_tangles.formulas.parser import ANGLE, Vocabulary
 from billiard_tangles.walls.curve import FormulaCurve, defined_values, operate, times_i
 
-_NAMES = {"z": ("variable", "z"), "i": ("constant", "i"), "conj": ("function", "conj")}
+_NAMES = {
+    "z": ("variable", "z"),
+    **dict.fromkeys(["i", IMAGINARY], ("constant", "i")),
+    **dict.fromkeys(["conj", "conjugate"], ("function", "conj")),
+}
 KEYS = {"conformal": Vocabulary(_NAMES | ANGLE, title="w|f|g|ω|zeta|ζ")}
 
 

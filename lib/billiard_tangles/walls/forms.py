@@ -30,20 +30,28 @@ def wall_of(arguments: Mapping[str, Any]) -> Wall:
     """An argument that is None is not given. The shape is checked by `check_wall`."""
     given = {key: value for key, value in arguments.items() if value is not None}
     tolerance = checked_tolerance(given.pop("tolerance", None))
-    if "noise" in given and "points" not in given:
-        raise ValueError("noise: only points have noise")
+    for key in ("noise", "columns"):
+        if key in given and "points" not in given:
+            raise ValueError(f"{key}: only points have {key}")
+    if "constants" in given and not given.keys() & set(FORMULA_KEYS):
+        raise ValueError("constants: only a formula has constants")
     if "centre" in given and given.keys() & {*FORMULA_KEYS, "points"}:
         raise ValueError("centre: only lists of coefficients take one; other forms hold their own")
     form = only_form(given, [NAMES, *FORMULA_FORMS, ("points",)], _CHOICES)
     # Imported here so that a table of coefficients loads neither Arb nor the parser.
     if form == ("points",):
+        from billiard_tangles.walls.point_sources import points_of
         from billiard_tangles.walls.points import wall_of_points
 
-        return wall_of_points(given["points"], given.get("noise"), tolerance)
+        points = points_of(given["points"], given.get("columns"))
+        source = {"file": points.file, "values": points.values}
+        wall = wall_of_points(source, given.get("noise"), tolerance)
+        wall.form |= {"columns": points.columns} if points.columns else {}
+        return wall
     if form in FORMULA_FORMS:
         from billiard_tangles.walls.by_formula import WrittenWall
 
-        return WrittenWall({key: given[key] for key in form}, tolerance).wall()
+        return WrittenWall.of(given | {"tolerance": tolerance}).wall()
     return wall_of_lists(given, given.get("centre", (0, 0)))
 
 

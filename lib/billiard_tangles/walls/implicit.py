@@ -18,7 +18,7 @@ from billiard_tangles.walls.curve import FormulaCurve, defined_values
 from billiard_tangles.walls.frames import rays_of, round_frame
 
 _NAMES = {"x": ("variable", "x"), "y": ("variable", "y")}
-KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*\()", equation=True)}
+KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*[\[(])", equation=True)}
 
 # The rays that find the wall's size go out in steps of 4%, and later ones in steps of 2% at most.
 EVERY_SIZE = np.geomspace(1e-30, 1e30, 3500)

@@ -25,7 +25,13 @@ from billiard_tangles.walls.cells import (
     split,
     trimmed,
 )
-from billiard_tangles.walls.columns import check_labels, choose_axes, find_header
+from billiard_tangles.walls.columns import (
+    Columns,
+    check_labels,
+    choose_axes,
+    chosen_axes,
+    find_header,
+)
 
 # Both bound the work, with room for blank lines, comments and an instrument's preamble.
 MAX_LINES, MAX_TITLE_LINES = 5 * MAX_POINTS, 200
@@ -43,7 +49,7 @@ _SUMMARY = re.compile(r"(?:grand |sub)?totals?|summe|sum|mean|average|avg|median
 _TOO_MANY = f"a file may hold at most {MAX_POINTS:,} points: keep fewer"
 
 
-def read_points(path: PathLike) -> Floats:
+def read_points(path: PathLike, columns: Columns | None = None) -> Floats:
     """Return a file's points in order, with shape (n, 2), or raise ValueError."""
     path = Path(path)
     try:
@@ -53,10 +59,12 @@ def read_points(path: PathLike) -> Floats:
     if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
         kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
         raise ValueError(f"{path}: this is {kind}: name a text file of points")
-    return parse_points(read_text(path, "a file of points", MAX_POINT_FILE_BYTES), str(path))
+    return parse_points(
+        read_text(path, "a file of points", MAX_POINT_FILE_BYTES), str(path), columns
+    )
 
 
-def parse_points(text: str, source: str) -> Floats:
+def parse_points(text: str, source: str, columns: Columns | None = None) -> Floats:
     """Return the points in `text`, as `read_points` does. `source` names it in messages."""
     lines = _lines(text, source)
     content = [line for line in lines if not line.is_comment]
@@ -91,7 +99,11 @@ def parse_points(text: str, source: str) -> Floats:
     width = header.width if header else len(shape)
     _check_widths(content, rows, width)
     _refuse_summaries(content[-CLOSING_ROWS:], rows[-CLOSING_ROWS:])
-    axes = choose_axes(header, content[0], rows, width)
+    axes = (
+        chosen_axes(columns, above, separator, width)
+        if columns
+        else choose_axes(header, content[0], rows, width)
+    )
     labels = [line for line in above if top <= line.number < content[0].number]
     check_labels(labels, separator, width, axes)
     cells = [(line, row[axis]) for line, row in zip(content, rows, strict=True) for axis in axes]

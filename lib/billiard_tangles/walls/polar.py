@@ -6,7 +6,7 @@ from billiard_tangles.formulas.parser import ANGLE, Vocabulary
 from billiard_tangles.formulas.waves import CIRCLE
 from billiard_tangles.walls.curve import FormulaCurve, defined_values, require_positive
 
-KEYS = {"polar": Vocabulary(ANGLE, title="r|rho|ρ")}
+KEYS = {"polar": Vocabulary(ANGLE, title="radius|rho|r|ρ|f")}
 
 
 def curve(doubles: InDoubles, polar: Formula) -> FormulaCurve:

@@ -50,7 +50,9 @@ def as_written(wall: Wall, allow_nonconvex: bool) -> str:
         arguments = [
             f"points={form['points']!r}" if form["points"] else f"<{form['count']} points>"
         ]
-        arguments += [f"{key}={form[key]!r}" for key in ("noise", "tolerance") if key in form]
+        arguments += [
+            f"{key}={form[key]!r}" for key in ("columns", "noise", "tolerance") if key in form
+        ]
     else:
         arguments = [f"{key}={value!r}" for key, value in form.items() if key != "value"]
     listed = ", ".join(arguments + waiver)
