@@ -14,7 +14,6 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.family import Family, family_spec, member_wall
 from billiard_tangles.formulas.formula import Formula
 from billiard_tangles.formulas.numeric import Allowance, InDoubles
-from billiard_tangles.formulas.parser import parse
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.geometry.wall import Wall
@@ -35,7 +34,7 @@ def steady_wall(family: Family, value: float, tolerance: float | None) -> Wall:
     if "implicit" not in spec:
         spec["tolerance"] = tolerance
         return member_wall(Family(**spec), value)
-    written = WrittenWall({"implicit": spec["implicit"]}, tolerance, family.parameter)
+    written = WrittenWall.of(spec | {"tolerance": tolerance})
     written.curve = _polar_curve
     return written.wall(exact_text("the parameter's value", value))
 
@@ -90,8 +89,7 @@ def _chosen_rays(family: Family, value: float) -> list[implicit.Rays]:
 
 
 def _equation(family: Family, value: float) -> Formula:
-    text, vocabulary = family_spec(family)["implicit"], implicit.KEYS["implicit"]
-    formula = parse("implicit", text, vocabulary, family.parameter)
+    formula = WrittenWall.of(family_spec(family)).formulas["implicit"]
     return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
