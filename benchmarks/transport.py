@@ -16,9 +16,9 @@ import billiard_tangles as bt
 from benchmarks.bifurcations import EPSILON, LIMACON
 from benchmarks.measuring import Figure, least_seconds, random_states
 from billiard_tangles.orbits.longest import high_polygon, longest_polygon
+from billiard_tangles.orbits.rotation import GOLDEN
 from billiard_tangles.transport.circle import Circle
 from billiard_tangles.transport.greene import residue_of
-from billiard_tangles.transport.rotations import GOLDEN
 
 REFERENCE = pd.read_csv(Path(__file__).parent.parent / "tests/reference/transport.csv")
 BREAKUPS = {

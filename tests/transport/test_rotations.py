@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.transport.rotations import approximants, checked_rotation, noble_between
+from billiard_tangles.orbits.rotation import checked_rotation
+from billiard_tangles.transport.rotations import approximants, noble_between
 from billiard_tangles.transport.series import Series
 from tables import GOLDEN
 
@@ -26,6 +27,12 @@ from tables import GOLDEN
         ("1/1001", Fraction(1, 1001)),
         (Fraction(610, 1597), Fraction(610, 1597)),
         (str(GOLDEN), GOLDEN),
+        ((610, 1597), Fraction(610, 1597)),
+        ([2, 6], Fraction(1, 3)),
+        (np.array([1, 3]), Fraction(1, 3)),
+        (" Golden", GOLDEN),
+        ("(3 - sqrt(5))/2", GOLDEN),
+        ("1 - 1/3", Fraction(2, 3)),
     ],
 )
 def test_a_rotation_is_rational_if_it_is_written_so_or_lies_beside_a_simple_fraction(given, meant):
@@ -38,6 +45,7 @@ def test_a_rotation_is_rational_if_it_is_written_so_or_lies_beside_a_simple_frac
     [
         *[(value, "strictly between 0 and 1") for value in (0, 1, -0.3, 1.7, "4/3", 1 - 1e-13)],
         *[(value, "rotation must be") for value in (np.nan, np.inf, "1/0", "x", None, True, 1j)],
+        *[(value, "a pair") for value in ((1, 0), (1, 2, 3), (0.5, 3), "silver", b"13")],
     ],
 )
 def test_any_other_rotation_is_refused(wrong, cause):

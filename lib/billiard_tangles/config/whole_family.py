@@ -1,7 +1,7 @@
 """The settings of those stages of a sweep that take its family as a whole."""
 
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
@@ -9,25 +9,14 @@ from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
 from billiard_tangles.config.fields import ExactNumber, Section, Seed, whole
 from billiard_tangles.family import checked_interval
 from billiard_tangles.limits import MAX_PERIOD
+from billiard_tangles.orbits.rotation import GOLDEN, checked_irrational
 from billiard_tangles.proofs.families.costs import MAX_JOBS
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
-from billiard_tangles.transport.rotations import GOLDEN, checked_irrational
 
 
 def _interval(ends: list[Decimal]) -> list[Decimal]:
     checked_interval(ends)
     return ends
-
-
-def _rotation(text: Any) -> float:
-    """The word golden, or a formula with no variable, since few decimals would be a rational."""
-    from billiard_tangles.formulas.numeric import Allowance, InDoubles
-    from billiard_tangles.formulas.parser import Vocabulary, parse
-
-    if str(text).strip().lower() == "golden":
-        return GOLDEN
-    formula = parse("rotation", text, Vocabulary({}, title="omega|ω"))
-    return checked_irrational(formula.at(None).evaluate(InDoubles(Allowance())).item())
 
 
 class WholeFamilySettings(Section):
@@ -46,7 +35,7 @@ class BifurcationSettings(WholeFamilySettings):
 class BreakupSettings(WholeFamilySettings):
     """The arguments of `breakup`."""
 
-    rotation: Annotated[float, BeforeValidator(_rotation)] = GOLDEN
+    rotation: Annotated[float, BeforeValidator(checked_irrational)] = GOLDEN
     max_period: Annotated[int, whole(LEAST_PERIOD, MAX_PERIOD)] = GREENE_PERIOD
 
 

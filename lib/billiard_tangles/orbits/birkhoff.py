@@ -16,12 +16,17 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
 from billiard_tangles.orbits.poncelet import rotating_family
 from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.orbits.rotation import Rotation, checked_rational
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table
 
 
-def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orbit]:
-    """The longest orbit of rotation winding/period, and then a minimax one.
+def birkhoff_orbits(
+    table: Table, winding: int | Rotation, period: int | None = None
+) -> tuple[Orbit, Orbit]:
+    """The longest orbit of rotation winding/period, and then the minimax one.
+
+    The rotation may also be one argument, written as for `flux`: "1/3", (1, 3) or a Fraction.
 
     Each goes `winding` times round the wall in `period` bounces, and the two numbers must be
     coprime. Both are critical points of the length Σ |B(θ_{j+1}) − B(θ_j)|, with Morse indices 0
@@ -31,6 +36,8 @@ def birkhoff_orbits(table: Table, winding: int, period: int) -> tuple[Orbit, Orb
     with `isolated` false. So they are where a fitted wall cannot be told from one with a family,
     and a RuntimeWarning then says that they are undecided.
     """
+    if period is None:
+        winding, period = checked_rational(winding)
     period = whole_number("period", period, 2, MAX_PERIOD)
     winding = whole_number("winding", winding, 1, period - 1)
     common = math.gcd(winding, period)

@@ -22,12 +22,13 @@ from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.family import Family, check_family, checked_interval, member_at
 from billiard_tangles.geometry.coefficients import Number
 from billiard_tangles.limits import MAX_PERIOD, whole_number
+from billiard_tangles.orbits.rotation import Rotation, checked_irrational
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD, breakup_seconds
 from billiard_tangles.transport.estimate import Breakup
-from billiard_tangles.transport.rotations import approximants, checked_irrational, closeness
+from billiard_tangles.transport.rotations import approximants, closeness
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
@@ -76,7 +77,7 @@ class Crossing(NamedTuple):
 @ignoring_underflow
 def breakup(
     family: Family,
-    rotation: float,
+    rotation: Rotation,
     interval: Sequence[Number],
     *,
     max_period: int = GREENE_PERIOD,

@@ -1,10 +1,12 @@
 """Numbers that know their errors."""
 
+from fractions import Fraction
 from typing import Any, Self
 
 import pandas as pd
 
 from billiard_tangles.family import Family
+from billiard_tangles.table import Table
 
 
 class Estimate(float):
@@ -16,6 +18,21 @@ class Estimate(float):
         estimate = super().__new__(cls, value)
         estimate.error = float(error)
         return estimate
+
+
+class Flux(Estimate):
+    """The flux of a `table` through a `rotation`, which is a Fraction if it is rational."""
+
+    table: Table
+    rotation: Fraction | float
+
+    def __new__(cls, value: float, error: float, table: Table, rotation: Fraction | float) -> Self:
+        flux = super().__new__(cls, value, error)
+        flux.table, flux.rotation = table, rotation
+        return flux
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return float(self), self.error, self.table, self.rotation
 
 
 class Breakup(Estimate):

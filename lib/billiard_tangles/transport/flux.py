@@ -15,15 +15,16 @@ from billiard_tangles.orbits.birkhoff import polished_ring
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.floor import LAST_BITS
 from billiard_tangles.orbits.polish import forewarn_of_orbit
+from billiard_tangles.orbits.rotation import Rotation, checked_rotation
 from billiard_tangles.orbits.within_fit import length_blur
 from billiard_tangles.precision import precision
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.costs import FLUX_PERIOD, GREENE_PERIOD, LEAST_PERIOD
-from billiard_tangles.transport.estimate import Estimate
+from billiard_tangles.transport.estimate import Estimate, Flux
 from billiard_tangles.transport.invariant import TOLERANCE, find_circle
-from billiard_tangles.transport.rotations import approximants, checked_rotation
+from billiard_tangles.transport.rotations import approximants
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
@@ -35,9 +36,7 @@ CONVERGING_RESIDUE = 1e4
 
 
 @ignoring_underflow
-def flux(
-    table: Table, rotation: float | Fraction | str, *, max_period: int = FLUX_PERIOD
-) -> Estimate:
+def flux(table: Table, rotation: Rotation, *, max_period: int = FLUX_PERIOD) -> Flux:
     """The area in (arclength, r) that crosses the barrier of that rotation at each bounce.
 
     For a rational, such as "1/3", it is the length of the longest orbit less that of the minimax
@@ -63,7 +62,7 @@ def flux(
         )
     elif not found:
         warn_of_a_loose_fit(table.wall, "the circle and its flux of 0 are those of the fitted wall")
-    return found
+    return Flux(found, found.error, table, value)
 
 
 def flux_through(table: Table, rotation: Fraction | float, max_period: int) -> Estimate:

@@ -10,13 +10,13 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.limits import MAX_PERIOD, positive_number, whole_number
 from billiard_tangles.orbits.longest import high_polygon
+from billiard_tangles.orbits.rotation import GOLDEN, Rotation, checked_irrational
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.circle import Circle
 from billiard_tangles.transport.confocal import ConfocalCircle, confocal_hull
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.transport.levi_moser import best_hull
-from billiard_tangles.transport.rotations import GOLDEN, checked_irrational
 from billiard_tangles.transport.series import Series
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.forms import warn_of_a_loose_fit
@@ -33,7 +33,11 @@ TO_ROUNDING = {"xtol": 1e-17, "maxiter": 500}
 
 @ignoring_underflow
 def invariant_circle(
-    table: Table, rotation: float, *, tolerance: float = TOLERANCE, max_period: int = GREENE_PERIOD
+    table: Table,
+    rotation: Rotation,
+    *,
+    tolerance: float = TOLERANCE,
+    max_period: int = GREENE_PERIOD,
 ) -> Circle:
     """The rotational invariant circle with that irrational rotation number, in (0, 1).
 

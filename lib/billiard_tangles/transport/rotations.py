@@ -1,18 +1,13 @@
-"""Rotation numbers: reading one, and the fractions that approach it."""
+"""The fractions that approach a rotation."""
 
 import math
-import numbers
 from collections.abc import Iterator
-from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from billiard_tangles.geometry.coefficients import exact_text
+# The explorer still imports this from here.
+from billiard_tangles.orbits.rotation import checked_rotation as checked_rotation
 
-# The noble rotation below 1/2 whose convergents approach it most slowly.
-GOLDEN = (3 - math.sqrt(5)) / 2
-# A float this near p/q, with q up to that period, means p/q.
-NEAR_A_FRACTION, PERIOD_OF_A_FLOAT = 1e-12, 1_000
 # Rounding blurs the orbit 1/q as q⁴, so beyond this shorter ones must speak for it.
 GRAZING_PERIOD = 500
 
@@ -26,29 +21,6 @@ class Approximant(NamedTuple):
     @property
     def is_convergent(self) -> bool:
         return self.fraction == self.anchor
-
-
-def checked_rotation(rotation: object) -> Fraction | float:
-    """A Fraction if the rotation is rational, and otherwise a float. Both lie in (0, 1)."""
-    if isinstance(rotation, bool) or not isinstance(rotation, numbers.Real | Decimal | str):
-        raise ValueError(f'rotation must be a number, or text such as "1/3", not {rotation!r:.60}')
-    value = Fraction(exact_text("rotation", rotation))
-    is_quotient = isinstance(rotation, numbers.Rational) or "/" in str(rotation)
-    nearest = value if is_quotient else value.limit_denominator(PERIOD_OF_A_FLOAT)
-    is_rational = abs(value - nearest) <= NEAR_A_FRACTION
-    if not 0 < (nearest if is_rational else value) < 1:
-        raise ValueError(f"rotation must lie strictly between 0 and 1, not {rotation}")
-    return nearest if is_rational else float(value)
-
-
-def checked_irrational(rotation: object) -> float:
-    value = checked_rotation(rotation)
-    if isinstance(value, Fraction):
-        raise ValueError(
-            f"the rotation {rotation} is the rational {value}, and an invariant circle needs an "
-            "irrational one, such as (3 - sqrt(5))/2. For a rational, use birkhoff_orbits or flux"
-        )
-    return value
 
 
 def approximants(rotation: float, max_period: int) -> Iterator[Approximant]:
