@@ -6,16 +6,22 @@ from pathlib import Path
 from billiard_tangles.config.run import run_settings
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
 from billiard_tangles.pipeline.closing import close_run
-from billiard_tangles.pipeline.flags import refuse_storage
+from billiard_tangles.pipeline.flags import with_profiles
+from billiard_tangles.pipeline.folding import fold_long_lines
 from billiard_tangles.pipeline.locks import clear_dead_locks
 from billiard_tangles.pipeline.recipes import IN_A_JOB
+from billiard_tangles.pipeline.refusals import refuse_what_cannot_run
 from billiard_tangles.pipeline.resources import forecast
 
 # Planning makes many objects and little garbage, so frequent collections only slow it.
 gc.set_threshold(200_000)
 
-refuse_storage(sys.argv)
-settings = run_settings(config, workflow.configfiles, DEFAULT_CONFIG)
+FLAGS = with_profiles(sys.argv[1:])
+settings = run_settings(
+    config, workflow.configfiles, DEFAULT_CONFIG, FLAGS.get("config", []), spawned="target-jobs" in FLAGS
+)
+if not IN_A_JOB:
+    refuse_what_cannot_run(FLAGS, settings.results_dir)
 
 
 report: "workflow/report/workflow.rst"
@@ -49,5 +55,6 @@ if not IN_A_JOB:
     for note in settings.notes:
         print(f"note: {note}", file=sys.stderr)
     print(forecast(WORK), file=sys.stderr)
-    clear_dead_locks()
-    atexit.register(close_run, Path.cwd())
+    fold_long_lines()
+    clear_dead_locks(FLAGS)
+    atexit.register(close_run, Path.cwd(), FLAGS)

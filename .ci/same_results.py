@@ -9,7 +9,7 @@ import xarray as xr
 
 def result_names(folder: Path) -> set[Path]:
     names = {path.relative_to(folder) for path in folder.rglob("*") if path.is_file()}
-    return {name for name in names if name.parts[0] not in ("logs", ".stamps")}
+    return {name for name in names if name.parts[0] not in ("logs", ".stamps", "set_aside")}
 
 
 def same_file(first: Path, second: Path) -> bool:

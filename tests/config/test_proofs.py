@@ -15,10 +15,10 @@ def load(folder, text):
 
 
 @pytest.mark.parametrize(("text", "radius"), [("1e-9", 1e-9), ("0", 0), ("", None)])
-def test_a_radius_is_read_and_a_sweep_does_not_inherit_it(tmp_path, text, radius):
+def test_a_radius_is_read_and_a_sweep_inherits_it(tmp_path, text, radius):
     settings = load(tmp_path, f"{SWEEP}proofs:\n  radius: {text}\n")
     assert settings.proofs.radius == radius
-    assert settings.sweeps["s"].proofs.model_dump() == {"max_boxes": 1000, "radius": None}
+    assert settings.sweeps["s"].proofs.model_dump() == {"max_boxes": 1000, "radius": radius}
 
 
 @pytest.mark.parametrize("text", ["-1e-9", "1e40", "true", "nan", "wide"])

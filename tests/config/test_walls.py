@@ -4,12 +4,11 @@ import json
 import shutil
 
 import pytest
-import yaml
 
 import billiard_tangles as bt
 from billiard_tangles.config.document import ConfigError
+from billiard_tangles.config.entries import read_entry
 from billiard_tangles.config.load import load_settings
-from billiard_tangles.config.run import config_arguments
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT
 from billiard_tangles.table import table_of
 
@@ -95,9 +94,7 @@ def test_other_whole_numbers_with_a_point_are_not(load):
     "formula", ["|x|^4+|y|^4=1", "F(x, y) = x^4 + Abs[y]^4 - 1", r"x^4+\frac{y^4}{1}=1"]
 )
 def test_a_formula_on_the_command_line_stays_text(formula):
-    flag, entry = config_arguments([], [f"tables.a.implicit={formula}"])
-    assert flag == "--config"
-    assert yaml.load(entry.removeprefix("tables="), yaml.BaseLoader) == {"a": {"implicit": formula}}
+    assert read_entry(f"tables.a.implicit={formula}") == {"tables": {"a": {"implicit": formula}}}
 
 
 def test_a_sweep_takes_the_keys_of_a_family(load):

@@ -53,7 +53,7 @@ def test_a_rotation_is_a_number_a_formula_or_golden(load, text):
         ("breakup: {rotation: sqrt(2)}", "between 0 and 1"),
         ("breakup: {rotation: sqrt(-1)}", "must be finite"),
         ("breakup: {rotation: silver}", "silver"),
-        ("breakup: {rotation: [1]}", "expected a formula"),
+        ("breakup: {rotation: [1]}", "rotation"),
         ("breakup: {interval: [0.2, 0.1]}", "is empty"),
         ("bifurcations: {interval: [0.2]}", "two numbers"),
         ("bifurcations: {max_period: 99}", "must be from 2"),

@@ -27,7 +27,7 @@ HARMS = {
 def contents(project):
     folder = project.folder / "results"
     names = [path.relative_to(folder) for path in folder.rglob("[!.]*") if path.is_file()]
-    shown = [name for name in names if name.parts[0] not in ("logs", ".stamps")]
+    shown = [name for name in names if name.parts[0] not in ("logs", ".stamps", "set_aside")]
     return {str(name): (folder / name).read_bytes() for name in shown}
 
 
@@ -83,3 +83,5 @@ def test_a_run_names_the_damage_and_restores_every_byte(small_run, tmp_path):
     for name in [*names, "sweeps/bump/certificates_0"]:
         assert f"results/{name} has changed since it was made" in output
     assert contents(project) == contents(small_run)
+    (aside,) = tmp_path.glob("results/set_aside/*")
+    assert all((aside / name).exists() for name in [*names, "sweeps/bump/certificates_0/2.json"])

@@ -49,6 +49,19 @@ def test_a_full_disk_fails_one_job_and_the_next_run_finishes(project):
     assert dict(portrait.sizes) == {"row": 200, "column": 300}
 
 
+def test_a_run_that_keeps_its_locks_in_a_database_goes_on_after_a_kill(project):
+    arguments = ["catalogs", "--persistence-backend", "db"]
+    first = subprocess.Popen(
+        [PROGRAM, "run", *arguments], cwd=project.folder, start_new_session=True
+    )
+    while first.poll() is None and not any(project.folder.glob("results/logs/*/*.log")):
+        time.sleep(0.02)
+    os.killpg(first.pid, signal.SIGKILL)
+    first.wait()
+    project.run(*arguments)
+    assert stored(project) == {"orbits.nc", "orbits.csv"}
+
+
 def test_a_live_run_keeps_its_lock_and_a_killed_one_loses_it(project):
     command = [PROGRAM, "run", *TARGETS, "-c1"]
     first = subprocess.Popen(command, cwd=project.folder, start_new_session=True)

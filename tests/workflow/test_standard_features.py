@@ -80,7 +80,7 @@ def test_touch_accepts_results_for_good_but_not_damaged_ones(project, program):
     assert len(project.planned(*arguments, program=program)) == 4
 
     (project.folder / "results/billiards/egg/orbits.csv").write_text("id")
-    output = project.run(*arguments, "--touch", program=program)
+    output = project.run(*arguments, "--tou", program=program)
     assert "not rebuilt by this run: results/billiards/egg/orbits.csv and 1 more" in output
     assert project.planned(*arguments, program=program) == {"find_orbits/egg"}
     shutil.rmtree(project.folder / ".snakemake")
@@ -146,6 +146,7 @@ def test_a_closed_pipe_ends_a_listing_quietly(project, flag):
 def test_a_dry_run_begins_with_the_work_and_asks_for_memory_not_seconds(project):
     output = project.run("-n", "--config", "phase_space={columns: 1200, rows: 800, bounces: 1e8}")
     assert re.match(r"Estimated work.* about \d+ (days|weeks) of one core \(phase_space", output)
+    assert max(map(len, re.findall(r"(?m)^    .*", output))) < 200
     output = project.run("-n", "catalogs", "--config", "catalog.max_period=200")
     assert int(re.search(r"mem_mb=(\d+)", output)[1]) < 2000
 

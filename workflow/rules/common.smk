@@ -5,16 +5,26 @@ import re
 import sys
 from pathlib import Path
 
-from billiard_tangles.pipeline.recipes import Recipe
+from billiard_tangles.pipeline.recipes import Recipe, protect
 from billiard_tangles.pipeline.resources import memory, minutes, threads_for
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
 TABLE = os.path.join(RESULTS, "billiards", "{table}")
 
-# Steps run in the Python that runs Snakemake. As a Path, it is not a param that causes reruns.
-PYTHON = Path(sys.executable)
-# So --sdm conda has nothing to deploy. Each rule says that, or --lint would take it for an omission.
+
+def PYTHON(wildcards, output):
+    """Steps run in the Python that runs Snakemake. As a Path, it is not a param that causes reruns.
+
+    Snakemake asks for it just before it deletes a job's old outputs, which is our last chance to
+    save them. No hook has that moment, and a module has no hooks at all.
+    """
+    protect(output[0])
+    return Path(sys.executable)
+
+
+# With that Python, --sdm conda has nothing to deploy. Each rule says so, or --lint would take it
+# for an omission.
 no_environment = lambda wildcards: None
 
 # Each rule file adds its results to the target `all`, and its seconds of one core to the forecast.
@@ -28,7 +38,7 @@ def recipe(rule, /, *, temporary=False, **params):
     It is newer than the rule's results exactly when they are out of date, as docs/workflow.md says.
     A param is plain data, or a function of the wildcards.
     """
-    recipes = Recipe(rules, rule, params, temporary)
+    recipes = Recipe(rules, rule, params, temporary, settings.identity)
 
     def file(wildcards):
         path, current = recipes.write(dict(wildcards.items()))

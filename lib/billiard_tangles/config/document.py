@@ -37,6 +37,7 @@ class Document:
     values: dict[str, Any]
     lines: dict[Keys, int] = field(default_factory=dict)
     folder: Path = Path()  # that its paths are relative to
+    file: Path | None = None  # if it can be read again
 
 
 def read_document(path: Path) -> Document:
@@ -45,28 +46,34 @@ def read_document(path: Path) -> Document:
         text = read_text(path, "a config", MAX_CONFIG_BYTES)
     except ValueError as error:
         raise ConfigError(str(error)) from None
-    builder = _Builder(str(path), yaml.parse(text, Loader=_LOADER))
-    try:
-        values = builder.document()
-    except yaml.MarkedYAMLError as error:
-        raise ConfigError(_syntax_message(path, text, error)) from None
-    except yaml.YAMLError:
-        control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text)
-        line = text.count("\n", 0, control.start() if control else 0) + 1
-        raise ConfigError(f"{path}, line {line}: a control character is not valid YAML") from None
+    values, lines = read_yaml(text, str(path))
     if not isinstance(values, dict) or not values:
         raise ConfigError(f"{path}, line 1: a config needs keys at its top, such as 'tables:'")
-    is_a_pipe = not path.is_file() or path.is_relative_to("/dev/fd") or path == Path("/dev/stdin")
-    return Document(str(path), values, builder.lines, Path() if is_a_pipe else path.parent)
+    if not path.is_file() or path.is_relative_to("/dev/fd") or path == Path("/dev/stdin"):
+        return Document(str(path), values, lines)
+    return Document(str(path), values, lines, path.parent, path)
 
 
-def _syntax_message(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
+def read_yaml(text: str, source: str) -> tuple[Any, dict[Keys, int]]:
+    """The value of a text and the lines of its keys, or raise ConfigError."""
+    try:
+        builder = _Builder(source, yaml.parse(text, Loader=_LOADER))
+        return builder.document(), builder.lines
+    except yaml.MarkedYAMLError as error:
+        raise ConfigError(_syntax_message(source, text, error)) from None
+    except (yaml.YAMLError, UnicodeError):
+        control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text)
+        line = text.count("\n", 0, control.start() if control else 0) + 1
+        raise ConfigError(f"{source}, line {line}: a control character is not valid YAML") from None
+
+
+def _syntax_message(source: str, text: str, error: yaml.MarkedYAMLError) -> str:
     lines = text.rstrip("\n").split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r" *\t", lines[index]):
-        return f"{path}, line {index + 1}: YAML is indented with spaces, not tabs"
+        return f"{source}, line {index + 1}: YAML is indented with spaces, not tabs"
     excerpt = lines[index].strip()[:40]
-    message = f"{path}, line {index + 1}: not valid YAML at {excerpt!r}: {error.problem}"
+    message = f"{source}, line {index + 1}: not valid YAML at {excerpt!r}: {error.problem}"
     if error.context and error.context_mark:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     return message

@@ -1,10 +1,12 @@
 """The config of a run, on its way through Snakemake.
 
 Snakemake reads 1.10 as 1.1, `no` as false and long decimals as doubles, and keeps no line numbers.
-So the files behind its `config` are read again, and `config` gives only what overrides them.
+So the files and the entries behind its `config` are read again, and `config` gives only the rest.
 """
 
+import hashlib
 import json
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -12,16 +14,25 @@ from contextlib import suppress
 from functools import reduce
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import yaml
 
-from billiard_tangles.config.document import ConfigError, read_document
-from billiard_tangles.config.load import LOCAL_CONFIG, load_settings, merged
+from billiard_tangles.config.document import ConfigError, Document, read_document
+from billiard_tangles.config.entries import read_entry
+from billiard_tangles.config.load import LOCAL_CONFIG, find_documents, merged, settings_of
 from billiard_tangles.config.schema import Settings
-from billiard_tangles.walls.formula_forms import FORMULA_KEYS
+from billiard_tangles.files import replace_text
 
-# Files that Snakemake's own reader would fail on are named under this key of --config.
-CONFIG_FILES_KEY = "_config_files"
+# What Snakemake's reader or a cluster's shell would spoil goes under this key of --config, encoded.
+PACKED = "_as_typed"
+# The environment variable that lists the configs of a run for its jobs, one for each time that our
+# Snakefile is read: a workflow may take it in as several modules.
+SNAPSHOTS = "BILLIARD_TANGLES_CONFIGS"
+
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_inherited = os.environ.get(SNAPSHOTS, "").split()
+_handed_on: list[str] = []
 
 
 def config_arguments(files: list[str], entries: list[str]) -> list[str]:
@@ -32,64 +43,117 @@ def config_arguments(files: list[str], entries: list[str]) -> list[str]:
             read_document(file)
     except ConfigError as error:
         sys.exit(f"error: {error}")
-    entries = [_nested(entry) for entry in entries]
-    if len(regular) < len(files) or None in map(_as_snakemake_reads, regular):
-        paths = [str(Path(file).absolute()) for file in files]
-        files, entries = (
-            [],
-            [*entries, f"{CONFIG_FILES_KEY}={json.dumps(paths, ensure_ascii=False)}"],
-        )
-    return ["--configfile", *files] * bool(files) + ["--config", *entries] * bool(entries)
+    packed: dict[str, list[str]] = {"entries": entries} if entries else {}
+    if len(regular) < len(files) or not all(map(_suits_snakemake, regular)):
+        files, packed["files"] = [], [str(Path(file).absolute()) for file in files]
+    entry = f"{PACKED}={quote(json.dumps(packed), safe='/=:,[]()+*^')}"
+    return ["--configfile", *files] * bool(files) + ["--config", entry] * bool(packed)
 
 
 def is_config_file(word: str) -> bool:
-    """A proof is a target, although it ends in .json."""
+    """A certificate is a target, although it ends in .json."""
     path = Path(word)
-    is_result = path.parent.name == "proofs" or "sweeps" in path.parts[-3:-2]
-    return path.suffix in (".yaml", ".yml") or (path.suffix == ".json" and not is_result)
+    folders = path.parts[:-1]
+    is_result = (
+        "sweeps" in folders[-2:-1]
+        or ("billiards" in folders[-3:-2] and folders[-1] == "proofs")
+        or ("billiards" in folders[-2:-1] and path.name.endswith("_proof.json"))
+    )
+    suffix = path.suffix.lower()
+    return suffix in (".yaml", ".yml") or (suffix == ".json" and not is_result)
 
 
-def run_settings(config: Mapping[str, Any], configfiles: Sequence[Any], default: Path) -> Settings:
-    """The settings in Snakemake's `config`. A fault ends the run with one line."""
-    files = [_short(Path(file)) for file in configfiles]
-    read: Any = reduce(merged, (_as_snakemake_reads(file) or {} for file in files), {})
-    # As a module, we may be given a config that those files do not describe.
-    described = _has_keys(config, read)
-    overrides = _changes(config, read if described else {})
-    typed = re.findall(r"^(?:--config=|-C)?results_dir=(.*)", "\n".join(sys.argv), re.MULTILINE)
-    if typed and not isinstance(overrides.get("results_dir", ""), str):
-        overrides["results_dir"] = typed[-1]  # --config took 2026_10 for a number
-    unread = [_short(Path(file)) for file in overrides.pop(CONFIG_FILES_KEY, [])]
-    local = described or LOCAL_CONFIG not in files
+def run_settings(
+    config: Mapping[str, Any],
+    configfiles: Sequence[Any],
+    default: Path,
+    typed: Sequence[str] = (),
+    *,
+    spawned: bool = False,
+) -> Settings:
+    """The settings in Snakemake's `config`, given the words `typed` after its --config.
+
+    The Snakemake that is `spawned` for a cluster's job gets these very settings. It has the command
+    line only as two shells have left it, and would read the files as they are by then.
+    A fault ends the run with one line.
+    """
+    if spawned and _inherited:
+        return _from_snapshot(_inherited.pop(0))
     try:
-        return load_settings(files * described + unread, overrides, default, local=local)
+        documents = _documents(config, [_short(Path(file)) for file in configfiles], default, typed)
+        settings = settings_of(documents)
     except ConfigError as error:
         sys.exit(f"error: {error}")
+    _handed_on.append(_snapshot(documents, settings))
+    os.environ[SNAPSHOTS] = " ".join(_handed_on)
+    return settings
 
 
-def _nested(entry: str) -> str:
-    """Turn phase_space.rows=9, which Snakemake refuses, into phase_space={"rows": 9}."""
-    path, value = entry.split("=", 1)
-    top, *keys = path.split(".")
-    if not re.fullmatch(r"[a-zA-Z_][\w-]*\w", top):
-        sys.exit(f"error: --config: {top!r} is not a key of the config")
-    if len(keys) == 2 and keys[-1] in (*FORMULA_KEYS, "points") and value[:1] not in "'\"":
-        # YAML would take a formula's brackets, bars and commas for its own.
-        is_list = keys[-1] == "points" and value.startswith("[")
-        value = value if is_list else json.dumps(value, ensure_ascii=False)
-    for key in reversed(keys):
-        value = f"{{{json.dumps(key)}: {value}}}"
-    return f"{top}={value}"
+def _documents(
+    config: Mapping[str, Any], files: list[Path], default: Path, typed: Sequence[str]
+) -> list[Document]:
+    read: Any = reduce(merged, (_as_snakemake_reads(file) or {} for file in files), {})
+    # As a module, we may be given a config that those files and entries do not describe.
+    described = _has_keys(config, read)
+    overrides = _changes(config, read if described else {})
+    packed = json.loads(unquote(overrides.pop(PACKED, "{}")))
+    entries = [
+        entry for entry in typed if not packed and _holds(config, _as_snakemake_takes(entry))
+    ]
+    overrides = _changes(overrides, reduce(merged, map(_as_snakemake_takes, entries), {}))
+    return find_documents(
+        files * described + [_short(Path(file)) for file in packed.get("files", [])],
+        overrides,
+        default,
+        entries=reduce(merged, map(read_entry, packed.get("entries", entries)), {}),
+        local=described or LOCAL_CONFIG not in files,
+    )
 
 
-def _as_snakemake_reads(path: Path) -> Any:
+def _snapshot(documents: list[Document], settings: Settings) -> str:
+    layers = [[each.source, each.values, str(each.folder)] for each in documents]
+    text = json.dumps([layers, settings.results_dir, settings.identity], default=str)
+    path = f".snakemake/configs/{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    replace_text(path, text)
+    return path
+
+
+def _from_snapshot(path: str) -> Settings:
+    layers, results_dir, identity = json.loads(Path(path).read_bytes())
+    documents = [Document(source, values, folder=Path(folder)) for source, values, folder in layers]
+    # A variable in results_dir may have another value on this node.
+    settings = settings_of([*documents, Document(path, {"results_dir": None})])
+    return settings.model_copy(update={"results_dir": results_dir}).identified(identity)
+
+
+def _suits_snakemake(path: Path) -> bool:
+    """Its reader is PyYAML's slow one, which unlike ours stops at a tab after a colon."""
+    is_plain = not re.search(r'[$`\\"]', str(path.absolute()))
+    return is_plain and _as_snakemake_reads(path, yaml.SafeLoader) is not None
+
+
+def _as_snakemake_reads(path: Path, loader: Any = _FAST_LOADER) -> Any:
     """The file as JSON or else as YAML, or None if it is neither."""
     with suppress(OSError, ValueError, yaml.YAMLError):
         text = path.read_text(encoding="utf-8")
         with suppress(ValueError):
             return json.loads(text)
-        return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        return yaml.load(text, loader)
     return None
+
+
+def _as_snakemake_takes(entry: str) -> dict[str, Any]:
+    """An entry of --config as YAML, or else as text. Snakemake also tries it as a number."""
+    key, _, text = entry.partition("=")
+    with suppress(yaml.YAMLError):
+        return {key: yaml.load(text.strip("'\""), yaml.BaseLoader)}
+    return {key: text.strip("'\"")}
+
+
+def _holds(value: Any, read: Any) -> bool:
+    if isinstance(value, Mapping) and isinstance(read, Mapping):
+        return all(key in value and _holds(value[key], read[key]) for key in read)
+    return value == read or isinstance(value, int | float)
 
 
 def _has_keys(values: Any, read: Any) -> bool:

@@ -1,10 +1,11 @@
 """The whole config."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from billiard_tangles.config.fields import DISTINCT_NAMES, Misplaced, Name, Section
 from billiard_tangles.config.paper import PaperSettings
@@ -33,7 +34,6 @@ class Settings(Section):
     results_dir: str = "results"
     coordinates: str = "theta"
     tables: Annotated[dict[Name, TableSettings], DISTINCT_NAMES] = Field(default_factory=dict)
-    sweeps: Annotated[dict[Name, SweepSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     phase_space: PhaseSpaceSettings = Field(default_factory=PhaseSpaceSettings)
     chaos: ChaosSettings = Field(default_factory=ChaosSettings)
     section: SectionSettings = Field(default_factory=SectionSettings)
@@ -41,7 +41,19 @@ class Settings(Section):
     transport: TransportSettings = Field(default_factory=TransportSettings)
     manifolds: ManifoldSettings = Field(default_factory=ManifoldSettings)
     proofs: ProofSettings = Field(default_factory=ProofSettings)
+    # After the sections that it inherits, so that a fault in one is found where it is written.
+    sweeps: Annotated[dict[Name, SweepSettings], DISTINCT_NAMES] = Field(default_factory=dict)
     paper: PaperSettings | None = None
+    _identity: str = PrivateAttr("")
+
+    @property
+    def identity(self) -> str:
+        """Tells this config from any other that writes to the same results."""
+        return self._identity
+
+    def identified(self, identity: str) -> Self:
+        self._identity = identity
+        return self
 
     @property
     def notes(self) -> list[str]:
@@ -51,6 +63,16 @@ class Settings(Section):
             (f"{key}.{name}", each) for key in sections for name, each in sections[key].items()
         ]
         return [f"{place}: {note}" for place, each in named for note in each.notes]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hand_down(cls, values: Any) -> Any:
+        """What the top level sets for a stage holds for each sweep that does not set it."""
+        if not isinstance(values, dict) or not isinstance(sweeps := values.get("sweeps"), dict):
+            return values
+        return values | {
+            "sweeps": {name: _inheriting(each, values) for name, each in sweeps.items()}
+        }
 
     @field_validator("tables", "sweeps", mode="before")
     @classmethod
@@ -65,9 +87,16 @@ class Settings(Section):
     def _check_folder(cls, value: Any) -> str:
         if isinstance(value, list | dict) or not str(value).strip():
             raise ValueError("expected the path of a folder")
-        if set(str(value)) & set("{}<>") or not str(value).isprintable():
+        if str(value).startswith("~") and os.path.expanduser(value) == value:  # noqa: PTH111
+            raise ValueError(f"{value} starts with ~, but no such user has a home folder")
+        for name in re.findall(r"\$\{?(\w+)", str(value)):
+            if not os.environ.get(name):
+                raise ValueError(f"the environment variable {name} is not set")
+        folder = os.path.normpath(os.path.expanduser(os.path.expandvars(str(value))))  # noqa: PTH111
+        if "$(" in folder:
+            raise ValueError(f"a command is not run, so write out the path: {value}")
+        if set(folder) & set("{}<>") or not folder.isprintable():
             raise ValueError(f"Snakemake cannot take {{ }} < > or control characters: {value!r}")
-        folder = os.path.normpath(os.path.expanduser(str(value)))  # noqa: PTH111
         # Snakemake does not match a path with one that starts with "./".
         return str(Path.cwd()) if folder == "." else folder
 
@@ -96,3 +125,16 @@ class Settings(Section):
                     cause = f"its curves need manifolds.max_points to be at least {needed:,}"
                     raise Misplaced(cause, "tables", name, "saddles", label)
         return self
+
+
+def _inheriting(sweep: Any, top: dict[str, Any]) -> Any:
+    if not isinstance(sweep, dict):
+        return sweep
+    sections = {}
+    for name in top.keys() & SweepSettings.model_fields.keys() & Settings.model_fields.keys():
+        section: Any = SweepSettings.model_fields[name].annotation
+        own = {} if sweep.get(name) is None else sweep[name]
+        if isinstance(top[name], dict) and isinstance(own, dict):
+            shared = [(k, v) for k, v in top[name].items() if k in section.model_fields]
+            sections[name] = {k: v for k, v in [*shared, *own.items()] if v is not None}
+    return sweep | sections

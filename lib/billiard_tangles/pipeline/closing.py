@@ -1,36 +1,56 @@
-"""The end of a run: stamps for what --touch accepted, and a word on what is not to be trusted."""
+"""The end of a run: stamps for what --touch accepted, and a word on what was set aside or is
+not to be trusted.
+"""
 
 import os
 import sys
+from collections.abc import Iterator
 from contextlib import chdir, suppress
 from functools import cache, partial
 from pathlib import Path
 
-from billiard_tangles.pipeline.flags import LISTING, TOUCH, has_flag
+from billiard_tangles.pipeline.aside import drop_spare_copies, folder_of, moved
+from billiard_tangles.pipeline.flags import LISTING, Flags
 from billiard_tangles.pipeline.job import RUN, Job
-from billiard_tangles.pipeline.recipes import PLANNED, RECIPES, STARTED, Recipe
+from billiard_tangles.pipeline.recipes import AT_RISK, PLANNED, RECIPES, STARTED, Recipe
 from billiard_tangles.storage.stamps import Stamps
 
 STALE, FOREIGN = "Out of date, and not rebuilt by this run", "Left from another config"
 
 
-@cache
-def close_run(folder: Path) -> None:
+def close_run(folder: Path, flags: Flags) -> None:
     """Call at exit, since Snakemake calls no handler in a module, or if there is nothing to do."""
-    if has_flag(LISTING, sys.argv):
-        return
+    say = partial(print, file=sys.stderr)
+    asked = {flag for flag, values in flags.items() if "".join(values).lower() != "false"}
     with chdir(folder):
-        if has_flag(TOUCH, sys.argv):
-            for _, job in PLANNED.values():
-                _accept_if_touched(job.output_paths[0])
-        say = partial(print, file=sys.stderr)
-        for results in filter(os.path.isdir, sorted({job.results for _, job in PLANNED.values()})):
-            verdicts = {path: _verdict(results, path) for path in Stamps(results).stamped()}
-            for verdict in (STALE, FOREIGN):
-                if paths := [path for path, found in verdicts.items() if found == verdict]:
-                    others = f" and {len(paths) - 1} more" if paths[1:] else ""
-                    say(f"{verdict}: {paths[0]}{others}.")
-            say(f"Results are in {Path(results).absolute()}")
+        drop_spare_copies()
+        if asked & LISTING:
+            if AT_RISK and "dry-run" in asked:
+                say(f"A run would move aside {AT_RISK[0]}, and all else that it may not replace.")
+        else:
+            if "touch" in asked:
+                for _, job in PLANNED.values():
+                    _accept_if_touched(job.output_paths[0])
+            for results in sorted({job.results for _, job in PLANNED.values()}):
+                if Path(results).is_dir():
+                    say(*_last_words(results, int(os.environ[RUN])), sep="\n")
+    # Each module of a workflow asks for this call, and the first speaks for all.
+    AT_RISK.clear()
+    PLANNED.clear()
+
+
+def _last_words(results: str, run: int) -> Iterator[str]:
+    verdicts = {path: _verdict(results, path) for path in Stamps(results).stamped()}
+    lists = {
+        verdict: [path for path, found in verdicts.items() if found == verdict]
+        for verdict in (STALE, FOREIGN)
+    }
+    aside = f"Moved aside to {folder_of(results, run)}/"
+    lists[aside] = [str(file) for file, _ in moved(results, run, results)]
+    for heading, paths in lists.items():
+        if paths:
+            yield f"{heading}: {paths[0]}{f' and {len(paths) - 1} more' if paths[1:] else ''}."
+    yield f"Results are in {Path(results).absolute()}"
 
 
 @cache
@@ -41,7 +61,7 @@ def _accept_if_touched(first_output: str, *, for_a_reader: bool = False) -> None
         for source in PLANNED.keys() & job.input_paths:
             _accept_if_touched(PLANNED[source][1].output_paths[0], for_a_reader=True)
         if not job.is_current():
-            job.claim(int(os.environ[RUN])).finish()
+            job.claim(int(os.environ[RUN]), adopting=True).finish()
 
 
 def _is_touched(job: Job, path: str) -> bool:

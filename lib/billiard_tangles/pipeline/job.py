@@ -28,6 +28,7 @@ class Job:
     results: str
     rule: str = ""
     wildcards: dict[str, str] = field(default_factory=dict)
+    config: str = ""  # the identity of the config that asks for it, which changes no result
 
     @classmethod
     def read(cls, recipe: BinaryIO) -> Self:
@@ -60,6 +61,11 @@ class Job:
     def stamps(self) -> Stamps:
         return Stamps(self.results)
 
+    @property
+    def tables(self) -> list[str]:
+        """Those that a summary of several tables covers."""
+        return self.params.get("names", [])
+
     def origin(self) -> str:
         """What the results would be made from now: the digest, and the inputs' contents."""
         inputs = [self.stamps.read(path).get("checksum") for path in self.input_paths]
@@ -70,8 +76,18 @@ class Job:
         finished = all("checksum" in stamp for stamp in stamps)
         return finished and {stamp.get("origin") for stamp in stamps} == {self.origin()}
 
-    def claim(self, run: int) -> ResultClaim:
-        maker = {"origin": self.origin(), "rule": self.rule, "wildcards": self.wildcards}
+    def claim(self, run: int, *, adopting: bool = False) -> ResultClaim:
+        """Results that are adopted as they are, or made again the same, stay their config's."""
+        is_taken_over = adopting or self.is_current()
+        maker = {
+            "origin": self.origin(),
+            "rule": self.rule,
+            "wildcards": self.wildcards,
+            "config": self.stamps.read(self.output_paths[0]).get("config")
+            if is_taken_over
+            else self.config,
+            "tables": self.tables,
+        }
         return ResultClaim(self.stamps, self.output_paths, run, **maker)
 
     def arguments(self) -> dict[str, Any]:

@@ -10,12 +10,14 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from billiard_tangles.files import replace_text
+from billiard_tangles.pipeline.aside import endangered, set_aside
+from billiard_tangles.pipeline.flags import LISTING, flags_of
 from billiard_tangles.pipeline.job import RUN, Files, Job, digest_of
 from billiard_tangles.storage.stamps import contents
 
@@ -28,6 +30,12 @@ STARTED = time.time_ns()
 # The jobs that Snakemake has asked about, by their outputs.
 PLANNED: dict[str, tuple["Recipe", Job]] = {}
 RECIPES: list["Recipe"] = []
+# By a job's first output, the dates that its results had when they were found whole.
+WHOLE: dict[str, str] = {}
+# The files that a run would set aside, where Snakemake is to change none.
+AT_RISK: list[Path] = []
+# Another program that calls Snakemake's API may have a -n or a -t of its own.
+CHANGES_NOTHING = "snakemake" in sys.argv[0] and flags_of(sys.argv).keys() & {*LISTING, "touch"}
 
 
 @dataclass
@@ -35,6 +43,7 @@ class Recipe:
     """How the jobs of one rule call their step, whose name is the rule's up to any dot.
 
     `rules` is the Snakefile's own. Each of `params` is plain data, or a function of the wildcards.
+    `config` is the identity of the config.
     The outputs of a `temporary` rule are not missed once Snakemake has deleted them.
     """
 
@@ -42,6 +51,7 @@ class Recipe:
     rule: str
     params: dict[str, Any]
     temporary: bool = False
+    config: str = ""
 
     def __post_init__(self) -> None:
         RECIPES.append(self)
@@ -64,7 +74,9 @@ class Recipe:
         log = paths(rule.log[0])
         results = os.path.commonpath([log, paths(rule.output[0])])
         step = self.rule.partition(".")[0]
-        return Job(step, inputs, outputs, params, log, results, self.rule, dict(wildcards))
+        return Job(
+            step, inputs, outputs, params, log, results, self.rule, dict(wildcards), self.config
+        )
 
     def is_current(self, job: Job) -> bool:
         """Whether the job's results are there, and were made from what they would be made now."""
@@ -76,23 +88,42 @@ class Recipe:
         job = self.job(wildcards)
         PLANNED.update(dict.fromkeys(job.output_paths, (self, job)))
         _stay_in_order(job)
-        # Named for its text, so that a run with another config never changes it under a job.
+        # Named for its job, so that a run with other settings never changes it under a job.
         # Each job has a folder, since Snakemake lists one just once and misses what is added later.
         text, own_folder = job.recipe, ".".join([self.rule, *wildcards.values()])
-        path = f"{FOLDER}/{own_folder}/{digest_of([text, job.digest])}.json"
+        name = digest_of([replace(job, config="").recipe, job.digest])
+        path = f"{FOLDER}/{own_folder}/{name}.json"
         if self.is_current(job):
             # The second line spares the checksums of files that have not been written to since.
-            verified = f"{text}\n{_dates(job)}\n"
-            with suppress(OSError):
-                if Path(path).read_bytes() == verified.encode():
-                    return path, True
-            if not _damage_named(job):
-                replace_text(path, verified)
+            dates = _dates(job)
+            verified = f"{text}\n{dates}\n"
+            is_known = _reads(path, verified)
+            if is_known or not _damage_named(job):
+                if not is_known:
+                    replace_text(path, verified)
+                WHOLE[job.output_paths[0]] = dates
                 return path, True
+        protect(job.output_paths[0])
         # New text too, since Snakemake ignores a newer input whose checksum it has seen.
         replace_text(path, f"{text}\n{time.time_ns()}\n")
         _date_before(path, job)
         return path, False
+
+
+def protect(output: str) -> None:
+    """Set aside what the job that makes `output` must not destroy."""
+    _, job = PLANNED[output]
+    whole = WHOLE.get(job.output_paths[0]) == _dates(job) and job.is_current()
+    if CHANGES_NOTHING:
+        AT_RISK.extend(file for _, file in endangered(job, whole=whole) if not whole)
+    else:
+        set_aside(job, int(os.environ[RUN]), whole=whole)
+
+
+def _reads(path: str, text: str) -> bool:
+    with suppress(OSError):
+        return Path(path).read_bytes() == text.encode()
+    return False
 
 
 def _stay_in_order(job: Job) -> None:

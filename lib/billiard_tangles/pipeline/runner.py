@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from billiard_tangles import files
+from billiard_tangles.pipeline.aside import moved, set_aside
 from billiard_tangles.pipeline.blas import use_one_blas_thread
 from billiard_tangles.pipeline.job import RUN, Files, Job
 from billiard_tangles.storage.stamps import ResultClaim, Superseded, contents
@@ -38,6 +39,7 @@ def main(arguments: list[str]) -> int:
     use_one_blas_thread()
     try:
         run = os.environ.get(RUN) or max(time.time_ns(), job.stamps.latest_run(job.output_paths))
+        set_aside(job, int(run))  # for a job that runs alone: Snakemake would have seen to it
         claim = job.claim(int(run))
         files.guard = claim.held
         threading.Thread(target=_watch, args=[job, claim], daemon=True).start()
@@ -45,6 +47,9 @@ def main(arguments: list[str]) -> int:
         with Path(job.log).open("w", encoding="utf-8", buffering=1) as log, redirect_stdout(log):
             print(job.recipe)
             _configure_logging()
+            for output in job.output_paths:
+                for file, place in moved(job.results, int(run), output):
+                    logger.warning("%s was moved aside to %s", file, place)
             _run(job, claim)
     except Superseded:
         _give_way(job)

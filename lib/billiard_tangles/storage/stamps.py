@@ -1,7 +1,8 @@
 """The stamp of each of the workflow's results, under `.stamps` in the results folder.
 
 A job that starts claims the stamps of its outputs, and may write only while they are its own. When
-it ends, each stamp gets what the result was made from, and its size and checksum.
+it ends, each stamp gets what the result was made from and by which config, and its size and
+checksum.
 """
 
 import fcntl
@@ -16,7 +17,9 @@ from typing import Any
 
 from billiard_tangles.files import replace_text
 
-VERSION = 2
+VERSION = 3
+# Version 2 lacks `config`, `tables` and `so_far`, so its results pass for another config's.
+READABLE = (2, VERSION)
 
 
 class Superseded(BaseException):
@@ -34,7 +37,7 @@ class Stamps:
         # Planning reads thousands, and a Path would double the cost.
         with suppress(OSError, ValueError), open(self._file(path), "rb") as file:  # noqa: PTH123
             stamp = json.load(file)
-            if isinstance(stamp, dict) and stamp.get("version") == VERSION:
+            if isinstance(stamp, dict) and stamp.get("version") in READABLE:
                 return stamp
         return {}
 
@@ -57,6 +60,13 @@ class Stamps:
         if "size" not in stamp or not Path(path).exists():
             return False
         return stamp["size"] != _size(path) or (thorough and stamp["checksum"] != _checksum(path))
+
+    def vouches_for(self, path: str) -> bool:
+        """Whether a result is just as a job left it, be that one that ended or one that died."""
+        stamp = self.read(path)
+        if "checksum" in stamp:
+            return not self.is_damaged(path, thorough=True)
+        return stamp.get("so_far") == _sizes_and_dates(path)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -93,6 +103,8 @@ class ResultClaim:
                     raise Superseded
             self.written |= {path} if path else set()
             yield
+            for each in {str(path), str(path.parent)} & {*self.paths} if path else ():
+                self.stamps.write(each, self.stamp | {"so_far": _sizes_and_dates(each)})
 
     def finish(self) -> None:
         measured = [{"size": _size(path), "checksum": _checksum(path)} for path in self.paths]
@@ -111,6 +123,10 @@ def contents(path: str) -> list[Path]:
 
 def _size(path: str) -> int:
     return sum(file.stat().st_size for file in contents(path))
+
+
+def _sizes_and_dates(path: str) -> list[list[int]]:
+    return [[status.st_size, status.st_mtime_ns] for status in map(Path.stat, contents(path))]
 
 
 def _checksum(path: str) -> str:
