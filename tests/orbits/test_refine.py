@@ -189,3 +189,21 @@ def test_searches_in_doubles_do_not_depend_on_how_they_are_cut(monkeypatch):
     monkeypatch.setattr(polygons, "_steps_at_once", lambda table, period: 7)
     for expected, found in zip(whole, ends(), strict=True):
         np.testing.assert_array_equal(found, expected)
+
+
+def test_four_decimals_of_one_point_give_a_strong_saddle():
+    orbit = bt.refine_orbit(bt.paper_table("E"), 0.6504, 0.8474, 11)
+    assert orbit.length == pytest.approx(33.63134, abs=1e-5)
+    assert (orbit.theta[0], orbit.r[0]) == pytest.approx((0.6504, 0.8474), abs=5e-5)
+
+
+def test_every_point_of_the_strongest_saddles_leads_back_to_them():
+    catalog = bt.find_orbits(bt.paper_table("E"), max_period=9)
+    for exact in sorted(catalog.values(), key=lambda orbit: -abs(orbit.trace))[:8:2]:
+        for theta, r in zip(exact.theta.round(4), exact.r.round(4), strict=True):
+            assert bt.refine_orbit(exact.table, theta, r, exact.period).length == exact.length
+
+
+def test_one_point_that_cannot_single_out_an_orbit_is_refused():
+    with pytest.raises(bt.ComputationError, match="too many pass near it"):
+        bt.refine_orbit(bt.paper_table("E"), 0.6504, 0.8474, 200)

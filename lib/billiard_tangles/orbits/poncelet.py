@@ -7,12 +7,13 @@ Searching would fail here: a long orbit passes closer to the separatrix than dou
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy  # loads its slow parts on first use, and only an ellipse uses them
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.ellipses import Ellipse, theta_at_eccentric
 from billiard_tangles.orbits import polygons
@@ -33,6 +34,11 @@ RATE_ROUNDING = 1e-12
 LOGITS = -1e8, 60
 # Brent's method runs to rounding, and is given several times the 77 steps that halving would take.
 TO_ROUNDING = {"xtol": 1e-15, "rtol": 1e-15, "maxiter": 500}
+# A catalog's member of a family starts on the major axis, or at a turning point.
+FIRST_PHASE = 1 / 4
+
+# A family: θ at a bounce of the member that starts at u = 4K·phase. The two arrays broadcast.
+Hull = Callable[[Floats, Integers], Floats]
 
 
 class Caustic(NamedTuple):
@@ -57,7 +63,8 @@ class Caustic(NamedTuple):
 
 def rotating_family(table: Table, winding: int, period: int) -> Orbit:
     """One orbit of a rotation below 1/2."""
-    return _member(table, rotating_hull(table, winding / period, _phases(winding, period)))
+    phases = _phases(winding, period, FIRST_PHASE, np.arange(period))
+    return member(table, rotating_hull(table, winding / period, phases))
 
 
 def rotating_hull(table: Table, rotation: float, phases: Floats) -> Floats:
@@ -96,19 +103,34 @@ def _rotating_caustic(focal: float, rotation: float) -> Caustic:
 
 def librating_families(table: Table, period: int) -> list[Orbit]:
     """One orbit of each family of that least period that swings about the minor axis."""
+    first = np.array(FIRST_PHASE), np.arange(period)
+    return [member(table, hull(*first)) for hull in _librating_hulls(table, period)]
+
+
+def hulls(table: Table, period: int) -> list[Hull]:
+    """Every family of that least period, less the reverses of those that go round."""
+
+    def rotating(winding: int, phase: Floats, bounce: Integers) -> Floats:
+        return rotating_hull(table, winding / period, _phases(winding, period, phase, bounce))
+
+    windings = [w for w in range(1, (period + 1) // 2) if math.gcd(w, period) == 1]
+    return [*(partial(rotating, w) for w in windings), *_librating_hulls(table, period)]
+
+
+def _librating_hulls(table: Table, period: int) -> list[Hull]:
     slowest = math.atan2(1, math.sqrt(_focal_ratio(table))) / math.pi
     # Within rounding or the fit of that rate, a family may be the minor axis itself.
     slowest += (
         RATE_ROUNDING + table.fit_error / np.linalg.svd(_ellipse(table).axes, compute_uv=False)[1]
     )
     return [
-        _librating_family(table, turns, period)
+        _librating_hull(table, turns, period)
         for turns in range(1, period // 2)
         if math.lcm(period // math.gcd(turns, period), 2) == period and turns / period > slowest
     ]
 
 
-def _librating_family(table: Table, turns: int, period: int) -> Orbit:
+def _librating_hull(table: Table, turns: int, period: int) -> Hull:
     """Its caustic is a hyperbola, with μ < 0 and k² = (c² + μ) / c²."""
     focal = _focal_ratio(table)
 
@@ -122,16 +144,19 @@ def _librating_family(table: Table, turns: int, period: int) -> Orbit:
         return Caustic(half_step, math.exp(-np.logaddexp(0, logit)), log_complement)
 
     found = _solve(caustic, turns / period)
-    amplitude = found.amplitude(_phases(turns, period))
     modulus = math.sqrt(found.modulus_squared)
-    dn = np.hypot(math.exp(found.log_complement / 2), modulus * np.cos(amplitude))
-    angle = np.arctan2(modulus * np.sin(amplitude), (-1) ** np.arange(period) * dn)
-    return _member(table, _theta_at(table, angle))
+
+    def hull(phase: Floats, bounce: Integers) -> Floats:
+        amplitude = found.amplitude(_phases(turns, period, phase, bounce))
+        dn = np.hypot(math.exp(found.log_complement / 2), modulus * np.cos(amplitude))
+        return _theta_at(table, np.arctan2(modulus * np.sin(amplitude), (-1) ** bounce * dn))
+
+    return hull
 
 
-def _phases(turns: int, period: int) -> Floats:
-    """u / 4K at each bounce, from a point on the major axis or a turning point."""
-    return np.arange(period) * turns % period / period + 1 / 4
+def _phases(turns: int, period: int, first: Floats | float, bounce: Integers) -> Floats:
+    """u / 4K at those bounces."""
+    return bounce * turns % period / period + first
 
 
 def _solve(caustic: Callable[[float], Caustic], rotation: float) -> Caustic:
@@ -173,7 +198,8 @@ def _theta_at(table: Table, angle: Floats) -> Floats:
     )
 
 
-def _member(table: Table, theta: Floats) -> Orbit:
+def member(table: Table, theta: Floats) -> Orbit:
+    """The orbit of a family that has these vertices."""
     sides = chords(table, theta, np.roll(theta, -1))
     r = -sides.d1 / table.wall.speed(theta)
     winding, length = polygons.winding_of(theta), math.fsum(sides.length)
