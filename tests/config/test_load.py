@@ -22,6 +22,7 @@ tables:
     y_sin: [1, 0.02]
 phase_space: {bounces: 2000}
 """
+LISTS = "x_cos: [1.3, 0.04, -0.001]\n    y_sin: [1, 0.02]"
 MINE = Table(x_cos=[1.3, 0.04, -0.001], y_sin=[1, 0.02])
 
 
@@ -49,6 +50,7 @@ def load(content, **overrides):
         "---\n" + CLEAN + "---\n",
         CLEAN.replace("-0.001", "-1e-3").replace("2000", "2e3"),
         CLEAN.replace("-0.001", "−.001").replace("2000", "2_000"),
+        CLEAN.replace("-0.001", "–0.001").replace("x_cos: ", "x_cos:\t"),
         CLEAN.replace("1.3,", "+1.3000,").replace("2000", "02000.0"),
         CLEAN.replace("0.02]", "0.02, 0, 0.0, -0]"),
         CLEAN.replace("0.04", '"0.04"'),
@@ -109,6 +111,22 @@ SADDLE = "[1, 0.02]\n    saddles:\n      "
         ("phase_space", "  MINE: {x_cos: [2], y_sin: [1]}\nphase_space", 5, "would confuse"),
         ("    y_sin", "\ty_sin", 4, "not tabs"),
         ("0.02]", "0.02", 5, "not valid YAML"),
+        ("tables", "```yaml\ntables", 1, "remove this fence"),
+        ("tables", "{\\rtf1 tables", 1, "not plain text"),
+        ("    y_sin", "\u3000\u3000y_sin", 4, "the ideographic space"),
+        ("[1, 0.02]", "!include sines.yaml", 4, "a tag such as !include"),
+        (LISTS, 'polar: "1 + 0.1 cos 2\\theta"', 3, "backslash starts an escape"),
+        (LISTS, 'polar: "1 + 0.1\\cos 2t"', 3, "backslash starts an escape"),
+        (LISTS, "implicit: |x|^4 + |y|^4 = 1", 3, "in single quotes"),
+        (LISTS, "polar: [1 + 0.1 cos t]^2", 3, "in single quotes"),
+        (LISTS, "polar:1", 2, "a colon and a space"),
+        (LISTS, "polar = 1", 2, "a colon and a space"),
+        ("mine:\n    " + LISTS, "polar: 1", 2, "give it a name"),
+        ("bounces: ", "bounces:", 5, "a space after the colon"),
+        ("phase_space: {bounces: 2000}", "phase_space.rows: 9", 5, "only --config takes dots"),
+        ("phase_space: {bounces: 2000}", "bounces: 9", 5, "under phase_space or section"),
+        ("phase_space", "    phase_space", 5, "at the top level"),
+        ("phase_space: {bounces: 2000}", "results_dir: C:\\out", 5, "a path on this computer"),
         ("0.02", "0.02\0", 4, "control character"),
         ("phase_space", "---\nphase_space", 5, "one YAML document"),
         ("2000", "2000.5", 5, "whole number"),

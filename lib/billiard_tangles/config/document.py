@@ -5,6 +5,7 @@ wanted, decimals keep their digits, and tables called `no`, `010` or `1.10` keep
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -23,6 +24,16 @@ Keys = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
+_BACKSLASH = "in double quotes a backslash starts an escape: use single quotes, or none"
+# What a line that YAML cannot read most likely suffers from.
+_SLIPS = {
+    r"^ *\t": "YAML is indented with spaces, not tabs",
+    r"^ *```": "remove this fence, which belongs to the page that the config was copied from",
+    r'"[^"]*\\': _BACKSLASH,
+    r"^[^#:]+: +([|%@`*]|[\[{].*[]}] *[^ #])": "put this value in single quotes, since YAML takes "
+    "its first character for its own",
+    r"^ *\w+ *=": "write 'key: value', with a colon and a space",
+}
 
 
 class ConfigError(ValueError):
@@ -46,6 +57,11 @@ def read_document(path: Path) -> Document:
         text = read_text(path, "a config", MAX_CONFIG_BYTES)
     except ValueError as error:
         raise ConfigError(str(error)) from None
+    if text.startswith(("{\\rtf", "PK\x03\x04")) or "\0" in text[:4]:
+        raise ConfigError(f"{path}, line 1: this is not plain text: save it as text, in UTF-8")
+    if odd := re.search(r"(?m)^ *([\u2000-\u200a\u3000])|([\u200e\u200f\u2060])", text):
+        line, name = text.count("\n", 0, odd.end()) + 1, unicodedata.name(odd[1] or odd[2]).lower()
+        raise ConfigError(f"{path}, line {line}: an unseen character, the {name}: retype the line")
     values, lines = read_yaml(text, str(path))
     if not isinstance(values, dict) or not values:
         raise ConfigError(f"{path}, line 1: a config needs keys at its top, such as 'tables:'")
@@ -70,8 +86,9 @@ def read_yaml(text: str, source: str) -> tuple[Any, dict[Keys, int]]:
 def _syntax_message(source: str, text: str, error: yaml.MarkedYAMLError) -> str:
     lines = text.rstrip("\n").split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    if re.match(r" *\t", lines[index]):
-        return f"{source}, line {index + 1}: YAML is indented with spaces, not tabs"
+    for pattern, cause in _SLIPS.items():
+        if re.search(pattern, lines[index]):
+            return f"{source}, line {index + 1}: {cause}"
     excerpt = lines[index].strip()[:40]
     message = f"{source}, line {index + 1}: not valid YAML at {excerpt!r}: {error.problem}"
     if error.context and error.context_mark:
@@ -113,12 +130,16 @@ class _Builder:
             self.count(event, size, len(keys) + depth)
             return value
 
+        if event.tag and not event.tag.startswith("tag:yaml.org"):
+            raise self.error(event, f"a tag such as {event.tag} has no meaning in a config")
         size_before, deepest_before, self.deepest = self.size, self.deepest, 0
         self.count(event, 1, len(keys))
         if isinstance(event, yaml.MappingStartEvent):
             value = self.mapping(event, keys)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self.sequence(event, keys)
+        elif event.style == '"' and re.search(r"[\a\b\t\v\f\r\x1b][a-z]", event.value):
+            raise self.error(event, _BACKSLASH)  # as in "\theta" and "\frac"
         else:
             value = None if not event.style and event.value in _NULLS else event.value
         if event.anchor:

@@ -15,6 +15,10 @@ MAX_NUMBER_LENGTH = 200
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?", re.ASCII)
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2}\.\d{3}", re.ASCII)
+_SLIPS = {
+    r"\w+:.+": "put a space after the colon",
+    r"\w+(\.\w+)+": "a file nests its keys by indenting them, and only --config takes dots",
+}
 
 
 class Misplaced(ValueError):
@@ -42,7 +46,8 @@ class Section(BaseModel):
                 nearest = difflib.get_close_matches(str(key).lower(), cls.model_fields, 1, 0.5)
                 known = ", ".join(cls.model_fields)
                 hint = f"did you mean {nearest[0]!r}?" if nearest else f"the keys here are {known}"
-                advice = (say for keys, say in cls.advice.items() if re.fullmatch(keys, str(key)))
+                slips = (_SLIPS | cls.advice).items()
+                advice = (say for keys, say in slips if re.fullmatch(keys, str(key)))
                 raise Misplaced(f"unknown key; {next(advice, hint)}", key)
         return {key: value for key, value in values.items() if value is not None}
 
@@ -50,7 +55,7 @@ class Section(BaseModel):
 def _decimal(value: Any) -> Decimal:
     if value is None:
         raise ValueError("a number is missing")
-    text = str(value).strip().replace("−", "-")
+    text = str(value).strip().replace("−", "-").replace("–", "-")
     if len(text) > MAX_NUMBER_LENGTH:
         raise ValueError(f"expected one number, of at most {MAX_NUMBER_LENGTH} characters")
     if re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", text):
@@ -59,7 +64,7 @@ def _decimal(value: Any) -> Decimal:
         )
     text = re.sub(r"(?<=\d)_(?=\d)", "", text)
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        raise ValueError(f"expected a finite number, not {value!r}")
+        raise ValueError(f"expected a finite number, such as -0.25 or 2e4, not {value!r}")
     return Decimal(text)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
@@ -12,6 +13,7 @@ from pydantic import ValidationError
 from billiard_tangles.config.document import ConfigError, Document, Keys, read_document
 from billiard_tangles.config.entries import SOURCE
 from billiard_tangles.config.schema import Settings
+from billiard_tangles.config.tables import TableSettings
 from billiard_tangles.config.walls import with_points_located
 from billiard_tangles.walls.formula_forms import FORMULA_KEYS
 
@@ -19,7 +21,7 @@ LOCAL_CONFIG = Path("config.yaml")
 
 _CAUSES = {
     "missing": "this key is required",
-    "list_type": "expected a list, such as [1.3, 0.04]",
+    "list_type": "expected a list: in brackets with commas, or a line for each entry after '- '",
     "dict_type": "expected indented 'key: value' lines",
     "model_type": "expected indented 'key: value' lines",
     "string_type": "expected text",
@@ -133,12 +135,33 @@ def _message(error: Any, documents: list[Document]) -> str:
     raised = error.get("ctx", {}).get("error")
     keys = (*(key for key in error["loc"] if key != "[key]"), *getattr(raised, "keys", ()))
     cause = str(raised) if raised else _CAUSES.get(error["type"], error["msg"])
+    cause = _slip(error, keys, cause) or cause
     files = [each for each in documents if each.lines]
     is_named = len(keys) == 2 and keys[0] in ("tables", "sweeps")
-    if is_named and all(_depth(each.values, keys) < 2 for each in files):
+    if is_named and raised and all(_depth(each.values, keys) < 2 for each in files):
         cause += f" ({SOURCE} alone describes {keys[1]}, as no config file has that name)"
     path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
     return ": ".join(filter(None, [_place(keys, documents), path.removeprefix("."), cause]))
+
+
+def _slip(error: Any, keys: Keys, cause: str) -> str | None:
+    """The slip of the hand behind a fault that YAML itself lets pass."""
+    if error["type"] in ("dict_type", "model_type"):
+        if len(keys) == 2 and keys[1] in TableSettings.model_fields:
+            return f"give it a name: a line such as 'mine:' goes between {keys[0]} and this key"
+        if re.match(r"\w+ *[:=：]", str(error["input"])):
+            return "write each 'key: value' on a line of its own, with a colon and a space"
+    if cause.startswith("unknown key"):
+        if keys[-1] in Settings.model_fields:
+            return "unknown key here; it belongs at the top level, with no indent"
+        homes = [
+            name
+            for name, field in Settings.model_fields.items()
+            if keys[-1] in getattr(field.annotation, "model_fields", ())
+        ]
+        if homes and len(keys) == 1:
+            return f"unknown key here; it belongs under {' or '.join(homes)}"
+    return None
 
 
 def _place(keys: Keys, documents: list[Document]) -> str:

@@ -93,6 +93,8 @@ class Settings(Section):
             if not os.environ.get(name):
                 raise ValueError(f"the environment variable {name} is not set")
         folder = os.path.normpath(os.path.expanduser(os.path.expandvars(str(value))))  # noqa: PTH111
+        if re.match(r"[A-Za-z]:\\|\w+://|[“‘„]", str(value)):
+            raise ValueError(f"expected a path on this computer, such as out/first, not {value}")
         if "$(" in folder:
             raise ValueError(f"a command is not run, so write out the path: {value}")
         if set(folder) & set("{}<>") or not folder.isprintable():
