@@ -1,6 +1,7 @@
 """Snakemake's `config`, as it arrives from files, from --config and from a parent workflow."""
 
 import os
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -185,6 +186,12 @@ def test_a_sweep_takes_what_the_top_level_sets_unless_it_has_its_own():
     assert (sweep.proofs.radius, sweep.proofs.max_boxes) == (0, 7)
     with pytest.raises(SystemExit, match=r"line 7: chaos\.max_bounces"):
         settings_of(STUDY + top.replace("2000", "2"))
+
+
+def test_a_modules_section_keeps_its_spelling():
+    parents = "samples: 3\nbilliards:\n" + textwrap.indent(MINE, "  ")
+    settings = settings_of(parents, lambda config: config["billiards"])
+    assert (settings.tables["no"].spec["x_cos"], settings.phase_space.rows) == (["1.3", LONG], 10)
 
 
 def test_a_module_reads_its_own_config_and_not_its_parents():

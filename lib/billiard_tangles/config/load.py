@@ -45,12 +45,12 @@ def load_settings(
     files: Sequence[Path], overrides: Mapping[str, Any], default: Path, *, local: bool = True
 ) -> Settings:
     """Merge `files` and then `overrides`, and validate the result, or raise ConfigError."""
-    return settings_of(find_documents(files, overrides, default, local=local))
+    given = [*map(read_document, files), Document(SOURCE, dict(overrides))]
+    return settings_of(find_documents(given, default, local=local))
 
 
 def find_documents(
-    files: Sequence[Path],
-    overrides: Mapping[str, Any],
+    given: list[Document],
     default: Path,
     *,
     entries: Mapping[str, Any] | None = None,
@@ -58,11 +58,10 @@ def find_documents(
 ) -> list[Document]:
     """All that makes up a config, from the weakest to the `entries` of --config.
 
-    While they name no table or sweep, they only adjust ./config.yaml if `local`, and that in turn
-    only adjusts `default`. So a user's tables never come with the paper's. An entry may also
-    adjust a table or a sweep that is there, but another kind of wall is no table of the paper's.
+    While those `given` name no table or sweep, they only adjust ./config.yaml if `local`, and that
+    in turn only adjusts `default`. So a user's tables never come with the paper's. An entry may
+    also adjust a table or a sweep that is there, but a wall in another form is not the paper's.
     """
-    given = [*map(read_document, files), Document(SOURCE, dict(overrides))]
     typed = Document(SOURCE, dict(entries or {}))
     inherited: list[Document] = []
     for path in [LOCAL_CONFIG, default] if local and LOCAL_CONFIG.exists() else [default]:

@@ -19,7 +19,7 @@ from urllib.parse import quote, unquote
 import yaml
 
 from billiard_tangles.config.document import ConfigError, Document, read_document
-from billiard_tangles.config.entries import read_entry
+from billiard_tangles.config.entries import SOURCE, read_entry
 from billiard_tangles.config.load import LOCAL_CONFIG, find_documents, merged, settings_of
 from billiard_tangles.config.schema import Settings
 from billiard_tangles.files import replace_text
@@ -101,13 +101,26 @@ def _documents(
         entry for entry in typed if not packed and _holds(config, _as_snakemake_takes(entry))
     ]
     overrides = _changes(overrides, reduce(merged, map(_as_snakemake_takes, entries), {}))
+    paths = files * described + [_short(Path(file)) for file in packed.get("files", [])]
+    section = None if described else _section_of(files, config)
     return find_documents(
-        files * described + [_short(Path(file)) for file in packed.get("files", [])],
-        overrides,
+        [*map(read_document, paths), section or Document(SOURCE, overrides)],
         default,
         entries=reduce(merged, map(read_entry, packed.get("entries", entries)), {}),
         local=described or LOCAL_CONFIG not in files,
     )
+
+
+def _section_of(files: list[Path], config: Mapping[str, Any]) -> Document | None:
+    """The section of a parent workflow's file that is the whole of our config, as it is written."""
+    for file in reversed(files):
+        for key, value in (_as_snakemake_reads(file) or {}).items():
+            if config and value == config:
+                with suppress(ConfigError, KeyError):  # the parent's YAML is its own affair
+                    whole = read_document(file)
+                    lines = {at[1:]: line for at, line in whole.lines.items() if at[:1] == (key,)}
+                    return Document(whole.source, whole.values[key], lines, file=whole.file)
+    return None
 
 
 def _snapshot(documents: list[Document], settings: Settings) -> str:
