@@ -1,4 +1,4 @@
-"""Objects of Table E that the first release pickled."""
+"""Objects of Table E that the first release pickled, and one of each type from a later one."""
 
 import pickle
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import billiard_tangles as bt
+from sameness import assert_same, saved_and_loaded
 
 FOLDER = Path(__file__).parent
 TABLE = bt.paper_table("E")
@@ -28,3 +29,10 @@ def test_certificate():
     stored = bt.load(FOLDER / "version_1" / "proofs" / "period_02.json")
     assert certificate == stored == pickle.loads(pickle.dumps(certificate))
     assert (str(certificate), repr(certificate)) == (str(stored), repr(stored))
+
+
+def test_each_can_be_saved(tmp_path):
+    first = [unpickled(name) for name in ("table", "orbit", "chart", "certificate")]
+    for result in [*first, *unpickled("results").values()]:
+        assert repr(result)
+        assert_same(saved_and_loaded(result, tmp_path / "result"), result)

@@ -8,7 +8,7 @@ import billiard_tangles as bt
 from billiard_tangles.files import atomic_path
 from billiard_tangles.manifolds.saddle import manifolds_of_period
 from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.kinds import LAYOUTS, FileLayout, any_wall
+from billiard_tangles.storage.kinds import LAYOUTS, FileLayout
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure, write_netcdf
 from billiard_tangles.storage.portraits import save_portrait
@@ -18,7 +18,8 @@ TABLE = bt.Table(["1.30000000000000000001", 0.04], [1, 0.02], x_sin=[0, 0.01])
 
 def assert_self_describing(path):
     with netCDF4.Dataset(path) as file:
-        assert (file.format_version, file.package_version) == (1, bt.__version__)
+        assert file.format_version == LAYOUTS[file.format].plain_version
+        assert file.package_version == bt.__version__
         assert bt.Table(**json.loads(file.table)) == TABLE
         assert json.loads(file.parameters)
         variables = [v for group in (file, *file.groups.values()) for v in group.variables.values()]
@@ -64,7 +65,7 @@ def test_foreign_damaged_and_newer_files_are_refused(portrait, tmp_path):
     path = tmp_path / "file.nc"
     with pytest.raises(FileNotFoundError):
         bt.load(path)
-    portrait.to_netcdf(path)
+    portrait.drop_attrs().to_netcdf(path)
     with pytest.raises(ValueError, match="not written by"):
         bt.load(path)
     save_portrait(portrait, path)
@@ -110,13 +111,15 @@ def test_each_kind_has_its_own_version_and_old_files_migrate(portrait, tmp_path,
         return tree
 
     save_portrait(portrait, tmp_path / "old.nc")
+    earlier = LAYOUTS["phase_space"]
     with monkeypatch.context() as later_release:
-        later_release.setitem(LAYOUTS, "phase_space", FileLayout((any_wall, halve)))
+        later_release.setitem(LAYOUTS, "phase_space", FileLayout((*earlier.migrations, halve)))
         save_portrait(portrait, tmp_path / "new.nc")
         save_failure(tmp_path / "failure.nc", TABLE, "no luck")
+        bt.save(bt.load(tmp_path / "old.nc"), tmp_path / "old.nc")
         assert bt.load(tmp_path / "old.nc").digits.equals(portrait.digits / 2)
         assert bt.load(tmp_path / "new.nc").digits.equals(portrait.digits)
-    with pytest.raises(ValueError, match=r"new\.nc has version 3 of the phase_space .* upgrade"):
+    with pytest.raises(ValueError, match=r"new\.nc has version \d of the phase_space .* upgrade"):
         bt.load(tmp_path / "new.nc")
     with pytest.raises(bt.ComputationError, match="no luck"):
         bt.load(tmp_path / "failure.nc")

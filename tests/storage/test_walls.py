@@ -94,7 +94,6 @@ def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allo
 
     data = bt.load(tmp_path / "sweep.nc")
     assert json.loads(data.attrs["parameters"])["family"] == family
-    assert data.attrs["format_version"] == 2
     assert list(data["convex"] + 2 * data["flat"]) == [1, 2, 0, 0, 0]
     for name, dented in [("chaotic_share", allowed), ("multiplier", allowed), ("lobe_area", False)]:
         assert list(data[name].notnull()) == [True, True, dented, False, False]

@@ -1,4 +1,7 @@
-"""Whole numbers as NetCDF attributes, in types that every reader has. R has no 64-bit integer."""
+"""NetCDF attributes in types that every reader has.
+
+R has no 64-bit integer, and older readers have no NC_STRING.
+"""
 
 import json
 from collections.abc import Mapping
@@ -11,11 +14,13 @@ AS_TEXT = "integers_as_text"
 
 
 def narrowed(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
-    """The attributes to store, with no 64-bit integer among them."""
+    """The attributes to store, with no 64-bit integer among them, and text as NC_CHAR."""
     stored, as_text = dict(attributes), []
     for name, value in attributes.items():
         array = np.asarray(value)
-        if array.dtype.kind in "iu" and array.itemsize == 8:
+        if isinstance(value, str):
+            stored[name] = value.encode(errors="backslashreplace")
+        elif array.dtype.kind in "iu" and array.itemsize == 8:
             if (array.astype(np.int32) == array).all():
                 stored[name] = array.astype(np.int32)[()]
             else:

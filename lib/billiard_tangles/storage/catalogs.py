@@ -1,5 +1,6 @@
-"""Catalogs and single orbits on disk. docs/orbits.md describes the files."""
+"""Catalogs and orbits on disk. docs/orbits.md and docs/formats.md describe the files."""
 
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,16 @@ from billiard_tangles.files import PathLike
 from billiard_tangles.orbits.catalog import FIT_COLUMNS, SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.frames import read_frame, write_frame
-from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
-from billiard_tangles.table import Table
+from billiard_tangles.storage.netcdf import (
+    read_netcdf,
+    read_tree,
+    stored_parameters,
+    stored_table,
+    write_netcdf,
+)
+from billiard_tangles.table import Table, table_attributes
 
-KIND = "catalog"
+KIND, ORBITS_KIND = "catalog", "orbits"
 _STORED = ("winding", "length", "stability", "residue", "lyapunov", "isolated")
 _LONG_NAMES = {
     "id": "name of the orbit",
@@ -46,14 +53,12 @@ def save_catalog(
 ) -> None:
     """Store every point as NetCDF, and the frame as CSV with doubles that read back exactly."""
     frame = catalog.frame.drop(columns=["theta", "r"])
-    variables = {name: ("orbit", frame[name].to_numpy()) for name in frame}
-    for name in ("theta", "r"):
-        points = [getattr(orbit, name) for orbit in catalog.values()]
-        variables[name] = ("point", np.concatenate([np.empty(0), *points]))
-    for name in catalog.searches:
-        variables[f"search_{name}"] = ("search", catalog.searches[name].to_numpy())
-    data = _labelled(variables, catalog.table)
-    data["period"].attrs["sample_dimension"] = "point"
+    columns = {name: frame[name].to_numpy() for name in frame}
+    searches = {
+        f"search_{name}": ("search", column.to_numpy()) for name, column in catalog.searches.items()
+    }
+    data = _ragged(catalog.values(), columns, catalog.table)
+    data.update(_labelled(searches, catalog.table))
     write_netcdf(data, nc_path, KIND, catalog.table, parameters)
     if csv_path is not None:
         write_frame(catalog.frame, csv_path)
@@ -61,16 +66,40 @@ def save_catalog(
 
 def read_catalog(tree: xr.DataTree) -> Catalog:
     """The catalog in a file that `read_netcdf` has opened."""
-    table, data = stored_table(tree), tree.to_dataset()
-    ends = np.cumsum(data["period"].values)
-    theta, r = (np.split(data[name].values, ends) for name in ("theta", "r"))
-    columns = {name: data[name].values.tolist() for name in _stored(table)}
-    entries = [
-        (Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in columns}), origin)
-        for i, origin in enumerate(data["origin"].values.tolist())
-    ]
-    searches = pd.DataFrame({name: data[f"search_{name}"].values for name in SEARCH_COLUMNS})
+    table = stored_table(tree)
+    entries = zip(_orbits_in(tree, table), tree["origin"].values.tolist(), strict=True)
+    searches = pd.DataFrame({name: tree[f"search_{name}"].values for name in SEARCH_COLUMNS})
     return Catalog(table, entries, searches)
+
+
+def save_orbits(orbits: Orbit | Sequence[Orbit], path: PathLike) -> None:
+    """One orbit, or a tuple or a list of one table's."""
+    listed = [orbits] if isinstance(orbits, Orbit) else orbits
+    table = listed[0].table
+    if any(table_attributes(orbit.table) != table_attributes(table) for orbit in listed):
+        raise ValueError("the orbits are on different tables, and a file holds one table's")
+    names = ("period", "trace", *_stored(table))
+    columns = {name: [getattr(orbit, name) for orbit in listed] for name in names}
+    given = "one" if listed is not orbits else "list" if isinstance(orbits, list) else "tuple"
+    write_netcdf(_ragged(listed, columns, table), path, ORBITS_KIND, table, {"given_as": given})
+
+
+def read_orbits(tree: xr.DataTree) -> Orbit | Sequence[Orbit]:
+    orbits, given = _orbits_in(tree, stored_table(tree)), stored_parameters(tree)["given_as"]
+    return orbits[0] if given == "one" else orbits if given == "list" else tuple(orbits)
+
+
+def save_catalog_csv(catalog: Catalog, path: Path) -> None:
+    """The NetCDF file of the same name is written too. It was not named, so it must be no loss."""
+    companion = path.with_suffix(".nc")
+    if companion.exists():
+        there = read_tree(companion)
+        is_same = there.attrs.get("format") == KIND and there["id"].values.tolist() == [*catalog]
+        if not is_same:
+            raise FileExistsError(
+                f"the points of {path.name} belong in {companion}, which holds another result"
+            )
+    save_catalog(catalog, companion, path)
 
 
 def load_catalog_csv(path: PathLike) -> Catalog:
@@ -102,6 +131,27 @@ def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
 def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
     scalars = {name: data[name].item() for name in _stored(table)}
     return Orbit(table, np.asarray(data["theta"]), np.asarray(data["r"]), **scalars)
+
+
+def _ragged(orbits: Collection[Orbit], columns: Mapping[Any, Any], table: Table) -> xr.Dataset:
+    """The columns along `orbit`, and along `point` the first orbit's states, then the second's."""
+    variables = {name: ("orbit", column) for name, column in columns.items()}
+    for name in ("theta", "r"):
+        points = [getattr(orbit, name) for orbit in orbits]
+        variables[name] = ("point", np.concatenate([np.empty(0), *points]))
+    data = _labelled(variables, table)
+    data["period"].attrs["sample_dimension"] = "point"
+    return data
+
+
+def _orbits_in(tree: xr.DataTree, table: Table) -> list[Orbit]:
+    ends = np.cumsum(tree["period"].values)
+    theta, r = (np.split(np.asarray(tree[name]), ends) for name in ("theta", "r"))
+    columns = {name: tree[name].values.tolist() for name in _stored(table)}
+    return [
+        Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in columns})
+        for i in range(len(ends))
+    ]
 
 
 def _stored(table: Table) -> tuple[str, ...]:

@@ -16,11 +16,12 @@ from billiard_tangles.bifurcations.diagram import (
     Diagram,
     typed_frame,
 )
-from billiard_tangles.family import Family, family_record
+from billiard_tangles.family import family_record
 from billiard_tangles.files import PathLike
-from billiard_tangles.storage.netcdf import stored_parameters, write_netcdf
+from billiard_tangles.storage.netcdf import stored_family, stored_parameters, write_netcdf
 
 KIND = "bifurcations"
+_RESOLUTION = "widest gap in the parameter between two catalogs; a briefer orbit can be missed"
 # By dimension, and then by column. A variable is named after both, such as branch_low.
 _LONG_NAMES = {
     "row": {
@@ -84,6 +85,7 @@ def save_diagram(diagram: Diagram, path: PathLike, **parameters: Any) -> None:
         for column, text in long_names.items()
     }
     data = xr.Dataset(variables, attrs={"cautions": json.dumps(diagram.cautions)})
+    data["resolution"] = (), diagram.resolution, {"long_name": _RESOLUTION}
     data["row_period"].attrs["sample_dimension"] = "vertex"
     data["bifurcation_branches"].attrs["sample_dimension"] = "meeting"
     family = family_record(diagram.family)
@@ -101,7 +103,7 @@ def read_diagram(tree: xr.DataTree) -> Diagram:
     numbers, edges = columns("meeting")["branch"].tolist(), [0, *bifurcations["branches"].cumsum()]
     bifurcations["branches"] = [tuple(numbers[start:stop]) for start, stop in pairwise(edges)]
     return Diagram(
-        Family(**asked["family"]),
+        stored_family(tree),
         tuple(asked["interval"]),
         asked["max_period"],
         typed_frame(columns("row"), ROW_COLUMNS),
@@ -110,6 +112,7 @@ def read_diagram(tree: xr.DataTree) -> Diagram:
         tuple(json.loads(tree.attrs["cautions"])),
         typed_frame(columns("stretch"), STRETCH_COLUMNS),
         columns("vertex")["theta"],
+        tree["resolution"].item(),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 FAILURE = "failure"
@@ -10,6 +11,17 @@ FAILURE = "failure"
 
 def any_wall(tree: xr.DataTree) -> xr.DataTree:
     """Version 2 holds walls of any form, and is otherwise version 1."""
+    return tree
+
+
+def other_meaning(tree: xr.DataTree) -> xr.DataTree:
+    """The next version computes some variable in another way, as docs/formats.md says."""
+    return tree
+
+
+def unknown_resolution(tree: xr.DataTree) -> xr.DataTree:
+    """A diagram of version 1 does not say how closely its search looked."""
+    tree["resolution"] = xr.DataArray(float("nan"))
     return tree
 
 
@@ -25,6 +37,14 @@ class FileLayout(NamedTuple):
     def version(self) -> int:
         return 1 + len(self.migrations)
 
+    def migrated(self, tree: xr.DataTree) -> xr.DataTree:
+        """A tree that no migration changes keeps its version, which says what it means."""
+        for version in range(int(tree.attrs["format_version"]), self.version):
+            if (migrate := self.migrations[version - 1]) not in (any_wall, other_meaning):
+                tree = migrate(tree)
+                tree.attrs["format_version"] = np.int64(version + 1)
+        return tree
+
     @property
     def plain_version(self) -> int:
         """The version that is enough for a plain wall, so that earlier releases can read it."""
@@ -33,18 +53,26 @@ class FileLayout(NamedTuple):
 
 # By the `format` attribute of a file.
 LAYOUTS = {
-    "bifurcations": FileLayout(migrations=()),
+    "bifurcations": FileLayout(migrations=(unknown_resolution,)),
     "breakup": FileLayout(migrations=()),
     "catalog": FileLayout(),
     "chaos": FileLayout(migrations=()),
-    "exponents": FileLayout(migrations=()),
+    "chart": FileLayout(migrations=()),
+    "circle": FileLayout(migrations=()),
+    "dataset": FileLayout(migrations=()),
+    "exponents": FileLayout(migrations=(other_meaning,)),
     FAILURE: FileLayout(),
+    "family": FileLayout(migrations=()),
+    "flux": FileLayout(migrations=()),
     "fluxes": FileLayout(migrations=()),
+    "frame": FileLayout(migrations=()),
     "last_circle": FileLayout(migrations=()),
     "manifolds": FileLayout(),
-    "paper_data": FileLayout(),
-    "phase_space": FileLayout(),
-    "section": FileLayout(migrations=()),
-    "sweep": FileLayout(),
+    "orbits": FileLayout(migrations=()),
+    "paper_data": FileLayout(migrations=(any_wall, other_meaning)),
+    "phase_space": FileLayout(migrations=(any_wall, other_meaning)),
+    "section": FileLayout(migrations=(other_meaning,)),
+    "sweep": FileLayout(migrations=(any_wall, other_meaning)),
+    "table": FileLayout(migrations=()),
     "tangle": FileLayout(),
 }

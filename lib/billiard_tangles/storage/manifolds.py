@@ -8,9 +8,14 @@ from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
-from billiard_tangles.storage.netcdf import read_netcdf, stored_table, write_netcdf
+from billiard_tangles.storage.netcdf import (
+    read_netcdf,
+    stored_parameters,
+    stored_table,
+    write_netcdf,
+)
 
-KIND = "manifolds"
+KIND, CHART_KIND = "manifolds", "chart"
 
 _CHART_SCALARS = {
     "eigenvalue": "factor by which one bounce multiplies sigma",
@@ -44,6 +49,16 @@ def read_manifolds(tree: xr.DataTree) -> SaddleManifolds:
     return SaddleManifolds(
         orbit, local, {kind: tree[f"global_{kind}"].to_dataset() for kind in KINDS}
     )
+
+
+def save_chart(chart: LocalManifold, path: PathLike) -> None:
+    groups = {"orbit": orbit_to_dataset(chart.orbit), "local": _chart_to_dataset(chart)}
+    write_netcdf(groups, path, CHART_KIND, chart.orbit.table, {"kind": chart.kind})
+
+
+def read_chart(tree: xr.DataTree) -> LocalManifold:
+    orbit = orbit_from_dataset(tree["orbit"].to_dataset(), stored_table(tree))
+    return _chart_from_dataset(tree["local"].to_dataset(), orbit, stored_parameters(tree)["kind"])
 
 
 def _chart_to_dataset(chart: LocalManifold) -> xr.Dataset:

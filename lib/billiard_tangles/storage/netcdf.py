@@ -2,23 +2,33 @@
 
 import json
 import os
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
-
-# HDF5's locks fail on some network file systems, and each of our files has one writer.
-os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.family import Family
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.attributes import narrowed, widened
 from billiard_tangles.storage.kinds import FAILURE, LAYOUTS, FileLayout
 from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.records import is_plain, wall_of_attributes
+
+# The attributes that describe the file, and not the result.
+ENVELOPE = ("format", "format_version", "package_version", "parameters")
+
+# netCDF's C library is not safe in threads, and xarray guards only some of the calls.
+NETCDF_LOCK = threading.RLock()
+os.register_at_fork(
+    before=NETCDF_LOCK.acquire,
+    after_in_parent=NETCDF_LOCK.release,
+    after_in_child=NETCDF_LOCK.release,
+)
 
 
 def write_netcdf(
@@ -36,26 +46,41 @@ def write_netcdf(
     and the package version. The table and the parameters are JSON text. A file about many walls
     says whether all are `plain`.
     """
-    if kind not in LAYOUTS:
-        raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
     groups = {"/": data} if isinstance(data, xr.Dataset) else {"/": xr.Dataset(), **data}
     for group in groups.values():
         for name, variable in group.variables.items():
             if "long_name" not in variable.attrs:
                 raise ValueError(f"the variable {name} of a {kind} file has no long_name")
-    plain = is_plain(table.wall) if table else plain
     groups["/"] = groups["/"].assign_attrs(
-        format=kind,
-        format_version=LAYOUTS[kind].plain_version if plain else LAYOUTS[kind].version,
-        package_version=__version__,
-        parameters=json.dumps(parameters, ensure_ascii=plain, default=lambda number: number.item()),
+        envelope(kind, parameters, plain=is_plain(table.wall) if table else plain),
         **(table_attributes(table) if table else {}),
     )
-    tree = xr.DataTree.from_dict({name: group.copy() for name, group in groups.items()})
+    write_tree(xr.DataTree.from_dict(groups), path)
+
+
+def envelope(kind: str, parameters: Mapping[str, Any], *, plain: bool = False) -> dict[str, Any]:
+    if kind not in LAYOUTS:
+        raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
+    version = LAYOUTS[kind].plain_version if plain else LAYOUTS[kind].version
+    settings = json.dumps(parameters, ensure_ascii=plain, default=lambda number: number.item())
+    return dict(zip(ENVELOPE, (kind, version, __version__, settings), strict=True))
+
+
+def write_tree(tree: xr.DataTree, path: PathLike) -> None:
+    """Store a tree that has its envelope already."""
+    tree = tree.copy()
     _convert_attributes(tree, narrowed)
-    with atomic_path(path) as draft:
+    for group in tree.subtree:
+        for variable in group.variables.values():
+            # The types and sizes of the file that it came from might cut its present values.
+            variable.encoding = {}
+    with NETCDF_LOCK, atomic_path(path) as draft:
         try:
             tree.to_netcdf(draft, engine="netcdf4")
+        except OSError:
+            # HDF5 locks its file, which some network file systems refuse. A file that is made in
+            # memory needs no lock, but is padded and cannot be appended to.
+            draft.write_bytes(tree.to_netcdf(engine="netcdf4"))
         except RuntimeError as error:
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 
@@ -70,20 +95,25 @@ def read_netcdf(path: PathLike) -> xr.DataTree:
 
     A stored failure raises ComputationError with its reason.
     """
-    # A missing or forbidden file should raise Python's own error.
-    Path(path).open("rb").close()
+    return in_latest_layout(path, read_tree(path))
+
+
+def read_tree(path: PathLike) -> xr.DataTree:
+    """Any NetCDF file. HDF5 gets only its bytes, and so neither takes a lock nor waits for one."""
+    content = Path(path).read_bytes()
     try:
-        with xr.open_datatree(path, engine="netcdf4") as opened:
+        with NETCDF_LOCK, xr.open_datatree(content, engine="netcdf4") as opened:
             tree = opened.load()
         _convert_attributes(tree, widened)
     except (OSError, RuntimeError, AttributeError, KeyError, ValueError) as error:
         # netCDF4 and xarray raise any of these, according to where the damage lies.
-        raise ValueError(f"{path} is not a readable NetCDF file: {error}") from error
-    layout = _layout(path, tree.attrs)
-    version = int(tree.attrs["format_version"])
-    for migrate in layout.migrations[version - 1 :]:
-        tree = migrate(tree)
-    tree.attrs["format_version"] = np.int64(max(version, layout.plain_version))
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise ValueError(f"{path} is not a readable NetCDF file: {cause}") from error
+    return tree
+
+
+def in_latest_layout(path: PathLike, tree: xr.DataTree) -> xr.DataTree:
+    tree = _layout(path, tree.attrs).migrated(tree)
     if tree.attrs["format"] == FAILURE:
         raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
     return tree
@@ -125,10 +155,13 @@ def stored_table(data: xr.Dataset | xr.DataTree) -> Table:
     return table_with(*wall_of_attributes(data.attrs))
 
 
+def stored_family(data: xr.Dataset | xr.DataTree) -> Family:
+    return Family(**stored_parameters(data)["family"])
+
+
 def stored_fit_error(path: PathLike) -> float:
     """That of the table in a file, even if it holds only a failure."""
-    with xr.open_dataset(path, engine="netcdf4") as data:
-        return float(data.attrs.get("fit_error", 0))
+    return float(read_tree(path).attrs.get("fit_error", 0))
 
 
 def stored_parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:

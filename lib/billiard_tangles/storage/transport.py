@@ -1,19 +1,27 @@
-"""Last circles, flux curves and breakups on disk. docs/formats.md describes the files."""
+"""Circles, fluxes and breakups on disk. docs/formats.md describes the files."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.family import Family, family_record
+from billiard_tangles.family import family_record
 from billiard_tangles.files import PathLike
-from billiard_tangles.storage.netcdf import stored_parameters, stored_table, write_netcdf
-from billiard_tangles.transport.circle import LastCircle
-from billiard_tangles.transport.estimate import Breakup
+from billiard_tangles.storage.netcdf import (
+    stored_family,
+    stored_parameters,
+    stored_table,
+    write_netcdf,
+)
+from billiard_tangles.table import Table
+from billiard_tangles.transport.circle import Circle, LastCircle
+from billiard_tangles.transport.estimate import Breakup, Estimate, Flux
 from billiard_tangles.transport.series import Series
 
-CIRCLE_KIND, BREAKUP_KIND = "last_circle", "breakup"
+CIRCLE_KIND, LAST_CIRCLE_KIND = "circle", "last_circle"
+FLUX_KIND, BREAKUP_KIND = "flux", "breakup"
 # The modes are the circle. These points are for readers who only want to draw it.
 SAMPLES = 4096
 
@@ -21,7 +29,6 @@ SAMPLES = 4096
 _CIRCLE = {
     "": {
         "rotation": "rotation number, in turns per bounce",
-        "limit": "rotation from which every circle up to 1/2 is broken, by Greene's criterion",
         "defect": "largest error of one bounce in (theta, r), on the real map",
         "mean_length": "mean chord",
     },
@@ -36,6 +43,9 @@ _CIRCLE = {
         "caustic_x": "x where that ray touches the caustic",
         "caustic_y": "y where that ray touches the caustic",
     },
+}
+_EVIDENCE = {
+    "": {"limit": "rotation from which every circle up to 1/2 is broken, by Greene's criterion"},
     "interval": {
         "low": "least rotation of an interval between the circle and 1/2",
         "high": "greatest rotation of the interval",
@@ -44,6 +54,12 @@ _CIRCLE = {
         "residue": "modulus of that orbit's residue",
         "broken": "whether the residues rule out every circle of the interval",
     },
+}
+_FLUX = {
+    "": {
+        "flux": "area in (arclength, r) that crosses the barrier at each bounce",
+        "flux_error": "how far it may lie from the truth",
+    }
 }
 _BREAKUP = {
     "": {
@@ -59,19 +75,47 @@ _BREAKUP = {
 }
 
 
+def save_circle(circle: Circle, path: PathLike) -> None:
+    # Imported late, so that a job that only draws a last circle does not load the compiler.
+    from billiard_tangles.transport.confocal import ConfocalCircle
+
+    parameters = {"confocal": isinstance(circle, ConfocalCircle)}
+    write_netcdf(_circle_to_dataset(circle), path, CIRCLE_KIND, circle.table, parameters)
+
+
+def read_circle(tree: xr.DataTree) -> Circle:
+    from billiard_tangles.transport.confocal import ConfocalCircle
+
+    return (ConfocalCircle if stored_parameters(tree)["confocal"] else Circle)(*_circle_in(tree))
+
+
 def save_last_circle(circle: LastCircle, path: PathLike, **parameters: Any) -> None:
-    phi = np.arange(SAMPLES) / SAMPLES
-    (theta, r), (x, y) = circle(phi), circle.caustic(phi).T
-    values = {name: getattr(circle, name) for name in _CIRCLE[""]} | dict(circle.evidence.items())
-    values |= {"hull_real": circle.hull.modes.real, "hull_imag": circle.hull.modes.imag}
-    values |= {"phi": phi, "theta": theta, "r": r, "caustic_x": x, "caustic_y": y}
-    write_netcdf(_dataset(_CIRCLE, values), path, CIRCLE_KIND, circle.table, parameters)
+    data = _circle_to_dataset(circle)
+    data.update(_dataset(_EVIDENCE, {"limit": circle.limit, **circle.evidence}))
+    write_netcdf(data, path, LAST_CIRCLE_KIND, circle.table, parameters)
 
 
 def read_last_circle(tree: xr.DataTree) -> LastCircle:
-    hull = Series(np.asarray(tree["hull_real"]) + 1j * np.asarray(tree["hull_imag"]))
-    rotation, defect = tree["rotation"].item(), tree["defect"].item()
-    return LastCircle(stored_table(tree), rotation, hull, defect, _frame(tree, _CIRCLE["interval"]))
+    return LastCircle(*_circle_in(tree), _frame(tree, _EVIDENCE["interval"]))
+
+
+def save_flux(flux: Estimate, path: PathLike) -> None:
+    """A rational rotation is stored as text, so that it stays exact."""
+    data = _dataset(_FLUX, {"flux": float(flux), "flux_error": flux.error})
+    if isinstance(flux, Flux):
+        rotation = str(flux.rotation) if isinstance(flux.rotation, Fraction) else flux.rotation
+        write_netcdf(data, path, FLUX_KIND, flux.table, {"rotation": rotation})
+    else:
+        write_netcdf(data, path, FLUX_KIND, None, {})
+
+
+def read_flux(tree: xr.DataTree) -> Estimate:
+    value, error = (tree[name].item() for name in _FLUX[""])
+    if "table" not in tree.attrs:
+        return Estimate(value, error)
+    given = stored_parameters(tree)["rotation"]
+    rotation = Fraction(given) if isinstance(given, str) else given
+    return Flux(value, error, stored_table(tree), rotation)
 
 
 def save_fluxes(curve: xr.Dataset, path: PathLike) -> None:
@@ -86,9 +130,23 @@ def save_breakup(breakup: Breakup, path: PathLike, **parameters: Any) -> None:
 
 
 def read_breakup(tree: xr.DataTree) -> Breakup:
-    family = Family(**stored_parameters(tree)["family"])
+    family = stored_family(tree)
     value, error, rotation = (tree[name].item() for name in _BREAKUP[""])
     return Breakup(value, error, family, rotation, _frame(tree, _BREAKUP["convergent"]))
+
+
+def _circle_to_dataset(circle: Circle) -> xr.Dataset:
+    phi = np.arange(SAMPLES) / SAMPLES
+    (theta, r), (x, y) = circle(phi), circle.caustic(phi).T
+    values = {name: getattr(circle, name) for name in _CIRCLE[""]}
+    values |= {"hull_real": circle.hull.modes.real, "hull_imag": circle.hull.modes.imag}
+    values |= {"phi": phi, "theta": theta, "r": r, "caustic_x": x, "caustic_y": y}
+    return _dataset(_CIRCLE, values)
+
+
+def _circle_in(tree: xr.DataTree) -> tuple[Table, float, Series, float]:
+    hull = Series(np.asarray(tree["hull_real"]) + 1j * np.asarray(tree["hull_imag"]))
+    return stored_table(tree), tree["rotation"].item(), hull, tree["defect"].item()
 
 
 def _dataset(layout: dict[str, dict[str, str]], values: dict[Any, Any]) -> xr.Dataset:
