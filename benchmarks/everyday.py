@@ -1,6 +1,6 @@
 """The calls of a notebook, and the walls that cost most, against a bounce of a known kind.
 
-A baseline bounce is the paper's, compiled. A vector bounce is one of `classify`.
+A baseline bounce is the paper's, compiled. A vector bounce is one of the paper's flag.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import numpy as np
 
 import billiard_tangles as bt
 from benchmarks import baseline
-from benchmarks.measuring import Figure, least_seconds, random_states
+from benchmarks.measuring import Figure, flag, least_seconds, random_states
 
 ORBITS, BOUNCES = 2048, 1000
 BASELINE_ORBITS = 100
@@ -31,14 +31,14 @@ def measure() -> Iterator[Figure]:
 
     limacon = bt.Family(conformal="z + a*z^2", parameter="a", allow_nonconvex=True)
     yield Figure(
-        "`classify` on the dented limaçon 0.44, against the convex 0.24",
+        "The paper's flag on the dented limaçon 0.44, against the convex 0.24",
         _against(limacon(0.44), limacon(0.24)),
         "3×, aim 2×",
     )
     for form in FITTED:
         table = bt.Table(**form)
         yield Figure(
-            f"`classify` on `{next(iter(form.values()))}`, fitted with {len(table.x_cos)} "
+            f"The paper's flag on `{next(iter(form.values()))}`, fitted with {len(table.x_cos)} "
             "harmonics, against Table B",
             _against(table, bt.paper_table("B")),
             "" if table.allow_nonconvex else "10×, aim 3×",
@@ -63,7 +63,7 @@ def _ratios(table: bt.Table) -> list[float]:
 
     counted = {
         partial(baseline.orbits, *coefficients, *few, BOUNCES): BASELINE_ORBITS * BOUNCES,
-        partial(bt.classify, table, *random_states(ORBITS), bounces=BOUNCES): ORBITS * BOUNCES,
+        partial(flag, table, *random_states(ORBITS), bounces=BOUNCES): ORBITS * BOUNCES,
         partial(table.trajectory, 0.1, 0.2, bounces=LONG_ORBIT): LONG_ORBIT,
         step_by_step: CALLS,
         partial(table.step, *many): LARGE_ARRAY,
@@ -76,6 +76,6 @@ def _ratios(table: bt.Table) -> list[float]:
 def _against(table: bt.Table, other: bt.Table) -> str:
     states = random_states(ORBITS)
     ours, theirs = least_seconds(
-        *(partial(bt.classify, each, *states, bounces=BOUNCES) for each in (table, other))
+        *(partial(flag, each, *states, bounces=BOUNCES) for each in (table, other))
     )
     return f"{ours / theirs:.1f}× ({1e9 * ours / ORBITS / BOUNCES:.0f} ns a bounce)"

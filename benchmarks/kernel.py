@@ -8,7 +8,7 @@ import numpy as np
 import billiard_tangles as bt
 from benchmarks import baseline
 from benchmarks.ellipse_kernel import fly_in_ellipse
-from benchmarks.measuring import Figure, least_seconds, random_states
+from benchmarks.measuring import Figure, flag, least_seconds, random_states
 from billiard_tangles.bounce.blocks import WIDTH
 from billiard_tangles.bounce.flight import Flight
 
@@ -20,23 +20,23 @@ def measure() -> Iterator[Figure]:
     for name in "ABCDE":
         table = bt.paper_table(name)
         ours, theirs = least_seconds(
-            partial(bt.classify, table, theta, r, bounces=BOUNCES),
+            partial(flag, table, theta, r, bounces=BOUNCES),
             partial(
                 baseline.orbits, np.array(table.x_cos), np.array(table.y_sin), theta, r, BOUNCES
             ),
             rounds=3,
         )
         yield Figure(
-            f"`classify` on Table {name}, against the paper's bounce compiled",
+            f"The paper's flag on Table {name}, against the paper's bounce compiled",
             f"{theirs / ours:.0f}× as fast ({1e9 * ours / ORBITS / BOUNCES:.1f} ns a bounce)",
             "20×, aim 40×",
         )
     yield _against_the_ellipse()
 
     counts = (3, 10, 30)
-    times = least_seconds(*(partial(bt.classify, _table_with(count), theta, r) for count in counts))
+    times = least_seconds(*(partial(flag, _table_with(count), theta, r) for count in counts))
     ratios = " : ".join(f"{seconds / times[0]:.1f}" for seconds in times)
-    yield Figure("`classify` with 3, 10 and 30 harmonics", ratios, "at most 1 : 3.3 : 10")
+    yield Figure("The paper's flag with 3, 10 and 30 harmonics", ratios, "at most 1 : 3.3 : 10")
 
 
 def _against_the_ellipse() -> Figure:

@@ -3,11 +3,16 @@
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+import billiard_tangles as bt
 from billiard_tangles.arrays import Floats
+
+# Every orbit runs for just `bounces`, so this measures the bounce.
+flag = partial(bt.classify, chaos_digits=4.2)
 
 
 class Figure(NamedTuple):

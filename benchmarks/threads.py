@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numba
 
 import billiard_tangles as bt
-from benchmarks.measuring import Figure, least_seconds, random_states
+from benchmarks.measuring import Figure, flag, least_seconds, random_states
 
 ORBITS = 65_536
 
 
 def classify_on(threads: int) -> None:
     numba.set_num_threads(threads)
-    bt.classify(bt.paper_table("C"), *random_states(threads * ORBITS))
+    flag(bt.paper_table("C"), *random_states(threads * ORBITS))
     numba.set_num_threads(1)
 
 
@@ -25,7 +25,7 @@ def measure() -> Iterator[Figure]:
         pool.close()
         pool.join()
     yield Figure(
-        "`classify` on two threads, against two processes",
+        "The paper's flag on two threads, against two processes",
         f"{separate / threaded:.0%} of their throughput",
         "90%, aim 98%",
     )

@@ -25,8 +25,8 @@ def chart():
 
 def results(table):
     return [
-        bt.classify(table, THETA, R, bounces=101).frequency,
-        bt.classify(table, THETA, R, bounces=101).digits,
+        bt.classify(table, THETA, R, bounces=101, chaos_digits=4.2).frequency,
+        bt.classify(table, THETA, R, bounces=101, chaos_digits=4.2).digits,
         bt.classify(table, THETA, R, bounces=10, max_bounces=300).lyapunov,
         table.step(THETA, R, bounces=-50),
         table.trajectory(THETA, R, bounces=50),

@@ -9,7 +9,8 @@ DENTED = bt.Table([1, 0.44], [1, 0.44], allow_nonconvex=True)
 
 
 def stretch(table, theta, r, bounces):
-    return bounces * bt.classify(table, theta, r, bounces=bounces, lyapunov=True).lyapunov.values
+    result = bt.classify(table, theta, r, bounces=bounces, max_bounces=bounces)
+    return bounces * result.lyapunov.values
 
 
 def stretch_by_jacobians(table, theta, r, bounces):
@@ -77,6 +78,8 @@ def test_the_size_of_the_table_does_not_matter(size):
 
 def test_exponents_change_no_other_bit():
     states = bt.paper_table("C"), np.linspace(0, 1, 700), 0.2
-    plain = bt.classify(*states)
+    plain = bt.classify(*states, chaos_digits=4.2)
     assert list(plain) == ["frequency", "digits", "chaotic"]
-    assert bt.classify(*states, lyapunov=True).drop_vars("lyapunov").identical(plain)
+    assert (
+        bt.classify(*states, chaos_digits=4.2, lyapunov=True).drop_vars("lyapunov").identical(plain)
+    )

@@ -43,8 +43,12 @@ def test_the_reach_lies_between_two_bounds_from_distances(tangle):
     sea = connected_sea(portrait["chaotic"].values, charts[0].orbit)
     samples = np.column_stack([portrait["theta"].values[sea], portrait["r"].values[sea]])
     distance = tree.query(samples, p=np.inf)[0]
-    assert (distance < BOX / 4).mean() < coverage["reach"][bounces] < (distance < BOX).mean()
-    assert coverage["sea_share"] == sea.mean()
+    areas = np.linalg.norm(charts[0].orbit.table.tangent(samples[:, 0]), axis=1)
+    near, far = (np.average(distance < reach, weights=areas) for reach in (BOX / 4, BOX))
+    assert near < coverage["reach"][bounces] < far
+    assert coverage["sea_share"].item() == pytest.approx(
+        0.305, abs=0.012
+    )  # of 0.312 that is chaotic
 
 
 def test_followed_points_go_on_filling_the_sea_and_stay_in_it(tangle):

@@ -3,7 +3,6 @@ import pytest
 from scipy.special import ellipkinc, ellipkm1
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.portrait import join_portrait, sample_portrait
 from tables import reference_table
 
 
@@ -33,9 +32,10 @@ def test_reference_frequencies_are_not_folded():
 @pytest.mark.parametrize(
     ("name", "share"), [("A", 0.14), ("B", 0.41), ("C", 0.62), ("D", 0.17), ("E", 0.36)]
 )
-def test_chaotic_shares(name, share):
+def test_the_shares_by_the_papers_flag(name, share):
     rng = np.random.default_rng(1)
-    result = bt.classify(bt.paper_table(name), rng.random(4000), rng.uniform(-0.95, 0.95, 4000))
+    states = rng.random(4000), rng.uniform(-0.95, 0.95, 4000)
+    result = bt.classify(bt.paper_table(name), *states, chaos_digits=4.2)
     assert result.chaotic.mean() == pytest.approx(share, abs=0.03)
 
 
@@ -46,7 +46,7 @@ def test_against_a_plain_average_over_a_trajectory():
 
     table = reference_table("C_times_3_5")
     steps = np.diff(table.trajectory(0.3, 0.1, bounces=301)[0])
-    result = bt.classify(table, 0.3, 0.1, bounces=301)
+    result = bt.classify(table, 0.3, 0.1, bounces=301, chaos_digits=4.2)
     assert result.frequency == pytest.approx(average(steps), abs=1e-13)
     assert result.digits == pytest.approx(
         -np.log10(abs(average(steps[:150]) - average(steps[150:])))
@@ -58,17 +58,6 @@ def test_a_periodic_orbit_has_finite_digits():
     result = bt.classify(bt.paper_table("A"), [[0.0]], 0)
     assert (result.frequency.item(), result.digits.item()) == pytest.approx((0.5, 16), rel=0.07)
     assert result.chaotic.shape == (1, 1)
-
-
-def test_a_portrait_fills_its_grid_and_ignores_its_split():
-    def sample(**options):
-        return sample_portrait(bt.paper_table("C"), columns=9, rows=7, bounces=300, **options)
-
-    whole = sample(seed=3)
-    assert (np.floor(whole.theta * 9) == np.arange(9)).all()
-    assert (np.floor((whole.r + 1) * 3.5) == np.arange(7)[:, None]).all()
-    assert join_portrait([sample(seed=3, part=part, parts=3) for part in range(3)]).identical(whole)
-    assert (sample(seed=4).theta != whole.theta).all()
 
 
 @pytest.mark.parametrize("bounces", [0, -5, 2.5, True, 10**12])

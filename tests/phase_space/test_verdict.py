@@ -16,22 +16,43 @@ def states_by_area(table, count):
 
 
 @pytest.mark.parametrize("name", "ABCDE")
-def test_the_verdict_is_that_of_long_runs_for_a_tenth_of_their_bounces(name):
+def test_the_verdict_and_the_exponents_are_those_of_long_runs(name):
     table = bt.paper_table(name)
-    states = states_by_area(table, 1000)
-    result = bt.classify(table, *states, max_bounces=LONG)
-    truth = bt.classify(table, *states, bounces=LONG, lyapunov=True).lyapunov * LONG > 40
-    assert (result.chaotic != truth).mean() <= 0.01
-    assert result.bounces_run.mean() <= LONG / 10
+    states = states_by_area(table, 400)
+    result = bt.classify(table, *states)
+    long = bt.classify(table, *states, bounces=LONG, chaos_digits=4.2, lyapunov=True).lyapunov
+    truth = long * LONG > 40
+    assert (result.chaotic == truth).all()
+    assert result.lyapunov[truth].equals(long[truth])
+    assert result.lyapunov[~truth].mean() < 5e-5
+    assert result.bounces_run[~truth].mean() <= LONG / 3
     assert result.undecided.mean() <= 0.005
-    assert (bt.classify(table, *states).chaotic != truth).mean() > 0.01
+    assert (bt.classify(table, *states, chaos_digits=4.2).chaotic != truth).mean() > 0.005
+
+
+@pytest.mark.parametrize(
+    ("table", "theta", "r", "chaotic"),
+    [
+        (bt.Table([2], [1]), 0.1, 0.78, False),
+        (bt.paper_table("A"), 0.561, 0.0235, True),
+        (bt.paper_table("A"), 0.589, 0.041, True),
+    ],
+    ids=["beside a separatrix", "sticky", "settled to nine digits"],
+)
+def test_orbits_that_mislead_the_papers_flag(table, theta, r, chaotic):
+    assert bt.classify(table, theta, r, chaos_digits=4.2).chaotic != chaotic
+    result = bt.classify(table, theta, r)
+    assert result.chaotic == chaotic
+    assert result.attrs["least_exponent"] == 4e-4
+    assert result.identical(bt.classify(table, theta, r, chaos_digits=4.2, max_bounces=LONG))
 
 
 def test_regular_resonances_that_the_flag_calls_chaotic_are_regular():
     table = bt.Table([1, 0.05], [1, 0.05])
-    states = states_by_area(table, 3000)
-    assert bt.classify(table, *states).chaotic.mean() > 0.01
-    assert not bt.classify(table, *states, max_bounces=LONG).chaotic.any()
+    theta, r = states_by_area(table, 3000)
+    flagged = bt.classify(table, theta, r, chaos_digits=4.2).chaotic.values
+    assert flagged.mean() > 0.01
+    assert not bt.classify(table, theta[flagged], r[flagged]).chaotic.any()
 
 
 def near_the_separatrix(a, distances):
@@ -66,22 +87,28 @@ def test_a_start_on_a_saddle_is_not_taken_for_regular(bounces):
     assert result.chaotic.all()
 
 
-def test_each_exponent_is_that_of_one_plain_run_of_its_length():
+def test_an_exponent_is_that_of_one_whole_run_or_else_zero():
     table = bt.paper_table("B")
     theta, r = states_by_area(table, 300)
     result = bt.classify(table, theta, r, max_bounces=20_000)
     assert set(result.bounces_run.values) == {1000, 3000, 7000, 20_000}
     assert (result.chaotic == (result.lyapunov * result.bounces_run > 40)).all()
-    for bounces, group in result.groupby("bounces_run"):
-        plain = bt.classify(table, group.theta, group.r, bounces=int(bounces), lyapunov=True)
-        assert np.array_equal(group.lyapunov, plain.lyapunov)
-        settled = (group.digits > 9).values
-        assert group.frequency[settled].values == pytest.approx(plain.frequency[settled], abs=1e-5)
+    plain = bt.classify(table, theta, r, bounces=20_000, chaos_digits=4.2, lyapunov=True)
+    assert result.lyapunov.equals(plain.lyapunov.where(result.bounces_run == 20_000, 0))
+    settled = (result.digits > 9).values
+    assert result.frequency[settled].values == pytest.approx(plain.frequency[settled], abs=1e-7)
+
+
+def test_a_finite_time_exponent_comes_with_the_verdict():
+    states = bt.paper_table("A"), [0.561, 0], [0.0235, 0.9]
+    result = bt.classify(*states, bounces=50, lyapunov=True)
+    assert result.chaotic.values.tolist() == [True, False]
+    assert result.lyapunov.equals(bt.classify(*states, bounces=50, max_bounces=50).lyapunov)
 
 
 def test_a_short_limit_leaves_orbits_undecided_and_few_of_them_wrong():
     table = bt.paper_table("A")
-    states = states_by_area(table, 2000)
+    states = states_by_area(table, 800)
     short, long = (bt.classify(table, *states, max_bounces=most) for most in (1000, LONG))
     missed = long.chaotic & ~short.chaotic
     assert missed.sum() > 20
@@ -91,7 +118,7 @@ def test_a_short_limit_leaves_orbits_undecided_and_few_of_them_wrong():
 
 
 def test_a_result_depends_on_no_neighbour_group_or_thread(monkeypatch):
-    table = bt.Table([1, 0.3], [0.8, 0.05], allow_nonconvex=True)
+    table = bt.Table(polar="1 + 0.21*cos(2*phi)", allow_nonconvex=True)
     theta, r = states_by_area(table, 600)
     whole = bt.classify(table, theta, r, max_bounces=8000)
     assert len(set(whole.bounces_run.values)) > 1

@@ -82,7 +82,7 @@ def test_exponents_are_white_where_regular_and_darker_where_larger(ax, samples):
 
 @pytest.mark.parametrize("coordinates", ACROSS)
 def test_exponents_of_one_length_are_all_coloured_and_masked_ones_absent(ax, coordinates):
-    result = bt.classify(TABLE, [0.1, 0.2, 0.3], [0, 0.5, 0.99], lyapunov=True)
+    result = bt.classify(TABLE, [0.1, 0.2, 0.3], [0, 0.5, 0.99], chaos_digits=4.2, lyapunov=True)
     bt.plot.exponents(result.where(result.r > 0), coordinates=coordinates, ax=ax)
     [dots] = ax.collections
     assert dots.get_offsets()[:, 0].data == pytest.approx(ACROSS[coordinates](result.theta.values))
@@ -92,7 +92,7 @@ def test_exponents_of_one_length_are_all_coloured_and_masked_ones_absent(ax, coo
 
 def test_exponents_on_an_uneven_grid_are_cells(ax):
     theta, r = np.linspace(0, 0.9, 32) ** 2, np.linspace(-0.9, 0.9, 33)[:, None]
-    bt.plot.exponents(bt.classify(TABLE, theta, r, bounces=10, lyapunov=True), ax=ax)
+    bt.plot.exponents(bt.classify(TABLE, theta, r, bounces=10, max_bounces=10), ax=ax)
     assert ax.collections[0].get_array().shape == (33, 32, 4)
 
 
@@ -159,7 +159,12 @@ def test_a_trajectory_on_a_circle_is_tangent_to_its_caustic(ax, bounces):
         (lambda samples, ax: bt.plot.section(samples, ax=ax), "a section needs"),
         (lambda samples, ax: bt.plot.section(TABLE, coordinates="s", ax=ax), "coordinates"),
         (lambda samples, ax: bt.plot.section(TABLE, markersize=0, ax=ax), "markersize"),
-        (lambda samples, ax: bt.plot.exponents(bt.classify(TABLE, 0, 0), ax=ax), "lyapunov=True"),
+        (
+            lambda samples, ax: bt.plot.exponents(
+                bt.classify(TABLE, 0, 0, chaos_digits=4.2), ax=ax
+            ),
+            "lyapunov",
+        ),
         (lambda samples, ax: bt.plot.exponents(samples, vmax=-1, ax=ax), "vmax"),
         (lambda samples, ax: bt.plot.frequency(samples, ax=ax), "a line of starts"),
         (lambda samples, ax: bt.plot.frequency(samples, theta=0, ax=ax), "goes with a table"),

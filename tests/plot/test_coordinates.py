@@ -198,7 +198,7 @@ def test_an_image_in_theta_is_not_resampled():
 
 
 def test_a_portrait_makes_a_small_pdf():
-    data = sample_portrait(TABLE, columns=150, rows=100, bounces=100, seed=0)
+    data = sample_portrait(TABLE, columns=150, rows=100, bounces=100, max_bounces=100, seed=0)
     with house_style():
         ax = bt.plot.portrait(data, coordinates="birkhoff", ax=new_axis())
         ax.figure.savefig(pdf := io.BytesIO(), format="pdf")

@@ -19,7 +19,7 @@ def ax():
 
 @pytest.fixture(scope="module")
 def portrait():
-    return sample_portrait(TABLE, columns=30, rows=20, bounces=300, seed=0)
+    return sample_portrait(TABLE, columns=30, rows=20, max_bounces=4000, seed=0)
 
 
 @pytest.fixture(scope="module")

@@ -84,7 +84,9 @@ def test_masked_samples_are_absent_and_not_chaotic():
 
 @pytest.mark.parametrize(("columns", "rows"), [(1, 1), (2, 3), (9, 1)])
 def test_the_coarsest_stored_portrait_is_an_image(columns, rows):
-    data = sample_portrait(bt.paper_table("A"), columns=columns, rows=rows, bounces=10, seed=1)
+    data = sample_portrait(
+        bt.paper_table("A"), columns=columns, rows=rows, bounces=10, max_bounces=10, seed=1
+    )
     assert bt.plot.portrait(data, ax=Figure().subplots()).images
 
 
@@ -118,7 +120,7 @@ def test_each_verdict_has_its_colour_and_a_masked_sample_has_none():
 
 
 def test_the_papers_flag_is_not_drawn_as_a_verdict():
-    with pytest.raises(ValueError, match="max_bounces"):
+    with pytest.raises(ValueError, match="not by the paper's flag"):
         bt.plot.verdicts(EVEN)
 
 

@@ -13,7 +13,9 @@ TABLE = bt.paper_table("E")
 
 def test_portrait():
     portrait = bt.load(FOLDER / "phase_space.nc")
-    again = bt.classify(TABLE, portrait.theta, portrait.r, bounces=portrait.attrs["bounces"])
+    flag = {name: portrait.attrs[name] for name in ("bounces", "chaos_digits")}
+    again = bt.classify(TABLE, portrait.theta, portrait.r, **flag)
+    assert portrait.chaotic.equals(portrait.digits < flag["chaos_digits"])
     regular = (portrait.digits > 4).values
     assert regular.any()
     assert portrait.frequency.values[regular] == pytest.approx(again.frequency.values[regular])

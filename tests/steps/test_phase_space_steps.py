@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
+from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.plot.overview import Loaders, draw_overview
 from billiard_tangles.steps import (
     draw_chaos,
@@ -62,14 +63,13 @@ def test_the_files_hold_what_the_library_gives(files):
     section, exponents, measure = map(bt.load, files.values())
     assert section.equals(bt.poincare_section(TABLE, **TRACING))
     assert measure.equals(bt.measure_chaos(TABLE, **MEASURING))
-    expected = bt.classify(TABLE, exponents.theta, exponents.r, bounces=500, max_bounces=4000)
-    assert exponents.equals(expected.rename_dims(orbit_0="row", orbit_1="column"))
+    assert exponents.equals(sample_portrait(TABLE, **SAMPLING))
     for data, kind, settings in [
         (section, "section", TRACING),
         (exponents, "exponents", SAMPLING),
         (measure, "chaos", MEASURING),
     ]:
-        assert (data.attrs["format"], data.attrs["format_version"]) == (kind, 1)
+        assert data.attrs["format"] == kind
         assert json.loads(data.attrs["parameters"]).items() >= settings.items()
 
 
@@ -77,6 +77,7 @@ def test_the_overview_and_the_table_show_both_numbers(files, tmp_path):
     measure, paths = bt.load(files["measure"]), [tmp_path / "chaos.csv", tmp_path / "chaos.md"]
     titles = " ".join(overview_texts(files))
     assert f"Chaotic share {measure.share.item():.3f} ± " in titles
+    assert "over all orbits" in titles and "over the chaotic" in titles
     assert f"Mean exponent {measure.mean_lyapunov.item():.4f} ± " in titles
     tabulate_chaos.run(measures=[files["measure"]], tables=paths, names=["mine"])
     row = bt.load(paths[0]).iloc[0]

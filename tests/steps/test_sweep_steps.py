@@ -30,8 +30,7 @@ def folder(tmp_path_factory):
     parts = folder / "family"
     parts.mkdir()
     members = {"family": SWEEP.spec, "values": SWEEP.members}
-    sizes = {"sampling": SWEEP.phase_space.model_dump(), "measuring": SWEEP.measuring}
-    measure_chaos.run(part=parts / "phase_space_0.json", **sizes, **members)
+    measure_chaos.run(part=parts / "phase_space_0.json", measuring=SWEEP.measuring, **members)
     measure_lobe.run(part=parts / "tangles_0.json", **members)
     measure_entropy.run(
         part=parts / "proofs_0.json", certificates=parts / "proved", max_boxes=300, **members
@@ -55,7 +54,9 @@ def test_table_a_gets_its_reference_values(data):
     multiplier = member["multiplier"].item()
     assert multiplier + 1 / multiplier == pytest.approx(5.999303151723563, rel=1e-12, abs=0)
     assert member["lobe_area"].item() == pytest.approx(0.00576956021723, abs=1e-12)
-    assert member["chaotic_share"].item() == pytest.approx(0.14, abs=0.04)
+    assert (
+        member["chaotic_share"].item() == member["share"].item() == pytest.approx(0.155, abs=0.015)
+    )
     assert list(member["x_cos"].values) == [1.1, 0.03]
 
 
@@ -65,10 +66,10 @@ def test_a_member_gets_the_librarys_measure_of_chaos(data):
     assert data["share"].sel(parameter=0) == 0
 
 
-def test_the_share_is_plotted_with_its_errors_beside_the_flag(data):
-    ax = bt.plot.sweep(data, ax=Figure().subplots())
-    for line, name in zip(ax.lines, ["chaotic_share", "share"], strict=True):
-        assert np.array_equal(line.get_ydata(), data[name], equal_nan=True)
+@pytest.mark.parametrize("quantity", [None, "share", "chaotic_share"])
+def test_the_share_is_plotted_with_its_errors(data, quantity):
+    ax = bt.plot.sweep(data, quantity=quantity, ax=Figure().subplots())
+    assert np.array_equal(ax.lines[0].get_ydata(), data["share"], equal_nan=True)
     (_, low), (_, high) = ax.collections[0].get_segments()[1]
     assert (high - low) / 2 == pytest.approx(data["share_error"].values[1])
 

@@ -40,7 +40,8 @@ def test_a_split_portrait_is_the_whole_one(tmp_path):
     for part, path in enumerate(parts):
         split = sampling | {"part": part, "parts": 3}
         sample_portrait.run(portrait=path, table=table, sampling=split)
-    join_portrait.run(parts=parts, portrait=tmp_path / "joined.nc")
+    grid = {key: sampling[key] for key in ("columns", "rows", "seed")}
+    join_portrait.run(parts=parts, portrait=tmp_path / "joined.nc", table=table, grid=grid)
     sample_portrait.run(portrait=tmp_path / "whole.nc", table=table, sampling=sampling)
     assert bt.load(tmp_path / "joined.nc").identical(bt.load(tmp_path / "whole.nc"))
 

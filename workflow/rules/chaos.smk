@@ -11,7 +11,7 @@ MAPPING = settings.chaos.sampling(settings.phase_space)
 MEASURING = settings.chaos.measuring(settings.phase_space)
 
 MAP_SAMPLES = MAPPING["columns"] * MAPPING["rows"]
-MAP_MB = 1.5 * chaos_costs.portrait_megabytes(MAP_SAMPLES)
+MAP_MB = chaos_costs.portrait_megabytes(MAP_SAMPLES)
 SECTION_MB = chaos_costs.portrait_megabytes(
     min(TRACING["orbits"] * TRACING["bounces"], chaos_costs.SECTION_POINTS)
 )
@@ -21,9 +21,7 @@ section_seconds = lambda table: (
     TRACING["orbits"] * chaos_costs.START_SECONDS
     + seconds_to_bounce(TRACING["orbits"] * chaos_costs.traced_bounces(TRACING["bounces"]))(table)
 )
-map_seconds = seconds_to_bounce(
-    MAP_SAMPLES * chaos_costs.followed_bounces(MAPPING["bounces"], MAPPING["max_bounces"])
-)
+map_seconds = seconds_to_bounce(portrait_bounces(**MAPPING))
 measure_seconds = seconds_to_bounce(
     MEASURING["samples"] * chaos_costs.measured_bounces(MEASURING["max_bounces"])
 )

@@ -16,7 +16,7 @@ if settings.paper:
     APPENDIX = rules.tabulate_appendix.output
     PAPER = [*FIGURES, *APPENDIX, *rules.compare_paper.output]
     ALL += PAPER
-    WORK["paper"] = 40 + 4 * SMALL_SECONDS + COVERAGE_SECONDS
+    WORK["paper"] = 60 + (4 + 4 * len(PAPER_TABLES)) * SMALL_SECONDS + COVERAGE_SECONDS
 
 else:
     FIGURES = APPENDIX = PAPER = lambda wildcards: sys.exit(
@@ -38,6 +38,6 @@ rule appendix:
 
 
 rule paper:
-    """The figures, the tables and comparison.md."""
+    """The figures, the tables, their index and comparison.md."""
     input:
         PAPER,

@@ -2,15 +2,17 @@
 
 DATA = f"{RESULTS}/paper/data"
 PAPER_TABLES = {name: settings.tables[name].spec for name, _ in settings.paper.appendix}
-PAPER_PORTRAITS = expand(PORTRAIT, table=PAPER_TABLES)
+FLAG_PORTRAIT = f"{DATA}/phase_space_{{table}}.nc"
 PRINTED = settings.paper.printed_rows(settings.tables)
 PRINTED_SADDLES = [saddle_file(row["table"], row["label"]) for row in PRINTED]
 PANELS = dict(settings.paper.panels)
 ENLARGED = ["fig12", "fig13c", "fig15"]
 
-# These two portraits fill small panels, so they take half the rows and half the columns.
-SMALL_SAMPLING = SAMPLING | {side: max(2, SAMPLING[side] // 2) for side in ("rows", "columns")}
-SMALL_SECONDS = portrait_seconds(settings.tables["C"]) / 4
+FLAGGING = settings.phase_space.model_dump(exclude={"parts"})
+flag_seconds = seconds_to_bounce(settings.phase_space.samples * FLAGGING["bounces"])
+# Two portraits fill small panels, so they take half the rows and half the columns.
+SMALL_SAMPLING = FLAGGING | {side: max(2, FLAGGING[side] // 2) for side in ("rows", "columns")}
+SMALL_SECONDS = flag_seconds(settings.tables["C"]) / 4
 SMALL_MB = PORTRAIT_MB / 4
 PANEL_MB = curve_megabytes(2000)  # the length of Figure 15's curves
 COVERAGE_SECONDS = settings.paper.coverage.max_points / 40_000
@@ -18,6 +20,26 @@ COVERAGE_SECONDS = settings.paper.coverage.max_points / 40_000
 # The tangle whose sea is measured on each table: that of period 2, or the one in Figure 15.
 SEA_SADDLES = {row["table"]: path for row, path in zip(PRINTED, PRINTED_SADDLES) if row["period"] == 2}
 SEA_SADDLES[PANELS["fig15"].table] = f"{DATA}/fig15.nc"
+
+
+rule flag_portrait:
+    input:
+        recipe=recipe("flag_portrait", table=table_spec, sampling=FLAGGING),
+    output:
+        portrait=FLAG_PORTRAIT,
+    log:
+        f"{LOGS}/paper/flag_portrait_{{table}}.log",
+    params:
+        python=PYTHON,
+    threads: threads_for(for_its_table(flag_seconds))
+    resources:
+        mem_mb=memory(PORTRAIT_MB),
+        runtime=minutes(for_its_table(flag_seconds)),
+    conda:
+        no_environment
+    shell:
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        " flag_portrait {input:q} {output:q}"
 
 
 rule trace_examples:
@@ -80,8 +102,8 @@ rule sample_close_ups:
         recipe=recipe(
             "sample_close_ups",
             tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
-            sampling={"cells": max(2, SAMPLING["rows"] * 3 // 8)}
-            | {key: SAMPLING[key] for key in ("bounces", "chaos_digits")},
+            sampling={"cells": max(2, FLAGGING["rows"] * 3 // 8)}
+            | {key: FLAGGING[key] for key in ("bounces", "chaos_digits")},
         ),
         panels=[f"{DATA}/{name}.nc" for name in ENLARGED],
     output:
@@ -154,7 +176,7 @@ rule measure_coverage:
             tables=list(PAPER_TABLES.values()),
             limits=settings.paper.coverage.model_dump(),
         ),
-        portraits=PAPER_PORTRAITS,
+        portraits=expand(PORTRAIT, table=PAPER_TABLES),
         saddles=[SEA_SADDLES[name] for name in PAPER_TABLES],
     output:
         coverage=[f"{DATA}/coverage_{name}.nc" for name in PAPER_TABLES],
@@ -178,7 +200,6 @@ rule measure_claims:
         recipe=recipe("measure_claims", tables=PAPER_TABLES),
         panels=rules.grow_panels.output.panels,
         ellipse_portrait=rules.trace_examples.output.portrait,
-        amplified_portrait=rules.amplify_table.output.portrait,
         amplified_manifolds=rules.amplify_table.output.manifolds,
     output:
         numbers=f"{DATA}/numbers.nc",

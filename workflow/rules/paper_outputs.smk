@@ -1,5 +1,13 @@
 """The paper's figures, tables and comparison, all made from stored results."""
 
+from billiard_tangles.pipeline.bundle import ROOT
+
+# The report and the index show the same captions.
+CAPTIONS = {
+    path.stem: path.read_text(encoding="utf-8").strip()
+    for path in sorted(ROOT.glob("workflow/report/paper/*.rst"))
+}
+
 in_report = lambda path, group: report(
     path,
     caption=f"../report/paper/{Path(path).stem}.rst",
@@ -43,8 +51,10 @@ rule draw_paper_shapes:
 
 rule draw_paper_portraits:
     input:
-        recipe=recipe("draw_paper_portraits"),
-        portraits=PAPER_PORTRAITS,
+        recipe=recipe(
+            "draw_paper_portraits", names=list(PAPER_TABLES), owners=[row["table"] for row in PRINTED]
+        ),
+        portraits=expand(FLAG_PORTRAIT, table=PAPER_TABLES),
         saddles=PRINTED_SADDLES,
         on_ellipse=rules.trace_examples.output.on_ellipse,
         on_table=rules.trace_examples.output.on_table,
@@ -68,9 +78,9 @@ rule draw_paper_portraits:
 
 rule draw_paper_manifolds:
     input:
-        recipe=recipe("draw_paper_manifolds"),
+        recipe=recipe("draw_paper_manifolds", names=[panel.table for panel in PANELS.values()]),
         panels=rules.grow_panels.output.panels,
-        portraits=[PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
+        portraits=[FLAG_PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
         close_ups=rules.sample_close_ups.output.close_ups,
     output:
         **figure_files(*(f"fig{number:02}" for number in range(9, 16))),
@@ -139,15 +149,17 @@ rule tabulate_appendix:
 
 rule compare_paper:
     input:
-        recipe=recipe("compare_paper"),
+        recipe=recipe("compare_paper", names=list(PAPER_TABLES), captions=CAPTIONS),
         numbers=rules.measure_claims.output.numbers,
         appendix=[f"{RESULTS}/paper/tables/appendix_{number}.csv" for number in (1, 2)],
         study=rules.study_convergence.output.study,
         on_ellipse=rules.trace_examples.output.on_ellipse,
         on_table=rules.trace_examples.output.on_table,
         coverage=rules.measure_coverage.output.coverage,
+        certificates=expand(MAIN_PROOF, table=PAPER_TABLES),
     output:
         comparison=in_report(f"{RESULTS}/paper/comparison.md", "Comparison"),
+        index=f"{RESULTS}/paper/README.md",
     log:
         f"{LOGS}/paper/compare_paper.log",
     params:

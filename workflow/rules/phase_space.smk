@@ -1,20 +1,21 @@
 from billiard_tangles.bounce.costs import bounce_seconds
-from billiard_tangles.phase_space.costs import portrait_megabytes
+from billiard_tangles.phase_space.costs import portrait_bounces, portrait_megabytes
 
 PORTRAIT = f"{TABLE}/phase_space.nc"
-PARTS = settings.phase_space.jobs
-SAMPLING = settings.phase_space.model_dump(exclude={"parts"})
+SAMPLING = settings.phase_space.sampling(settings.chaos.max_bounces)
+GRID = {key: SAMPLING[key] for key in ("columns", "rows", "seed")}
+PARTS = settings.phase_space.jobs(portrait_bounces(**SAMPLING))
 PORTRAIT_MB = portrait_megabytes(settings.phase_space.samples)
 
 seconds_to_bounce = lambda bounces: lambda table: (
     bounces * bounce_seconds(table.table.wall)
 )
-portrait_seconds = seconds_to_bounce(settings.phase_space.total_bounces)
+portrait_seconds = seconds_to_bounce(portrait_bounces(**SAMPLING))
 part_seconds = for_its_table(lambda table: portrait_seconds(table) / PARTS)
 
 
 rule phase_space:
-    """The frequency and chaos flag of seeded samples, for each table."""
+    """The verdict, frequency and exponent in each cell of a grid, for each table."""
     input:
         for_tables(PORTRAIT),
 
@@ -65,7 +66,7 @@ else:
             python=PYTHON,
         threads: threads_for(part_seconds)
         resources:
-            mem_mb=memory(PORTRAIT_MB / PARTS),
+            mem_mb=memory(PORTRAIT_MB / 2),
             runtime=minutes(part_seconds),
         conda:
             no_environment
@@ -75,7 +76,7 @@ else:
 
     rule join_portrait:
         input:
-            recipe=recipe("join_portrait"),
+            recipe=recipe("join_portrait", table=table_spec, grid=GRID),
             parts=[f"{TABLE}/phase_space.part{part}.nc" for part in range(PARTS)],
         output:
             portrait=PORTRAIT,
@@ -86,7 +87,7 @@ else:
         threads: 1
         resources:
             mem_mb=memory(PORTRAIT_MB),
-            runtime=minutes(PORTRAIT_MB / 20),
+            runtime=minutes(PORTRAIT_MB / 10),
         conda:
             no_environment
         shell:

@@ -17,7 +17,7 @@ BOUNCES_PER_JOB = 100_000_000_000
 
 
 class SamplingSettings(Section):
-    """A grid of seeded samples of phase space, and the test for chaos."""
+    """A grid over phase space. `chaos_digits` is for the paper's figures alone."""
 
     columns: Annotated[int, whole(2, limits.MAX_SAMPLES)] = 1200
     rows: Annotated[int, whole(2, limits.MAX_SAMPLES)] = 800
@@ -28,10 +28,6 @@ class SamplingSettings(Section):
     @property
     def samples(self) -> int:
         return self.columns * self.rows
-
-    @property
-    def total_bounces(self) -> int:
-        return self.samples * self.bounces
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -44,11 +40,14 @@ class PhaseSpaceSettings(SamplingSettings):
 
     parts: Annotated[int, whole(1, MAX_PARTS)] | None = None
 
-    @property
-    def jobs(self) -> int:
+    def sampling(self, max_bounces: int) -> dict[str, int]:
+        """The arguments of `sample_portrait`."""
+        keys = self.model_dump(exclude={"chaos_digits", "parts"})
+        return keys | {"max_bounces": max(self.bounces, max_bounces)}
+
+    def jobs(self, total_bounces: int) -> int:
         """The number of jobs that share a portrait."""
-        needed = math.ceil(self.total_bounces / BOUNCES_PER_JOB)
-        return self.parts or min(needed, self.rows, MAX_PARTS)
+        return self.parts or min(math.ceil(total_bounces / BOUNCES_PER_JOB), self.rows, MAX_PARTS)
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
@@ -78,7 +77,7 @@ class ChaosSettings(MeasureSettings):
     rows: Annotated[int, whole(2, limits.MAX_SAMPLES)] | None = None
 
     def sampling(self, portrait: SamplingSettings) -> dict[str, int]:
-        """With half the portrait's lines each way, the map takes about as long."""
+        """The arguments of `sample_portrait`. A small panel needs half the lines each way."""
         return {
             "columns": self.columns or max(2, portrait.columns // 2),
             "rows": self.rows or max(2, portrait.rows // 2),

@@ -7,7 +7,7 @@ import xarray as xr
 
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.phase_space.classify import classify
+from billiard_tangles.paper.flag import flagged
 
 MARGIN = 1.15  # so that the arcs end inside their picture
 TANGLE_WINDOW = (0.01, 0.06)  # half the width and half the height of Figure 15's close-up
@@ -24,11 +24,11 @@ def arcs_window(saddle: SaddleManifolds) -> tuple[float, float]:
 def close_up(
     saddle: SaddleManifolds, window: tuple[float, float], *, cells: int, **test: Any
 ) -> xr.Dataset:
-    """Classify a square grid of states in a window about the orbit's first point."""
+    """The paper's flag on a square grid of states in a window about the orbit's first point."""
     orbit, (width, height) = saddle.orbit, window
     theta = _middles(max(orbit.theta[0] - width, 0), min(orbit.theta[0] + width, 1), cells)
     r = _middles(max(orbit.r[0] - height, -1), min(orbit.r[0] + height, 1), cells)
-    grid = classify(orbit.table, theta, r[:, None], **test)
+    grid = flagged(orbit.table, theta, r[:, None], **test)
     return grid.rename_dims(orbit_0="row", orbit_1="column")
 
 

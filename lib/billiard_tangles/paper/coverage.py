@@ -2,7 +2,7 @@
 
 The sea is the connected set of chaotic cells of a portrait that touches the saddle. A sample of the
 sea is reached once a manifold enters the small box that holds it, so the result does not depend on
-how fine the portrait is. Shares of the sea are by area in (θ, r).
+how fine the portrait is. Shares are by the area in (arclength, r).
 """
 
 from collections.abc import Iterator
@@ -18,6 +18,7 @@ from billiard_tangles.manifolds.chart import LocalManifold
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
+from billiard_tangles.phase_space.portrait import cell_of
 
 # Our reading of "fills": a box is a few pixels of a printed portrait. A larger one fills sooner.
 BOX = 0.004
@@ -39,8 +40,8 @@ class Tally:
         self.weight = np.zeros((bounces + 1, 2))
 
     def add(self, theta: Floats, r: Floats, bounce: Integers, weight: Floats | None) -> None:
-        np.minimum.at(self.first_visit, _cells(theta, r, BOXES), bounce.astype(int))
-        in_sea = self.sea.take(_cells(theta, r, self.sea.shape))
+        np.minimum.at(self.first_visit, cell_of(theta, r, BOXES), bounce.astype(int))
+        in_sea = self.sea.take(cell_of(theta, r, self.sea.shape))
         self.weight += np.bincount(2 * bounce + in_sea, weight, self.weight.size).reshape(-1, 2)
 
 
@@ -65,8 +66,11 @@ def sea_coverage(
         for piece in chain(_along_curve(curve), _beyond_curve(chart, curve, bounces)):
             tally.add(*piece)
 
-    visits = tally.first_visit[_cells(portrait["theta"].values, portrait["r"].values, BOXES)][sea]
-    reach = np.cumsum(np.bincount(visits, minlength=bounces + 1))[: bounces + 1] / sea.sum()
+    theta, r = portrait["theta"].values, portrait["r"].values
+    areas = orbit.table.wall.speed(theta)
+    visits = tally.first_visit[cell_of(theta, r, BOXES)][sea]
+    reach = np.bincount(visits, areas[sea], bounces + 2).cumsum()
+    reach = reach[:-1] / reach[-1]
     weight = np.vstack([part.cumsum(axis=0) for part in np.split(tally.weight, [resolved + 1])])
     inside = weight[:, 1] / weight.sum(axis=1)
     return xr.Dataset(
@@ -76,7 +80,10 @@ def sea_coverage(
                 "share of the curves' length, or of the later points, in the sea", inside, "bounce"
             ),
             "resolved": described("last bounce at which the manifolds are whole curves", resolved),
-            "sea_share": described("share of the phase space that is in the sea", sea.mean()),
+            "sea_share": described(
+                "share of the area in (arclength, r) that is in the sea",
+                np.average(sea, weights=areas),
+            ),
             "box": described("side of a box in theta and r", BOX),
         },
         coords={"bounce": described("bounces from the charts", np.arange(bounces + 1), "bounce")},
@@ -90,18 +97,11 @@ def connected_sea(chaotic: Booleans, orbit: Orbit) -> Booleans:
     links = (np.ones(len(across)), (across[:, 0], across[:, -1]))
     _, joined = sparse.csgraph.connected_components(sparse.coo_array(links, (count + 1, count + 1)))
     beside = np.zeros_like(chaotic)
-    beside.flat[_cells(orbit.theta, orbit.r, chaotic.shape)] = True
+    beside.flat[cell_of(orbit.theta, orbit.r, chaotic.shape)] = True
     beside = ndimage.maximum_filter(beside, size=3, mode=("constant", "wrap")) & chaotic
     if not beside.any():
         raise ComputationError("the portrait has no chaotic cell beside the saddle")
     return np.isin(joined[labels], joined[labels[beside]])
-
-
-def _cells(theta: Floats, r: Floats, shape: tuple[int, ...]) -> Integers:
-    """The flat index of each state's cell, in a grid over the whole phase space."""
-    rows, columns = shape
-    row = np.minimum((r + 1) / 2 * rows, rows - 1).astype(int)
-    return row * columns + np.floor(theta * columns).astype(int) % columns
 
 
 def _gap_lengths(curve: xr.Dataset) -> Floats:

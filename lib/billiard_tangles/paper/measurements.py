@@ -4,17 +4,20 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
+from billiard_tangles.paper.flag import flagged
 from billiard_tangles.paper.formulas import STATES, Numbers, sample_states
 from billiard_tangles.paper.shooting import shooting_converges
 from billiard_tangles.paper.solver import paper_bounce
 from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
 from billiard_tangles.phase_space.classify import classify
+from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES
+from billiard_tangles.phase_space.verdict import follow
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.homoclinics import find_homoclinics
 
@@ -23,7 +26,7 @@ ROUGH_GUESS = (0.22, 0.89, 4)  # θ, r and period of a row of Table E
 AT_THE_SADDLE = 1e-6
 END_R, END_BOUNCES = 0.9, 20_000  # two regular orbits, run far longer than six decimals need
 PAPER_BOUNCES = 1000  # the length of the paper's orbits, in its Section 4.3
-CLASSIFIED_STATES = 1200  # so that a share near 95% has a standard error below 1%
+CLASSIFIED_STATES = 8_000  # so that a share near 95% has a standard error of a quarter of 1%
 SOLVED_STATES = 20_000  # on each table, so that a failure in a thousand states could not be missed
 CHAOTIC_BAND = 0.5  # the |r| up to which the paper finds the amplified table chaotic
 
@@ -50,16 +53,22 @@ def frequencies(table: Table) -> Numbers:
 
 
 def orbit_length(tables: dict[str, Table]) -> Numbers:
-    """How often an orbit's class after 1,000 bounces is the same after ten times as many."""
-    theta, r = sample_states(CLASSIFIED_STATES)
-    chaotic = np.array(
-        [
-            [classify(table, theta, r, bounces=bounces)["chaotic"] for table in tables.values()]
-            for bounces in (PAPER_BOUNCES, 10 * PAPER_BOUNCES)
-        ]
-    )
-    kept = (chaotic[0] == chaotic[1]).mean(axis=1).min()
-    return {"classes_kept": described("least share of classes that 10,000 bounces confirm", kept)}
+    """On how much of each table's area the flag after 1,000 bounces is the verdict."""
+    across, r = sample_states(CLASSIFIED_STATES, largest_r=1)
+    right = []
+    for table in tables.values():
+        theta = table.theta_at(across * table.perimeter)
+        flag = flagged(table, theta, r, bounces=PAPER_BOUNCES)["paper_flag"].values
+        right.append(np.mean(flag == _chaotic(table, theta, r)))
+    return {
+        "flag_right": described("share of the area where the flag is the verdict", right, "table"),
+        "flag_states": described("states of each table on which they were compared", r.size),
+    }
+
+
+def _chaotic(table: Table, theta: Floats, r: Floats) -> Booleans:
+    """The verdict, without the long runs that only exponents need."""
+    return follow(table.wall, theta, r, FIRST_BOUNCES, LONGEST_BOUNCES)["chaotic"]
 
 
 def solver_failures(tables: dict[str, Table]) -> Numbers:
@@ -77,8 +86,8 @@ def solver_failures(tables: dict[str, Table]) -> Numbers:
 
 
 def ellipse_chaos(portrait: xr.Dataset) -> Numbers:
-    chaotic = portrait["chaotic"]
-    return {"ellipse_chaos": described("chaotic share of the ellipse's portrait", chaotic.mean())}
+    share = portrait["paper_flag"].mean()
+    return {"ellipse_chaos": described("flagged share of the ellipse's portrait", share)}
 
 
 def rough_guess(table: Table) -> Numbers:
@@ -98,9 +107,10 @@ def enlargement(table: Table) -> Numbers:
     return {"enlargement_change": described("largest change in a bounce", change)}
 
 
-def amplified(portrait: xr.Dataset, saddle: SaddleManifolds) -> Numbers:
+def amplified(saddle: SaddleManifolds) -> Numbers:
     orbit = saddle.orbit
-    band = portrait["chaotic"].values[np.abs(portrait["r"].values) <= CHAOTIC_BAND]
+    across, r = sample_states(CLASSIFIED_STATES // 4, largest_r=CHAOTIC_BAND)
+    band = _chaotic(orbit.table, orbit.table.theta_at(across * orbit.table.perimeter), r)
     curvature = orbit.table.wall.least_curvature
     defect = max(chart.defect for chart in saddle.local.values())
     return {

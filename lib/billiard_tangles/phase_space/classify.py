@@ -12,106 +12,106 @@ from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
-from billiard_tangles.phase_space.costs import FIRST_BOUNCES, followed_bounces
+from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES, followed_bounces
 from billiard_tangles.phase_space.frequency import frequency_and_digits
 from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
 from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table, check_table, table_attributes
 from billiard_tangles.underflow import ignoring_underflow
 
-# The paper's threshold. Each half of a shorter orbit than this would have too few steps to weigh.
-CHAOS_DIGITS = 4.2
+PAPERS_DIGITS = 4.2
+# Each half of a shorter orbit would have too few steps to weigh.
 LEAST_BOUNCES = 10
-STATE_MEGABYTES = 33e-6  # four doubles and a flag
+STATE_MEGABYTES = 46e-6  # five doubles, a count and two flags
 
 LONG_NAMES = {
     "theta": "boundary parameter of the first state, in turns",
     "r": "cosine of the angle from the tangent to the ray, at the first state",
     "frequency": "weighted Birkhoff average of the step in theta, in turns per bounce",
-    "digits": "decimal places to which the averages over the two halves of the orbit agree",
-    "chaotic": "whether the two halves agree to fewer than chaos_digits places",
-    "lyapunov": "finite-time Lyapunov exponent, per bounce",
-}
-VERDICT_LONG_NAMES = LONG_NAMES | {
     "digits": "decimal places to which the averages over the halves of the last stage agree",
-    "chaotic": f"whether the orbit stretched by exp({CHAOTIC_STRETCH:g}) within max_bounces",
-    "lyapunov": "exponent per bounce over bounces_run; too high on average where chaotic",
+    "chaotic": f"whether the orbit stretched by exp({CHAOTIC_STRETCH:g}) within max_bounces; "
+    "chaos with an exponent below least_exponent is not seen",
+    "lyapunov": "exponent per bounce over bounces_run, or 0 if the orbit stopped early as regular",
     "bounces_run": "bounces for which the orbit was followed",
     "undecided": "whether it was shown neither chaotic nor regular within max_bounces",
 }
+FLAG_LONG_NAMES = LONG_NAMES | {
+    "digits": "decimal places to which the averages over the two halves of the orbit agree",
+    "chaotic": "the paper's flag: whether the two halves agree to fewer than chaos_digits places",
+    "lyapunov": "finite-time Lyapunov exponent over the attribute bounces, per bounce",
+}
 
 
+@ignoring_underflow
 def classify(
     table: Table,
     theta: ArrayLike,
     r: ArrayLike,
     *,
-    bounces: int = FIRST_BOUNCES,
-    chaos_digits: float = CHAOS_DIGITS,
-    lyapunov: bool = False,
+    bounces: int | None = None,
     max_bounces: int | None = None,
+    chaos_digits: float | None = None,
+    lyapunov: bool = False,
 ) -> xr.Dataset:
-    """The frequency of the orbit of each state, and whether that orbit is chaotic.
+    """Whether the orbit of each state is chaotic, with its frequency and its Lyapunov exponent.
 
-    `frequency` is Σ w(t) Δθ / Σ w(t) over the orbit, with w(t) = exp(−1/(t(1 − t))) on 0 < t < 1
-    and each step Δθ in (0, 1). It converges faster than any power of `bounces` on a regular orbit,
-    and slowly on a chaotic one. `digits` is −log₁₀ of the difference between the same average over
-    the first and the second half, at most 16. `chaotic` is the paper's flag, `digits <
-    chaos_digits`, except on a wall that is an ellipse to within its fit, where any chaos would be
-    the fit's. The flag is quick, and wrong on a few per cent of phase space.
+    An orbit runs for `bounces`, by default 1,000, and then in stages that double in length for as
+    long as it is in doubt, up to `max_bounces`: by default 100,000, or `bounces` if that is more.
+    It is `chaotic` if it stretches by e⁴⁰, so chaos with an exponent below the attribute
+    `least_exponent` is not seen. No orbit of an ellipse is chaotic. One that is not chaotic, but
+    has not shown itself regular, is `undecided`.
 
-    `lyapunov=True` adds the exponent per bounce, ln ‖Dfᴺ v‖ / N. With arclength s and r = cos γ,
-    the norm is √((2π δs/perimeter)² + δγ²), and v has δs = 0 and δγ = 1. On a regular orbit this
-    is about ln N / N, and not 0.
+    `frequency` is Σ w(t) Δθ / Σ w(t) over the last stage, with w(t) = exp(−1/(t(1 − t))) on
+    0 < t < 1 and each step Δθ in (0, 1). It converges faster than any power of the length on a
+    regular orbit, and slowly on a chaotic one. `digits` is −log₁₀ of the difference between the
+    same average over the first and the second half, at most 16.
 
-    `max_bounces`, such as 100,000, gives a verdict that can be trusted. Orbits that are in doubt
-    after `bounces` go on, in stages that double in length. Then `chaotic` means a stretch of e⁴⁰,
-    and no orbit of an ellipse is chaotic. `frequency` and `digits` are those of an orbit's last
-    stage. The result also has `lyapunov`, `bounces_run`, and `undecided` for an orbit that is not
-    yet chaotic but has not shown itself regular. N is then `bounces_run`. A run ends once it has
-    stretched enough, so the mean of these exponents is a few per cent too high: use
-    `measure_chaos` for that.
+    `lyapunov` is ln ‖Dfᴺ v‖ / N, where N is `bounces_run`, or 0 for an orbit that stopped early as
+    regular. With arclength s and r = cos γ, the norm is √((2π δs/perimeter)² + δγ²), and v has
+    δs = 0 and δγ = 1. A chaotic orbit runs for 100,000 bounces if `max_bounces` allows, however
+    soon it stretches, so that its exponent is unbiased. For a finite-time exponent, give N as
+    `bounces` with `lyapunov=True` and no `max_bounces`. On a regular orbit that is about ln N / N.
+
+    `chaos_digits=4.2`, without `max_bounces`, gives the paper's quick flag in place of the verdict.
+    Every orbit runs for just `bounces`, and `chaotic` is `digits < chaos_digits`. That is wrong on
+    a few per cent of phase space, even on an ellipse. `lyapunov=True` adds the exponent over that
+    run.
 
     The variables have the broadcast shape of θ and r.
     """
+    check_table(table)
     theta, r = checked_states(theta, r)
     whole_number("the number of states", theta.size, 0, MAX_SAMPLES)
     if not isinstance(lyapunov, bool | np.bool_):
         raise ValueError(f"lyapunov must be True or False, not {lyapunov!r:.60}")
-    return classify_own_states(
-        table, wrap(theta), np.array(r), bounces, chaos_digits, lyapunov, max_bounces
-    )
-
-
-@ignoring_underflow
-def classify_own_states(
-    table: Table,
-    theta: Floats,
-    r: Floats,
-    bounces: int,
-    chaos_digits: float,
-    lyapunov: bool = False,
-    max_bounces: int | None = None,
-) -> xr.Dataset:
-    """`classify`, for valid states with 0 ≤ θ < 1 in arrays that the result may keep."""
-    check_table(table)
+    is_finite_time = lyapunov and bounces is not None and max_bounces is None
+    bounces = FIRST_BOUNCES if bounces is None else bounces
     bounces = whole_number("bounces", bounces, LEAST_BOUNCES, MAX_BOUNCES)
-    chaos_digits = positive_number("chaos_digits", chaos_digits)
-    if max_bounces is not None:
-        max_bounces = whole_number("max_bounces", max_bounces, bounces, MAX_BOUNCES)
-        if chaos_digits != CHAOS_DIGITS:
-            raise ValueError("chaos_digits sets the paper's flag, which max_bounces replaces")
-    seconds = flight_seconds(table.wall, theta.size, followed_bounces(bounces, max_bounces))
-    forewarn("The classification", seconds=seconds, megabytes=STATE_MEGABYTES * theta.size)
-
+    theta, r = wrap(theta), np.array(r)
     states = table.wall, theta.ravel(), r.ravel()
-    rule: dict[str, float]
-    if max_bounces is None:
-        results, long_names = _flagged(*states, bounces, chaos_digits, lyapunov), LONG_NAMES
-        rule = {"chaos_digits": chaos_digits}
+
+    def forewarn_of(run: int) -> None:
+        seconds = flight_seconds(table.wall, theta.size, run)
+        forewarn("The classification", seconds=seconds, megabytes=STATE_MEGABYTES * theta.size)
+
+    if chaos_digits is not None:
+        chaos_digits = positive_number("chaos_digits", chaos_digits)
+    if chaos_digits is not None and max_bounces is None:
+        forewarn_of(bounces)
+        results = _flagged(*states, bounces, chaos_digits, lyapunov)
+        rule, long_names = {"chaos_digits": chaos_digits}, FLAG_LONG_NAMES
+    elif chaos_digits in (None, PAPERS_DIGITS):
+        longest = max(bounces, LONGEST_BOUNCES) if max_bounces is None else max_bounces
+        longest = whole_number("max_bounces", longest, bounces, MAX_BOUNCES)
+        forewarn_of(followed_bounces(bounces, longest))
+        results = follow(*states, bounces, longest, chaotic_bounces=LONGEST_BOUNCES)
+        rule = {"max_bounces": longest, "least_exponent": CHAOTIC_STRETCH / longest}
+        long_names = LONG_NAMES
+        if is_finite_time and bounces < longest:
+            results["lyapunov"] = _flagged(*states, bounces, PAPERS_DIGITS, True)["lyapunov"]
+            long_names = LONG_NAMES | {"lyapunov": FLAG_LONG_NAMES["lyapunov"]}
     else:
-        results, long_names = follow(*states, bounces, max_bounces), VERDICT_LONG_NAMES
-        rule = {"max_bounces": max_bounces}
+        raise ValueError("chaos_digits sets the paper's flag, which max_bounces replaces")
     dims = ("orbit",) if theta.ndim == 1 else tuple(f"orbit_{axis}" for axis in range(theta.ndim))
 
     def variable(name: str, values: np.ndarray) -> xr.Variable:

@@ -1,10 +1,12 @@
 """The usual sizes of work on phase space, and what they cost.
 
-The workflow's planner imports this, so it needs no other module. The counts of bounces are means
-over the paper's tables.
+The workflow's planner imports this, so it needs no other module of ours. The counts of bounces are
+means over the paper's tables.
 """
 
-BYTES_PER_SAMPLE = 60
+import math
+
+BYTES_PER_SAMPLE = 80
 BYTES_PER_MEASURED_SAMPLE = 200
 
 FIRST_BOUNCES = 1_000
@@ -23,11 +25,15 @@ def portrait_megabytes(samples: float) -> float:
     return samples * BYTES_PER_SAMPLE / 1e6
 
 
-def followed_bounces(bounces: int, max_bounces: int | None) -> int:
+def followed_bounces(bounces: int, max_bounces: int) -> int:
     """The bounces of a typical sample of `classify`."""
-    if max_bounces is None:
-        return bounces
-    return min(max_bounces, bounces + 4_000 + max_bounces // 200)
+    return min(max_bounces, bounces + 40_000 + max_bounces // 10)
+
+
+def portrait_bounces(*, columns: int, rows: int, bounces: int, max_bounces: int, seed: int) -> int:
+    """Those of a whole portrait, whose orbits each fill about as many cells as lie along a side."""
+    cells = columns * rows
+    return min(cells, 1_000 + 3 * math.isqrt(cells)) * followed_bounces(bounces, max_bounces)
 
 
 def measured_bounces(max_bounces: int) -> int:

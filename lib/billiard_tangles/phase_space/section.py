@@ -43,8 +43,8 @@ def poincare_section(
 
     If the orbits have more than `max_points` states in all, each keeps evenly spaced runs of
     successive ones, and the coordinate `bounce` says which. Each orbit also has the `frequency`,
-    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives with `max_bounces`,
-    over at least its `bounces`.
+    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives, over at least its
+    `bounces`.
     """
     check_table(table)
     bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
@@ -59,8 +59,7 @@ def poincare_section(
 
     starts = starts or spread_starts(table.wall, count, bounces, seed)
     thetas, rs = _states_at(table.wall, *starts, kept)
-    first, longest = max(bounces, costs.FIRST_BOUNCES), max(bounces, costs.LONGEST_BOUNCES)
-    verdicts = classify(table, *starts, bounces=first, max_bounces=longest)
+    verdicts = classify(table, *starts, bounces=max(bounces, costs.FIRST_BOUNCES))
     along = ("orbit", "bounce")
     return xr.Dataset(
         {
@@ -74,7 +73,7 @@ def poincare_section(
         {"bounce": ("bounce", kept.astype(np.int32), {"long_name": "bounces from the start"})},
         {
             "bounces": bounces,
-            "max_bounces": longest,
+            **{name: verdicts.attrs[name] for name in ("max_bounces", "least_exponent")},
             "max_points": max_points,
             "seed": seed,
             **table_attributes(table),

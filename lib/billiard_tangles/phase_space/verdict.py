@@ -20,7 +20,10 @@ from billiard_tangles.progress import pieces, progress
 # bounces it would have to lie within 10⁻¹², where rounding carries it across.
 CHAOTIC_STRETCH = 40.0
 
-# A regular orbit's frequency settles to this many digits, and a sticky chaotic one's seldom does.
+# An orbit whose frequency has settled to so many digits is followed no further. At 9, sticky
+# orbits on 0.1% of the area would leave as regular. At 13, none of 60,000 did.
+LEAVING_DIGITS = 13.0
+# At the end of its run, an orbit with this many is regular and not undecided.
 SETTLED_DIGITS = 9.0
 # 99% of regular orbits have less excess. A thin chaotic layer can have a settled frequency
 # but has more, so each further unit must be made up for by one more digit.
@@ -53,14 +56,16 @@ def follow(
     bounces: int,
     max_bounces: int,
     *,
-    leaving_digits: float = SETTLED_DIGITS,
+    leaving_digits: float = LEAVING_DIGITS,
+    chaotic_bounces: int = 0,
 ) -> dict[str, np.ndarray]:
     """The arrays of KINDS, for flat arrays of states.
 
-    An orbit leaves before `max_bounces` once it is chaotic, or settled to `leaving_digits`. An
-    ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
+    An orbit leaves before `max_bounces` once it is settled, or is chaotic and has run for
+    `chaotic_bounces`. Without those its exponent is too high, since it leaves for having stretched.
+    An ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
     """
-    results = {name: np.empty(len(theta), kind) for name, kind in KINDS.items()}
+    results = {name: np.zeros(len(theta), kind) for name, kind in KINDS.items()}
     for group in progress(list(pieces(len(theta), GROUP_ORBITS)), "classifying"):
         flight = Flight(wall, theta[group], r[group], beams=True)
         orbits, run = np.arange(group.start, group.stop), 0
@@ -68,14 +73,17 @@ def follow(
             run += length
             frequency, digits, stretch = _stage(flight, length)
             excess = stretch - np.log(run)
-            chaotic = (stretch > CHAOTIC_STRETCH) & (not wall.is_ellipse)
-            decided = chaotic | wall.is_ellipse
-            regular = _is_settled(digits, excess, run, SETTLED_DIGITS)
+            stretched = stretch > CHAOTIC_STRETCH
+            chaotic = results["chaotic"][orbits] | (stretched & (not wall.is_ellipse))
+            settled = _is_settled(digits, excess, run, leaving_digits) | wall.is_ellipse
+            regular = settled | _is_settled(digits, excess, run, SETTLED_DIGITS)
             regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
-            values = (frequency, digits, chaotic, stretch / run, run, ~(decided | regular))
+            # The ln N / N of a regular orbit that leaves early would tell only when it left.
+            exponent = np.where(stretched | (run == max_bounces), stretch / run, 0)
+            values = (frequency, digits, chaotic, exponent, run, ~(chaotic | regular))
             for column, value in zip(results.values(), values, strict=True):
                 column[orbits] = value
-            staying = ~(decided | _is_settled(digits, excess, run, leaving_digits))
+            staying = np.where(chaotic, run < chaotic_bounces, ~settled)
             if not staying.any():
                 break
             flight, orbits = flight.only(staying), orbits[staying]

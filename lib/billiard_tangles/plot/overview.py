@@ -41,7 +41,12 @@ def draw_overview(
 ) -> None:
     (plane, dots), (verdicts, rates), (points, tangles) = figure.subplots(3, 2)
     shapes.table(table, ax=plane).set_adjustable("datalim")
-    shape = {"strict": "", "flat": " (has a flat point)", "dented": " (not convex)"}
+    shape = {
+        "strict": "",
+        "flat": " (has a flat point)",
+        "dented": " (not convex)",
+        "uncertain": " (may not be convex)",
+    }
     title_panel(
         plane, 0, f"Table {plain_text(name)}{shape[table.wall.convexity]}{fit_remark(table)}"
     )
@@ -84,7 +89,7 @@ def _draw_orbits(plane: Axes, points: Axes, catalog: Catalog, coordinates: Coord
 
     marked = [orbit for orbit in catalog.values() if orbit.period <= LONGEST_MARKED_PERIOD]
     phase_space.orbits(marked, coordinates=coordinates, ax=points)
-    title_panel(points, 4, catalog._count(LONGEST_MARKED_PERIOD))
+    title_panel(points, 4, catalog._count(LONGEST_MARKED_PERIOD, joint="\n"))
     _legend_below(points, 3)
 
 

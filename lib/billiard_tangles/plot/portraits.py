@@ -31,12 +31,16 @@ from billiard_tangles.plot.style import (
 )
 from billiard_tangles.plot.subjects import whole_phase_space
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 FADED_STRENGTH = 0.38
 # The top of the scale where no orbit is chaotic.
 LEAST_VMAX = 0.01
+# A sea has one exponent, which would be black at the very top of the scale.
+HEADROOM = 1.2
 
 
+@ignoring_underflow
 def portrait(
     data: xr.Dataset | Table,
     *,
@@ -50,7 +54,7 @@ def portrait(
     """Colour regular orbits by frequency, and chaotic ones pale grey. Return the axis.
 
     `data` is a stored `phase_space.nc` or `exponents.nc`, a result of `classify`, or any selection
-    from them. It may also be a table, which is then classified on a grid with `max_bounces`.
+    from them. It may also be a table, whose portrait is then computed.
     Undecided orbits are black. The colours span the frequencies from `vmin` to `vmax`, and any
     other frequency has the colour of the nearer end.
 
@@ -62,6 +66,8 @@ def portrait(
     check_coordinates(coordinates)
     span = _checked_span(vmin, vmax)
     data = whole_phase_space(data) if isinstance(data, Table) else data
+    if has_variables(data, "paper_flag"):
+        data = data.rename_vars(paper_flag="chaotic")
     if not has_variables(data, "theta", "r", "frequency", "chaotic"):
         raise ValueError("a portrait needs a table, a result of classify, or a loaded portrait")
     samples = samples_of(data, "frequency")
@@ -74,6 +80,7 @@ def portrait(
     return ax
 
 
+@ignoring_underflow
 def exponents(
     data: xr.Dataset | Table,
     *,
@@ -85,24 +92,23 @@ def exponents(
 ) -> Axes:
     """Colour each sample by its Lyapunov exponent per bounce, from 0 to `vmax`. Return the axis.
 
-    `data` is as for `portrait`, and must have `lyapunov`. If it was classified with `max_bounces`,
-    regular orbits are white, since their ln N / N tells only how long they ran, and undecided ones
-    are pale blue. By default `vmax` is exceeded by one in a thousand of the other samples.
+    `data` is as for `portrait`, and must have `lyapunov`. Regular orbits are white, and undecided
+    ones pale blue. By default `vmax` is a fifth above nearly all the chaotic ones.
     """
     check_coordinates(coordinates)
     vmax = None if vmax is None else positive_number("vmax", vmax)
     data = whole_phase_space(data) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "lyapunov"):
         raise ValueError(
-            "a map of exponents needs a table, a loaded exponents.nc, or a result of classify with "
-            "lyapunov=True or max_bounces"
+            "a map of exponents needs a table, or a portrait or a result of classify that has "
+            "the variable lyapunov"
         )
     samples = samples_of(data, "lyapunov")
     abscissa = abscissa_of(data, coordinates)
     ax = phase_axes(ax, coordinates)
     values = np.atleast_1d(samples["lyapunov"].values)
     shown = values[~_is_regular(samples) & (values > 0)]
-    top = vmax or (np.quantile(shown, 0.999) if shown.size else LEAST_VMAX)
+    top = vmax or (HEADROOM * np.quantile(shown, 0.999) if shown.size else LEAST_VMAX)
     # The palest end of the map would pass for white.
     shades = matplotlib.colormaps[EXPONENT_COLOUR_MAP](np.linspace(0.08, 1, 254))
     colour_map = ListedColormap(_paled(shades, faded)).with_extremes(under="white")
@@ -118,6 +124,7 @@ def exponents(
     return ax
 
 
+@ignoring_underflow
 def verdicts(
     data: xr.Dataset | Table,
     *,
@@ -127,15 +134,15 @@ def verdicts(
 ) -> Axes:
     """Colour regular orbits pale blue, chaotic ones orange, and undecided ones black.
 
-    `data` is as for `portrait`, and must have been classified with `max_bounces`. Each verdict that
-    occurs is labelled for `ax.legend()`. Return the axis.
+    `data` is as for `portrait`, but not of the paper's flag. Each verdict that occurs is labelled
+    for `ax.legend()`. Return the axis.
     """
     check_coordinates(coordinates)
     data = whole_phase_space(data) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "chaotic", "undecided"):
         raise ValueError(
-            "a map of verdicts needs a table, a loaded exponents.nc, or a result of classify with "
-            "max_bounces"
+            "a map of verdicts needs a table, or a portrait or a result of classify by the "
+            "verdict, and not by the paper's flag"
         )
     samples = samples_of(data, "chaotic")
     abscissa = abscissa_of(data, coordinates)
@@ -216,7 +223,7 @@ def _paled(colours: Any, faded: bool) -> np.ndarray:
 
 
 def _is_regular(samples: xr.Dataset) -> np.ndarray:
-    """By the verdict of `max_bounces`. The paper's flag is not to be trusted with this."""
+    """By the verdict. The paper's flag is not to be trusted with this."""
     if not has_variables(samples, "chaotic", "undecided"):
         return np.atleast_1d(False)
     return np.atleast_1d((samples["chaotic"].values == 0) & (samples["undecided"].values == 0))

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES
 from billiard_tangles.table import Table
 from billiard_tangles.transport.costs import CURVE_PERIOD
 
@@ -27,8 +26,7 @@ def whole_phase_space(table: Table) -> xr.Dataset:
 def _whole_phase_space(table: Table, fit_error: float) -> xr.Dataset:
     from billiard_tangles.phase_space.portrait import sample_portrait
 
-    lengths = {"bounces": FIRST_BOUNCES, "max_bounces": LONGEST_BOUNCES}
-    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0, **lengths)
+    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0)
 
 
 def usual_section(table: Table) -> xr.Dataset:
@@ -41,7 +39,7 @@ def line_of_starts(table: Table, theta: float) -> xr.Dataset:
     from billiard_tangles.phase_space.classify import classify
 
     r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
-    return classify(table, theta, r, max_bounces=LONGEST_BOUNCES)
+    return classify(table, theta, r)
 
 
 def usual_fluxes(table: Table) -> xr.Dataset:

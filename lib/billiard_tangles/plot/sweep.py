@@ -19,6 +19,7 @@ from billiard_tangles.plot.style import (
     title_panel,
 )
 from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,19 +29,22 @@ COMPANIONS = {name: other for stage in STAGES.values() for name, other in stage.
 MOST_MARKERS = 100
 
 
+@ignoring_underflow
 def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = None) -> Axes:
     """Plot one of a stored sweep's quantities, by default its first. Return the axis.
 
     Members that are not convex are shaded. A cross on the lower edge marks a convex member with
     no value, whose reason is in the data. Both are labelled for `ax.legend()`. A quantity with an
-    error has bars, and the chaotic share has the paper's flag beside it.
+    error has bars.
     """
     available = measured(data)
     if not available:
         raise ValueError("expected a sweep, as `load` returns it")
-    quantity = quantity or available[0]
+    quantity = quantity or next(iter(available))
+    if quantity == "chaotic_share" and quantity not in available:
+        quantity = "share"
     if quantity not in available:
-        raise ValueError(f"quantity must be one of {available}, not {quantity!r}")
+        raise ValueError(f"quantity must be one of {list(available)}, not {quantity!r}")
     ax = axis_or_new(ax)
     parameter, values = data["parameter"].values, data[quantity].values
     convex = (data["convex"] | data.get("flat", False)).values
@@ -63,15 +67,20 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
             label="no result",
         )
     _shade_nonconvex(ax, parameter, convex)
-    ax.set(xlabel=plain_text(data["parameter"].attrs["symbol"]), ylabel=AXIS_LABELS[quantity])
+    ax.set(xlabel=plain_text(data["parameter"].attrs["symbol"]), ylabel=available[quantity])
     if quantity != "multiplier":
         ax.set_ylim(bottom=0)
     return ax
 
 
-def measured(data: xr.Dataset) -> list[str]:
-    """The quantities that the sweep's stages gave."""
-    return [name for name in AXIS_LABELS if name in getattr(data, "data_vars", ())]
+def measured(data: xr.Dataset) -> dict[str, str]:
+    """The quantities that the sweep's stages gave, with their labels."""
+    variables = getattr(data, "data_vars", {})
+    labels = {name: label for name, label in AXIS_LABELS.items() if name in variables}
+    # So it is in versions 1 and 2 of the file.
+    if "chaotic_share" in variables and "flag" in data["chaotic_share"].attrs.get("long_name", ""):
+        labels["chaotic_share"] = "Chaotic share by the paper's flag"
+    return labels
 
 
 def draw_panels(figure: Figure, data: xr.Dataset) -> None:

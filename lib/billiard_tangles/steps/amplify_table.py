@@ -5,11 +5,11 @@ from typing import Any
 
 from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.orbits.refine import refine_orbit
+from billiard_tangles.paper.datasets import save_data
+from billiard_tangles.paper.flag import flag_portrait
 from billiard_tangles.paper.tables import amplified_table
-from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.manifolds import save_manifolds
-from billiard_tangles.storage.portraits import save_portrait
 from billiard_tangles.table import table_of
 
 PRINTED_GUESS = (0.25, 0.0)
@@ -25,7 +25,8 @@ def run(
 ) -> None:
     plain = table_of(table)
     with reason_stored(portrait, plain):
-        save_portrait(sample_portrait(amplified_table(plain), **sampling), portrait)
+        amplified = amplified_table(plain)
+        save_data(flag_portrait(amplified, **sampling), portrait, amplified, **sampling)
     with reason_stored(manifolds, plain):
         orbit = refine_orbit(amplified_table(plain), *PRINTED_GUESS, 2)
         save_manifolds(saddle_manifolds(orbit, **growth), manifolds)

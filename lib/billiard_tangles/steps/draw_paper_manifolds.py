@@ -15,16 +15,21 @@ from billiard_tangles.storage.netcdf import read_dataset
 
 
 def run(
-    *, panels: list[Path], portraits: list[Path], close_ups: list[Path], **figures: list[Path]
+    *,
+    panels: list[Path],
+    portraits: list[Path],
+    close_ups: list[Path],
+    names: list[str],
+    **figures: list[Path],
 ) -> None:
-    """`portraits` has the portrait of each panel's table, in the order of `panels`."""
-    files = {panel.stem: (panel, path) for panel, path in zip(panels, portraits, strict=True)}
+    """`names` and `portraits` are those of each panel's table, in the order of `panels`."""
+    files = {each[0].stem: each for each in zip(panels, names, portraits, strict=True)}
     background = cache(read_dataset)
     near12, near13, near15 = close_ups
 
     def scene(name: str) -> manifolds.Scene:
-        panel, portrait = files[name]
-        return manifolds.Scene(portrait.parent.name, background(portrait), load_manifolds(panel))
+        panel, table, portrait = files[name]
+        return manifolds.Scene(table, background(portrait), load_manifolds(panel))
 
     @contextmanager
     def page(name: str, height: float) -> Iterator[Figure]:

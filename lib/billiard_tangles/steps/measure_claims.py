@@ -24,7 +24,6 @@ def run(
     *,
     panels: list[Path],
     ellipse_portrait: Path,
-    amplified_portrait: Path,
     amplified_manifolds: Path,
     numbers: Path,
     tables: dict[str, dict[str, Any]],
@@ -53,9 +52,7 @@ def run(
         "scale": lambda: formulas.scale_convention(list(panel("fig12").local.values())),
         "splitting": lambda: measurements.splitting(panel("fig09").orbit),
         "enlargement": lambda: measurements.enlargement(shapes["C"]),
-        "amplified table": lambda: measurements.amplified(
-            read_dataset(amplified_portrait), load_manifolds(amplified_manifolds)
-        ),
+        "amplified table": lambda: measurements.amplified(load_manifolds(amplified_manifolds)),
         **{name: partial(crossings, name) for name in files if name.startswith(("fig13", "fig14"))},
     }
     data, failures = xr.Dataset(), {}

@@ -1,4 +1,4 @@
-"""Finds the exponent and the verdict of seeded samples of a table's phase space."""
+"""Computes the portrait that a table's pictures show."""
 
 from pathlib import Path
 from typing import Any
@@ -12,4 +12,4 @@ from billiard_tangles.table import table_of
 def run(*, exponents: Path, table: dict[str, Any], sampling: dict[str, Any]) -> None:
     billiard = table_of(table)
     with reason_stored(exponents, billiard):
-        save_portrait(sample_portrait(billiard, **sampling), exponents)
+        save_portrait(sample_portrait(billiard, **sampling), exponents, "exponents")

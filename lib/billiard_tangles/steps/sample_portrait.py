@@ -1,12 +1,15 @@
-"""Classifies seeded samples of a table's phase space: all of them, or one part."""
+"""Computes a table's portrait, or one job's part of it."""
 
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.phase_space.portrait import portrait_part, sample_portrait
+from billiard_tangles.steps.failures import reason_stored
 from billiard_tangles.storage.portraits import save_portrait
 from billiard_tangles.table import table_of
 
 
 def run(*, portrait: Path, table: dict[str, Any], sampling: dict[str, Any]) -> None:
-    save_portrait(sample_portrait(table_of(table), **sampling), portrait)
+    billiard, sample = table_of(table), portrait_part if "part" in sampling else sample_portrait
+    with reason_stored(portrait, billiard):
+        save_portrait(sample(billiard, **sampling), portrait, "phase_space")

@@ -4,9 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.paper.datasets import save_data
+from billiard_tangles.paper.flag import flag_portrait
 from billiard_tangles.paper.trajectories import example_orbits
-from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.portraits import save_portrait
 from billiard_tangles.table import table_of
 
 
@@ -21,4 +20,4 @@ def run(
     billiard = table_of(table)
     for shape, path in ((billiard.ellipse, on_ellipse), (billiard, on_table)):
         save_data(example_orbits(shape), path, shape)
-    save_portrait(sample_portrait(billiard.ellipse, **sampling), portrait)
+    save_data(flag_portrait(billiard.ellipse, **sampling), portrait, billiard.ellipse, **sampling)

@@ -6,13 +6,10 @@ from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import stored_table, write_netcdf
 
 
-def save_portrait(portrait: xr.Dataset, path: PathLike) -> None:
-    """`chaotic` means another thing after `max_bounces`, so such a portrait is another kind."""
-    grid = {"rows": portrait.sizes["row"], "columns": portrait.sizes["column"]}
-    if "max_bounces" in portrait.attrs:
-        _save(portrait, path, "exponents", ("bounces", "max_bounces", "seed"), **grid)
-    else:
-        _save(portrait, path, "phase_space", ("bounces", "chaos_digits", "seed"), **grid)
+def save_portrait(portrait: xr.Dataset, path: PathLike, kind: str) -> None:
+    """A portrait, or a part of one. The kinds `phase_space` and `exponents` have one layout."""
+    grid = {f"{side}s": size for side, size in portrait.sizes.items()}
+    _save(portrait, path, kind, ("bounces", "max_bounces", "seed"), **grid)
 
 
 def save_section(section: xr.Dataset, path: PathLike) -> None:

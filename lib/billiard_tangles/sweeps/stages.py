@@ -12,11 +12,7 @@ from typing import Any
 
 from billiard_tangles.bifurcations.costs import diagram_megabytes, diagram_seconds
 from billiard_tangles.bounce.costs import usual_bounce_seconds
-from billiard_tangles.phase_space.costs import (
-    measure_megabytes,
-    measured_bounces,
-    portrait_megabytes,
-)
+from billiard_tangles.phase_space.costs import measure_megabytes, measured_bounces
 from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
 from billiard_tangles.proofs.costs import proof_megabytes
 from billiard_tangles.proofs.families.costs import (
@@ -72,32 +68,19 @@ class Stage:
 STAGES = {
     "phase_space": Stage(
         "measure_chaos",
-        numbers={
-            "chaotic_share": "chaotic share of the area in (arclength, r), by the paper's flag",
-            **MEASURES,
-        },
+        numbers={"chaotic_share": "the same as share", **MEASURES},
         axis_labels={
             "share": "Chaotic share of phase space",
-            "chaotic_share": "Chaotic share by the paper's flag",
             "mean_lyapunov": "Mean exponent (metric entropy)",
         },
-        companions={"share": "chaotic_share"},
         seconds=lambda sweep: (
-            (
-                sweep.phase_space.total_bounces
-                + sweep.measuring["samples"] * measured_bounces(sweep.chaos.max_bounces)
-            )
+            sweep.measuring["samples"]
+            * measured_bounces(sweep.chaos.max_bounces)
             * usual_bounce_seconds(sweep.harmonics, not sweep.allow_nonconvex)
             + sweep.fitting_seconds
         ),
-        megabytes=lambda sweep: (
-            portrait_megabytes(sweep.phase_space.samples)
-            + measure_megabytes(sweep.measuring["samples"])
-        ),
-        params={
-            "sampling": lambda sweep: sweep.phase_space.model_dump(),
-            "measuring": lambda sweep: sweep.measuring,
-        },
+        megabytes=lambda sweep: measure_megabytes(sweep.measuring["samples"]),
+        params={"measuring": lambda sweep: sweep.measuring},
         parallel=True,
     ),
     "multiplier": Stage(
