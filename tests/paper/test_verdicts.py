@@ -21,7 +21,7 @@ def verdict(statement, numbers=None, row=None, coverage=None):
 @pytest.mark.parametrize(
     ("statement", "name", "true", "false", "others", "otherwise"),
     [
-        (tables_and_map.twist, "end_frequencies", [0.1, 0.9], [0.9, 0.1], {}, "CHANGED"),
+        (tables_and_map.twist, "end_frequencies", [0.1, 0.9], [0.9, 0.1], {}, "DETAIL"),
         (
             tables_and_map.eccentricities,
             "eccentricity",
@@ -44,10 +44,18 @@ def verdict(statement, numbers=None, row=None, coverage=None):
             [0.3],
             [1e-14],
             {"splitting_area": [1]},
-            "CHANGED",
+            "DETAIL",
         ),
         (tangles.amplified_convexity, "amplified_curvature", [0.1], [-0.1], {}, "CHANGED"),
         (tangles.amplified_chaos, "amplified_chaos", [0.99], [0.9], {}, "DETAIL"),
+        (
+            tables_and_map.enough_bounces,
+            "flag_right",
+            [0.96, 0.97],
+            [0.943, 0.97],
+            {"flag_states": [8000], "ellipse_chaos": [0.01]},
+            "DETAIL",
+        ),
     ],
 )
 def test_single_numbers(statement, name, true, false, others, otherwise):
@@ -60,8 +68,8 @@ def test_single_numbers(statement, name, true, false, others, otherwise):
     ("statement", "change", "otherwise"),
     [
         (orbits_and_charts.orbit_points, {"distance": 7e-4}, "DETAIL"),
-        (orbits_and_charts.least_periods, {"period": 15}, "CHANGED"),
-        (orbits_and_charts.negative_multipliers, {"trace": -2.4}, "CHANGED"),
+        (orbits_and_charts.least_periods, {"period": 15}, "DETAIL"),
+        (orbits_and_charts.negative_multipliers, {"trace": -2.4}, "DETAIL"),
         (orbits_and_charts.defects, {"defect": 1e-11}, "DETAIL"),
     ],
 )

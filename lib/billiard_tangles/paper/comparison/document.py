@@ -1,4 +1,4 @@
-"""The text of comparison.md."""
+"""The text of comparison.md, and of the index beside it."""
 
 import xarray as xr
 
@@ -20,11 +20,36 @@ SHOWN_EPSILONS = (0, 3.5, 4, 5, 5.5, 5.75, 5.778, 5.8434, 6, 6.5, 8, 9.15)
 INTRODUCTION = """\
 # The paper beside our results
 
-We test {total} statements of *Dynamics of perturbed elliptical billiard tables* (Bishop, Chenoweth,
-Fleurantin, Sander and Mireles James), and {agree} agree with what billiard-tangles {version}
-computes from the config. The differences that change a conclusion come first. Misprints are counted
-apart, since the paper's results do not depend on them.
+This is an independent recomputation of *Dynamics of perturbed elliptical billiard tables* (Bishop,
+Chenoweth, Fleurantin, Sander and Mireles James, arXiv:2602.15272) by billiard-tangles {version},
+which was written from the paper's text.
 """
+STANDS = """\
+**The paper's main result stands, and is proved on {tables}.** There the stable and unstable
+manifolds of a saddle of period 2 cross transversally, so the billiard is chaotic.
+"""
+PROOFS = """\
+Of the {rows} rows of the appendix, {saddles} lead to a saddle, and {proved} of those are proved to
+exist. The proofs are in ball arithmetic, and `billiard-tangles verify` checks them again from
+`../billiards/<table>/proofs/period_02.json` and `tables/appendix_proof_<table>.json`. Every other
+number below is floating point. [The index](README.md) lists the figures and tables.
+"""
+STATEMENT_COUNTS = """\
+We also test {total} statements of the paper, of which {agree} agree with our numbers. Misprints are
+counted apart, since the paper's results do not depend on them.
+"""
+INDEX = """\
+# The paper's figures and tables
+
+These files recompute *Dynamics of perturbed elliptical billiard tables* (Bishop, Chenoweth,
+Fleurantin, Sander and Mireles James, arXiv:2602.15272). Start with [the comparison](comparison.md),
+which says what stands and what is proved. The numbers behind it all are in `data/`.
+
+In a portrait, colour is frequency, and grey is what the paper's flag calls chaotic. Unstable
+manifolds are red, and stable ones blue.
+"""
+TABLES = ("coefficients", "appendix_1", "appendix_2")
+FOLDERS = {"figures": ("pdf", "png"), "tables": ("md", "tex", "csv")}
 CONCLUSION = """\
 ### {number}. {title}
 
@@ -37,7 +62,7 @@ LEADS = {
     Standing.MISPRINT: "These are slips in the text. The paper's results follow what was meant.\n",
 }
 METHOD = f"""\
-## How the verdicts are reached
+## How the statements are judged
 
 Whether a statement agrees is a test on the numbers beside it, which are stored in `data/` and
 `tables/`. Words such as "fills" and "suffice" are read as at least {NEARLY_ALL:.0%}.
@@ -46,7 +71,9 @@ Whether a difference changes a conclusion, is a detail or is a misprint is our r
 COVERAGE = """\
 ## How much of its sea a tangle fills
 
-The sea is the connected set of chaotic cells of the portrait that touches the period-2 saddle. A
+The sea is the connected set of chaotic cells of `phase_space.nc` that touches the period-2 saddle.
+An orbit is chaotic there if it stretches by e⁴⁰ in a long run, and not by the paper's flag. "Sea"
+is its share of phase space, and like the reach it is by the invariant area, in (arclength, r). A
 point of it is reached once the stable or the unstable manifold enters the box of side {box:g} in
 (θ, r) that holds it. The charts are those of the appendix, or of Figure 15 for its table. The
 manifolds are whole curves up to the bounce in the column "Curves to". After it, points along them
@@ -62,18 +89,59 @@ incoming ray reflected in the ellipse (Appendix A.1). `figures/convergence.png` 
 """
 
 
-def comparison_text(evidence: Evidence) -> str:
+def comparison_text(evidence: Evidence, entropies: dict[str, float]) -> str:
+    """`entropies` has the bound that is proved through each table's period-2 saddle, if any."""
     found: dict[Standing, list[tuple[Statement, str]]] = {verdict: [] for verdict in Standing}
     for each in STATEMENTS:
         finding, verdict = each.judge(evidence)
         found[verdict].append((each, finding))
-    parts = _summary({verdict: len(rows) for verdict, rows in found.items()}, evidence.failures)
+    parts = [INTRODUCTION.format(version=__version__), *_proved(evidence, entropies)]
+    parts += _summary({verdict: len(rows) for verdict, rows in found.items()}, evidence.failures)
     for verdict, rows in found.items():
         if rows:
             body = _conclusions(rows) if verdict is Standing.CHANGED else _table(verdict, rows)
             parts += [f"## {verdict.value}\n", *body]
     parts += [METHOD, *_coverage(evidence.coverage), *_convergence(evidence.convergence)]
     return "\n".join(parts + _rows(evidence))
+
+
+def index_text(captions: dict[str, str]) -> str:
+    """Links to each figure and table, by its name, with its caption."""
+    parts = [INDEX]
+    figures = [name for name in captions if name not in (*TABLES, "comparison")]
+    figures.sort(key=lambda name: not name.startswith("fig"))
+    for (folder, suffixes), names in zip(FOLDERS.items(), (figures, TABLES), strict=True):
+        parts.append(f"## {folder.capitalize()}\n\n| Name | Files | Caption |\n|---|---|---|")
+        for name in names:
+            links = ", ".join(f"[{suffix}]({folder}/{name}.{suffix})" for suffix in suffixes)
+            parts.append(f"| `{name}` | {links} | {escape_markdown(captions[name])} |")
+        parts.append("")
+    return "\n".join(parts)
+
+
+def _proved(evidence: Evidence, entropies: dict[str, float]) -> list[str]:
+    rows = evidence.rows
+    proved = (rows["proved"] == "yes").groupby(rows["table"], sort=False).agg(["sum", "size"])
+    cells = [
+        {
+            "table": name,
+            "entropy": entropies.get(name, "not proved"),
+            "saddles": f"{count} of {size}",
+        }
+        for name, count, size in proved.itertuples()
+    ]
+    columns = [
+        Column("table", "Table"),
+        Column("entropy", "Topological entropy per bounce, at least", "g"),
+        Column("saddles", "Saddles of the appendix that are proved"),
+    ]
+    tables = f"Table{'s' * (len(entropies) > 1)} {', '.join(entropies)}"
+    return [
+        "## What stands, and what is proved\n",
+        STANDS.format(tables=tables) if entropies else "No table was proved chaotic.\n",
+        markdown_table(cells, columns),
+        PROOFS.format(rows=len(rows), saddles=rows["period"].count(), proved=proved["sum"].sum()),
+    ]
 
 
 def _summary(counts: dict[Standing, int], failures: dict[str, str]) -> list[str]:
@@ -84,7 +152,7 @@ def _summary(counts: dict[Standing, int], failures: dict[str, str]) -> list[str]
         if count or verdict is not Standing.NOT_COMPUTED
     ]
     parts = [
-        INTRODUCTION.format(version=__version__, total=total, agree=agree),
+        STATEMENT_COUNTS.format(total=total, agree=agree),
         markdown_table(rows, [Column("verdict", "Verdict"), Column("count", "Count", "d")]),
     ]
     lines = [f"- {escape_markdown(f'{name}: {reason}')}\n" for name, reason in failures.items()]

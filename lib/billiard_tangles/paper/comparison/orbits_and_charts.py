@@ -5,7 +5,7 @@ from billiard_tangles.paper.comparison.evidence import (
     Evidence,
     row_names,
 )
-from billiard_tangles.paper.comparison.statement import Conclusion, Finding, statement
+from billiard_tangles.paper.comparison.statement import Finding, statement
 
 ORDER_OF_ROUNDING = 1e-15  # a number "of order 1e-16" is below this
 # Our reading of "machine precision" for a defect, which sums the rounding of a whole series.
@@ -46,11 +46,6 @@ def shooting(evidence: Evidence) -> Finding:
     "Table B has orbits of period 30 at (0.5, ±0.4877).",
     "The paper's manifolds are still those of these orbits, run more than once. A scale is a norm "
     "over all points, so the same chart has a smaller scale on the orbit run once.",
-    Conclusion(
-        "Table B's orbits of period 30 are shorter ones",
-        "Table B has two saddles of period 30",
-        "they close after fewer bounces",
-    ),
 )
 def least_periods(evidence: Evidence) -> Finding:
     saddles = evidence.saddles
@@ -78,12 +73,6 @@ def orbit_count(evidence: Evidence) -> Finding:
     "No orbit had negative multipliers.",
     "The period is odd, so the multiplier has a real root and the paper's method still applies. "
     "Each branch of a manifold changes sides once a period.",
-    Conclusion(
-        "Some saddles have negative multipliers",
-        "all the orbits that it studies have positive multipliers, though it does not rule out "
-        "others",
-        "some saddles of its own appendix have negative ones",
-    ),
 )
 def negative_multipliers(evidence: Evidence) -> Finding:
     negative = evidence.saddles[evidence.saddles["trace"] < 0]

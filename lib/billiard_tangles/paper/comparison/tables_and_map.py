@@ -8,7 +8,6 @@ from billiard_tangles.paper.comparison.evidence import (
     ROUNDING,
     Evidence,
     joined_by_and,
-    least_percent,
 )
 from billiard_tangles.paper.comparison.statement import Conclusion, Finding, statement
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE, LAST_RELIABLE
@@ -80,11 +79,6 @@ def area(evidence: Evidence) -> Finding:
     "The frequency increases with r.",
     "A ray with r near 1 makes a short step forwards, and one with r near −1 nearly a whole turn. "
     "The twist is monotone, as the argument needs, but has the other sign.",
-    Conclusion(
-        "The frequency falls as r rises",
-        "the frequency of the invariant circles increases with r",
-        "it decreases",
-    ),
 )
 def twist(evidence: Evidence) -> Finding:
     low, high = evidence.values("end_frequencies")
@@ -114,21 +108,20 @@ def lost_caustic(evidence: Evidence) -> Finding:
     "Section 4.3",
     "1,000 bounces suffice to tell chaos from order.",
     "Orbits that stay long beside an island look regular at first, and regular ones beside a "
-    "separatrix converge slowly.",
-    Conclusion(
-        "Short orbits are often classed wrongly",
-        "orbits of 1,000 bounces are long enough to tell chaos from order",
-        "longer orbits often change the class",
-    ),
+    "separatrix converge slowly. This moves the edges of the grey regions in the figures, and "
+    "hides thin layers, but every main sea is where the paper shows it.",
 )
 def enough_bounces(evidence: Evidence) -> Finding:
-    kept = evidence["classes_kept"]
-    text = (
-        f"On each of A–E, 10,000 bounces confirm the class of at least {least_percent(kept)} of "
-        f"1,200 orbits. On the ellipse {evidence['ellipse_chaos']:.2%} of the portrait is called "
-        "chaotic"
+    right = evidence.values("flag_right")
+    shares = ", ".join(
+        f"{share:.1%} on {name}" for name, share in zip("ABCDE", right, strict=False)
     )
-    return text, kept >= NEARLY_ALL
+    text = (
+        f"Of {evidence['flag_states']:,} states, uniform in area, runs of up to 100,000 bounces "
+        f"confirm the class of {shares}. On the ellipse, which has no chaos, "
+        f"{evidence['ellipse_chaos']:.2%} of the portrait is flagged"
+    )
+    return text, min(right) >= NEARLY_ALL
 
 
 @statement(

@@ -25,11 +25,6 @@ NEAR_THE_PRINTED = 0.01
     "Figures 13 and 14",
     "At the highest orders, even the local manifolds cross.",
     "At the printed scales the local manifolds stop short of each other.",
-    Conclusion(
-        "The local manifolds do not cross",
-        "at a high enough order even the local manifolds cross",
-        "in at least one of its two examples they do not",
-    ),
 )
 def charts_cross(evidence: Evidence) -> Finding:
     panels = ("13a", "13b", "13c", "14a", "14b")
@@ -41,15 +36,8 @@ def charts_cross(evidence: Evidence) -> Finding:
 @statement(
     "Section 5.2",
     "Every computed tangle visibly crosses.",
-    "In extended precision these manifolds do cross, so the conclusion of chaos stands. But double "
-    "precision cannot resolve the crossing, and any that a picture shows comes from the drawing.",
-    Conclusion(
-        "One tangle's crossing cannot be seen",
-        "the stable and unstable manifolds are seen to cross transversally in every case that it "
-        "computes, which implies chaos",
-        "those of Table D's period-10 orbit meet at far too small an angle for a picture to show "
-        "it",
-    ),
+    "In extended precision these manifolds do cross, so the conclusion of chaos stands. But the "
+    "angle is far too small for a picture to show, or for double precision to resolve.",
 )
 def visible_crossing(evidence: Evidence) -> Finding:
     angle, area = evidence["splitting_angle"], evidence["splitting_area"]
@@ -60,8 +48,7 @@ def visible_crossing(evidence: Evidence) -> Finding:
 @statement(
     "Section 5.2",
     "The manifolds stay inside the connected chaotic sea of their saddle.",
-    "The portrait's cells are too coarse for a thin sea, or it takes orbits that stay long beside "
-    "an island for regular ones.",
+    "The portrait's cells are too coarse for a thin sea.",
     Conclusion(
         "The manifolds leave their sea",
         "the manifolds are trapped in the chaotic region of their saddle",
