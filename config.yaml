@@ -2,8 +2,8 @@
 
 results_dir: results
 
-# One seeded sample in each cell of a grid, followed for this many bounces. The paper's flag
-# calls an orbit chaotic when its halves agree on its frequency to fewer than chaos_digits digits.
+# The grid of each table's portrait. The paper's figures show its quick flag, which calls an orbit
+# chaotic if after so many bounces its halves agree on its frequency to fewer than chaos_digits.
 phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}
 
 # Orbits of every rotation up to max_period, and a census of all orbits up to census_period.

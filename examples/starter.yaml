@@ -27,7 +27,7 @@ tables:
 # Pictures of phase space have θ across. With birkhoff they have arclength.
 # coordinates: theta
 
-# The portrait: one seeded sample in each cell of a grid, followed for this many bounces.
+# The portrait: its grid, and the bounces after which an orbit is first judged.
 # phase_space: {columns: 1200, rows: 800, bounces: 1000, chaos_digits: 4.2, seed: 0}
 
 # A table's doubtful orbits are followed for up to max_bounces, and judged by their stretching.

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
+import billiard_tangles as bt
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT
 from projects import Project
 from tables import circular_distance, reference
@@ -20,15 +21,16 @@ REPRODUCE = (ROOT / "reproduce",)
 # By section of comparison.md: a phrase of a statement, and a number that must stand beside it.
 FINDINGS = {
     "Differences that change a conclusion": [
-        ("seen to cross", "e-15"),
         ("3.5 times as large", "-0.1213"),
-        ("increases with r", "0.862823"),
         ("can be used", "wrong root at ε = 5.75"),
         ("is too large", "fails on 0 orbits"),
-        ("saddles of period 30", "least period 15, and its scale 0.15 becomes 0.106066"),
-        ("positive multipliers", "-2.418420"),
     ],
     "Differences of detail": [
+        ("visibly crosses", "e-15"),
+        ("increases with r", "0.862823"),
+        ("orbits of period 30", "least period 15, and its scale 0.15 becomes 0.106066"),
+        ("negative multipliers", "-2.418420"),
+        ("1,000 bounces suffice", "class of 94."),
         ("Each row is a point", "0.074"),
         ("period-2 saddle is near", "0.18007224 and 0.81992776, with trace 3.7717323"),
         ("preserves area", "determinant"),
@@ -116,12 +118,27 @@ def test_the_comparison_has_each_correction(project):
     text = (project.folder / "results/paper/comparison.md").read_text(encoding="utf-8")
     assert not re.search(r"not computed|\bnan\b", text, re.IGNORECASE)
     sections = sections_of(text)
-    assert list(sections)[: len(FINDINGS)] == list(FINDINGS)
+    assert list(sections)[: 1 + len(FINDINGS)] == ["What stands, and what is proved", *FINDINGS]
+    assert "is proved on Tables A, B, C, D, E." in text and "36 of those are proved" in text
     for title, findings in FINDINGS.items():
         assert f"| {title} | {len(sections[title])} |" in text
         for phrase, number in findings:
             [entry] = [entry for entry in sections[title] if phrase in entry]
             assert number in entry, entry
+
+
+def test_a_sea_is_no_larger_than_its_tables_chaos(project):
+    shares = reference("chaos").set_index("table")["share"]
+    for name in shares.index.intersection([*"ABCDE"]):
+        sea = bt.load(project.folder / f"results/paper/data/coverage_{name}.nc").sea_share
+        assert 0.7 * shares[name] < sea < shares[name] + 0.005
+
+
+def test_the_index_links_every_figure_and_table(project):
+    folder = project.folder / "results/paper"
+    links = re.findall(r"\]\((.+?)\)", (folder / "README.md").read_text(encoding="utf-8"))
+    files = {path for path in folder.glob("[ft]*/*") if path.suffix != ".json"}
+    assert {folder / link for link in links} == {*files, folder / "comparison.md"}
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
