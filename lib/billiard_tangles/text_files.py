@@ -1,9 +1,13 @@
 """Reads text as editors and spreadsheets save it."""
 
-import codecs
+import math
 import re
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
+# Latin-1 takes any bytes, so a title in another code page costs only its own letters.
+_ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
 # Word processors and web pages swap these in unseen.
 _PLAIN_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
@@ -22,12 +26,10 @@ def read_text(path: Path, kind: str, max_bytes: int) -> str:
 
 def decoded(raw: bytes) -> str:
     """The plain text of a file's content."""
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = raw.decode("utf-16" if wide else "utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return plain_text(text)
+    # Its judgement of which reading looks most like prose would make "Ï†" of a formula's φ. With a
+    # sample of one byte it has none, and takes the first encoding in which the whole is valid.
+    readings = from_bytes(raw, steps=1, chunk_size=1, threshold=math.inf, cp_isolation=_ENCODINGS)
+    return plain_text(str(readings.best()))
 
 
 def plain_text(text: str) -> str:

@@ -200,7 +200,10 @@ def test_a_clockwise_formula_is_turned_round():
         ({"x": "y = sin t", "y": "cos t"}, "x: at character 1"),
         ({"conformal": "z + 0.6z²"}, "self-crossing"),
         ({"implicit": "|x| + |y| = 1"}, r"corner near .*\(x, y\) = \(1, 0\)"),
-        ({"implicit": "(x² + y² - 1)(x² + y² - 1.02)(x² + y² - 4)"}, "two walls close together"),
+        (
+            {"implicit": "(x² + y² - 1)(x² + y² - 1.02)(x² + y² - 4) = 1e-9"},
+            "two walls close together",
+        ),
         ({"implicit": "x² - y² = 1"}, "does not close round the origin"),
         ({"implicit": "(x - 1)² + y² = 1"}, "origin must lie inside"),
         ({"implicit": "x^2.5 + y^2 = 1"}, "character 2 .* undefined"),

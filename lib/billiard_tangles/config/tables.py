@@ -1,12 +1,11 @@
 """The `tables` section: each table's wall, and the saddles that it names."""
 
-import math
 import re
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from billiard_tangles import limits
 from billiard_tangles.config.fields import (
@@ -26,6 +25,7 @@ from billiard_tangles.config.walls import (
     PointSource,
     faults_at_their_keys,
 )
+from billiard_tangles.orbits.rotation import checked_rational
 from billiard_tangles.table import Table, table_of
 from billiard_tangles.walls.records import series_record
 
@@ -48,23 +48,10 @@ class SaddleSettings(ChartSettings):
     """One saddle, named by its catalog id, its rotation p/q, or a guess and a period."""
 
     id: str | None = None
-    rotation: tuple[int, int] | None = None
+    rotation: Annotated[tuple[int, int], BeforeValidator(checked_rational)] | None = None
     period: Annotated[int, whole(2, limits.MAX_PERIOD)] | None = None
     theta: Annotated[list[Real], _AS_LIST] | None = None
     r: Annotated[list[Annotated[float, between(-1, 1)]], _AS_LIST] | None = None
-
-    @field_validator("rotation", mode="before")
-    @classmethod
-    def _read_rotation(cls, text: Any) -> tuple[int, int]:
-        match = re.fullmatch(r"(\d{1,9}) */ *(\d{1,9})", str(text))
-        if not match:
-            raise ValueError(f"expected a fraction such as 2/5, not {text!r}")
-        winding, period = int(match[1]), int(match[2])
-        if not 0 < winding < period <= limits.MAX_PERIOD or math.gcd(winding, period) > 1:
-            raise ValueError(
-                f"{text} must be p/q in lowest terms, with 0 < p < q ≤ {limits.MAX_PERIOD:,}"
-            )
-        return winding, period
 
     @model_validator(mode="after")
     def _check_named_once(self) -> Self:

@@ -60,6 +60,23 @@ class Formula:
             _fold(steps)
         return replace(self, steps=tuple(steps))
 
+    def factors(self) -> list["Formula"]:
+        """Those that vary, of a formula that is set to 0. It vanishes where any of them does."""
+        found, spans = [], [self.steps]
+        while spans:
+            steps = spans.pop()
+            last, cut = steps[-1], _start_of_last(steps[:-1])
+            left, right = steps[:cut], steps[cut:-1]
+            if last.operation == "*":
+                spans += [left, right]
+            elif last.operation == "/" or (last.operation == "-" and _is_zero(right)):
+                spans.append(left)
+            elif last.operation == "negative" or (last.operation == "-" and _is_zero(left)):
+                spans.append(right)
+            elif (factor := replace(self, steps=steps)).has_variable:
+                found.append(factor)
+        return found
+
     def evaluate(self, arithmetic: Arithmetic, **variables: Any) -> Any:
         return deque(self.results(arithmetic, **variables), maxlen=1)[0][1]
 
@@ -79,6 +96,19 @@ class Formula:
         rest = self.text[place:]
         excerpt = repr(rest[:20] + "…" * (len(rest) > 20)) if rest.strip() else "the end"
         return f"{self.key}: at character {place + 1} ({excerpt}): {cause}"
+
+
+def _start_of_last(steps: tuple[Step, ...]) -> int:
+    """Where the steps of the last result begin."""
+    start, wanted = len(steps), 1
+    while wanted and start:
+        start -= 1
+        wanted += steps[start].arity - 1
+    return start
+
+
+def _is_zero(steps: tuple[Step, ...]) -> bool:
+    return len(steps) == 1 and steps[0].operation == "number" and not steps[0].value
 
 
 def _fold(steps: list[Step]) -> None:

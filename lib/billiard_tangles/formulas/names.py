@@ -29,7 +29,7 @@ def is_symbol(name: str) -> bool:
 
 def other_spellings(name: str) -> list[str]:
     """Of a plain name: ε_1 is also epsilon_1, varepsilon1 and so on."""
-    stem, digits = re.split(r"_?(?=[0-9]*\Z)", name, maxsplit=1)
+    stem, digits = re.split(r"(?<=.)(?:_(?=[0-9]+\Z)|(?=[0-9]*\Z))", name, maxsplit=1)
     stems = next((same for same in _SAME_LETTER if stem in same), (stem,))
     return [each + end for each in stems for end in ((digits, f"_{digits}") if digits else ("",))]
 

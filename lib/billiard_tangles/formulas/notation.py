@@ -42,6 +42,7 @@ _RULES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     ("[−–—‐‒]", "-"),
     (r"\\\[(\w+)\]", lambda found: _MATHEMATICA.get(found[1], f"\\{found[1]}")),
     (r"(?<=[\d.])\*\^(?=[-+]?\d)", "e"),
+    (r"\b(?:np|numpy|c?math)\.e(?=\s*\*\*)", EULER),
     (r"\b(?:np|numpy|c?math)\.e\b", "exp(1)"),
     (r"\b(?:np|jnp|numpy|c?math|mp|mpmath|sp|sympy|Math)\.(?=[a-zA-Z])", ""),
     (rf"(?:{_UPRIGHT})e\s*\}}(?=\s*\^)", EULER),

@@ -276,10 +276,12 @@ class _Parser:
         if self.next.kind != "^":
             self.refuse("write Euler's number as exp(1), or e^(…)", e)
         self.take()
+        first = self.next
         self.signed()
         last = self.ahead(-1)
         is_tight = self.factor_follows() and (not self.next.spaced or last.value == "i")
-        if last.kind not in _CLOSING.values() and (is_tight or self.next.kind == "/"):
+        is_cut = self.next.kind == "/" and first.kind not in _CLOSING
+        if is_cut or (is_tight and last.kind not in _CLOSING.values()):
             self.refuse(_UNCLEAR_EXPONENT)
         self.emit("exp", e)
 
@@ -331,7 +333,7 @@ class _Parser:
     def spelling(self, token: Token) -> str:
         """Of a variable. The plain notation has lost the difference between φ and ϕ."""
         written = self.formula.text[token.place]
-        return token.text.lstrip("\\") if written.isascii() else written
+        return written if written in "ϕϑ" else token.text.lstrip("\\")
 
     def bracketed(self) -> None:
         if self.next.kind not in _CLOSING:
@@ -380,6 +382,8 @@ class _Parser:
     def bare_argument(self) -> None:
         """Factors up to the first that varies, so that cos 2φ sin φ is a product of two waves."""
         opening, first = self.next, len(self.steps)
+        if self.kinds(2) == "given (" and not opening.spaced and not self.ahead(1).spaced:
+            self.refuse("it is unclear whether this is part of the function's name: use brackets")
         if self.kinds(2) == "number (" and not opening.spaced:
             self.refuse("it is unclear whether this is a power or a factor: use ^ or brackets")
         self.signed()

@@ -97,7 +97,7 @@ class Scanner:
     def __init__(self, formula: Formula, names: Mapping[str, Meaning], given: Collection[str]):
         self.formula, self.names = formula, names
         self.text, self.places = plain(formula.text)
-        self.given = {plain_name(name): name for name in given}
+        self.given = {plain_name(name): name for name in given if plain_name(name)}
         for written, name in list(self.given.items()):
             for other in other_spellings(written):
                 if other.lower() not in names:

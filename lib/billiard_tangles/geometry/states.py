@@ -12,6 +12,9 @@ _PLAIN = frozenset({float, np.float64, int})
 
 def finite_array(name: str, values: ArrayLike, *, allow_complex: bool = False) -> np.ndarray:
     """`values` as finite doubles, or ValueError with the cause."""
+    is_nested = isinstance(values, list | tuple) and bool(values) and np.ndim(values[0]) > 0
+    if any(map(np.ma.is_masked, values if is_nested else [values])):  # type: ignore[arg-type]
+        raise ValueError(f"{name} has masked values: leave those out, or fill them in")
     array = np.asarray(values)
     if array.dtype.kind not in ("iufc" if allow_complex else "iuf"):
         wanted = "numbers" if allow_complex else "real numbers"

@@ -7,6 +7,8 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
+from billiard_tangles.limits import MAX_POINTS
+
 MAX_LINE_LENGTH = 5_000  # far above a row of a table, and it bounds the work of the patterns
 SAMPLED_LINES = 100  # spread over the file, which are enough to vote on its separator
 
@@ -16,7 +18,12 @@ NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-
 MISSING = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#n/a|#[a-z/0]+[!?]", re.I)
 
 # A spreadsheet's #N/A or #DIV/0! is a lost point, not a comment.
-_COMMENT = re.compile(r'\s*("?)(?!#N/A|#[A-Z/0]+[!?])(?:#+|%+|//+)')
+_COMMENT = re.compile(r'\s*("?)(?!#N/A|#[A-Z/0]+[!?])(?:#+|%+|//+|!+)')
+_TRAILING_COMMENT = re.compile(
+    r'(?<=[0-9.])[ \t]++(?:[#!]|//|%(?=\s*+\w\w))(?![A-Z/0]+[!?]|N/A)[^"]*+\Z'
+)
+# Between the pairs of a list that a program printed on one line.
+_BETWEEN_PAIRS = re.compile(r"(?<=[0-9.][])}])[ ,]*+(?=[\[({] *+[-+.0-9])")
 _BLANK = re.compile(r'[][(){}\s,;|"`]*')
 _BRACKETED = re.compile(r"[\s\[({]*+(?<=[\s\[({])([^][(){}]*+)[])}][])}\s,;]*")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -39,18 +46,25 @@ class TextLine(NamedTuple):
 
 def filled_lines(text: str, source: str) -> list[TextLine]:
     lines = []
-    for number, written in enumerate(text.replace("−", "-").replace("–", "-").split("\n"), 1):
-        if _BLANK.fullmatch(written):
+    # Mathematica writes 1.5*^-3 for 1.5e-3.
+    text = text.replace("−", "-").replace("–", "-").replace("*^", "e")
+    for number, whole in enumerate(text.split("\n"), 1):
+        if _BLANK.fullmatch(whole):
             continue
-        if comment := _COMMENT.match(written):
-            written = comment[1] + written[comment.end() :][:MAX_LINE_LENGTH].lstrip()
-        elif len(written) > MAX_LINE_LENGTH:
-            raise TextLine(source, number, "", False).error(
-                f"a line may have at most {MAX_LINE_LENGTH:,} characters: write one point a line"
-            )
-        if bracketed := _BRACKETED.fullmatch(written):
-            written = bracketed[1]
-        lines.append(TextLine(source, number, written, bool(comment)))
+        if comment := _COMMENT.match(whole):
+            parts = [comment[1] + whole[comment.end() :][:MAX_LINE_LENGTH].lstrip()]
+        elif whole.lstrip().startswith(tuple("[({")):
+            parts = _BETWEEN_PAIRS.split(whole, maxsplit=MAX_POINTS)
+        else:
+            parts = [_TRAILING_COMMENT.sub("", whole[: MAX_LINE_LENGTH + 1])]
+        for written in parts:
+            bracketed = len(written) <= MAX_LINE_LENGTH and _BRACKETED.fullmatch(written)
+            line = TextLine(source, number, bracketed[1] if bracketed else written, bool(comment))
+            if len(written) > MAX_LINE_LENGTH and not comment:
+                raise line.error(
+                    f"a line may have at most {MAX_LINE_LENGTH:,} characters: give one point a line"
+                )
+            lines.append(line)
     return lines
 
 
@@ -99,6 +113,11 @@ def find_layout(lines: list[TextLine]) -> tuple[str, Shape] | None:
 def to_float(cell: str) -> float:
     """Return the number in a cell, or NaN if it holds none."""
     return float(cell.translate(_FOR_FLOAT)) if NUMBER.fullmatch(cell) else math.nan
+
+
+def is_running_index(rows: list[list[str]], column: int) -> bool:
+    first = to_float(rows[0][column])
+    return all(to_float(row[column]) == first + step for step, row in enumerate(rows))
 
 
 def read_numbers(cells: list[tuple[TextLine, str]], separator: str) -> list[float]:

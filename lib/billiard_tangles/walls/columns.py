@@ -1,24 +1,39 @@
-"""Decides which columns hold x and y: by their names, or else by what they hold."""
+"""Decides which columns hold x and y: those asked for, those so named, or the only two that can."""
 
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Set
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from billiard_tangles.walls.cells import NUMBER, SEPARATORS, TextLine, split, to_float, trimmed
+import numpy as np
 
-_LENGTH = r"(?:[kcmuμn]?m|in|inch(?:es)?|ft|px|pixels?|microns?|(?:centi|milli)?met(?:er|re)s?)"
-_INDICES = {"i", "id", "idx", "index", "n", "no", "nr", "point", "label", "name"}
-_RADII = {"r", "rho", "ρ", "radius"}
-_ANGLES = {"phi", "φ", "theta", "θ", "angle", "azimuth", "deg", "degrees", "rad", "°"}
-# The spaces within a name such as "x [mm]", "x / mm" or "x in mm".
-_INNER_SPACE = re.compile(rf"(?<![])]) (?=[\[(])| / |(?<=\b[xyz]) (?:in )?(?={_LENGTH}\b)", re.I)
+from billiard_tangles.walls.cells import NUMBER, TextLine, is_running_index, to_float
+from billiard_tangles.walls.headers import (
+    ANGLES,
+    INDICES,
+    RADII,
+    Columns,
+    Header,
+    is_length,
+    matching,
+    named_axes,
+    stem,
+    unit_of,
+    words_of,
+)
+
+# What a curve may be drawn along. Such a column is no coordinate.
+_PARAMETERS = {"t", "s", "time", "arclength"} | ANGLES
+# With these, as in n_x or dy, a pair of columns holds vectors and not points.
+_VECTORS = {"n", "normal", "t", "tangent", "d", "delta", "v", "velocity", "err", "error", "sigma"}
+_GEOGRAPHIC = {"lat", "latitude", "lon", "long", "longitude"}
 # What is left of 0,25 or 1,250.5 after a cut at its comma.
 _TAIL = re.compile(r"[0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]{3}[.,][0-9]*")
-
-
-Columns = list[str | int]  # those of x and y, each by its name or by its number from 0
+_CHOOSE = "choose two with columns, by name or by number from 0"
+# A z that strays from a plane by more than this share of the wall's width is no noise. A tilt is
+# harmless if it shortens the wall by no more than the next share of that noise.
+MOST_WOBBLE, HIDDEN = 0.01, 0.03
+ROUNDING = np.finfo(float).eps
 
 
 def checked_columns(columns: Any) -> Columns | None:
@@ -36,140 +51,124 @@ def checked_columns(columns: Any) -> Columns | None:
     return [str(each) if isinstance(each, str) else int(each) for each in pair]
 
 
-def chosen_axes(columns: Columns, lines: list[TextLine], separator: str, width: int) -> list[int]:
-    readings = [n for line in lines[::-1] for n in _readings(line, separator) if len(n) == width]
-    for names in [*readings, []]:
-        axes = [names.index(each) if each in names else each for each in columns]
-        if all(isinstance(axis, int) and 0 <= axis < width for axis in axes):
-            return [int(axis) for axis in axes]
-    raise ValueError(f"columns: the file has {width} columns, and not {columns}")
+def asked_axes(columns: Columns, names: list[str]) -> list[int]:
+    """The numbers of the columns that the user asked for. A column with no name has ""."""
+    axes = []
+    for column in columns:
+        found = matching(column, names)
+        if len(found) != 1:
+            listed = ", ".join(f"{k} {name!r:.30}" for k, name in enumerate(names[:20]))
+            listed = listed if any(names) else f"numbered from 0 to {len(names) - 1}"
+            fault = "several columns are" if found else "there is no column"
+            raise ValueError(f"columns: {fault} {column!r:.60}: they are {listed}")
+        axes += found
+    if axes[0] == axes[1]:
+        raise ValueError(f"columns: x and y are both column {axes[0]}")
+    return axes
 
 
-class Header(NamedTuple):
-    """A line that names x and y, with one name for each column."""
-
-    line: TextLine
-    width: int
-    axes: list[int]
-
-
-def find_header(lines: list[TextLine], separator: str, rows: list[list[str]]) -> Header | None:
-    """Find the header among the lines above `rows`, of which the first is typical."""
-    widths = range(len(trimmed(rows[0])), len(rows[0]) + 1)
-    numbered = [row for row in rows if NUMBER.fullmatch(row[0])]
-    labelled = not NUMBER.fullmatch(rows[0][0]) or _is_running_index(numbered, 0)
-    misfit = None
-    for line in sorted(lines, key=lambda line: (line.is_comment, -line.number)):
-        for names in _readings(line, separator):
-            if labelled and len(names) == widths[0] - 1 and not _stem(names[0]) & _INDICES:
-                names = ["", *names]  # R gives its row names no heading
-            axes = _named_axes(line, names, len(names) in widths)
-            if axes and len(names) in widths:
-                return Header(line, len(names), axes)
-            # Prose may mention x and y, if it does not contradict the plain reading.
-            is_prose = len(names) > widths[0] + 1 or (line.is_comment and widths[0] == 2)
-            if axes and not (axes[0] < axes[1] if is_prose else axes == [0, 1] and widths[0] == 2):
-                misfit = misfit or line
-    if misfit:
-        raise misfit.error(
-            f"this header does not match the {widths[0]} cells of the rows: give each column one "
-            "name, and if the numbers have decimal commas, separate them with ';'"
-        )
-    return None
+def axes_by_name(header: Header, rows: list[list[str]]) -> list[int]:
+    names, line = header.names, header.line
+    xs, ys, is_plain = named_axes(names)
+    if len(xs + ys) > 2:
+        raise line.error(f"several columns could be x or y: {_CHOOSE}")
+    axes, varying = xs + ys, _varying(rows, names)
+    if line.is_comment and len(varying) == 2 and varying != sorted(axes):
+        raise line.error(f"this comment does not fit the columns: {_CHOOSE}")
+    rest = set(words_of(re.sub("[xX]", " ", names[axes[0]])))
+    has_rivals = len({*varying} - {*axes}) > 1 or (rest and rest <= _VECTORS)
+    # R is drawn across for a torus, but Z for a body of revolution.
+    is_turned = axes != sorted(axes) and stem(names[axes[0]]) == {"r"}
+    if (has_rivals and not is_plain) or is_turned:
+        pair = " and ".join(names[axis] for axis in axes)
+        raise line.error(f"it is unclear whether {pair} are the wall's x and y: {_CHOOSE}")
+    raised = stem(re.sub("[xX]", "z", names[axes[0]]))
+    for z in {*varying} - {*axes}:
+        if stem(names[z]) in ({"z"}, raised):
+            return _plane_of([*axes, z], header, rows)
+    return axes
 
 
-def choose_axes(
-    header: Header | None, first: TextLine, rows: list[list[str]], width: int
-) -> list[int]:
-    """Return the columns of x and y: those named, or the two that are not an index or constant."""
-    if header and not header.line.is_comment:
-        return header.axes
-    plain = [column for column in range(width) if width == 2 or not _is_spare(rows, column, width)]
-    if header:
-        if len(plain) == 2 and plain != sorted(header.axes):
-            raise header.line.error("this comment does not fit the columns: name each in a header")
-        return header.axes
-    if len(plain) != 2:
+def axes_by_content(first: TextLine, rows: list[list[str]], names: list[str]) -> list[int]:
+    axes = _varying(rows, names) if len(names) > 2 else [0, 1]
+    if len(axes) > 2:
+        axes = [k for k in axes if not (stem(names[k]) and stem(names[k]) <= _PARAMETERS)]
+        # An angle beside a radius is a coordinate after all.
+        axes = [] if any(stem(names[k]) & RADII for k in axes) else axes
+    if len(axes) != 2:
         raise first.error(
-            f"it is unclear which of {width} columns are x and y: name them in a header. If the "
-            "numbers have decimal commas, separate them with ';'. Remove any thousands separators"
+            f"it is unclear which of {len(names)} columns are x and y: {_CHOOSE}. If the numbers "
+            "have decimal commas, separate them with ';'. Remove any thousands separators"
         )
-    # pandas heads unnamed columns with 0 and 1, which would pass for a point.
-    whole = (cell.lstrip("-").isdigit() for row in rows[1:] for cell in row)
-    if rows[0] == ["0", "1"] and len(rows) > 1 and not any(whole):
-        raise first.error("0 and 1 may be a header or a point: write x and y, or 0.0 and 1.0")
-    return plain
+    return axes
 
 
-def check_labels(lines: list[TextLine], separator: str, width: int, axes: list[int]) -> None:
-    """Refuse names or units which show that the columns are not x and y on one scale."""
-    units: dict[str, bool] = {}  # whether each is known to be a length
-    for line in lines:
-        names = next((each for each in _readings(line, separator) if len(each) == width), None)
-        labels = [names[axis] for axis in axes] if names else []
-        words = set(_words(" ".join(labels) or line.text))
-        polar = words & _ANGLES and (labels or words & _RADII) and not {"x", "y"} <= words
-        if polar and not re.search(r"(?<!\w)\d", line.text):
-            raise line.error("these are polar coordinates: save x = r cos(phi) and y = r sin(phi)")
-        units |= {unit: bool(re.fullmatch(_LENGTH, unit)) for unit in map(_unit, labels) if unit}
-        if len(units) > 1 and any(units.values()):
+def check_names(labels: list[Header], axes: list[int]) -> None:
+    """Refuse a column called x or y that was not taken for it."""
+    for line, names in labels:
+        letters = [name.lower() for name in names]
+        taken = [letters[axis] for axis in axes]
+        is_left_out = {"x", "y"} & set(letters) - set(taken)
+        if is_left_out or taken[1] == "x" or (taken[0] == "y" and taken[1] != "z"):
+            raise line.error(f"these names do not fit x and y: {_CHOOSE}")
+
+
+def check_units(labels: list[Header], titles: list[TextLine], axes: list[int]) -> None:
+    """Refuse names or units which show that the columns are not lengths on one scale."""
+    polar = "these are polar coordinates: save x = r cos(phi) and y = r sin(phi)"
+    units: dict[str, None] = {}
+    for line, names in labels:
+        pair = [names[axis] for axis in axes]
+        words = set(words_of(" ".join(pair)))
+        if words & ANGLES and not {"x", "y"} <= words and not re.search(r"(?<!\w)\d", line.text):
+            raise line.error(polar)
+        if all(stem(name) & _GEOGRAPHIC for name in pair):
+            raise line.error("latitude and longitude have different scales: project them first")
+        units |= dict.fromkeys(filter(None, map(unit_of, pair)))
+        if len(units) > 1 and any(map(is_length, units)):
             raise line.error(f"x and y have different units ({', '.join(units)}): convert one")
-        if labels and (labels[0].lower() == "y" or labels[1].lower() == "x"):
-            raise line.error("these names do not fit x and y: call the two columns x and y")
+    for line in {*titles} - {line for line, _ in labels}:
+        words = set(words_of(line.text))
+        is_polar = words & ANGLES and words & RADII and not {"x", "y"} <= words
+        if is_polar and not re.search(r"(?<!\w)\d", line.text):
+            raise line.error(polar)
 
 
-def _readings(line: TextLine, separator: str) -> list[list[str]]:
-    """The ways to cut a line into names. A typed header need not share the rows' separator."""
-    text = line.text.rpartition(": ")[2] if line.is_comment else line.text
-    spaced = _INNER_SPACE.sub("_", " ".join(text.split()))
-    present = [each for each in SEPARATORS if each in text and each != separator]
-    readings = [split(spaced if each == " " else text, each) for each in (separator, *present)]
-    return [trimmed(names) for names in (*readings, re.split(r"\s\s+", text.strip()))]
-
-
-def _named_axes(line: TextLine, names: list[str], must_be_unique: bool) -> list[int]:
-    """Find x and y. "x [mm]" is preferred to "x_error", and "pos_x" will do failing that."""
-    words = [_stem(name) for name in names]
-    xs, ys = (
-        [column for column, each in enumerate(words) if each == {axis}]
-        or [column for column, each in enumerate(words) if each & {"x", "y"} == {axis}]
-        for axis in "xy"
+def _plane_of(axes: list[int], header: Header, rows: list[list[str]]) -> list[int]:
+    """The two of x, y and z that hold the wall. The third may vary by its noise alone."""
+    points = np.array([[to_float(row[axis]) for axis in axes] for row in rows])
+    points = points[np.isfinite(points).all(axis=1)]
+    if len(points) > 3:
+        points = points / (np.abs(points).max() or 1)
+        points -= points.mean(axis=0)
+        widths = np.ptp(points, axis=0)
+        level = int(widths.argmin())
+        plane, height = np.delete(points, level, axis=1), points[:, level]
+        slope = np.linalg.lstsq(plane, height)[0]
+        wobble = np.std(height - plane @ slope)
+        shortening = slope @ slope / 2 * widths.max()
+        if shortening <= HIDDEN * wobble + ROUNDING and wobble <= MOST_WOBBLE * widths.max():
+            return axes[:level] + axes[level + 1 :]
+    raise header.line.error(
+        f"{header.names[axes[2]]} varies too, so the wall is not level: turn it into the plane of "
+        f"x and y, or for its shadow {_CHOOSE}"
     )
-    if xs and ys and len(xs + ys) > 2 and must_be_unique:
-        raise line.error("several columns could be x or y: give each name to one column only")
-    return [xs[0], ys[0]] if xs and ys else []
 
 
-@lru_cache(maxsize=1024)
-def _stem(name: str) -> frozenset[str]:
-    """The words of a name, less its unit."""
-    units = {_unit(name)} | {word for word in _words(name) if re.fullmatch(_LENGTH, word)}
-    return frozenset(_words(name)) - units
+def _varying(rows: list[list[str]], names: list[str]) -> list[int]:
+    """The columns that are not labels, an index or a constant."""
+    return [k for k, name in enumerate(names) if not _is_spare(rows, k, name, len(names))]
 
 
-def _words(name: str) -> list[str]:
-    apart = re.sub(r"(?<=[a-z])(?=[XY])|(?<=[XY])(?=[A-Z][a-z])", " ", name)
-    return re.findall(r"[^\W\d_]+|°", apart.casefold())
-
-
-def _unit(name: str) -> str:
-    lengths = [word for word in _words(name)[-1:] if re.fullmatch(_LENGTH, word)]
-    bracketed = re.search(r"[\[(](?![xy]\))([^][()]+)[])]", name.casefold())
-    unit = bracketed[1].strip() if bracketed else lengths[-1] if lengths else ""
-    return unit.replace("μ", "u")
-
-
-def _is_running_index(rows: list[list[str]], column: int) -> bool:
-    first = to_float(rows[0][column])
-    return all(to_float(row[column]) == first + step for step, row in enumerate(rows))
-
-
-def _is_spare(rows: list[list[str]], column: int, width: int) -> bool:
+def _is_spare(rows: list[list[str]], column: int, name: str, width: int) -> bool:
     distinct = {row[column] for row in rows}
-    if distinct == {""}:
+    if not any(map(NUMBER.match, distinct)):
         return True
     first = rows[0][column]
     if not all(to_float(cell) == to_float(first) for cell in distinct):
-        return _is_running_index(rows, column)
+        is_index = bool(stem(name) & INDICES) and not stem(name) & {"x", "y"}
+        return (is_index and not re.search("[.,]", "".join(distinct))) or is_running_index(
+            rows, column
+        )
     could_be_cut = column + 1 < width and first.lstrip("+-").isdigit()
     return not (could_be_cut and all(_TAIL.fullmatch(row[column + 1]) for row in rows))

@@ -1,11 +1,11 @@
 """From the keywords of a table, in any one form, to its wall."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.coefficients import NAMES
 from billiard_tangles.geometry.shape import dent_of
@@ -97,15 +97,13 @@ def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
 
 def tell_notes(wall: Wall) -> None:
     for note in wall.notes:
-        warnings.warn(note, RuntimeWarning, stacklevel=3)
+        warn(note)
 
 
 def warn_of_a_loose_fit(wall: Wall, results: str) -> None:
     """From a public function that ignores underflow. `results` says what is the fitted wall's."""
     if wall.fit_error > NOTABLE_FIT_ERROR * wall.size:
-        warnings.warn(
+        warn(
             f"{results}, and their errors leave out its fit_error of {wall.fit_error:.2g}, which "
-            "may move them further",
-            RuntimeWarning,
-            stacklevel=4,
+            "may move them further"
         )

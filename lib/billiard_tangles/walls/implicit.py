@@ -37,13 +37,53 @@ FIRST_SECANT, LAST_SECANT, SECANT_STEPS = 1e-14, 1e-70, 9
 # A dip is searched by zooms of 16 times each. After them a double root's value has fallen by 16^16
 # or to its rounding, and so is below this share. The count of dips on a ray bounds the work.
 ZOOMS, ZOOM_POINTS, DOUBLE_ROOT, MOST_DIPS = 8, 33, 1e-12, 5
+# In distances of the wall. A second curve is sought this far out, and is near within the next
+# figure. If its own distance varies by the last, it is taken for a branch that runs to infinity.
+FURTHEST_WALL, NEAR_WALL, LONGEST_WALL = 1000, 2.5, 10
 # An ellipse that is this near, as a share of its short axis, is taken for the wall itself. Such a
 # frame is rounded to the first number of digits, and any other to the second.
 SAME_WALL, FINE_DIGITS, ROUGH_DIGITS = 1e-9, 8, 2
 
 
 def curve(doubles: InDoubles, implicit: Formula) -> FormulaCurve:
-    return curve_on(best_rays(doubles, implicit))
+    _check_one_factor(doubles, implicit)
+    rays = best_rays(doubles, implicit)
+    rays.check_no_wall_beyond()
+    return curve_on(rays)
+
+
+@np.errstate(all="ignore")
+def _check_one_factor(doubles: InDoubles, equation: Formula) -> None:
+    """Each factor that changes sign is a curve, however small it is and wherever it lies."""
+    factors = equation.factors()
+    if len(factors) > 1 and sum(_changes_sign(doubles, factor) for factor in factors) > 1:
+        raise Unsuitable(
+            "implicit: the equation is a product, and so has two curves or more: give the factor "
+            "of one wall alone"
+        )
+
+
+def _changes_sign(doubles: InDoubles, factor: Formula) -> bool:
+    from scipy.optimize import minimize
+
+    z = np.outer(EVERY_SIZE[::4], np.exp(1j * _fan(SURVEY_RAYS))).ravel()
+    values = factor.evaluate(doubles, x=z.real, y=z.imag)
+    z, values = z[np.isfinite(values)], values[np.isfinite(values)]
+    if not len(values) or values.min() < 0 < values.max():
+        return bool(len(values))
+    # A small curve may lie between the samples, where the factor comes nearest to 0.
+    sign, start = np.sign(values.sum()), z[np.abs(values).argmin()]
+
+    def value(step: Floats) -> float:
+        point = start * (1 + complex(*step))
+        return float(sign * factor.evaluate(doubles, x=point.real, y=point.imag))
+
+    options = {"initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]], "xatol": 1e-9, "maxfev": 200}
+    return bool(minimize(value, [0, 0], method="Nelder-Mead", options=options).fun < 0)
+
+
+def _fan(count: int) -> Floats:
+    return 2 * np.pi * (np.arange(count) + RAY_OFFSET) / count
 
 
 def curve_on(rays: "Rays") -> FormulaCurve:
@@ -60,7 +100,10 @@ def curve_on(rays: "Rays") -> FormulaCurve:
     return FormulaCurve(
         radius,
         lambda radius: Waves.term(*rays.frame.centre) + radius * directions,
-        advice="Each ray from the origin must leave the table just once; if not, use x and y",
+        advice=(
+            "The equation must have one curve, and each ray from the origin must leave the table "
+            "just once; if it does not, use x and y"
+        ),
     )
 
 
@@ -104,6 +147,25 @@ class Rays:
                         "implicit: the equation has a double root, or two walls close together, "
                         f"at a distance of {low:.3g} from the origin: give one wall alone"
                     )
+
+    def check_no_wall_beyond(self) -> None:
+        """A second closed curve round the first may be the wall that was meant.
+
+        It is not if it is far off, and the left side is the smaller in the first: that is how a
+        perturbed oval is written, such as x² + y² − 0.01(x⁴ + y⁴) = 1.
+        """
+        angle = _fan(FRAME_RAYS)
+        _, first, inside = self._brackets(angle)
+        factors = np.geomspace(1, FURTHEST_WALL, 300)
+        again = self.signs(angle[:, None], first[:, None] * factors) == inside
+        ratios = factors[again.argmax(axis=1)]
+        is_closed = again.any(axis=1).all() and ratios.max() < LONGEST_WALL * ratios.min()
+        if is_closed and (inside > 0 or ratios.min() < NEAR_WALL):
+            advice = ", or for the inner one swap the two sides" * bool(ratios.min() >= NEAR_WALL)
+            raise Unsuitable(
+                f"implicit: the equation has two curves round the origin, one {ratios.min():.2g} "
+                f"times as far as the other: give one wall alone{advice}"
+            )
 
     def radii(self, angle: Floats) -> Floats:
         low, high, inside = self._brackets(angle)
@@ -174,7 +236,7 @@ def _secant_step(last: arb, before: arb, now: arb) -> arb:
 def best_rays(doubles: InDoubles, equation: Formula) -> Rays:
     """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
     origin = round_frame(np.zeros(2))
-    angle = 2 * np.pi * (np.arange(FRAME_RAYS) + RAY_OFFSET) / FRAME_RAYS
+    angle = _fan(FRAME_RAYS)
     few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, origin, EVERY_SIZE)
     scouts.check_no_near_pair(few)
     survey = scouts.radii(few)

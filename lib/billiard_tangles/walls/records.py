@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from billiard_tangles.geometry.wall import Wall
@@ -14,7 +15,11 @@ def is_plain(wall: Wall) -> bool:
     """Whether the wall is four short lists of decimals, and no more."""
     texts = [text for row in wall.coefficients.values() for text in row]
     short = all("/" not in t and len(t.replace(".", "").strip("-0")) <= PLAIN_DIGITS for t in texts)
-    return short and wall.degree <= PLAIN_HARMONICS and not (wall.form or _centre(wall))
+    return (
+        short
+        and wall.degree <= PLAIN_HARMONICS
+        and not (wall.form or wall.fit_error or _centre(wall))
+    )
 
 
 def series_record(wall: Wall) -> dict[str, Any]:
@@ -24,9 +29,9 @@ def series_record(wall: Wall) -> dict[str, Any]:
 
 def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
     attributes = {"table": json.dumps(series_record(wall) | {"allow_nonconvex": allow_nonconvex})}
-    if not wall.form:
+    if not (wall.form or wall.fit_error):
         return attributes
-    form = wall.form | ({"notes": wall.notes} if wall.notes else {})
+    form = _public(wall.form) | ({"notes": wall.notes} if wall.notes else {})
     return attributes | {"form": json.dumps(form, ensure_ascii=False), "fit_error": wall.fit_error}
 
 
@@ -40,7 +45,7 @@ def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
 
 def as_written(wall: Wall, allow_nonconvex: bool) -> str:
     """The call that made a table, or for an array of points a description."""
-    form, waiver = wall.form, ["allow_nonconvex=True"] * allow_nonconvex
+    form, waiver = _public(wall.form), ["allow_nonconvex=True"] * allow_nonconvex
     if not form:
         record = series_record(wall)
         shown = [key for key in record if key in ("x_cos", "y_sin") or set(record[key]) != {"0"}]
@@ -57,6 +62,13 @@ def as_written(wall: Wall, allow_nonconvex: bool) -> str:
         arguments = [f"{key}={value!r}" for key, value in form.items() if key != "value"]
     listed = ", ".join(arguments + waiver)
     return f"Family({listed})({form['value']!r})" if "value" in form else f"Table({listed})"
+
+
+def _public(form: dict[str, Any]) -> dict[str, Any]:
+    """A table from an earlier result may hold the whole path of its points."""
+    path = form.get("points")
+    is_whole = isinstance(path, str) and Path(path).is_absolute()
+    return form | {"points": Path(form["points"]).name} if is_whole else form
 
 
 def _centre(wall: Wall) -> dict[str, list[str]]:
