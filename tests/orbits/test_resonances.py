@@ -102,3 +102,22 @@ def test_a_square_of_trace_exactly_two_is_isolated():
     orbit = bt.refine_orbit(table, [0, 0.25, 0.5, 0.75], 0.7, 4)
     assert (orbit.stability, orbit.residue, orbit.isolated) == ("parabolic", 0, True)
     assert jacobian_trace(orbit) == pytest.approx(2, abs=1e-12)
+
+
+@pytest.mark.parametrize("a", ["0.1864133", "0.1864124", "0.186412346637"])
+def test_chains_are_found_as_soon_as_they_are_born(a):
+    # The limaçon's short diameter turns by a third at 0.18641234663635.
+    catalog = assert_closed(bt.Table(conformal=f"z + {a} z^2"), 6)
+    chains = catalog.frame.query("period == 6 and winding == 3")
+    assert sorted(chains.stability) == ["elliptic"] * 2 + ["hyperbolic"] * 2
+
+
+def test_no_chain_is_found_before_it_is_born():
+    catalog = assert_closed(bt.Table(conformal="z + 0.186412346636 z^2"), 6)
+    assert catalog.frame.query("period == 6 and winding == 3").empty
+
+
+def test_a_newborn_chain_beyond_the_census():
+    table = bt.Table(conformal="z + 0.13606435 z^2")
+    frame = bt.find_orbits(table, max_period=10, census_period=2).frame
+    assert len(frame.query("period == 10 and winding == 5")) == 4

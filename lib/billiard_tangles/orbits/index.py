@@ -29,6 +29,9 @@ CHAIN_STEPS = 4
 # A turn that is off by RESONANT moves the entries of the Jacobian by 2π times that, and by more
 # where its ellipses are long.
 NEAR_IDENTITY = 100 * RESONANT
+# A Jacobian whose residue is below this share of its squared distance from the identity is a shear,
+# as on a newborn chain, if that distance is more than rounding.
+SHEAR, ROUNDING = 1e-4, 1e-12
 # In θ, along a valley: far above the rounding of the orbit's doubles, and still beside it.
 ASIDE = 1e-8
 
@@ -64,7 +67,9 @@ def _laps_to_identity(orbit: Orbit, repeats: int) -> int | None:
     for laps in (n for n in range(1, repeats + 1) if repeats % n == 0):
         if abs(turn * laps - round(turn * laps)) < RESONANT:
             power = np.linalg.matrix_power(orbit._monodromy(), laps)
-            return laps if np.abs(power - np.eye(2)).max() < NEAR_IDENTITY else None
+            away = np.abs(power - np.eye(2)).max()
+            is_shear = away > ROUNDING and 0 < abs(orbit.residue) < SHEAR * away**2
+            return laps if away < NEAR_IDENTITY and not is_shear else None
     return None
 
 

@@ -1,17 +1,23 @@
 """Island chains: orbits that circle an elliptic orbit, where its rotation passes a rational."""
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Complexes, Floats
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.findings import Findings
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import polish
 
 # A chain is missed if it passes between the rays, and each ray costs a trajectory at every radius.
 RAYS = 14
-# In (θ, r), each 9% beyond the last. A chain inside the first, just after its birth, is missed.
+# In (θ, r), each 9% beyond the last.
 RADII = np.geomspace(2e-4, 0.5, 96)
 # The rotation of an island seldom grows outwards. So one that turns by less than this in a whole
 # period of the chain has no such chain.
@@ -24,21 +30,70 @@ LARGEST_MISS = 1.5
 # A chain surrounds its centre if it leaves no gap of a half turn. A chain of two must leave one, so
 # a gap may also be this many times the mean.
 UNEVEN = 1.5
+# A chain is born where the Jacobian of its period is the identity. While that holds to this, and the
+# chain is within these radii, doubles may not tell it from its centre. Inside them, nor can a catalog.
+NEAR_BIRTH, YOUNG_RADII = 0.05, (1e-8, 0.01)
+# The radius at which the terms of second and third order are measured: far above rounding, and with
+# those of fourth order still negligible.
+PROBE = 1e-4
+# At that radius, a term of second order that is below this share of the third is taken for 0.
+NEGLIGIBLE = 0.01
+# Rays in one lap's share of the circle. That holds 2 orbits, or up to 12 on a symmetric table.
+YOUNG_RAYS = 12
 
 
 def find_island_chains(findings: Findings, period: int) -> None:
-    """Search around each known elliptic orbit whose period is a proper divisor of `period`."""
+    """Search around each known elliptic orbit whose period divides `period`."""
     for centre in findings.orbits:
         turns, remainder = divmod(period, centre.period)
-        if centre.stability != "elliptic" or remainder or turns < 2:
-            continue
-        rotation = np.angle(centre.multipliers[0]) / (2 * np.pi)
         # The reverse's chains are these chains reversed.
-        if 2 * centre.winding > centre.period or rotation * turns < LEAST_TURN:
+        if centre.stability != "elliptic" or remainder or 2 * centre.winding > centre.period:
+            continue
+        for theta, pin in _newborn_starts(centre, turns):
+            with suppress(ComputationError):
+                findings.add(polish(findings.table, theta, pin=pin).orbit, "island")
+        rotation = np.angle(centre.multipliers[0]) / (2 * np.pi)
+        if turns < 2 or rotation * turns < LEAST_TURN:
             continue
         ends, converged = polygons.solve(findings.table, _resonant_starts(centre, period))
         ends = ends[converged]
         findings.offer(ends[_circles(centre, ends)], "island")
+
+
+def _newborn_starts(centre: Orbit, laps: int) -> Iterator[tuple[Floats, int]]:
+    """Polygons on a chain that has just left the centre, each with the vertex that slides most.
+
+    After that many laps, a state at ρ along a ray has moved sideways by ρ (δ + aρ + bρ²). The
+    Jacobian gives δ, however small it is, and two probes give a and b. The chain is at a root.
+    """
+    turn = np.angle(centre.multipliers[0]) / (2 * np.pi)
+    if abs(centred(laps * turn)) > NEAR_BIRTH or math.gcd(round(laps * turn), laps) > 1:
+        return
+    detuning = np.linalg.matrix_power(centre._monodromy(), laps) - np.eye(2)
+    if np.abs(detuning).max() > NEAR_BIRTH:
+        return
+    state, period = np.array([centre.theta[0], centre.r[0]]), laps * centre.period
+
+    def moves(offset: Floats) -> Floats:
+        """From the centre's own θ and r, at each bounce."""
+        theta, r = centre.table.trajectory(*(state + offset), bounces=period)
+        points = np.arange(period + 1) % centre.period
+        return np.array([centred(theta - centre.theta[points]), r - centre.r[points]])
+
+    # The odd part of a step keeps the rays off the lines of symmetry.
+    for angle in 2 * np.pi / laps * (np.arange(YOUNG_RAYS) + 0.382) / YOUNG_RAYS:
+        direction = np.exp(1j * angle) * _frame(centre)
+        ray, sideways = direction.real, np.array([-direction.real[1], direction.real[0]])
+        delta = sideways @ detuning @ ray
+        out, back = (sideways @ moves(rho * ray)[:, -1] / rho - delta for rho in (PROBE, -PROBE))
+        a, b = (out - back) / (2 * PROBE), (out + back) / (2 * PROBE**2)
+        # Only three laps give an a, and a symmetry can forbid that. The rest is of fourth order.
+        a *= abs(a) > NEGLIGIBLE * PROBE * abs(b)
+        roots = np.roots([b, a, delta])
+        for rho in roots[np.isreal(roots)].real:
+            if YOUNG_RADII[0] < rho < YOUNG_RADII[1]:
+                theta = np.tile(centre.theta, laps) + moves(rho * ray)[0, :-1]
+                yield wrap(theta), int(np.abs(moves(PROBE * direction.imag)[0, :-1]).argmax())
 
 
 def _resonant_starts(centre: Orbit, period: int) -> Floats:

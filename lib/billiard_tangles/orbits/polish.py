@@ -78,10 +78,15 @@ class Polished(NamedTuple):
     morse_index: int
 
 
-def polish(table: Table, theta: Floats, *, bits: int = FIRST_BITS) -> Polished:
-    """The orbit next to a polygon that is critical in doubles, over its least period."""
+def polish(
+    table: Table, theta: Floats, *, bits: int = FIRST_BITS, pin: int | None = None
+) -> Polished:
+    """The orbit next to a polygon that is critical in doubles, over its least period.
+
+    `pin` is the vertex that moves most along the valley, for a valley that doubles cannot see.
+    """
     theta = theta[: polygons.least_period(theta, REPEATED)]
-    pin = polygons.softest_vertex(table, theta)
+    pin = polygons.softest_vertex(table, theta) if pin is None else pin % len(theta)
     floor, residue = _place(table, polygons.with_pin(theta, pin), bits)
     isolated = not is_family(table, floor)
     with precision(floor.bits):
