@@ -112,7 +112,9 @@ class Diagram:
 
     def __repr__(self) -> str:
         low, high = self.interval
-        return f"<diagram of {self._count()}, for {self.family.parameter} from {low:g} to {high:g}>"
+        span = f"for {self.family.parameter} from {low:g} to {high:g}"
+        limit = f", at a resolution of {self.resolution:.2g}" if self.resolution > 0 else ""
+        return f"<diagram of {self._count()}, {span}{limit}>"
 
 
 def typed_frame(rows: Sequence[Sequence[object]] | dict, columns: dict[str, str]) -> pd.DataFrame:

@@ -47,7 +47,9 @@ def follow_orbits(
     The branches start from catalogs along the way, whose random starts come from `seed`, and from
     the bifurcations of other branches. Each is a graph over the parameter, so two meet at a fold.
     A branch runs through a member that is a circle or an ellipse, and that is no bifurcation.
-    Orbits that lie in continuous families over the whole interval have no branch.
+    Orbits that lie in continuous families over the whole interval have no branch. Orbits that live
+    only between two catalogs are sought too, but no search can be sure of them, so the diagram
+    states its `resolution`.
 
     A RuntimeWarning tells of a branch that is lost, of members that cannot be used, and of any
     sign that an orbit is missing. If no range of members can be used, this raises Unsuitable.
@@ -62,10 +64,12 @@ def follow_orbits(
     forewarn("On a very chaotic family, such a diagram", seconds=seconds, megabytes=megabytes)
 
     assembly, cautions = Assembly(family, found), [*_of_members(found)]
+    resolution = 0.0
     for usable in found.usable:
         search = BranchSearch(WallPath(family, *usable, found, max_period), max_period, seed)
         search.run()
         assembly.add(search)
+        resolution = max(resolution, search.resolution)
         cautions += _of_missing_orbits(search)
         cautions += [BROKEN_SYMMETRY] * search.has_broken_symmetry
         if search.has_families:
@@ -80,8 +84,8 @@ def follow_orbits(
     for caution in cautions:
         warn(caution)
     stretches = typed_frame(found.stretches, STRETCH_COLUMNS)
-    tables = frame, bifurcations, branches
-    return Diagram(family, (low, high), max_period, *tables, tuple(cautions), stretches, vertices)
+    findings = frame, bifurcations, branches, tuple(cautions), stretches, vertices, resolution
+    return Diagram(family, (low, high), max_period, *findings)
 
 
 def _of_members(found: Survey) -> Iterator[str]:

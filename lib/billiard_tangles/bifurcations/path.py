@@ -48,7 +48,8 @@ class WallPath:
             the coefficients are exact polynomials in the parameter.
         averaged_over: Symmetries θ → sign θ + shift, which `jets` makes exact.
         members: The walls that it was drawn through.
-        samples, shapes: Even values of the parameter, and there the harmonics of B″ at unit size.
+        samples, series, shapes: Even values of the parameter, the wall's harmonics there, and those
+            of B″ at unit size.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class WallPath:
         self.error = max(piece.error for piece in self._pieces)
         self.members = [wall for piece in self._pieces for wall in piece.members.values()]
         self.samples = np.linspace(low, high, SAMPLES)
-        series = np.array([self.harmonics(value) for value in self.samples])
+        self.series = series = np.array([self.harmonics(value) for value in self.samples])
         k = np.arange(1, series.shape[1] + 1)[:, None]
         self.shapes = k**2 * series / np.abs(series).max(axis=(1, 2), keepdims=True)
         travel = np.abs(np.diff(self.shapes, axis=0)).max(axis=2).sum()

@@ -1,4 +1,4 @@
-"""The search for every branch over one range: from catalogs, and from what each branch sheds."""
+"""The search for every branch over one range: from catalogs, ghosts and what each branch sheds."""
 
 from contextlib import suppress
 
@@ -12,6 +12,7 @@ from billiard_tangles.bifurcations.catalogs import catalog_at, catalog_values
 from billiard_tangles.bifurcations.corrector import Point, holding
 from billiard_tangles.bifurcations.degenerate import degenerate_branch
 from billiard_tangles.bifurcations.images import Image, distinct_images, images_under
+from billiard_tangles.bifurcations.isolas import Ghosts
 from billiard_tangles.bifurcations.offspring import offspring
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.symmetric import restore_symmetries
@@ -34,6 +35,7 @@ class BranchSearch:
     Attributes:
         branches: One of each class of branches that the symmetries and time reversal make.
         ellipses: The u of each single member that is a circle or an ellipse.
+        resolution: The widest gap in the parameter between two catalogs.
         has_broken_symmetry: Whether the walls come within about 1e-12 of a symmetry that they lack.
     """
 
@@ -44,6 +46,7 @@ class BranchSearch:
         self.ellipses = [value / path.unit for value in values]
         symmetries, self.has_broken_symmetry = restore_symmetries(path)
         self.branches: list[Branch] = []
+        self.resolution = 0.0
         self._images = images_under(symmetries)
         self._tracer = Tracer(path, self.ellipses, max_period)
         # The catalogs' orbits that were on no branch when they were met, with their points.
@@ -61,6 +64,9 @@ class BranchSearch:
         values = landmarks.typical_values(self.path) if self._all_ellipses else values
         for value in progress(values, "branches from catalogs"):
             self._follow_catalog(value)
+        if not self._all_ellipses:
+            self.resolution = float(np.diff(np.sort(values)).max())
+            self._follow_ghosts()
         tried: set[float] = set()
         while len(tried) < MOST_REPAIRS and (gaps := {*self.unbalanced()} - tried):
             tried.add(value := min(gaps))
@@ -96,6 +102,13 @@ class BranchSearch:
                     z = seed.z.astype(float)
                     self._follow_from(seed)
             self._strays.append((orbit, z))
+
+    def _follow_ghosts(self) -> None:
+        ghosts = Ghosts(self.path)
+        for period in progress(range(2, self.max_period + 1), "branches between catalogs"):
+            for z in ghosts.orbits(period, np.random.default_rng([self.seed, period])):
+                for seed in ghosts.seeds(z) if self._is_new(z) else ():
+                    self._follow_from(seed)
 
     def _accounts_for(self, orbit: Orbit, z: Floats) -> bool:
         """An orbit that is degenerate or in doubt has no sharp place, and a ring has none."""

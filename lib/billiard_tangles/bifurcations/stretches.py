@@ -1,10 +1,11 @@
 """The parts of an interval over which a family's members are tables that it allows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import NOT_CONVEX, Family, Member, member_at
@@ -15,6 +16,8 @@ from billiard_tangles.progress import progress, stop_if_cancelled
 FITTED_PROBES, EXACT_PROBES = 17, 129
 # Of the interval: a little coarser than the flat range that rounding leaves round an inflection.
 EDGE_WIDTH = 1e-12
+# Of the gap between probes: how finely the bottom of a dip is sought.
+DIP_WIDTH = 1e-5
 # A usable range that is narrower than this share is one member, and what rounding adds to it.
 SLIVER = 1e-9
 # A bisection stops at this many spacings of a double, while its middle half still holds some.
@@ -63,6 +66,7 @@ def survey(family: Family, low: float, high: float) -> Survey:
     probes = probes_at(FITTED_PROBES)
     if not any(probe.wall and probe.wall.fit_error for probe in probes):
         probes = probes_at(EXACT_PROBES)
+    probes = sorted([*probes, *_least_convex(family, probes)], key=lambda probe: probe.value)
     stretches, start = [], low
     for before, after in pairwise(probes):
         while _shape(before) != _shape(after):
@@ -92,6 +96,28 @@ def bisected(
         trial = next(value for value in roundings if abs(value - middle) < gap / 4)
         inside, outside = (trial, outside) if holds(trial) else (inside, trial)
     return inside, outside
+
+
+def _least_convex(family: Family, probes: list[Member]) -> Iterator[Member]:
+    """The bottom of each dip in the least curvature that could hide a dent between two probes."""
+
+    def curvature(member: Member) -> float:
+        return member.wall.least_curvature * member.wall.size if member.wall else -1.0
+
+    curvatures = np.pad([*map(curvature, probes)], 1, mode="reflect")
+    values = np.pad([probe.value for probe in probes], 1, mode="edge")
+    for i in range(len(probes)):
+        # Towards a zero between two probes, the curvature at least halves.
+        before, here, after = curvatures[i : i + 3]
+        if 0 < here <= min(before, after) and 2 * here < max(before, after):
+            bounds = values[i], values[i + 2]
+            bottom = minimize_scalar(
+                lambda value: curvature(member_at(family, float(value))),
+                bounds=bounds,
+                options={"xatol": DIP_WIDTH * np.ptp(bounds)},
+            )
+            if bottom.fun < 0:
+                yield member_at(family, float(bottom.x))
 
 
 def _shape(member: Member) -> str:

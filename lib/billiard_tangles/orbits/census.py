@@ -49,7 +49,7 @@ def _search(findings: Findings, period: int, batches: int, random: Generator) ->
     runs = _runs(findings.orbits, period)
     for _ in range(batches):
         starts = [
-            _trajectories(findings.table, period, count // 3, random),
+            pieces_of_trajectories(findings.table, period, count // 3, random),
             random.random((count // 6, period)),
             _splices(runs, period, count // 2, random),
         ]
@@ -57,7 +57,7 @@ def _search(findings: Findings, period: int, batches: int, random: Generator) ->
         findings.offer(ends[converged], "other")
 
 
-def _trajectories(table: Table, period: int, count: int, random: Generator) -> Floats:
+def pieces_of_trajectories(table: Table, period: int, count: int, random: Generator) -> Floats:
     """Pieces of real trajectories, uniform in the angle of the ray."""
     r = np.cos(np.pi * random.uniform(GRAZING, 1 - GRAZING, count))
     return wrap(table.trajectory(random.random(count), r, bounces=period - 1)[0])

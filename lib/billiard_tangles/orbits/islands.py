@@ -30,8 +30,8 @@ LARGEST_MISS = 1.5
 # A chain surrounds its centre if it leaves no gap of a half turn. A chain of two must leave one, so
 # a gap may also be this many times the mean.
 UNEVEN = 1.5
-# A chain is born where the Jacobian of its period is the identity. While that holds to this, and the
-# chain is within these radii, doubles may not tell it from its centre. Inside them, nor can a catalog.
+# A chain is born where the Jacobian of its period is the identity. While that holds to this, and
+# the chain is within these radii, it is placed in Arb. Further in, its points count as one.
 NEAR_BIRTH, YOUNG_RADII = 0.05, (1e-8, 0.01)
 # The radius at which the terms of second and third order are measured: far above rounding, and with
 # those of fourth order still negligible.

@@ -23,6 +23,7 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,7 @@ SEAM = -0.11
 PANEL_HEIGHT, LEGEND_HEIGHT = 2.1, 0.8  # inches
 
 
+@ignoring_underflow
 def bifurcations(
     diagram: Diagram,
     *,
@@ -113,6 +115,12 @@ def draw_diagram_figure(figure: Figure, diagram: Diagram) -> None:
             handles, labels = ax.get_legend_handles_labels()
             legend.update(zip(labels, handles, strict=True))
     figure.align_ylabels()
+    if diagram.resolution > 0:
+        figure.suptitle(
+            f"Resolution {diagram.resolution:.2g}: a closed loop of orbits that is narrower in "
+            f"{plain_text(diagram.family.parameter)} can be missed",
+            fontsize="medium",
+        )
     order = [*_LINES, *_MARKERS, *(shade["label"] for shade in _SHADES.values())]
     if handles := [legend[label] for label in order if label in legend]:
         figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 7))

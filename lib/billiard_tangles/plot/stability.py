@@ -15,12 +15,14 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from billiard_tangles.orbits.catalog import Catalog
 
+FAINT = 0.35
 _AXIS_LABELS = {"residue": "|Greene's residue|", "lyapunov": "Lyapunov exponent per bounce"}
 _MARKERS: dict[str, dict[str, Any]] = {
     "hyperbolic": {"marker": "+", "color": SERIES_COLOURS[5], "markersize": 4},
@@ -32,11 +34,13 @@ _MARKERS: dict[str, dict[str, Any]] = {
 }
 
 
+@ignoring_underflow
 def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = None) -> Axes:
     """Plot each orbit's "residue" or "lyapunov" against winding / period. Return the axis.
 
     The residue's modulus is on a logarithmic scale. Where it is zero or overflows, the marker sits
-    on the lower or the upper edge. Each kind of orbit is labelled for `ax.legend()`.
+    on the lower or the upper edge. Orbits beyond the census are faint, since only some kinds were
+    sought there. Each kind of orbit is labelled for `ax.legend()`.
     """
     if quantity not in _AXIS_LABELS:
         raise ValueError(f'quantity must be "residue" or "lyapunov", not {quantity!r}')
@@ -55,10 +59,16 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
         ax.set(yscale="log", ylim=(low / margin, high * margin))
         values = np.clip(values, *ax.get_ylim())
     kinds = _kinds(frame)
+    end = catalog.census_period
+    beyond = (frame["period"] > (end or catalog.max_period)).to_numpy()
     for kind, marker in _MARKERS.items():
-        if (chosen := kinds == kind).any():
-            style = {"linestyle": "none", "fillstyle": "none", "markeredgewidth": 0.6, **marker}
-            ax.plot(rotation[chosen], values[chosen], label=kind, clip_on=False, **style)
+        style = {"linestyle": "none", "fillstyle": "none", "markeredgewidth": 0.6, **marker}
+        parts = {1.0: (kinds == kind) & ~beyond, FAINT: (kinds == kind) & beyond}
+        for index, alpha in enumerate(alpha for alpha in parts if parts[alpha].any()):
+            points = rotation[parts[alpha]], values[parts[alpha]]
+            ax.plot(*points, label=None if index else kind, alpha=alpha, clip_on=False, **style)
+    if beyond.any():
+        ax.plot([], [], linestyle="none", label=f"faint: beyond the census (period > {end})")
     ax.set(xlim=(0, 1), xlabel="rotation (winding / period)", ylabel=label)
     return ax
 
@@ -67,7 +77,8 @@ def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     catalog(found, quantity="residue", ax=upper).set_xlabel("")
     catalog(found, quantity="lyapunov", ax=lower)
-    title_panel(upper, 0, f"Table {plain_text(name)}: {found._count()}{fit_remark(found.table)}")
+    count = found._count(joint=";\n")
+    title_panel(upper, 0, f"Table {plain_text(name)}{fit_remark(found.table)}: {count}")
     title_panel(lower, 1, "Their rates of stretching")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=6)
 
