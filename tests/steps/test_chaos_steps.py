@@ -132,16 +132,39 @@ def test_a_table_with_no_period_2_saddle_is_proved_through_another(results, tmp_
     assert "Radius" in paths[1].read_text()
 
 
-def test_an_estimate_below_the_proved_bound_is_left_out(results, tmp_path):
+def test_an_estimate_below_either_proved_bound_is_left_out(results, tmp_path):
     traced = trace_tangle(bt.birkhoff_orbits(TABLES["E"], 1, 2)[0])
     proof, tangle, summary = results / "E.json", tmp_path / "E.nc", tmp_path / "summary.csv"
-    save_tangle(traced, tangle, entropy_estimate=bt.load(proof).entropy_lower_bound - 1e-4)
+    save_tangle(traced, tangle, growth_rate=bt.load(proof).entropy_lower_bound - 1e-4)
+    for main in (proof, results / "oval.json"):
+        summarise_chaos.run(
+            tangles=[tangle], certificates=[main], chosen=[proof], summary=[summary], names=["E"]
+        )
+        [row] = bt.load(summary).itertuples()
+        assert row.chosen_entropy > 0 and np.isnan(row.estimated_entropy)
+        assert "refuted" in row.note
+
+
+def test_a_tangle_says_nothing_of_the_tables_entropy(results):
+    stored = bt.load(results / "E.nc")
+    assert "entropy" not in str(stored) + stored["growth_rate"].long_name
+
+
+def test_a_rough_fit_prints_its_settled_digits_and_stores_them_all(results, tmp_path):
+    table = {"polar": "sqrt(1 + 0.2 cos 2φ)", "tolerance": 1e-4}
+    tangle, none = tmp_path / "rough.nc", results / "oval.json"
+    measure_main_tangle.run(tangle=tangle, homoclinics=tmp_path / "rough.csv", table=table)
+    paths = [tmp_path / f"summary.{suffix}" for suffix in ("csv", "md")]
     summarise_chaos.run(
-        tangles=[tangle], certificates=[proof], chosen=[proof], summary=[summary], names=["E"]
+        tangles=[tangle], certificates=[none], chosen=[none], summary=paths, names=["rough"]
     )
-    [row] = bt.load(summary).itertuples()
-    assert row.proved_entropy > 0 and np.isnan(row.estimated_entropy)
-    assert "refuted" in row.note
+    [row] = bt.load(paths[0]).to_dict("records")
+    cells = paths[1].read_text().splitlines()[-1].split("|")
+    for name, text in [("angle", cells[2]), ("lobe_area", cells[4])]:
+        assert row[name] == pytest.approx(bt.load(tangle)[name].max().item(), rel=1e-13)
+        last_place = 10.0 ** -len(text.strip().partition(".")[2])
+        assert last_place <= row[f"{name}_error"] < 10 * last_place
+        assert abs(float(text) - row[name]) <= last_place / 2
 
 
 @pytest.mark.parametrize("name", ["E", "oval"])

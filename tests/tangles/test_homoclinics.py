@@ -73,7 +73,7 @@ def integral_of_r_ds(chart, point, start, end, panels):
 def assert_areas_by_quadrature(saddle, panels=40, tolerance=1e-12):
     charts = charts_of(saddle)
     for branch in primary.primary_orbits(charts):
-        area = homoclinics.describe(branch)["lobe_area"][0]
+        area = homoclinics.describe(branch).rows["lobe_area"][0]
         start, end = branch.front.take([0]), branch.front.take([1])
         to_middle = round(-(np.subtract(*start.ages) + np.subtract(*end.ages)).item() / 4)
         start, end = start.after(to_middle), end.after(to_middle)
@@ -110,7 +110,7 @@ def test_tables_of_hundreds_of_harmonics(seed, harmonics):
 
 @pytest.fixture
 def far_reaching_saddle():
-    """Its crossings do not alternate, and the curves that confirm them need many points."""
+    """Its crossings do not alternate, and lie far along the manifolds."""
     table = bt.Table(
         [1, 0.200277], [1, 0.077557], x_sin=[0.375794, 0.020576], y_cos=[0.496837, 0.043712]
     )
@@ -118,13 +118,12 @@ def far_reaching_saddle():
 
 
 @pytest.mark.slow
-def test_finer_curves_reach_as_far_as_the_coarse_ones(far_reaching_saddle):
+def test_crossings_far_along_the_manifolds(far_reaching_saddle):
     assert_areas_by_quadrature(far_reaching_saddle, panels=4000, tolerance=1e-8)
 
 
-@pytest.mark.slow
 def test_running_out_of_points_is_not_called_a_tangency(far_reaching_saddle, monkeypatch):
-    monkeypatch.setattr(intersections, "MAX_FINE_POINTS", intersections.MAX_POINTS)
+    monkeypatch.setattr(intersections, "MAX_POINTS", 20_000)
     with pytest.raises(bt.ComputationError, match="budget of points"):
         bt.find_homoclinics(far_reaching_saddle)
 
@@ -134,6 +133,7 @@ def test_a_branch_that_runs_into_a_twin_saddle_is_left_out_with_a_warning(monkey
     with pytest.warns(RuntimeWarning, match="is left out"):
         frame = bt.find_homoclinics(main_saddle(bt.Table([1.1, 0.18], [1, 0.15])))
     assert frame["unstable_branch"].nunique() == 1
+    assert "is left out" in frame.attrs["note"]
 
 
 def assert_same_when_reversed(saddle):
@@ -214,6 +214,35 @@ def test_crossings_near_a_tangency_are_not_multiplied_by_the_sampling():
     assert len(frame) == len(frame[["theta", "r"]].round(6).drop_duplicates()) == 4
 
 
+@pytest.mark.parametrize(
+    ("size", "ratio", "rows"),
+    [(1e-3, 0.498, 8), (1e-3, 0.4985, 8), (1e-3, 0.49, 4), (1e-9, 0.498, 8), (1e-9, 0.49, 4)],
+)
+def test_three_crossings_just_past_their_pitchfork(size, ratio, rows):
+    """The larger splitting is found on the curves, and the smaller by the scan."""
+    saddle = main_saddle(bt.Table([1.5, size, size * ratio], [1]))
+    frame = bt.find_homoclinics(saddle)
+    seed = next(primary.primary_orbits(charts_of(saddle))).front.take([0])
+    side = separatrix._sample(seed, (np.arange(400) + 0.5) / 200, DOUBLES)[0] > 0
+    assert len(frame) == 2 * np.sum(side != np.roll(side, 1)) == rows
+    if rows == 8 and size == 1e-3:
+        assert_areas_by_quadrature(saddle)
+
+
+def test_two_crossings_are_kept_until_they_merge():
+    """Near a fold, the lobe between the two shrinks as the power 3/2 of the way that is left."""
+
+    def least_lobe(size):
+        table = bt.Table([1.5, 0.03, size], [1], x_sin=[0, 0, 0.002])
+        return bt.find_homoclinics(main_saddle(table)).lobe_area.min()
+
+    fold = 0.017431155
+    sizes = fold + np.array([1, 2, 3]) * 1e-7
+    steps = np.diff([least_lobe(size) ** (2 / 3) for size in sizes])
+    assert steps[0] == pytest.approx(steps[1], rel=1e-3) and steps[0] > 0
+    assert least_lobe(fold - 1e-7) > 1e-4
+
+
 @settings(max_examples=3)
 @given(convex_tables)
 def test_the_length_difference_is_the_area_on_random_tables(table):
@@ -277,8 +306,8 @@ def test_the_scan_finds_the_crossings_that_the_curves_show():
     charts = charts_of(main_saddle(bt.Table([1.3, 0, 0, 0, 1e-4], [1])))
     branch = next(primary.primary_orbits(charts))
     zeros = separatrix.scan(branch.front.take([0]), DOUBLES)
-    scanned = homoclinics.describe(primary._polished(zeros, DOUBLES))
-    expected = homoclinics.describe(branch)
+    scanned = homoclinics.describe(primary._polished(zeros, DOUBLES)).rows
+    expected = homoclinics.describe(branch).rows
     assert len(expected) > 2
     assert np.sort(scanned["angle"]) == pytest.approx(np.sort(expected["angle"]), rel=1e-9, abs=0)
 
@@ -287,9 +316,9 @@ def test_the_scan_finds_the_crossings_that_the_curves_show():
 def test_table_d_period_10_keeps_its_digits_when_the_precision_is_doubled():
     saddle = bt.refine_orbit(reference_table("D"), 0.3802, 0, 10)
     for branch in primary.primary_orbits(charts_of(saddle)):
-        frame = homoclinics.describe(branch)
+        frame = homoclinics.describe(branch).rows
         finer = solve_excursions(branch.excursions.at(LEVELS[2])).excursions
-        again = homoclinics.describe(branch._replace(excursions=finer))
+        again = homoclinics.describe(branch._replace(excursions=finer)).rows
         assert frame["lobe_area"].max() < 1e-17
         assert (np.abs(again["lobe_area"] - frame["lobe_area"]) <= frame["lobe_area_error"]).all()
         for name in ("angle", "lobe_area"):

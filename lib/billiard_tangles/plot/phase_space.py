@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,30 +12,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from billiard_tangles.plot.coordinates import Abscissa, Coordinates, abscissa_of, phase_axes
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.plot.coordinates import (
+    Abscissa,
+    Coordinates,
+    abscissa_of,
+    check_coordinates,
+    phase_axes,
+)
 from billiard_tangles.plot.portraits import frequency_bar
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
     STABILITY_MARKERS,
     label_once,
 )
+from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from billiard_tangles.arrays import Floats
     from billiard_tangles.manifolds.chart import LocalManifold
     from billiard_tangles.manifolds.saddle import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
-    from billiard_tangles.orbits.orbit import Orbit
 
 CHART_SAMPLES = 1001
 # Matplotlib's renderer is slow on longer lines, and fails on much longer ones.
 POINTS_IN_A_LINE = 10_000
 # A curve with more points is drawn as pixels, to keep a PDF small.
 MOST_VECTOR_POINTS = 100_000
+BEYOND_CENSUS_OPACITY = 0.35
 
 
+@ignoring_underflow
 def orbits(
-    orbits: Orbit | Iterable[Orbit] | Catalog,
+    orbits: Orbit | Iterable[Orbit] | Catalog | Table,
     *,
     coordinates: Coordinates = "theta",
     ax: Axes | None = None,
@@ -42,27 +53,39 @@ def orbits(
     """Mark every point of one orbit, several, or a whole catalog. Return the axis.
 
     Hyperbolic points are black dots, elliptic ones white dots, parabolic ones squares, and
-    undecided ones triangles. Each kind is labelled for `ax.legend()`.
-    `coordinates` is "theta" or "birkhoff", as in `portrait`.
+    undecided ones triangles. Each kind is labelled for `ax.legend()`. A catalog's orbits beyond its
+    census are faint. Given a table, this calls `find_orbits`. `coordinates` is "theta" or
+    "birkhoff", as in `portrait`.
     """
-    chosen = as_orbits(orbits)
+    check_coordinates(coordinates)
+    if isinstance(orbits, Table):
+        from billiard_tangles.orbits.search import find_orbits
+
+        orbits = find_orbits(orbits)
+    chosen, census = as_orbits(orbits), getattr(orbits, "census_period", np.inf)
     places = [abscissa_of(orbit, coordinates)(orbit.theta) for orbit in chosen]
     ax = phase_axes(ax, coordinates)
     points = sum(orbit.period for orbit in chosen)
     size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
-    for stability, marker in STABILITY_MARKERS.items():
-        alike = [i for i, orbit in enumerate(chosen) if orbit.stability == stability]
+    for beyond, (stability, marker) in product((False, True), STABILITY_MARKERS.items()):
+        group = stability, beyond
+        alike = [i for i, o in enumerate(chosen) if (o.stability, o.period > census) == group]
         if alike:
             x = np.concatenate([places[i] for i in alike]) % 1
             r = np.concatenate([chosen[i].r for i in alike])
             # The neighbouring turns complete a marker that lies on the seam.
             x, r = np.concatenate([x - 1, x, x + 1]), np.tile(r, 3)
-            ax.plot(x, r, **marker, markersize=size, label=label_once(ax, stability), zorder=4)
+            label = label_once(
+                ax, f"beyond the census (period > {census})" if beyond else stability
+            )
+            alpha = BEYOND_CENSUS_OPACITY if beyond else None
+            ax.plot(x, r, **marker, markersize=size, alpha=alpha, label=label, zorder=4)
     return ax
 
 
+@ignoring_underflow
 def manifolds(
-    result: SaddleManifolds | LocalManifold | xr.Dataset,
+    result: SaddleManifolds | LocalManifold | xr.Dataset | Orbit | Table,
     *,
     linewidth: float = 0.5,
     coordinates: Coordinates = "theta",
@@ -71,10 +94,16 @@ def manifolds(
     """Draw unstable manifolds in red and stable ones in blue. Return the axis.
 
     `result` is a loaded manifolds file, a result of `local_manifold`, or one of `grow_manifold`.
+    Given a saddle, or a table for its longest diameter, this grows both manifolds.
     `coordinates` is "theta" or "birkhoff", as in `portrait`.
     """
-    # Told apart by their attributes, since importing their classes would load the compiler.
     shown: Any = result
+    check_coordinates(coordinates)
+    if saddle := saddle_of(result):
+        from billiard_tangles.manifolds.saddle import saddle_manifolds
+
+        shown = saddle_manifolds(saddle)
+    # Told apart by their attributes, since importing their classes would load the compiler.
     if hasattr(shown, "curves"):
         ax = orbits(shown.orbit, coordinates=coordinates, ax=ax)
         for kind, curve in shown.curves.items():
@@ -87,8 +116,19 @@ def manifolds(
         ax = phase_axes(ax, coordinates)
         draw_curve(ax, shown, shown.attrs["kind"], linewidth, abscissa)
     else:
-        raise ValueError(f"expected a local or grown manifold, not {type(result).__name__}")
+        raise ValueError(
+            f"expected a saddle, a table, or a local or grown manifold, not {type(result).__name__}"
+        )
     return ax
+
+
+def saddle_of(subject: object) -> Orbit | None:
+    """The orbit that a plot must compute from, if it was given no result."""
+    if isinstance(subject, Table):
+        from billiard_tangles.orbits.birkhoff import longest_diameter
+
+        return longest_diameter(subject)
+    return subject if isinstance(subject, Orbit) else None
 
 
 def add_manifold_keys(figure: Figure, axes: Any) -> None:

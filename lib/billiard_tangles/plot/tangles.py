@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.plot.coordinates import (
     Abscissa,
     Coordinates,
@@ -19,7 +21,7 @@ from billiard_tangles.plot.coordinates import (
     phase_axes,
 )
 from billiard_tangles.plot.family_proof import bound_along
-from billiard_tangles.plot.phase_space import draw_curve
+from billiard_tangles.plot.phase_space import draw_curve, saddle_of
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
     SERIES_COLOURS,
@@ -28,6 +30,8 @@ from billiard_tangles.plot.style import (
     label_once,
 )
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
+from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,8 +51,9 @@ _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 ZOOM_RANGE = 7
 
 
+@ignoring_underflow
 def tangle(
-    result: xr.DataTree | pd.DataFrame,
+    result: xr.DataTree | pd.DataFrame | Orbit | Table,
     *,
     coordinates: Coordinates = "theta",
     ax: Axes | None = None,
@@ -56,23 +61,33 @@ def tangle(
     """Draw a saddle's primary homoclinic points and the lobes between them. Return the axis.
 
     `result` is a result of `find_tangle`, a loaded file from `tangles/`, or a result of
-    `find_homoclinics`, which has only the points that it reports. Those are stars. Each kind of
-    mark is labelled for `ax.legend()`. `coordinates` is "theta" or "birkhoff", as in `portrait`.
-    A frame that was read from CSV has no table, so it can only be drawn in θ.
+    `find_homoclinics`, which has only the points that it reports. Those are stars. Given a saddle,
+    or a table for its longest diameter, this calls `find_tangle`. Each kind of mark is labelled
+    for `ax.legend()`. `coordinates` is "theta" or "birkhoff", as in `portrait`. A frame that
+    records no table can only be drawn in θ.
     """
-    if "lobe_area" not in getattr(result, "keys", tuple)():
+    check_coordinates(coordinates)
+    if saddle := saddle_of(result):
+        from billiard_tangles.storage.tangles import find_tangle
+
+        return tangle(find_tangle(saddle), coordinates=coordinates, ax=ax)
+    shown: Any = result
+    if "lobe_area" not in getattr(shown, "keys", tuple)():
         raise ValueError(
-            "expected a result of find_homoclinics or find_tangle, or a loaded file from tangles/"
+            "expected a saddle, a table, a result of find_homoclinics or find_tangle, or a loaded "
+            "file from tangles/"
         )
     abscissa = abscissa_of(result, coordinates)
     ax = phase_axes(ax, coordinates)
-    if "lobes" in result:
+    if "lobes" in shown:
         for kind in MANIFOLD_COLOURS:
-            if f"global_{kind}" in result:
-                draw_curve(ax, result[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
-        _draw_lobes(ax, *_places(result["lobes"], abscissa))
-        _mark(ax, *_places(result["orbit"], abscissa), _SADDLE)
-    _mark(ax, *_places(result, abscissa), _REPORTED, "reported point")
+            if f"global_{kind}" in shown:
+                draw_curve(ax, shown[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
+        _draw_lobes(ax, *_places(shown["lobes"], abscissa))
+        _mark(ax, *_places(shown["orbit"], abscissa), _SADDLE)
+        if note := shown["lobes"].attrs.get("note"):
+            ax.text(0.02, 0.02, textwrap.fill(note, 40), transform=ax.transAxes, size="x-small")
+    _mark(ax, *_places(shown, abscissa), _REPORTED, "reported point")
     return ax
 
 
@@ -94,13 +109,24 @@ def _places(data: Any, abscissa: Abscissa) -> tuple[Floats, Floats]:
 
 def _draw_lobes(ax: Axes, x: Floats, r: Floats) -> None:
     for row, images in enumerate(np.stack([x, r], axis=-1)):
-        outlines = np.concatenate([images[:, 0], images[:, 1, ::-1]], axis=1)
-        copies = np.concatenate([outlines + np.array([turn, 0]) for turn in _TURNS])
-        lobes = PolyCollection(list(copies), color=LOBE_COLOURS[row % 2], alpha=LOBE_OPACITY, lw=0)
+        copies = [copy for sides in images for copy in _polygons(sides)]
+        if not copies:
+            continue
+        lobes = PolyCollection(copies, color=LOBE_COLOURS[row % 2], alpha=LOBE_OPACITY, lw=0)
         lobes.set_label(label_once(ax, LOBE_LABELS[row % 2]))
         ax.add_collection(lobes, autolim=False)
     x, r = (each[:, :, 0, [0, -1]].ravel() for each in (x, r))
     _mark(ax, x, r, _CROSSING, "primary crossing")
+
+
+def _polygons(sides: Floats) -> list[Floats]:
+    """An outline without its repeated points, moved by each whole turn that brings it into view."""
+    outline = np.concatenate([sides[0], sides[1, ::-1]])
+    if np.isnan(outline).any():
+        return []
+    outline = outline[np.r_[True, np.diff(outline, axis=0).any(axis=1)]]
+    turns = np.arange(np.floor(outline[:, 0].min()), np.ceil(outline[:, 0].max()))
+    return [outline - [turn, 0] for turn in turns]
 
 
 def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any], label: str = "") -> None:
@@ -108,8 +134,9 @@ def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any], label: str = ""
     ax.plot(across, np.tile(r, len(_TURNS)), **style, label=label_once(ax, label))
 
 
+@ignoring_underflow
 def certificate(
-    proof: Certificate | FamilyCertificate,
+    proof: Certificate | FamilyCertificate | Orbit | Table,
     *,
     zoom: bool = False,
     coordinates: Coordinates = "theta",
@@ -121,8 +148,14 @@ def certificate(
     `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
     Otherwise `coordinates`, which is "theta" or "birkhoff", places the dots as in `portrait`.
 
-    For a family's certificate, draw the proved bound on the entropy along its interval.
+    For a family's certificate, draw the proved bound on the entropy along its interval. Given a
+    table or a saddle, this calls `prove_chaos`.
     """
+    check_coordinates(coordinates)
+    if isinstance(proof, Orbit | Table):
+        from billiard_tangles.proofs.chaos import prove_chaos
+
+        proof = prove_chaos(proof)
     if isinstance(proof, FamilyCertificate):
         if zoom or coordinates != "theta":
             raise ValueError("zoom and coordinates are for the certificate of one table")
@@ -131,7 +164,6 @@ def certificate(
         raise ValueError(
             f"expected a certificate of chaos on one table, not {type(proof).__name__}"
         )
-    check_coordinates(coordinates)
     horseshoe = proof._claim.horseshoe
     boxes, one = np.array(horseshoe.boxes, dtype=object), 2**horseshoe.unit_bits
     frames = (boxes[:, 2:] / one).astype(float).reshape(-1, 2, 2)

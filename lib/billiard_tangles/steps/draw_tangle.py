@@ -9,6 +9,7 @@ from billiard_tangles.plot.coordinates import Coordinates, abscissa_of
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
 from billiard_tangles.storage.netcdf import read_netcdf
+from billiard_tangles.storage.tangles import settled
 
 
 def run(
@@ -21,8 +22,10 @@ def run(
         row = int(np.argmax(area > (1 - 1e-9) * area.max()))
         theta, r = (lobes[key].values[row] for key in ("theta", "r"))
         x = abscissa_of(stored, coordinates)(theta)
-        image = np.ptp(x, axis=(1, 2)).argmax()
-        x, r = x[image] - np.floor(x[image].mean()), r[image]
+        image = (np.nanmax(x, axis=(1, 2)) - np.nanmin(x, axis=(1, 2))).argmax()
+        x, r = x[image] - np.floor(np.nanmean(x[image])), r[image]
+        if np.isnan(r).any():  # Only the corners are known, and they may lie level.
+            r = r + np.nanmax(np.abs(r)) * np.array([[[-0.2]], [[0.2]]])
         close.set(xlim=np.clip(_around(x), 0, 1), ylim=_around(r))
         for ax in (whole, close):
             tangles.tangle(stored, coordinates=coordinates, ax=ax)
@@ -38,10 +41,10 @@ def run(
 
 def _with_doubt(area: float, error: float) -> str:
     """Six digits, or as many as a fitted wall settles."""
-    digits = int(np.floor(np.log10(area)) - np.floor(np.log10(error))) + 1
-    return f"{area:.6g}" if digits > 6 else f"{area:.{digits}g} ± {error:.1g}"
+    text = settled(area, error, 7)
+    return f"{area:.6g}" if text == settled(area, 0, 7) else f"{text} ± {error:.1g}"
 
 
 def _around(values: np.ndarray) -> tuple[float, float]:
-    margin = 0.15 * np.ptp(values)
-    return values.min() - margin, values.max() + margin
+    low, high = np.nanmin(values), np.nanmax(values)
+    return low - 0.15 * (high - low), high + 0.15 * (high - low)

@@ -1,4 +1,4 @@
-"""Measures the tangle of a table's longest period-2 orbit, and estimates the entropy."""
+"""Measures the tangle of a table's longest period-2 orbit, and how fast its manifold grows."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -22,8 +22,8 @@ def run(*, tangle: Path, homoclinics: Path, table: dict[str, Any]) -> None:
         except ANSWERS as error:
             write_reason(str(error), homoclinics)
             raise
-        estimate = None
+        rate = None
         with suppress(ComputationError):
-            estimate = estimate_entropy(traced.saddle)
-        save_tangle(traced, tangle, entropy_estimate=estimate)
+            rate = estimate_entropy(traced.saddle)
+        save_tangle(traced, tangle, growth_rate=rate)
         save_homoclinics(traced.homoclinics, homoclinics)

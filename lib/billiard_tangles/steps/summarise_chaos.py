@@ -1,6 +1,5 @@
 """Tabulates each table's splitting, proved entropy and estimated entropy."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -8,24 +7,29 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.netcdf import read_dataset, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
+from billiard_tangles.storage.tangles import settled
 
 CAPTION = (
     "The tangle of the period-2 saddle: its largest crossing angle, in radians, and its largest "
     "lobe, both in (arclength, r). Entropies are topological and per bounce. The proved one is a "
-    "lower bound, rounded down. The estimate is numerical, and is not a bound. The chosen saddle "
-    "is the one that the search prefers, of any period."
+    "lower bound, rounded down. The estimate is the measured growth rate of that saddle's "
+    "manifold. It is not a bound, and other zones of the table may have more entropy. The chosen "
+    "saddle is the one that the search prefers, of any period."
 )
 OF_RADII = " A proof with a radius holds for every wall that near, with two derivatives."
 OF_FITS = (
     " Where a wall was fitted, the proof is about its series, which lies within the fit error."
 )
+REFUTED = "The estimate is left out: it is below a proved bound, so refuted."
+# Where the error leaves so many settled.
+MOST_DIGITS = {"angle": 6, "lobe_area": 8}
 COLUMNS = [
     Column("table", "Table"),
-    Column("angle", "Angle", "#.6g"),
-    Column("lobe_area", "Lobe area", "#.8g"),
+    Column("angle", "Angle", "g"),
+    Column("lobe_area", "Lobe area", "g"),
     Column("lobe_area_error", "Error", ".0e"),
     Column("proved_entropy", "Proved entropy ≥", "f"),
-    Column("estimated_entropy", "Entropy (estimate)", ".2f"),
+    Column("estimated_entropy", "Entropy (estimate)", "#.2g"),
     Column("chosen_period", "Chosen period", "d"),
     Column("chosen_entropy", "Its entropy ≥", "f"),
 ]
@@ -39,36 +43,55 @@ def run(
     summary: list[Path],
     names: list[str],
 ) -> None:
-    rows = []
-    for name, tangle, main, best in zip(names, tangles, certificates, chosen, strict=True):
-        row: dict[str, Any] = {"table": name}
-        if fit_error := stored_fit_error(tangle):
-            row["fit_error"] = fit_error
-        try:
-            row |= _splitting(tangle)
-        except ComputationError as error:
-            row["note"] = str(error)
-        row |= _proofs(main, best)
-        if row.get("estimated_entropy", math.inf) < row.get("proved_entropy", -math.inf):
-            del row["estimated_entropy"]
-            row["note"] = "The estimate is left out: it is below the proved bound, so refuted."
-        rows.append(row)
+    rows = [_row(*each) for each in zip(names, tangles, certificates, chosen, strict=True)]
     note = Column("note", "Note" if any("note" in row for row in rows) else None)
     has_radius = any(row.get("radius") for row in rows)
     columns = [*COLUMNS, Column("radius", "Radius" if has_radius else None, "g")]
     caption = CAPTION + OF_RADII * has_radius
     if any("fit_error" in row for row in rows):
-        columns, caption = [*columns, Column("fit_error", "Fit error", ".1e")], caption + OF_FITS
-    write_table(rows, [*columns, note], summary, caption=caption)
+        columns += [Column("fit_error", "Fit error", ".1e")]
+        columns.insert(2, Column("angle_error", "Error", ".0e"))
+        caption += OF_FITS
+    for path in summary:
+        shown = rows if path.suffix == ".csv" else [_rounded(row) for row in rows]
+        write_table(shown, [*columns, note], [path], caption=caption)
 
 
-def _splitting(path: Path) -> dict[str, float]:
-    tangle = read_dataset(path)
-    largest = tangle.isel(homoclinic=tangle["lobe_area"].argmax("homoclinic"))
-    values = {name: largest[name].item() for name in ("lobe_area", "lobe_area_error")}
-    if "entropy_estimate" in tangle:
-        values["estimated_entropy"] = tangle["entropy_estimate"].item()
-    return values | {"angle": tangle["angle"].max().item()}
+def _row(name: str, tangle: Path, main: Path, chosen: Path) -> dict[str, Any]:
+    splitting, proofs = _splitting(tangle), _proofs(main, chosen)
+    row = {"table": name} | splitting | proofs
+    if fit_error := stored_fit_error(tangle):
+        row["fit_error"] = fit_error
+    proved = max(row.get(key, 0) for key in ("proved_entropy", "chosen_entropy"))
+    if row.get("estimated_entropy", proved) < proved:
+        del row["estimated_entropy"]
+        row["note"] = f"{REFUTED} {row.get('note', '')}".strip()
+    # With no angle, the proof's note gives the same reason as the tangle's.
+    if "angle" in row and "note" in splitting and "note" in proofs:
+        row["note"] += f". In the tangle, {splitting['note']}"
+    return row
+
+
+def _rounded(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {
+        name: settled(row[name], row.get(f"{name}_error", 0), most)
+        for name, most in MOST_DIGITS.items()
+        if name in row
+    }
+
+
+def _splitting(path: Path) -> dict[str, Any]:
+    try:
+        tangle = read_dataset(path)
+    except ComputationError as error:
+        return {"note": str(error)}
+    values = {"note": tangle.attrs["note"]} if "note" in tangle.attrs else {}
+    for name in MOST_DIGITS:
+        largest = tangle.isel(homoclinic=tangle[name].argmax("homoclinic"))
+        values |= {key: largest[key].item() for key in (name, f"{name}_error") if key in largest}
+    if "growth_rate" in tangle:
+        values["estimated_entropy"] = tangle["growth_rate"].item()
+    return values
 
 
 def _proofs(main: Path, chosen: Path) -> dict[str, Any]:

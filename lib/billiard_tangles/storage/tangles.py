@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -12,7 +12,7 @@ from billiard_tangles.files import PathLike
 from billiard_tangles.storage.catalogs import orbit_to_dataset
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import write_netcdf
-from billiard_tangles.table import table_attributes
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from billiard_tangles.orbits.orbit import Orbit
@@ -29,39 +29,49 @@ COLUMNS = {
     "lobe_area": "area in (arclength, r) up to the next primary crossing",
     "lobe_area_error": "change in lobe_area when the precision was last doubled",
 }
-_ESTIMATE = "numerical estimate of the topological entropy per bounce (not a bound)"
+_FIT_COLUMNS = {
+    "lobe_area_error": COLUMNS["lobe_area_error"] + ", plus what the wall's fit could change",
+    "angle_error": "what the wall's fit could change the angle by, in radians",
+}
+_GROWTH = "measured growth of the logarithm of this unstable manifold's length, per bounce"
 
 
+@ignoring_underflow
 def find_tangle(orbit: Orbit) -> xr.DataTree:
     """A saddle's primary homoclinic orbits, with the lobes and the manifolds that show them.
 
     It has the layout that `load` gives for a file from `tangles/`, and `plot.tangle` draws it. The
     root has the columns of `find_homoclinics` along `homoclinic`, and the errors are that call's.
     The group `lobes` has the outlines' `theta` and `r` along (`homoclinic`, `image`, `side`,
-    `along`). The others are `orbit`, `global_unstable` and `global_stable`.
+    `along`). Each encloses its `lobe_area` to 1%. One that cannot is NaN between its corners, and
+    that group's `note` says why. The others are `orbit`, `global_unstable` and `global_stable`.
     """
     # Imported here so that opening a stored result does not load the compiler.
     from billiard_tangles.tangles.picture import trace_tangle
 
-    tree = xr.DataTree.from_dict(_groups(trace_tangle(orbit)))
-    tree.attrs = table_attributes(orbit.table)
-    return tree
+    return xr.DataTree.from_dict(_groups(trace_tangle(orbit)))
 
 
-def save_tangle(tangle: Tangle, path: PathLike, *, entropy_estimate: float | None = None) -> None:
-    groups = _groups(tangle._replace(outlines=tangle.outlines.astype(np.float32)))
-    if entropy_estimate is not None:
-        groups["/"]["entropy_estimate"] = (), entropy_estimate, {"long_name": _ESTIMATE}
+def save_tangle(tangle: Tangle, path: PathLike, *, growth_rate: float | None = None) -> None:
+    groups = _groups(tangle)
+    if growth_rate is not None:
+        groups["/"]["growth_rate"] = (), growth_rate, {"long_name": _GROWTH}
     write_netcdf(groups, path, KIND, tangle.saddle.table, {})
+
+
+def settled(value: float, error: float, most: int) -> str:
+    """A positive value to `most` digits, or only as far as the first digit of its error."""
+    digits = math.floor(math.log10(value)) - math.floor(math.log10(error)) + 1 if error else most
+    return f"{value:#.{max(1, min(digits, most))}g}".replace(".e", "e").removesuffix(".")
 
 
 def _groups(tangle: Tangle) -> dict[str, xr.Dataset]:
     frame = tangle.homoclinics
+    meanings = COLUMNS | (_FIT_COLUMNS if "angle_error" in frame else {})
     root = xr.Dataset(
-        {name: ("homoclinic", frame[name], {"long_name": text}) for name, text in COLUMNS.items()}
+        {name: ("homoclinic", frame[name], {"long_name": text}) for name, text in meanings.items()},
+        attrs=frame.attrs,
     )
-    if tangle.saddle.table.fit_error:
-        root["lobe_area_error"].attrs["long_name"] += ", plus what fit_error could change"
     axes = ("homoclinic", "image", "side", "along")
     theta, r = tangle.outlines
     lobes = xr.Dataset(
@@ -76,6 +86,7 @@ def _groups(tangle: Tangle) -> dict[str, xr.Dataset]:
                 {"long_name": "manifold that this side lies on"},
             )
         },
+        {"note": tangle.note} if tangle.note else {},
     )
     groups = {"/": root, "orbit": orbit_to_dataset(tangle.saddle), "lobes": lobes}
     return groups | {f"global_{kind}": curve for kind, curve in tangle.curves.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.manifolds.chart import LocalManifold
 from billiard_tangles.manifolds.local import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
@@ -54,9 +54,12 @@ class Crossings:
         unstable = moved(self.charts.unstable, self.unstable, bounces)
         return Crossings(self.charts, unstable, moved(self.charts.stable, self.stable, bounces))
 
+    def to_balance(self) -> Integers:
+        """The bounces to the point of each orbit that is equally far along both manifolds."""
+        return np.rint(-np.subtract(*self.ages) / 2).astype(int)
+
     def balanced(self) -> "Crossings":
-        """The point of each orbit that is as far along one manifold as along the other."""
-        return self.after(np.rint(-np.subtract(*self.ages) / 2).astype(int))
+        return self.after(self.to_balance())
 
     def slid(self, phase: ArrayLike) -> "Crossings":
         """Further out on the unstable manifold by `phase` bounces, and further in on the stable."""

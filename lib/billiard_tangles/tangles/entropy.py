@@ -1,4 +1,8 @@
-"""A numerical estimate of the topological entropy. It is not a bound of any kind."""
+"""A numerical estimate of the topological entropy of the zone that one saddle's manifold fills.
+
+It is not a bound of any kind. Another zone may have more entropy, so this is never stored as the
+table's.
+"""
 
 import math
 

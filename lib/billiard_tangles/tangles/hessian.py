@@ -23,12 +23,18 @@ class Hessian:
         self.chords = found = chords_along(excursions, excursions.padded(1))
         self.gradient = gradient = excursions.level.exact(found.d2[:-1] + found.d1[1:])
         self.off = off = found.d12[1:-1]
-        diagonal = found.d22[:-1] + found.d11[1:]
-        tiny = excursions.level.tiny_pivot(excursions.saddle.table)
+        self.diagonal = diagonal = found.d22[:-1] + found.d11[1:]
+        self.tiny = tiny = excursions.level.tiny_pivot(excursions.saddle.table)
         self.forward = Elimination(diagonal, off, gradient, tiny)
         self.backward = Elimination(diagonal[::-1], off[::-1], gradient[::-1], tiny)
         self.gap = self.forward.residual + self.backward.residual[::-1] - gradient
         self.twist = self.forward.pivot + self.backward.pivot[::-1] - diagonal
+
+    def solve(self, right: Any) -> Any:
+        """H⁻¹ right, in each column."""
+        system = Elimination(self.diagonal, self.off, right, self.tiny)
+        last = np.full(right.shape[1], len(right) - 1)
+        return system.solved_before(last, system.residual[-1] / system.pivot[-1])
 
     def newton_step(self, pin: Integers, slide: Any) -> Any:
         """The step that moves the pin by `slide`, and solves the equations of all other rows."""

@@ -3,33 +3,44 @@
 An area is a difference of two lengths, as in MacKay, Meiss and Percival (1984).
 """
 
-import warnings
-from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import table_attributes
-from billiard_tangles.tangles.crossings import Charts, charts_of
+from billiard_tangles.tangles.crossings import Crossings, charts_of
 from billiard_tangles.tangles.excursions import LEVELS, Excursions, chords_along, saddle_angles
 from billiard_tangles.tangles.hessian import Hessian
 from billiard_tangles.tangles.primary import Primaries, primary_orbits
 from billiard_tangles.tangles.saddles import check_saddle, searching
 from billiard_tangles.tangles.solver import solve_excursions
-from billiard_tangles.tangles.within_fit import lobe_errors, within_fit
+from billiard_tangles.tangles.within_fit import (
+    WithinFit,
+    angle_errors,
+    lobe_errors,
+    on_finer_fits,
+    within_fit,
+)
+from billiard_tangles.underflow import ignoring_underflow
 
 # Of two levels, in each area and angle. The finer one is reported, and is far better than this.
 AGREEMENT = 1e-8
 # Distances that agree to this share are equal by symmetry, and rounding must not choose between
 # them.
 TIE = 1e-9
+# A formula is fitted more finely if its fit leaves more than this share of a lobe or angle open.
+SETTLED = 1e-4
+WORK = "the search for homoclinic orbits"
 
 
+@ignoring_underflow
 def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     """The primary homoclinic orbits of a saddle.
 
@@ -43,39 +54,93 @@ def find_homoclinics(orbit: Orbit) -> pd.DataFrame:
     angle between them, in radians in (arclength, r). `lobe_area` is the area in (arclength, r) that
     they enclose up to the next primary crossing along the unstable branch. `lobe_area_error` is
     how much that area changed when the precision was last doubled, plus what the wall's
-    `fit_error` could change.
+    `fit_error` could change. A fitted wall has an `angle_error` too. A formula that was given no
+    `tolerance` is fitted as finely as four digits of each need, and `attrs["refit_error"]` then has
+    the error of that fit.
 
     Raises NoSplitting if the manifolds coincide or the fit could explain a lobe, ComputationError
     if their crossings cannot be resolved within the budget of work, and ValueError if the orbit is
-    not a saddle. If that is so of only some branches, they are left out with a RuntimeWarning.
+    not a saddle. If that is so of only some branches, they are left out, and both `attrs["note"]`
+    and a RuntimeWarning say so.
     """
+    return measure_homoclinics(orbit)[1]
+
+
+class MeasuredPair(NamedTuple):
+    """The rows of a pair of arcs, and the states of their orbits, one to a column.
+
+    The middle state of each is that of `front.balanced()`.
+    """
+
+    front: Crossings
+    theta: Floats
+    r: Floats
+    rows: pd.DataFrame
+
+    @property
+    def doubt(self) -> float:
+        """The largest error of a lobe or an angle, as a share of it."""
+        names = [name for name in ("lobe_area", "angle") if f"{name}_error" in self.rows]
+        return max((self.rows[f"{name}_error"] / self.rows[name]).max() for name in names)
+
+    @property
+    def is_beyond_fit(self) -> bool:
+        """Whether each lobe is larger than its error, so that the true wall has it too."""
+        return bool((self.rows["lobe_area"] > self.rows["lobe_area_error"]).all())
+
+
+def measure_homoclinics(orbit: Orbit) -> tuple[list[MeasuredPair], pd.DataFrame]:
+    """The pairs of arcs whose lobes the fit cannot explain, and the frame of all their rows."""
     check_saddle(orbit)
-    with searching(orbit, "the search for homoclinic orbits"):
-        frame = pd.concat([rows for _, rows in measured_pairs(charts_of(orbit))], ignore_index=True)
-    frame.attrs = table_attributes(orbit.table)
-    return frame
-
-
-def measured_pairs(charts: Charts) -> Iterator[tuple[Primaries, pd.DataFrame]]:
-    """Each pair of arcs with its rows. A pair whose lobes the fit could explain is left out."""
-    table, kept, left_out = charts.unstable.orbit.table, 0, 0
-    for pair in primary_orbits(charts):
-        rows = describe(pair)
-        if is_beyond_fit(rows):
-            kept += 1
-            yield pair, rows
-        else:
-            left_out += 1
+    saddle, pairs, notes = _on_a_fine_enough_fit(orbit)
+    kept = [pair for pair in pairs if pair.is_beyond_fit]
     if not kept:
-        raise NoSplitting(within_fit(table))
-    if left_out:
-        message = f"{left_out} of the pairs of branches are left out: {within_fit(table)}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        with searching(saddle, WORK):  # which words the reason for a weak saddle
+            raise NoSplitting(within_fit(saddle.table))
+    if left_out := len(pairs) - len(kept):
+        notes.append(
+            f"{left_out} of the pairs of branches are left out: {within_fit(saddle.table)}"
+        )
+    for note in notes:
+        warn(note)
+    frame = pd.concat([pair.rows for pair in kept], ignore_index=True)
+    frame.attrs = table_attributes(orbit.table)
+    if saddle is not orbit:
+        frame.attrs["refit_error"] = saddle.table.fit_error
+    if notes:
+        frame.attrs["note"] = "; ".join(notes)
+    return kept, frame
 
 
-def is_beyond_fit(rows: pd.DataFrame) -> bool:
-    """Whether each lobe is larger than its error, so that the wall that was meant has them too."""
-    return bool((rows["lobe_area"] > rows["lobe_area_error"]).all())
+class Search(NamedTuple):
+    saddle: Orbit
+    pairs: list[MeasuredPair]
+    notes: list[str]
+
+
+def _on_a_fine_enough_fit(orbit: Orbit) -> Search:
+    best = _search(orbit)
+    finer = on_finer_fits(orbit)
+    while not (best.pairs and all(pair.doubt <= SETTLED for pair in best.pairs)):
+        try:
+            if (saddle := next(finer, None)) is None:
+                break
+            best = _search(saddle)
+        except ComputationError:
+            # More harmonics can exhaust the budget, and fewer digits are still an answer.
+            if any(pair.is_beyond_fit for pair in best.pairs):
+                break
+            raise
+    return best
+
+
+def _search(saddle: Orbit) -> Search:
+    """It has no pairs if some arcs were not seen to split by as much as the fit's error."""
+    found = Search(saddle, [], [])
+    with searching(saddle, WORK), suppress(WithinFit):
+        primaries = primary_orbits(charts_of(saddle), tell=found.notes.append)
+        return found._replace(pairs=[describe(each) for each in primaries])
+    return found
 
 
 class Measures(NamedTuple):
@@ -87,7 +152,7 @@ class Measures(NamedTuple):
     lobe_area: Floats
 
 
-def describe(primaries: Primaries) -> pd.DataFrame:
+def describe(primaries: Primaries) -> MeasuredPair:
     """One pair's rows, at the first level of precision that confirms the level before it."""
     coarse = primaries.excursions
     before = _measures(coarse)
@@ -102,7 +167,7 @@ def describe(primaries: Primaries) -> pd.DataFrame:
         error = np.abs(after.lobe_area - before.lobe_area) + np.spacing(after.lobe_area)
         if max(*(error / after.lobe_area), *np.abs(earlier_angle / angle - 1)) < AGREEMENT:
             there = primaries.front.balanced().after(rows - len(fine.theta) // 2)
-            return pd.DataFrame(
+            frame = pd.DataFrame(
                 {
                     "theta": after.theta[rows, columns],
                     "r": after.r[rows, columns],
@@ -113,6 +178,9 @@ def describe(primaries: Primaries) -> pd.DataFrame:
                     "lobe_area_error": error + lobe_errors(fine),
                 }
             )
+            if fine.saddle.table.fit_error:
+                frame["angle_error"] = np.abs(angle - earlier_angle) + angle_errors(fine, rows)
+            return MeasuredPair(primaries.front, after.theta, after.r, frame)
         coarse, before = fine, after
     raise ComputationError("the lobes' areas did not settle as the precision was raised")
 

@@ -3,10 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.geometry.angles import centred
 from billiard_tangles.manifolds.chart import LocalManifold
+
+# A chart's error is mostly in its last terms, so within this |σ| it is right to rounding.
+INNER = 0.7
+# Each of Newton's steps doubles the digits of σ, and a guess has one at least.
+NEWTON_STEPS = 5
 
 
 class Places(NamedTuple):
@@ -49,7 +56,24 @@ def history(chart: LocalManifold, places: Places, bounces: int) -> tuple[Floats,
 
 def states(chart: LocalManifold, places: Places) -> tuple[Floats, Floats]:
     """θ and r at `places`."""
-    sigma, point = np.broadcast_arrays(*places)
-    bounces = max(0, int(age(chart, sigma).max()) + 2)
-    theta, r = history(chart, Places(sigma.ravel(), point.ravel()), bounces)
-    return theta[-1].reshape(sigma.shape), r[-1].reshape(sigma.shape)
+    outwards = 1 if chart.kind == "unstable" else -1
+    places = Places(*np.broadcast_arrays(*places))
+    bounces = np.ceil(age(chart, places.sigma / INNER)).clip(0).astype(int)
+    sigma, point = moved(chart, places, -outwards * bounces)
+    theta, r = chart(sigma, point=point)
+    for count in np.unique(bounces[bounces > 0]).tolist():
+        out = bounces == count
+        theta[out], r[out] = chart.orbit.table.step(theta[out], r[out], bounces=outwards * count)
+    return theta, r
+
+
+def located(chart: LocalManifold, guesses: Places, theta: Floats, r: Floats) -> Places:
+    """The places of states that lie on the chart itself, by the Gauss–Newton method."""
+    sigma, point = guesses
+    terms = chart.coefficients[point].T
+    slopes = polyder(terms)
+    for _ in range(NEWTON_STEPS):
+        miss = centred(polyval(sigma, terms, tensor=False) - [theta, r])
+        tangent = polyval(sigma, slopes, tensor=False)
+        sigma = sigma - np.sum(miss * tangent, axis=0) / np.sum(tangent**2, axis=0)
+    return Places(sigma, point)

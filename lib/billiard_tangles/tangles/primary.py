@@ -5,36 +5,43 @@ branch, unstable or stable, is paired with the arc of the other manifold that it
 one with the crossing of least |σ_u σ_s|. That treats the past and the future alike.
 """
 
-import warnings
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Integers
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting
 from billiard_tangles.geometry.angles import centred
-from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.tangles.crossings import Charts, Crossings
 from billiard_tangles.tangles.excursions import DOUBLES, LEVELS, Excursions, Level, check_rows
-from billiard_tangles.tangles.intersections import growing_crossings
-from billiard_tangles.tangles.places import Places, states
+from billiard_tangles.tangles.intersections import Round, rounds
 from billiard_tangles.tangles.saddles import lap
-from billiard_tangles.tangles.separatrix import NUDGE, coincide, rough_gap, scan, sliding_guesses
+from billiard_tangles.tangles.separatrix import (
+    TOO_TANGENT,
+    common_gap,
+    rough_gap,
+    scan,
+    sliding_guesses,
+)
 from billiard_tangles.tangles.solver import solve_excursions
-from billiard_tangles.tangles.within_fit import within_fit
+from billiard_tangles.tangles.within_fit import WithinFit, within_fit
 
-# The samplings, in the order tried. Each is 16 times nearer to the curves than the last.
-FINENESS = (1, 4, 16)
+# Halving would need too many segments to part manifolds that run closer than this, in the units of
+# `Solved.gap`, so their gap is scanned.
+SHALLOW = 1e-6
 # Crossings multiply with each round, so growth stops once there are this many.
 MAX_CROSSINGS = 20_000
 # Arcs tie if their |σ_u σ_s| agree this well. A symmetry can make them equal, and then the sampling
 # must not choose between them.
 TIE = 0.01
 _OUT_OF_REACH = "too far along the manifolds to reach within the budget of points and work"
+
+# The kind of its manifold, and its sign of σ.
+Branch = tuple[str, int]
 
 
 class Pair(NamedTuple):
@@ -61,47 +68,76 @@ class Primaries(NamedTuple):
     excursions: Excursions
 
 
-def primary_orbits(charts: Charts, *, widest_first: bool = False) -> Iterator[Primaries]:
+class Front(NamedTuple):
+    """The primary crossings of a pair of arcs. If `shallow`, they only show where the arcs run."""
+
+    crossings: Crossings
+    shallow: bool
+
+
+def primary_orbits(
+    charts: Charts, *, widest_first: bool = False, tell: Callable[[str], None] = warn
+) -> Iterator[Primaries]:
     """One entry for each pair of arcs.
 
     A branch that runs almost straight into another saddle may cross nothing within the budget.
-    It is left out with a warning, unless no branch is left. With `widest_first`, the pair that
-    splits most comes first, since it is by far the cheapest.
+    It is left out, and `tell` hears of it, unless no branch is left. With `widest_first`, the pair
+    that splits most comes first, since it is by far the cheapest.
     """
-    search = cache(partial(_fronts, charts))
-    fronts, unreached = search(FINENESS[0])
+    fronts, unreached = _fronts(charts)
     if not fronts:
         raise ComputationError(f"the primary crossings are {_OUT_OF_REACH}")
     pairs = sorted(fronts, reverse=True)
     if widest_first:
-        pairs.sort(key=lambda pair: -rough_gap(fronts[pair]))
+        pairs.sort(key=lambda pair: -rough_gap(fronts[pair].crossings))
     for pair in pairs:
-        yield _resolve(found[pair] for found, _ in map(search, FINENESS) if pair in found)
+        yield _resolve(*fronts[pair])
     for kind, sign in unreached:
-        message = f"{kind} branch {sign:+d} is left out: its crossings are {_OUT_OF_REACH}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        tell(f"{kind} branch {sign:+d} is left out: its crossings are {_OUT_OF_REACH}")
 
 
-def _fronts(charts: Charts, fineness: int) -> tuple[dict[Pair, Crossings], list[tuple[str, int]]]:
+def _fronts(charts: Charts) -> tuple[dict[Pair, Front], list[Branch]]:
     """The primary crossings of the grown curves, and the branches that found no partner."""
-    saddle = charts.unstable.orbit
-    waiting = _branches(saddle)
-    fronts: dict[Pair, Crossings] = {}
-    for crossings, complete in growing_crossings(charts, fineness):
-        crossings = _on_first_arc(crossings)
-        leaders = np.zeros(len(crossings), dtype=bool)
-        for branch in list(waiting):
-            first = _first_on(crossings, *branch)
-            if first.any() and crossings.transit[first].max() + lap(saddle) <= complete:
-                leaders |= first
-                waiting.remove(branch)
-        fronts = dict(_fronts_of_pairs(crossings, leaders)) | fronts
-        if not waiting or len(crossings) > MAX_CROSSINGS:
+    waiting = _branches(charts.unstable.orbit)
+    fronts: dict[Pair, Front] = {}
+    for grown in rounds(charts):
+        rough = _on_first_arc(grown.rough_crossings())
+        leaders = _leaders(rough, waiting, grown.complete)
+        seeds = {branch: int(first.argmax()) for branch, first in leaders.items()}
+        gaps = {seed: common_gap(rough.take([seed])) for seed in set(seeds.values())}
+        split = [branch for branch, seed in seeds.items() if gaps[seed] > SHALLOW]
+        together = [branch for branch in seeds if branch not in split]
+        for branches, shallow in ((together, True), (split, False)):
+            crossings = rough if shallow else _true_crossings(grown, branches)
+            if leaders := _leaders(crossings, branches, grown.complete):
+                found = _fronts_of_pairs(crossings, np.any(list(leaders.values()), axis=0))
+                fronts = {pair: Front(front, shallow) for pair, front in found} | fronts
+                waiting = [branch for branch in waiting if branch not in leaders]
+        if not waiting or len(rough) > MAX_CROSSINGS:
             break
     return fronts, waiting
 
 
-def _branches(saddle: Orbit) -> list[tuple[str, int]]:
+def _leaders(crossings: Crossings, branches: list[Branch], complete: int) -> dict[Branch, Booleans]:
+    """The first crossings of those branches whose primary crossings must all have appeared."""
+    latest = complete - lap(crossings.charts.unstable.orbit)
+    firsts = {branch: _first_on(crossings, *branch) for branch in branches}
+    return {
+        branch: first
+        for branch, first in firsts.items()
+        if first.any() and crossings.transit[first].max() <= latest
+    }
+
+
+def _true_crossings(grown: Round, branches: list[Branch]) -> Crossings:
+    contacts = _on_first_arc(grown.contacts())
+    wanted = np.zeros(len(contacts), dtype=bool)
+    for kind, sign in branches:
+        wanted |= getattr(contacts, kind).sigma * sign > 0
+    return _on_first_arc(grown.true_crossings(wanted & (contacts.transit <= grown.complete)))
+
+
+def _branches(saddle: Orbit) -> list[Branch]:
     """A negative multiplier swaps the branches of both manifolds, so one stands for all four."""
     if saddle._multiplier_sign < 0:
         return [("unstable", 1)]
@@ -156,22 +192,12 @@ def _front(crossings: Crossings) -> Crossings:
     return crossings.take(stable_age < least_so_far)
 
 
-def _resolve(fronts: Iterator[Crossings]) -> Primaries:
-    """Polish the crossings of ever finer curves, until they are not accidents of the sampling.
-
-    They usually alternate in direction. Those that do not must appear on two samplings in a row.
-    """
-    count = samplings = 0
-    for front in fronts:
-        believed = len(front) > 1 and (len(front) == count or _alternates(front))
-        if believed and (found := _polished(front, DOUBLES)):
-            return found
-        if coincide(front.take([0])):
-            return _by_scanning(front.take([0]))
-        count, samplings = len(front), samplings + 1
-    if samplings < len(FINENESS):
-        raise ComputationError(f"on finer curves, the primary crossings are {_OUT_OF_REACH}")
-    raise ComputationError("the primary crossings are too nearly tangent to be told apart")
+def _resolve(front: Crossings, shallow: bool) -> Primaries:
+    if not shallow and len(front) > 1 and (found := _polished(front, DOUBLES)):
+        return found
+    if shallow or common_gap(front.take([0])) < np.inf:
+        return _by_scanning(front.take([0]))
+    raise ComputationError(TOO_TANGENT)
 
 
 def _by_scanning(seed: Crossings) -> Primaries:
@@ -183,22 +209,10 @@ def _by_scanning(seed: Crossings) -> Primaries:
         if (zeros := scan(seed, level)) is not None:
             if found := _polished(zeros, level):
                 return found
-            raise ComputationError("Newton's method did not converge to the primary crossings")
+            raise ComputationError(TOO_TANGENT)
         if level.noise * table.wall.size < table.fit_error:
-            raise NoSplitting(within_fit(table))
+            raise WithinFit(within_fit(table))
     raise NoSplitting(f"the separatrices coincide to within about {level.noise:.0e}")
-
-
-def _alternates(front: Crossings) -> bool:
-    """Whether the curves cross from either side in turn."""
-    crossings, tangents = front.balanced(), []
-    for chart, (sigma, point) in zip(
-        front.charts, (crossings.unstable, crossings.stable), strict=True
-    ):
-        ends = states(chart, Places(np.outer([1, 1 + NUDGE], sigma), point))
-        tangents.append(centred(np.diff(ends, axis=1))[:, 0].T)
-    side = cross(*tangents) > 0
-    return bool((side != np.roll(side, 1)).all())
 
 
 def _polished(front: Crossings, level: Level) -> Primaries | None:

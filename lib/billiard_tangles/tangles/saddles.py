@@ -1,10 +1,10 @@
 """Which orbits have a tangle to measure."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting, Unsuitable
 from billiard_tangles.orbits.birkhoff import longest_diameter
 from billiard_tangles.orbits.orbit import Orbit
@@ -36,7 +36,7 @@ def check_may_have_tangles(table: Table) -> None:
     """Raise the error that says why no orbit of this table has a tangle, if there is one."""
     _check_table(table)
     if caution := accidental_chaos(table.wall):
-        warnings.warn(caution, RuntimeWarning, stacklevel=4)
+        warn(caution)
 
 
 def check_stability(saddle: Orbit) -> None:

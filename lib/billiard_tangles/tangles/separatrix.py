@@ -7,6 +7,8 @@ its length is a periodic function of the phase, whose critical points are the ho
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebpts2
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
@@ -29,6 +31,13 @@ STEEPEST = 1.1
 # The interpolant is evaluated this many times between two samples, so that a straight line places
 # each zero well enough for a guess.
 DENSER = 256
+# An interpolant's error is taken to be this many times its last two coefficients.
+TAIL_MARGIN = 2
+# The degree of the interpolant between two samples that may hide zeros.
+DEGREE = 8
+# In bounces. The samples' phases are not sharp enough to part zeros that are closer.
+NARROWEST = 1e-9
+TOO_TANGENT = "the primary crossings are too nearly tangent to be told apart"
 
 
 def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
@@ -42,13 +51,16 @@ def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
     return replace(guesses, pin=np.abs(velocity).argmax(axis=0)), velocity
 
 
-def coincide(seed: Crossings) -> bool:
-    """Whether the two manifolds through this one crossing stay together for a whole lap."""
+def common_gap(seed: Crossings) -> float:
+    """The widest gap over a lap, in doubles, if the manifolds through this crossing stay together.
+
+    If they part, it is infinite.
+    """
     guesses, velocity = sliding_guesses(_slid(seed, _first_phases(seed)).balanced())
     found = solve_excursions(guesses, pinned=True)
     travel = np.abs(guesses.at_pin(velocity)) * lap(guesses.saddle)
     near = np.abs(found.excursions.theta - guesses.theta) < CLOSENESS * travel
-    return bool(found.converged.all() and near.all())
+    return np.abs(found.gap).max() if found.converged.all() and near.all() else np.inf
 
 
 def rough_gap(front: Crossings) -> float:
@@ -62,7 +74,7 @@ def rough_gap(front: Crossings) -> float:
 
 
 def scan(seed: Crossings, level: Level) -> Crossings | None:
-    """The zeros of the gap between the manifolds over one lap, or None if it is all noise.
+    """The zeros of the gap between the manifolds over one lap, or None if noise hides them.
 
     The samples double until they follow the gap's slope as well as its values.
     """
@@ -78,13 +90,50 @@ def scan(seed: Crossings, level: Level) -> Crossings | None:
         more, more_bend, _ = _sample(seed, between, level)
         phases, slope = (np.column_stack(two).ravel() for two in [(phases, between), (slope, more)])
         bend = max(bend, more_bend)
-    dense = np.fft.irfft(np.fft.rfft(slope), DENSER * len(slope))
-    following = np.roll(dense, -1)
-    before = np.flatnonzero((dense > 0) != (following > 0))
-    if not before.size:
+    spectrum = np.fft.rfft(slope, norm="forward")
+    dense = np.fft.irfft(spectrum, DENSER * len(slope), norm="forward")
+    # The last harmonic has no partner of negative frequency, so padding has doubled it.
+    dense -= spectrum[-1].real * np.cos(np.pi * np.arange(len(dense)) / DENSER)
+    dense[::DENSER] = slope
+    error = 2 * TAIL_MARGIN * np.abs(spectrum[-2:]).sum()
+    phases = np.linspace(0, bounces, len(dense) + 1)
+    zeros = _zeros(seed, level, phases, np.append(dense, dense[0]), error)
+    if zeros == []:
         raise ComputationError("the manifolds do not cross where the grown curves seemed to")
-    zeros = (before + dense[before] / (dense - following)[before]) * bounces / len(dense)
-    return _slid(seed, zeros)
+    return None if zeros is None else _slid(seed, np.array(zeros))
+
+
+def _zeros(
+    seed: Crossings, level: Level, phases: Floats, gap: Floats, error: float
+) -> list[float] | None:
+    """The zeros of a gap that is sampled at every DENSER-th phase, and interpolated between.
+
+    Where it is both low and level, the `error` could hide two zeros, so it is sampled afresh.
+    """
+    zeros: list[float] = []
+    for start in range(0, len(phases) - 1, DENSER):
+        x, y = phases[start : start + DENSER + 1], gap[start : start + DENSER + 1]
+        # The error is a wave that vanishes at each sample.
+        if not ((np.abs(y[1:]) < error) & (np.abs(np.diff(y)) * DENSER < np.pi * error)).any():
+            k = np.flatnonzero(np.diff(y > 0))
+            zeros += list(x[k] - y[k] * (x[k + 1] - x[k]) / (y[k + 1] - y[k]))
+            continue
+        if x[-1] - x[0] < NARROWEST:
+            raise ComputationError(TOO_TANGENT)
+        nodes = np.interp(chebpts2(DEGREE + 1), [-1, 1], x[[0, -1]])
+        inner, _, clear = _sample(seed, nodes[1:-1], level)
+        if not clear:
+            return None
+        values = np.r_[y[0], inner, y[-1]]
+        fit = Chebyshev.fit(nodes, values, DEGREE)
+        x = np.interp(np.arange(DEGREE * DENSER + 1) / DENSER, np.arange(DEGREE + 1), nodes)
+        y = fit(x)
+        y[::DENSER] = values
+        found = _zeros(seed, level, x, y, TAIL_MARGIN * np.abs(fit.coef[-2:]).sum())
+        if found is None:
+            return None
+        zeros += found
+    return zeros
 
 
 def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, float, bool]:
