@@ -9,11 +9,12 @@ import numpy as np
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
 from billiard_tangles.cautions import silenced
+from billiard_tangles.orbits.orbit import Orbit
 
 PERIOD = 8
 
 
-def saddles() -> Iterator[bt.Orbit]:
+def saddles() -> Iterator[Orbit]:
     """One of each set that time reversal or a mirror turns into one another."""
     for name in "BCDE":
         orbits = bt.find_orbits(bt.paper_table(name), max_period=PERIOD).values()
@@ -21,7 +22,7 @@ def saddles() -> Iterator[bt.Orbit]:
         yield from (orbit for orbit in alike.values() if orbit.stability == "hyperbolic")
 
 
-def outlined(saddle: bt.Orbit) -> tuple[np.ndarray, str]:
+def outlined(saddle: Orbit) -> tuple[np.ndarray, str]:
     """How far each outline's area is from its lobe's, by row and image, and the note."""
     with silenced():
         tangle = bt.find_tangle(saddle)
