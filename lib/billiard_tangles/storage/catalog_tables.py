@@ -1,17 +1,19 @@
 """A catalog as a table to print, in the style of the paper's appendix."""
 
+import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.storage.tabular import Column, write_table
 
+MOST_DIGITS = 7  # of a length
 COLUMNS = (
     Column("period", "Period", "d"),
     Column("winding", "Winding", "d"),
     Column("theta", "θ", ".5f"),
     Column("r", "r", ".5f", latex="$r$"),
-    Column("length", "Length", "#.7g"),
+    Column("length", "Length", "g"),
     Column("stability", "Stability"),
     Column("residue", "Residue", ".3e"),
     Column("origin", "Origin"),
@@ -26,7 +28,10 @@ def write_catalog_table(
     """`proved` has the ids of the orbits in the catalog's certificate."""
     frame = catalog.frame
     is_family = ~frame["isolated"] & (frame["stability"] != "undecided")
+    # A wall within δ changes a length by at most 2δ a chord.
+    blurs = 2 * frame["period"] * catalog.table.wall.position_error
     rows = frame.assign(
+        length=[*map(_settled, frame["length"], blurs)],
         stability=frame["stability"].mask(is_family, "family"),
         proved=["yes" if label in proved else "no" for label in frame["id"]],
     )
@@ -41,8 +46,8 @@ def write_catalog_table(
         columns.insert(-3, Column("residue_error", "Error", ".0e"))
         caption += (
             f" The wall was fitted to within {error:.2g}, which could move each residue by its "
-            "error. An undecided row may stand for any number of orbits. The proofs are about the "
-            "fitted series."
+            "error. A length stops at the first digit that it could move. An undecided row may "
+            "stand for any number of orbits. The proofs are about the fitted series."
         )
     starred = rows.assign(id=rows["id"].mask(rows["proved"] == "no", rows["id"] + "*"))
     legend = " A star marks each row that is not proved." * (len(proved) < len(frame))
@@ -50,6 +55,12 @@ def write_catalog_table(
         # A LaTeX page has no room for another column.
         shown, end = (starred, legend) if path.suffix == ".tex" else (rows, "")
         write_table(shown.to_dict("records"), columns, [path], caption=caption + end)
+
+
+def _settled(length: float, blur: float) -> str:
+    """In significant digits, of which the last is the first that the blur can change."""
+    digits = 1 + math.floor(math.log10(length)) - math.floor(math.log10(blur)) if blur else math.inf
+    return f"{length:#.{max(1, min(digits, MOST_DIGITS))}g}".replace(".e", "e").removesuffix(".")
 
 
 def write_missing_table(name: str, reason: str, paths: Sequence[Path]) -> None:
