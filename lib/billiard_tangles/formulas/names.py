@@ -13,7 +13,9 @@ SUBSCRIPT = rf"(?:_?[0-9]+|_{LETTER}+)"
 GREEK_WORD = f"(?:var)?(?i:{'|'.join(GREEK)}|eps|lam)"
 
 _SYMBOL = f"{GREEK_WORD}|{LETTER}"
-_SAME_LETTER = [(letter, name, f"var{name}") for name, letter in GREEK.items()]
+_SAME_LETTER: list[tuple[str, ...]] = [
+    (letter, name, f"var{name}") for name, letter in GREEK.items()
+]
 _SAME_LETTER += [(letter.upper(), name.title()) for name, letter in GREEK.items()]
 
 

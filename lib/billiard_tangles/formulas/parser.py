@@ -9,13 +9,15 @@ atom    = number | name | bracketed sum | "|" sum "|" | function ("^" atom)? arg
 
 import math
 import numbers
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
 from billiard_tangles.formulas.formula import Formula, Step
-from billiard_tangles.formulas.names import MAX_NAME_LENGTH, plain_name
+from billiard_tangles.formulas.names import LETTER, MAX_NAME_LENGTH, plain_name
+from billiard_tangles.formulas.notation import plain
 from billiard_tangles.formulas.tokens import (
     COMMON_NAMES,
     WAVES,
@@ -60,6 +62,23 @@ class Vocabulary(NamedTuple):
         named = rf"\\?(?i:{self.title})\s*+(?:{_ARGUMENTS})?\s*+(?::?=|≡)"
         return rf"\s*+(?:(?:\w++\s*+=\s*+)?(?:{_LAMBDA})|{named})"
 
+    def names_for(self, text: str, given: Collection[str]) -> dict[str, Meaning]:
+        """All that have a meaning. A title may rename the variable, as in r[u_] or w(ζ)."""
+        names, text = {**COMMON_NAMES, **self.names}, plain(text).text
+        title = re.match(self.opening, text)
+        found = title and re.search(rf"(?:[\[(]|lambda)\s*+\\?({LETTER}++)_?\s*+[]):]", title[0])
+        variables = [name for name, (kind, _) in self.names.items() if kind == "variable"]
+        if not found or self.equation or not variables:
+            return names
+        new, usual = found[1], "|".join(variables)
+        is_taken = new.lower() in names or new in map(plain_name, given)
+        # The s of f(s) = exp(is) is an angle, and not z.
+        is_unclear = variables[0] == "z" and new not in ("w", "ζ", "zeta")
+        if is_taken or is_unclear or re.search(f"(?<!{LETTER})({usual})(?!{LETTER})", text, re.I):
+            return names
+        others = {name: meaning for name, meaning in names.items() if name not in variables}
+        return others | {new: names[variables[0]]}
+
 
 def parse(
     key: str,
@@ -73,6 +92,7 @@ def parse(
     given = {_free_name("constants", n, names): each.steps for n, each in (constants or {}).items()}
     if parameter is not None:
         given[_free_name("parameter", parameter, names)] = (Step("parameter", 0),)
+    names = vocabulary.names_for(formula.text, given)
     tokens = list(Scanner(formula, names, given).tokens(vocabulary.opening))
     parser = _Parser(formula, tokens, given, has_conjugates="conj" in names)
     parser.whole(vocabulary.equation)
@@ -82,7 +102,8 @@ def parse(
 
 def tokens_so_far(text: str, vocabulary: Vocabulary, given: Collection[str]) -> list[Token]:
     """Of a text that may be unfinished, with each unknown name taken as given."""
-    formula, names = Formula("", text[:MAX_FORMULA_LENGTH]), {**COMMON_NAMES, **vocabulary.names}
+    formula = Formula("", text[:MAX_FORMULA_LENGTH])
+    names = vocabulary.names_for(formula.text, given)
     new: list[str] = []
     while True:
         tokens: list[Token] = []

@@ -47,7 +47,7 @@ _SIGNS = {
     **dict.fromkeys(["∣", r"\lvert", r"\rvert", r"\vert"], "|"),
 }
 _ADVICE = {
-    ",": "write decimals with a point; no function takes two arguments",
+    ",": "write decimals with a point; no function takes two arguments, and no range is given",
     **dict.fromkeys("°º", "angles are in radians, so write 30° as pi/6"),
     **dict.fromkeys("<>≤≥", "give the wall alone, with no inequality or range"),
     IMAGINARY: "only a conformal wall may have imaginary numbers",
@@ -141,9 +141,11 @@ class Scanner:
             raise self._fault(
                 place, "it is unclear whether this dot is a decimal point: use . or *"
             )
-        # Nobody writes 1e for e, or +03 for a term.
-        could_be_sum = digits != "1" and re.match(r"[-+][1-9]", exponent)
-        if could_be_sum and (letter in self.given or self.text.startswith(letter, found.end())):
+        # Nobody writes 1e - 3 for a difference, or +03 for a term.
+        is_usual = digits == "1" and exponent.startswith("-")
+        is_name = letter in self.given and not is_usual
+        could_be_sum = re.match(r"[-+][1-9]", exponent)
+        if could_be_sum and (is_name or self.text.startswith(letter, found.end())):
             raise self._fault(
                 place,
                 f"it is unclear whether this {letter} is a name or a power of ten: write "
@@ -198,7 +200,7 @@ class Scanner:
             known = [p for p, (kind, _) in self.meanings.items() if kind != "e" or is_power]
             name = new_name_in(word, known)
         variables = [n for n, (kind, _) in self.names.items() if kind == "variable"]
-        listed = ", ".join(n for n in variables if n.isascii() and "var" not in n)
+        listed = ", ".join([n for n in variables if n.isascii() and "var" not in n] or variables)
         advice = {"e": ", or for Euler's number write exp(1) or e^(…)"}.get(name.lower(), "")
         cause = (
             f"unknown name {name!r}; give its value in constants{advice}. The variables are "
