@@ -15,7 +15,7 @@ import pandas as pd
 import billiard_tangles as bt
 from benchmarks.bifurcations import EPSILON, LIMACON
 from benchmarks.measuring import Figure, least_seconds, random_states
-from billiard_tangles.orbits.longest import high_polygon, longest_polygon
+from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.rotation import GOLDEN
 from billiard_tangles.transport.circle import Circle
 from billiard_tangles.transport.greene import residue_of
@@ -35,7 +35,7 @@ def measure() -> Iterator[Figure]:
     [unit] = least_seconds(partial(bt.classify, b, *random_states(10**4)))
 
     def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, str]:
-        for cached in (residue_of, high_polygon, longest_polygon):
+        for cached in (residue_of, longest_polygon):
             cached.cache_clear()
         start = time.perf_counter()
         result = call(*arguments, **options)

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 import billiard_tangles as bt
 from billiard_tangles.orbits import polygons
 from orbit_checks import is_cyclically_ordered, map_error, morse_index, polygon_length, shoot
+from rippled import Rippled, flux_by_census, longest_and_barrier, rippled
 from tables import convex_tables, reference_table
 
 A = bt.paper_table("A")
@@ -59,6 +61,79 @@ def test_no_random_start_climbs_above_the_longest_of_many_summits():
     starts = (np.arange(115) * 28 / 115 + random.normal(0, 0.02, (40, 115))) % 1
     lengths = [polygon_length(table, polygons.climb(table, start)[0]) for start in starts]
     assert longest.length - 0.1 < max(lengths) < longest.length + 1e-12
+
+
+@pytest.mark.parametrize(
+    ("waves", "rotation", "longest", "flux"),
+    [
+        # From `longest_and_barrier` and `flux_by_census`, with 4,000 starts.
+        ([(2, 0.05, 0), (23, 0.0012, 1)], (1, 3), 5.22543721120285, 0.01025647183117),
+        ([(2, 0.05, 0), (23, 0.0012, 1)], (1, 5), 5.89921084425688, 0.00527555737816),
+        ([(7, 0.015, 0)], (8, 21), 39.27786792586523, 0.01804662761499),
+    ],
+)
+def test_a_wall_with_many_summits_has_one_pair_however_it_lies(waves, rotation, longest, flux):
+    for table, scale in Rippled(np.array(waves), *rotation).copies()[1:]:
+        pair = bt.birkhoff_orbits(table, *rotation)
+        check_pair(pair, *rotation)
+        lengths = [orbit.length / scale for orbit in pair]
+        assert lengths == pytest.approx([longest, longest - flux], abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize(
+    ("polar", "rotation", "flux"),
+    [("1 + 0.05cos2φ + 0.018cos(6φ + 1)", (2, 7), 0.024963), ("1 + 0.05cos4φ", (4, 9), 0.042892)],
+)
+def test_the_minimax_is_the_pass_and_not_the_shortest_orbit_of_index_one(polar, rotation, flux):
+    table = bt.Table(polar=polar)
+    longest, minimax = bt.birkhoff_orbits(table, *rotation)
+    assert longest.length - minimax.length == pytest.approx(flux, abs=5e-7)
+    assert bt.flux(table, rotation) == pytest.approx(longest.length - minimax.length, abs=1e-14)
+
+
+def test_a_catalog_holds_the_true_pair():
+    table = Rippled(np.array([(2, 0.05, 0), (23, 0.0012, 1)]), 1, 3).table(1.0)
+    lengths = bt.find_orbits(table, max_period=3, census_period=0).frame.query("period == 3").length
+    assert lengths.max() == pytest.approx(5.22543721120285, abs=1e-12)
+    assert np.abs(lengths.max() - lengths - 0.01025647183117).min() < 1e-12
+
+
+# On the wall 31, no push of one vertex alone leads to a pass.
+@pytest.mark.parametrize(
+    "seed", [31, *(pytest.param(k, marks=pytest.mark.slow) for k in range(5, 12))]
+)
+def test_rippled_and_symmetric_walls_against_a_census_of_their_passes(seed):
+    wall = rippled(seed, longest_period=13)
+    polygon, length, barrier = longest_and_barrier(wall)
+    longest, minimax = bt.birkhoff_orbits(wall.table(0.5, -1), wall.winding, wall.period)
+    assert longest.length == pytest.approx(length, abs=1e-12, rel=0)
+    flux = longest.length - minimax.length
+    assert barrier - 1e-12 < flux == pytest.approx(flux_by_census(wall, polygon, 500), abs=1e-12)
+
+
+@pytest.mark.slow
+def test_long_orbits_of_a_rippled_wall_have_the_flux_of_their_limit():
+    wall = rippled(3)
+    expected = pytest.approx(bt.flux(wall.table(), "55/144"), abs=1e-11)
+    longest, minimax = bt.birkhoff_orbits(wall.table(1.0, -1), 377, 987)
+    assert longest.length - minimax.length == expected
+
+
+def test_a_search_that_runs_out_refuses_and_gives_peierls_barrier(monkeypatch):
+    monkeypatch.setattr("billiard_tangles.orbits.mountain_pass.EFFORT", 200)
+    with pytest.raises(bt.ComputationError, match=r"too many ways.*at least 0\.01"):
+        bt.birkhoff_orbits(bt.Table(polar="1 + 0.015cos(7φ)"), 8, 21)
+
+
+@pytest.mark.filterwarnings("ignore:the wall is an ellipse")
+def test_a_symmetry_that_holds_only_to_rounding_hides_no_well():
+    near, far = (bt.flux(bt.Table([1, size], [1.2]), "1/3") for size in (1e-13, 1e-10))
+    assert near == pytest.approx(far / 1000, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("rotation", [(1, 3), "1/3", Fraction(1, 3), 1 / 3])
+def test_a_rotation_may_be_one_argument(rotation):
+    assert bt.birkhoff_orbits(A, rotation) == bt.birkhoff_orbits(A, 1, 3)
 
 
 def test_constant_width_gives_a_family():
@@ -146,6 +221,7 @@ def test_ellipses_give_families(table, winding, period):
         ((A, 3, 3), "winding"),
         ((A, 1, 1), "period"),
         ((A, 0.5, 3), "whole number"),
+        ((A, "golden"), "needs a rational rotation"),
         ((reference_table("dented"), 1, 3), "not convex"),
     ],
 )

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits.polish import polish
 from billiard_tangles.orbits.ring import Ring
 from billiard_tangles.transport.curve import flux_curve
 from tables import FAMILIES, GOLDEN, convex_tables, transport_reference
@@ -94,19 +93,11 @@ def test_what_has_no_flux_is_refused():
         bt.flux(A, "1/1000000")
 
 
-def test_an_orbit_of_another_rotation_is_no_minimax(monkeypatch):
-    stray = polish(B, bt.birkhoff_orbits(B, 1, 3)[1].theta)
-    expected, ring = bt.flux(B, "2/7"), Ring.orbits
-    monkeypatch.setattr(Ring, "orbits", lambda *arguments: [*ring(*arguments), stray])
-    longest, minimax = bt.birkhoff_orbits(B, 2, 7)
-    assert longest.length - minimax.length == pytest.approx(expected, abs=1e-14)
-
-
 def test_a_limit_whose_orbits_cannot_be_placed_is_out_of_reach(monkeypatch):
     def fail(*_):
         raise bt.ComputationError("astray")
 
-    monkeypatch.setattr(Ring, "orbits", fail)
+    monkeypatch.setattr(Ring, "probes", fail)
     with pytest.raises(bt.ComputationError, match="out of reach"):
         bt.flux(bt.paper_table("C"), GOLDEN, max_period=100)
 

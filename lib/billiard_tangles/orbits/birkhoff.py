@@ -1,26 +1,58 @@
 """Birkhoff's two orbits of each rotation: the longest polygon, and the pass between its copies.
 
-Birkhoff (1927) shows that both exist on any convex table.
+Birkhoff (1927) shows that both exist on any convex table. As a rule, one unbroken valley of the
+length leads from each copy to the next, and `ring.py` follows it. On a rippled or symmetric wall
+the valley may break, and then `mountain_pass.py` compares the routes.
 """
 
 import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
+import numpy as np
+
+from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
-from billiard_tangles.orbits.longest import longest_polygon
-from billiard_tangles.orbits.mountain_pass import passes
+from billiard_tangles.orbits.longest import (
+    ROUNDS,
+    improved,
+    longest_polygon,
+    ordered_summit,
+    to_next_copy,
+)
+from billiard_tangles.orbits.mountain_pass import LEVEL, LongerSummit, mountain_pass
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
 from billiard_tangles.orbits.poncelet import rotating_family
-from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.orbits.ring import LostValley, Ring
 from billiard_tangles.orbits.rotation import Rotation, checked_rational
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
+
+# Where W has a kink it has many summits, and this many near ties with the longest are climbed.
+MANY_RIVALS = 32
+# Of the flux: a pass is not called the minimax orbit if another may be higher by this much.
+DOUBTFUL = 1e-9
 
 
+class Pair(NamedTuple):
+    """Birkhoff's orbits with their lengths in Arb, and the `others` on the way between them.
+
+    The true minimax orbit may be longer by `doubt`.
+    """
+
+    longest: Polished
+    minimax: Polished
+    others: Iterable[Polished]
+    doubt: float = 0.0
+
+
+@ignoring_underflow
 def birkhoff_orbits(
     table: Table, winding: int | Rotation, period: int | None = None
 ) -> tuple[Orbit, Orbit]:
@@ -48,7 +80,7 @@ def birkhoff_orbits(
         )
     check_convex(table, "Birkhoff's pair of orbits")
     forewarn_of_orbit(table, period)
-    orbits = ring_of_rotation(table, min(winding, period - winding), period)
+    orbits = list(_ring(table, min(winding, period - winding), period, whole=False))
     longest = judged(orbits[0])
     minimax = judged(orbits[-1]) if longest.isolated else longest
     warn_of_undecided([longest, minimax])
@@ -65,49 +97,86 @@ def longest_diameter(table: Table) -> Orbit:
 
 
 def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
-    """Ordered orbits of a rotation up to 1/2, from the longest down to the lowest pass."""
+    """Ordered orbits of a rotation up to 1/2: the longest first, and the minimax last."""
+    return list(_ring(table, winding, period, whole=True))
+
+
+def _ring(table: Table, winding: int, period: int, *, whole: bool) -> Iterator[Orbit]:
     if table.wall.is_ellipse and period > 2:
-        return [rotating_family(table, winding, period)]
-    return [each.orbit._from_least_point() for each in polished_ring(table, winding, period)]
+        yield rotating_family(table, winding, period)
+        return
+    longest, minimax, others, doubt = birkhoff_pair(table, winding, period)
+    length = longest.orbit.length
+    if doubt > 4 * LEVEL * length + DOUBTFUL * (length - minimax.orbit.length):
+        raise ComputationError(
+            f"the minimax orbit of rotation {winding}/{period} is out of reach: there are too many "
+            f"ways between the longest orbits, and one may be better by {doubt:.1g}. Use flux"
+        )
+    for each in [longest] if minimax is longest else [longest, *(others if whole else ()), minimax]:
+        yield each.orbit._from_least_point()
 
 
-def polished_ring(
-    table: Table, winding: int, period: int, *, symmetric: bool = False
-) -> list[Polished]:
-    """The same, with their lengths in Arb. On an ellipse it is for period 2 alone.
-
-    With `symmetric`, orbits that a rotation of the table maps to each other are found only once.
-    """
+def birkhoff_pair(table: Table, winding: int, period: int) -> Pair:
+    """For a rotation up to 1/2. On an ellipse it is for period 2 alone."""
     theta = longest_polygon(table, winding, period)
-    gaps = polygons.gaps(theta, rotation_order(table.wall) if symmetric else 1)
+    with suppress(LostValley):
+        if pair := _along_the_valley(table, theta):
+            return pair
+    for _ in range(ROUNDS):
+        theta = improved(table, theta, MANY_RIVALS)
+        try:
+            return _over_the_summits(table, theta)
+        except LongerSummit as found:
+            theta = ordered_summit(table, found.args[0], winding)
+    raise ComputationError(f"the longest orbit of rotation {winding}/{period} was not found")
+
+
+def _along_the_valley(table: Table, theta: Floats) -> Pair | None:
+    """The highest and the lowest point of W, unless it has a kink."""
+    ring, rotation = Ring(table, climbing=True), (polygons.winding_of(theta), len(theta))
+    theta = ring.on_the_floor(theta)
+    shift, gaps = to_next_copy(table, theta), polygons.gaps(theta)
+    probes = ring.probes(theta, shift)
+    if not (np.array_equal(shift, gaps) or ring.closes(probes)):
+        probes = ring.probes(theta, gaps)
+    if not (resolved := ring.resolved(probes)):
+        return None
     found = []
-    for polished in Ring(table, climbing=True).orbits(theta, gaps):
+    for polished in ring.orbits_between(resolved):
         if not polished.orbit.isolated:
-            return [polished]
-        if _is_birkhoff(polished, winding, period):
-            found.append(polished)
-    if not any(polished.morse_index == 1 for polished in found):
-        # Near a bifurcation, doubles can misjudge the index.
-        for dips_in_doubles in passes(table, theta, gaps):
-            ends = [polish(table, dip) for dip in dips_in_doubles]
-            ends = [end for end in ends if _is_birkhoff(end, winding, period)]
-            found += ends
-            if any(map(_may_be_pass, ends)):
-                break
+            return Pair(polished, polished, ())
+        found.append(polished)
     found.sort(key=lambda polished: polished.length, reverse=True)
-    dips = [polished for polished in found[1:] if _may_be_pass(polished)]
-    summits = found[:1] + [polished for polished in found[1:] if not _may_be_pass(polished)]
-    if not dips or (found[0].morse_index and found[0].orbit.stability != "parabolic"):
+    if len(found) > 1 and _are_a_pair(found[0], found[-1], *rotation):
+        return Pair(found[0], found[-1], [x for x in found[1:-1] if _is_birkhoff(x, *rotation)])
+    return None
+
+
+def _over_the_summits(table: Table, theta: Floats) -> Pair:
+    winding, period = polygons.winding_of(theta), len(theta)
+    crossing = mountain_pass(table, theta, to_next_copy(table, theta))
+    longest, minimax = polish(table, theta), polish(table, crossing.minimax)
+    if not _are_a_pair(longest, minimax, winding, period):
         raise ComputationError(f"the two orbits of rotation {winding}/{period} were not found")
-    return summits + dips
+
+    def others() -> Iterator[Polished]:
+        for other in crossing.others:
+            with suppress(ComputationError):
+                yield polish(table, other)
+
+    return Pair(longest, minimax, others(), crossing.doubt)
+
+
+def _are_a_pair(longest: Polished, minimax: Polished, winding: int, period: int) -> bool:
+    """Their Morse indices are 0 and 1, except exactly at a bifurcation."""
+    return all(
+        _is_birkhoff(polished, winding, period)
+        and (polished.morse_index == index or polished.orbit.stability == "parabolic")
+        for index, polished in enumerate((longest, minimax))
+    )
 
 
 def _is_birkhoff(polished: Polished, winding: int, period: int) -> bool:
     """A search that goes astray can end on an ordered orbit of another rotation."""
     orbit = polished.orbit
     return (orbit.winding, orbit.period) == (winding, period) and polygons.is_ordered(orbit.theta)
-
-
-def _may_be_pass(polished: Polished) -> bool:
-    """A pass has Morse index 1, except exactly at a bifurcation."""
-    return polished.morse_index == 1 or polished.orbit.stability == "parabolic"

@@ -56,7 +56,7 @@ def newton(harmonics: Floats, polygons: Floats, pinned: bool, steps: int, states
         for _ in range(steps):
             if states[row] != RUNNING:
                 break
-            _, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
+            _, gradient, diagonal, off, error = derivatives(harmonics, theta, pinned)
             step = newton_step(valley_of(gradient, diagonal, off, TINY_PIVOT), pinned)
             if error < SETTLED:
                 _last_step(theta, step)
@@ -105,12 +105,12 @@ def ascend(
 def measure(harmonics: Floats, theta: Floats) -> tuple[float, Valley]:
     """The length of a polygon, and the valley through it."""
     # A literal False would compile a second copy.
-    length, gradient, diagonal, off, _ = _derivatives(harmonics, theta, np.bool_(False))
+    length, gradient, diagonal, off, _ = derivatives(harmonics, theta, np.bool_(False))
     return length, valley_of(gradient, diagonal, off, TINY_PIVOT)
 
 
 @subroutine
-def _derivatives(
+def derivatives(
     harmonics: Floats, theta: Floats, pinned: bool | np.bool_
 ) -> tuple[float, Floats, Floats, Floats, float]:
     """The length, its gradient, its Hessian's two diagonals, and the largest free gradient.
@@ -146,7 +146,7 @@ def _shifted_step(
     harmonics: Floats, theta: Floats, pinned: bool, shift: float
 ) -> tuple[float, float, Floats, bool]:
     """The length, the gradient's size, the step, and whether the shifted Hessian is negative."""
-    length, gradient, diagonal, off, error = _derivatives(harmonics, theta, pinned)
+    length, gradient, diagonal, off, error = derivatives(harmonics, theta, pinned)
     for j in range(len(theta)):
         diagonal[j] -= shift * (abs(off[j - 1]) + abs(off[j]))
     valley = valley_of(gradient, diagonal, off, TINY_PIVOT)

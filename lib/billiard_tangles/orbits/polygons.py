@@ -32,7 +32,7 @@ TERMS_AT_ONCE, OVERHEAD_TERMS = 50_000_000, 40
 def solve(table: Table, guesses: Floats, *, pinned: bool = False) -> tuple[Floats, Booleans]:
     """Newton's method from each row of `guesses`: where it ended, and whether it converged."""
     polygons = np.array(guesses, dtype=float, order="C")
-    harmonics, states = _unit_harmonics(table), np.full(len(polygons), kernels.RUNNING)
+    harmonics, states = unit_harmonics(table), np.full(len(polygons), kernels.RUNNING)
     at_once = _steps_at_once(table, polygons.shape[1])
     for rows in pieces(len(polygons), at_once // NEWTON_STEPS):
         for steps in pieces(NEWTON_STEPS, at_once):
@@ -47,7 +47,7 @@ def climb(
 ) -> tuple[Floats, bool]:
     """Ascent of the length from `guess`: where it ended, and whether that is a critical point."""
     theta = np.array(guess, dtype=float)
-    harmonics, shift = _unit_harmonics(table), 0.0
+    harmonics, shift = unit_harmonics(table), 0.0
     for steps in pieces(most_steps, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
         reached, shift = kernels.ascend(harmonics, theta, pinned, steps.stop - steps.start, shift)
         if reached:
@@ -65,7 +65,7 @@ def held(table: Table, guess: Floats, *, climbing: bool) -> tuple[Floats, bool]:
 
 def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
     """The length, and the valley with the last vertex as its pin, on the table at unit size."""
-    return kernels.measure(_unit_harmonics(table), np.array(theta, dtype=float))
+    return kernels.measure(unit_harmonics(table), np.array(theta, dtype=float))
 
 
 def log_hill_factor(table: Table, theta: Floats, valley: Valley) -> float:
@@ -186,5 +186,5 @@ def _steps_at_once(table: Table, period: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def _unit_harmonics(table: Table) -> Floats:
+def unit_harmonics(table: Table) -> Floats:
     return np.ascontiguousarray(table.wall.harmonics / table.wall.size)

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_PERIOD, whole_number
-from billiard_tangles.orbits.birkhoff import polished_ring
+from billiard_tangles.orbits.birkhoff import birkhoff_pair
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.floor import LAST_BITS
 from billiard_tangles.orbits.polish import forewarn_of_orbit
@@ -90,23 +90,23 @@ def _has_a_circle(table: Table, rotation: float, max_period: int) -> bool:
 def _rational(table: Table, rotation: Fraction) -> Estimate:
     """Equal tables may differ in their fit_error, so what depends on that is not cached."""
     is_family = table.wall.is_ellipse and rotation.denominator > 2
-    value = 0.0 if is_family else _difference_of_lengths(table, rotation)
-    return Estimate(value, length_blur(table, rotation.denominator))
+    found = Estimate(0.0) if is_family else _difference_of_lengths(table, rotation)
+    return Estimate(found, found.error + length_blur(table, rotation.denominator))
 
 
 @lru_cache(maxsize=256)  # neighbouring rotations share their convergents
-def _difference_of_lengths(table: Table, rotation: Fraction) -> float:
+def _difference_of_lengths(table: Table, rotation: Fraction) -> Estimate:
     winding, period = rotation.as_integer_ratio()
     forewarn_of_orbit(table, period)
-    ring = polished_ring(table, winding, period, symmetric=True)
+    pair = birkhoff_pair(table, winding, period)
     with precision(LAST_BITS):
-        difference = (ring[0].length - ring[-1].length).mid()
+        difference = (pair.longest.length - pair.minimax.length).mid()
         if 0 < difference < sys.float_info.min:
             raise ComputationError(
                 f"the flux through {rotation} is {difference.str(10, radius=False)}, which is too "
                 "small for a float"
             )
-        return float(difference)
+        return Estimate(float(difference), pair.doubt)
 
 
 def _limit(table: Table, rotation: float, max_period: int) -> Estimate:

@@ -18,7 +18,7 @@ from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
-from billiard_tangles.orbits.longest import high_polygon
+from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.table import Table
 from billiard_tangles.transport.rotations import Approximant, approximants, closeness
@@ -91,7 +91,7 @@ def residue_of(table: Table, fraction: Fraction) -> Residue:
     if not fraction:
         return Residue(0.0, 0.0)
     stop_if_cancelled()
-    theta = high_polygon(table, fraction.numerator, fraction.denominator)
+    theta = longest_polygon(table, fraction.numerator, fraction.denominator)
     theta = polygons.with_pin(theta, polygons.softest_vertex(table, theta))
     curvatures = []
     for _ in range(CORRECTIONS):

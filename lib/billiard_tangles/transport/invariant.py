@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.limits import MAX_PERIOD, positive_number, whole_number
-from billiard_tangles.orbits.longest import high_polygon
+from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.rotation import GOLDEN, Rotation, checked_irrational
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
@@ -93,7 +93,7 @@ def _is_worth_a_start(reading: greene.Reading) -> bool:
 
 def _hull_of_orbit(table: Table, fraction: Fraction) -> Series:
     """The points of an ordered orbit lie on the hull of its own rotation, at equal steps of φ."""
-    theta = np.sort(high_polygon(table, fraction.numerator, fraction.denominator))
+    theta = np.sort(longest_polygon(table, fraction.numerator, fraction.denominator))
     return Series.through(theta - np.arange(len(theta)) / len(theta))
 
 

@@ -18,7 +18,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import NotProved
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.longest import high_polygon, longest_polygon
+from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.table import Table
 
 # In bounces. The check's work grows with them, and the entropy falls.
@@ -56,7 +56,7 @@ def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
     # The neighbour above, but no rotation may exceed 1/2.
     neighbour_q, k = -pow(p, -1, q) % q, periods(FIRST_NEARER)
     neighbour_p = (1 + p * neighbour_q) // q if q > 2 else 0
-    around = high_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
+    around = longest_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
     while len(around) <= MAX_LOOP:
         loop = _beside_saddle(table, around, q)
         yield loop
