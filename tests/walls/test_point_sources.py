@@ -188,6 +188,11 @@ def test_arrays_and_frames(source, columns):
     assert points_of(source, columns).values.tolist() == OVAL.tolist()
 
 
+def test_a_first_point_may_happen_to_count_the_others():
+    points = OVAL - OVAL[0] + [11, 12]
+    assert read("".join(f"{x:g} {y:g}\n" for x, y in points)) == pytest.approx(points, abs=1e-4)
+
+
 def test_a_frame_is_read_as_its_file_is():
     table = bt.Table(points=pd.read_csv(INPUTS / "yx.csv"))
     assert np.ptp(table.position(np.arange(400) / 400), axis=0) == pytest.approx([4, 2], abs=1e-3)

@@ -4,6 +4,7 @@ The commonest shape of row fixes the separator. From the first line that could b
 line but a comment must be one, so no point is dropped unseen.
 """
 
+import math
 import re
 import stat
 from pathlib import Path
@@ -196,11 +197,12 @@ def _counts(rows: list[list[str]]) -> list[int]:
     if len(counts) != 2 or len(others) < FEWEST or not all(c >= 1 and c % 1 == 0 for c in counts):
         return []
     a, b = map(int, counts)
+    if a + b == len(others) and min(a, b) > 3:
+        nose, middle, again = ([*map(to_float, (others[n] * 2)[:2])] for n in (0, a // 2, a))
+        return [a, b] if math.dist(nose, again) < math.dist(nose, middle) / 4 else []
     wholes = sum(all(to_float(cell) % 1 == 0 for cell in trimmed(row)) for row in others)
-    is_unlike = wholes < len(others) / 2
-    if a + b == len(others) and min(a, b) > 3 and (is_unlike or others[0] == others[a]):
-        return [a, b]
-    return [len(others)] if is_unlike and max(a, b) == len(others) and min(a, b) <= 3 else []
+    is_size = max(a, b) == len(others) and min(a, b) <= 3
+    return [len(others)] if is_size and wholes < len(others) / 2 else []
 
 
 def _is_pandas_header(line: TextLine, rows: list[list[str]]) -> bool:
