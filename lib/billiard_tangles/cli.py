@@ -105,7 +105,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     explore.add_argument("--no-browser", action="store_true", help="only print the address")
     verify = commands.add_parser("verify", help="check certificates; exit 0 only if all hold")
-    verify.add_argument("certificates", nargs="+", type=Path, metavar="CERTIFICATE")
+    verify.add_argument(
+        "certificates",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="a certificate, or a folder, in which every certificate is checked",
+    )
     return parser
 
 

@@ -275,7 +275,7 @@ def test_what_is_left_out_is_printed_apart():
     left_out = [{"reason": "it is shy", "ids": ["a", "b"]}]
     statement = check(document(major(), left_out=left_out)).statement()
     proved, recorded = statement.split("Recorded, and not proved")
-    assert "has a periodic orbit" in proved and "2 because it is shy" in recorded
+    assert "has a periodic orbit" in proved and '2 because "it is shy"' in recorded
 
 
 def many(count, theta, **changes):

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.proofs.checked import Checked, entropy_of, float_below
@@ -25,9 +26,10 @@ class Certificate(Checked):
 
     _claim: TableClaim | NeighbourhoodClaim
 
-    @property
+    @cached_property
     def table(self) -> Table:
-        """It has the coefficients that were checked. Its `fit_error` is recorded, not proved."""
+        """It has the coefficients that were checked, and shows a formula only if that gives them.
+        Its `fit_error` is not proved."""
         return recorded_table(self._claim.table, self._claim.source)
 
     @property
@@ -59,9 +61,11 @@ class Certificate(Checked):
         with decimal_digits():
             boxes = len(self._claim.horseshoe.boxes)
             radius = f", radius {self._radius:g}" if self._radius else ""
+            fit_error = Fraction((self._claim.source or {}).get("fit_error", 0))
+            scope = ", for the fitted series alone" * (fit_error > self._radius)
             return (
                 f"<certificate of chaos: period {self.period}, {boxes:,} boxes, "
-                f"entropy at least {self._bound}{radius}>"
+                f"entropy at least {self._bound}{radius}{scope}>"
             )
 
 

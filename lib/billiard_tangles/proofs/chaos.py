@@ -11,6 +11,7 @@ from billiard_tangles.proofs.choice import prove_table
 from billiard_tangles.proofs.goal import goal_of
 from billiard_tangles.proofs.search import prove_saddle
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from billiard_tangles.proofs.families.certificate import FamilyCertificate
@@ -28,6 +29,7 @@ def prove_chaos(
 def prove_chaos(orbit: Family, *, interval: Any) -> FamilyCertificate: ...
 @overload
 def prove_chaos(*, family: Family, interval: Any) -> FamilyCertificate: ...
+@ignoring_underflow
 def prove_chaos(
     orbit: Table | Orbit | Family | None = None,
     *,

@@ -1,6 +1,7 @@
 """What all certificates share: each is the bytes of a file that the checker has accepted."""
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,13 +27,11 @@ class Checked:
 
     def __init__(self, data: bytes) -> None:
         self._claim = checker.check(data, workprec)
-        with ARB_LOCK:
-            self._theorem: str = self._claim.statement()
         self._data = data
 
     def save(self, path: str | Path) -> None:
         """Write the JSON file that `billiard-tangles verify` checks and `load` reads."""
-        with atomic_path(Path(path)) as temporary:
+        with atomic_path(os.path.expanduser(path)) as temporary:  # noqa: PTH111
             temporary.write_bytes(self._data)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -43,7 +42,8 @@ class Checked:
         return type(other) is type(self) and self._claim == other._claim
 
     def __str__(self) -> str:
-        return self._theorem
+        with ARB_LOCK:
+            return self._claim.statement()
 
 
 @contextmanager

@@ -9,6 +9,11 @@ class NotConvex(NotProved):
 
 
 def check_strictly_convex(table: Table) -> None:
+    if table.wall.convexity == "uncertain":
+        raise NotConvex(
+            "the wall's fit_error leaves open whether it is convex, and a proof needs positive "
+            "curvature"
+        )
     if not table.convex:
         within = " to within its fit" if table.fit_error else ""
         fault = "a dent" if table.wall.dented else f"a flat point{within}"

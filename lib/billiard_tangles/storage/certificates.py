@@ -10,7 +10,7 @@ from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.checked import Checked
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.outcome import Outcome, decode
-from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused
+from billiard_tangles.proofs.hypotheses.form import FORMAT, MAX_BYTES, VERSION, Refused, one_line
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.proofs.writing import header, source_of
 from billiard_tangles.table import Table
@@ -49,7 +49,7 @@ def load_certificate(path: PathLike) -> Any:
         if "gaps" in fields and fields.get("kind") == "family":
             raise decode(data).failure()
         if "failure" in fields:
-            raise NotProved(fields["failure"])
+            raise NotProved(one_line(fields["failure"]))
         # The checker refuses an unknown kind, whichever class asks it.
         return CLASS_OF.get(str(fields.get("kind")), Certificate)(data)
     except Refused as error:

@@ -17,6 +17,7 @@ from billiard_tangles.proofs.hypotheses.form import (
     Source,
     kind_of,
     listed,
+    one_line,
     parse_json,
     rational,
     require,
@@ -143,7 +144,9 @@ def decode(data: bytes) -> Outcome:
     gaps = []
     for gap in listed(document["gaps"], "gaps", list, 1, MAX_GAPS) if "gaps" in document else ():
         low, high, cause = listed(gap, "a gap", str, 3, 3)
-        gaps.append(Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), cause))
+        gaps.append(
+            Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), one_line(cause))
+        )
     line, (start, stop) = Line(claim.table, claim.perturbation), map(Fraction, claim.interval)
     ends = [start, *(end for pair, _ in groupby(gap[:2] for gap in gaps) for end in pair), stop]
     in_order = ends == sorted(ends) and all(gap.low < gap.high for gap in gaps)

@@ -22,6 +22,9 @@ MAX_HARMONICS = 1024
 # Arb computes in limbs of 64 bits, so no precision is lower. Work is counted in terms of 128.
 LIMB_BITS, TERM_BITS = 64, 128
 
+# All but ASCII, Latin-1, Greek and the signs of mathematics. Many of the rest print as blanks.
+_UNPLAIN = re.compile("[^ -~¡-¬®-ÿΑ-ϵ′-‴⁰-₎∀-⋿]")
+
 _OPENING = ("format", "version", "written_by", "table")
 # By version, the keys that every certificate has. Before version 3 the only kind is "table".
 HEADER = {1: _OPENING, 2: (*_OPENING, "source"), 3: (*_OPENING, "source", "kind")}
@@ -41,6 +44,17 @@ class Refused(ValueError):
 def require(condition: bool, hypothesis: str, reason: str) -> None:
     if condition is not True:
         raise Refused(hypothesis, reason)
+
+
+def one_line(text: Any) -> str:
+    """A file's text, with nothing in it that could start a line or push it to the next."""
+    return _UNPLAIN.sub(lambda found: ascii(found[0])[1:-1], " ".join(str(text).split()))
+
+
+def quoted(text: Any, most: int = 400) -> str:
+    """How a file's text is printed, so that it cannot pass for the checker's."""
+    line = one_line(text).replace('"', "'")
+    return f'"{line[:most]}{"..." * (len(line) > most)}"'
 
 
 def integer(value: Any, name: str, low: int, high: int) -> int:
@@ -76,7 +90,7 @@ def series(value: Any, name: str, version: int = VERSION) -> Series:
     harmonics = len(listed(fields(value, name, SERIES)["x_cos"], "x_cos", str, 1, most))
     for key in SERIES:
         for text in listed(value[key], key, str, harmonics, harmonics):
-            require(bool(spelling.fullmatch(text)), "Form", f"{text!r:.40} is not {expected}")
+            require(bool(spelling.fullmatch(text)), "Form", f"{quoted(text, 40)} is not {expected}")
     return value
 
 
@@ -88,6 +102,7 @@ def _source(value: Any) -> Source:
         [DECIMAL.fullmatch(source["fit_error"]), *map(RATIONAL.fullmatch, centre)]
     )
     require(valid, "Form", "the source's form must be text, and its numbers exact strings")
+    require(Fraction(source["fit_error"]) >= 0, "Form", "a fit_error cannot be negative")
     return source
 
 
@@ -107,7 +122,7 @@ def read_header(document: dict[str, Any], keys: Iterable[str]) -> tuple[Series, 
 def kind_of(document: Any) -> Any:
     """Which theorem the document claims, if it is a certificate of a known version."""
     if type(document) is dict and "failure" in document:
-        raise Refused("Form", f"the file records a failed search: {document['failure']!r:.400}")
+        raise Refused("Form", f"the file records a failed search: {quoted(document['failure'])}")
     ours = type(document) is dict and document.get("format") == FORMAT
     require(ours, "Form", f"the file is not a {FORMAT}")
     version = integer(document.get("version"), "version", 1, VERSION)

@@ -95,7 +95,7 @@ def read_rows(value: Any, harmonics: int) -> list[Row]:
 
 
 def read_left_out(value: Any, rows: list[Row]) -> LeftOut:
-    """What the search did not prove. It is printed, so it cannot be allowed a line of its own."""
+    """What the search did not prove."""
     left_out: LeftOut = {}
     ids = [row.id for row in rows]
     for group in listed(value, "left_out", dict, 0, MAX_IDS):

@@ -1,6 +1,7 @@
 """A proof that some periodic orbits of one table exist."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -31,9 +32,10 @@ class OrbitCertificate(Checked):
 
     _claim: OrbitsClaim
 
-    @property
+    @cached_property
     def table(self) -> Table:
-        """It has the coefficients that were checked. Its `fit_error` is recorded, not proved."""
+        """It has the coefficients that were checked, and shows a formula only if that gives them.
+        Its `fit_error` is not proved."""
         return recorded_table(self._claim.table, self._claim.source)
 
     @property

@@ -21,12 +21,14 @@ from billiard_tangles.proofs.refusal import check_strictly_convex
 from billiard_tangles.proofs.theorems.orbits import OrbitsClaim, repeats
 from billiard_tangles.proofs.writing import source_of
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 FULL = "the certificate is as large as the checker accepts"
 # More than all the reasons take, since none names an orbit.
 REASON_BYTES = 100_000
 
 
+@ignoring_underflow
 def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
     """Prove that each isolated orbit exists, with its least period, its winding and bounds on its
     residue, and that no two are the same. It takes a catalog, one orbit, or a list of one table's.

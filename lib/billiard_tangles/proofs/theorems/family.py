@@ -1,5 +1,7 @@
 """Chaos for every ε of an interval. docs/family_proofs.md states the theorem and proves it."""
 
+import json
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,6 +17,7 @@ from billiard_tangles.proofs.hypotheses.form import (
     fields,
     integer,
     listed,
+    quoted,
     rational,
     read_header,
     require,
@@ -23,10 +26,11 @@ from billiard_tangles.proofs.hypotheses.form import (
 from billiard_tangles.proofs.hypotheses.geometry import Curve, Workprec, ball
 from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
 from billiard_tangles.proofs.hypotheses.taylor import Model
-from billiard_tangles.proofs.theorems.printing import entropy_bound, listing, spelled
+from billiard_tangles.proofs.theorems.printing import entropy_sentence, listing
 
 MAX_PIECES = 2_000
 MAX_DEGREE = 24
+MAX_NAME = 30  # of the parameter
 MAX_WORK = 50_000_000  # of H1 and H2, over all pieces
 MAX_PAIR_TERMS = 40_000_000  # that H3 might compare, over all pieces
 MAX_ARC_TERMS, MAX_ARC_TERMS_A_PIECE = 4_000_000, 150_000  # of H0
@@ -107,15 +111,24 @@ class FamilyClaim(NamedTuple):
     def statement(self) -> str:
         *others, last = sorted({piece.horseshoe.period for piece in self.pieces})
         periods = f"{', '.join(map(str, others))} or {last}" if others else last
+        name = _parameter(self.source)
         return (
-            f"  Let {self.interval[0]} ≤ ε ≤ {self.interval[1]}. "
+            f"  Let {self.interval[0]} ≤ {name} ≤ {self.interval[1]}. "
             f"The table with the exact coefficients\n{listing(self.table)}"
-            f"  plus ε times\n{listing(self.perturbation)}"
+            f"  plus {name} times\n{listing(self.perturbation)}"
             "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
             f"  contains a saddle of least period {periods} and a transverse homoclinic orbit.\n"
-            f"  The topological entropy is at least {spelled(entropy_bound(self.mu))} per bounce, "
-            "for every such ε."
+            f"  {entropy_sentence(self.mu)},\n  for every such {name}."
         )
+
+
+def _parameter(source: Source) -> str:
+    """What the source calls ε. It is a bound variable, so no name can change the theorem."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        name = json.loads((source or {})["form"])["parameter"]
+        shown = quoted(name, MAX_NAME)
+        return name if shown == f'"{name}"' and str.isidentifier(name) else shown
+    return "ε"
 
 
 def check_cover(pieces: list[Piece], low: Fraction, high: Fraction) -> None:

@@ -18,6 +18,7 @@ from billiard_tangles.proofs.hypotheses.form import (
     Refused,
     Series,
     Source,
+    quoted,
     read_header,
     require,
 )
@@ -125,7 +126,7 @@ def check_krawczyk(row: Row, central: list[Chord], chords: list[Chord]) -> None:
     steps, slopes = (inverse * gradient).entries(), (identity - inverse * over_box).tolist()
     radius = arb(row.radius) / TURN
     inside = all(abs(steps[i]) + radius * sum(map(abs, slopes[i])) < radius for i in indices)
-    require(inside, "P4", f"the box of {row.id} is not shown to hold exactly one orbit")
+    require(inside, "P4", f"the box of {row.id} is not shown to hold exactly one solution")
 
 
 def residue_over(chords: list[Chord]) -> arb:
@@ -180,7 +181,8 @@ class OrbitsClaim(NamedTuple):
             f"  The table with the exact coefficients\n{listing(self.table)}"
             f"  is strictly convex. Its billiard map has {orbits}, and may have others.\n"
             f"  By stability: {', '.join(f'{number:,} {kind}' for kind, number in kinds)}.\n"
-            "  Each box in the file holds one, with that row's least period, winding and residue:"
+            "  Of the polygons in each box of the file, exactly one obeys the law of reflection.\n"
+            "  It is an orbit with that row's least period, winding and residue:"
             f"{_lines([_described(row) for row in self.rows[:MAX_LINES]], count)}"
             f"{_omissions(self.left_out)}{fit_caveat(self.source)}"
         )
@@ -196,7 +198,8 @@ def _described(row: Row) -> str:
 
 
 def _omissions(left_out: LeftOut) -> str:
-    reasons = [f"{count:,} because {why}" for why, count in Counter(left_out.values()).items()]
+    counts = Counter(left_out.values())
+    reasons = [f"{count:,} because {quoted(why)}" for why, count in counts.items()]
     heading = "\n  Recorded, and not proved: the search left out" if reasons else ""
     return heading + _lines(reasons[:MAX_LINES], len(reasons))
 

@@ -34,6 +34,12 @@ def entropy_bound(mu: Fraction) -> Decimal:
     return rounded_down(lower * (1 - Fraction(1, 2**50)))
 
 
+def entropy_sentence(mu: Fraction) -> str:
+    """The map has to be extended to r = ±1, since entropy is defined on a compact space."""
+    bound = spelled(entropy_bound(mu))
+    return f"The topological entropy is at least {bound} per bounce, on the closed annulus"
+
+
 def listing(table: Series) -> str:
     return "".join(f"    {name} = [{', '.join(table[name])}]\n" for name in SERIES)
 

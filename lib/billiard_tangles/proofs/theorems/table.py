@@ -6,7 +6,7 @@ from billiard_tangles.proofs.hypotheses import edges, geometry, graph
 from billiard_tangles.proofs.hypotheses.form import Series, Source, read_header
 from billiard_tangles.proofs.hypotheses.geometry import Curve, Workprec
 from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
-from billiard_tangles.proofs.theorems.printing import entropy_bound, fit_caveat, listing, spelled
+from billiard_tangles.proofs.theorems.printing import entropy_sentence, fit_caveat, listing
 
 
 class TableClaim(NamedTuple):
@@ -51,5 +51,5 @@ def conclusion(horseshoe: Horseshoe) -> str:
         "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
         f"  contains a saddle of least period {horseshoe.period} and a transverse homoclinic orbit."
         f"\n  The saddle has consecutive bounces within {radius} of θ = {s} and {t}.\n"
-        f"  The topological entropy is at least {spelled(entropy_bound(horseshoe.mu))} per bounce."
+        f"  {entropy_sentence(horseshoe.mu)}."
     )
