@@ -1,5 +1,6 @@
 import matplotlib
 import pytest
+from matplotlib.font_manager import fontManager
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.plot.saving import saved_figure
@@ -39,3 +40,21 @@ def test_a_stored_failure_replaces_the_drawing(tmp_path):
         raise ComputationError("no saddle on $^_$")
     [ax] = figure.axes
     assert "no saddle" in ax.texts[0].get_text()
+
+
+@pytest.mark.filterwarnings("error")  # Matplotlib warns of each letter that it draws as a box
+@pytest.mark.parametrize(
+    ("title", "shown"),
+    [
+        ("Δ1 e₁ овал", "Δ1 e₁ овал"),
+        ("Table ოვალი", "Table ოვალი"),
+        ("Table 楕円: chaos", "Table TuoYuan: chaos"),
+        (r"ოვალი at $\theta$", r"ovali at $\theta$"),
+    ],
+)
+def test_no_letter_is_drawn_as_a_box(title, shown, tmp_path, monkeypatch):
+    own = [font for font in fontManager.ttflist if matplotlib.get_data_path() in font.fname]
+    monkeypatch.setattr(fontManager, "ttflist", own)
+    with saved_figure(tmp_path / "a.pdf", height=1, width=3) as figure:
+        text = figure.suptitle(title)
+    assert text.get_text() == shown

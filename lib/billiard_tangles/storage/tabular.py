@@ -7,6 +7,8 @@ import csv
 import io
 import math
 import re
+import textwrap
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,29 +16,15 @@ from typing import Any
 
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.files import atomic_path
+from billiard_tangles.lettering import code_points
+from billiard_tangles.storage.latex import SPELLED_DEFINITION, as_printed, escape_latex
 
 TableRow = Mapping[str, Any]
 
 ROWS_ON_A_PAGE = 30
+# In the small type of a table, on the page of LaTeX's article class.
+LETTERS_ON_A_LINE, LETTERS_IN_A_CELL = 80, 40
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf")
-_GREEK = "αβγδεζηθικλμνξπρστυφχψω"
-_GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
-    sigma tau upsilon phi chi psi omega"""
-_LATEX = {
-    **{character: "\\" + character for character in "#$%&_{}"},
-    **{character: "{" + character + "}" for character in "[]*"},  # not arguments of a line's \\
-    **{character: f"${character}$" for character in "<>|"},
-    "\\": r"\textbackslash{}",
-    "^": r"\^{}",
-    "~": r"\~{}",
-    "−": "$-$",
-    "×": r"$\times$",
-    "±": r"$\pm$",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
-    "≈": r"$\approx$",
-    **{letter: f"$\\{name}$" for letter, name in zip(_GREEK, _GREEK_NAMES.split(), strict=True)},
-}
 _MARKDOWN = {
     **{character: "\\" + character for character in "\\`*_[]|$~"},
     "&": "&amp;",
@@ -87,21 +75,30 @@ def write_text(text: str, path: str | Path) -> None:
         Path(temporary).write_text(text, encoding="utf-8", newline="\n")
 
 
-def escape_latex(text: str) -> str:
-    return " ".join(text.split()).translate(str.maketrans(_LATEX))
-
-
 def escape_markdown(text: str) -> str:
     return " ".join(text.split()).translate(str.maketrans(_MARKDOWN))
 
 
 def latex_table(rows: Sequence[TableRow], columns: Sequence[Column], caption: str) -> str:
-    """Return a float to \\input. One that is longer than a page needs the longtable package."""
+    """Return a float to \\input. One that is longer than a page needs the longtable package.
+
+    A column of sentences would run off the page, so each gets a line of its own, below its row.
+    """
     shown = [column for column in columns if column.heading is not None and column.latex != ""]
+    widths = {each: max((len(_rounded(row, each)) for row in rows), default=0) for each in shown}
+    notes = [
+        each for each in shown[1:] if not each.number_format and widths[each] > LETTERS_IN_A_CELL
+    ]
+    shown = [column for column in shown if column not in notes]
     layout = "".join("r" if column.number_format else "l" for column in shown)
-    headings = [column.latex or escape_latex(column.heading or "") for column in shown]
+    headings = _latex_headings({column: widths[column] for column in shown})
     head = [r"\hline", " & ".join(headings) + r" \\", r"\hline"]
-    body = [" & ".join(_latex_cell(row, column) for column in shown) + r" \\" for row in rows]
+    body = []
+    for row, *cells in zip(rows, *(_latex_cells(rows, column) for column in shown), strict=True):
+        body.append(" & ".join(cells) + r" \\")
+        for note in filter(None, (escape_latex(_rounded(row, column)) for column in notes)):
+            paragraph = rf"\parbox[t]{{0.8\linewidth}}{{\raggedright {note}\strut}}"
+            body.append(rf"& \multicolumn{{{len(shown) - 1}}}{{l}}{{{paragraph}}} \\")
     title = rf"\caption{{{escape_latex(caption)}}}"
     size = r"\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}"
     if len(rows) > ROWS_ON_A_PAGE:
@@ -112,7 +109,8 @@ def latex_table(rows: Sequence[TableRow], columns: Sequence[Column], caption: st
         start = [r"\begin{table}[htbp]", r"\centering", title, size]
         start += [rf"\begin{{tabular}}{{{layout}}}", *head]
         end = [r"\end{tabular}", r"\end{table}"]
-    return "\n".join([*start, *body, r"\hline", *end, ""])
+    text = "\n".join([*start, *body, r"\hline", *end, ""])
+    return SPELLED_DEFINITION * (as_printed(text) != text) + text
 
 
 def markdown_table(rows: Sequence[TableRow], columns: Sequence[Column]) -> str:
@@ -156,8 +154,32 @@ def _rounded(row: TableRow, column: Column) -> str:
     return text
 
 
-def _latex_cell(row: TableRow, column: Column) -> str:
-    text = _rounded(row, column)
+def _latex_headings(widths: Mapping[Column, int]) -> list[str]:
+    """If the table is too wide for the page, each is broken to the width of its cells."""
+    letters = sum(max(width, len(column.heading or "")) + 1 for column, width in widths.items())
+    headings = []
+    for column, width in widths.items():
+        lines = [column.heading or ""]
+        if letters > LETTERS_ON_A_LINE:
+            lines = textwrap.wrap(lines[0], max(width, 9), break_long_words=False)
+        text = r"\\".join(map(escape_latex, lines))
+        stacked = rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{text}\end{{tabular}}"
+        headings.append(column.latex or (stacked if len(lines) > 1 else text))
+    return headings
+
+
+def _latex_cells(rows: Sequence[TableRow], column: Column) -> list[str]:
+    """Where two names would be spelled alike, as овал and oval are, code points tell them apart."""
+    texts = [_rounded(row, column) for row in rows]
+    cells = {text: _latex_cell(text, column) for text in texts}
+    uses = Counter(map(as_printed, cells.values()))
+    for text, cell in cells.items():
+        if uses[as_printed(cell)] > 1 and not text.isascii():
+            cells[text] += f" ({code_points(''.join(c for c in text if not c.isascii()))})"
+    return [cells[text] for text in texts]
+
+
+def _latex_cell(text: str, column: Column) -> str:
     if not (column.number_format and _NUMBER.fullmatch(text)):
         return escape_latex(text)
     digits, _, exponent = text.partition("e")
