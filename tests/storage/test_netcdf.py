@@ -29,12 +29,12 @@ def assert_self_describing(path):
 
 @pytest.fixture
 def portrait():
-    return sample_portrait(TABLE, columns=4, rows=3, bounces=50, seed=0)
+    return sample_portrait(TABLE, columns=4, rows=3, bounces=50, max_bounces=50, seed=0)
 
 
 def test_a_portrait_comes_back(portrait, tmp_path):
     path = tmp_path / "é [x]" / "phase_space.nc"
-    save_portrait(portrait, path)
+    save_portrait(portrait, path, "phase_space")
     assert bt.load(str(path)).equals(portrait)
     assert bt.load(path).chaotic.dtype == bool
     assert_self_describing(path)
@@ -68,7 +68,7 @@ def test_foreign_damaged_and_newer_files_are_refused(portrait, tmp_path):
     portrait.drop_attrs().to_netcdf(path)
     with pytest.raises(ValueError, match="not written by"):
         bt.load(path)
-    save_portrait(portrait, path)
+    save_portrait(portrait, path, "phase_space")
     with netCDF4.Dataset(path, "a") as file:
         file.format_version = 99
     with pytest.raises(ValueError, match="upgrade"):
@@ -110,11 +110,11 @@ def test_each_kind_has_its_own_version_and_old_files_migrate(portrait, tmp_path,
         tree["digits"] = tree["digits"] / 2
         return tree
 
-    save_portrait(portrait, tmp_path / "old.nc")
+    save_portrait(portrait, tmp_path / "old.nc", "phase_space")
     earlier = LAYOUTS["phase_space"]
     with monkeypatch.context() as later_release:
         later_release.setitem(LAYOUTS, "phase_space", FileLayout((*earlier.migrations, halve)))
-        save_portrait(portrait, tmp_path / "new.nc")
+        save_portrait(portrait, tmp_path / "new.nc", "phase_space")
         save_failure(tmp_path / "failure.nc", TABLE, "no luck")
         bt.save(bt.load(tmp_path / "old.nc"), tmp_path / "old.nc")
         assert bt.load(tmp_path / "old.nc").digits.equals(portrait.digits / 2)

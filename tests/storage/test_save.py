@@ -87,6 +87,7 @@ def released_results():
     return sorted(str(path.relative_to(RELEASED)) for path in paths if path.stem not in failures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", released_results())
 def test_whatever_was_loaded_can_be_saved_and_keeps_its_version(name, tmp_path):
     result = bt.load(RELEASED / name)
@@ -194,6 +195,7 @@ assert "HDF5_USE_FILE_LOCKING" not in os.environ
 """
 
 
+@pytest.mark.slow
 def test_threads_load_and_save_and_the_callers_locks_stay_on(tmp_path):
     paths = [RELEASED / "other_walls" / "manifolds.nc", tmp_path / "shared.nc"]
     environment = {key: value for key, value in os.environ.items() if "HDF5" not in key}

@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
@@ -8,16 +7,14 @@ from billiard_tangles.storage.tangles import save_tangle
 from billiard_tangles.tangles.picture import trace_tangle
 
 
-def test_a_found_tangle_is_the_stored_one_with_its_outlines_in_doubles(tmp_path):
+def test_a_found_tangle_is_the_stored_one(tmp_path):
     saddle = bt.birkhoff_orbits(bt.paper_table("C"), 1, 2)[0]
     found, traced = bt.find_tangle(saddle), trace_tangle(saddle)
     save_tangle(traced, tmp_path / "tangle.nc")
     stored = bt.load(tmp_path / "tangle.nc")
     assert found.children.keys() == stored.children.keys()
-    for name in {"/", *found.children} - {"lobes"}:
+    for name in {"/", *found.children}:
         xr.testing.assert_equal(found[name].to_dataset(), stored[name].to_dataset())
-    assert found["lobes"]["r"].dtype == float
-    assert np.array_equal(found["lobes"]["r"].astype(np.float32), stored["lobes"]["r"])
     frame = found.to_dataset().to_dataframe().reset_index(drop=True)
     pd.testing.assert_frame_equal(frame, bt.find_homoclinics(saddle), check_exact=True)
 

@@ -84,9 +84,8 @@ def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allo
     family = {"conformal": "z + a z² + 0/(a - 2)", "parameter": "a", "allow_nonconvex": allowed}
     members = {"family": family, "values": ["0.1", "0.25", "0.3", "0.7", "2"]}
     parts = [tmp_path / f"{stage}_0.json" for stage in ("phase_space", "multiplier", "tangles")]
-    sampling = {"columns": 20, "rows": 10, "bounces": 200, "seed": 0}
     measuring = {"samples": 20, "max_bounces": 1000}
-    measure_chaos.run(part=parts[0], sampling=sampling, measuring=measuring, **members)
+    measure_chaos.run(part=parts[0], measuring=measuring, **members)
     measure_multiplier.run(part=parts[1], **members)
     measure_lobe.run(part=parts[2], **members)
     settings = {"parameter": "a", "stages": ["phase_space", "multiplier", "tangles"]}

@@ -74,5 +74,5 @@ LAYOUTS = {
     "section": FileLayout(migrations=(other_meaning,)),
     "sweep": FileLayout(migrations=(any_wall, other_meaning)),
     "table": FileLayout(migrations=()),
-    "tangle": FileLayout(),
+    "tangle": FileLayout(migrations=(any_wall, other_meaning)),
 }
