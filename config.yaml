@@ -93,4 +93,4 @@ paper:
     fig14b: {table: C, saddle: p10, order: 200, scale_unstable: 0.51, scale_stable: 0.51, bounces: 0}
     fig15:  {table: E, saddle: p02, order: 40, scale_unstable: 0.52, scale_stable: 0.48, bounces: 10}
   # The period-2 manifolds are grown as curves up to max_points, and then followed as points.
-  coverage: {max_points: 600000, bounces: 1000}
+  coverage: {max_points: 600000, bounces: 3000}

@@ -12,6 +12,7 @@ GROUPS = (
     "chaos",
     "transport",
     "bifurcations",
+    "lobes",
     "orbit_proofs",
     "family_proofs",
     "explorer",

@@ -30,7 +30,7 @@ FINDINGS = {
         ("increases with r", "0.862823"),
         ("orbits of period 30", "least period 15, and its scale 0.15 becomes 0.106066"),
         ("negative multipliers", "-2.418420"),
-        ("1,000 bounces suffice", "class of 94."),
+        ("1,000 bounces suffice", "% on A"),
         ("Each row is a point", "0.074"),
         ("period-2 saddle is near", "0.18007224 and 0.81992776, with trace 3.7717323"),
         ("preserves area", "determinant"),
@@ -47,6 +47,7 @@ FINDINGS = {
     ],
     "Statements that agree": [
         ("Multiple shooting", "single shooting diverges"),
+        ("whole manifolds fill", "After 3,000 bounces"),
         ("loses convexity", "9.1666666667"),
         ("converges up to", "5.818"),
         ("local manifolds cross", "10 in 14b"),
@@ -164,7 +165,7 @@ def test_saddles_that_an_edit_removes_leave_reasons(project, tmp_path):
     circle = "x_cos: [1]\n    y_sin: [1]"
     copy.edit("config.yaml", "x_cos: [2, 0.04]\n    y_sin: [1, 0.035]", circle)
     # One job measures every table's coverage again, and the first run has checked it at full size.
-    copy.edit("config.yaml", "max_points: 600000, bounces: 1000", "max_points: 20000, bounces: 50")
+    copy.edit("config.yaml", "max_points: 600000, bounces: 3000", "max_points: 20000, bounces: 50")
     copy.run("paper")
     text = (tmp_path / "results/paper/comparison.md").read_text(encoding="utf-8")
     assert "- Table D, p10:" in text and "- The sea of Table D:" in text

@@ -14,7 +14,7 @@ from billiard_tangles.storage.tabular import Column, TableRow, escape_markdown, 
 from billiard_tangles.version import __version__
 
 STATEMENTS = statements_in(tangles, tables_and_map, orbits_and_charts)
-SHOWN_BOUNCES = (0, 2, 5, 10, 15, 20, 30, 100, 300)
+SHOWN_BOUNCES = (0, 2, 5, 10, 15, 20, 30, 100, 1000)
 SHOWN_EPSILONS = (0, 3.5, 4, 5, 5.5, 5.75, 5.778, 5.8434, 6, 6.5, 8, 9.15)
 
 INTRODUCTION = """\

@@ -116,9 +116,11 @@ def enough_bounces(evidence: Evidence) -> Finding:
     shares = ", ".join(
         f"{share:.1%} on {name}" for name, share in zip("ABCDE", right, strict=False)
     )
+    count = evidence["flag_states"]
+    error = np.sqrt(min(right) * (1 - min(right)) / count)
     text = (
-        f"Of {evidence['flag_states']:,} states, uniform in area, runs of up to 100,000 bounces "
-        f"confirm the class of {shares}. On the ellipse, which has no chaos, "
+        f"Of {count:,} states, uniform in area, runs of up to 100,000 bounces confirm the class of "
+        f"{shares}, each to within about {error:.1%}. On A's ellipse, which has no chaos, "
         f"{evidence['ellipse_chaos']:.2%} of the portrait is flagged"
     )
     return text, min(right) >= NEARLY_ALL

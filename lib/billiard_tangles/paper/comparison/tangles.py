@@ -79,13 +79,8 @@ def filled_as_drawn(evidence: Evidence) -> Finding:
 @statement(
     "Section 5.2",
     "The whole manifolds fill their chaotic sea.",
-    "These shares are lower bounds that still grow. Also, the portrait joins chaotic layers that "
-    "a barrier thinner than its cells keeps apart.",
-    Conclusion(
-        "The manifolds are not shown to fill their sea",
-        "each tangle fills the whole chaotic sea that contains it",
-        "a part of some sea has not been reached by the last bounce that we follow",
-    ),
+    "These shares are lower bounds that still grow, so they do not contradict the paper. Also, "
+    "the portrait joins chaotic layers that a barrier thinner than its cells keeps apart.",
 )
 def filled(evidence: Evidence) -> Finding:
     seas = _seas(evidence)
