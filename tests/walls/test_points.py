@@ -1,15 +1,20 @@
 """Walls that are fitted to points, against the walls that the points came from."""
 
+import subprocess
+import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 import billiard_tangles as bt
 
 pytestmark = pytest.mark.filterwarnings("ignore:the points lie about")
 
+MEASURED = Path(__file__).parents[1] / "measured"
 WALL = bt.Table(polar="1 + 0.08 cos 2φ + 0.02 cos 3φ")
 
 
@@ -80,7 +85,7 @@ def test_a_noisy_ellipse_is_never_called_chaotic(noise):
 def test_points_of_a_wall_with_flat_points_give_one(noise):
     true = bt.Table(implicit="x^4 + y^4 = 1")
     table = bt.Table(points=sampled(true, 400, noise, even=True))
-    assert not table.convex
+    assert table.wall.convexity == ("uncertain" if noise else "flat")
     assert misses(table, true)[0] < 5e-5 + noise
 
 
@@ -93,7 +98,9 @@ def test_a_wall_may_fold_back_on_itself():
         bt.Table(points=points)
 
 
-@pytest.mark.parametrize(("k", "count", "noise"), [(40, 1000, 1e-6), (19, 100, 0), (90, 400, 0)])
+@pytest.mark.parametrize(
+    ("k", "count", "noise"), [(40, 1000, 1e-6), (19, 100, 0), (25, 100, 0), (90, 400, 0)]
+)
 def test_a_fine_ripple_is_not_taken_for_noise(k, count, noise):
     rippled = bt.Table(polar=f"1 + 0.5 cos({k}φ)/{k}^2")
     table = bt.Table(points=sampled(rippled, count, noise, even=not noise))
@@ -117,6 +124,120 @@ def test_an_outlier_and_a_gap_are_remarked_on():
     points[0] = 1.12, 0
     with pytest.warns(RuntimeWarning, match=r"the point \(1.12, .*a mistake"):
         bt.Table(points=points)
+
+
+def stadium(count, side, start):
+    """Of radius 1, at equal steps."""
+    half, along = np.divmod((np.arange(count) + start) / count * 2 * (np.pi + side), np.pi + side)
+    arc = np.minimum(along, np.pi)
+    points = (-1) ** half * (side / 2 - 1j * np.exp(1j * arc) - (along - arc))
+    return np.column_stack([points.real, points.imag])
+
+
+@pytest.mark.parametrize(
+    ("count", "side", "start"),
+    [(100, 0.04, 0), (100, 0.04, 0.16), (100, 0.04, 0.5), (50, 0.04, 0.1), (300, 0.3, 0)],
+)
+def test_a_jump_in_the_curvature_is_in_the_error_or_refused(count, side, start):
+    """The curvature jumps by 1, so no smooth wall has it to better than a half."""
+    try:
+        error = bt.Table(points=stadium(count, side, start), allow_nonconvex=True).fit_error
+    except bt.Unsuitable as refusal:
+        assert "a jump in its curvature" in str(refusal)
+    else:
+        assert error > 0.4
+
+
+@pytest.mark.parametrize("count", [100, 300])
+def test_a_square_is_refused_for_its_corners(count):
+    turn = np.exp(2j * np.pi * (np.arange(count) + 0.3) / count)
+    points = np.column_stack([turn.real, turn.imag])
+    with pytest.raises(bt.Unsuitable, match="a corner"):
+        bt.Table(points=points / np.abs(points).max(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize("count", [12, 13, 16, 24])
+def test_a_few_exact_points_of_table_a_are_no_ellipse(count):
+    true = bt.paper_table("A")
+    table = bt.Table(points=sampled(true, count, even=True))
+    assert not table.wall.is_ellipse
+    assert misses(table, true)[1] < max(table.fit_error, 1e-5) < 0.01
+
+
+@pytest.mark.parametrize("factor", [1, 0.0137, 1 / 3, 2 * np.exp(0.4j)])
+def test_a_staircase_of_pixels_is_noise_in_any_units_and_at_any_angle(factor):
+    points = factor * (
+        np.loadtxt(MEASURED / "pixel_ellipse.csv", delimiter=",", skiprows=1) @ [1, 1j]
+    )
+    table = bt.Table(points=np.column_stack([points.real, points.imag]).round(4))
+    assert table.wall.is_ellipse
+    assert table.perimeter == pytest.approx(255.3 * abs(factor), rel=0.015)
+
+
+@pytest.mark.parametrize(("a", "b"), [(40, 40), (90, 60), (300, 200)])
+@pytest.mark.parametrize("neighbourhood", [None, np.ones((3, 3))])
+def test_the_edge_of_a_drawn_ellipse_is_one(a, b, neighbourhood):
+    x, y = np.mgrid[-a - 2 : a + 3, -b - 2 : b + 3]
+    inside = (x / a) ** 2 + (y / b) ** 2 <= 1
+    points = np.argwhere(inside & ~ndimage.binary_erosion(inside, neighbourhood))
+    assert bt.Table(points=points).wall.is_ellipse
+
+
+def test_twenty_clicks_on_a_thin_lens():
+    table = bt.Table(points=MEASURED / "clicked_lens.dat")
+    assert table.perimeter == pytest.approx(419.7, rel=0.01)
+    assert 4 < table.fit_error < 30
+
+
+def test_convexity_is_not_claimed_beyond_the_points():
+    """They are of R = 10(1 + 0.23 cos 2φ), which has two dents."""
+    with pytest.warns(RuntimeWarning, match="too uncertain to tell whether the wall is convex"):
+        assert bt.Table(points=MEASURED / "noisy_dent.csv").wall.convexity == "uncertain"
+    for seed, bump in enumerate(np.linspace(0.15, 0.25, 12)):
+        true = bt.Table(polar=f"1 + {bump} cos 2φ", allow_nonconvex=True)
+        table = bt.Table(points=sampled(true, 40, 0.005, seed, even=True), allow_nonconvex=True)
+        assert table.wall.convexity in (true.wall.convexity, "uncertain")
+
+
+@pytest.mark.parametrize("noise", [0.2, 0.5, 1])
+def test_too_large_a_noise_is_the_cause_that_is_named(noise):
+    with pytest.raises(bt.Unsuitable, match=rf"^noise: {noise} is too large.* about 0.000"):
+        bt.Table(points=sampled(WALL, 60, 3e-4, even=True), noise=noise)
+
+
+@pytest.mark.parametrize(("count", "factor"), [(20, 0), (20, 1.5), (40, 0.8), (2000, 0)])
+def test_one_wild_point_is_refused_by_name(count, factor):
+    points = sampled(WALL, count, even=True)
+    points[0] *= factor
+    with pytest.raises(bt.Unsuitable, match=rf"the point \({1.1 * factor:g}, 0\) lies far"):
+        bt.Table(points=points)
+
+
+@pytest.mark.parametrize("inner", [0.5, 0.95, 0.999])
+def test_two_sparse_outlines_are_not_averaged(inner):
+    outer = sampled(WALL, 24, 1e-5, even=True)
+    with pytest.raises(ValueError, match=r"(two|more than one) outline"):
+        bt.Table(points=np.vstack([outer, inner * WALL.position((np.arange(24) + 0.4) / 24)]))
+
+
+FITS_IN_THREADS = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np
+from threadpoolctl import threadpool_info
+import billiard_tangles as bt
+
+clouds = [bt.paper_table("B").position(np.arange(n) / n) for n in (40, 40, 200)]
+bt.Table(points=clouds.pop(0))
+before = threadpool_info()
+with ThreadPoolExecutor(2) as pool:
+    list(pool.map(lambda points: bt.Table(points=points), clouds))
+assert threadpool_info() == before
+"""
+
+
+def test_fits_in_threads_leave_blas_as_it_was(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    subprocess.run([sys.executable, "-c", FITS_IN_THREADS], check=True)
 
 
 POINTS = sampled(WALL, 200, even=True)

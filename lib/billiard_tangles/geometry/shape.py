@@ -14,8 +14,9 @@ from billiard_tangles.geometry.boundary import (
     norm,
 )
 
-# The curvature is positive everywhere, or zero at its least, or somewhere negative.
-Convexity = Literal["strict", "flat", "dented"]
+# The curvature is positive everywhere, or zero at its least, or somewhere negative. Or a loose fit
+# leaves all three open.
+Convexity = Literal["strict", "flat", "dented", "uncertain"]
 
 # Shares of the curve's own size, below which a speed or a bending counts as zero. The bending's is
 # some hundreds of roundings, as in a long sum. At a cusp the speed goes as its square root.

@@ -13,6 +13,8 @@ from billiard_tangles.geometry.shape import Convexity, convexity
 
 # No ray that doubles can describe meets a dent twice if it is this shallow, as a share of the size.
 HARMLESS_DENT = 1e-12
+# A curvature that a fit this close cannot tell from 0 is taken for 0. It is a share of the size.
+CLOSE_FIT = 1e-6
 # However uncertain its curvature is, a wall this far from every ellipse is not taken for one.
 PLAINLY_NO_ELLIPSE = 1e-3
 
@@ -53,8 +55,10 @@ class Wall(Boundary):
 
     @cached_property
     def convexity(self) -> Convexity:
-        """Of the wall that was meant: a curvature that the fit cannot tell from 0 is flat."""
-        return convexity(self, self.fit_error)
+        """Of the wall that was meant, and no more than its fit settles."""
+        verdict = convexity(self, self.fit_error)
+        is_loose = self.fit_error > CLOSE_FIT * self.size
+        return "uncertain" if verdict == "flat" and is_loose else verdict
 
     @property
     def dented(self) -> bool:
@@ -63,7 +67,7 @@ class Wall(Boundary):
     @cached_property
     def single_hit(self) -> bool:
         """Whether each ray meets the series just once more, so that none needs a search."""
-        if self.convexity != "flat" or self.fit_error <= HARMLESS_DENT * self.size:
+        if self.convexity in ("strict", "dented") or self.fit_error <= HARMLESS_DENT * self.size:
             return not self.dented
         return convexity(self, HARMLESS_DENT * self.size) != "dented"
 

@@ -44,8 +44,7 @@ def wall_of(arguments: Mapping[str, Any]) -> Wall:
         from billiard_tangles.walls.points import wall_of_points
 
         points = points_of(given["points"], given.get("columns"))
-        source = {"file": points.file, "values": points.values}
-        wall = wall_of_points(source, given.get("noise"), tolerance)
+        wall = wall_of_points(points.values, points.file, given.get("noise"), tolerance)
         wall.form |= {"columns": points.columns} if points.columns else {}
         return wall
     if form in FORMULA_FORMS:

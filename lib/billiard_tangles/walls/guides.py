@@ -6,14 +6,21 @@ from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.ellipses import Ellipse, nearest_ellipse
 from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.walls.frames import rays_of, round_frame
-from billiard_tangles.walls.offsets import Guide, Modes, modes_at, modes_of, waves_at
+from billiard_tangles.walls.offsets import (
+    CIRCLE_FREEDOM,
+    ELLIPSE_FREEDOM,
+    Guide,
+    Modes,
+    modes_at,
+    modes_of,
+    waves_at,
+)
 
 # Outlines of rising detail. Each is tried if it has enough points to be a smoothing of them.
-OUTLINE_HARMONICS, POINTS_A_HARMONIC = (3, 8, 16), 10
+OUTLINE_HARMONICS, POINTS_A_HARMONIC = (2, 3, 8, 16), 7
 OUTLINE_POINTS = 500  # it is fitted to no more, since it is only a guide
 # The points are held to their places at first, and slide more freely as the outline nears them.
 GRIPS = np.geomspace(1, 1e-3, 16)
-CIRCLE_FREEDOM, ELLIPSE_FREEDOM = 3, 5  # the numbers that fix each
 # Newton's steps for the feet: a few after each grip, and at the end enough to settle.
 STEPS_A_GRIP, LAST_STEPS = 2, 8
 # In radians. A step is kept short, so that a foot does not jump to another part of the curve.
@@ -25,16 +32,21 @@ LEAST_STIFFNESS = 0.5
 def guides_for(points: Complexes) -> list[Guide]:
     """Rays from the centroid, rays of the nearest ellipse, and the normals of rough outlines.
 
-    Only the last need the points in order, and only they fit a wall that folds back on itself.
+    Only the last fit a wall that folds back on itself, and only there does the order matter.
     """
     around = points[np.argsort(np.angle(points))]
     frames = [(round_frame(_pairs(_centroid(around))), CIRCLE_FREEDOM)]
     if (ellipse := nearest_ellipse(_pairs(around))) is not None:
         frames.append((ellipse, ELLIPSE_FREEDOM))
-    outlines = (
-        _outline(points, n) for n in OUTLINE_HARMONICS if len(points) >= POINTS_A_HARMONIC * n
-    )
+    path = in_order(points)
+    outlines = (_outline(path, n) for n in OUTLINE_HARMONICS if len(path) >= POINTS_A_HARMONIC * n)
     return [*(_rays(around, *frame) for frame in frames), *filter(None, outlines)]
+
+
+def in_order(points: Complexes) -> Complexes:
+    """Around the origin, or as they were given if that is a shorter way."""
+    around = points[np.argsort(np.angle(points))]
+    return min(around, points, key=lambda polygon: np.abs(np.roll(polygon, -1) - polygon).sum())
 
 
 def _pairs(points: Complexes | np.complex128) -> np.ndarray:
@@ -75,8 +87,8 @@ def _outline(points: Complexes, harmonics: int) -> Guide | None:
     ends = np.append(chosen, len(points)), np.append(angle, angle[0] + 2 * np.pi)
     angle, settled = _feet(base, points, np.interp(np.arange(len(points)), *ends), LAST_STEPS)
     normals = {k: k * c for k, c in base.items()}
-    # An outline has x and y for each of its 2n + 1 waves.
-    return Guide(base, normals, points, angle, 4 * harmonics + 2) if settled else None
+    # An outline has x and y for each of its 2n + 1 waves, less one that only turns its parameter.
+    return Guide(base, normals, points, angle, 4 * harmonics + 1) if settled else None
 
 
 def _nearest_series(

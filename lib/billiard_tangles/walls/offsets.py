@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.arrays import Complexes, Floats, Integers
 from billiard_tangles.progress import pieces
 
 Modes = dict[int, complex]  # the coefficients of exp(ikφ)
 
+CIRCLE_FREEDOM, ELLIPSE_FREEDOM = 3, 5  # the numbers that fix each
 ROWS_AT_ONCE = 4000  # which bounds the memory
 # The least weight of a point, so that a poor estimate of the wall lets no fit ignore it.
 LEAST_SLANT = 0.1
@@ -52,6 +53,18 @@ class Guide:
     points: Complexes
     angle: Floats
     freedom: int
+
+    @property
+    def is_ellipse(self) -> bool:
+        return self.freedom == ELLIPSE_FREEDOM
+
+    @property
+    def is_outline(self) -> bool:
+        return self.freedom > ELLIPSE_FREEDOM
+
+    def numbers(self, harmonics: int | Integers) -> Integers:
+        """How many a fit takes from the points. Half of an outline's go to its parameter."""
+        return np.maximum(2 * harmonics + 1 + self.is_outline * (self.freedom // 2), self.freedom)
 
     @cached_property
     def widest_gap(self) -> float:
@@ -98,6 +111,12 @@ class Offsets:
     def squares(self) -> Floats:
         """The sum of the squared residuals, for each number of harmonics from 0."""
         return np.cumsum(self._projection[::-1] ** 2)[::-1][1::2]
+
+    @property
+    def amplitudes(self) -> Floats:
+        """How high each harmonic from the first stands off the fit before it, along the normal."""
+        gains = (self._projection[1:-1].reshape(-1, 2) ** 2).sum(axis=1)
+        return np.sqrt(2 * gains / len(self._slant))
 
     def weights(self, harmonics: int) -> np.ndarray:
         count = 2 * harmonics + 1
