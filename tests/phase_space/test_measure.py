@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -5,7 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
+from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.phase_space.measure import _pairs_in_cells
+from billiard_tangles.storage.netcdf import stored_table
+from billiard_tangles.storage.portraits import save_measure
+from billiard_tangles.table import table_with
 from tables import reference
 
 
@@ -91,13 +97,52 @@ def test_a_seed_gives_the_same_numbers_and_another_seed_others():
     assert first.attrs["samples"] == 102
 
 
-def test_a_loose_fit_is_warned_of():
-    points = bt.paper_table("B").position(np.arange(100) / 100)
-    with pytest.warns(RuntimeWarning):
-        table = bt.Table(points=points + np.random.default_rng(0).normal(0, 1e-3, points.shape))
-    with pytest.warns(RuntimeWarning, match="leave out its fit_error") as caught:
-        bt.measure_chaos(table, samples=10, max_bounces=1000)
-    assert caught[0].filename == __file__
+def points_of(name, count, noise):
+    points = bt.paper_table(name).position(np.arange(count) / count)
+    with warnings.catch_warnings(action="ignore"):
+        return bt.Table(points=points + np.random.default_rng(0).normal(0, noise, points.shape))
+
+
+def rough_table_a(tolerance):
+    u = "(t + 0.2 sin(t + 1))"
+    return bt.Table(x=f"1.1cos{u} + 0.03cos 2{u}", y=f"sin{u} + 0.03sin 2{u}", tolerance=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("name", "fit", "widest"),
+    [
+        ("A", lambda: points_of("A", 12, 0), 0.1),
+        ("A", lambda: points_of("A", 60, 0.003), 0.45),
+        ("A", lambda: rough_table_a(0.1), 0.45),
+        ("B", lambda: points_of("B", 200, 0.001), 0.15),
+    ],
+)
+def test_the_errors_of_a_loose_fit_reach_the_true_numbers(name, fit, widest):
+    true = reference("chaos").set_index("table").loc[name]
+    result = bt.measure_chaos(fit(), samples=600, max_bounces=50_000)
+    assert abs(result.share - true.share) < result.share_error < widest
+    assert abs(result.mean_lyapunov - true.mean_lyapunov) < 2 * result.mean_lyapunov_error
+    assert result.mean_lyapunov_error < widest / 5
+    assert result.share_error > result.share_sampling_error + result.undecided_share + 0.005
+
+
+def test_a_close_fit_adds_a_bound_and_no_work(monkeypatch):
+    monkeypatch.delattr("billiard_tangles.phase_space.measure.neighbours")
+    result = bt.measure_chaos(rough_table_a(1e-7), samples=100, max_bounces=1000)
+    assert 0 < result.share_error - result.share_sampling_error - result.undecided_share < 1e-4
+
+
+def test_a_stored_table_has_the_same_errors(tmp_path):
+    sizes = {"samples": 50, "max_bounces": 2000}
+    result = bt.measure_chaos(points_of("A", 60, 0.003), **sizes)
+    save_measure(result, tmp_path / "chaos.nc")
+    assert bt.measure_chaos(stored_table(bt.load(tmp_path / "chaos.nc")), **sizes).equals(result)
+
+
+def test_a_fit_too_loose_for_its_neighbours_to_be_tables_is_refused():
+    thin = table_with(Wall({"x_cos": [20], "y_sin": [0.1]}, fit_error=5), allow_nonconvex=False)
+    with pytest.raises(bt.ComputationError, match="too loose"):
+        bt.measure_chaos(thin, samples=10, max_bounces=1000)
 
 
 @given(st.integers(2, 3000))

@@ -9,6 +9,9 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.batches import in_batches
 from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.bounce.flight import Flight
+from billiard_tangles.errors import ComputationError, Unsuitable
+from billiard_tangles.geometry.boundary import norm
+from billiard_tangles.geometry.neighbours import NEIGHBOURS, neighbours
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_MEASURE_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.phase_space.costs import (
@@ -18,19 +21,20 @@ from billiard_tangles.phase_space.costs import (
     measured_bounces,
 )
 from billiard_tangles.phase_space.measure_names import LONG_NAMES
-from billiard_tangles.phase_space.verdict import follow
-from billiard_tangles.progress import forewarn
+from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
+from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table, table_attributes
 from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.forms import warn_of_a_loose_fit
-
-# At the nine digits that do for a picture, sticky orbits would bias the share by up to 0.003,
-# which is more than its error. At thirteen the bias is 0.0002 at most.
-LEAVING_DIGITS = 13.0
 
 # What a sea that no sample found is taken to have, unless a larger exponent was seen. The seas of
 # the paper's tables have 0.09 to 0.25.
 USUAL_EXPONENT = 0.1
+
+# The share moves by less than this, for each unit of relative error in the curvature. It moves most
+# where a separatrix opens into a layer. A bound within the sampling error is just added.
+MOST_SENSITIVITY = 100
+# Otherwise nearby walls are measured, in this many cells at least. They have longer series.
+FEWEST_CELLS, LOOSE_FIT_RUNS = 16, 4
 
 
 @ignoring_underflow
@@ -50,39 +54,81 @@ def measure_chaos(
 
     `share_error` and `mean_lyapunov_error` are one standard deviation of the sampling, plus what
     the undecided orbits would add if all were chaotic. The first parts are `share_sampling_error`
-    and `mean_lyapunov_sampling_error`, and those orbits' area is `undecided_share`.
+    and `mean_lyapunov_sampling_error`, and those orbits' area is `undecided_share`. On a fitted
+    wall they also hold how far the numbers move on walls within its `fit_error`.
+
+    Chaos with an exponent below the attribute `least_exponent` is not seen.
     """
     check_table(table)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     cells = -(-whole_number("samples", samples, 4, MAX_MEASURE_SAMPLES) // 2)
     max_bounces = whole_number("max_bounces", max_bounces, FIRST_BOUNCES, MAX_BOUNCES)
-    seconds = flight_seconds(table.wall, 2 * cells, measured_bounces(max_bounces))
-    forewarn("The measure of chaos", seconds=seconds)
     wall = table.wall
-    warn_of_a_loose_fit(
-        wall, "the chaotic share and the mean exponent are those of the fitted wall"
-    )
+    # The sampling error is never below 1/samples.
+    runs = 1 if _most_fit_share(wall) < 1 / (2 * cells) else LOOSE_FIT_RUNS
+    seconds = runs * flight_seconds(wall, 2 * cells, measured_bounces(max_bounces))
+    forewarn("The measure of chaos", seconds=seconds)
 
-    theta, r = _pairs_in_cells(wall, cells, seed)
-    orbits = follow(wall, theta, r, FIRST_BOUNCES, max_bounces, leaving_digits=LEAVING_DIGITS)
-    chaotic, undecided = orbits["chaotic"], orbits["undecided"]
-    exponent, irregular = np.zeros(2 * cells), chaotic | undecided
-    exponent[irregular] = _unbiased_exponents(wall, theta[irregular], r[irregular], max_bounces)
+    counted, possible = _sample(wall, cells, seed, max_bounces)
+    unseen = np.array([1.0, max(possible[1].max(), USUAL_EXPONENT)])
+    scatter, undecided = _sampling_error(counted, unseen), np.abs(possible - counted).mean(axis=1)
+    of_fit = _most_fit_share(wall) * unseen
+    if of_fit[0] > scatter[0]:
+        of_fit = _fit_share(wall, cells, seed, max_bounces)
 
-    numbers = {"undecided_share": undecided.mean()}
-    for name, values, unseen in [
-        ("share", irregular.astype(float), 1.0),
-        ("mean_lyapunov", exponent, max(exponent.max(), USUAL_EXPONENT)),
-    ]:
-        counted = np.where(chaotic, values, 0.0)
-        numbers[name] = counted.mean()
-        numbers[f"{name}_sampling_error"] = scatter = _sampling_error(counted, unseen)
-        numbers[f"{name}_error"] = scatter + np.abs(values - counted).mean()
+    numbers = {"undecided_share": undecided[0]}
+    for row, name in enumerate(["share", "mean_lyapunov"]):
+        numbers[name] = counted[row].mean()
+        numbers[f"{name}_sampling_error"] = scatter[row]
+        numbers[f"{name}_error"] = scatter[row] + undecided[row] + of_fit[row]
+    settings = {"samples": 2 * cells, "max_bounces": max_bounces, "seed": seed}
     return xr.Dataset(
         {name: ((), numbers[name], {"long_name": text}) for name, text in LONG_NAMES.items()},
-        attrs={"samples": 2 * cells, "max_bounces": max_bounces, "seed": seed}
+        attrs=settings
+        | {"least_exponent": CHAOTIC_STRETCH / max_bounces}
         | table_attributes(table),
     )
+
+
+def _sample(wall: Wall, cells: int, seed: int, max_bounces: int) -> tuple[Floats, Floats]:
+    """Two rows: 1 for each chaotic state, and its exponent. Then the same with the undecided."""
+    theta, r = _pairs_in_cells(wall, cells, seed)
+    orbits = follow(wall, theta, r, FIRST_BOUNCES, max_bounces)
+    exponent, irregular = np.zeros(2 * cells), orbits["chaotic"] | orbits["undecided"]
+    exponent[irregular] = _unbiased_exponents(wall, theta[irregular], r[irregular], max_bounces)
+    possible = np.array([irregular, exponent])
+    return np.where(orbits["chaotic"], possible, 0.0), possible
+
+
+def _most_fit_share(wall: Wall) -> float:
+    """What a close fit could add to the share. A thin wall is most sensitive where it is slow."""
+    if not wall.fit_error:
+        return 0.0
+    slowest = norm(wall.derivative_on_grid(8 * wall.degree, 1)).min() / (2 * np.pi)
+    return float(MOST_SENSITIVITY * wall.fit_error * wall.size / slowest**2)
+
+
+def _fit_share(wall: Wall, cells: int, seed: int, max_bounces: int) -> Floats:
+    """The root-mean-square change of both numbers, over walls within `fit_error`.
+
+    They share out the work of one measure, and all use the same states, so that chance cancels.
+    """
+    # fit_error is two deviations or more. But an ellipse is taken against some evidence.
+    share = 1 if wall.is_ellipse else 1 / 2
+    cells = max(cells // NEIGHBOURS, FEWEST_CELLS)
+    try:
+        walls = progress(
+            [wall, *neighbours(wall, seed=seed, share=share)], "measuring nearby walls"
+        )
+        means = np.mean([_sample(each, cells, seed, max_bounces) for each in walls], axis=-1)
+    except Unsuitable as error:
+        raise ComputationError(
+            f"the fit is too loose to measure chaos: some curves within its fit_error of "
+            f"{wall.fit_error:.2g} bound no table. It needs more or better points, or a smaller "
+            "tolerance"
+        ) from error
+    # The undecided orbits count if that makes the change larger.
+    return np.sqrt(np.mean((means[1:] - means[0]) ** 2, axis=0)).max(axis=0)
 
 
 def _pairs_in_cells(wall: Wall, cells: int, seed: int) -> tuple[Floats, Floats]:
@@ -121,10 +167,10 @@ def _unbiased_exponents(wall: Wall, theta: Floats, r: Floats, max_bounces: int) 
     return exponents
 
 
-def _sampling_error(values: Floats, unseen: float) -> float:
-    """The standard deviation of the mean, √Σ (a − b)² / n, over the pairs (a, b) of the cells.
+def _sampling_error(values: Floats, unseen: Floats) -> Floats:
+    """The standard deviation of each row's mean, √Σ (a − b)² / n, over the cells' pairs (a, b).
 
     One more pair that differs by `unseen` stands for a region so small that no sample found it.
     """
-    differences = np.append(values[::2] - values[1::2], unseen)
-    return float(np.sqrt(np.sum(differences**2))) / len(values)
+    differences = np.column_stack([values[:, ::2] - values[:, 1::2], unseen])
+    return np.sqrt(np.sum(differences**2, axis=1)) / values.shape[1]
