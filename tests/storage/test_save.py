@@ -106,9 +106,11 @@ def test_crossings_keep_their_table_in_a_plain_csv_file(tmp_path):
     path, frame = tmp_path / "homoclinics.csv", crossings().iloc[::-1]
     assert_same(saved_and_loaded(frame, path), frame)
     assert pd.read_csv(path).lobe_area.tolist() == frame.lobe_area.tolist()
-    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
-    with pytest.raises(ValueError, match="cut short"):
-        bt.load(path)
+    lines = path.read_text().splitlines(keepends=True)
+    for kept in (-1, 1):
+        path.write_text("".join(lines[:kept]))
+        with pytest.raises(ValueError, match="cut short"):
+            bt.load(path)
 
 
 def test_a_catalog_in_csv_does_not_replace_another_result(tmp_path):
@@ -135,6 +137,7 @@ def test_a_datasets_own_file_opens(name, tmp_path):
         (lambda: section().theta, "a.nc", "not this DataArray"),
         (lambda: [saddle(), *RESULTS["pair"]()], "a.nc", "different tables"),
         (lambda: section().assign_attrs(note=None), "a.nc", "NetCDF cannot hold"),
+        (lambda: section().stack(z=("orbit", "bounce")), "a.nc", "NetCDF cannot hold"),
         (saddle, "a.json", r"stored as \.nc, not as a\.json"),
         (RESULTS["certificate"], "a.nc", r"stored as \.json, not as a\.nc"),
     ],
@@ -144,6 +147,14 @@ def test_a_refusal_names_its_cause_and_keeps_the_old_file(result, name, cause, t
     with pytest.raises(ValueError, match=cause):
         bt.save(result(), tmp_path / name)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
+
+
+@pytest.mark.parametrize("result", [section, crossings])
+def test_an_earlier_results_path_of_points_is_not_passed_on(result, tmp_path):
+    earlier = result().copy()
+    earlier.attrs |= {"form": '{"points": "/home/me/edge.csv", "count": 40}', "fit_error": 1e-9}
+    loaded = saved_and_loaded(earlier, tmp_path / "a.nc")
+    assert loaded.attrs["form"] == '{"points": "edge.csv", "count": 40}'
 
 
 def test_paths(tmp_path, monkeypatch):

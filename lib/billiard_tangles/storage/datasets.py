@@ -12,6 +12,7 @@ import xarray as xr
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import ENVELOPE, envelope, write_tree
 from billiard_tangles.storage.tangles import COLUMNS
+from billiard_tangles.walls.records import attributes_of, wall_of_attributes
 
 KIND, FRAME_KIND = "dataset", "frame"
 # The column whose first cell holds the attributes of a frame in a CSV file.
@@ -24,9 +25,11 @@ def records_a_table(attributes: Mapping[Any, Any]) -> bool:
 
 def save_arrays(data: xr.Dataset | xr.DataTree, path: Path, *, has_envelope: bool = False) -> None:
     tree = data.copy() if isinstance(data, xr.DataTree) else xr.DataTree(data)
+    for group in tree.subtree:
+        group.attrs = _without_folders(group.attrs)
     if not has_envelope:
         tree.attrs = tree.attrs | envelope(KIND, {})
-    _write(tree, path)
+    write_tree(tree, path)
 
 
 def read_arrays(tree: xr.DataTree) -> xr.Dataset | xr.DataTree:
@@ -43,7 +46,7 @@ def save_frame(frame: pd.DataFrame, path: Path) -> None:
             values = np.array([_json(cell if pd.notna(cell) else np.nan) for cell in column], str)
             notes["json_of"] = str(column.dtype)
         data[name] = "frame_row", values, notes
-    _write(xr.DataTree(data), path)
+    write_tree(xr.DataTree(data), path)
 
 
 def read_stored_frame(tree: xr.DataTree) -> pd.DataFrame:
@@ -66,22 +69,35 @@ def save_frame_csv(frame: pd.DataFrame, path: Path) -> None:
     write_frame(flat, path)
 
 
+def has_attributes(frame: pd.DataFrame) -> bool:
+    """Whether `save_frame_csv` gave the file its extra column."""
+    return frame.columns[-1] == ATTRIBUTES and (frame.empty or '"rows": ' in str(frame.iloc[0, -1]))
+
+
 def restored_from_csv(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """The inverse of `save_frame_csv`, for a file that has the extra column."""
+    if frame.empty:
+        raise ValueError(f"{path} is cut short: it has no rows")
     attributes = json.loads(str(frame.pop(ATTRIBUTES)[0]))
     if len(frame) < (rows := attributes.pop("rows")):
         raise ValueError(f"{path} is cut short: it has {len(frame)} of its {rows} rows")
     return _with_index(frame, attributes)
 
 
+def _without_folders(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A result from an earlier file may hold the whole path of its points."""
+    has_points = records_a_table(attributes) and '"points"' in str(attributes.get("form"))
+    return {**attributes, **(attributes_of(*wall_of_attributes(attributes)) if has_points else {})}
+
+
 def _without_index(frame: pd.DataFrame) -> pd.DataFrame:
     """An index other than 0, 1, 2 and so on, as of some of the rows, becomes the first columns."""
     if not (frame.columns.is_unique and all(isinstance(name, str) for name in frame)):
         raise ValueError("each column of a frame needs a name of its own, which must be text")
-    if frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame))):
-        return frame.copy()
-    flat = frame.reset_index(names=[f"index_{level}" for level in range(frame.index.nlevels)])
-    flat.attrs = frame.attrs | {"index_names": _json([*frame.index.names])}
+    flat, attributes = frame.copy(), _without_folders(frame.attrs)
+    if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
+        flat = flat.reset_index(names=[f"index_{level}" for level in range(frame.index.nlevels)])
+        attributes["index_names"] = _json([*frame.index.names])
+    flat.attrs = attributes
     return flat
 
 
@@ -99,10 +115,3 @@ def _json(value: Any) -> str:
         raise ValueError(f"a frame is stored with numbers and text, not with {other!r:.60}")
 
     return json.dumps(value, ensure_ascii=False, default=plain)
-
-
-def _write(tree: xr.DataTree, path: Path) -> None:
-    try:
-        write_tree(tree, path)
-    except (TypeError, NotImplementedError) as error:
-        raise ValueError(f"NetCDF cannot hold this result: {error}") from error

@@ -81,6 +81,8 @@ def write_tree(tree: xr.DataTree, path: PathLike) -> None:
             # HDF5 locks its file, which some network file systems refuse. A file that is made in
             # memory needs no lock, but is padded and cannot be appended to.
             draft.write_bytes(tree.to_netcdf(engine="netcdf4"))
+        except (TypeError, NotImplementedError) as error:
+            raise ValueError(f"NetCDF cannot hold this result: {error}") from error
         except RuntimeError as error:
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 

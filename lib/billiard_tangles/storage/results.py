@@ -130,9 +130,13 @@ def save(result: Any, path: PathLike) -> None:
         raise ValueError(f"this result is stored as {' or '.join(writers)}, not as {path.name}")
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder: give the name of a file")
-    # A file has one writer at a time.
-    with netcdf.NETCDF_LOCK:
-        writers[suffix](result, path)
+    try:
+        with netcdf.NETCDF_LOCK:  # a file has one writer at a time
+            writers[suffix](result, path)
+    except OSError as error:
+        if error.errno:
+            error.filename = str(path)  # and not its hidden draft
+        raise
 
 
 @ignoring_underflow
@@ -187,7 +191,7 @@ def _load_netcdf(path: Path) -> Any:
 
 def _load_csv(path: Path) -> Any:
     frame = read_frame(path)
-    if datasets.ATTRIBUTES in frame:
+    if datasets.has_attributes(frame):
         return datasets.restored_from_csv(frame, path)
     if {"id", "origin"} <= set(frame):
         return catalogs.load_catalog_csv(path)
