@@ -67,7 +67,7 @@ def save_catalog(
 def read_catalog(tree: xr.DataTree) -> Catalog:
     """The catalog in a file that `read_netcdf` has opened."""
     table = stored_table(tree)
-    entries = zip(_orbits_in(tree, table), tree["origin"].values.tolist(), strict=True)
+    entries = zip(_orbits_in(tree, table), np.asarray(tree["origin"]).tolist(), strict=True)
     searches = pd.DataFrame({name: tree[f"search_{name}"].values for name in SEARCH_COLUMNS})
     return Catalog(table, entries, searches)
 
@@ -94,7 +94,9 @@ def save_catalog_csv(catalog: Catalog, path: Path) -> None:
     companion = path.with_suffix(".nc")
     if companion.exists():
         there = read_tree(companion)
-        is_same = there.attrs.get("format") == KIND and there["id"].values.tolist() == [*catalog]
+        is_same = there.attrs.get("format") == KIND and np.asarray(there["id"]).tolist() == [
+            *catalog
+        ]
         if not is_same:
             raise FileExistsError(
                 f"the points of {path.name} belong in {companion}, which holds another result"
@@ -145,9 +147,9 @@ def _ragged(orbits: Collection[Orbit], columns: Mapping[Any, Any], table: Table)
 
 
 def _orbits_in(tree: xr.DataTree, table: Table) -> list[Orbit]:
-    ends = np.cumsum(tree["period"].values)
+    ends = np.cumsum(np.asarray(tree["period"]))
     theta, r = (np.split(np.asarray(tree[name]), ends) for name in ("theta", "r"))
-    columns = {name: tree[name].values.tolist() for name in _stored(table)}
+    columns = {name: np.asarray(tree[name]).tolist() for name in _stored(table)}
     return [
         Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in columns})
         for i in range(len(ends))

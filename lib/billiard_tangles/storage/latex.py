@@ -45,7 +45,7 @@ _POSITIONS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
 
 def escape_latex(text: str) -> str:
     """A word in a script that those fonts lack is given both as it is and in Latin letters."""
-    parts = []
+    parts: list[str] = []
     line = unicodedata.normalize("NFC", " ".join(text.split()))
     for is_known, characters in groupby(line, lambda character: bool(_typeset(character))):
         run = "".join(characters)
@@ -69,9 +69,10 @@ def _typeset(character: str) -> str:
     tag, *codes = unicodedata.decomposition(character).split() or [""]
     if tag in _POSITIONS and (inner := _typeset(chr(int(codes[0], 16)))) and not codes[1:]:
         return f"{_POSITIONS[tag]}{{{inner}}}"
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if len(marks) == 1 and marks[0] in _ACCENTS and letter.isascii():
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-    if marks == ["\u0301"] and letter in _SYMBOLS:
+    decomposed = unicodedata.normalize("NFD", character)
+    letter, mark = decomposed[0], decomposed[1:]
+    if mark in _ACCENTS and letter.isascii():
+        return f"\\{_ACCENTS[mark]}{{{letter}}}"
+    if mark == "\u0301" and letter in _SYMBOLS:
         return rf"$\acute{{{_SYMBOLS[letter]}}}$"
     return ""

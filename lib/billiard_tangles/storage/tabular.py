@@ -7,7 +7,6 @@ import csv
 import io
 import math
 import re
-import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -159,12 +158,11 @@ def _latex_headings(widths: Mapping[Column, int]) -> list[str]:
     letters = sum(max(width, len(column.heading or "")) + 1 for column, width in widths.items())
     headings = []
     for column, width in widths.items():
-        lines = [column.heading or ""]
-        if letters > LETTERS_ON_A_LINE:
-            lines = textwrap.wrap(lines[0], max(width, 9), break_long_words=False)
-        text = r"\\".join(map(escape_latex, lines))
-        stacked = rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{text}\end{{tabular}}"
-        headings.append(column.latex or (stacked if len(lines) > 1 else text))
+        heading = column.heading or ""
+        text, room = escape_latex(heading), max(width, 7, *map(len, heading.split()))
+        if letters > LETTERS_ON_A_LINE and len(heading) > room:
+            text = rf"\parbox[b]{{{0.52 * room:.1f}em}}{{\raggedleft\strut {text}}}"
+        headings.append(column.latex or text)
     return headings
 
 
