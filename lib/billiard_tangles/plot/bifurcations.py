@@ -117,8 +117,8 @@ def draw_diagram_figure(figure: Figure, diagram: Diagram) -> None:
     figure.align_ylabels()
     if diagram.resolution > 0:
         figure.suptitle(
-            f"Resolution {diagram.resolution:.2g}: a closed loop of orbits that is narrower in "
-            f"{plain_text(diagram.family.parameter)} can be missed",
+            f"Resolution {diagram.resolution:.2g} in the parameter: a narrower closed loop of "
+            "orbits can be missed",
             fontsize="medium",
         )
     order = [*_LINES, *_MARKERS, *(shade["label"] for shade in _SHADES.values())]

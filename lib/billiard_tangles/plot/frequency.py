@@ -10,10 +10,12 @@ from billiard_tangles.plot.samples import has_variables, is_set, samples_of
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new, label_once
 from billiard_tangles.plot.subjects import line_of_starts
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 COLOURS = {"regular": SERIES_COLOURS[0], "chaotic": "#b0b0b0", "undecided": SERIES_COLOURS[5]}
 
 
+@ignoring_underflow
 def frequency(
     data: xr.Dataset | Table,
     *,

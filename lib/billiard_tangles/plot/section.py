@@ -16,6 +16,7 @@ from billiard_tangles.plot.coordinates import (
 from billiard_tangles.plot.samples import has_variables
 from billiard_tangles.plot.subjects import usual_section
 from billiard_tangles.table import Table
+from billiard_tangles.underflow import ignoring_underflow
 
 # Steps of this share round the colour map never repeat, and keep successive orbits far apart.
 GOLDEN_STEP = (5**0.5 - 1) / 2
@@ -25,6 +26,7 @@ LIGHTEST = 0.5
 CHAOTIC_DOT = 0.65
 
 
+@ignoring_underflow
 def section(
     data: xr.Dataset | Table,
     *,

@@ -16,6 +16,7 @@ from billiard_tangles.limits import whole_number
 from billiard_tangles.plot.phase_space import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
 from billiard_tangles.table import check_table
+from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,6 +33,7 @@ MOST_VECTOR_CHORDS = 10_000
 FEW_CHORDS = 100
 
 
+@ignoring_underflow
 def table(
     table: Table, *, orbits: Orbit | Iterable[Orbit] | Catalog = (), ax: Axes | None = None
 ) -> Axes:
@@ -59,6 +61,7 @@ def table(
     return ax
 
 
+@ignoring_underflow
 def trajectory(
     table: Table, theta: ArrayLike, r: ArrayLike, *, bounces: int = 100, ax: Axes | None = None
 ) -> Axes:
