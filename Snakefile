@@ -1,13 +1,14 @@
 import atexit
 import gc
 import sys
+import textwrap
 from pathlib import Path
 
 from billiard_tangles.config.run import run_settings
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
 from billiard_tangles.pipeline.closing import close_run
 from billiard_tangles.pipeline.flags import with_profiles
-from billiard_tangles.pipeline.folding import fold_long_lines
+from billiard_tangles.pipeline.folding import WIDTH, fold_long_lines
 from billiard_tangles.pipeline.locks import clear_dead_locks
 from billiard_tangles.pipeline.recipes import IN_A_JOB
 from billiard_tangles.pipeline.refusals import refuse_what_cannot_run
@@ -54,7 +55,7 @@ onerror:
 if not IN_A_JOB:
     for note in settings.notes:
         print(f"note: {note}", file=sys.stderr)
-    print(forecast(WORK), file=sys.stderr)
+    print(textwrap.fill(forecast(WORK), WIDTH), file=sys.stderr)
     fold_long_lines()
     clear_dead_locks(FLAGS)
     atexit.register(close_run, Path.cwd(), FLAGS)

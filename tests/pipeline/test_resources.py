@@ -1,5 +1,6 @@
 from billiard_tangles.config.schema import Settings
 from billiard_tangles.config.stages import PhaseSpaceSettings
+from billiard_tangles.phase_space.costs import portrait_bounces
 from billiard_tangles.pipeline.resources import MAX_THREADS, forecast, memory, minutes, threads_for
 from billiard_tangles.sweeps.stages import STAGES
 
@@ -22,9 +23,11 @@ def test_the_forecast_puts_the_longest_work_first():
 
 
 def test_only_a_large_portrait_is_split():
-    assert PhaseSpaceSettings().jobs == 1
-    assert PhaseSpaceSettings(bounces=1e6).jobs == 10
-    assert PhaseSpaceSettings(parts=3).jobs == 3
+    def jobs(**keys):
+        settings = PhaseSpaceSettings(**keys)
+        return settings.jobs(portrait_bounces(**settings.sampling(100_000)))
+
+    assert (jobs(), jobs(bounces=1e8), jobs(parts=3)) == (1, 4, 3)
 
 
 def test_a_sweeps_batches_hold_each_member_once():

@@ -19,6 +19,7 @@ CONFIG = """\
 tables:
   été: {x_cos: [1.3, 0.04], y_sin: [1, 0.02]}
 phase_space: {columns: 300, rows: 200, bounces: 100}
+chaos: {max_bounces: 1000}
 catalog: {max_period: 2}
 """
 TARGETS = ["phase_space", "catalogs"]
@@ -102,7 +103,7 @@ def long_portrait(project, bounces, **options):
 
 @pytest.mark.parametrize("parts", [1, 2], ids=["the same rule", "another rule"])
 def test_a_job_that_outlives_its_run_never_replaces_a_newer_result(project, parts):
-    with long_portrait(project, 1000, stderr=subprocess.PIPE) as old:
+    with long_portrait(project, 30_000, stderr=subprocess.PIPE) as old:
         os.killpg(old.pid, signal.SIGSTOP)
         old.kill()
         old.wait()
@@ -118,12 +119,12 @@ def test_a_job_that_outlives_its_run_never_replaces_a_newer_result(project, part
 
 
 def test_a_dry_run_with_other_settings_does_not_disturb_a_live_run(project):
-    with long_portrait(project, 1000) as run:
+    with long_portrait(project, 30_000) as run:
         os.killpg(run.pid, signal.SIGSTOP)
         project.planned("phase_space")
         os.killpg(run.pid, signal.SIGCONT)
         assert run.wait() == 0
-    assert project.planned("phase_space", "--config", "phase_space.bounces=1000") == set()
+    assert project.planned("phase_space", "--config", "phase_space.bounces=30000") == set()
     assert project.planned("phase_space") == {"sample_portrait/été"}
 
 
@@ -132,7 +133,7 @@ def test_ctrl_c_ends_a_run_of_hours_without_a_traceback(project):
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with long_portrait(project, 1_000_000, preexec_fn=as_on_a_terminal, **options) as run:
+    with long_portrait(project, 100_000_000, preexec_fn=as_on_a_terminal, **options) as run:
         os.killpg(run.pid, signal.SIGINT)
         output = run.communicate(timeout=120)[0].decode()
     assert run.returncode != 0

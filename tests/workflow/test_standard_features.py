@@ -145,7 +145,7 @@ def test_a_closed_pipe_ends_a_listing_quietly(project, flag):
 
 def test_a_dry_run_begins_with_the_work_and_asks_for_memory_not_seconds(project):
     output = project.run("-n", "--config", "phase_space={columns: 1200, rows: 800, bounces: 1e8}")
-    assert re.match(r"Estimated work.* about \d+ (days|weeks) of one core \(phase_space", output)
+    assert re.match(r"Estimated work.* about \d+ (minutes|hours) of one core \(phase_space", output)
     assert max(map(len, re.findall(r"(?m)^    .*", output))) < 200
     output = project.run("-n", "catalogs", "--config", "catalog.max_period=200")
     assert int(re.search(r"mem_mb=(\d+)", output)[1]) < 2000
