@@ -128,12 +128,12 @@ def test_a_dry_run_with_other_settings_does_not_disturb_a_live_run(project):
     assert project.planned("phase_space") == {"sample_portrait/été"}
 
 
-def test_ctrl_c_ends_a_run_of_hours_without_a_traceback(project):
+def test_ctrl_c_ends_a_long_run_without_a_traceback(project):
     def as_on_a_terminal():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with long_portrait(project, 100_000_000, preexec_fn=as_on_a_terminal, **options) as run:
+    with long_portrait(project, 10_000_000, preexec_fn=as_on_a_terminal, **options) as run:
         os.killpg(run.pid, signal.SIGINT)
         output = run.communicate(timeout=120)[0].decode()
     assert run.returncode != 0
