@@ -56,7 +56,6 @@ def follow(
     bounces: int,
     max_bounces: int,
     *,
-    leaving_digits: float = LEAVING_DIGITS,
     chaotic_bounces: int = 0,
 ) -> dict[str, np.ndarray]:
     """The arrays of KINDS, for flat arrays of states.
@@ -75,7 +74,7 @@ def follow(
             excess = stretch - np.log(run)
             stretched = stretch > CHAOTIC_STRETCH
             chaotic = results["chaotic"][orbits] | (stretched & (not wall.is_ellipse))
-            settled = _is_settled(digits, excess, run, leaving_digits) | wall.is_ellipse
+            settled = _is_settled(digits, excess, run, LEAVING_DIGITS) | wall.is_ellipse
             regular = settled | _is_settled(digits, excess, run, SETTLED_DIGITS)
             regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
             # The ln N / N of a regular orbit that leaves early would tell only when it left.
