@@ -47,7 +47,7 @@ def test_noise_is_smoothed_away_and_the_error_covers_what_is_left(seed):
     with pytest.warns(RuntimeWarning, match="4 harmonics.*dynamics may depend on that choice"):
         table = bt.Table(points=sampled(WALL, 200, 1e-3, seed, even=seed % 2))
     position, curvature = misses(table, WALL)
-    assert position < 1e-3
+    assert position < min(1e-3, table.wall.position_error)
     assert curvature < table.fit_error < 0.03
     assert curvature < 0.02
     assert table.residual == pytest.approx(1e-3, rel=0.2, abs=0)
@@ -181,6 +181,16 @@ def test_the_edge_of_a_drawn_ellipse_is_one(a, b, neighbourhood):
     inside = (x / a) ** 2 + (y / b) ** 2 <= 1
     points = np.argwhere(inside & ~ndimage.binary_erosion(inside, neighbourhood))
     assert bt.Table(points=points).wall.is_ellipse
+
+
+def test_the_error_of_position_reaches_from_an_edges_pixels_to_the_edge():
+    true = bt.Table(polar="100 + 10 cos 2φ + 2 cos 3φ")
+    z = np.add.outer(np.arange(-120, 121), 1j * np.arange(-120, 121))
+    inside = np.abs(z) < 100 + 10 * np.cos(2 * np.angle(z)) + 2 * np.cos(3 * np.angle(z))
+    table = bt.Table(points=np.argwhere(inside & ~ndimage.binary_erosion(inside)) - 120)
+    position, curvature = misses(table, true)
+    assert 0.4 < position < table.wall.position_error < 2
+    assert curvature * 100**2 < table.fit_error
 
 
 def test_twenty_clicks_on_a_thin_lens():

@@ -50,8 +50,12 @@ class Wall(Boundary):
 
     @property
     def position_error(self) -> float:
-        """The error lies in the last harmonics and beyond, so it is mostly the curvature's."""
-        return self.fit_error / self.degree**2
+        """The error lies in the last harmonics and beyond, so it is mostly the curvature's.
+
+        Noise moves the first harmonics too, and an edge's pixels all lie to one side of it.
+        """
+        of_last = self.fit_error / self.degree**2
+        return 2 * (of_last + self.form["residual"]) if "residual" in self.form else of_last
 
     @cached_property
     def convexity(self) -> Convexity:
