@@ -145,7 +145,13 @@ def test_a_file_with_a_tab_after_a_colon_is_kept_from_snakemake():
 
 @pytest.mark.parametrize(
     "name",
-    ["billiards/x/chaos_proof", "billiards/x/orbits_proof", "billiards/x/proofs/a", "sweeps/s/a"],
+    [
+        "billiards/x/chaos_proof",
+        "billiards/x/orbits_proof",
+        "billiards/x/proofs/a",
+        "sweeps/s/a",
+        "paper/tables/appendix_proof_A",
+    ],
 )
 def test_a_certificate_is_a_target_and_any_other_json_a_config(name):
     assert not is_config_file(f"out/{name}.json")

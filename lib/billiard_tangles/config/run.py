@@ -30,6 +30,12 @@ PACKED = "_as_typed"
 # Snakefile is read: a workflow may take it in as several modules.
 SNAPSHOTS = "BILLIARD_TANGLES_CONFIGS"
 
+_JSON_RESULTS = (
+    "billiards/*/*_proof.json",
+    "billiards/*/proofs/*.json",
+    "sweeps/*/*.json",
+    "paper/tables/*.json",
+)
 _FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _inherited = os.environ.get(SNAPSHOTS, "").split()
 _handed_on: list[str] = []
@@ -52,14 +58,8 @@ def config_arguments(files: list[str], entries: list[str]) -> list[str]:
 
 def is_config_file(word: str) -> bool:
     """A certificate is a target, although it ends in .json."""
-    path = Path(word)
-    folders = path.parts[:-1]
-    is_result = (
-        "sweeps" in folders[-2:-1]
-        or ("billiards" in folders[-3:-2] and folders[-1] == "proofs")
-        or ("billiards" in folders[-2:-1] and path.name.endswith("_proof.json"))
-    )
-    suffix = path.suffix.lower()
+    suffix = Path(word).suffix.lower()
+    is_result = any(map(Path(word).match, _JSON_RESULTS))
     return suffix in (".yaml", ".yml") or (suffix == ".json" and not is_result)
 
 

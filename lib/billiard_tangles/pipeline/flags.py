@@ -106,7 +106,10 @@ def with_profiles(arguments: list[str]) -> Flags:
     general = [values[0] for _, name, values in named if name == "profile"]
     specific = [values[0] for _, name, values in named if name == "workflow-profile"]
     profiles = [
-        *(find_profile("profile", name) for name in general or [os.getenv("SNAKEMAKE_PROFILE")]),
+        *(
+            find_profile("profile", name)
+            for name in general or [os.getenv("SNAKEMAKE_PROFILE", "none")]
+        ),
         find_profile("workflow-profile", ["default", *specific][-1]),
     ]
     flags: Flags = {}
@@ -117,9 +120,9 @@ def with_profiles(arguments: list[str]) -> Flags:
     return flags | flags_of(arguments)
 
 
-def find_profile(flag: str, name: str | None) -> Path | None:
+def find_profile(flag: str, name: str) -> Path | None:
     """Where Snakemake would find the profile, or else the one of that name that we ship."""
-    if name is None or name == "none":
+    if name == "none":
         return None
     folders = platformdirs.PlatformDirs("snakemake", "snakemake")
     places = [folders.user_config_dir, folders.site_config_dir] if flag == "profile" else []
