@@ -161,7 +161,7 @@ def test_a_rough_fit_prints_its_settled_digits_and_stores_them_all(results, tmp_
     [row] = bt.load(paths[0]).to_dict("records")
     cells = paths[1].read_text().splitlines()[-1].split("|")
     for name, text in [("angle", cells[2]), ("lobe_area", cells[4])]:
-        assert row[name] == pytest.approx(bt.load(tangle)[name].max().item(), rel=1e-13)
+        assert row[name] == pytest.approx(bt.load(tangle)[name].max().item(), rel=1e-13, abs=0)
         last_place = 10.0 ** -len(text.strip().partition(".")[2])
         assert last_place <= row[f"{name}_error"] < 10 * last_place
         assert abs(float(text) - row[name]) <= last_place / 2
