@@ -129,7 +129,7 @@ def _slider(tab: Tab, alone: float) -> Figure:
     pictures = tab.page.evaluate("marks.filter(([name]) => name === 'first').length")
     mouse.up()
     last = tab.label("Value of ε").input_value()
-    tab.wait_for_scene(lambda scene: scene["wall"]["value"] == last)
+    tab.wait_for_value("ε", last)
     measured = (
         f"{pictures / SLIDE_SECONDS:.1f} a second (the call alone: {1 / alone:.0f}); "
         f"{tab.wrong_cells()} of 300 cells differ from the library's at the last value"

@@ -46,7 +46,9 @@ def _mistype(tab, rng):
     field = tab.page.locator(".formula").first
     good = field.input_value()
     for text in (rng.choice(BAD_TEXTS), good):
-        field.fill(text)
+        field.press("ControlOrMeta+a")
+        field.press("Backspace")
+        field.press_sequentially(text)
         field.press("Enter")
 
 

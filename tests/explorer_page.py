@@ -25,15 +25,24 @@ _PIXELS = """(canvas, spots) => {
     });
 }"""
 
+# A whole portrait takes a minute of one core, so most tests ask the server for fewer cells.
+FEWER_CELLS = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (text) {
+        send.call(this, text.replace('"columns":400,"rows":300', '"columns":%d,"rows":%d'));
+    };
+}"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
 class Tab:
     """`troubles` gathers the console's errors, and any request to another host."""
 
-    def __init__(self, browser, address, viewport=LAPTOP):
-        self.address, self.troubles = address, []
+    def __init__(self, browser, address, viewport=LAPTOP, cells=(COLUMNS, ROWS)):
+        self.address, self.cells, self.troubles = address, cells, []
         self.page = page = browser.new_page(viewport=viewport)
+        page.add_init_script(FEWER_CELLS % cells)
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.troubles.append(error.stack))
         page.on("console", lambda said: said.type == "error" and self.troubles.append(said.text))
@@ -47,9 +56,13 @@ class Tab:
         if urlsplit(url.removeprefix("blob:")).netloc != urlsplit(self.address).netloc:
             self.troubles.append(f"a request to {url}")
 
-    def open(self, **scene):
+    def go_to(self, **scene):
+        """The scene is written as version 1 has it, unless it says otherwise."""
         fragment = "#" + quote(json.dumps({"version": 1, **scene})) if scene else ""
         self.page.goto(self.address + fragment)
+
+    def open(self, **scene):
+        self.go_to(**scene)
         self.page.locator(".wall").wait_for()
         return self
 
@@ -85,9 +98,17 @@ class Tab:
         self.page.mouse.move(*self.spot(picture, *end), steps=steps)
         self.page.mouse.up()
 
-    def type(self, label, text):
-        self.label(label, exact=True).fill(text)
-        self.page.keyboard.press("Enter")
+    def type(self, label, text, enter=True):
+        """Key by key, over what the field holds."""
+        field = self.label(label, exact=True)
+        field.press("ControlOrMeta+a")
+        field.press("Backspace")
+        field.press_sequentially(text)
+        if enter:
+            field.press("Enter")
+
+    def wait_for_value(self, name, value):
+        self.wait_for_scene(lambda scene: values_in(scene).get(name) == value)
 
     def fact(self, name, within=None):
         row = (within or self.page.get_by_label("Results")).locator("dl > div")
@@ -116,28 +137,30 @@ class Tab:
         self.wait_until_settled()
         scene = self.wait_for_scene(lambda scene: scene.get("colouring") == "verdict")
         table, window = table_in(scene), scene.get("window", {"left": 0, "bottom": -1, "width": 1})
-        columns, rows = np.random.default_rng(0).integers((COLUMNS, ROWS), size=(count, 2)).T
+        columns, rows = np.random.default_rng(0).integers(self.cells, size=(count, 2)).T
         # Chaos magnifies the last bit, so the arithmetic is in the order that the manual gives.
         left, bottom, width = window["left"], window["bottom"], window["width"]
-        across = left + (left + width - left) * (columns + 0.5) / COLUMNS
-        r = bottom + (bottom + 2 * width - bottom) * (rows + 0.5) / ROWS
+        across = left + (left + width - left) * (columns + 0.5) / self.cells[0]
+        r = bottom + (bottom + 2 * width - bottom) * (rows + 0.5) / self.cells[1]
         is_birkhoff = scene.get("coordinates") == "birkhoff"
         theta = table.theta_at(across * table.perimeter) if is_birkhoff else across
         result = bt.classify(table, theta, r, max_bounces=100_000)
         names = np.select([result.chaotic, result.undecided], ["chaotic", "undecided"], "regular")
-        spots = np.column_stack([(columns + 0.5) / COLUMNS, 1 - (rows + 0.5) / ROWS])
+        spots = np.column_stack([(columns + 0.5) / self.cells[0], 1 - (rows + 0.5) / self.cells[1]])
         shown = self.pixels("portrait", spots.tolist())
         return int((shown != [(*VERDICT_COLOURS[name], 255) for name in names]).any(axis=1).sum())
 
 
+def values_in(scene):
+    return {name: each["value"] for name, each in scene["wall"].get("constants", {}).items()}
+
+
 def table_in(scene):
-    """Of coefficients, or of formulas with ε, λ or a."""
+    """Of coefficients, or of formulas."""
     texts = scene["wall"]["texts"]
     if "x_cos" in texts:
         return bt.Table(**{key: text.split(", ") for key, text in texts.items()})
-    (parameter,) = set("".join(texts.values())) & set("ελa")
-    family = bt.Family(**texts, parameter=parameter, allow_nonconvex=True)
-    return family(scene["wall"].get("value", "0.05"))
+    return bt.Table(**texts, constants=values_in(scene), allow_nonconvex=True)
 
 
 def number_in(text):

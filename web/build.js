@@ -8,7 +8,7 @@ const outdir = "../lib/billiard_tangles/explorer/page";
 const { outputFiles, metafile } = await build({
   entryPoints: { explorer: "src/main.tsx", index: "src/index.html" },
   loader: { ".html": "copy" },
-  target: ["chrome111", "firefox117", "safari16.5"],
+  target: ["chrome114", "firefox125", "safari17"], // the first to have `popover`
   format: "esm",
   bundle: true,
   minify: true,

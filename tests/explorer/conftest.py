@@ -21,8 +21,8 @@ def new_tab(browser, served):
     """Every test in the browser also checks that its console is clean, and its requests local."""
     tabs = []
 
-    def new_tab(address=served.address, **options):
-        tabs.append(Tab(browser, address, **options))
+    def new_tab(address=served.address, cells=(40, 30), **options):
+        tabs.append(Tab(browser, address, cells=cells, **options))
         return tabs[-1]
 
     yield new_tab

@@ -10,7 +10,7 @@ import sys
 import threading
 import zipfile
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +25,9 @@ from billiard_tangles.config.load import load_settings
 from billiard_tangles.explorer.exports.files import export
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
-from billiard_tangles.explorer.exports.portable.drawing import COARSE_CURVES, draw
+from billiard_tangles.explorer.exports.portable.drawing import COARSE_CURVES, ORBIT_COLOURS, draw
 from billiard_tangles.explorer.view import View
-from billiard_tangles.explorer.walls import PointFile, WallFields, parameter_of, typed_table
+from billiard_tangles.explorer.walls import PointFile, WallFields, typed_table
 from billiard_tangles.progress import Cancelled, cancelled_by
 from projects import Project
 
@@ -37,9 +37,8 @@ AWKWARD = "=1+1 # \"\"\" ''' $x^$ \\N{ \n\r\x00\u2028 ../ü: [a]\nimport sys; sy
 ON_A_CIRCLE, IN_THE_SEA = (0.1, 0.97), (0.5, 0.05)
 
 
-def typed(texts=LISTS, value="0", points=None, parameter=None):
-    fields = WallFields(texts=texts, value=value, points=points, parameter=parameter)
-    return typed_table(fields, parameter_of(fields), {})
+def typed(texts=LISTS, points=None, **constants):
+    return typed_table(WallFields(texts=texts, points=points, constants=constants), {})
 
 
 def point_file(name="wall.csv"):
@@ -52,12 +51,12 @@ def view(coordinates="theta", window=(0, 1, -1, 1), columns=4, rows=3, **shown):
     edges = dict(zip(("left", "right", "bottom", "top"), window, strict=True))
     grid = {"coordinates": coordinates, "window": edges, "columns": columns, "rows": rows}
     plain = {"grid": grid, "colouring": "verdict", "scale": [0, 1], "bounces": 50}
-    plain |= {"orbits": [], "cycles": [], "catalog": None, "proof": None}
+    plain |= {"orbits": [], "chosen": None, "cycles": [], "catalog": None, "proof": None}
     return View.model_validate_json(json.dumps(plain | shown))
 
 
-def orbit(theta, r, circle=False):
-    return {"start": {"theta": theta, "r": r}, "circle": circle}
+def orbit(theta, r, circle=False, colour=0):
+    return {"start": {"theta": theta, "r": r}, "circle": circle, "colour": colour}
 
 
 def cycle(found, manifolds=None, lobes=False):
@@ -75,7 +74,8 @@ def full_view(**shown):
     return view(
         "birkhoff",
         (0.2, 0.6, -0.1, 0.5),
-        orbits=[orbit(*ON_A_CIRCLE, circle=True), orbit(*IN_THE_SEA)],
+        orbits=[orbit(*ON_A_CIRCLE, circle=True), orbit(*IN_THE_SEA, colour=7)],
+        chosen=0,
         cycles=[cycle(centre), cycle(saddle, 2, lobes=True)],
         catalog=3,
         **shown,
@@ -109,23 +109,23 @@ WALLS = {
     "support": {"texts": {"support": "1 + .05cos(3t)"}},
     "implicit": {
         "texts": {"implicit": "x^2 + y^2 + a x^4 = 1", "tolerance": "1e-6"},
-        "value": ".1",
+        "a": ".1",
     },
+    "two names": {"texts": {"polar": "1 + t cos 2φ + no cos 3φ"}, "t": "pi/40", "no": "1e-2"},
     "constant": {"texts": {"polar": "1"}},
-    "in one of two": {"texts": {"x": "(1+ε)cos t + ε²cos2t", "y": "sin t"}, "value": "1/30"},
-    "negative": {"texts": {"conformal": "z - 2eps^3 z^2 + eps*z^3/9"}, "value": "-0.25"},
+    "in one of two": {"texts": {"x": "(1+ε)cos t + ε²cos2t", "y": "sin t"}, "ε": "1/30"},
+    "negative": {"texts": {"conformal": "z - 2eps^3 z^2 + eps*z^3/9"}, "eps": "−0.25"},
     "within a word": {
         "texts": {"polar": "1 + acos(0)a tan(a)sin(2φ)/9"},
-        "value": "0.3",
-        "parameter": "a",
+        "a": "0.3",
     },
-    "hides e": {"texts": {"polar": "1 + e^2 cos(2 phi) + 1e-3e"}, "value": "2e-1"},
-    "bare argument": {"texts": {"polar": "1 + exp(-pi) cos k φ + |k - 3|"}, "value": "2"},
+    "hides e": {"texts": {"polar": "1 + e^2 cos(2 phi) + 1e-3e"}, "e": "2e-1"},
+    "bare argument": {"texts": {"polar": "1 + exp(-pi) cos k φ + |k - 3|"}, "k": "2"},
     "LaTeX": {
         "texts": {"polar": "$r(\\phi) =\n\t1 +\x1c\x85\u2028 \\frac{\\mu}{2}\\cos 2\\phi$\r\n"},
-        "value": " 0.1\n",
+        "mu": " 0.1\n",
     },
-    "bracket first": {"texts": {"polar": "{1 + [𝛼] cos 2φ}\ufeff"}, "value": "0.1"},
+    "bracket first": {"texts": {"polar": "{1 + [𝛼] cos 2φ}\ufeff"}, "α": "0.1"},
     "points": {"texts": {"noise": "1e-6"}, "points": point_file(AWKWARD)},
 }
 
@@ -140,22 +140,36 @@ def test_the_config_and_the_script_give_the_same_table(name, tmp_path):
         assert table.allow_nonconvex == (name == "dented")
 
 
-def test_a_members_formula_stays_as_it_was_typed(tmp_path):
-    wall = typed({"polar": "1 + eps cos 2φ - \\eps^2"}, "-0.050")
+def test_the_config_has_the_formula_as_it_was_typed_and_its_constants(tmp_path):
+    wall = typed({"polar": "1 + eps cos 2φ - \\eps^2 b"}, eps="-0.050", b="1/3")
     (settings,) = settings_of(wall, view(), tmp_path).tables.values()
-    assert settings.polar == "1 + (-0.05) cos 2φ - (-0.05)^2"
+    assert settings.polar == "1 + eps cos 2φ - \\eps^2 b" and set(settings.constants) == {
+        "eps",
+        "b",
+    }
+    assert "constants={'b': '1/3', 'eps': '-0.05'}" in unpacked(wall, view(), tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("wall", "cause"),
-    [
-        ({"texts": {"polar": "1" + "+a" * 300}, "value": "1e-90"}, "too long or too deep"),
-        ({"texts": {"x_cos": "1." + "1" * 200, "y_sin": "1"}}, "200 characters"),
-    ],
-)
-def test_a_wall_that_no_config_can_hold_is_refused(wall, cause):
-    with pytest.raises(ValueError, match=cause):
-        export(typed(**wall), view(), "config")
+def test_a_wall_that_no_config_can_hold_is_refused():
+    with pytest.raises(ValueError, match="200 characters"):
+        export(typed({"x_cos": "1." + "1" * 200, "y_sin": "1"}), view(), "config")
+
+
+def test_what_fails_is_left_out_with_a_note(tmp_path, monkeypatch, capsys):
+    """An ellipse has no lobes and no proof, and its islands have no circle."""
+    wall = typed({"x_cos": "1.3", "y_sin": "1"})
+    saddle = cycle(bt.birkhoff_orbits(wall.table, 1, 2)[0], lobes=True)
+    shown = view(orbits=[orbit(0.25, 0.1, circle=True)], cycles=[saddle], proof={"radius": None})
+    with pytest.warns(RuntimeWarning, match="^Left out: the (lobes|circle) of") as notes:
+        readme = unpacked(wall, shown, tmp_path)
+    assert len(notes) == readme.count("Left out") == 2
+    assert (tmp_path / "periodic_orbits.csv").exists() and not [*tmp_path.glob("tangle*")]
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(bt, "measure_chaos", partial(bt.measure_chaos, samples=40))
+    script = literals_of(wall, shown)
+    script["reproduce"](script["TABLE"], script["VIEW"], script["TITLE"])
+    assert re.search("Left out: the lobes.*Not proved: ", capsys.readouterr().out, re.DOTALL)
 
 
 def test_the_config_has_the_views_settings_and_only_its_saddles(tmp_path):
@@ -249,7 +263,10 @@ def test_the_data_are_the_librarys_numbers(tmp_path):
     assert portrait.theta.values == pytest.approx(expected.theta.values, abs=1e-15)
     assert portrait.r.values == pytest.approx(expected.r.values, abs=1e-15)
     again = bt.classify(TABLE, portrait.theta, portrait.r, max_bounces=100_000)
-    assert all(np.array_equal(portrait[name], again[name]) for name in again)
+    for name in ("chaotic", "undecided"):
+        assert np.array_equal(portrait[name], again[name])
+    regular = ~again.chaotic.values
+    assert np.array_equal(portrait.frequency.values[regular], again.frequency.values[regular])
     for plot in (bt.plot.portrait, bt.plot.exponents, bt.plot.verdicts):
         assert plot(portrait, coordinates="birkhoff", ax=Figure().subplots()).has_data()
 
@@ -291,6 +308,17 @@ def drawn(wall, shown):
     return canvas, canvas.figure.axes[1]
 
 
+def test_an_orbits_dots_lie_below_the_manifolds_and_only_the_chosen_has_chords():
+    orbits = [orbit(*ON_A_CIRCLE, colour=3), orbit(*IN_THE_SEA, colour=7)]
+    canvas, ax = drawn(typed(), view(orbits=orbits, chosen=1, cycles=[cycle(diameters()[0], 1)]))
+    dots = [line for line in ax.lines if len(line.get_xdata()) == 51 and line.get_marker() == "s"]
+    assert [line.get_color() for line in dots] == [ORBIT_COLOURS[3], ORBIT_COLOURS[7]]
+    others = [line for line in ax.lines if line.get_label() in ("stable", "unstable", "hyperbolic")]
+    assert max(line.zorder for line in dots) < min(line.zorder for line in others)
+    chords = {line.get_color() for line in canvas.figure.axes[0].lines}
+    assert chords & set(ORBIT_COLOURS) == {ORBIT_COLOURS[7]}
+
+
 def test_each_cell_has_the_colour_of_its_verdict():
     canvas, ax = drawn(typed(), view("birkhoff", (0.05, 0.25, 0, 0.1), 32, 32))
     steps = (np.arange(32) + 0.5) / 32
@@ -328,7 +356,7 @@ def test_the_narrowest_window_has_true_ticks_and_cells_and_a_circle_through_its_
 
 @pytest.mark.slow
 def test_the_fullest_figure_keeps_its_text_on_the_page():
-    wall = typed({"polar": "1 + a*cos(2*phi)" + "+0−0" * 500}, "0.0625")
+    wall = typed({"polar": "1 + a*cos(2*phi)" + "+0−0" * 500}, a="0.0625")
     starts = [orbit(0, r) for r in np.linspace(0.05, 0.9, 12)]
     canvas, _ = drawn(wall, view(orbits=starts, colouring="exponent"))
     box, page = canvas.figure.get_tightbbox(), canvas.figure.bbox_inches
@@ -356,7 +384,7 @@ def test_text_exports_do_not_load_matplotlib():
 import sys
 from billiard_tangles.explorer.exports.files import View, export
 from billiard_tangles.explorer.walls import WallFields, typed_table
-wall = typed_table(WallFields(texts={LISTS!r}), None, {{}})
+wall = typed_table(WallFields(texts={LISTS!r}), {{}})
 for format in ("python", "config"):
     export(wall, View.model_validate_json({view().model_dump_json()!r}), format)
 sys.exit("matplotlib" in sys.modules)

@@ -17,7 +17,7 @@ from billiard_tangles.config.load import load_settings
 from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
 from billiard_tangles.plot.style import with_error
 from explorer_monkey import act, faults_shown
-from explorer_page import PATIENCE_MS, number_in, table_in
+from explorer_page import COLUMNS, PATIENCE_MS, ROWS, number_in, table_in
 from explorer_process import COMMAND, explorer
 
 pytestmark = pytest.mark.slow
@@ -37,7 +37,7 @@ def test_from_a_formula_to_a_verified_proof(tab, tmp_path):
     expect(tab.label("Slider for ε")).to_be_visible()
     tab.type("R(φ) =", "1 + eps cos 2φ + 0.01 cos 3φ")
     tab.type("Value of eps", "0.08")
-    tab.wait_for_scene(lambda scene: scene["wall"].get("value") == "0.08")
+    tab.wait_for_value("eps", "0.08")
     table = bt.Table(polar="1 + 0.08 cos 2φ + 0.01 cos 3φ")
     expect(tab.label("The wall", exact=True)).to_contain_text("Strictly convex exact")
     tab.click(tab.phase_space, 0.3, 0.4)
@@ -81,8 +81,8 @@ def test_the_portrait_and_the_measure_are_the_librarys(tab):
         )
 
 
-def test_the_least_window_resolves_the_frequency(tab):
-    tab.open(wall=ELLIPSE)
+def test_the_least_window_resolves_the_frequency(new_tab):
+    tab = new_tab(cells=(COLUMNS, ROWS)).open(wall=ELLIPSE)
     tab.scroll(0.3, 0.15, 7000)
     window = tab.wait_for_scene(lambda scene: "window" in scene)["window"]
     assert window["width"] == pytest.approx(1e-9)
@@ -182,7 +182,7 @@ def test_a_saddle_its_manifolds_and_its_lobes(tab):
     tab.button("Stop").click()
 
     tab.label("Crossings and lobes").check()
-    areas = tab.page.locator("tbody td:first-child")
+    areas = tab.label("Its lobes").locator("td:first-child")
     expect(areas).to_have_text([f"{area:#.7g}" for area in bt.find_homoclinics(saddle).lobe_area])
 
 
@@ -193,10 +193,9 @@ def test_a_bad_wall_is_explained_as_text_and_the_last_table_stays(tab):
     expect(tab.label("y(t) =")).to_have_accessible_description(
         re.compile("character 7.*<img src=x>")
     )
-    expect(tab.page.get_by_text("The last good table is still shown, with a = 1.3")).to_be_visible()
+    expect(tab.page.get_by_text("The last good table is still shown")).to_contain_text("a = 1.3")
     assert tab.page.locator("img").count() == 0
     assert tab.scene["wall"]["texts"] == ELLIPSE["texts"]
-    # The picture's size changes with the message, so the outline is compared once that has gone.
     tab.type("y(t) =", "sin t")
     expect(tab.page.get_by_role("alert")).to_have_count(0)
     expect(tab.table.locator(".wall")).to_have_attribute("points", outline)
@@ -224,6 +223,7 @@ def test_a_file_of_points_lives_in_the_address(tab, tmp_path):
     shown = number_in(summary.inner_text().split("fit error")[1].split(",")[0])
     assert shown == pytest.approx(bt.Table(points=points).fit_error, rel=0.05)
     expect(tab.label("The wall", exact=True)).to_contain_text(path.name)
+    assert tab.table.locator(".points").get_attribute("d").count("M") == len(points)
 
     for content, cause in [("1,2\n3,x\n", "line"), ("1" * 500_001, "more than 500,000 bytes")]:
         path.write_text(content)
@@ -242,7 +242,7 @@ def test_back_forward_and_reload_restore_the_view(tab):
     shown = frequency.inner_text()
 
     tab.drag(tab.label("Slider for a"), (0.15, 0.5), (1.2, 0.5), steps=20)
-    tab.wait_for_scene(lambda scene: scene["wall"]["value"] == "3")
+    tab.wait_for_value("a", "3")
     expect(frequency).not_to_have_text(shown)
     while tab.scene != before:  # a hand that pauses makes a step of its own
         tab.page.go_back()
@@ -256,12 +256,20 @@ def test_back_forward_and_reload_restore_the_view(tab):
     expect(tab.label("Value of a")).not_to_have_value("1.3")
 
 
-def test_an_address_of_the_first_version_opens_and_a_damaged_one_says_so(tab):
-    saved = (ROOT / "tests/released/explorer/version_1.txt").read_text().strip()
-    tab.page.goto(tab.address + saved)
-    expect(tab.label("periodic orbit 1", exact=True)).to_contain_text("1/2hyperbolic")
+def test_an_address_of_each_version_opens_and_a_damaged_one_says_so(tab):
+    # In the first, any comma parted two numbers, and a sweep could name its parameter.
+    tab.open(wall={"texts": {"x_cos": "2,0", "y_sin": "1"}})
+    expect(tab.label("x: cos")).to_have_value("2, 0")
+    tab.open(wall={"texts": {"polar": "1 + amp cos 2φ"}, "parameter": "amp", "value": "0.1"})
+    expect(tab.label("Value of amp")).to_have_value("0.1")
+    for version, entry in {2: "orbit 1", 1: "periodic orbit 1"}.items():
+        saved = (ROOT / f"tests/released/explorer/version_{version}.txt").read_text().strip()
+        tab.page.goto(tab.address + saved)
+        expect(tab.label("periodic orbit 1", exact=True)).to_contain_text("1/2hyperbolic")
+        expect(tab.label(entry, exact=True)).to_contain_class("open")
+        expect(tab.label("Value of ε")).to_have_value("2")
+        expect(tab.label("The slider's upper end")).to_have_value("10")
     expect(tab.label("Bounces grown")).to_have_value("3")
-    expect(tab.label("Value of ε")).to_have_value("2")
     tab.page.goto(tab.address + saved[:-20])
     expect(tab.page.get_by_text("The address could not be opened")).to_be_visible()
     expect(tab.label("x: cos")).to_have_value("1.1, 0.03")
@@ -293,7 +301,7 @@ def test_a_late_reply_never_paints_over_a_new_table(tab):
 
     tab.page.route_web_socket(re.compile("socket"), relay)
     tab.open(wall=TABLE_B, orbits=[{"start": {"theta": 0.499, "r": 0.001}, "circle": False}])
-    while len(held) < 5:
+    while len(held) < 3:
         tab.page.wait_for_timeout(50)
     tab.type("x: cos", "1.1")
     tab.type("y: sin", "1")
@@ -327,7 +335,7 @@ def test_the_keyboard_alone_is_enough(new_tab):
     press("ArrowDown", "ArrowDown", "Enter")
     tab_to(tab.label("Slider for a"))
     press("ArrowRight")
-    tab.wait_for_scene(lambda scene: scene["wall"]["value"] == "1.31")
+    tab.wait_for_value("a", "1.31")
     tab_to(tab.label("Frequency", exact=True))
     press("ArrowRight")
     tab_to(tab.phase_space)
@@ -349,7 +357,7 @@ def test_the_exported_script_gives_the_pages_numbers(tab, tmp_path):
     said = subprocess.check_output([sys.executable, "view.py"], cwd=tmp_path, text=True)
     frequency = float(re.search(r"orbit 1: .*frequency = ([\d.]+)", said)[1])
     expect(tab.fact("Frequency")).to_have_text(f"{frequency:.12f}")
-    assert "cells = 120000" in said
+    assert "cells = 1200," in said
 
 
 def test_random_use_from_two_tabs(new_tab):

@@ -138,6 +138,10 @@ def test_no_other_file_is_served_and_nothing_may_be_loaded_from_elsewhere(served
     assert get(served, "/").headers["Content-Security-Policy"].startswith("default-src 'none'")
 
 
+def test_other_programs_cookies_do_no_harm(served):
+    assert get(served, "/", Cookie="; ".join(f"c{k}={'x' * 4000}" for k in range(20))).status == 200
+
+
 def test_it_listens_on_loopback_alone(served):
     sockets = psutil.Process(served.process.pid).net_connections()
     assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
@@ -251,18 +255,36 @@ def test_it_ends_quietly_and_leaves_no_worker(ending, served):
         assert other.process.wait() == -ending
 
 
-def test_the_browser_is_never_given_the_token_as_an_argument(tmp_path):
+def test_it_ends_though_a_tab_has_stopped_reading():
+    with explorer() as other:
+
+        async def conversation(page):
+            for id in range(1, 31):
+                await page.ask(id, {**ORBIT, "bounces": limits.MAX_DRAWN_BOUNCES})
+            # Those answers are far more than the sockets between the two can hold.
+            assert await asyncio.to_thread(comes_to_rest, other)
+            other.process.terminate()
+            return await asyncio.to_thread(other.process.wait, 40)
+
+        assert talk(other, conversation) == 0
+
+
+def test_the_browser_gets_neither_the_token_as_an_argument_nor_the_terminal(tmp_path):
     os.mkfifo(opened := tmp_path / "opened")
-    (browser := tmp_path / "browser").write_text(f'#!/bin/sh\necho "$1" >{opened}\n')
+    script = f'#!/bin/sh\necho taken\necho "$1" "$TERM" >{opened}\n'
+    (browser := tmp_path / "browser").write_text(script)
     browser.chmod(0o700)
-    environment = os.environ | {"BROWSER": str(browser), "TMPDIR": str(tmp_path)}
+    environment = os.environ | {"BROWSER": str(browser), "TMPDIR": str(tmp_path), "TERM": "xterm"}
     with subprocess.Popen([COMMAND, "explore"], stdout=subprocess.PIPE, env=environment) as process:
         try:
             address = process.stdout.readline().split()[-1].decode()
-            page = tmp_path / opened.read_text().strip().removeprefix("file://")
+            # Python tries lynx and its like only if TERM is set.
+            (url,) = opened.read_text().split()
+            page = tmp_path / url.removeprefix("file://")
             assert address in page.read_text() and page.parent.stat().st_mode & 0o077 == 0
         finally:
             process.terminate()
+        assert b"taken" not in process.stdout.read()
 
 
 def test_a_bad_start_says_why(tmp_path, capsys):

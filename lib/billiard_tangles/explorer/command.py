@@ -5,13 +5,12 @@ import os
 import secrets
 import signal
 import socket
+import subprocess
 import sys
 import tempfile
-import threading
-import webbrowser
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from billiard_tangles.pipeline.blas import use_one_blas_thread
 
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
     from billiard_tangles.config.schema import Settings
 
 LOOPBACK = "127.0.0.1"
+# A browser sends the cookies of every other program on this host, up to about this much.
+MAX_HEADER_BYTES = 1 << 18
 
 
 def explore(config: Path | None, port: int, *, open_browser: bool) -> int:
@@ -39,7 +40,7 @@ def explore(config: Path | None, port: int, *, open_browser: bool) -> int:
     address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token={token}"
     print(f"The explorer is at {address}\nPress Ctrl-C to stop it.", flush=True)
     with listener, ExitStack() as stack:
-        if open_browser and _has_a_screen():
+        if open_browser:
             _open_privately(address, Path(stack.enter_context(tempfile.TemporaryDirectory())))
         asyncio.run(_serve(listener, token, settings))
     return 0
@@ -69,7 +70,9 @@ async def _serve(listener: socket.socket, token: str, settings: "Settings | None
     sys.setswitchinterval(0.001)
     app = application(token, presets_of(settings))
     # A log of requests would hold the token.
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    runner = web.AppRunner(
+        app, access_log=None, shutdown_timeout=1, max_field_size=MAX_HEADER_BYTES
+    )
     await runner.setup()
     terminated = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, terminated.set)
@@ -80,15 +83,12 @@ async def _serve(listener: socket.socket, token: str, settings: "Settings | None
         await runner.cleanup()
 
 
-def _has_a_screen() -> bool:
-    """Without one, Python would start a text browser in this terminal."""
-    return sys.platform == "darwin" or any(
-        map(os.getenv, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
-    )
-
-
 def _open_privately(address: str, folder: Path) -> None:
     """Through a file that only this user can read: all users see a browser's arguments."""
     page = folder / "explorer.html"
     page.write_text(f'<!doctype html><meta http-equiv="refresh" content="0; url={address}">')
-    threading.Thread(target=webbrowser.open, args=[page.as_uri()], daemon=True).start()
+    # With no terminal, a text browser is neither chosen nor able to take over this one.
+    environment = {name: value for name, value in os.environ.items() if name != "TERM"}
+    nowhere: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    command = [sys.executable, "-I", "-m", "webbrowser", page.as_uri()]
+    subprocess.Popen(command, env=environment, start_new_session=True, **nowhere)

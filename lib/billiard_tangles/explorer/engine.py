@@ -41,8 +41,8 @@ class Engine:
 
         # A fit may take seconds, which a reload should not repeat.
         @lru_cache(REMEMBERED_TABLES)
-        def table_of(fields: str, parameter: str | None) -> TypedTable:
-            return typed_table(WallFields.model_validate_json(fields), parameter, known_points)
+        def table_of(fields: str) -> TypedTable:
+            return typed_table(WallFields.model_validate_json(fields), known_points)
 
         self.table_of = table_of
 

@@ -12,6 +12,7 @@ MAX_FILE_BYTES = 500_000
 LEAST_WIDTH = 1e-9
 # These keep a view to what a browser can hold and redraw. The library takes far more.
 MAX_CELLS = 600_000
+MAX_CONSTANTS = 20
 MAX_ORBITS = 12
 MAX_DRAWN_BOUNCES = 100_000
 MAX_PERIOD = 60
@@ -19,4 +20,4 @@ MAX_GROWN_BOUNCES = 1_000
 MAX_CURVE_POINTS = 200_000
 
 # Of one core, by the library's forecast. A dented wall gets fewer cells to keep to it.
-MOST_SECONDS = 120
+MOST_SECONDS = 600

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from billiard_tangles.explorer.walls import MAX_FILE_NAME
@@ -15,18 +16,18 @@ if TYPE_CHECKING:
     from billiard_tangles.config.schema import Settings
     from billiard_tangles.config.sweeps import SweepSettings
 
-# Each has its texts, and then perhaps its parameter's first value and the slider's two ends.
+# Each has its texts, and then perhaps a constant's name, its first value and its slider's two ends.
 # examples/ credits them.
 KNOWN_WALLS: dict[str, tuple[Any, ...]] = {
     "The paper's family": (
         {"x": "1.1 cos t + 0.03 ε cos 2t", "y": "sin t + 0.025 ε sin 2t"},
-        *("2", "0", "10"),
+        *("ε", "2", "0", "10"),
     ),
-    "Ellipse": ({"x": "a cos t", "y": "sin t"}, "1.3", "1", "3"),
-    "Robnik's limaçon": ({"conformal": "z + λ z^2"}, "0.15", "0", "0.45"),
-    "Quadrupole": ({"polar": "1 + ε cos 2φ"}, "0.1", "0", "0.25"),
-    "Berry's oval": ({"support": "1 + δ/3 cos 2φ"}, "0.3", "0", "0.9"),
-    "Constant width": ({"support": "9 + a cos 3φ"}, "0.5", "0", "1.1"),
+    "Ellipse": ({"x": "a cos t", "y": "sin t"}, "a", "1.3", "1", "3"),
+    "Robnik's limaçon": ({"conformal": "z + λ z^2"}, "λ", "0.15", "0", "0.45"),
+    "Quadrupole": ({"polar": "1 + ε cos 2φ"}, "ε", "0.1", "0", "0.25"),
+    "Berry's oval": ({"support": "1 + δ/3 cos 2φ"}, "δ", "0.3", "0", "0.9"),
+    "Constant width": ({"support": "9 + a cos 3φ"}, "a", "0.5", "0", "1.1"),
     "Lamé's quartic": ({"implicit": "x^4 + y^4 = 1"},),
 }
 
@@ -38,25 +39,28 @@ class Presets:
     listed: list[dict[str, Any]] = field(default_factory=list)
     points: dict[str, Any] = field(default_factory=dict)
 
-    def add(self, group: str, name: str, texts: dict[str, str], *slider: str, **more: Any) -> None:
-        wall = {"texts": texts, **dict(zip(("value", "low", "high"), slider, strict=False)), **more}
+    def add(self, group: str, name: str, spec: dict[str, Any], *slider: str, **more: Any) -> None:
+        """`slider` is a constant's name, its value and its two ends."""
+        constants = {key: _constant(value) for key, value in spec.get("constants", {}).items()}
+        if slider:
+            constants[slider[0]] = dict(zip(("value", "low", "high"), slider[1:], strict=True))
+            more["slider"] = slider[0]
+        wall = {"texts": _texts(spec), "constants": constants, **more}
         self.listed.append({"group": group, "name": name, "wall": wall})
 
     def add_table(self, group: str, name: str, spec: dict[str, Any]) -> None:
         if (points := spec.get("points")) is None:
-            return self.add(group, name, _texts(spec))
+            return self.add(group, name, spec)
         digest = hashlib.sha256(json.dumps(points).encode()).hexdigest()[:32]
         self.points[digest] = points
         file = points["file"] if isinstance(points, dict) else name
-        return self.add(
-            group, name, _texts(spec), points={"name": file[-MAX_FILE_NAME:], "digest": digest}
-        )
+        return self.add(group, name, spec, points={"name": file[-MAX_FILE_NAME:], "digest": digest})
 
     def add_sweep(self, group: str, name: str, sweep: "SweepSettings") -> None:
         spec, values = sweep.spec, sweep.members
-        texts = _linear_formulas(spec) if "perturbation" in spec else _texts(spec)
+        written = _linear_formulas(spec) if "perturbation" in spec else spec
         slider = values[len(values) // 2], values[0], values[-1]
-        self.add(group, name, texts, *slider, parameter=spec.get("parameter", "ε"))
+        self.add(group, name, written, spec.get("parameter", "ε"), *slider)
 
 
 def presets_of(settings: "Settings | None") -> Presets:
@@ -71,6 +75,16 @@ def presets_of(settings: "Settings | None") -> Presets:
     for name, wall in KNOWN_WALLS.items():
         presets.add("Well-known walls", name, *wall)
     return presets
+
+
+def _constant(value: Any) -> dict[str, str]:
+    """Its slider runs from 0 to twice its value, if that is a plain number."""
+    try:
+        end = 2 * float(Fraction(value))
+    except ValueError:
+        end = 0
+    low, high = sorted((0, end or 1))
+    return {"value": str(value), "low": f"{low:.3g}", "high": f"{high:.3g}"}
 
 
 def _texts(spec: dict[str, Any]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Sends a job's progress and warnings to the page that asked for it, and says why it failed."""
 
 import logging
+import re
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -17,6 +18,14 @@ from billiard_tangles.progress import cancelled_by, watched_by
 Reply = dict[str, Any]
 
 SECONDS_BETWEEN_REPORTS = 0.1  # the eye reads no faster
+
+_PLAIN_WORDS = {
+    r"\bfit_error\b": "fit error",
+    r"^constants: (\S+): (at character .*?\): )?": r"the value of \1: ",
+    r"^(points|noise|tolerance): (they|it)\b": r"\1: the \1",
+    r"^give the wall in exactly one form:.*": "write the wall in the fields above",
+    r"\bmax_period\b": "“to period”",
+}
 
 _current: ContextVar["Reporter | None"] = ContextVar("reporter", default=None)
 
@@ -41,7 +50,7 @@ class Reporter:
     def note(self, text: str) -> None:
         if text not in self._notes:
             self._notes.add(text)
-            self.send({"note": text})
+            self.send({"note": in_plain_words(text)})
 
     def _progress(self, description: str, done: int, total: int | None) -> None:
         if (now := time.monotonic()) > self._reported + SECONDS_BETWEEN_REPORTS:
@@ -68,9 +77,16 @@ def route_reports() -> None:
 def reason_of(error: Exception) -> str:
     """What the page shows. Anything but bad input or a failed computation is a bug."""
     if isinstance(error, ValueError | ComputationError):
-        return str(error)
+        return in_plain_words(str(error))
     logging.getLogger(__name__).error("A request failed.", exc_info=error)
     return f"this is a fault of the explorer, and its terminal has the details: {error!r:.200}"
+
+
+def in_plain_words(message: str) -> str:
+    """The library writes for a program, whose names the page does not have."""
+    for code, words in _PLAIN_WORDS.items():
+        message = re.sub(code, words, message)
+    return message
 
 
 class _Notes(logging.Handler):

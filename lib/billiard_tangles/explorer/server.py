@@ -1,6 +1,7 @@
 """The web application: the page's three files, and one socket for each tab."""
 
 import asyncio
+from contextlib import suppress
 from importlib.resources import files
 
 from aiohttp import WSCloseCode, web
@@ -20,6 +21,7 @@ FILES = {
 }
 # A tab that has not answered a ping within half of this is gone, as after a broken tunnel.
 HEARTBEAT_SECONDS = 60
+CLOSING_SECONDS = 1
 # The first picture is drawn by then.
 WARM_UP_SECONDS = 0.7
 
@@ -48,8 +50,11 @@ def application(token: str, presets: Presets) -> web.Application:
         return socket
 
     async def stop(_: web.Application) -> None:
-        for socket in [each for each in sockets if each.prepared]:
-            await socket.close(code=WSCloseCode.GOING_AWAY)
+        # A tab that has stopped reading would never take its farewell.
+        with suppress(TimeoutError):
+            async with asyncio.timeout(CLOSING_SECONDS):
+                code = WSCloseCode.GOING_AWAY
+                await asyncio.gather(*(each.close(code=code) for each in sockets if each.prepared))
         engine.close()
 
     app = web.Application(middlewares=[guard(token)], client_max_size=limits.MAX_REQUEST_BYTES)

@@ -17,9 +17,9 @@ from billiard_tangles.explorer.messages import (
     read_request,
 )
 from billiard_tangles.explorer.reports import Reply, Reporter, reason_of
-from billiard_tangles.explorer.walls import TypedTable, parameter_of
+from billiard_tangles.explorer.walls import TypedTable, outline_of
 
-# A page asks only about the table that it shows, which is one of the last that it made.
+# A page names a table again, unless it is one of the last few that it made or asked about.
 KEPT_TABLES = 8
 
 
@@ -81,10 +81,9 @@ class Tab:
 
     async def _make(self, request: MakeTable, reporter: Reporter) -> str | None:
         def work() -> tuple[TypedTable, Reply]:
-            # The slider is needed even if this value gives no table.
-            reporter.send({"answer": {"parameter": (parameter := parameter_of(request.wall))}})
-            typed = self._engine.table_of(request.wall.model_dump_json(), parameter)
-            return typed, {"parameter": parameter, "table": wall_answer(typed.table)}
+            reporter.send({"answer": (outline := outline_of(request.wall))})
+            typed = self._engine.table_of(request.wall.model_dump_json())
+            return typed, {"table": wall_answer(typed) | {"hasVariable": outline["hasVariable"]}}
 
         typed, answer = await self._engine.fit(work, reporter)
         self._keep(request.id, typed)
@@ -92,6 +91,9 @@ class Tab:
         return None
 
     async def _answer(self, request: Ask, reporter: Reporter) -> str | None:
+        # After a cut, a page names its table again and asks at once.
+        if request.table < request.id and (making := self._jobs.get(request.table)):
+            await asyncio.wait([making])
         if request.table not in self._tables:
             return "the server no longer has this table: reload the page"
         question, typed = request.question, self._tables[request.table]

@@ -75,6 +75,7 @@ class Cycle(Part):
 class ShownOrbit(Part):
     start: Start
     circle: bool  # with its caustic
+    colour: Annotated[int, Field(ge=0)]
 
 
 class ShownCycle(Part):
@@ -88,13 +89,17 @@ class ShownProof(Part):
 
 
 class View(Part):
-    """All that is drawn, for an export. `scale` is the two ends of the colour bar."""
+    """All that is drawn, for an export.
+
+    `scale` is the two ends of the colour bar, and `chosen` the orbit whose chords are shown.
+    """
 
     grid: Grid
     colouring: Literal["verdict", "frequency", "exponent"]
     scale: tuple[float, float]
     bounces: DrawnBounces
     orbits: Annotated[tuple[ShownOrbit, ...], Field(max_length=limits.MAX_ORBITS)]
+    chosen: int | None
     cycles: Annotated[tuple[ShownCycle, ...], Field(max_length=limits.MAX_ORBITS)]
     catalog: CatalogPeriod | None
     proof: ShownProof | None

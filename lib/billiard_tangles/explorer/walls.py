@@ -8,29 +8,23 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from billiard_tangles.explorer.limits import MAX_FILE_BYTES
+from billiard_tangles.explorer.limits import MAX_CONSTANTS, MAX_FILE_BYTES
 from billiard_tangles.explorer.view import Part
-from billiard_tangles.family import Family, member_wall
-from billiard_tangles.formulas.tokens import FUNCTIONS, MAX_NAME_LENGTH, UnknownName
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.formulas.names import is_symbol
+from billiard_tangles.formulas.parser import ANGLE
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.text_files import decoded
+from billiard_tangles.walls.by_formula import has_variable, names_in
 from billiard_tangles.walls.forms import LIST_KEYS, check_wall, wall_of
 from billiard_tangles.walls.formula_forms import FORMULA_KEYS
-from billiard_tangles.walls.point_files import parse_points
+from billiard_tangles.walls.point_sources import points_of_text
 
-Key = Literal[*LIST_KEYS, *FORMULA_KEYS, "noise", "tolerance"]  # type: ignore[valid-type]
+Key = Literal[*LIST_KEYS, *FORMULA_KEYS, "columns", "noise", "tolerance"]  # type: ignore[valid-type]
+Value = Annotated[str, Field(max_length=1_000)]
 
-_GREEK = (
-    "alpha|beta|gamma|delta|eps|epsilon|varepsilon|zeta|eta|kappa|lam|lambda|mu|nu|xi|rho|sigma|"
-    "tau|chi|psi|omega"
-)
-# Any other unknown word is more likely a slip, as is another form's variable. A function may follow
-# with no gap, as in εcos2φ.
-_PARAMETER = re.compile(rf"\\?((?i:{_GREEK})|[^\W\d_rxyz])(?:(?:{'|'.join(FUNCTIONS)}).*)?")
-_ADVICE = "One parameter may vary: name it by a letter, or as a Greek letter is named, such as eps"
 MAX_FILE_NAME = 255  # as on the usual file systems
-MAX_VALUE_LENGTH = 100  # far more digits than a slider gives
+# In another form's formula, these are more likely slips than constants.
+_COORDINATES = ("r", "x", "y", "z")
 
 
 class PointFile(Part):
@@ -42,79 +36,57 @@ class PointFile(Part):
 
 
 class WallFields(Part):
-    """`texts` are arguments of `Table`, as typed. `parameter` is a name that may stand in them."""
+    """Arguments of `Table`, as typed. A constant with an empty value has yet to be given one."""
 
     texts: dict[Key, str]
     points: PointFile | None = None
-    parameter: Annotated[str, Field(max_length=MAX_NAME_LENGTH)] | None = None
-    value: Annotated[str, Field(max_length=MAX_VALUE_LENGTH)] = "0"
+    constants: dict[str, Value] = Field(default_factory=dict, max_length=MAX_CONSTANTS)
+
+    @property
+    def values(self) -> dict[str, str]:
+        return {name: text.strip() for name, text in self.constants.items() if text.strip()}
 
 
 @dataclass(frozen=True)
 class TypedTable:
-    """A table, and the call that makes it: `Table(**arguments)`, or `Family(**arguments)(value)`.
+    """A table, and the arguments of `Table` that make it.
 
-    `arguments` has `allow_nonconvex` only if the wall needs it. Its `points` are a mapping of the
+    They have `allow_nonconvex` only if the wall needs it. Their `points` are a mapping of the
     `file`'s name and the `values` in it.
     """
 
     table: Table
     arguments: dict[str, Any]
-    value: str | None
 
 
-def parameter_of(fields: WallFields) -> str | None:
-    """The name that varies: the one that was given if it still appears, or else a new one."""
-    formulas: dict[str, Any] = {k: text for k, text in fields.texts.items() if k in FORMULA_KEYS}
-    if not formulas:
-        return None
-    try:
-        # Making a family only parses its formulas. No formula has this name, so all others show.
-        Family(**formulas, parameter="_")
-    except UnknownName as error:
-        if fields.parameter and _parses(formulas, fields.parameter):
-            return fields.parameter
-        if found := _PARAMETER.fullmatch(error.word):
-            return found[1]
-    except ValueError:
-        pass  # making the table tells of it
-    return None
+def outline_of(fields: WallFields) -> dict[str, Any]:
+    """What the page must know of the formulas, even if they make no table."""
+    formulas = {key: text for key, text in fields.texts.items() if key in FORMULA_KEYS}
+    held = list(fields.values)
+    if set(names_in(formulas, held)) != set(held):
+        # A letter that was typed on the way to a word must not split it, as a would split amp.
+        held = [name for name in held if not is_symbol(name) or name.lower() in ANGLE]
+    names = names_in(formulas, held)
+    if len(names) > MAX_CONSTANTS:
+        raise ValueError(f"a wall may have {MAX_CONSTANTS} constants here: write in some values")
+    return {
+        "names": [{"name": n, "isSymbol": is_symbol(n) and n not in _COORDINATES} for n in names],
+        "hasVariable": not formulas or has_variable(formulas, held),
+    }
 
 
-def typed_table(
-    fields: WallFields, parameter: str | None, known_points: Mapping[str, Any]
-) -> TypedTable:
+def typed_table(fields: WallFields, known_points: Mapping[str, Any]) -> TypedTable:
     """A dent is accepted, since the page shows whether the wall is convex."""
     read = {key: _argument(key, text) for key, text in fields.texts.items()}
     arguments: dict[str, Any] = {key: value for key, value in read.items() if value is not None}
     if fields.points:
-        arguments["points"] = _points(fields.points, known_points)
-    value = fields.value if parameter else None
-    if parameter:
-        arguments["parameter"] = parameter
-    wall = _wall(arguments, value)
+        arguments["points"] = _points(fields.points, arguments.pop("columns", None), known_points)
+    if fields.values:
+        arguments["constants"] = fields.values
+    wall = wall_of(arguments)
     check_wall(wall, allow_nonconvex=True)
     arguments |= {"allow_nonconvex": True} if wall.dented else {}
-    return TypedTable(table_with(wall, wall.dented), arguments, value)
-
-
-def _parses(formulas: dict[str, Any], parameter: str) -> bool:
-    try:
-        Family(**formulas, parameter=parameter)
-    except ValueError:
-        return False
-    return True
-
-
-def _wall(arguments: dict[str, Any], value: str | None) -> Wall:
-    try:
-        if value is None:
-            return wall_of(arguments)
-        if extra := arguments.keys() - {*FORMULA_KEYS, "parameter", "tolerance"}:
-            raise ValueError(f"{min(extra)}: a formula does not take this")
-        return member_wall(Family(**arguments), value)
-    except UnknownName as error:
-        raise ValueError(f"{error}. {_ADVICE}") from None
+    return TypedTable(table_with(wall, wall.dented), arguments)
 
 
 def _argument(key: str, text: str) -> Any:
@@ -122,35 +94,50 @@ def _argument(key: str, text: str) -> Any:
         return text
     if not text.strip():
         return None
+    if key == "columns":
+        return _columns(text)
     if key in LIST_KEYS:
-        return _entries(key, text)
+        return _entries(key, text.replace("−", "-"))
     try:
-        return float(text)
+        return float(text.replace("−", "-"))
     except ValueError:
-        raise ValueError(f"{key}: expected a number, such as 1e-6, not {text!r:.60}") from None
+        raise ValueError(
+            f"{key}: write the {key} as a number with a decimal point, such as 0.001 or 1e-6"
+        ) from None
+
+
+def _columns(text: str) -> list[str | int]:
+    """Two names, or two numbers from 0. A name with a space needs the comma."""
+    names = re.split(r"[,;]" if re.search(r"[,;]", text) else r"\s+", text.strip())
+    if len(names) != 2:
+        raise ValueError("columns: name the columns of x and y, as in R, Z, or count them: 0, 1")
+    return [int(name) if name.strip().isdecimal() else name.strip(" \"'") for name in names]
 
 
 def _entries(key: str, text: str) -> list[str]:
     """The numbers of a list, which may stand in brackets."""
-    entries = re.split(r"\s*[,;]\s*|\s+", text.replace("−", "-").strip("[]() \t,;"))
-    # "1,1 0,03" has decimal commas, and would pass for four coefficients.
-    if re.search(r"\d,\d", text) and re.search(r"\d(\s+|,\s+|\s*;\s*)-?\d", text):
-        raise ValueError(f"{key}: write decimals with a point, and part the numbers in one way")
-    return entries
+    # A comma between digits parts two numbers only where all are so parted, and one has a point.
+    is_mixed = re.search(r"\d(\s+|,\s+|\s*;\s*)-?\d", text)
+    if re.search(r"\d,\d", text) and (is_mixed or "." not in text or re.search(r",0\d", text)):
+        raise ValueError(
+            f"{key}: write decimals with a point, as in 1.05, and put a space after each comma"
+        )
+    return re.split(r"\s*[,;]\s*|\s+", text.strip("[]() \t,;"))
 
 
-def _points(file: PointFile, known: Mapping[str, Any]) -> Any:
+def _points(file: PointFile, columns: list[str | int] | None, known: Mapping[str, Any]) -> Any:
     if file.content is None:
         if file.digest not in known:
             raise ValueError(
-                f"points: {file.name!r} is named by a config that this explorer was not started "
-                "with: load the file, or start it with that config"
+                f"points: this view needs the file {file.name!r}, from a config that the explorer "
+                "was not started with. Load the file here, or start it with that config"
+            )
+        if columns:
+            raise ValueError(
+                "columns: the config chose these. To choose others, load the file here"
             )
         return known[file.digest]
     content = base64.b64decode(file.content, validate=True)
     if len(content) > MAX_FILE_BYTES:
         raise ValueError(f"points: a file may have at most {MAX_FILE_BYTES:,} bytes here")
-    try:
-        return {"file": file.name, "values": parse_points(decoded(content), file.name).tolist()}
-    except ValueError as error:
-        raise ValueError(f"points: {error}") from None
+    return points_of_text(decoded(content), file.name, columns)

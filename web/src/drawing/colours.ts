@@ -5,9 +5,13 @@ import { interpolateMagma, interpolateViridis } from "d3-scale-chromatic";
 import type { Stability } from "../server/protocol";
 import type { Colouring } from "../state/scene";
 
-// The manifolds' two come last.
-const ORBITS = ["#b5179e", "#000000", "#00795c", "#b86e00", "#1546b8", "#d7261e"];
-export const orbitColour = (index: number) => ORBITS[index % ORBITS.length] ?? "black";
+// One for each orbit that a page may have. None is a saddle's black, or a manifold's red or blue.
+// biome-ignore format: a table
+const ORBITS = [
+  "#b5179e", "#00795c", "#b86e00", "#5b2a86", "#0099b8", "#6b7a00",
+  "#7a3b1e", "#f0609e", "#4d5d6c", "#2fb344", "#9a7bff", "#ff8c1a",
+];
+export const orbitColour = (colour = 0) => ORBITS[colour % ORBITS.length] ?? "black";
 
 export const MANIFOLDS = { unstable: "#d7261e", stable: "#1546b8" };
 export const LOBES = ["#e69f00", "#009e73"];

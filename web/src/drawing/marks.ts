@@ -1,5 +1,6 @@
 /** Dots, markers and curves in phase space. */
 
+import { extent } from "d3-array";
 import type { Places } from "../server/protocol";
 import type { Marker } from "./colours";
 import type { Frame } from "./frame";
@@ -83,8 +84,10 @@ export function drawCurve(
 }
 
 export function drawRegion({ pen, x, y }: Frame, { across, r }: Places, colour: string): void {
+  // A long lobe may reach round several times.
+  const [left = 0, right = 0] = extent(across);
   pen.beginPath();
-  for (const turn of TURNS) {
+  for (let turn = -Math.floor(right); turn <= -Math.floor(left); turn++) {
     pen.moveTo(x((across[0] ?? 0) + turn), y(r[0] ?? 0));
     for (const [k, place] of across.entries()) pen.lineTo(x(place + turn), y(r[k] ?? 0));
   }

@@ -4,6 +4,7 @@ import { computed, type ReadonlySignal } from "@preact/signals";
 import type { Curves, Stability } from "../server/protocol";
 import type { Task } from "../server/task";
 import * as results from "../state/results";
+import { part } from "../state/scene";
 import { clamp } from "../state/window";
 import { CROSSING, LOBES, MANIFOLDS, orbitColour, STABILITY } from "./colours";
 import type { Frame } from "./frame";
@@ -24,6 +25,7 @@ function answered<Answer>(tasks: ReadonlySignal<(Task<Answer> | undefined)[]>) {
   });
 }
 
+const orbits = part("orbits");
 const trajectories = answered(results.trajectories);
 const circles = answered(results.circles);
 const periodic = answered(results.periodic);
@@ -31,14 +33,15 @@ const manifolds = answered(results.manifolds);
 const tangles = answered(results.lobes);
 
 export function drawOverlay(frame: Frame): void {
+  const colourOf = (index: number) => orbitColour(orbits.value[index]?.colour);
   for (const [row, { images }] of tangles.value.flatMap(([, { lobes }]) => [...lobes.entries()])) {
     for (const image of images) drawRegion(frame, image, LOBES[row % LOBES.length] ?? "");
   }
   for (const [index, { states }] of trajectories.value) {
     const size = clamp(9 / expectedInView(frame, states.r.length) ** 0.2, 1, 4);
-    drawDots(frame, states, orbitColour(index), size);
+    drawDots(frame, states, colourOf(index), size);
   }
-  for (const [index, { states }] of circles.value) drawCurve(frame, states, orbitColour(index), 2);
+  for (const [index, { states }] of circles.value) drawCurve(frame, states, colourOf(index), 2);
   // Manifolds that the user grows take the place of those that came with the lobes.
   for (const { curves } of new Map<number, { curves: Curves }>([
     ...tangles.value,

@@ -8,7 +8,8 @@ import { clamp } from "../state/window";
 import { PALETTES, type Palette, pixelOf } from "./colours";
 import type { Frame } from "./frame";
 
-const SHADES = 256;
+// An odd count gives the middle of the scale a shade of its own, so a flat picture has one colour.
+const SHADES = 255;
 const PIXELS = {
   verdict: pixelsOf(PALETTES.verdict),
   frequency: pixelsOf(PALETTES.frequency),

@@ -10,6 +10,7 @@ export type Points = { x: Float64Array; y: Float64Array };
 export type Curves = Record<"unstable" | "stable", Places & { segment: Int32Array }>;
 export type Path = { states: Places; impacts: Points };
 
+export type Measured = [value: number, error: number];
 export type Edges = { left: number; right: number; bottom: number; top: number };
 export type Grid = { coordinates: Coordinates; window: Edges; columns: number; rows: number };
 export type Stability = "hyperbolic" | "elliptic" | "parabolic" | "undecided";
@@ -32,18 +33,30 @@ export type Welcome = {
   >;
 };
 
-export type WallFields = Omit<Wall, "low" | "high">;
+export type WallFields = Pick<Wall, "texts" | "points"> & { constants: Record<string, string> };
+/** The id of the request that made a table, and the fields from which it can be made again. */
+export type TableName = { id: number; wall: WallFields };
 export type Shape = {
   /** At even steps of θ from 0 to 1, as is `birkhoff`. */
   outline: Points;
   birkhoff: Float64Array;
-  convexity: "strict" | "flat" | "dented";
+  /** The same for two ways of writing one wall. */
+  identity: string;
+  hasVariable: boolean;
+  /** Some of those that the wall was fitted to. */
+  points: Points | null;
+  convexity: "strict" | "flat" | "dented" | "uncertain";
   fitError: number;
+  /** The same over the wall's size. */
+  relativeError: number;
   residual: number | null;
   harmonics: number;
   notes: string[];
 };
-export type Made = { parameter: string | null; table?: Shape };
+/** A symbol is a letter, or the name of a Greek one. */
+export type Name = { name: string; isSymbol: boolean };
+/** What the formulas hold comes first. */
+export type Made = { names: Name[]; hasVariable: boolean } | { table: Shape };
 
 /** Some rows of one grid of a portrait, from `row` upwards. */
 export type Band = {
@@ -55,6 +68,7 @@ export type Band = {
   settled: boolean;
   verdict: Uint8Array;
   frequency: Float64Array;
+  frequencyError: Float64Array;
   exponent: Float64Array;
 };
 
@@ -63,6 +77,8 @@ export type View = Pick<Scene, "bounces" | "orbits" | "cycles" | "proof"> & {
   colouring: Colouring;
   scale: [number, number];
   catalog: number | null;
+  /** The orbit whose chords are drawn. */
+  chosen: number | null;
 };
 
 /** In phase space, or in the table. */
@@ -78,7 +94,7 @@ export type Questions = {
   trajectory: Drawn & { start: Start; bounces: number };
   averages: { start: Start };
   catalog: Drawn & { period: number };
-  nearest: { start: Start; period: number };
+  nearest: Drawn & { start: Start; period: number; reach: number };
   periodic: Drawn & { cycle: Cycle };
   manifolds: Drawn & { cycle: Cycle; bounces: number };
   lobes: Drawn & { cycle: Cycle };
@@ -94,14 +110,17 @@ export type Answers = {
   portrait: Band;
   measure: Record<"share" | "shareError" | "exponent" | "exponentError" | "samples", number>;
   trajectory: Path;
-  averages: Record<"frequency" | "digits" | "exponent" | "bounces", number> & {
+  averages: Record<"frequency" | "frequencyError" | "exponent" | "bounces", number> & {
     verdict: "regular" | "chaotic" | "undecided";
     stretches: boolean;
   };
   catalog: { points: Partial<Record<Stability, Places>>; count: string };
-  nearest: { theta: Float64Array; r: Float64Array };
+  nearest: { theta: Float64Array; r: Float64Array; across: number; isWithinReach: boolean };
   periodic: Path &
-    Record<"period" | "winding" | "length" | "residue" | "residueError" | "lyapunov", number> & {
+    Record<"length" | "trace" | "residue" | "lyapunov", Measured> & {
+      period: number;
+      winding: number;
+      theta: Float64Array;
       stability: Stability;
       isolated: boolean;
     };
@@ -111,17 +130,21 @@ export type Answers = {
     budgetHit: boolean;
   };
   lobes: {
-    lobes: { area: number; areaError: number; angle: number; images: Places[] }[];
+    lobes: { area: Measured; angle: Measured; images: Places[] }[];
     curves: Curves;
     crossings: Places;
   };
   circle: { states: Places; caustic: Points; rotation: number; defect: number };
-  proof: { theorem: string; entropy: string; radius: string; certificate: Uint8Array };
+  proof: Record<"theorem" | "entropy" | "radius", string> & {
+    coversTheFit: boolean;
+    certificate: Uint8Array;
+  };
   export: { name: string; mediaType: string; content: Uint8Array };
 };
 
 export type Request =
-  { action: "make"; wall: WallFields } | { action: "ask"; table: number; question: { kind: Kind } };
+  | { action: "make"; wall: WallFields }
+  | { action: "ask"; table: TableName; question: { kind: Kind } };
 
 export type Progress = { text: string; done: number; total: number | null };
 export type Reply<Answer> =

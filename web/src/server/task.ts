@@ -2,7 +2,7 @@
 
 import { batch, effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
 import { cancel, send } from "./connection";
-import type { Answers, Kind, Progress, Questions, Reply, Request } from "./protocol";
+import type { Answers, Kind, Progress, Questions, Reply, Request, TableName } from "./protocol";
 
 /** The tasks whose kernels the server is compiling. */
 export const compiling = signal<readonly object[]>([]);
@@ -69,31 +69,30 @@ export class Task<Answer> {
 export type TaskOf<K extends Kind> = Task<Answers[K]>;
 
 export function ask<K extends Kind>(
-  table: number,
+  table: TableName,
   kind: K,
   question: Questions[K],
   onAnswer?: (answer: Answers[K]) => void,
 ): TaskOf<K> {
-  const request = requestOf(table, kind, question);
-  const known =
-    foretold?.text === JSON.stringify(request) ? (foretold.answer as Answers[K]) : undefined;
-  return new Task(request, onAnswer, known);
+  const isForetold = foretold?.text === textOf(table, kind, question);
+  const known = isForetold ? (foretold?.answer as Answers[K]) : undefined;
+  return new Task({ action: "ask", table, question: { ...question, kind } }, onAnswer, known);
 }
 
 let foretold: { text: string; answer: unknown } | undefined;
 
 /** Say that the answer to that question has come already, with another. */
 export function foretell<K extends Kind>(
-  table: number,
+  table: TableName,
   kind: K,
   question: Questions[K],
   answer: Answers[K],
 ): void {
-  foretold = { text: JSON.stringify(requestOf(table, kind, question)), answer };
+  foretold = { text: textOf(table, kind, question), answer };
 }
 
-function requestOf<K extends Kind>(table: number, kind: K, question: Questions[K]): Request {
-  return { action: "ask", table, question: { ...question, kind } };
+function textOf<K extends Kind>({ id }: TableName, kind: K, question: Questions[K]): string {
+  return JSON.stringify([id, kind, question]);
 }
 
 export function answersOf<Answer>(tasks: (Task<Answer> | undefined)[]): Answer[] {
@@ -107,7 +106,7 @@ export function answersOf<Answer>(tasks: (Task<Answer> | undefined)[]): Answer[]
  * drawn. Only a question that differs in `loosely` alone shows the last answer until it has its own.
  */
 export function tasksFor<K extends Kind>(
-  table: ReadonlySignal<{ id: number } | null>,
+  table: ReadonlySignal<TableName | null>,
   kind: K,
   wanted: () => (Questions[K] | null)[],
   loosely?: keyof Questions[K],
@@ -115,16 +114,16 @@ export function tasksFor<K extends Kind>(
   const tasks = signal<(TaskOf<K> | undefined)[]>([]);
   let known = new Map<string, { task: TaskOf<K>; subject: string }>();
   effect(() => {
-    const [id, questions, before] = [table.value?.id, wanted(), known];
+    const [about, questions, before] = [table.value, wanted(), known];
     known = new Map();
     untracked(() => {
       const now = questions.map((question) => {
-        if (id === undefined || !question) return undefined;
-        const key = JSON.stringify([id, question]);
-        const subject = JSON.stringify([id, loosely ? { ...question, [loosely]: 0 } : question]);
+        if (!about || !question) return undefined;
+        const key = textOf(about, kind, question);
+        const subject = textOf(about, kind, loosely ? { ...question, [loosely]: 0 } : question);
         let task = (known.get(key) ?? before.get(key))?.task;
         if (!task) {
-          task = ask(id, kind, question);
+          task = ask(about, kind, question);
           const last = [...before.values()].find((each) => each.subject === subject);
           task.answer.value ??= last?.task.answer.value;
         }

@@ -1,38 +1,55 @@
 /** What a click or a key does to the scene, where that needs the server or several steps. */
 
-import { batch, effect, signal } from "@preact/signals";
+import { batch, computed, effect, signal } from "@preact/signals";
+import { range } from "d3-array";
 import { welcome } from "../server/connection";
 import type { Answers, Click, Kind, Questions } from "../server/protocol";
 import { ask, foretell, type Task } from "../server/task";
-import { edit } from "./address";
-import { type Choice, choose, chosen, isPlaying } from "./ball";
-import { type Coordinates, type Cycle, type Scene, type Start, scene } from "./scene";
-import { table } from "./table";
-import { clamp, edgesOf, LARGEST_R, windowAround } from "./window";
+import { edit, type Gesture } from "./address";
+import { bounce, choose, chosen, isPlaying } from "./ball";
+import {
+  type Choice,
+  type Coordinates,
+  type Cycle,
+  part,
+  type Scene,
+  type Start,
+  scene,
+} from "./scene";
+import { subject } from "./table";
+import { clamp, edgesOf, isInView, LARGEST_R, windowAround } from "./window";
 
 // Two refinements of one orbit agree far better than this.
 const SAME_POINT = 1e-9;
+// How far a click may miss, as a share of the window: about four pixels.
+const REACH = 0.007;
 
 /** What a click starts. */
 export const tool = signal<"orbit" | "periodic">("orbit");
-/** The latest request whose answer will change the scene. */
-export const errand = signal<Task<unknown> | undefined>(undefined);
 
-const unanswered = new Set<Task<unknown>>();
-effect(() => (table.value ? dropErrands : undefined));
+const errands = signal<Task<unknown>[]>([]);
+/** Of the requests whose answers will change the scene: one that is running, or else the last. */
+export const errand = computed(
+  () => errands.value.find((task) => task.isRunning) ?? errands.value.at(-1),
+);
+effect(() => (subject.value ? dropErrands : undefined));
+
+/** What there is to say about the last periodic orbit that was found. */
+export const remark = signal("");
+const [shown, period] = [part("window"), part("period")];
+effect(() => {
+  if (shown.value && period.value) remark.value = "";
+});
 
 export function dropErrands(): void {
-  for (const task of unanswered) task.cancel();
-  unanswered.clear();
-  errand.value = undefined;
+  for (const task of errands.peek()) task.cancel();
+  [errands.value, remark.value] = [[], ""];
 }
 
 function run<K extends Kind>(kind: K, question: Questions[K], then: (answer: Answers[K]) => void) {
-  if (!table.value) return;
-  for (const task of unanswered) if (!task.isRunning) unanswered.delete(task);
-  const task = ask(table.value.id, kind, question, then) as Task<unknown>;
-  unanswered.add(task);
-  errand.value = task;
+  if (!subject.value) return;
+  const task = ask(subject.value, kind, question, then) as Task<unknown>;
+  [errands.value, remark.value] = [[...errands.value.filter((each) => each.isRunning), task], ""];
 }
 
 export function clickPhaseSpace(across: number, r: number): void {
@@ -41,18 +58,38 @@ export function clickPhaseSpace(across: number, r: number): void {
 
 /** The scene changes only once the path is here, so that one frame shows it all. */
 export function launch(click: Click): void {
-  const [{ coordinates, bounces }, id, wanted] = [scene.value, table.value?.id ?? 0, tool.value];
+  const [{ coordinates, bounces }, table, wanted] = [scene.value, subject.value, tool.value];
+  if (!table) return;
   run("launch", { click, coordinates, bounces }, ({ start, path }) => {
     if (wanted === "periodic") return findPeriodic(start);
-    foretell(id, "trajectory", { start, coordinates, bounces }, path);
-    add("orbits", { start, circle: false });
+    foretell(table, "trajectory", { start, coordinates, bounces }, path);
+    addOrbit(start);
   });
 }
 
 export function findPeriodic(start: Start): void {
-  run("nearest", { start, period: scene.value.period }, ({ theta, r }) =>
-    addCycle({ theta: [...theta], r: [...r] }),
+  const { coordinates, period, window } = scene.value;
+  const question = { start, coordinates, period, reach: REACH * window.width };
+  run("nearest", question, ({ theta, r, across, isWithinReach }) => {
+    addCycle({ theta: [...theta], r: [...r] });
+    const isSeen = isInView(scene.value.window, across, r[0] ?? 0);
+    const place = isSeen ? "is marked" : "lies outside this view";
+    const advice = isWithinReach ? "" : " Raise “to period” to look for a nearer one.";
+    if (advice || !isSeen)
+      remark.value = `The nearest orbit up to period ${period} ${place}.${advice}`;
+  });
+}
+
+/** It takes the first colour that no other orbit has. */
+function addOrbit(start: Start): void {
+  const { orbits } = scene.value;
+  const index = orbits.findIndex(
+    ({ start: { theta, r } }) => theta === start.theta && r === start.r,
   );
+  const taken = withRoom(orbits).map(({ colour }) => colour);
+  const colour = range(taken.length + 1).find((each) => !taken.includes(each)) ?? 0;
+  if (index >= 0) choose({ list: "orbits", index });
+  else add("orbits", { start, circle: false, colour });
 }
 
 function addCycle(cycle: Cycle): void {
@@ -66,13 +103,17 @@ function addCycle(cycle: Cycle): void {
   else add("cycles", { cycle, manifolds: null, lobes: false });
 }
 
-/** The oldest makes room when the list is full. */
+/** The oldest makes room when a list is full. */
+function withRoom<Item>(items: Item[]): Item[] {
+  return items.slice(1 - (welcome.value?.limits.MAX_ORBITS ?? 2));
+}
+
 function add<List extends Choice["list"]>(list: List, item: Scene[List][number]): void {
-  const items = [...scene.value[list], item].slice(-(welcome.value?.limits.MAX_ORBITS ?? 1));
+  const items = [...withRoom<Scene[List][number]>(scene.value[list]), item];
   const isFirst = scene.value.orbits.length + scene.value.cycles.length === 0;
   batch(() => {
-    edit({ [list]: items });
-    choose({ list, index: items.length - 1 });
+    edit({ [list]: items, choice: { list, index: items.length - 1 } });
+    bounce.value = 0;
     if (isFirst) isPlaying.value = !matchMedia("(prefers-reduced-motion: reduce)").matches;
   });
 }
@@ -81,7 +122,7 @@ export function change<List extends Choice["list"]>(
   list: List,
   index: number,
   fields: Partial<Scene[List][number]>,
-  gesture = "",
+  gesture?: Gesture,
 ): void {
   const items = scene.value[list].map((item, k) => (k === index ? { ...item, ...fields } : item));
   edit({ [list]: items }, gesture);
@@ -89,15 +130,8 @@ export function change<List extends Choice["list"]>(
 
 export function remove({ list, index }: Choice): void {
   const open = chosen.value;
-  batch(() => {
-    edit({ [list]: scene.value[list].toSpliced(index, 1) });
-    if (open?.list === list && open.index > index) choose({ list, index: open.index - 1 });
-  });
-}
-
-export function clearOrbits(): void {
-  dropErrands();
-  edit({ orbits: [], cycles: [] });
+  const choice = open?.list === list && open.index > index ? { list, index: open.index - 1 } : open;
+  edit({ [list]: scene.value[list].toSpliced(index, 1), choice });
 }
 
 /** The window keeps its centre and its height. */

@@ -2,22 +2,23 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Path } from "../server/protocol";
+import { amend } from "./address";
 import { periodic, trajectories } from "./results";
-import { scene } from "./scene";
+import { type Choice, part } from "./scene";
 
-export type Choice = { list: "orbits" | "cycles"; index: number };
+const choice = part("choice");
+const lists = { orbits: part("orbits"), cycles: part("cycles") };
 
-const choice = signal<Choice | null>(null);
 export const isPlaying = signal(false);
 /** The ball's bounces so far. After the last chord of its path, it starts again. */
 export const bounce = signal(0);
 
 /** The choice if it is still in the scene, and otherwise the newest orbit. */
 export const chosen = computed((): Choice | null => {
-  if (choice.value && choice.value.index < scene.value[choice.value.list].length)
+  if (choice.value && choice.value.index < lists[choice.value.list].value.length)
     return choice.value;
-  const list = scene.value.cycles.length ? "cycles" : "orbits";
-  return scene.value[list].length ? { list, index: scene.value[list].length - 1 } : null;
+  const list = lists.cycles.value.length ? "cycles" : "orbits";
+  return lists[list].value.length ? { list, index: lists[list].value.length - 1 } : null;
 });
 
 export const path = computed((): Path | undefined => {
@@ -31,7 +32,8 @@ export const chord = computed(() =>
 );
 
 export function choose(which: Choice): void {
-  [choice.value, bounce.value] = [which, 0];
+  amend({ choice: which });
+  bounce.value = 0;
 }
 
 export function stepBall(): void {

@@ -1,25 +1,41 @@
 /** Saves the view as a file. */
 
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
 import type { Format, View } from "../server/protocol";
 import { ask, type Task, type TaskOf } from "../server/task";
+import { chosen } from "./ball";
 import { grid, scale } from "./portrait";
 import * as results from "./results";
 import { scene } from "./scene";
-import { table } from "./table";
+import { subject, table } from "./table";
 
 // The browser has long since taken the file by then.
 const KEEP_FILE_MS = 60_000;
 
-export const exporting = signal<TaskOf<"export"> | undefined>(undefined);
+export type Export = { format: Format; task: TaskOf<"export"> };
+
+/** Those that are being made, and those that have something to say. */
+export const exports = signal<Export[]>([]);
+
+// What an export has to say goes with its table.
+effect(() => (subject.value ? () => keepExports(({ task }) => task.isRunning) : undefined));
 
 /** It is of the view as it is now, whatever the user goes on to. */
 export function exportView(format: Format): void {
   if (!table.value) return;
-  exporting.value?.cancel();
-  exporting.value = ask(table.value.id, "export", { format, view: shownView() }, (file) =>
+  const task = ask(table.value, "export", { format, view: shownView() }, (file) =>
     save(file.name, file.mediaType, file.content),
   );
+  exports.value = [...exports.value.filter((each) => each.task.isRunning), { format, task }];
+}
+
+export function dropExport(unwanted: Export): void {
+  unwanted.task.cancel();
+  keepExports((each) => each !== unwanted);
+}
+
+function keepExports(isKept: (each: Export) => boolean): void {
+  exports.value = exports.peek().filter(isKept);
 }
 
 export function save(name: string, type: string, content: Uint8Array): void {
@@ -30,19 +46,25 @@ export function save(name: string, type: string, content: Uint8Array): void {
   setTimeout(() => URL.revokeObjectURL(link.href), KEEP_FILE_MS);
 }
 
-/** What failed or was cancelled is left out, but for any earlier answer that is still drawn. */
+/** What failed is left out, but for any earlier answer that is still drawn. */
 function shownView(): View {
   const { colouring, bounces, orbits, cycles, period, proof } = scene.value;
   const stands = (task?: Pick<Task<unknown>, "state">) =>
     task?.state.value === "done" || task?.state.value === "running";
+  const drawn = orbits.filter((_, k) => results.trajectories.value[k]?.answer.value);
+  const open = drawn.findIndex(
+    (orbit) => chosen.value?.list === "orbits" && orbit === orbits[chosen.value.index],
+  );
   return {
+    chosen: open < 0 ? null : open,
     grid: grid.value,
     colouring,
     scale: scale.value,
     bounces,
-    orbits: orbits
-      .map(({ start }, k) => ({ start, circle: stands(results.circles.value[k]) }))
-      .filter((_, k) => results.trajectories.value[k]?.answer.value),
+    orbits: drawn.map((orbit) => ({
+      ...orbit,
+      circle: stands(results.circles.value[orbits.indexOf(orbit)]),
+    })),
     cycles: cycles
       .map(({ cycle, manifolds }, k) => ({
         cycle,

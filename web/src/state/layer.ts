@@ -8,9 +8,12 @@ export const ABSENT = 4;
 export class Layer {
   readonly verdict: Uint8Array;
   readonly frequency: Float64Array;
+  readonly frequencyError: Float64Array;
   readonly exponent: Float64Array;
   /** The first row and the number of rows of each band, in the order of their coming. */
   readonly bands: [number, number][] = [];
+  /** How many rows, from the bottom, have been followed to their verdicts. */
+  settledRows = 0;
 
   constructor(
     readonly edges: Edges,
@@ -19,6 +22,7 @@ export class Layer {
   ) {
     this.verdict = new Uint8Array(columns * rows).fill(ABSENT);
     this.frequency = new Float64Array(columns * rows);
+    this.frequencyError = new Float64Array(columns * rows);
     this.exponent = new Float64Array(columns * rows);
   }
 
@@ -31,10 +35,12 @@ export class Layer {
   }
 
   add(band: Band): void {
-    for (const name of ["verdict", "frequency", "exponent"] as const) {
+    for (const name of ["verdict", "frequency", "frequencyError", "exponent"] as const) {
       this[name].set(band[name], band.row * this.columns);
     }
-    this.bands.push([band.row, band.verdict.length / this.columns]);
+    const count = band.verdict.length / this.columns;
+    this.bands.push([band.row, count]);
+    this.settledRows = band.settled ? band.row + count : 0;
   }
 
   /** The index of the cell at that place, if it has been filled. */

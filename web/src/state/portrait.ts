@@ -4,18 +4,18 @@ import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { quantile } from "d3-array";
 import { type Band, type Grid, Verdict } from "../server/protocol";
 import { ask, type TaskOf } from "../server/task";
-import { Layer } from "./layer";
+import { ABSENT, Layer } from "./layer";
 import { paced } from "./pacing";
 import { part, scene } from "./scene";
-import { table } from "./table";
-import { edgesOf } from "./window";
+import { subject as table } from "./table";
+import { clamp, edgesOf } from "./window";
 
 // These do not follow the screen, so an address gives the same numbers everywhere.
 const USUAL_GRID = { columns: 400, rows: 300 };
 const FINE_GRID = { columns: 880, rows: 660 };
 const MOST_LAYERS = 6;
-// A regular orbit's frequency is settled to nine digits, so a narrower scale would show noise.
-const LEAST_FREQUENCY_SPAN = 2e-9;
+// The colour bar spans at least this many errors of a cell's frequency, so it shows no noise.
+const [ERRORS_A_SCALE, LEAST_FREQUENCY_SPAN] = [50, 2e-9];
 const LEAST_TOP_EXPONENT = 0.01;
 // A scale needs only some cells of a large grid. A prime stride visits every column.
 const [MANY_CELLS, STRIDE] = [50_000, 23];
@@ -61,21 +61,28 @@ export const layers = computed(() =>
 export const scale = computed((): [number, number] => {
   const layer = sampled.value?.layer;
   if (layer && colouring.value === "exponent") {
-    const top = quantile(valuesOf(layer, "exponent", Verdict.chaotic), 0.999);
+    const top = quantile(valuesOf(layer, "exponent", [Verdict.chaotic]), 0.999);
     return [0, top ?? LEAST_TOP_EXPONENT];
   }
   if (!layer || layer.edges.right - layer.edges.left === 1) return [0, 1];
-  const frequencies = valuesOf(layer, "frequency", Verdict.regular);
+  const coloured = [Verdict.regular, Verdict.pending];
+  const frequencies = valuesOf(layer, "frequency", coloured);
   const [low = 0, high = 1] = [0.005, 0.995].map((share) => quantile(frequencies, share));
-  const margin = Math.max(0, LEAST_FREQUENCY_SPAN - (high - low)) / 2;
-  return [low - margin, high + margin];
+  const error = quantile(valuesOf(layer, "frequencyError", coloured), 0.5) ?? 0;
+  const margin =
+    Math.max(0, clamp(ERRORS_A_SCALE * error, LEAST_FREQUENCY_SPAN, 1) - (high - low)) / 2;
+  return [Math.max(low - margin, 0), Math.min(high + margin, 1)];
 });
 
-function valuesOf(layer: Layer, name: "frequency" | "exponent", verdict: number): number[] {
+function valuesOf(
+  layer: Layer,
+  name: "frequency" | "frequencyError" | "exponent",
+  verdicts: number[],
+): number[] {
   const stride = layer.verdict.length > MANY_CELLS ? STRIDE : 1;
   const values = [];
   for (let cell = 0; cell < layer.verdict.length; cell += stride) {
-    if (layer.verdict[cell] === verdict) values.push(layer[name][cell] ?? 0);
+    if (verdicts.includes(layer.verdict[cell] ?? ABSENT)) values.push(layer[name][cell] ?? 0);
   }
   return values;
 }
@@ -97,9 +104,7 @@ function request(asked: Grid): void {
     if (layer.isFull) sampled.value = { layer };
   };
   portrait.value?.cancel();
-  portrait.value = table.value
-    ? ask(table.value.id, "portrait", { grid: asked }, receive)
-    : undefined;
+  portrait.value = table.value ? ask(table.value, "portrait", { grid: asked }, receive) : undefined;
 }
 
 effect(() => {

@@ -5,14 +5,14 @@ import type { Kind, Questions } from "../server/protocol";
 import { tasksFor } from "../server/task";
 import { furthestStage } from "./portrait";
 import { type Scene, scene } from "./scene";
-import { table } from "./table";
+import { subject } from "./table";
 
 function each<K extends Kind>(
   kind: K,
   wanted: (scene: Scene) => (Questions[K] | null)[],
   loosely?: keyof Questions[K],
 ) {
-  return tasksFor(table, kind, () => wanted(scene.value), loosely);
+  return tasksFor(subject, kind, () => wanted(scene.value), loosely);
 }
 
 function one<K extends Kind>(

@@ -4,9 +4,12 @@ import { computed, type ReadonlySignal, signal } from "@preact/signals";
 import * as v from "valibot";
 
 const within = (low: number, high: number) => v.pipe(v.number(), v.minValue(low), v.maxValue(high));
+const IndexSchema = v.pipe(within(0, 100), v.integer());
 
 const StartSchema = v.object({ theta: within(0, 1), r: within(-1, 1) });
 const CycleSchema = v.object({ theta: v.array(v.number()), r: v.array(v.number()) });
+/** Its value and its slider's ends stay text, since the library reads a decimal exactly. */
+const ConstantSchema = v.object({ value: v.string(), low: v.string(), high: v.string() });
 
 export const WallSchema = v.object({
   /** Arguments of the library's Table, as they were typed. */
@@ -15,20 +18,22 @@ export const WallSchema = v.object({
     v.object({ name: v.string(), content: v.optional(v.string()), digest: v.optional(v.string()) }),
     null,
   ),
-  /** A config's name for the parameter. The server finds the usual ones by itself. */
-  parameter: v.nullish(v.string(), null),
-  value: v.optional(v.string(), "0.05"),
-  low: v.optional(v.string(), "0"),
-  high: v.optional(v.string(), "0.25"),
+  constants: v.optional(v.record(v.string(), ConstantSchema), {}),
+  /** The constant that has the slider. By default it is the first. */
+  slider: v.nullish(v.string(), null),
+  /** The one that was chosen, since two may have the same formula. */
+  preset: v.nullish(v.string(), null),
 });
 
 /** Phase space is twice as high as it is wide, and so is each window of it. */
 export const WHOLE = { left: 0, bottom: -1, width: 1 };
 
-// An address that was saved must open in every later release, so a key may only be added, with a
-// default. The server checks the sizes.
+// A saved address must open in every later release, so a change here needs a new version, and a
+// migration in address.ts. The server checks the sizes.
 export const SceneSchema = v.object({
   wall: v.nullish(WallSchema, null),
+  /** What stands in the fields, if that makes no table. Of a file it has only the name. */
+  draft: v.nullish(WallSchema, null),
   coordinates: v.optional(v.picklist(["theta", "birkhoff"]), "theta"),
   colouring: v.optional(v.picklist(["verdict", "frequency", "exponent"]), "frequency"),
   window: v.optional(
@@ -41,7 +46,10 @@ export const SceneSchema = v.object({
   fine: v.optional(v.boolean(), false),
   bounces: v.optional(v.number(), 2000),
   orbits: v.optional(
-    v.pipe(v.array(v.object({ start: StartSchema, circle: v.boolean() })), v.maxLength(100)),
+    v.pipe(
+      v.array(v.object({ start: StartSchema, circle: v.boolean(), colour: IndexSchema })),
+      v.maxLength(100),
+    ),
     [],
   ),
   cycles: v.optional(
@@ -53,6 +61,8 @@ export const SceneSchema = v.object({
     ),
     [],
   ),
+  /** The entry that is open, and has the ball. */
+  choice: v.nullish(v.object({ list: v.picklist(["orbits", "cycles"]), index: IndexSchema }), null),
   period: v.optional(v.number(), 8),
   catalog: v.optional(v.boolean(), false),
   proof: v.nullish(v.object({ radius: v.nullable(v.number()) }), null),
@@ -60,8 +70,10 @@ export const SceneSchema = v.object({
 
 export type Scene = v.InferOutput<typeof SceneSchema>;
 export type Wall = v.InferOutput<typeof WallSchema>;
+export type Constant = v.InferOutput<typeof ConstantSchema>;
 export type Start = v.InferOutput<typeof StartSchema>;
 export type Cycle = v.InferOutput<typeof CycleSchema>;
+export type Choice = NonNullable<Scene["choice"]>;
 export type Window = Scene["window"];
 export type Coordinates = Scene["coordinates"];
 export type Colouring = Scene["colouring"];

@@ -13,6 +13,11 @@ export function edgesOf({ left, bottom, width }: Window): Edges {
   return { left, right: left + width, bottom, top: bottom + 2 * width };
 }
 
+export function isInView(window: Window, across: number, r: number): boolean {
+  const { left, right, bottom, top } = edgesOf(window);
+  return [across, across + 1].some((x) => left <= x && x <= right) && bottom <= r && r <= top;
+}
+
 export function leastWidth(): number {
   return welcome.value?.limits.LEAST_WIDTH ?? 1;
 }

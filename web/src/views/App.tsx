@@ -3,7 +3,7 @@ import { compiling } from "../server/task";
 import { addressFault } from "../state/address";
 import { ChaosPanel } from "./panels/ChaosPanel";
 import { CyclesPanel } from "./panels/CyclesPanel";
-import { ExportMenu } from "./panels/ExportMenu";
+import { ExportMenu, ExportNotices } from "./panels/ExportMenu";
 import { Help } from "./panels/Help";
 import { OrbitsPanel } from "./panels/OrbitsPanel";
 import { WallPanel } from "./panels/WallPanel";
@@ -18,6 +18,7 @@ export function App() {
         <Notice />
         <Help />
         <ExportMenu />
+        <ExportNotices />
       </header>
       <main>
         <div class="left">

@@ -8,7 +8,7 @@ type Props = {
   of: string;
   /** In place of what the library reports. */
   progress?: Progress;
-  /** In place of stopping the task alone. */
+  /** In place of stopping the task alone. What the address asks for must leave it too. */
   onCancel?: () => void;
 };
 

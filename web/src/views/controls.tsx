@@ -13,6 +13,8 @@ type SwitchProps<Value> = {
 /** Radio buttons, side by side. */
 export function Switch<Value>({ label, value, options, onChange }: SwitchProps<Value>) {
   const name = useId();
+  // A choice may wait for the server. Drawing again takes back the browser's own tick till then.
+  const [, redraw] = useState({});
   return (
     <div class="switch" role="radiogroup" aria-label={label}>
       <span aria-hidden="true">{label}</span>
@@ -22,7 +24,10 @@ export function Switch<Value>({ label, value, options, onChange }: SwitchProps<V
             type="radio"
             name={name}
             checked={option === value}
-            onChange={() => onChange(option)}
+            onChange={() => {
+              onChange(option);
+              redraw({});
+            }}
           />
           {text}
         </label>
@@ -47,40 +52,6 @@ export function Check({ checked, onChange, children }: CheckProps) {
       />
       {children}
     </label>
-  );
-}
-
-type NumberProps = {
-  label: string;
-  value: number;
-  min: number;
-  max: number;
-  whole?: boolean;
-  onChange: (value: number) => void;
-};
-
-/** A number that is out of range stays in the field, and the browser says why. */
-export function NumberField({ label, value, min, max, whole, onChange }: NumberProps) {
-  const [typed, setTyped] = useState<{ text: string; over: number } | null>(null);
-  return (
-    <input
-      type="number"
-      aria-label={label}
-      class={whole ? "whole" : "real"}
-      value={typed?.over === value ? typed.text : value}
-      min={min}
-      max={max}
-      step={whole ? 1 : "any"}
-      required
-      // With any step allowed, an arrow would step by 1.
-      onKeyDown={(event) => !whole && /^Arrow(Up|Down)$/.test(event.key) && event.preventDefault()}
-      onInput={(event) => setTyped({ text: event.currentTarget.value, over: value })}
-      onChange={({ currentTarget: field }) => {
-        if (!field.reportValidity()) return;
-        setTyped(null);
-        onChange(field.valueAsNumber);
-      }}
-    />
   );
 }
 

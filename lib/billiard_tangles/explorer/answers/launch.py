@@ -17,6 +17,7 @@ from billiard_tangles.table import Table
 
 # A click lies near its wall, so this only keeps products of its numbers finite.
 Length = Annotated[float, Field(ge=-10 * MAX_COEFFICIENT, le=10 * MAX_COEFFICIENT)]
+AIMED_PLACES = 12  # so that a ray along the normal has r = 0, and not rounding's 1e-19
 
 
 class Place(Part):
@@ -37,7 +38,8 @@ class Aim(Part):
 
     def state(self, table: Table, _: Coordinates) -> tuple[float, float]:
         direction = None if self.direction is None else np.array(self.direction)
-        return state_through(table.wall, np.subtract(self.point, table.centre), direction)
+        theta, r = state_through(table.wall, np.subtract(self.point, table.centre), direction)
+        return theta, round(r, AIMED_PLACES) + 0.0
 
 
 class Launch(Question):

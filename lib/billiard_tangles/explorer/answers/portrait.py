@@ -1,7 +1,7 @@
 """The portrait of a window, from coarse to sharp, and the measure of the table's chaos.
 
-Each grid of a ladder is classified by one short run, which settles most cells. On the last grid,
-the rest are then followed until each cell has what `calls.verdicts` gives it.
+Each grid of a ladder is classified by one short run, which makes a sharp picture. On the last grid,
+each cell then gets what `calls.verdicts` gives it.
 """
 
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.explorer.answers.question import Answer, Question
-from billiard_tangles.explorer.budget import band_rows, grid_ladder
-from billiard_tangles.explorer.calls import cell_centres, verdicts
+from billiard_tangles.explorer.budget import band_rows, grid_ladder, settling_rows
+from billiard_tangles.explorer.calls import cell_centres, frequency_error, shown_frequency, verdicts
 from billiard_tangles.explorer.view import Grid
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.phase_space.classify import classify
@@ -36,17 +36,12 @@ class Portrait(Question):
         for level, (columns, rows) in enumerate(ladder):
             theta, r = cell_centres(table, self.grid.coordinates, window, columns, rows)
             where = {"level": level, "levels": len(ladder), "columns": columns, "rows": rows}
-            bands = []
             for band in pieces(rows, band_rows(table, columns) if level else rows):
                 result = classify(table, theta[band], r[band], max_bounces=FIRST_BOUNCES)
-                bands.append((band, cells := _cells(result, in_doubt=PENDING)))
-                yield {**where, "row": band.start, "settled": False, **cells}
-        for band, cells in bands:
-            pending = cells["verdict"] == PENDING
-            result = verdicts(table, theta[band][pending], r[band][pending])
-            for name, values in _cells(result, in_doubt=UNDECIDED).items():
-                cells[name][pending] = values
-            yield {**where, "row": band.start, "settled": True, **cells}
+                yield {**where, "row": band.start, "settled": False, **_cells(result, PENDING)}
+        for band in pieces(rows, settling_rows(table, columns)):
+            result = verdicts(table, theta[band], r[band])
+            yield {**where, "row": band.start, "settled": True, **_cells(result, UNDECIDED)}
 
 
 class Measure(Question):
@@ -70,6 +65,7 @@ def _cells(result: xr.Dataset, in_doubt: int) -> dict[str, np.ndarray]:
     flags = [result["chaotic"].values, result["undecided"].values]
     return {
         "verdict": np.select(flags, [CHAOTIC, in_doubt], REGULAR).astype(np.uint8),
-        "frequency": result["frequency"].values,
+        "frequency": shown_frequency(result),
+        "frequencyError": frequency_error(result),
         "exponent": result["lyapunov"].values,
     }

@@ -1,13 +1,13 @@
 """Manifolds, lobes, invariant circles and proofs."""
 
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.errors import Unsuitable
+from billiard_tangles.arrays import Floats
+from billiard_tangles.cautions import warn
 from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
@@ -16,7 +16,6 @@ from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.proofs.chaos import prove_chaos
 from billiard_tangles.table import Table
 from billiard_tangles.tangles.picture import trace_tangle
-from billiard_tangles.transport.rotations import checked_rotation
 
 CIRCLE_PHASES = np.linspace(0, 1, 4_097)  # the corners of a circle as it is drawn
 
@@ -52,15 +51,17 @@ class Lobes(Question):
             [tangle.outlines[..., 0, :], tangle.outlines[..., 1, ::-1]], axis=-1
         )
         ends = tangle.outlines[..., 0, [0, -1]]
+        if tangle.note:
+            warn(tangle.note)
         yield {
             "lobes": [
                 {
-                    "area": row.lobe_area,
-                    "areaError": row.lobe_area_error,
-                    "angle": row.angle,
+                    "area": (row.lobe_area, row.lobe_area_error),
+                    "angle": (row.angle, getattr(row, "angle_error", 0.0)),
                     "images": [
-                        places(table, self.coordinates, *image)
+                        places(table, self.coordinates, *_corners(np.array(image)))
                         for image in zip(theta[index], r[index], strict=True)
+                        if np.isfinite(image).all()
                     ],
                 }
                 for index, row in enumerate(tangle.homoclinics.itertuples())
@@ -78,16 +79,6 @@ class InvariantCircle(Question):
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         table, start = typed.table, (self.start.theta, self.start.r)
-        # The circle of a chaotic orbit's frequency may exist, but it is not that orbit's.
-        means = calls.averages(table, *start)
-        if calls.verdict_name(means) != "regular":
-            raise Unsuitable("this orbit has not shown itself regular, so it has no circle")
-        rotation = checked_rotation(float(means["frequency"]))
-        if isinstance(rotation, Fraction):
-            raise Unsuitable(
-                f"its frequency is the rational {rotation}, as in an island, and a circle round "
-                "phase space is found only for an irrational one. Try nearer the top or the bottom"
-            )
         circle = calls.circle_through(table, *start)
         theta, r = circle(CIRCLE_PHASES)
         yield {
@@ -109,8 +100,14 @@ class Proof(Question):
             "theorem": str(certificate),
             "entropy": str(certificate._bound),
             "radius": f"{certificate._radius:g}",
+            "coversTheFit": bool(certificate.radius >= typed.table.fit_error),
             "certificate": certificate._data,
         }
+
+
+def _corners(outline: Floats) -> Floats:
+    """A short outline is filled up with repeats of a corner, which need not be sent."""
+    return outline[:, np.diff(outline, prepend=np.nan).any(axis=0)]
 
 
 def _drawn(table: Table, coordinates: Coordinates, curves: Iterable[xr.Dataset]) -> Answer:

@@ -1,5 +1,6 @@
 """The wall, and places on it."""
 
+import hashlib
 from collections.abc import Iterator
 from typing import Literal
 
@@ -9,18 +10,25 @@ from billiard_tangles.explorer.answers.question import Answer, Question, points
 from billiard_tangles.explorer.calls import across_at, theta_at
 from billiard_tangles.explorer.view import Coordinates, Share
 from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.table import Table
+from billiard_tangles.walls.point_sources import points_of
+from billiard_tangles.walls.records import series_record
 
 OUTLINE_SIDES = 1_024  # of the wall as it is drawn
+MOST_DRAWN_POINTS = 2_000  # of a file
 
 
-def wall_answer(table: Table) -> Answer:
-    theta = np.linspace(0, 1, OUTLINE_SIDES + 1)
+def wall_answer(typed: TypedTable) -> Answer:
+    table, theta = typed.table, np.linspace(0, 1, OUTLINE_SIDES + 1)
+    series = repr((series_record(table.wall), table.fit_error))
+    given = points_of(typed.arguments["points"]).values if "points" in typed.arguments else None
     return {
+        "identity": hashlib.sha256(series.encode()).hexdigest(),
+        "points": None if given is None else points(given[:: 1 + len(given) // MOST_DRAWN_POINTS]),
         "outline": points(table.position(theta)),
         "birkhoff": across_at(table, theta, "birkhoff"),
         "convexity": table.wall.convexity,
         "fitError": table.fit_error,
+        "relativeError": table.fit_error / table.wall.size,
         "residual": table.residual,
         "harmonics": table.wall.degree,
         "notes": table.wall.notes,

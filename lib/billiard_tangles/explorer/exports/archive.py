@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.calls import LONG_RUN, across_at
 from billiard_tangles.explorer.exports.plain import plain_view
 from billiard_tangles.explorer.exports.portable.contents import (
@@ -59,10 +60,12 @@ the place in the plane. Exponents are per bounce. billiard_tangles.load opens ea
 def archive(typed: TypedTable, view: View) -> bytes:
     shown = plain_view(view)
     contents = contents_of(typed.table, shown)
+    for note in contents.notes:
+        warn(note)
     with TemporaryDirectory() as name:
         folder = Path(name)
         _write(folder, contents, shown)
-        write_text(_readme(folder, typed.table, shown), folder / "README.txt")
+        write_text(_readme(folder, contents, shown), folder / "README.txt")
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
             for path in progress(sorted(folder.iterdir()), "packing the data"):
@@ -137,9 +140,9 @@ def _periodic_points(cycles: list[RefinedCycle]) -> Iterator[pd.DataFrame]:
         yield frame.assign(**{str(name): value.item() for name, value in properties.items()})
 
 
-def _readme(folder: Path, table: Table, view: dict[str, Any]) -> str:
+def _readme(folder: Path, contents: Contents, view: dict[str, Any]) -> str:
     """The table is given by its `repr`, which keeps the user's text on one line and in quotes."""
-    left, right, bottom, top = view["window"]
+    table, (left, right, bottom, top) = contents.table, view["window"]
     across = "theta" if view["coordinates"] == "theta" else "s"
     files = [
         f"{name:<21}{meaning}"
@@ -154,4 +157,4 @@ def _readme(folder: Path, table: Table, view: dict[str, Any]) -> str:
         f"Portrait: {view['columns']} columns from {across} = {left} to {right}, and "
         f"{view['rows']} rows from r = {bottom} to {top}",
     ]
-    return "\n".join([*lines, "", _CONVENTIONS, "", *files, ""])
+    return "\n".join([*lines, *contents.notes, "", _CONVENTIONS, "", *files, ""])

@@ -4,10 +4,11 @@ from typing import Any
 
 import yaml
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.config.document import MAX_CONFIG_BYTES
 from billiard_tangles.config.fields import MAX_NUMBER_LENGTH
+from billiard_tangles.errors import ANSWERS
 from billiard_tangles.explorer.calls import periodic_orbit
-from billiard_tangles.explorer.exports.members import member_formulas
 from billiard_tangles.explorer.exports.plain import plain_arguments
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
 from billiard_tangles.explorer.view import View
@@ -59,8 +60,6 @@ def config(typed: TypedTable, view: View) -> str:
 
 def _wall(typed: TypedTable) -> dict[str, Any]:
     keys = plain_arguments(typed)
-    if keys.pop("parameter", None):
-        keys |= member_formulas(typed)
     return keys | {
         key: [_digits(key, entry) for entry in keys[key]] for key in LIST_KEYS if key in keys
     }
@@ -81,7 +80,12 @@ def _saddles(typed: TypedTable, view: View) -> dict[str, dict[str, Any]]:
     saddles = {}
     for number, shown in enumerate(view.cycles, 1):
         theta, r = list(shown.cycle.theta), list(shown.cycle.r)
-        if periodic_orbit(typed.table, theta, r).stability == "hyperbolic":
+        try:
+            stability = periodic_orbit(typed.table, theta, r).stability
+        except ANSWERS as error:
+            warn(f"Left out: periodic orbit {number}: {error}")
+            continue
+        if stability == "hyperbolic":
             growth = {} if shown.manifolds is None else {"bounces": shown.manifolds}
             saddles[f"saddle_{number:02}"] = {"period": len(theta), "theta": theta, "r": r} | growth
     return saddles

@@ -3,6 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
 from billiard_tangles.explorer.exports.portable.drawing import PANEL_HEIGHT, draw
@@ -15,6 +16,8 @@ from billiard_tangles.progress import stop_if_cancelled
 def figure_file(typed: TypedTable, view: View, suffix: str) -> bytes:
     shown = plain_view(view)
     contents = contents_of(typed.table, shown)
+    for note in contents.notes:
+        warn(note)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"view.{suffix}")
         with saved_figure(path, height=PANEL_HEIGHT) as figure:

@@ -21,7 +21,11 @@ def plain_view(view: View) -> dict[str, Any]:
         "colouring": view.colouring,
         "scale": view.scale,
         "bounces": view.bounces,
-        "orbits": [{**each.start.model_dump(), "circle": each.circle} for each in view.orbits],
+        "orbits": [
+            {**each.start.model_dump(), "circle": each.circle, "colour": each.colour}
+            for each in view.orbits
+        ],
+        "chosen": view.chosen,
         "cycles": [
             {**each.cycle.model_dump(mode="json"), "bounces": each.manifolds, "lobes": each.lobes}
             for each in view.cycles
@@ -33,7 +37,7 @@ def plain_view(view: View) -> dict[str, Any]:
 
 
 def plain_arguments(typed: TypedTable) -> dict[str, Any]:
-    """Those of `Table` or `Family`, with the points themselves in place of their file."""
+    """Those of `Table`, with the points themselves in place of their file."""
     points = typed.arguments.get("points")
     return typed.arguments | ({"points": points["values"]} if isinstance(points, dict) else {})
 
@@ -46,8 +50,7 @@ def title_of(typed: TypedTable) -> str:
     if "points" in arguments:
         form = table.wall.form
         parts += [f"{form['count']:,} points" + f" from {form['points']}" * bool(form["points"])]
-    if typed.value is not None:
-        parts += [f"{arguments['parameter']} = {typed.value}"]
+    parts += [f"{name} = {value}" for name, value in arguments.get("constants", {}).items()]
     if table.fit_error:
         parts += [f"fit error {table.fit_error:.2g}"]
     return "; ".join(map(_one_short_line, parts))

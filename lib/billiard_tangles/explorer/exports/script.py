@@ -31,7 +31,8 @@ has a proof.
 """'''
 _ABOUT_VIEW = """\
 # The window is (left, right, bottom, top), and `scale` has the ends of the colour bar. `cycles` are
-# periodic orbits, whose manifolds grow by `bounces`. `catalog` is its longest period."""
+# periodic orbits, whose manifolds grow by `bounces`. `catalog` is its longest period. The orbit
+# with the index `chosen` has its chords drawn."""
 _TAIL = 'if __name__ == "__main__":\n    reproduce(TABLE, VIEW, TITLE)\n'
 
 
@@ -52,9 +53,7 @@ def script(typed: TypedTable, view: View) -> str:
 
 def _table_call(typed: TypedTable) -> str:
     lines = "".join(_entry(f"{key}=", value) for key, value in plain_arguments(typed).items())
-    if typed.value is None:
-        return f"bt.Table(\n{lines})"
-    return f"bt.Family(\n{lines})({typed.value!r})"
+    return f"bt.Table(\n{lines})"
 
 
 def _mapping(values: dict[str, Any]) -> str:

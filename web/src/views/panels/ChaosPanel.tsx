@@ -1,15 +1,17 @@
 import { useSignal, useSignalEffect } from "@preact/signals";
-import { count, withError } from "../../format";
+import { count, numberFault, numberOf, withError } from "../../format";
 import type { Answers } from "../../server/protocol";
 import { edit } from "../../state/address";
 import { save } from "../../state/exporting";
 import { measure, proof } from "../../state/results";
 import { part } from "../../state/scene";
-import { table } from "../../state/table";
+import { isBehind, table } from "../../state/table";
 import { Facts } from "../controls";
+import { NumberText } from "../NumberField";
 import { Status } from "../Status";
+import { nameOf } from "./forms";
 
-const asked = part("proof");
+const [asked, wall] = [part("proof"), part("wall")];
 
 export function ChaosPanel() {
   const chaos = measure.value?.answer.value;
@@ -17,7 +19,10 @@ export function ChaosPanel() {
     <section aria-labelledby="chaos-title">
       <div class="toolbar">
         <h2 id="chaos-title">Chaos</h2>
-        <small>{chaos && `whole table, ${count(chaos.samples)} orbits`}</small>
+        <small>
+          {chaos &&
+            `${isBehind.value ? "last good" : "whole"} table, ${count(chaos.samples)} orbits`}
+        </small>
       </div>
       <Facts>
         {{
@@ -34,19 +39,26 @@ export function ChaosPanel() {
 }
 
 function Proof() {
-  const radius = useSignal("");
+  const [radius, fault] = [useSignal(""), useSignal("")];
   useSignalEffect(() => {
-    if (asked.value) radius.value = String(asked.value.radius ?? "");
+    if (!asked.value || asked.value.radius === radiusOf(radius.peek())) return;
+    [radius.value, fault.value] = [String(asked.value.radius ?? ""), ""];
   });
   const proved = proof.value?.answer.value;
   const progress = proof.value?.progress.value ?? { text: "starting", done: 0, total: null };
   const isBusy = !table.value || proof.value?.isRunning === true;
   const dismiss = () => edit({ proof: null });
+  const check = () => {
+    const wanted = radiusOf(radius.value);
+    const sign = (wanted ?? 0) < 0 ? "A radius cannot be negative." : "";
+    fault.value = wanted === null ? "" : numberFault(radius.value) || sign;
+  };
   const prove = (event: SubmitEvent) => {
     event.preventDefault();
-    if (isBusy) return;
+    check();
+    if (isBusy || fault.value) return;
     const before = proof.value;
-    edit({ proof: { radius: radius.value === "" ? null : Number(radius.value) } });
+    edit({ proof: { radius: radiusOf(radius.value) } });
     if (before === proof.value && before?.state.value !== "done") before?.start();
   };
   return (
@@ -55,58 +67,71 @@ function Proof() {
         <button type="submit" class="primary" aria-disabled={isBusy}>
           Prove chaos
         </button>
-        <label
-          class="row within"
-          title="The theorem then holds for every wall this near, with two derivatives"
+        within
+        <NumberText
+          class="radius"
+          label="Radius of the walls that the proof covers"
+          placeholder={table.value?.fitError ? "10 × error" : "radius 0"}
+          text={radius.value}
+          fault={fault.value}
+          onInput={(text) => {
+            [radius.value, fault.value] = [text, ""];
+          }}
+          onLeave={check}
+        />
+        <button
+          type="button"
+          class="quiet"
+          style={{ visibility: proof.value && !isBusy ? "visible" : "hidden" }}
+          aria-label="Remove the proof"
+          onClick={dismiss}
         >
-          within
-          <input
-            type="number"
-            class="radius"
-            aria-label="Radius of the walls that the proof covers"
-            placeholder={table.value?.fitError ? "10 × error" : "radius 0"}
-            min={0}
-            step="any"
-            value={radius}
-            onInput={(event) => {
-              radius.value = event.currentTarget.value;
-            }}
-          />
-        </label>
-        {proof.value && !isBusy && (
-          <button type="button" class="quiet" aria-label="Remove the proof" onClick={dismiss}>
-            ×
-          </button>
-        )}
+          ×
+        </button>
       </form>
-      <Status
-        task={proof.value}
-        of="the proof"
-        onCancel={dismiss}
-        progress={{ ...progress, text: `proving: ${progress.text}` }}
-      />
-      {proved && <Theorem {...proved} />}
+      <div class="slot proof">
+        {!proof.value && (
+          <small>
+            A proof bounds the entropy from below. With a radius, it holds for every wall that near,
+            with two derivatives.
+          </small>
+        )}
+        {proved && <Theorem {...proved} />}
+        <Status
+          task={proof.value}
+          of="the proof"
+          onCancel={dismiss}
+          progress={{ ...progress, text: `proving: ${progress.text}` }}
+        />
+      </div>
     </>
   );
 }
 
-function Theorem({ theorem, entropy, radius, certificate }: Answers["proof"]) {
-  const download = (
-    <button type="button" onClick={() => save("chaos_proof.json", "application/json", certificate)}>
-      Download certificate
-    </button>
-  );
+/** With none, the library chooses it. */
+const radiusOf = (text: string) => (text.trim() ? numberOf(text) : null);
+
+/** It names its own radius, and its wall if the fields hold another. */
+function Theorem({ theorem, entropy, radius, coversTheFit, certificate }: Answers["proof"]) {
+  const download = () => save("chaos_proof.json", "application/json", certificate);
+  const walls = Number(radius) > 0 ? `for every wall within ${radius}` : "at radius 0";
+  const subject = isBehind.value && wall.value ? ` for ${nameOf(wall.value)}` : "";
   return (
-    <div class="proved" role="status">
+    <div class={coversTheFit ? "proved" : "proved partly"} role="status">
       <p>
-        <b>Proved:</b> entropy ≥ {entropy}
-        {Number(radius) > 0 && `, for every wall within ${radius}`}
+        <b>
+          Proved{subject}
+          {!coversTheFit && " of the fitted series alone"}:
+        </b>{" "}
+        entropy ≥ {entropy}, {walls}.{!coversTheFit && " The true wall may lie farther off."}
       </p>
       <div class="row">
-        <button type="button" popovertarget="theorem">
+        <button type="button" class="quiet" popovertarget="theorem">
           Theorem
         </button>
-        {download}
+        <button type="button" class="quiet" onClick={download}>
+          Download certificate
+        </button>
       </div>
       <div id="theorem" class="sheet" popover="auto">
         <h2>Theorem</h2>

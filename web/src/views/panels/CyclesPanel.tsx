@@ -1,24 +1,44 @@
-import { useSignal, useSignalEffect } from "@preact/signals";
-import { significant, withAnyError } from "../../format";
+import { fixed, placesWithin, withAnyError } from "../../format";
 import { welcome } from "../../server/connection";
-import { change } from "../../state/actions";
+import type { Answers } from "../../server/protocol";
+import { change, dropErrands } from "../../state/actions";
 import { edit } from "../../state/address";
+import { cancelGrowth, growing, startGrowing, stopGrowing } from "../../state/growth";
 import * as results from "../../state/results";
-import { part, type Scene } from "../../state/scene";
-import { Check, Facts, NumberField } from "../controls";
+import { type Cycle as Points, part, type Scene } from "../../state/scene";
+import { table } from "../../state/table";
+import { Check, Facts } from "../controls";
+import { NumberField } from "../NumberField";
 import { Marker } from "../pictures/Legend";
 import { Status } from "../Status";
 import { Entry } from "./Entry";
 
-const GROWTH_PAUSE_MS = 350;
+const POINT_PLACES = 8;
 
 const [cycles, period, catalog] = [part("cycles"), part("period"), part("catalog")];
+const coordinates = part("coordinates");
 
 export function CyclesPanel() {
   return (
     <section aria-labelledby="cycles-title">
       <div class="toolbar">
         <h2 id="cycles-title">Periodic orbits</h2>
+        <button
+          type="button"
+          class="quiet"
+          aria-label="Clear the periodic orbits"
+          onClick={() => {
+            dropErrands();
+            edit({ cycles: [] });
+          }}
+        >
+          Clear
+        </button>
+      </div>
+      <div class="row spread">
+        <Check checked={catalog.value} onChange={(catalog) => edit({ catalog })}>
+          Catalog
+        </Check>
         <small>to period</small>
         <NumberField
           label="Longest period"
@@ -29,10 +49,14 @@ export function CyclesPanel() {
           onChange={(period) => edit({ period })}
         />
       </div>
-      <Check checked={catalog.value} onChange={(catalog) => edit({ catalog })}>
-        Catalog <small>{results.catalog.value?.answer.value?.count}</small>
-      </Check>
-      <Status task={results.catalog.value} of="the catalog" />
+      <div class="slot">
+        <small>{results.catalog.value?.answer.value?.count}</small>
+        <Status
+          task={results.catalog.value}
+          of="the catalog"
+          onCancel={() => edit({ catalog: false })}
+        />
+      </div>
       <ul>
         {cycles.value.map((cycle, index) => (
           <Cycle key={String(cycle.cycle.theta)} index={index} {...cycle} />
@@ -42,7 +66,7 @@ export function CyclesPanel() {
   );
 }
 
-function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: number }) {
+function Cycle({ index, cycle, manifolds, lobes }: Scene["cycles"][number] & { index: number }) {
   const orbit = results.periodic.value[index]?.answer.value;
   const summary = orbit ? (
     <>
@@ -59,13 +83,17 @@ function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: n
     <Entry list="cycles" index={index} name={`periodic orbit ${index + 1}`} summary={summary}>
       <Status task={results.periodic.value[index]} of="the periodic orbit" />
       {orbit && (
-        <Facts>
-          {{
-            Length: significant(orbit.length, 9),
-            Residue: withAnyError(orbit.residue, orbit.residueError, 6),
-            Exponent: orbit.lyapunov ? significant(orbit.lyapunov, 6) : "0",
-          }}
-        </Facts>
+        <>
+          <Facts>
+            {{
+              Length: withAnyError(...orbit.length, 9),
+              Trace: withAnyError(...orbit.trace, 7),
+              Residue: withAnyError(...orbit.residue, 6),
+              Exponent: withAnyError(...orbit.lyapunov, 6),
+            }}
+          </Facts>
+          <States {...orbit} />
+        </>
       )}
       {orbit?.stability === "hyperbolic" && (
         <>
@@ -75,7 +103,7 @@ function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: n
           >
             Manifolds
           </Check>
-          {manifolds !== null && <Growth key={index} index={index} bounces={manifolds} />}
+          {manifolds !== null && <Growth cycle={cycle} index={index} bounces={manifolds} />}
           <Check checked={lobes} onChange={(lobes) => change("cycles", index, { lobes })}>
             Crossings and lobes
           </Check>
@@ -86,26 +114,43 @@ function Cycle({ index, manifolds, lobes }: Scene["cycles"][number] & { index: n
   );
 }
 
-function Growth({ index, bounces }: { index: number; bounces: number }) {
-  const isGrowing = useSignal(false);
+function States({ period, theta, states }: Answers["periodic"]) {
+  const places = placesWithin(table.value?.relativeError ?? 0, POINT_PLACES);
+  const columns = Object.entries({
+    θ: theta,
+    ...(coordinates.value === "birkhoff" && { "arclength s": states.across }),
+    r: states.r,
+  });
+  return (
+    <div class="states">
+      <table aria-label="Its points">
+        <thead>
+          <tr>
+            {columns.map(([name]) => (
+              <th key={name}>{name}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {Array.from({ length: period }, (_, row) => (
+            <tr key={row}>
+              {columns.map(([name, values]) => (
+                <td key={name}>{fixed(values[row] ?? 0, places)}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function Growth({ cycle, index, bounces }: { cycle: Points; index: number; bounces: number }) {
+  const isGrowing = growing.value?.cycle === cycle;
   const most = welcome.value?.limits.MAX_GROWN_BOUNCES ?? 0;
   const task = results.manifolds.value[index];
   const drawn = task?.answer.value;
-  const growTo = (manifolds: number) => change("cycles", index, { manifolds }, "growth");
-
-  // Each bounce waits until the last is drawn.
-  useSignalEffect(() => {
-    const latest = results.manifolds.value[index];
-    if (!isGrowing.value || !latest || latest.isRunning) return;
-    const grown = latest.answer.value;
-    if (latest.state.value !== "done" || !grown || grown.budgetHit || grown.bounces >= most) {
-      isGrowing.value = false;
-      return;
-    }
-    const timer = setTimeout(() => growTo(grown.bounces + 1), GROWTH_PAUSE_MS);
-    return () => clearTimeout(timer);
-  });
-
+  const growTo = (manifolds: number) => change("cycles", index, { manifolds });
   return (
     <>
       <div class="row">
@@ -127,14 +172,15 @@ function Growth({ index, bounces }: { index: number; bounces: number }) {
         </button>
         <button
           type="button"
-          onClick={() => {
-            isGrowing.value = !isGrowing.value;
-          }}
+          class="play"
+          onClick={() => (isGrowing ? stopGrowing() : startGrowing(cycle))}
         >
-          {isGrowing.value ? "Stop" : "Grow"}
+          {isGrowing ? "Stop" : "Grow"}
         </button>
       </div>
-      <Status task={task} of="the manifolds" />
+      <div class="slot">
+        <Status task={task} of="the manifolds" onCancel={() => cancelGrowth(index)} />
+      </div>
       {drawn && !task?.isRunning && (drawn.bounces < bounces || drawn.budgetHit) && (
         <p class="caution">
           The curves end at bounce {drawn.bounces}
@@ -149,9 +195,13 @@ function Lobes({ index }: { index: number }) {
   const task = results.lobes.value[index];
   return (
     <>
-      <Status task={task} of="the lobes" />
+      <Status
+        task={task}
+        of="the lobes"
+        onCancel={() => change("cycles", index, { lobes: false })}
+      />
       {task?.answer.value && (
-        <table>
+        <table aria-label="Its lobes">
           <caption>in (arclength, r), whatever is across</caption>
           <thead>
             <tr>
@@ -160,10 +210,10 @@ function Lobes({ index }: { index: number }) {
             </tr>
           </thead>
           <tbody>
-            {task.answer.value.lobes.map(({ area, areaError, angle }, row) => (
+            {task.answer.value.lobes.map(({ area, angle }, row) => (
               <tr key={row}>
-                <td>{withAnyError(area, areaError, 7)}</td>
-                <td>{significant(angle, 4)}</td>
+                <td>{withAnyError(...area, 7)}</td>
+                <td>{withAnyError(...angle, 4)}</td>
               </tr>
             ))}
           </tbody>

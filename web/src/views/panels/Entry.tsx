@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { remove } from "../../state/actions";
-import { type Choice, choose, chosen } from "../../state/ball";
+import { choose, chosen } from "../../state/ball";
+import type { Choice } from "../../state/scene";
 
 type Props = Choice & { name: string; summary: ComponentChildren; children: ComponentChildren };
 

@@ -1,18 +1,22 @@
 import { orbitColour } from "../../drawing/colours";
-import { count, fixed, significant } from "../../format";
+import { count, fixed, placesWithin, significant } from "../../format";
 import type { Answers } from "../../server/protocol";
-import { change, clearOrbits, findPeriodic, tool } from "../../state/actions";
+import { change, findPeriodic, tool } from "../../state/actions";
 import { edit } from "../../state/address";
 import { averages, circles, trajectories } from "../../state/results";
 import { part, type Scene } from "../../state/scene";
+import { table } from "../../state/table";
 import { LARGEST_R } from "../../state/window";
-import { Check, Facts, NumberField, Switch } from "../controls";
+import { Check, Facts, Switch } from "../controls";
+import { NumberField } from "../NumberField";
 import { Status } from "../Status";
 import { Entry } from "./Entry";
 
 const LENGTHS = [200, 2000, 20_000, 100_000];
 
-const [orbits, bounces] = [part("orbits"), part("bounces")];
+const MOST_PLACES = 12;
+
+const [orbits, bounces, coordinates] = [part("orbits"), part("bounces"), part("coordinates")];
 
 export function OrbitsPanel() {
   return (
@@ -30,7 +34,7 @@ export function OrbitsPanel() {
             </option>
           ))}
         </select>
-        <button type="button" class="quiet" onClick={clearOrbits}>
+        <button type="button" class="quiet" onClick={() => edit({ orbits: [] })}>
           Clear
         </button>
       </div>
@@ -47,23 +51,24 @@ export function OrbitsPanel() {
       />
       <ul>
         {orbits.value.map((orbit, index) => (
-          <Orbit key={index} index={index} {...orbit} />
+          <Orbit key={orbit.colour} index={index} {...orbit} />
         ))}
       </ul>
     </section>
   );
 }
 
-function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: number }) {
+function Orbit({ index, start, circle, colour }: Scene["orbits"][number] & { index: number }) {
   const numbers = averages.value[index]?.answer.value;
   const found = circles.value[index]?.answer.value;
+  const arclength = trajectories.value[index]?.answer.value?.states.across[0];
   const summary = (
     <>
-      <i class="marker dot plain" style={{ background: orbitColour(index) }} />
+      <i class="marker dot plain" style={{ background: orbitColour(colour) }} />
       <b>{numbers?.verdict}</b>
-      {numbers?.verdict === "regular" && `frequency ${fixed(numbers.frequency, 4)}`}
+      {numbers?.verdict === "regular" && `frequency ${frequencyOf(numbers, 4)}`}
       {numbers?.verdict === "chaotic" && `exponent ${significant(numbers.exponent, 2)}`}
-      {averages.value[index]?.state.value !== "done" && " (not final)"}
+      {averages.value[index]?.state.value !== "done" && "…"}
     </>
   );
   const move = (to: Partial<typeof start>) =>
@@ -71,7 +76,7 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
   return (
     <Entry list="orbits" index={index} name={`orbit ${index + 1}`} summary={summary}>
       <div class="row start">
-        θ{" "}
+        <span>θ</span>
         <NumberField
           label="θ at the start"
           value={start.theta}
@@ -79,7 +84,9 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
           max={1}
           onChange={(theta) => move({ theta })}
         />
-        r{" "}
+      </div>
+      <div class="row start">
+        <span>r</span>
         <NumberField
           label="r at the start"
           value={start.r}
@@ -88,12 +95,12 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
           onChange={(r) => move({ r })}
         />
       </div>
-      {numbers && <Averages {...numbers} />}
-      {trajectories.value[index]?.state.value === "done" ? (
-        <Status task={averages.value[index]} of="the averages" />
-      ) : (
-        <Status task={trajectories.value[index]} of="the orbit" />
+      {coordinates.value === "birkhoff" && (
+        <Facts>
+          {{ "Arclength s": arclength === undefined ? "…" : fixed(arclength, MOST_PLACES) }}
+        </Facts>
       )}
+      <Averages numbers={numbers} />
       <button type="button" onClick={() => findPeriodic(start)}>
         Nearest periodic orbit
       </button>
@@ -102,35 +109,51 @@ function Orbit({ index, start, circle }: Scene["orbits"][number] & { index: numb
           Invariant circle and caustic
         </Check>
       )}
-      <Status task={circles.value[index]} of="the circle" />
+      {trajectories.value[index]?.state.value === "done" ? (
+        <Status task={averages.value[index]} of="the averages" />
+      ) : (
+        <Status task={trajectories.value[index]} of="the orbit" />
+      )}
+      <Status
+        task={circles.value[index]}
+        of="the circle"
+        onCancel={() => change("orbits", index, { circle: false })}
+      />
       {found && (
         <Facts>
-          {{ Rotation: fixed(found.rotation, 12), Defect: significant(found.defect, 2) }}
+          {{
+            Rotation: fixed(
+              found.rotation,
+              placesWithin(table.value?.relativeError ?? 0, MOST_PLACES),
+            ),
+            Defect: significant(found.defect, 2),
+          }}
         </Facts>
       )}
     </Entry>
   );
 }
 
-/** The frequency has the places on which the two halves of the run agree. */
-function Averages({
-  verdict,
-  frequency,
-  digits,
-  exponent,
-  bounces,
-  stretches,
-}: Answers["averages"]) {
+/** Only a regular orbit has one. It gets the places that its run and the wall's fit have settled. */
+function frequencyOf({ verdict, frequency, frequencyError }: Answers["averages"], most: number) {
+  const places = placesWithin(frequencyError + (table.value?.relativeError ?? 0), most);
+  if (verdict !== "regular") return "does not settle";
+  return places < 1 ? "too uncertain" : fixed(frequency, places);
+}
+
+/** A regular orbit's ln N / N tells only how long it ran. An ellipse's saddle does stretch. */
+function exponentOf({ verdict, exponent, stretches }: Answers["averages"]) {
   const measured = significant(exponent, 2);
-  // A regular orbit's ln N / N tells only how long it ran. An ellipse's saddle does stretch.
-  const isNought = verdict === "regular" && !stretches;
+  return verdict === "regular" && !stretches ? `0 (measured ${measured})` : measured;
+}
+
+function Averages({ numbers }: { numbers?: Answers["averages"] }) {
   return (
     <Facts>
       {{
-        Frequency:
-          digits < 2 ? "does not settle" : fixed(frequency, Math.min(Math.floor(digits), 12)),
-        Exponent: isNought ? `0 (measured ${measured})` : measured,
-        Over: `${count(bounces)} bounces`,
+        Frequency: numbers ? frequencyOf(numbers, MOST_PLACES) : "…",
+        Exponent: numbers ? exponentOf(numbers) : "…",
+        Over: numbers ? `${count(numbers.bounces)} bounces` : "…",
       }}
     </Facts>
   );

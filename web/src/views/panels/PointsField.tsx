@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { count } from "../../format";
 import { welcome } from "../../server/connection";
-import { chooseWall } from "../../state/editing";
+import { loadPoints } from "../../state/editing";
 import type { Wall } from "../../state/scene";
 
 /** The browser reads the file. The server is given its content, and never a path. */
@@ -20,7 +20,7 @@ export function PointsField({ wall }: { wall: Wall }) {
     };
     reader.onload = () => {
       const content = String(reader.result).split(";base64,")[1] ?? "";
-      chooseWall({ ...wall, points: { name: file.name, content } });
+      loadPoints({ name: file.name, content });
     };
     reader.readAsDataURL(file);
   };

@@ -2,24 +2,45 @@ import { useSignal } from "@preact/signals";
 import { group } from "d3-array";
 import { count, sentence, significant } from "../../format";
 import { welcome } from "../../server/connection";
-import { chooseWall, dropWallEdits, editWall } from "../../state/editing";
-import { scene, type Wall } from "../../state/scene";
-import { draft, making, parameter, table, wallOf } from "../../state/table";
+import { namesWithoutValue, sliderOf } from "../../state/constants";
+import { chooseWall, editText, editWall } from "../../state/editing";
+import type { Wall } from "../../state/scene";
+import {
+  awaited,
+  draft,
+  isBehind,
+  making,
+  newNames,
+  presetName,
+  table,
+  wallOf,
+  wallOfPreset,
+} from "../../state/table";
 import { Status } from "../Status";
+import { Constants, endsFault } from "./Constants";
 import { FORMS, type Form, formOf, POINTS } from "./forms";
 import { PointsField } from "./PointsField";
-import { Slider } from "./Slider";
 
 const CONVEXITY = {
   strict: "Strictly convex",
   flat: "Convex, with a flat point",
   dented: "Not convex",
+  uncertain: "Too uncertain to tell if convex",
 };
 
+/** What each form held when it was left. */
+const left = new Map<Form, Wall>();
+
+function leave(wall: Wall, next: () => Wall): void {
+  left.set(formOf(wall), wall);
+  chooseWall(next());
+}
+
+/** Messages stand below all the fields, so that no field moves as they come and go. */
 export function WallPanel() {
   const showsRare = useSignal(false);
   const wall = draft.value;
-  if (!wall) return null;
+  if (!wall) return <section class="wall-panel" />;
   const form = formOf(wall);
   const rare = Object.entries(form.rare).filter(([key]) => showsRare.value || key in wall.texts);
   const fields = [...Object.entries(form.fields), ...rare];
@@ -30,42 +51,47 @@ export function WallPanel() {
 
   return (
     <section class="wall-panel" aria-label="The wall">
-      <div class="choices">
-        <Presets wall={wall} />
-        <Forms wall={wall} form={form} />
-      </div>
-      {form === POINTS && <PointsField wall={wall} />}
-      {fields.map(([key, label]) => (
-        <div key={key}>
-          <TextField wall={wall} name={key} label={label} fault={key === faultyKey ? fault : ""} />
-          {key === faultyKey && <Fault text={fault.replace(new RegExp(`^${key}: `), "")} />}
+      <div class="fields">
+        <div class="choices">
+          <Presets wall={wall} />
+          <Forms wall={wall} form={form} />
         </div>
-      ))}
-      {parameter.value && form !== POINTS && <Slider wall={wall} name={parameter.value} />}
-      {fault ? (
-        !faultyKey && <Fault text={fault.replace(/^points: /, "")} />
-      ) : (
-        <Status task={making.value} of="the fit" />
-      )}
-      <LastGood />
-      <div class="summary">
-        <Summary />
-        <button
-          type="button"
-          class="quiet"
-          aria-expanded={showsRare.value}
-          onClick={() => {
-            showsRare.value = !showsRare.value;
-          }}
-        >
-          {showsRare.value ? "Fewer fields" : "More fields"}
-        </button>
+        {form === POINTS && <PointsField wall={wall} />}
+        {fields.map(([key, label]) => (
+          <TextField key={key} wall={wall} name={key} label={label} isFaulty={key === faultyKey} />
+        ))}
+        <Constants wall={wall} />
+        <div class="summary">
+          {isBehind.value ? <p /> : <Summary />}
+          <button
+            type="button"
+            class="quiet"
+            aria-expanded={showsRare.value}
+            onClick={() => {
+              showsRare.value = !showsRare.value;
+            }}
+          >
+            {showsRare.value ? "Fewer fields" : "More fields"}
+          </button>
+        </div>
       </div>
-      {table.value?.notes.map((note) => (
-        <p class="caution" key={note}>
-          {sentence(note)}
-        </p>
-      ))}
+      <div class="messages">
+        {fault ? (
+          <p id="wall-fault" class="fault" role="alert">
+            {sentence(fault.replace(/^(\w+|x and y): /, ""))}
+          </p>
+        ) : (
+          <Status task={making.value} of="the fit" />
+        )}
+        <SliderFault wall={wall} />
+        <div role="status">
+          {cautionsOf(wall, form).map((text) => (
+            <p class="caution" key={text}>
+              {text}
+            </p>
+          ))}
+        </div>
+      </div>
     </section>
   );
 }
@@ -73,14 +99,15 @@ export function WallPanel() {
 function Presets({ wall }: { wall: Wall }) {
   const presets = welcome.value?.presets ?? [];
   const written = ({ texts, points }: Wall) => JSON.stringify([texts, points]);
-  const index = presets.findIndex((preset) => written(wallOf(preset)) === written(wall));
+  const alike = presets.filter((preset) => written(wallOfPreset(preset)) === written(wall));
+  const shown = alike.find((preset) => presetName(preset) === wall.preset) ?? alike[0];
   return (
     <select
       aria-label="Preset"
-      value={index}
+      value={shown ? presets.indexOf(shown) : -1}
       onChange={({ currentTarget }) => {
         const preset = presets[Number(currentTarget.value)];
-        if (preset) chooseWall(wallOf(preset));
+        if (preset) leave(wall, () => wallOfPreset(preset));
       }}
     >
       <option value={-1} hidden>
@@ -100,14 +127,8 @@ function Presets({ wall }: { wall: Wall }) {
 }
 
 function Forms({ wall, form }: { wall: Wall; form: Form }) {
-  const choose = ({ example: texts }: Form) => {
-    if (texts !== POINTS.example)
-      return chooseWall(wallOf({ group: "", name: "", wall: { texts } }));
-    // The table stays until a file is chosen.
-    dropWallEdits();
-    making.value?.cancel();
-    [making.value, draft.value] = [undefined, { ...wall, texts, parameter: null }];
-  };
+  const choose = (next: Form) =>
+    leave(wall, () => left.get(next) ?? wallOf({ texts: next.example }));
   return (
     <select
       aria-label="Form of the wall"
@@ -123,47 +144,61 @@ function Forms({ wall, form }: { wall: Wall; form: Form }) {
   );
 }
 
-type FieldProps = { wall: Wall; name: string; label: string; fault: string };
+type FieldProps = { wall: Wall; name: string; label: string; isFaulty: boolean };
 
-function TextField({ wall, name, label, fault }: FieldProps) {
+function TextField({ wall, name, label, isFaulty }: FieldProps) {
   return (
     <label class="field">
       <span>{label}</span>
       <input
         class="formula"
         value={wall.texts[name] ?? ""}
+        placeholder={name === "columns" ? "if unclear: R, Z or 0, 1" : undefined}
         spellcheck={false}
         autocomplete="off"
         autocapitalize="off"
-        aria-invalid={fault !== ""}
-        aria-describedby={fault ? "wall-fault" : undefined}
-        onInput={(e) =>
-          editWall({ texts: { ...wall.texts, [name]: e.currentTarget.value } }, "typing")
-        }
+        aria-invalid={isFaulty}
+        aria-describedby={isFaulty ? "wall-fault" : undefined}
+        onInput={(event) => editText(name, event.currentTarget.value)}
         onKeyDown={(event) => event.key === "Enter" && editWall({}, "choice")}
       />
     </label>
   );
 }
 
-function Fault({ text }: { text: string }) {
-  return (
-    <p id="wall-fault" class="fault" role="alert">
-      {sentence(text)}
+function SliderFault({ wall }: { wall: Wall }) {
+  const constant = wall.constants[sliderOf(wall) ?? ""];
+  const fault = constant && endsFault(constant);
+  return fault ? (
+    <p class="fault" role="alert">
+      {fault}
     </p>
-  );
+  ) : null;
 }
 
-/** While the fields have made no table, all else on the page is about another wall. */
-function LastGood() {
-  if (!table.value || !making.value || making.value.state.value === "done") return null;
-  const { parameter } = table.value;
-  return (
-    <div class={making.value.isRunning ? "status working" : "status"}>
-      The last good table is still shown
-      {parameter && `, with ${parameter} = ${scene.value.wall?.value}`}.
-    </div>
-  );
+function cautionsOf(wall: Wall, form: Form): string[] {
+  const variable = form.variable ?? "angle";
+  if (awaited.value?.need === "enter") {
+    return [`The formula has no ${variable} yet. Go on typing, or press Enter to use it as it is.`];
+  }
+  if (awaited.value?.need === "values") {
+    return namesWithoutValue(wall).map(
+      (name) => `“${name}” has no value. Give it one, or mend its spelling in the formula.`,
+    );
+  }
+  if (!table.value || isBehind.value) return [];
+  const announced = Object.entries(wall.constants)
+    .filter(([name]) => newNames.value.includes(name))
+    .map(([name, { value }]) => {
+      const kind = name === sliderOf(wall) ? "slider" : "constant";
+      return `New ${kind}: ${name} = ${value}. If ${name} is a slip, mend the formula.`;
+    });
+  const isCircle = !table.value.hasVariable;
+  return [
+    ...(isCircle ? [`The formula has no ${variable}, so the wall is a circle.`] : []),
+    ...announced,
+    ...table.value.notes.map(sentence),
+  ];
 }
 
 function Summary() {

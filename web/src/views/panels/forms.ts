@@ -9,6 +9,8 @@ export type Form = {
   /** Those that most walls do without. */
   rare: Record<string, string>;
   example: Wall["texts"];
+  /** What its formulas vary with, if that is not an angle. */
+  variable?: string;
 };
 
 const TOLERANCE = { tolerance: "tolerance" };
@@ -22,7 +24,7 @@ const COEFFICIENTS: Form = {
 
 export const POINTS: Form = {
   name: "File of points",
-  fields: {},
+  fields: { columns: "columns" },
   rare: { noise: "noise", ...TOLERANCE },
   example: {},
 };
@@ -52,15 +54,27 @@ export const FORMS: Form[] = [
     fields: { conformal: "w(z) =" },
     rare: TOLERANCE,
     example: { conformal: "z + λ z^2" },
+    variable: "z",
   },
   {
     name: "Equation",
     fields: { implicit: "equation" },
     rare: TOLERANCE,
     example: { implicit: "x^2 + y^2 + ε x^4 = 1" },
+    variable: "x or y",
   },
   POINTS,
 ];
+
+/** Such as "Table A", or "R(φ) = 1 + ε cos 2φ, with ε = 0.1". */
+export function nameOf(wall: Wall): string {
+  const formulas = Object.entries(formOf(wall).fields).map(
+    ([key, label]) => `${label} ${wall.texts[key] ?? ""}`,
+  );
+  const name = wall.preset?.replace(/^.*?: /, "") ?? wall.points?.name ?? formulas.join("; ");
+  const values = Object.entries(wall.constants).map(([name, { value }]) => `${name} = ${value}`);
+  return values.length > 0 ? `${name}, with ${values.join(", ")}` : name;
+}
 
 /** A wall with no field of any other form is one of points, though it may still lack its file. */
 export function formOf({ texts, points }: Wall): Form {

@@ -16,7 +16,7 @@ export function Legend() {
   const [low, high] = scale.value;
   const places = high - low === 1 ? 0 : placesFor(high - low) + 1;
   const shades = range(STOPS + 1).map((stop) => ramp?.(stop / STOPS));
-  // Cells that are still in doubt have a regular orbit's colours.
+  // Until then, cells in doubt have a regular orbit's colours, and exponents are of short runs.
   const soFar = portrait.value?.state.value !== "done" && " so far";
   const tone = results.isOverlaid.value ? "faded" : "";
   return (
@@ -24,7 +24,7 @@ export function Legend() {
       {ramp && (
         <li>
           {colouring.value}
-          {!flat.regular && soFar} <b>{fixed(low, places)}</b>
+          {soFar} <b>{fixed(low, places)}</b>
           <i class={`bar ${tone}`} style={{ background: `linear-gradient(to right, ${shades})` }} />
           <b>{fixed(high, places)}</b>
         </li>

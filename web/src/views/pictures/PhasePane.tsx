@@ -1,12 +1,13 @@
-import { count, fixed, placesFor, significant } from "../../format";
+import { count, fixed, placesFor, placesWithin, significant } from "../../format";
 import { type Band, type Progress, Verdict } from "../../server/protocol";
-import { changeCoordinates, errand, tool } from "../../state/actions";
+import { changeCoordinates, dropErrands, errand, remark, tool } from "../../state/actions";
 import { edit } from "../../state/address";
 import { chosen } from "../../state/ball";
 import { pointedAt } from "../../state/pointer";
 import { layers, portrait } from "../../state/portrait";
 import { circles, lobes, manifolds } from "../../state/results";
 import { type Colouring, type Coordinates, part, scene, WHOLE } from "../../state/scene";
+import { table } from "../../state/table";
 import { leastWidth, zoomed } from "../../state/window";
 import { Check, Switch } from "../controls";
 import { Status } from "../Status";
@@ -77,7 +78,7 @@ function Zoom() {
       aria-label={label}
       title={label}
       aria-disabled={disabled}
-      onClick={() => disabled || edit({ window }, "zoom")}
+      onClick={() => disabled || edit({ window })}
     >
       {text}
     </button>
@@ -113,7 +114,12 @@ function Advice() {
           or out of sight.
         </p>
       )}
-      <Status task={errand.value} of="the search" />
+      <Status task={errand.value} of="the search" onCancel={dropErrands} />
+      {remark.value && (
+        <p class="caution" role="status">
+          {remark}
+        </p>
+      )}
     </div>
   );
 }
@@ -133,10 +139,15 @@ function Reading() {
   const cell = layer?.cellAt(across, r);
   if (layer && cell !== undefined) {
     const [name] = Object.entries(Verdict).find(([, code]) => code === layer.verdict[cell]) ?? [];
-    const frequency = fixed(layer.frequency[cell] ?? 0, Math.min(places + 1, 9));
-    if (name === "regular") words.push(`regular cell, frequency ${frequency}`);
-    else if (name === "chaotic")
-      words.push(`chaotic cell, exponent ${significant(layer.exponent[cell] ?? 0, 2)}`);
+    const error = (layer.frequencyError[cell] ?? 1) + (table.value?.relativeError ?? 0);
+    const settled = placesWithin(error, Math.min(places + 1, 9));
+    const frequency =
+      settled > 0 ? `, frequency ${fixed(layer.frequency[cell] ?? 0, settled)}` : "";
+    // The short run of a first picture gives no exponent that is worth reading.
+    const isFinal = cell < layer.settledRows * layer.columns;
+    const exponent = isFinal ? `, exponent about ${significant(layer.exponent[cell] ?? 0, 2)}` : "";
+    if (name === "regular") words.push(`regular ${isFinal ? "cell" : "so far"}${frequency}`);
+    else if (name === "chaotic") words.push(`chaotic cell${exponent}`);
     else words.push(name === "pending" ? "not yet decided" : "undecided");
   }
   return <output aria-live="off">{words.join(" · ")}</output>;
@@ -163,7 +174,7 @@ function Sharpness() {
 function progressOf({ level, levels, columns, rows, row, settled, verdict }: Band): Progress {
   const done = (row + verdict.length / columns) / rows;
   if (settled || (level === levels - 1 && done === 1)) {
-    return { text: "settling doubtful orbits", done: settled ? done : 0, total: 1 };
+    return { text: "settling each cell", done: settled ? done : 0, total: 1 };
   }
   return { text: "sharpening", done: level + done, total: levels };
 }

@@ -47,14 +47,17 @@ export function PhasePlot() {
     pointedAt.value = null;
   };
   const cursor = useCursor(click);
+  const held = useRef(Symbol("key"));
   const press = (event: KeyboardEvent) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const [arrow, factor, { x, y }] = [ARROWS[event.key], ZOOM_KEYS[event.key], cursor.spot.value];
+    // Each press is a step of the history, and a key that is held down makes one in all.
+    if (!event.repeat) held.current = Symbol("key");
     if (arrow && event.shiftKey) {
       const centre = placeAt(shown.value, 0.5 + PAN_SHARE * arrow[0], 0.5 + PAN_SHARE * arrow[1]);
-      edit({ window: windowAround(...centre, shown.value.width) }, "zoom");
+      edit({ window: windowAround(...centre, shown.value.width) }, held.current);
     } else if (factor) {
-      edit({ window: zoomed(shown.value, factor, x, y) }, "zoom");
+      edit({ window: zoomed(shown.value, factor, x, y) }, held.current);
     } else if (event.key === "0") {
       edit({ window: WHOLE });
     } else if (!cursor.press(event.key)) {
@@ -74,7 +77,7 @@ export function PhasePlot() {
         aria-label="Phase space. Arrows move the cursor, Enter clicks, plus and minus zoom."
         // biome-ignore lint/a11y/noNoninteractiveTabindex: it takes keys, as its label says
         tabIndex={0}
-        onClick={(event) => click(spotOf(event))}
+        onClick={(event) => event.detail <= 1 && click(spotOf(event))}
         onPointerMove={(event) => point(spotOf(event))}
         onPointerLeave={leave}
         onBlur={leave}

@@ -12,13 +12,16 @@ import { clamp } from "../../state/window";
 const DRAWN_CHORDS = 200;
 const QUARTERS = ["0", "0.25", "0.5", "0.75"];
 
-const coordinates = part("coordinates");
+const [coordinates, orbits] = [part("coordinates"), part("orbits")];
 
-/** The wall, with the numbers of phase space's x axis along it. */
+/** The wall, with any points that it was fitted to, and the numbers of phase space's x axis along it. */
 export function Outline({ plane, shape }: { plane: Plane; shape: Shape }) {
   return (
     <>
       <polygon class="wall" points={plane.line(shape.outline)} />
+      {shape.points && (
+        <path class="points" d={`M${plane.line(shape.points).replaceAll(" ", "h0M")}h0`} />
+      )}
       {QUARTERS.map((text) => {
         const { at, heading } = plane.onWall(Number(text), coordinates.value);
         const outwards = ((heading + 90) * Math.PI) / 180;
@@ -45,7 +48,7 @@ export function Paths({ plane }: { plane: Plane }) {
       {orbit && (
         <polyline
           class="chords"
-          stroke={orbitColour(index)}
+          stroke={orbitColour(orbits.value[index]?.colour)}
           points={plane.line(orbit.impacts, DRAWN_CHORDS + 1)}
         />
       )}
@@ -57,7 +60,7 @@ export function Paths({ plane }: { plane: Plane }) {
             <polyline
               key={k}
               class="caustic"
-              stroke={orbitColour(k)}
+              stroke={orbitColour(orbits.value[k]?.colour)}
               points={plane.line(caustic)}
             />
           )

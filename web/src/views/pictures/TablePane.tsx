@@ -3,8 +3,10 @@ import { useRef } from "preact/hooks";
 import { type Pixel, Plane } from "../../drawing/plane";
 import { launch } from "../../state/actions";
 import { isPlaying, path, stepBall } from "../../state/ball";
-import { table } from "../../state/table";
+import { scene } from "../../state/scene";
+import { isBehind, making, table } from "../../state/table";
 import { percentages, type Spot, spotOf, useCursor, useSize } from "../hooks";
+import { nameOf } from "../panels/forms";
 import { Ball } from "./Ball";
 import { Outline, Paths, PointedState } from "./TableMarks";
 
@@ -32,7 +34,19 @@ export function TablePane() {
         </button>
       </div>
       <TablePicture />
+      <LastGood />
     </section>
+  );
+}
+
+/** While the fields have made no table, all else on the page is about another wall. */
+function LastGood() {
+  const { wall } = scene.value;
+  if (!table.value || !wall || !(isBehind.value || making.value?.isRunning)) return null;
+  return (
+    <p class={isBehind.value ? "status last-good" : "status last-good working"}>
+      The last good table is still shown, with its results: {nameOf(wall)}.
+    </p>
   );
 }
 
@@ -69,6 +83,10 @@ function TablePicture() {
         if (event.button !== 0) return;
         event.currentTarget.setPointerCapture(event.pointerId);
         drag.value = { from: pixelOf(spotOf(event)), to: pixelOf(spotOf(event)) };
+      }}
+      // The first half of a double click has launched the ball.
+      onMouseDown={(event) => {
+        if (event.detail > 1) drag.value = null;
       }}
       onPointerMove={(event) => {
         drag.value &&= { ...drag.value, to: pixelOf(spotOf(event)) };

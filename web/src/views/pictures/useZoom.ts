@@ -4,7 +4,7 @@ import { type D3ZoomEvent, zoom, zoomIdentity } from "d3-zoom";
 import type { RefObject } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Size } from "../../drawing/frame";
-import { edit } from "../../state/address";
+import { edit, type Gesture } from "../../state/address";
 import { part, type Window } from "../../state/scene";
 import { edgesOf, leastWidth, windowAround } from "../../state/window";
 
@@ -12,6 +12,8 @@ import { edgesOf, leastWidth, windowAround } from "../../state/window";
 const DOUBLINGS_A_PIXEL = 0.005;
 const PIXELS_A_LINE = 30;
 const CLICK_PIXELS = 4;
+
+type ZoomEvent = D3ZoomEvent<HTMLDivElement, unknown>;
 
 const shown = part("window");
 
@@ -25,9 +27,23 @@ export function useZoom(
       behaviour: zoom<HTMLDivElement, unknown>(),
       isSetting: false,
       made: null as Window | null,
+      start: zoomIdentity,
+      /** There is none until the hand has moved further than a click may slip. */
+      gesture: undefined as Gesture,
     }),
     [],
   );
+
+  const show = (window: Window) => {
+    if (!element.current) return;
+    const [{ left, top }, { width, height }] = [edgesOf(window), size.peek()];
+    const transform = zoomIdentity
+      .scale(1 / window.width)
+      .translate(-left * width, ((top - 1) / 2) * height);
+    own.isSetting = true;
+    select(element.current).call(own.behaviour.transform, transform);
+    own.isSetting = false;
+  };
 
   useSignalEffect(() => {
     if (!element.current) return;
@@ -46,25 +62,26 @@ export function useZoom(
         ({ deltaY, deltaMode, ctrlKey }: WheelEvent) =>
           -deltaY * DOUBLINGS_A_PIXEL * (deltaMode ? PIXELS_A_LINE : 1) * (ctrlKey ? 4 : 1),
       )
-      .on("zoom", ({ transform }: D3ZoomEvent<HTMLDivElement, unknown>) => {
-        if (own.isSetting) return;
+      .on("start", ({ transform }: ZoomEvent) => {
+        if (!own.isSetting) [own.start, own.gesture] = [transform, undefined];
+      })
+      .on("zoom", ({ transform, sourceEvent }: ZoomEvent) => {
+        const slip = Math.hypot(transform.x - own.start.x, transform.y - own.start.y);
+        const isClick = !own.gesture && transform.k === own.start.k && slip <= CLICK_PIXELS;
+        if (own.isSetting || isClick) return;
+        own.gesture ??= sourceEvent?.type === "wheel" ? "wheel" : Symbol("drag");
         const [x, y] = transform.invert([width / 2, height / 2]);
         own.made = windowAround(x / width, 1 - (2 * y) / height, 1 / transform.k);
-        edit({ window: own.made }, "zoom");
+        edit({ window: own.made }, own.gesture);
+      })
+      .on("end", () => {
+        if (!own.isSetting && !own.gesture) show(shown.peek());
       });
     select(element.current).call(own.behaviour).on("dblclick.zoom", null);
   });
 
   // The window also changes by keys, buttons and the address.
   useSignalEffect(() => {
-    const [window, { width, height }] = [shown.value, size.value];
-    const { left, top } = edgesOf(window);
-    const transform = zoomIdentity
-      .scale(1 / window.width)
-      .translate(-left * width, ((top - 1) / 2) * height);
-    if (!element.current || window === own.made) return;
-    own.isSetting = true;
-    select(element.current).call(own.behaviour.transform, transform);
-    own.isSetting = false;
+    if (size.value && shown.value !== own.made) show(shown.value);
   });
 }

@@ -1,5 +1,6 @@
 """All that a view shows, computed as it is for the page."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from billiard_tangles.explorer.calls import (
     averages,
     cell_centres,
     circle_through,
+    frequency_error,
     manifolds,
     periodic_orbit,
     verdict_name,
@@ -26,8 +28,10 @@ class FollowedOrbit:
     r: np.ndarray
     verdict: str
     frequency: float
+    frequency_error: float
     lyapunov: float
     circle: Any | None
+    colour: int
 
 
 @dataclass(frozen=True)
@@ -41,45 +45,61 @@ class RefinedCycle:
 
 @dataclass(frozen=True)
 class Contents:
+    """`notes` say what could not be computed, and so is left out."""
+
     table: bt.Table
     portrait: xr.Dataset
     orbits: list[FollowedOrbit]
     cycles: list[RefinedCycle]
     catalog: Any | None
+    notes: list[str]
 
 
 def contents_of(table: bt.Table, view: dict[str, Any]) -> Contents:
+    notes: list[str] = []
+
+    def attempt(part: str, call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        try:
+            return call(*arguments, **options)
+        except (bt.ComputationError, bt.Unsuitable) as error:
+            notes.append(f"Left out: {part}: {error}")
+            return None
+
+    orbits, cycles = [], []
+    for number, shown in enumerate(view["orbits"], 1):
+        start = table, shown["theta"], shown["r"]
+        circle = None
+        if shown["circle"]:
+            circle = attempt(f"the circle of orbit {number}", circle_through, *start)
+        orbits.append(followed_orbit(*start, view["bounces"], circle, shown["colour"]))
+    for number, shown in enumerate(view["cycles"], 1):
+        name, curves, tangle = f"periodic orbit {number}", None, None
+        if not (orbit := attempt(name, periodic_orbit, table, shown["theta"], shown["r"])):
+            continue
+        if shown["bounces"] is not None:
+            growth = shown["bounces"], view["max_points"]
+            curves = attempt(f"the manifolds of {name}", manifolds, orbit, *growth)
+        if shown["lobes"]:
+            tangle = attempt(f"the lobes of {name}", bt.find_tangle, orbit)
+        cycles.append(RefinedCycle(orbit, curves or [], tangle))
+    catalog = None
+    if view["catalog"]:
+        catalog = attempt("the catalog", bt.find_orbits, table, max_period=view["catalog"])
     grid = view["coordinates"], view["window"], view["columns"], view["rows"]
-    return Contents(
-        table,
-        verdicts(table, *cell_centres(table, *grid)),
-        [followed_orbit(table, view["bounces"], **each) for each in view["orbits"]],
-        [refined_cycle(table, view["max_points"], **each) for each in view["cycles"]],
-        bt.find_orbits(table, max_period=view["catalog"]) if view["catalog"] else None,
-    )
+    portrait = verdicts(table, *cell_centres(table, *grid))
+    return Contents(table, portrait, orbits, cycles, catalog, notes)
 
 
 def followed_orbit(
-    table: bt.Table, bounces: int, theta: float, r: float, circle: bool
+    table: bt.Table, theta: float, r: float, bounces: int, circle: Any | None, colour: int
 ) -> FollowedOrbit:
     means = averages(table, theta, r)
     return FollowedOrbit(
         *table.trajectory(theta, r, bounces=bounces),
         verdict=verdict_name(means),
         frequency=float(means["frequency"]),
+        frequency_error=float(frequency_error(means)),
         lyapunov=float(means["lyapunov"]),
-        circle=circle_through(table, theta, r) if circle else None,
+        circle=circle,
+        colour=colour,
     )
-
-
-def refined_cycle(
-    table: bt.Table,
-    max_points: int,
-    theta: list[float],
-    r: list[float],
-    bounces: int | None,
-    lobes: bool,
-) -> RefinedCycle:
-    orbit = periodic_orbit(table, theta, r)
-    curves = [] if bounces is None else manifolds(orbit, bounces, max_points)
-    return RefinedCycle(orbit, curves, bt.find_tangle(orbit) if lobes else None)

@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import billiard_tangles as bt
-from billiard_tangles.explorer.calls import across_at
+from billiard_tangles.explorer.calls import across_at, shown_frequency
 from billiard_tangles.explorer.exports.portable.contents import (
     Contents,
     FollowedOrbit,
     RefinedCycle,
 )
 
-ORBIT_COLOURS = ("#b5179e", "#000000", "#00795c", "#b86e00", "#1546b8", "#d7261e")
+ORBIT_COLOURS = (
+    *("#b5179e", "#00795c", "#b86e00", "#5b2a86", "#0099b8", "#6b7a00"),
+    *("#7a3b1e", "#f0609e", "#4d5d6c", "#2fb344", "#9a7bff", "#ff8c1a"),
+)
+# An orbit's dots are squares, smaller than any periodic point, and lie below the manifolds.
+LARGEST_DOT, DOTS_LAYER = 1.6, 1.5
 DRAWN_CHORDS = 200
 CIRCLE_PHASES = 2049
 # On a shorter axis, the ticks count from a value that the label gives.
@@ -48,8 +52,8 @@ def draw(figure: Figure, contents: Contents, view: dict[str, Any], title: str) -
         bt.plot.orbits(contents.catalog, coordinates=coordinates, ax=phase)
     for each, chords in zip(contents.cycles, plane.get_legend_handles_labels()[0], strict=True):
         draw_cycle(phase, each, coordinates, chords.get_color())
-    for orbit, colour in zip(contents.orbits, cycle(ORBIT_COLOURS)):
-        draw_orbit(plane, phase, contents.table, orbit, view, colour)
+    for index, orbit in enumerate(contents.orbits):
+        draw_orbit(plane, phase, contents.table, orbit, view, has_chords=index == view["chosen"])
 
     plane.set_title("(a) The table")
     phase.set_title("(b) Phase space")
@@ -69,7 +73,8 @@ def draw(figure: Figure, contents: Contents, view: dict[str, Any], title: str) -
 
 
 def draw_portrait(ax: Axes, contents: Contents, view: dict[str, Any]) -> None:
-    faded = bool(contents.orbits or contents.cycles or contents.catalog)
+    has_curves = any(each.curves or each.tangle is not None for each in contents.cycles)
+    faded = bool(contents.orbits or contents.catalog) or has_curves
     options = {"faded": faded, "coordinates": view["coordinates"], "ax": ax}
     low, high = view["scale"]
     if view["colouring"] == "verdict":
@@ -78,7 +83,9 @@ def draw_portrait(ax: Axes, contents: Contents, view: dict[str, Any]) -> None:
         bt.plot.exponents(contents.portrait, vmax=high or None, **options)
     else:
         margin = LEAST_SCALE if abs(high - low) < LEAST_SCALE else 0
-        bt.plot.portrait(contents.portrait, vmin=low - margin, vmax=high + margin, **options)
+        cells = contents.portrait.copy()
+        cells["frequency"] = cells["frequency"].copy(data=shown_frequency(cells))
+        bt.plot.portrait(cells, vmin=low - margin, vmax=high + margin, **options)
         bar = ax.figure.axes[-1].yaxis
         key = bar.get_label_text().removeprefix("frequency ")
         count_from_an_origin(bar, "frequency", f"\n{key}")
@@ -104,23 +111,27 @@ def draw_orbit(
     table: bt.Table,
     orbit: FollowedOrbit,
     view: dict[str, Any],
-    colour: str,
+    has_chords: bool,
 ) -> None:
-    path = table.position(orbit.theta[: DRAWN_CHORDS + 1])
-    plane.plot(*path.T, color=colour, linewidth=0.25, alpha=0.5, zorder=1)
-    plane.plot(*path[0], "o", color=colour, zorder=4)
+    colour = ORBIT_COLOURS[orbit.colour % len(ORBIT_COLOURS)]
+    if has_chords:
+        path = table.position(orbit.theta[: DRAWN_CHORDS + 1])
+        plane.plot(*path.T, color=colour, linewidth=0.25, alpha=0.5, zorder=1)
+        plane.plot(*path[0], "s", color=colour, markersize=3, zorder=4)
 
     across = across_at(table, orbit.theta % 1, view["coordinates"])
     left, right, bottom, top = view["window"]
     seen = (left <= across) & (across <= right) & (bottom <= orbit.r) & (orbit.r <= top)
-    size = float(np.clip(60 / math.sqrt(1 + seen.sum()), 0.5, 3))
-    dots: dict[str, Any] = {"color": colour, "markeredgewidth": 0}
-    phase.plot(across[seen], orbit.r[seen], "o", markersize=size, rasterized=size < 1, **dots)
+    size = float(np.clip(30 / math.sqrt(1 + seen.sum()), 0.5, LARGEST_DOT))
+    dots: dict[str, Any] = {"color": colour, "markeredgewidth": 0, "zorder": DOTS_LAYER}
+    phase.plot(across[seen], orbit.r[seen], "s", markersize=size, rasterized=size < 1, **dots)
     if orbit.verdict == "regular":
-        label = f"regular, frequency {orbit.frequency:.6f}"
+        error = orbit.frequency_error + 2 * math.pi * table.fit_error / table.perimeter
+        places = min(6, math.floor(-math.log10(2 * error)))
+        label = f"regular, frequency {orbit.frequency:.{places}f}" if places > 0 else "regular"
     else:
         label = f"{orbit.verdict}, exponent {orbit.lyapunov:#.2g}"
-    phase.plot([], [], "o", label=label, **dots)
+    phase.plot([], [], "s", markersize=4, label=label, **dots)
 
     if circle := orbit.circle:
         phase.plot(*circle_across(circle, view), color=colour, label="its circle and caustic")

@@ -22,9 +22,13 @@ def reproduce(table: bt.Table, view: dict[str, Any], title: str) -> None:
     names = ("share", "share_error", "mean_lyapunov", "mean_lyapunov_error")
     print_line("chaos", **{name: measure[name].item() for name in names})
     if view["proof"]:
-        certificate = bt.prove_chaos(table, radius=view["proof"]["radius"])
-        certificate.save("billiard-proof.json")
-        print(certificate)
+        try:
+            certificate = bt.prove_chaos(table, radius=view["proof"]["radius"])
+        except (bt.ComputationError, bt.Unsuitable) as error:
+            print(f"Not proved: {error}")
+        else:
+            certificate.save("billiard-proof.json")
+            print(certificate)
 
 
 def print_contents(contents: Contents) -> None:
@@ -33,7 +37,8 @@ def print_contents(contents: Contents) -> None:
     counts = {flag: int(portrait[flag].sum()) for flag in ("chaotic", "undecided")}
     print_line("portrait", cells=portrait["chaotic"].size, **counts)
     for number, orbit in enumerate(contents.orbits, 1):
-        print_attributes(f"orbit {number}", orbit, "verdict", "frequency", "lyapunov")
+        settled = ("frequency", "frequency_error") if orbit.verdict == "regular" else ()
+        print_attributes(f"orbit {number}", orbit, "verdict", *settled, "lyapunov")
         if orbit.circle:
             print_attributes(f"circle {number}", orbit.circle, "rotation", "defect", "mean_length")
     for number, shown in enumerate(contents.cycles, 1):
@@ -47,6 +52,8 @@ def print_contents(contents: Contents) -> None:
                 print_line(f"crossing {number}", **row)
     if contents.catalog is not None:
         print(contents.catalog.frame.to_string(index=False, float_format=str))
+    for note in contents.notes:
+        print(note)
 
 
 def print_attributes(subject: str, result: Any, *names: str) -> None:
