@@ -229,6 +229,13 @@ def test_three_crossings_just_past_their_pitchfork(size, ratio, rows):
         assert_areas_by_quadrature(saddle)
 
 
+def test_guesses_that_lead_to_one_orbit_give_one_row():
+    pair = next(primary.primary_orbits(charts_of(main_saddle(reference_table("A")))))
+    doubled = pair.front.take([0, 0, 1, 0]).slid([0, 1e-7, 0, -1e-7]).after([0, 0, 0, 2])
+    rows = homoclinics.describe(primary._polished(doubled, DOUBLES)).rows
+    assert rows["lobe_area"].tolist() == pytest.approx([0.00576956021723] * 2, abs=1e-13)
+
+
 def test_two_crossings_are_kept_until_they_merge():
     """Near a fold, the lobe between the two shrinks as the power 3/2 of the way that is left."""
 

@@ -27,7 +27,7 @@ from billiard_tangles.tangles.separatrix import (
     scan,
     sliding_guesses,
 )
-from billiard_tangles.tangles.solver import solve_excursions
+from billiard_tangles.tangles.solver import Solved, solve_excursions
 from billiard_tangles.tangles.within_fit import WithinFit, within_fit
 
 # Halving would need too many segments to part manifolds that run closer than this, in the units of
@@ -217,13 +217,32 @@ def _by_scanning(seed: Crossings) -> Primaries:
 
 def _polished(front: Crossings, level: Level) -> Primaries | None:
     """The orbits at that level, unless one strays a third of the way to its neighbour's guess."""
-    phase = front.ages[0]
-    spacing = np.diff(phase, append=phase[0] + lap(front.charts.unstable.orbit))
     guesses, velocity = sliding_guesses(front.balanced())
-    found = solve_excursions(solve_excursions(guesses, pinned=True).excursions.at(level))
+    pinned = solve_excursions(guesses, pinned=True)
+    found = solve_excursions(pinned.excursions.at(level))
     if not (found.converged & (np.abs(found.twist) > level.noise)).all():
         return None
+    if (repeated := _is_next_orbit(front, found)).any():
+        if level is DOUBLES:
+            return _polished(front, LEVELS[1])
+        # Rounding can make several crossings of one. If the twist changes, a second may lie beside.
+        straight = np.abs(pinned.twist / found.twist - 1) < 1 / 3
+        if np.sum(~repeated) < 2 or not straight[repeated | np.roll(repeated, 1)].all():
+            return None
+        return _polished(front.take(~repeated), level)
+    phase = front.ages[0]
+    spacing = np.diff(phase, append=phase[0] + lap(front.charts.unstable.orbit))
     pins = [each.at_pin(each.theta).astype(float) for each in (guesses, found.excursions)]
     strayed = np.abs(centred(pins[1] - pins[0]) / guesses.at_pin(velocity))
     steady = 3 * strayed < np.minimum(spacing, np.roll(spacing, 1))
     return Primaries(front, found.excursions) if steady.all() else None
+
+
+def _is_next_orbit(front: Crossings, found: Solved) -> Booleans:
+    """Which orbits this level cannot tell from the next along the arc."""
+    orbits, middle = found.excursions, front.to_balance()
+    rows = orbits.pin - np.diff(middle, append=middle[0] - lap(orbits.saddle))
+    following = rows.clip(0, len(orbits.theta) - 1), np.roll(np.arange(len(front)), -1)
+    with orbits.level.in_force():
+        apart = (orbits.theta[following] - orbits.at_pin(orbits.theta)).astype(float)
+    return np.abs((apart - np.rint(apart)) * found.twist) < orbits.level.noise
