@@ -243,7 +243,7 @@ def _hits(charts: Charts, pairs: list[Segments]) -> Crossings:
     with np.errstate(all="ignore"):
         fractions = np.stack([cross(apart, second.step), cross(apart, first.step)])
         fractions /= cross(first.step, second.step)
-    hit = ((fractions >= -SLACK) & (fractions < 1 - SLACK)).all(axis=0)
+    hit = np.flatnonzero(((fractions >= -SLACK) & (fractions < 1 - SLACK)).all(axis=0))
     ends = zip(pairs, fractions[:, hit], strict=True)
     return Crossings(charts, *(each.take(hit).places(fraction) for each, fraction in ends))
 

@@ -172,10 +172,11 @@ def _outlines(lobes: Lobes) -> list[Floats]:
         bend[added == 0] /= 8
         going = ~done & (np.bincount(lobe, minlength=count) + added <= MOST_SAMPLES)
         after = 1 + np.flatnonzero(rough & going[owner])
-        new = lobe[after], (fraction[after - 1] + fraction[after]) / 2
-        grown = zip((lobe, fraction, samples), (*new, lobes.at(*new)), strict=True)
-        lobe, fraction, samples = (np.insert(old, after, more, axis=-1) for old, more in grown)
-        lobe, fraction, samples = (each[..., going[lobe]] for each in (lobe, fraction, samples))
+        middle = (fraction[after - 1] + fraction[after]) / 2
+        samples = np.insert(samples, after, lobes.at(lobe[after], middle), axis=-1)
+        lobe, fraction = np.insert(lobe, after, lobe[after]), np.insert(fraction, after, middle)
+        kept = going[lobe]
+        lobe, fraction, samples = lobe[kept], fraction[kept], samples[..., kept]
     return [_lifted(each) for each in found]
 
 
