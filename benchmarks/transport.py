@@ -1,6 +1,6 @@
 """Circles, fluxes and breakups at full size: their accuracy, and their time.
 
-A unit of time is that of `classify` on 10⁴ states of Table B.
+A unit of time is that of the paper's flag on 10⁴ states of Table B.
 """
 
 import time
@@ -14,7 +14,7 @@ import pandas as pd
 
 import billiard_tangles as bt
 from benchmarks.bifurcations import EPSILON, LIMACON
-from benchmarks.measuring import Figure, least_seconds, random_states
+from benchmarks.measuring import Figure, flag, least_seconds, random_states
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.rotation import GOLDEN
 from billiard_tangles.transport.circle import Circle
@@ -32,7 +32,7 @@ SEA_ORBITS, SEA_BOUNCES, LEG = 8, 10**7, 250_000
 def measure() -> Iterator[Figure]:
     a, b = bt.paper_table("A"), bt.paper_table("B")
     bt.invariant_circle(b, GOLDEN / 2)  # compiles
-    [unit] = least_seconds(partial(bt.classify, b, *random_states(10**4)))
+    [unit] = least_seconds(partial(flag, b, *random_states(10**4)))
 
     def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, str]:
         for cached in (residue_of, longest_polygon):

@@ -62,12 +62,12 @@ def rippled(seed, longest_period=21):
     return Rippled(waves, int(rng.choice(windings)), period)
 
 
-def reduced_action(wall, count=200):
-    """W at each point of a grid round the wall, and the polygons, by plain dynamic programming."""
+def reduced_action(wall, count, starts):
+    """W at those points of a grid round the wall, and the polygons, by dynamic programming."""
     phi = 2 * np.pi * np.arange(count) / count
     z = wall.point(phi)
-    start, moved = np.arange(count)[:, None], np.zeros((1, 1), int)
-    best, choices = np.zeros((count, 1)), []
+    start, moved = starts[:, None], np.zeros((1, 1), int)
+    best, choices = np.zeros((len(starts), 1)), []
     for j in range(1, wall.period + 1):
         # An ordered polygon stays within a gap of the rigid rotation.
         centre = round(j * count * wall.winding / wall.period)
@@ -77,10 +77,10 @@ def reduced_action(wall, count=200):
         totals = np.where(moved < ahead.T, best[:, None] + sides, -np.inf)
         choices.append((moved[0], totals.argmax(-1)))
         best, moved = totals.max(-1), ahead
-    place, vertices = np.zeros(count, int), []
+    place, vertices = np.zeros(len(starts), int), []
     for offsets, choice in reversed(choices):
-        place = choice[start[:, 0], place]
-        vertices.append(start[:, 0] + offsets[place])
+        place = choice[np.arange(len(starts)), place]
+        vertices.append(starts + offsets[place])
     return best[:, 0], 2 * np.pi * np.array(vertices[::-1]).T / count
 
 
@@ -101,17 +101,16 @@ def ascended(wall, phi, *, pinned=False, steps=200):
 
 
 def longest_and_barrier(wall):
-    """The longest polygon, its length, and Peierls' barrier at the points of the grid."""
-    action, polygons = reduced_action(wall)
+    """The longest polygon, its length, and the depth of W at its lowest point on a grid."""
+    action, polygons = reduced_action(wall, 200, np.arange(200))
     is_peak = (action >= np.roll(action, 1)) & (action >= np.roll(action, -1))
     summits = ascended(wall, polygons[is_peak])
     lengths = wall.expansion(summits)[0]
-    # Beside a kink the grid may choose the wrong side, so its neighbours' polygons are tried too.
-    lowest = np.argsort(action)[:8]
-    guesses = polygons[(lowest[:, None] + np.arange(-2, 3)) % len(action)]
-    guesses[..., 0] += (polygons[lowest, :1] - guesses[..., 0] + np.pi) % (2 * np.pi) - np.pi
-    held = wall.expansion(ascended(wall, guesses.reshape(-1, wall.period), pinned=True))[0]
-    return summits[lengths.argmax()], lengths.max(), lengths.max() - held.reshape(8, 5).max(1).min()
+    # A grid may choose the wrong side of a kink, so a finer one is used, and nearby pins too.
+    guesses = reduced_action(wall, 1000, 5 * action.argmin() + np.arange(-2, 3))[1]
+    guesses[:, 0] = guesses[2, 0]
+    held = wall.expansion(ascended(wall, guesses, pinned=True))[0]
+    return summits[lengths.argmax()], lengths.max(), lengths.max() - held.max()
 
 
 def flux_by_census(wall, longest, starts=2000):

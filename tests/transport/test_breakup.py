@@ -48,6 +48,41 @@ def test_a_circle_that_forms_again_is_warned_of():
     assert found < 0.4 and 0.2 * found * (found - 2) ** 2 == pytest.approx(CRITICAL, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("formula", "interval", "first"),
+    [
+        ("z + a*z^2 + 0.018*z^3", (0, 0.2), 0.058541),
+        pytest.param("z + a*z^2 + 0.018*z^3", (0, 3), 0.058541, marks=pytest.mark.slow),
+        # The limaçon's coefficient is too large from 0.287 to 0.307, between two steps.
+        pytest.param(
+            "z + (0.11136 + (a - 0.287)*(a - 0.307)*(a - 0.9))*z^2",
+            (0, 1),
+            0.287,
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_short_window_before_the_last_breakup_is_not_skipped(formula, interval, first):
+    with pytest.warns(RuntimeWarning, match="lives again"):
+        found = bt.breakup(
+            bt.Family(conformal=formula, parameter="a"), "golden", interval, max_period=1600
+        )
+    assert found == pytest.approx(first, abs=found.error + 1e-5)
+
+
+def test_the_error_of_a_loose_fit_reaches_the_true_breakup():
+    rough, true = (
+        bt.breakup(
+            bt.Family(polar="exp(a*cos(2*phi) + 0.01*cos(3*phi))", parameter="a", **options),
+            GOLDEN,
+            (0, 0.08),
+            max_period=400,
+        )
+        for options in ({"tolerance": 1e-3}, {})
+    )
+    assert abs(rough - true) < rough.error
+
+
 def test_a_rough_answer_is_warned_of():
     with pytest.warns(RuntimeWarning, match="uncertain by .* end at period 21"):
         found = bt.breakup(FAMILIES["epsilon"], GOLDEN, interval=(0, 4), max_period=30)

@@ -176,8 +176,9 @@ def test_walls_without_circles_say_why(call):
         call(FAMILIES["limacon"](0.25))
 
 
-def test_a_loose_fit_is_warned_of_at_the_callers_line():
-    table = bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=0.01)
-    with pytest.warns(RuntimeWarning, match="fit_error") as caught:
-        bt.invariant_circle(table, 2**-2.5)
-    assert caught[0].filename == __file__
+def test_a_circle_that_the_fit_could_break_is_out_of_reach():
+    table = bt.Table(polar="exp(0.049*cos(2*phi))", tolerance=0.01)
+    with pytest.raises(bt.ComputationError, match=r"fit_error .* leaves open whether it lives"):
+        bt.invariant_circle(table, "golden")
+    finer = bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=1e-5)
+    assert finer.fit_error > 1e-9 and bt.invariant_circle(finer, "golden").defect < 1e-12

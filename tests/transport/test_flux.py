@@ -16,9 +16,9 @@ A, B = bt.paper_table("A"), bt.paper_table("B")
 @pytest.mark.parametrize(
     ("name", "spellings"),
     [
-        ("1/3", ["1/3", Fraction(2, 6), 1 / 3, 2 / 3]),
+        ("1/3", ["1/3", (1, 3), Fraction(2, 6), 1 / 3, 2 / 3]),
         ("1/30", ["1/30", "29/30"]),
-        ("golden", [GOLDEN, 1 - GOLDEN]),
+        ("golden", [GOLDEN, 1 - GOLDEN, "golden"]),
     ],
 )
 def test_the_reference_fluxes(name, spellings):
@@ -33,7 +33,7 @@ def test_just_below_a_half_the_flux_is_the_lobe_of_the_main_tangle():
     assert bt.flux(A, 0.5 - 1e-9) == pytest.approx(lobe, rel=1e-10)
 
 
-def test_an_ellipse_leaks_only_between_its_axes():
+def test_an_ellipse_has_a_flux_only_through_its_islands():
     ellipse = bt.Table([2], [1.25])
     assert bt.flux(ellipse, "1/2") == pytest.approx(4 * (2 - 1.25), abs=1e-14)
     assert bt.flux(ellipse, "1/3") == bt.flux(ellipse, GOLDEN) == 0
@@ -76,9 +76,11 @@ def test_a_fit_keeps_its_error_after_an_exact_table_with_the_same_series():
     assert bt.flux(exact, "1/3").error == 0 < bt.flux(fitted, "1/3").error
 
 
-def test_no_flux_on_a_loose_fit_is_warned_of():
+def test_no_flux_on_a_loose_fit_has_the_fits_error():
+    table = bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=0.01)
     with pytest.warns(RuntimeWarning, match="fit_error"):
-        assert bt.flux(bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=0.01), 2**-2.5) == 0
+        found = bt.flux(table, 2**-2.5)
+    assert found == 0 and found.error > table.fit_error
 
 
 def test_a_flux_that_a_float_cannot_hold_is_not_called_zero():

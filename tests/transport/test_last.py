@@ -71,13 +71,27 @@ def test_a_wide_gap_is_warned_of():
         bt.Table([1], [1]),
         bt.Table(polar="1/(1 + 0.3*cos(phi))"),
         bt.Table(support="1 + 0.1*cos(3*phi)"),
-        FAMILIES["limacon"](0.02),
     ],
-    ids=["ellipse", "disc", "fitted ellipse", "constant width", "a layer thinner than rounding"],
+    ids=["ellipse", "disc", "fitted ellipse", "constant width"],
 )
 def test_where_circles_reach_the_middle_none_is_the_last(table):
     with pytest.raises(bt.ComputationError, match="circles reach the middle"):
         bt.last_circle(table)
+
+
+@pytest.mark.parametrize("size", [0.02, 0.03])
+def test_a_sea_too_thin_for_doubles_is_not_taken_for_none(size):
+    with pytest.raises(bt.ComputationError, match=r"out of reach.*too thin"):
+        bt.last_circle(FAMILIES["limacon"](size))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*others may live")
+def test_the_bracket_of_a_loose_fit_holds_the_true_walls():
+    formula = "exp(0.045*cos(2*phi))"
+    rough = bt.last_circle(bt.Table(polar=formula, tolerance=1e-3), max_period=60)
+    true = bt.last_circle(bt.Table(polar=formula), max_period=200)
+    assert rough.rotation <= true.rotation < true.limit <= rough.limit
 
 
 def test_circles_that_hug_a_nearly_flat_wall_are_out_of_reach():

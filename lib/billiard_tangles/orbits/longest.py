@@ -21,8 +21,8 @@ from billiard_tangles.table import Table
 # Of a gap: where a seed starts, so that it lies on no line of symmetry.
 PHASE = 0.31
 # The polygons that are climbed in case the grid has shortened a summit, up to that period. A longer
-# orbit's residue is as good as that of one which all but ties with it.
-RIVALS, SHORT = 12, 16
+# orbit is made of such pieces, and inherits them from its parents.
+RIVALS, SHORT = 12, 100
 # Each sorting and each round of rivals adds length, so they end. These bound them where doubles
 # cannot see the gain.
 SORTINGS, ROUNDS = 8, 30
@@ -39,7 +39,8 @@ _rotation_order = lru_cache(maxsize=16)(rotation_order)
 def longest_polygon(table: Table, winding: int, period: int) -> Floats:
     """The longest, unless another ties with it to within the grid. `birkhoff.py` settles that."""
     seed = _longest_chord(table) if period == 2 else _seed(table, winding, period)
-    return improved(table, ordered_summit(table, seed, winding), RIVALS * (period <= SHORT))
+    summit = ordered_summit(table, seed, winding)
+    return improved(table, summit, RIVALS if period <= SHORT and _is_steep(table, summit) else 0)
 
 
 def improved(table: Table, summit: Floats, rivals: int) -> Floats:
@@ -79,6 +80,12 @@ def ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
         if is_ordered or not reached:
             break
     return polygons.ordered(points, winding)
+
+
+def _is_steep(table: Table, summit: Floats) -> bool:
+    """Whether |R| > 1. A gentler summit lies in one valley with those that nearly tie."""
+    valley = polygons.measure(table, summit)[1]
+    return abs(valley.curvature) > 4 * np.exp(-polygons.log_hill_factor(table, summit, valley))
 
 
 def _longest_chord(table: Table) -> Floats:

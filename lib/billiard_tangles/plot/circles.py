@@ -12,11 +12,13 @@ from billiard_tangles.plot.coordinates import Coordinates, abscissa_of, phase_ax
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
 from billiard_tangles.plot.style import CIRCLE_COLOURS, axis_or_new
 from billiard_tangles.transport.circle import Circle
+from billiard_tangles.underflow import ignoring_underflow
 
 PHASES = np.linspace(0, 1, 4097)
 MOST_CHORDS = 10_000
 
 
+@ignoring_underflow
 def circles(
     circles: Circle | Iterable[Circle],
     *,
@@ -41,6 +43,7 @@ def circles(
     return ax
 
 
+@ignoring_underflow
 def caustics(
     circles: Circle | Iterable[Circle], *, chords: int = 0, ax: Axes | None = None
 ) -> Axes:

@@ -27,6 +27,7 @@ from billiard_tangles.plot.subjects import usual_fluxes
 from billiard_tangles.table import Table
 from billiard_tangles.transport.circle import LastCircle
 from billiard_tangles.transport.estimate import Breakup
+from billiard_tangles.underflow import ignoring_underflow
 
 # Fluxes fall without bound towards the wall, and would squeeze the rest of the curve.
 DECADES = 14
@@ -34,15 +35,17 @@ NAMED_PERIOD = 5
 # A flux whose error is a larger share of it than this is drawn as a bound.
 DOUBTFUL = 0.5
 CHORDS = 60
+CAPTION = "At $p/q$ this includes area that only\ngoes round its islands, and never leaks"
 
 
+@ignoring_underflow
 def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     """Plot the flux against the rotation, on a logarithmic scale. Return the axis.
 
     `data` is a stored `fluxes.nc`, or a table, whose fluxes up to period 30 are then computed. The
-    rationals are the peaks, and the noble rotations between them the barriers. A flux of 0 sits on
-    the lower edge, and one that its error could explain is drawn as an upper bound. Each kind is
-    labelled for `ax.legend()`.
+    rationals are the peaks, which need not leak, and the noble rotations between them the barriers.
+    A flux of 0 sits on the lower edge, and one that its error could explain is drawn as an upper
+    bound. Each kind is labelled for `ax.legend()`.
     """
     data = usual_fluxes(data) if isinstance(data, Table) else data
     if not has_variables(data, "rotation", "flux", "flux_error", "period"):
@@ -54,8 +57,10 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     known = (value > 0) & (error < DOUBTFUL * value)
     top = np.nanmax(value + error, initial=0) or 1.0
     bottom = max(value[known].min(initial=top / 100), top * 10.0**-DECADES)
+    is_zero = (value == 0) & (error < bottom / 5)
     ax.set(yscale="log", xlim=(0, 0.51), ylim=(bottom / 5, 2 * top * (top / bottom) ** 0.12))
-    ax.set(xlabel="rotation", ylabel="flux (area per bounce)")
+    ax.set(xlabel="rotation", ylabel=r"flux $\Delta W$ (area per bounce)")
+    ax.text(0.02, 0.97, CAPTION, transform=ax.transAxes, va="top", size="small", color=GUIDE_COLOUR)
 
     def mark(
         chosen: np.ndarray, heights: np.ndarray, label: str, *shape: str, **style: Any
@@ -68,7 +73,7 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     mark(known & rational, value, "resonance $p/q$", "o", color=blue, markersize=2.2)
     mark(known & ~rational, value, "noble barrier", "D", color=red, markersize=2.5)
     mark(
-        ~known & (error > 0),
+        ~known & ~is_zero & (error > 0),
         value + error,
         "upper bound",
         "v",
@@ -77,7 +82,7 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     )
     edge = {"transform": ax.get_xaxis_transform(), "clip_on": False}
     zeros = np.zeros_like(value)
-    mark((value == 0) & (error == 0), zeros, "no flux", "^", color=SERIES_COLOURS[2], **edge)
+    mark(is_zero, zeros, "no flux", "^", color=SERIES_COLOURS[2], **edge)
     mark(np.isnan(value), zeros, "no result", "x", color="black", **edge)
     for index in np.flatnonzero(known & rational & (period <= NAMED_PERIOD)):
         name = f"{data['winding'].values[index]}/{period[index]}"
@@ -86,6 +91,7 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@ignoring_underflow
 def breakup(found: Breakup, *, ax: Axes | None = None) -> Axes:
     """Plot how far each convergent's critical parameter lies from a breakup. Return the axis.
 

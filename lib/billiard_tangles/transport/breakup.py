@@ -6,7 +6,6 @@ at the breakup cycle or wander, and the distance falls about as 1/period.
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -18,6 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.family import Family, check_family, checked_interval, member_at
 from billiard_tangles.geometry.coefficients import Number
@@ -30,10 +30,21 @@ from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD, breaku
 from billiard_tangles.transport.estimate import Breakup
 from billiard_tangles.transport.rotations import approximants, closeness
 from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
-# Each costs a run of Greene's criterion. A circle that forms again between two of them goes unseen.
-SCAN_POINTS = 9
+# Even steps across the interval, and then from its living end to the first breakup. Each member
+# costs a run of Greene's criterion.
+COARSE_STEPS, FINE_STEPS = 8, 32
+# A step is halved if the mean residue could reach 1 within it, at this many times its steepest
+# slope nearby. After that many halvings, the search gives up.
+STEEPER, MOST_HALVINGS = 3, 200
+# Of the way to the first breakup: the longest step, and those that are halved no more: the one
+# across the breakup, and any other. None is a power of 2, which rounding could put either side.
+WIDEST, BRACKET, RESOLUTION = 1 / 15, 1 / 100, 1 / 4000
+# In ln |R|: the change by a fit's error up to which it acts as a change of the parameter would.
+# The other walls are a sample, so their largest shift of the breakup is multiplied by the second.
+LINEAR, BEYOND_THE_SAMPLE = 2.0, 2
+# An orbit this long feels every harmonic of a fit, and eight of them are soon found.
+FIT_PERIOD = 1_000
 # The error is read off the convergents within this factor of the last period, and off three at
 # the least. That spans the cycle of a table with a half-turn symmetry.
 CYCLE = 5
@@ -66,6 +77,14 @@ class Bracket(NamedTuple):
     last: float
 
 
+class Sample(NamedTuple):
+    """A member, with Greene's mean residue |R/critical|^(1/q), which rises to 1 at a breakup."""
+
+    value: float
+    lives: bool
+    mean_residue: float
+
+
 class Crossing(NamedTuple):
     winding: int
     period: int
@@ -82,14 +101,17 @@ def breakup(
     *,
     max_period: int = GREENE_PERIOD,
 ) -> Breakup:
-    """The parameter in `interval` at which the circle of that irrational rotation breaks.
+    """The first parameter in `interval` at which the circle of that irrational rotation breaks.
 
-    The circle must live at one end and be broken at the other, by Greene's criterion, or else
-    ComputationError says what was seen. A member that is not strictly convex has no circles. If
-    the circle is seen to form again, a RuntimeWarning says so, and the first breakup is returned.
+    The circle must live at one end, from which "first" counts, and be broken at the other, by
+    Greene's criterion. Otherwise ComputationError says what was seen. A member that is not strictly
+    convex has no circles. Members are tried at least every 1/15 of the way to the breakup, and down
+    to 1/4000 where the residues come near breaking. A narrower window may go unseen.
+    A RuntimeWarning says if the circle is seen to form again.
 
     The result is a float with an `error`, which is how far the last `convergents` up to
-    `max_period` lie from it. That is an estimate, and no bound.
+    `max_period` lie from it, plus what a fitted wall's error does. That is an estimate, and no
+    bound. The rotation is written as for `flux`.
     """
     check_family(family)
     rotation = checked_irrational(rotation)
@@ -99,13 +121,12 @@ def breakup(
     search = _BreakupSearch(family, slower, max_period)
     crossings = search.crossings(search.scan(low, high))
     value, error = _estimate(crossings, slower)
+    by_fit = search.shift_by_fit(crossings)
+    cause = f"its convergents end at period {crossings[-1].period:,}. A larger max_period may help"
+    cause = "its wall is fitted. A smaller tolerance may help" if by_fit > error else cause
+    error += by_fit
     if error > NOTABLE_ERROR * max(high - low, abs(value)):
-        warnings.warn(
-            f"the breakup at {value:.6g} is uncertain by {error:.1g}, since its convergents end at "
-            f"period {crossings[-1].period:,}. A larger max_period may help",
-            RuntimeWarning,
-            stacklevel=3,
-        )
+        warn(f"the breakup at {value:.6g} is uncertain by {error:.1g}, since {cause}")
     convergents = pd.DataFrame(crossings).drop(columns=["scale", "noise"])
     if rotation != slower:
         convergents["winding"] = convergents["period"] - convergents["winding"]
@@ -125,7 +146,7 @@ def _estimate(crossings: list[Crossing], rotation: float) -> tuple[float, float]
     return last.parameter, spread + last.noise * last.scale
 
 
-class _Lost(Exception):
+class _Lost(ComputationError):
     """Doubles cannot tell whether a residue is above the critical one."""
 
 
@@ -135,32 +156,71 @@ class _BreakupSearch:
     def __init__(self, family: Family, rotation: float, max_period: int) -> None:
         self.family, self.rotation, self.max_period = family, rotation, max_period
         self._member = cache(self._make_member)
+        self._samples: dict[float, Sample] = {}
 
     def scan(self, low: float, high: float) -> Bracket:
-        values = np.linspace(low, high, SCAN_POINTS).tolist()
-        tables = [table for value in values if (table := self._member(value))]
+        values = np.linspace(low, high, FINE_STEPS + 1).tolist()
+        coarse = values[:: FINE_STEPS // COARSE_STEPS]
+        tables = [table for value in coarse if (table := self._member(value))]
         if not tables:
             raise Unsuitable(
                 f"a breakup needs strictly convex tables, and none was found for "
                 f"{self.family.parameter} from {low:g} to {high:g}"
             )
-        wall = max((table.wall for table in tables), key=lambda wall: wall.fit_error)
-        warn_of_a_loose_fit(wall, "the residues and the breakup are those of a fitted wall")
-        forewarn("The breakup", seconds=breakup_seconds(self.max_period, wall.degree))
-        states = [(value, self._lives(value)) for value in progress(values, "members")]
-        if states[0][1] == states[-1][1]:
-            raise ComputationError(self._no_bracket(states))
-        ordered = states if states[0][1] else states[::-1]
-        changes = [(a, b) for (a, here), (b, there) in pairwise(ordered) if here != there]
+        degree = max(table.wall.degree for table in tables)
+        forewarn("The breakup", seconds=breakup_seconds(self.max_period, degree))
+        for value in progress(coarse, "members"):
+            self._sample(value)
+        backwards = not self._sample(low).lives
+        if self._sample(low).lives or self._sample(high).lives:
+            self._sample_to_first_breakup(values[::-1] if backwards else values)
+        ordered = sorted(self._samples.values())
+        if ordered[0].lives == ordered[-1].lives:
+            raise ComputationError(self._no_bracket(ordered))
+        ordered = ordered[::-1] if backwards else ordered
+        changes = [(a.value, b.value) for a, b in pairwise(ordered) if a.lives != b.lives]
         if changes[1:]:
-            warnings.warn(
+            warn(
                 f"the circle lives again at {self.family.parameter} = {changes[1][1]:g}, and this "
-                "is only its first breakup",
-                RuntimeWarning,
-                stacklevel=4,
+                "is only its first breakup"
             )
-        last = changes[1][0] if changes[1:] else ordered[-1][0]
-        return Bracket(ordered[0][0], *changes[0], last)
+        last = changes[1][0] if changes[1:] else ordered[-1].value
+        return Bracket(ordered[0].value, *changes[0], last)
+
+    def _sample_to_first_breakup(self, values: list[float]) -> None:
+        """A circle may break and form again between two members, if their residues are near it."""
+        samples = [self._sample(values[0])]
+        while samples[-1].lives and len(samples) < len(values):
+            samples.append(self._sample(values[len(samples)]))
+        for _ in range(MOST_HALVINGS):
+            if (step := _unsafe_step(samples)) is None:
+                return
+            middle = self._sample((samples[step].value + samples[step + 1].value) / 2)
+            samples[step + 1 :] = [middle, *samples[step + 1 :]] if middle.lives else [middle]
+        raise ComputationError(
+            "the first breakup is out of reach: the circle stays too near breaking, as at "
+            f"{self.family.parameter} = {middle.value:g}. Narrow the interval"
+        )
+
+    def shift_by_fit(self, crossings: list[Crossing]) -> float:
+        """How far the breakup moves on other walls within the fit, to judge by their residues."""
+        shifts = [0.0]
+        for crossing in reversed(crossings):
+            table, fraction = self._member(crossing.parameter), Fraction(*crossing[:2])
+            if not (table and (others := greene.tables_within_fit(table))):
+                break
+            if crossing.period <= FIT_PERIOD:
+                own = _excess(table, fraction)[0]
+                change = max(abs(_excess(other, fraction)[0] - own) for other in others)
+                shifts.append(BEYOND_THE_SAMPLE * change * crossing.scale)
+                if change < LINEAR:
+                    break
+        else:
+            raise ComputationError(
+                "the breakup is out of reach: the walls' fit_error swamps the residues. Lower the "
+                "family's tolerance"
+            )
+        return max(shifts)
 
     def crossings(self, bracket: Bracket) -> list[Crossing]:
         """Where each residue is critical, for as long as doubles can tell."""
@@ -168,14 +228,16 @@ class _BreakupSearch:
             a.fraction for a in approximants(self.rotation, self.max_period) if a.is_convergent
         ]
         found: list[Crossing | None] = []
-        value, step = bracket.living, abs(bracket.broken - bracket.living)
+        ends = sorted([bracket.living, bracket.broken])
+        value, step = bracket.living, ends[1] - ends[0]
         with suppress(_Lost):
             for fraction in progress(fractions, "convergents"):
                 found.append(crossing := self._crossing(fraction, bracket, value, step))
                 if crossing:
                     # The distances shrink, so the last is nearly always enough.
                     step = max(abs(crossing.parameter - value), step / STEP_DECAY)
-                    value = crossing.parameter
+                    # A short orbit may become critical beside another breakup.
+                    value = min(max(crossing.parameter, ends[0]), ends[1])
         if len(found) < LEAST_CONVERGENTS:
             raise ComputationError(
                 "the breakup is out of reach: the rotation lies so near a simple fraction that "
@@ -213,38 +275,64 @@ class _BreakupSearch:
         return Crossing(*fraction.as_integer_ratio(), value, scale, abs(logarithm) + noise)
 
     def _excess(self, fraction: Fraction, value: float) -> tuple[float, float]:
-        """ln(|R| / critical), and its noise."""
-        if not (table := self._member(value)):
-            return OUT_OF_SCALE, 0.0
-        if table.wall.is_ellipse and fraction.denominator > 2:
-            return -OUT_OF_SCALE, 0.0
-        residue = greene.residue_of(table, fraction)
-        if residue.is_lost:
-            raise _Lost
-        size = max(residue.size, residue.noise)
-        return min(math.log(size / greene.CRITICAL), OUT_OF_SCALE), residue.noise / size
+        table = self._member(value)
+        return _excess(table, fraction) if table else (OUT_OF_SCALE, 0.0)
 
-    def _lives(self, value: float) -> bool:
+    def _sample(self, value: float) -> Sample:
+        if value not in self._samples:
+            self._samples[value] = Sample(value, *self._judge(self._member(value)))
+        return self._samples[value]
+
+    def _judge(self, table: Table | None) -> tuple[bool, float]:
         """Very near the breakup, the last residue that doubles resolve has to decide."""
-        if not (table := self._member(value)) or table.wall.is_ellipse:
-            return table is not None
+        if not table or table.wall.is_ellipse:
+            return (True, 0.0) if table else (False, 1.0)
         seen = greene.until_decided(table, self.rotation, self.max_period)
-        if seen[-1].verdict != "undecided":
-            return seen[-1].verdict == "lives"
         sizes = [reading.residue.size for reading in seen if not reading.residue.is_lost]
-        return not sizes or sizes[-1] < greene.CRITICAL
+        is_small = not sizes or sizes[-1] < greene.CRITICAL
+        if not (is_small if seen[-1].verdict == "undecided" else seen[-1].verdict == "lives"):
+            return False, 1.0
+        means = [
+            (residue.size / greene.CRITICAL) ** (1 / approximant.fraction.denominator)
+            for approximant, residue, _ in seen
+            if residue.at_least > 0 and residue.size < greene.CRITICAL
+        ]
+        # One residue may be small by chance.
+        return True, max(means[-2:], default=0.0)
 
     def _make_member(self, value: float) -> Table | None:
         """The table, if it is strictly convex."""
         wall = member_at(self.family, value).wall
         return table_with(wall, False) if wall and wall.convexity == "strict" else None
 
-    def _no_bracket(self, states: list[tuple[float, bool]]) -> str:
-        name, (low, lives), (high, _) = self.family.parameter, states[0], states[-1]
-        other = [value for value, state in states if state != lives]
+    def _no_bracket(self, samples: list[Sample]) -> str:
+        name, (low, lives, _), high = self.family.parameter, samples[0], samples[-1].value
+        other = [sample.value for sample in samples if sample.lives != lives]
         here, there = ("lives", "is broken") if lives else ("is broken", "lives")
         return f"the circle {here} at both {name} = {low:g} and {high:g}" + (
             f", but {there} at {other[0]:g}: end the interval there"
             if other
             else ", and at each value that was tried between them: move or widen the interval"
         )
+
+
+def _unsafe_step(samples: list[Sample]) -> int | None:
+    """The first that could hide a breakup. The circle lives at all the samples but the last."""
+    values, lives, means = np.transpose(samples)
+    shares = np.diff(values) / (values[-1] - values[0])
+    slopes = np.pad(np.abs(np.diff(means)) / shares, 1)
+    steepest = np.max([slopes[:-2], slopes[1:-1], slopes[2:]], axis=0)
+    may_peak = means[:-1] + means[1:] + STEEPER * steepest * shares > 2
+    is_unsafe = may_peak & (shares > np.where(lives[1:], RESOLUTION, BRACKET)) | (shares > WIDEST)
+    return int(np.argmax(is_unsafe)) if is_unsafe.any() else None
+
+
+def _excess(table: Table, fraction: Fraction) -> tuple[float, float]:
+    """ln(|R| / critical), and its noise."""
+    if table.wall.is_ellipse and fraction.denominator > 2:
+        return -OUT_OF_SCALE, 0.0
+    residue = greene.residue_of(table, fraction)
+    if residue.is_lost:
+        raise _Lost(f"the breakup is out of reach: the residue of {fraction} is lost in rounding")
+    size = max(residue.size, residue.noise)
+    return min(math.log(size / greene.CRITICAL), OUT_OF_SCALE), residue.noise / size

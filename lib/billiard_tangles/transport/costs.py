@@ -22,7 +22,7 @@ CIRCLE_MB = 500
 
 
 def last_circle_seconds(max_period: int, harmonics: int) -> float:
-    return 1 + 5 * (max_period / 1000) ** 1.5 * (1 + harmonics / 20)
+    return 1 + 6 * (max_period / 1000) ** 1.5 * (1 + harmonics / 20)
 
 
 def curve_seconds(max_period: int, harmonics: int) -> float:
@@ -31,4 +31,4 @@ def curve_seconds(max_period: int, harmonics: int) -> float:
 
 
 def breakup_seconds(max_period: int, harmonics: int) -> float:
-    return 1 + max_period * 2e-4 * (1 + harmonics / 40)
+    return 2 + max_period * 2e-4 * (1 + harmonics / 40)

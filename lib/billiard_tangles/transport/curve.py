@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table, table_attributes
 from billiard_tangles.transport.costs import CURVE_CONVERGENT_PERIOD
 from billiard_tangles.transport.flux import flux_through
+from billiard_tangles.transport.greene import check_surely_convex
 from billiard_tangles.transport.rotations import noble_between
 from billiard_tangles.underflow import ignoring_underflow
 
@@ -19,8 +19,8 @@ LONG_NAMES = {
     "rotation": "rotation number, in turns per bounce",
     "winding": "numerator of a rational rotation, or 0 for a noble one",
     "period": "denominator of a rational rotation, or 0 for a noble one",
-    "flux": "area in (arclength, r) that crosses per bounce; 0 where a circle lives",
-    "flux_error": "change from the convergent before, plus what the wall's fit_error could do",
+    "flux": "Mather's Delta W, an area in (arclength, r) per bounce; 0 where a circle lives",
+    "flux_error": "from the last convergents, the choice between passes, and the wall's fit_error",
     "reason": "why the flux is NaN, or empty",
 }
 
@@ -31,7 +31,7 @@ def flux_curve(table: Table, max_period: int) -> xr.Dataset:
 
     There is one of those between each two neighbouring rationals of up to half the period.
     """
-    check_convex(table, "a flux")
+    check_surely_convex(table, "a flux")
     nobles = [noble_between(*pair) for pair in pairwise(_farey(max(2, max_period // 2)))]
     rotations: list[Fraction | float] = [*_farey(max_period)[1:], *nobles]
     rows = [_row(table, rotation) for rotation in progress(sorted(rotations), "fluxes")]

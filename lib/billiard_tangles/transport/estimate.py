@@ -39,7 +39,7 @@ class Breakup(Estimate):
     """The parameter at which a circle breaks.
 
     Attributes:
-        error: How far the last convergents lie from it, with what rounding could add.
+        error: How far the last convergents lie from it, with what rounding and a fit could add.
         family, rotation: The tables, and the circle's rotation.
         convergents: The `winding` and `period` of each, and the `parameter` at which its residue
             is critical.

@@ -4,15 +4,16 @@ See Mather (1986), and MacKay, Meiss and Percival (1984).
 """
 
 import sys
-import warnings
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
+import numpy as np
+
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits.birkhoff import birkhoff_pair
-from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.floor import LAST_BITS
 from billiard_tangles.orbits.polish import forewarn_of_orbit
 from billiard_tangles.orbits.rotation import Rotation, checked_rotation
@@ -26,7 +27,6 @@ from billiard_tangles.transport.estimate import Estimate, Flux
 from billiard_tangles.transport.invariant import TOLERANCE, find_circle
 from billiard_tangles.transport.rotations import approximants
 from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
 # Shares of the flux: the agreement of two convergents that ends the search, and the error that
 # gets a warning.
@@ -37,31 +37,30 @@ CONVERGING_RESIDUE = 1e4
 
 @ignoring_underflow
 def flux(table: Table, rotation: Rotation, *, max_period: int = FLUX_PERIOD) -> Flux:
-    """The area in (arclength, r) that crosses the barrier of that rotation at each bounce.
+    """Mather's ΔW: the area in (arclength, r) that crosses the barrier of a rotation at a bounce.
 
-    For a rational, such as "1/3", it is the length of the longest orbit less that of the minimax
-    orbit, subtracted in Arb. Of several minimax orbits it takes the shortest, as `birkhoff_orbits`
-    does. For an irrational it is the limit over the convergents, up to `max_period`, and exactly 0
-    where Greene's criterion says that the circle lives.
+    The rotation is a number, a pair (winding, period), or text: "1/3", "golden" or "sqrt(2) - 1".
 
-    The result is a float with an `error`: the change from the convergent before, plus what a
-    fitted wall's error could do. A RuntimeWarning says if that leaves fewer than six digits.
+    For a rational, ΔW is the length of the longest orbit less that of the minimax orbit. It counts
+    the area that only goes round within the islands, and so need not be a leak: an ellipse has a
+    flux at 1/2, though no ball ever leaves its curve. For an irrational it is the limit over the
+    convergents, up to `max_period`, and exactly 0 where Greene's criterion says that the circle
+    lives. That is the area that leaks.
+
+    The result is a float with an `error`, which covers the convergents, the choice between passes
+    and a fitted wall's error. A RuntimeWarning says if that leaves fewer than six digits.
     """
     value = checked_rotation(rotation)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_PERIOD)
-    check_convex(table, "a flux")
+    greene.check_surely_convex(table, "a flux")
     found = flux_through(table, value, max_period)
-    if found.error > NOTABLE_ERROR * found:
+    if found.error > NOTABLE_ERROR * (found or table.wall.size):
         causes = ["the wall's fit_error"] * bool(table.fit_error)
         causes += [f"the convergents up to period {max_period:,}"] * isinstance(value, float)
-        warnings.warn(
+        warn(
             f"the flux {found:.3g} through rotation {rotation} is uncertain by {found.error:.1g}, "
-            f"to judge by {' and '.join(causes)}",
-            RuntimeWarning,
-            stacklevel=3,
+            f"to judge by {' and '.join(causes or ['the passes that tie for the minimax orbit'])}"
         )
-    elif not found:
-        warn_of_a_loose_fit(table.wall, "the circle and its flux of 0 are those of the fitted wall")
     return Flux(found, found.error, table, value)
 
 
@@ -72,7 +71,8 @@ def flux_through(table: Table, rotation: Fraction | float, max_period: int) -> E
         whole_number("the rotation's period", slower.denominator, 2, MAX_PERIOD)
         return _rational(table, slower)
     if _has_a_circle(table, slower, max(max_period, GREENE_PERIOD)):
-        return Estimate(0.0)
+        # On the true wall, a bounce misses the circle in r by twice the error of the tangent.
+        return Estimate(0.0, table.fit_error * table.wall.perimeter / table.wall.size)
     return _limit(table, slower, max_period)
 
 
@@ -118,11 +118,14 @@ def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
             # One whose orbits cannot be found is passed over.
             with suppress(ComputationError):
                 fluxes.append(_rational(table, approximant.fraction))
-        if len(fluxes) > 1 and abs(fluxes[-1] - fluxes[-2]) <= SETTLED * fluxes[-1]:
-            break
+        change = np.ptp(fluxes[-2:]) if len(fluxes) > 1 else np.inf
+        blur = length_blur(table, approximant.fraction.denominator)
+        if fluxes and change <= SETTLED * fluxes[-1] + blur:
+            return Estimate(fluxes[-1], fluxes[-1].error + change)
     if len(fluxes) < 2:
         raise ComputationError(
             f"the flux through rotation {rotation:.12g} is out of reach: fewer than two of the "
             f"orbits that approach it up to period {max_period:,} could be placed"
         )
-    return Estimate(fluxes[-1], fluxes[-1].error + abs(fluxes[-1] - fluxes[-2]))
+    # On a symmetric table the fluxes fall unevenly, so two may be close by chance.
+    return Estimate(fluxes[-1], fluxes[-1].error + np.ptp(fluxes[-3:]))

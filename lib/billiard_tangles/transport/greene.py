@@ -15,12 +15,14 @@ import numpy as np
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.geometry.neighbours import neighbours
 from billiard_tangles.geometry.wall import Wall
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.longest import longest_polygon
+from billiard_tangles.orbits.reduced_action import finest_ripple
 from billiard_tangles.progress import stop_if_cancelled
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, table_with
 from billiard_tangles.transport.rotations import Approximant, approximants, closeness
 
 Verdict = Literal["lives", "broken", "undecided"]
@@ -39,13 +41,15 @@ SMALL, LARGE = 0.03, 10.0
 # times, and its residue can reach e^g beside a living circle. Two coprime periods both pass this
 # only if m is about a thousand.
 HUGE = 1e12
-# A harmonic is a ripple if it changes the curvature by this share. An orbit with fewer points than
-# these can miss the ripples, or meet them all in phase, so its residue proves little either way.
-RIPPLE, POINTS_A_RIPPLE, LEAST_TELLING_PERIOD = 1e-4, 4, 100
+# An orbit with fewer points than these can miss the wall's ripples, or meet them all in phase, so
+# its residue proves little either way.
+POINTS_A_RIPPLE, LEAST_TELLING_PERIOD = 4, 100
 # Beside a resonance that is weaker than this, circles may live however chaotic its neighbours are.
 SHELTERING = 0.02
 # exp() of more would overflow.
 MOST_LOGARITHM = 700.0
+# Of the wall's size. A finer fit changes no residue that doubles resolve, up to the longest period.
+FINE_FIT = 1e-12
 
 
 class Residue(NamedTuple):
@@ -76,13 +80,35 @@ class Reading(NamedTuple):
     verdict: Verdict
 
 
+def check_surely_convex(table: Table, subject: str) -> None:
+    check_convex(table, subject)
+    if table.wall.convexity == "uncertain":
+        raise ComputationError(
+            f"{subject} is out of reach: the wall's fit_error of {table.fit_error:.2g} leaves open "
+            "whether it is convex"
+        )
+
+
 def check_may_have_circles(table: Table) -> None:
-    check_convex(table, "an invariant circle")
+    check_surely_convex(table, "an invariant circle")
     if not table.convex:
         raise ComputationError(
             "the wall has a flat point, so every invariant circle is broken: there are none, by "
             "Mather's theorem"
         )
+
+
+def tables_within_fit(table: Table) -> list[Table]:
+    """Others that the fit cannot tell from this one. A result must hold on them too."""
+    if table.fit_error <= FINE_FIT * table.wall.size:
+        return []
+    walls = neighbours(table.wall)
+    if any(wall.convexity != "strict" for wall in walls):
+        raise ComputationError(
+            f"the circles are out of reach: the wall's fit_error of {table.fit_error:.2g} leaves "
+            "open whether it is strictly convex"
+        )
+    return [table_with(wall, False) for wall in walls]
 
 
 @lru_cache(maxsize=4096)
@@ -154,9 +180,7 @@ def until_decided(table: Table, rotation: float, max_period: int) -> list[Readin
 
 def telling_period(wall: Wall) -> int:
     """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
-    harmonics = np.arange(1, wall.degree + 1)
-    bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
-    return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * int(harmonics[bending > RIPPLE].max()))
+    return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * finest_ripple(wall))
 
 
 def last_residues(seen: list[Reading]) -> str:

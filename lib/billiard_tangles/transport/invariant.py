@@ -19,7 +19,6 @@ from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.transport.levi_moser import best_hull
 from billiard_tangles.transport.series import Series
 from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
 # A circle's defect is usually near 1e-14. This leaves room for one that is close to breaking.
 TOLERANCE = 1e-9
@@ -46,14 +45,27 @@ def invariant_circle(
     The result is accepted if its `defect` on the real map is within `tolerance`.
 
     Otherwise ComputationError says that the circle is "broken", by Greene's criterion, or that it
-    is "out of reach". A table that is not convex raises ValueError, and so does a rational
-    rotation, which is any within 1e-12 of p/q with q ≤ 1,000.
+    is "out of reach", as it is where a fitted wall's error leaves that open. A table that is not
+    convex raises ValueError, and so does a rational rotation, which is any within 1e-12 of p/q with
+    q ≤ 1,000. The rotation is written as for `flux`.
     """
     rotation, tolerance = checked_irrational(rotation), positive_number("tolerance", tolerance)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_PERIOD)
     greene.check_may_have_circles(table)
-    warn_of_a_loose_fit(table.wall, "the circle and its caustic are those of the fitted wall")
+    if not holds_within_fit(table, rotation, max_period):
+        raise ComputationError(
+            f"the circle of rotation {rotation:.12g} is out of reach: the wall's fit_error of "
+            f"{table.fit_error:.2g} leaves open whether it lives"
+        )
     return find_circle(table, rotation, tolerance, max_period)
+
+
+def holds_within_fit(table: Table, rotation: float, max_period: int) -> bool:
+    """Whether the circle is broken on all the walls within the fit, or on none of them."""
+    slower, others = min(rotation, 1 - rotation), greene.tables_within_fit(table)
+    tables = [table, *others] if others else []
+    verdicts = {greene.until_decided(each, slower, max_period)[-1].verdict for each in tables}
+    return "broken" not in verdicts or verdicts == {"broken"}
 
 
 def find_circle(table: Table, rotation: float, tolerance: float, max_period: int) -> Circle:

@@ -5,7 +5,6 @@ An interval is closed once its residues grow. The first interval whose residues 
 the last level holds the circle.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -14,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import positive_number, whole_number
+from billiard_tangles.orbits.birkhoff import longest_diameter
 from billiard_tangles.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
@@ -26,10 +27,9 @@ from billiard_tangles.transport.costs import (
     LEAST_PERIOD,
     MAX_LAST_CIRCLE_PERIOD,
 )
-from billiard_tangles.transport.invariant import TOLERANCE, find_circle
+from billiard_tangles.transport.invariant import TOLERANCE, find_circle, holds_within_fit
 from billiard_tangles.transport.rotations import mediant, noble_between
 from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.forms import warn_of_a_loose_fit
 
 MIDDLE = Fraction(1, 2)
 # A wider gap between the circle and the broken rotations shows in a portrait, and gets a warning.
@@ -44,6 +44,8 @@ LARGE_IF_SHORT = 1e6
 # Whenever this many more intervals are left open, the search moves twice as far from the sea. A
 # circle that was sought in vain counts as the time that it took.
 OPEN_INTERVALS_A_RETREAT, INTERVALS_A_FAILURE = 400, 80
+# The other walls within a fit are searched only this far, which takes about as long in all.
+FIT_PERIOD = 250
 
 
 class Interval(NamedTuple):
@@ -67,19 +69,24 @@ def last_circle(
     up to `max_period` show to be safe, with a `defect` within `tolerance`. Its `evidence` lists the
     intervals of rotation from there to 1/2, and all from its `limit` on are broken.
 
-    ComputationError says if circles reach the middle, as on an ellipse, or if there are none, as
-    on a wall with a flat point. A table that is not convex raises ValueError.
+    On a fitted wall, the bracket from `rotation` to `limit` also holds those of other walls within
+    the fit's error.
+
+    ComputationError says if circles reach the middle, as on an ellipse, if there are none, as on a
+    wall with a flat point, or if the last is out of reach. A table that is not convex raises
+    ValueError.
     """
     tolerance = positive_number("tolerance", tolerance)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_LAST_CIRCLE_PERIOD)
     greene.check_may_have_circles(table)
     _check_for_a_sea(table)
     _check_for_circles(table, max_period)
-    warn_of_a_loose_fit(table.wall, "the circle and the residues are those of the fitted wall")
     walk, longest = _Walk(table, max_period), min(REACH * max_period, GREENE_PERIOD)
+    walk.narrow_to_fit()
     for rotation in progress(walk.candidates(), "rotations near the last circle"):
         with suppress(ComputationError):
-            return _with_evidence(find_circle(table, rotation, tolerance, longest), walk)
+            if holds_within_fit(table, rotation, longest):
+                return _with_evidence(find_circle(table, rotation, tolerance, longest), walk)
     raise ComputationError(
         f"every circle is out of reach. Those with a rotation from {walk.limit:.6g} to 1/2 are "
         f"broken, and none below was found with orbits up to period {max_period:,} and a defect "
@@ -95,11 +102,18 @@ def _check_for_a_sea(table: Table) -> None:
             "ellipse" + (" to within its fit_error" if table.fit_error else "")
         )
     seen = greene.until_decided(table, 0.5, GREENE_PERIOD)
-    if not seen[-1].residue.at_least > greene.LARGE:
+    if seen[-1].residue.at_least > greene.LARGE:
+        return
+    if not longest_diameter(table).isolated:
         raise ComputationError(
-            "the circles reach the middle of phase space, as nearly as can be resolved, so none is "
-            "the last: doubles show no residue that grows towards rotation 1/2"
+            "the circles reach the middle of phase space, so none is the last: the wall has a "
+            "constant width" + (" to within its fit_error" if table.fit_error else "")
         )
+    raise ComputationError(
+        "the last circle is out of reach: if the table has a central sea, it is too thin for "
+        "doubles, which show no residue that grows towards rotation 1/2. prove_chaos and "
+        "find_homoclinics work in higher precision"
+    )
 
 
 def _check_for_circles(table: Table, max_period: int) -> None:
@@ -122,6 +136,15 @@ class _Walk:
         self._telling_period = greene.telling_period(table.wall)
         # Intervals wholly above this are left open, and not split.
         self._ceiling = 0.5
+        # Another wall within the fit may have circles up to this.
+        self._open_up_to = 0.0
+
+    def narrow_to_fit(self) -> None:
+        """Leave open the rotations where another wall within the fit may have its last circle."""
+        for other in progress(greene.tables_within_fit(self.table), "walls within the fit"):
+            walk = _Walk(other, min(self.max_period, FIT_PERIOD))
+            self._ceiling = min(self._ceiling, next(walk.candidates(), 0.0))
+            self._open_up_to = max(self._open_up_to, walk.limit)
 
     def candidates(self) -> Iterator[float]:
         """Noble rotations that seem to have circles, in falling order."""
@@ -132,7 +155,7 @@ class _Walk:
             residue = greene.residue_of(self.table, middle)
             longest = self.max_period * (OVERTIME if residue.at_least > DOOMED else 1)
             is_leaf = middle.denominator > longest or residue.is_lost or low >= self._ceiling
-            broken = self._is_broken(low, high, is_leaf)
+            broken = low >= self._open_up_to and self._is_broken(low, high, is_leaf)
             if not (broken or is_leaf):
                 waiting += [(low, middle), (middle, high)]
                 continue
@@ -182,10 +205,8 @@ def _with_evidence(circle: Circle, walk: _Walk) -> LastCircle:
     evidence = pd.DataFrame(walk.passed[::-1])
     last = LastCircle(circle.table, circle.rotation, circle.hull, circle.defect, evidence)
     if last.limit - last.rotation > NOTABLE_GAP:
-        warnings.warn(
+        warn(
             f"the circle of rotation {last.rotation:.6g} is the last that could be computed, but "
-            f"others may live up to rotation {last.limit:.6g}",
-            RuntimeWarning,
-            stacklevel=4,
+            f"others may live up to rotation {last.limit:.6g}"
         )
     return last

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-# The explorer still imports this from here.
-from billiard_tangles.orbits.rotation import checked_rotation as checked_rotation
-
 # Rounding blurs the orbit 1/q as q⁴, so beyond this shorter ones must speak for it.
 GRAZING_PERIOD = 500
 
