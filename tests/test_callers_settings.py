@@ -1,9 +1,13 @@
 """No result depends on the caller's settings, and no call changes them."""
 
 import decimal
+import inspect
 import json
+import re
 import subprocess
 import sys
+import threading
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,15 +18,19 @@ import pytest
 import xarray as xr
 
 import billiard_tangles as bt
+from billiard_tangles.cautions import silenced
 from billiard_tangles.config.sweeps import SweepSettings
 from billiard_tangles.paper.tables import amplified_table
+from billiard_tangles.progress import watched_by
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.tabular import Column, csv_table, markdown_table
 from billiard_tangles.transport.greene import residue_of
+from billiard_tangles.underflow import ignoring_underflow
 from tables import FAMILIES, GOLDEN
 
 PROOF = Path(__file__).parent / "released" / "version_1" / "proofs" / "period_02.json"
+NO_ARITHMETIC = {"house_style", "paper_table"}
 
 
 @contextmanager
@@ -116,6 +124,16 @@ def dynamics(_):
     return [np.asarray(result).tolist() for result in results]
 
 
+def orbits(_):
+    ellipse = bt.Table([2], [1])
+    results = [
+        bt.find_orbits(ellipse, max_period=30).frame.length,
+        bt.birkhoff_orbits(ellipse, 99, 199)[0].theta,
+        bt.refine_orbit(bt.paper_table("E"), 0.6504, 0.8474, 11).theta,
+    ]
+    return [np.asarray(result).tolist() for result in results]
+
+
 def transport(_):
     residue_of.cache_clear()
     table, family = bt.paper_table("E"), FAMILIES["limacon"]
@@ -132,7 +150,8 @@ def transport(_):
 
 
 @pytest.mark.parametrize(
-    "output", [theorem, orbit_proof, family_proof, coefficients, sweep, tables, dynamics, transport]
+    "output",
+    [theorem, orbit_proof, family_proof, coefficients, sweep, tables, dynamics, orbits, transport],
 )
 @pytest.mark.parametrize(
     "settings",
@@ -143,6 +162,44 @@ def test_no_output_depends_on_them(output, settings, tmp_path):
     expected = output(tmp_path)
     with settings():
         assert output(tmp_path) == expected
+
+
+@pytest.mark.parametrize("module", [bt, bt.plot])
+def test_every_public_function_is_kept_from_numpys_traps(module):
+    guard = ignoring_underflow(print).__code__
+    public = (getattr(module, name) for name in module.__all__ if name not in NO_ARITHMETIC)
+    assert [f.__name__ for f in public if inspect.isfunction(f) and f.__code__ is not guard] == []
+
+
+def test_only_one_module_speaks_to_pythons_warnings():
+    """The explorer's server has a process of its own, and routes them to its pages."""
+    root = Path(bt.__file__).parent
+    uses = re.compile(r"^ *(import|from) warnings\b", re.MULTILINE)
+    found = {
+        p.relative_to(root).as_posix()
+        for p in root.rglob("*.py")
+        if uses.search(p.read_text("utf-8"))
+    }
+    assert found == {"cautions.py", "explorer/reports.py"}
+
+
+def test_following_orbits_never_changes_the_warning_filters():
+    before, during = [*warnings.filters], []
+    with watched_by(lambda *_: during.append(warnings.filters == before)):
+        bt.follow_orbits(FAMILIES["limacon"], (0.1, 0.101), max_period=2)
+    assert during and all(during)
+
+
+def test_a_silenced_block_leaves_other_threads_their_warnings():
+    def far_guess():
+        bt.refine_orbit(bt.paper_table("A"), [0, 0.5], [0, 0.3], 2)
+
+    with pytest.warns(RuntimeWarning, match="from the guess") as caught, silenced():
+        far_guess()
+        other = threading.Thread(target=far_guess)
+        other.start()
+        other.join()
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 PROGRAM = """
