@@ -13,7 +13,7 @@ import billiard_tangles as bt
 from benchmarks.measuring import Figure
 from billiard_tangles.arrays import Complexes, Floats
 
-FILES, SAMPLES = 100, 1_000
+FILES, SAMPLES, SEED = 100, 1_000, 1
 ROUNDING = 1e-12  # in a curvature
 NUMBERS = ["share", "mean_lyapunov"]
 WALLS = [
@@ -98,7 +98,7 @@ def _bend_error(fitted: bt.Table, true: bt.Table, factor: complex) -> float:
 def trial(seed: int) -> list[float]:
     """Both misses, both error bars, and the error of the bend over `fit_error`. NaN if refused."""
     true, kind = WALLS[seed % len(WALLS)], KINDS[seed % len(KINDS)]
-    points, factor = kind(true, np.random.default_rng(seed))
+    points, factor = kind(true, np.random.default_rng([SEED, seed]))
     try:
         with warnings.catch_warnings(action="ignore"):
             fitted = bt.Table(points=_pairs(points), allow_nonconvex=True)

@@ -10,13 +10,13 @@ from billiard_tangles.limits import MAX_HARMONICS
 
 # A fit errs most in the harmonics around its last, and on a rough wall in the octave beyond. For
 # each pair of neighbours, this is how far their harmonics go, as a multiple of the fit's.
-REACHES = (1, 1, 2, 2)
+REACHES = (1, 1, 1, 2)
 NEIGHBOURS = 2 * len(REACHES)
 SAMPLES_A_WAVE = 16
 
 
-def neighbours(wall: Wall, *, seed: int = 0, share: float = 1) -> list[Wall]:
-    """Exact walls at that share of `fit_error`, in its norm. Some may be dented, or no tables.
+def neighbours(wall: Wall, *, seed: int = 0) -> list[Wall]:
+    """Exact walls at the distance `fit_error`, in its norm. Some may be dented, or no tables.
 
     Each pair is moved both ways along the normal by one random wave, whose harmonics all bend the
     wall equally on average.
@@ -28,7 +28,7 @@ def neighbours(wall: Wall, *, seed: int = 0, share: float = 1) -> list[Wall]:
         move = _along_normal(wall, np.r_[0, 0, random.normal(size=2 * len(k)).view(complex) / k**2])
         series = np.zeros((max(len(move), wall.degree), len(NAMES)))
         series[: wall.degree] = wall.harmonics
-        move = np.pad(move, ((0, len(series) - len(move)), (0, 0))) * share * wall.fit_error
+        move = np.pad(move, ((0, len(series) - len(move)), (0, 0))) * wall.fit_error
         walls += [Wall(dict(zip(NAMES, (series + way * move).T, strict=True))) for way in (1, -1)]
     return walls
 

@@ -34,7 +34,7 @@ USUAL_EXPONENT = 0.1
 # where a separatrix opens into a layer. A bound within the sampling error is just added.
 MOST_SENSITIVITY = 100
 # Otherwise nearby walls are measured, in this many cells at least. They have longer series.
-FEWEST_CELLS, LOOSE_FIT_RUNS = 16, 4
+FEWEST_CELLS, LOOSE_FIT_RUNS = 16, 3
 
 
 @ignoring_underflow
@@ -109,17 +109,13 @@ def _most_fit_share(wall: Wall) -> float:
 
 
 def _fit_share(wall: Wall, cells: int, seed: int, max_bounces: int) -> Floats:
-    """The root-mean-square change of both numbers, over walls within `fit_error`.
+    """The root-mean-square change of both numbers, over walls at the distance `fit_error`.
 
     They share out the work of one measure, and all use the same states, so that chance cancels.
     """
-    # fit_error is two deviations or more. But an ellipse is taken against some evidence.
-    share = 1 if wall.is_ellipse else 1 / 2
     cells = max(cells // NEIGHBOURS, FEWEST_CELLS)
     try:
-        walls = progress(
-            [wall, *neighbours(wall, seed=seed, share=share)], "measuring nearby walls"
-        )
+        walls = progress([wall, *neighbours(wall, seed=seed)], "measuring nearby walls")
         means = np.mean([_sample(each, cells, seed, max_bounces) for each in walls], axis=-1)
     except Unsuitable as error:
         raise ComputationError(

@@ -17,9 +17,6 @@ from billiard_tangles.walls.formula_forms import FORMULA_FORMS, FORMULA_KEYS
 
 LIST_KEYS = (*NAMES, "centre")
 
-# An error in the wall's curvature, over its size, that may move a chaotic share by its own error.
-NOTABLE_FIT_ERROR = 1e-4
-
 _FORMULA_CHOICES = ", ".join(map(" and ".join, FORMULA_FORMS))
 _CHOICES = f"x_cos and y_sin, {_FORMULA_CHOICES}, or points"
 _FROM_ONE = "entry k of a list multiplies cos 2πkθ or sin 2πkθ, so the lists start at k = 1"
@@ -97,12 +94,3 @@ def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
 def tell_notes(wall: Wall) -> None:
     for note in wall.notes:
         warn(note)
-
-
-def warn_of_a_loose_fit(wall: Wall, results: str) -> None:
-    """From a public function that ignores underflow. `results` says what is the fitted wall's."""
-    if wall.fit_error > NOTABLE_FIT_ERROR * wall.size:
-        warn(
-            f"{results}, and their errors leave out its fit_error of {wall.fit_error:.2g}, which "
-            "may move them further"
-        )
