@@ -4,6 +4,7 @@ import ast
 import base64
 import io
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -289,6 +290,21 @@ def test_the_data_are_the_librarys_numbers(tmp_path):
     assert files["crossings_02.csv"].equals(bt.find_homoclinics(saddle))
     assert bt.plot.tangle(files["tangle_02.nc"], ax=Figure().subplots()).collections
     assert files["catalog.csv"].frame.equals(bt.find_orbits(TABLE, max_period=3).frame)
+
+
+def test_an_export_takes_the_pages_portrait_and_so_the_same_numbers(monkeypatch):
+    wall, shown = typed(), view(window=(0.2, 0.6, -0.1, 0.5))
+    monkeypatch.setattr(portraits, "settling_rows", lambda *_: 1)
+    *_, last = portraits.Portrait(kind="portrait", grid=shown.grid).answers(wall)
+    afresh = contents_of(wall.table, plain_view(shown)).portrait
+    assert last["row"] == 2 and portraits.settled_portrait(wall, shown.grid).identical(afresh)
+    assert portraits.settled_portrait(wall, view().grid) is None
+    assert portraits.settled_portrait(typed(), shown.grid) is None
+
+    question = Export(kind="export", format="data", view=shown)
+    question.pack(wall)
+    monkeypatch.delattr(bt, "classify")
+    assert next(pickle.loads(pickle.dumps(question)).answers(wall))["name"] == "billiard-data.zip"
 
 
 def test_a_files_name_stays_text_in_the_data(tmp_path):

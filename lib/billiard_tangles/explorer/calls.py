@@ -140,7 +140,9 @@ def circle_through(table: bt.Table, theta: float, r: float) -> Any:
         raise bt.Unsuitable("this orbit has not shown itself regular, so it has no circle")
     frequency = float(means["frequency"])
     fraction = Fraction(frequency).limit_denominator(LARGEST_DENOMINATOR)
-    if abs(frequency - fraction) <= min(frequency_error(means), 0.01 / fraction.denominator**2):
+    if abs(frequency - fraction) <= min(
+        float(frequency_error(means)), 0.01 / fraction.denominator**2
+    ):
         raise bt.Unsuitable(
             f"this orbit's frequency is the rational {fraction}, as in an island, and a circle "
             "round phase space needs an irrational one. Try nearer the top or the bottom"

@@ -99,6 +99,7 @@ class Tab:
         question, typed = request.question, self._tables[request.table]
         self._keep(request.table, typed)
         if question.lane == "worker":
+            question.pack(typed)
             return await self._engine.workers.answer(question, typed, reporter.send)
         async for answer in self._engine.in_turns(question.answers(typed), question.lane, reporter):
             self._post({"id": request.id, "answer": answer})

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
+import xarray as xr
+
+from billiard_tangles.explorer.answers.portrait import settled_portrait
 from billiard_tangles.explorer.answers.question import Answer, Question
 from billiard_tangles.explorer.budget import grid_ladder
 from billiard_tangles.explorer.exports.files import Format, export
@@ -15,10 +18,15 @@ class Export(Question):
     lane = "worker"
     format: Format
     view: View
+    _portrait: xr.Dataset | None = None
+
+    def pack(self, typed: TypedTable) -> None:
+        self._portrait = settled_portrait(typed, self.view.grid)
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         grid = self.view.grid
         columns, rows = grid_ladder(typed.table, grid.columns, grid.rows)[-1]
         shown = grid.model_copy(update={"columns": columns, "rows": rows})
-        file = export(typed, self.view.model_copy(update={"grid": shown}), self.format)
+        view = self.view.model_copy(update={"grid": shown})
+        file = export(typed, view, self.format, self._portrait)
         yield {"name": file.name, "mediaType": file.media_type, "content": file.content}

@@ -4,6 +4,7 @@ Each grid of a ladder is classified by one short run, which makes a sharp pictur
 each cell then gets what `calls.verdicts` gives it.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Literal
 
@@ -25,6 +26,9 @@ REGULAR, CHAOTIC, UNDECIDED, PENDING = range(4)
 # A first estimate of the chaos takes this share of the samples.
 ROUGH_SHARE = 0.1
 
+# The portraits that were settled last, so that an export need not take as long again.
+_settled: deque[tuple[TypedTable, Grid, xr.Dataset]] = deque(maxlen=2)
+
 
 class Portrait(Question):
     kind: Literal["portrait"]
@@ -39,9 +43,16 @@ class Portrait(Question):
             for band in pieces(rows, band_rows(table, columns) if level else rows):
                 result = classify(table, theta[band], r[band], max_bounces=FIRST_BOUNCES)
                 yield {**where, "row": band.start, "settled": False, **_cells(result, PENDING)}
+        bands = []
         for band in pieces(rows, settling_rows(table, columns)):
-            result = verdicts(table, theta[band], r[band])
+            bands.append(result := verdicts(table, theta[band], r[band]))
             yield {**where, "row": band.start, "settled": True, **_cells(result, UNDECIDED)}
+        _settled.append((typed, self.grid, xr.concat(bands, "orbit_0")))
+
+
+def settled_portrait(typed: TypedTable, grid: Grid) -> xr.Dataset | None:
+    found = (cells for table, asked, cells in _settled.copy() if table is typed and asked == grid)
+    return next(found, None)
 
 
 class Measure(Question):

@@ -28,6 +28,9 @@ class Question(Part):
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         raise NotImplementedError
 
+    def pack(self, typed: TypedTable) -> None:
+        """Take along to the worker what the server has computed already."""
+
 
 def places(table: Table, coordinates: Coordinates, theta: Any, r: Any) -> dict[str, Floats]:
     """Some states, as flat arrays of where they are drawn in phase space."""

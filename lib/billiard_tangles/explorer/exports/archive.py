@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.calls import LONG_RUN, across_at
@@ -57,9 +58,9 @@ to the outgoing ray. s is the arclength from theta = 0, as a share of the perime
 the place in the plane. Exponents are per bounce. billiard_tangles.load opens each file but this."""
 
 
-def archive(typed: TypedTable, view: View) -> bytes:
+def archive(typed: TypedTable, view: View, portrait: xr.Dataset | None) -> bytes:
     shown = plain_view(view)
-    contents = contents_of(typed.table, shown)
+    contents = contents_of(typed.table, shown, portrait)
     for note in contents.notes:
         warn(note)
     with TemporaryDirectory() as name:

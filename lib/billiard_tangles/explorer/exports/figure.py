@@ -3,6 +3,8 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import xarray as xr
+
 from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
@@ -13,9 +15,9 @@ from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.progress import stop_if_cancelled
 
 
-def figure_file(typed: TypedTable, view: View, suffix: str) -> bytes:
+def figure_file(typed: TypedTable, view: View, suffix: str, portrait: xr.Dataset | None) -> bytes:
     shown = plain_view(view)
-    contents = contents_of(typed.table, shown)
+    contents = contents_of(typed.table, shown, portrait)
     for note in contents.notes:
         warn(note)
     with TemporaryDirectory() as folder:

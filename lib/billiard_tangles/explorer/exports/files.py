@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+import xarray as xr
+
 from billiard_tangles.explorer.view import View
 from billiard_tangles.explorer.walls import TypedTable
 
@@ -14,18 +16,21 @@ class File(NamedTuple):
     content: bytes
 
 
-def export(typed: TypedTable, view: View, format: Format) -> File:
+def export(
+    typed: TypedTable, view: View, format: Format, portrait: xr.Dataset | None = None
+) -> File:
     """Each maker is imported when it is needed, so that text does not wait for Matplotlib."""
     match format:
         case "pdf" | "png":
             from billiard_tangles.explorer.exports.figure import figure_file
 
             media_type = "application/pdf" if format == "pdf" else "image/png"
-            return File(f"billiard-view.{format}", media_type, figure_file(typed, view, format))
+            content = figure_file(typed, view, format, portrait)
+            return File(f"billiard-view.{format}", media_type, content)
         case "data":
             from billiard_tangles.explorer.exports.archive import archive
 
-            return File("billiard-data.zip", "application/zip", archive(typed, view))
+            return File("billiard-data.zip", "application/zip", archive(typed, view, portrait))
         case "config":
             from billiard_tangles.explorer.exports.config import config
 

@@ -55,7 +55,10 @@ class Contents:
     notes: list[str]
 
 
-def contents_of(table: bt.Table, view: dict[str, Any]) -> Contents:
+def contents_of(
+    table: bt.Table, view: dict[str, Any], portrait: xr.Dataset | None = None
+) -> Contents:
+    """The portrait is most of the work, so it may be given."""
     notes: list[str] = []
 
     def attempt(part: str, call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
@@ -86,7 +89,8 @@ def contents_of(table: bt.Table, view: dict[str, Any]) -> Contents:
     if view["catalog"]:
         catalog = attempt("the catalog", bt.find_orbits, table, max_period=view["catalog"])
     grid = view["coordinates"], view["window"], view["columns"], view["rows"]
-    portrait = verdicts(table, *cell_centres(table, *grid))
+    if portrait is None:
+        portrait = verdicts(table, *cell_centres(table, *grid))
     return Contents(table, portrait, orbits, cycles, catalog, notes)
 
 
