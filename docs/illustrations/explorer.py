@@ -2,13 +2,13 @@
 
 import os
 
-from explorer_page import Tab, expect
+from explorer_page import COLUMNS, ROWS, Tab, expect
 from explorer_process import chromium, explorer
 
 WALL = {"x": "1.1 cos t + 0.03 ε cos 2t", "y": "sin t + 0.025 ε sin 2t"}
+IS_COARSE = "COARSE_SCREENSHOT" in os.environ  # which CI sets, to save a minute
 SCENE = {
     "wall": {"texts": WALL, "value": "1.6", "low": "0", "high": "10"},
-    "fine": "COARSE_SCREENSHOT" not in os.environ,  # which CI sets, to save a minute
     "orbits": [
         {"start": {"theta": 0.3, "r": 0.8}, "circle": True},
         {"start": {"theta": 0.25, "r": 0.2}, "circle": False},
@@ -18,7 +18,12 @@ SCENE = {
 }
 
 with explorer() as server, chromium() as browser:
-    tab = Tab(browser, server.address, {"width": 1366, "height": 730})
+    tab = Tab(
+        browser,
+        server.address,
+        {"width": 1366, "height": 760},
+        (40, 30) if IS_COARSE else (COLUMNS, ROWS),
+    )
     tab.page.emulate_media(reduced_motion="reduce")  # so the ball stands still
     tab.open(**SCENE).wait_until_settled()
     tab.page.get_by_role("button", name="frequency 0.2120").click()

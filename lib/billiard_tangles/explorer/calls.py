@@ -3,6 +3,7 @@
 An exported script holds a copy of this file, so it uses public names alone.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -17,7 +18,7 @@ import billiard_tangles as bt
 LONG_RUN = 100_000  # bounces, which is also how long measure_chaos follows an orbit
 SHORT_RUN = 7_000  # its first three stages, in which most of a sea shows itself
 # The seas are charted in boxes, by the first bounces of the orbits from a coarse grid.
-CHART_GRID, CHART_BOUNCES, BOXES = (32, 32), 2_000, (600, 200)
+CHART_GRID, CHART_BOUNCES, BOXES, SHARING_ROUNDS = (32, 32), 2_000, (600, 200), 20
 # An orbit belongs to a charted sea if this share of so many bounces land in its boxes.
 CHARTED_SHARE, PROBING_BOUNCES = 0.9, 64
 LEAST_ERROR = 5e-14  # of a frequency, from rounding
@@ -84,10 +85,17 @@ def sea_chart(table: bt.Table) -> np.ndarray:
     theta, r = cell_centres(table, "theta", (0.004, 1, -0.99, 1), *CHART_GRID)
     runs = bt.classify(table, theta, r, max_bounces=LONG_RUN)
     chaotic = runs["chaotic"].values
-    boxes = boxes_visited(table, theta[chaotic], r[chaotic], CHART_BOUNCES).ravel()
-    exponents = runs["lyapunov"].values[chaotic].repeat(CHART_BOUNCES + 1)
-    sums, visits = (np.bincount(boxes, each, np.prod(BOXES)) for each in (exponents, None))
-    return sums / np.where(visits > 0, visits, np.nan)
+    boxes = boxes_visited(table, theta[chaotic], r[chaotic], CHART_BOUNCES)
+    exponents, visits = (
+        runs["lyapunov"].values[chaotic],
+        np.bincount(boxes.ravel(), None, math.prod(BOXES)),
+    )
+    # Runs that stuck to an island would leave its shore too low, so those that meet share again.
+    for _ in range(SHARING_ROUNDS):
+        sums = np.bincount(boxes.ravel(), exponents.repeat(boxes.shape[1]), visits.size)
+        chart = sums / np.where(visits > 0, visits, np.nan)
+        exponents = chart[boxes].mean(axis=1)
+    return chart
 
 
 def boxes_visited(table: bt.Table, theta: np.ndarray, r: np.ndarray, bounces: int) -> np.ndarray:
