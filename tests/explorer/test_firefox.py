@@ -103,8 +103,9 @@ def test_the_main_jobs(firefox, served, tmp_path):
     plot = click_phase_space(0.3, 0.9)
     start = until(lambda: scene().get("orbits"))[0]["start"]
     assert (start["theta"], start["r"]) == pytest.approx((0.3, 0.9), abs=0.01)
+    retype("θ at the start", "0.3")
     retype("r at the start", "0.97")
-    frequency = bt.classify(table, start["theta"], 0.97, bounces=100_000).frequency.item()
+    frequency = bt.classify(table, 0.3, 0.97, bounces=100_000).frequency.item()
     until(lambda: fact("Frequency") == f"{frequency:.12f}")
 
     retype("Longest period", "2")

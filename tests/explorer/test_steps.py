@@ -327,9 +327,9 @@ sweeps:
         sizes = {"fontSizes": {"standard": 24, "fixed": 20}}
         tab.page.context.new_cdp_session(tab.page).send("Page.setFontSizes", sizes)
         expect(tab.page.locator("body")).to_have_css("font-size", "19.5px")
-        cut_off = """all => all.filter(each => {
+        cut_off = """[...document.querySelectorAll("button, .switch label")].filter(each => {
             const edge = each.closest("section, header").getBoundingClientRect().right;
             return each.getBoundingClientRect().right > Math.min(edge, innerWidth);
         }).map(each => each.textContent)"""
-        assert tab.page.locator("button:visible, .switch label").evaluate_all(cut_off) == []
+        assert tab.page.evaluate(cut_off) == []
         tab.page.goto("about:blank")

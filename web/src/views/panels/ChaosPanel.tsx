@@ -114,7 +114,7 @@ const radiusOf = (text: string) => (text.trim() ? numberOf(text) : null);
 /** It names its own radius, and its wall if the fields hold another. */
 function Theorem({ theorem, entropy, radius, coversTheFit, certificate }: Answers["proof"]) {
   const download = () => save("chaos_proof.json", "application/json", certificate);
-  const walls = Number(radius) > 0 ? `for every wall within ${radius}` : "at radius 0";
+  const walls = Number(radius) > 0 ? `for every wall within ${radius}` : "at\u00a0radius\u00a00";
   const subject = isBehind.value && wall.value ? ` for ${nameOf(wall.value)}` : "";
   return (
     <div class={coversTheFit ? "proved" : "proved partly"} role="status">
