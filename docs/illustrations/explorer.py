@@ -21,7 +21,7 @@ with explorer() as server, chromium() as browser:
     tab = Tab(
         browser,
         server.address,
-        {"width": 1366, "height": 730},
+        {"width": 1280, "height": 724},
         (40, 30) if IS_COARSE else (COLUMNS, ROWS),
     )
     tab.page.emulate_media(reduced_motion="reduce")  # so the ball stands still
