@@ -88,10 +88,11 @@ def test_a_sea_too_thin_for_doubles_is_not_taken_for_none(size):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*others may live")
 def test_the_bracket_of_a_loose_fit_holds_the_true_walls():
-    formula = "exp(0.045*cos(2*phi))"
-    rough = bt.last_circle(bt.Table(polar=formula, tolerance=1e-3), max_period=60)
-    true = bt.last_circle(bt.Table(polar=formula), max_period=200)
-    assert rough.rotation <= true.rotation < true.limit <= rough.limit
+    formula = "exp(0.05*cos(2*phi) + 0.01*cos(3*phi))"
+    true = bt.invariant_circle(bt.Table(polar=formula), 0.190943141332)
+    # On the fitted series alone, every circle above 0.19 is broken.
+    rough = bt.last_circle(bt.Table(polar=formula, tolerance=1e-2), max_period=100)
+    assert rough.rotation < true.rotation < rough.limit < 0.2
 
 
 def test_circles_that_hug_a_nearly_flat_wall_are_out_of_reach():

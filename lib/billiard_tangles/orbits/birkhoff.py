@@ -34,8 +34,6 @@ from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
 
-# Where W has a kink it has many summits, and this many near ties with the longest are climbed.
-MANY_RIVALS = 32
 # Of the flux: a pass is not called the minimax orbit if another may be higher by this much.
 DOUBTFUL = 1e-9
 
@@ -123,7 +121,7 @@ def birkhoff_pair(table: Table, winding: int, period: int) -> Pair:
         if pair := _along_the_valley(table, theta):
             return pair
     for _ in range(ROUNDS):
-        theta = improved(table, theta, MANY_RIVALS)
+        theta = improved(table, theta, thorough=True)
         try:
             return _over_the_summits(table, theta)
         except LongerSummit as found:

@@ -109,7 +109,7 @@ def measure(harmonics: Floats, theta: Floats) -> tuple[float, Valley]:
     return length, valley_of(gradient, diagonal, off, TINY_PIVOT)
 
 
-@subroutine
+@jit
 def derivatives(
     harmonics: Floats, theta: Floats, pinned: bool | np.bool_
 ) -> tuple[float, Floats, Floats, Floats, float]:

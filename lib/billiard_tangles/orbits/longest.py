@@ -6,6 +6,7 @@ says that uncrossing two polygons only adds length, so the longest is ordered.
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -16,13 +17,18 @@ from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.kernels import TIE
 from billiard_tangles.orbits.reduced_action import Box, cell_width
+from billiard_tangles.orbits.tridiagonal import Valley
 from billiard_tangles.table import Table
 
 # Of a gap: where a seed starts, so that it lies on no line of symmetry.
 PHASE = 0.31
-# The polygons that are climbed in case the grid has shortened a summit, up to that period. A longer
-# orbit is made of such pieces, and inherits them from its parents.
-RIVALS, SHORT = 12, 100
+# Of the way to the next copy: where a short polygon's other ascents start.
+SHARES = 0.23, 0.47, 0.74
+# The polygons that are climbed in case the grid has shortened a summit: by a thorough search, and
+# otherwise up to that period. A longer orbit is made of such pieces, which its parents have.
+MANY_RIVALS, RIVALS, SHORT = 32, 12, 100
+# In cells. A long orbit with no wider gap has no room for a ripple in one, and needs no grid.
+WIDE = 4
 # Each sorting and each round of rivals adds length, so they end. These bound them where doubles
 # cannot see the gain.
 SORTINGS, ROUNDS = 8, 30
@@ -31,29 +37,30 @@ SORTINGS, ROUNDS = 8, 30
 CROSSED = 0.75
 # Most ascents take 20 steps, and one along a flat, curved ridge may never end. It gets a second.
 LEAST_STEPS, VERTEX_STEPS = 200, 2_000_000
+# With a vertex held, the ridge is not flat.
+HELD_STEPS = 2
 
 _rotation_order = lru_cache(maxsize=16)(rotation_order)
 
 
 @lru_cache(maxsize=1024)
 def longest_polygon(table: Table, winding: int, period: int) -> Floats:
-    """The longest, unless another ties with it to within the grid. `birkhoff.py` settles that."""
+    """The longest, unless another all but ties with it. `birkhoff.py` settles that."""
     seed = _longest_chord(table) if period == 2 else _seed(table, winding, period)
-    summit = ordered_summit(table, seed, winding)
-    return improved(table, summit, RIVALS if period <= SHORT and _is_steep(table, summit) else 0)
+    return improved(table, ordered_summit(table, seed, winding), thorough=False)
 
 
-def improved(table: Table, summit: Floats, rivals: int) -> Floats:
-    """An ordered summit that neither the grid nor that many ascents from it can lengthen."""
-    winding = polygons.winding_of(summit)
+def improved(table: Table, summit: Floats, *, thorough: bool) -> Floats:
+    """An ordered summit that no ascent from its rivals lengthens."""
     for _ in range(ROUNDS):
-        length = polygons.measure(table, summit)[0]
-        seeds = Box(table, summit, to_next_copy(table, summit)).rivals(rivals, TIE * length)
-        others = (ordered_summit(table, seed, winding) for seed in seeds)
-        longer = (each for each in others if polygons.measure(table, each)[0] > length * (1 + TIE))
-        if (better := next(longer, None)) is None:
+        length, valley = polygons.measure(table, summit)
+        for seed in _rivals(table, summit, length, valley, thorough):
+            rival = polygons.climb(table, seed, most_steps=LEAST_STEPS)[0]
+            if polygons.measure(table, rival)[0] > length * (1 + TIE):
+                summit = ordered_summit(table, rival, polygons.winding_of(summit))
+                break
+        else:
             break
-        summit = better
     return summit
 
 
@@ -82,10 +89,27 @@ def ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
     return polygons.ordered(points, winding)
 
 
-def _is_steep(table: Table, summit: Floats) -> bool:
-    """Whether |R| > 1. A gentler summit lies in one valley with those that nearly tie."""
-    valley = polygons.measure(table, summit)[1]
-    return abs(valley.curvature) > 4 * np.exp(-polygons.log_hill_factor(table, summit, valley))
+def _rivals(
+    table: Table, summit: Floats, length: float, valley: Valley, thorough: bool
+) -> Iterator[Floats]:
+    """From the grid, and from the summit's own valley, whose wells may be too shallow for that."""
+    shift, tie = to_next_copy(table, summit), TIE * length
+    if thorough:
+        yield from Box(table, summit, shift).rivals(MANY_RIVALS, tie)
+    elif len(summit) <= SHORT:
+        # A summit with |R| < 1 shares its valley with those that nearly tie.
+        is_steep = -valley.curvature > 4 * np.exp(-polygons.log_hill_factor(table, summit, valley))
+        yield from Box(table, summit, shift).rivals(RIVALS * is_steep, tie, likely=True)
+        if not polygons.is_flat(valley):
+            yield from (wrap(summit + share * shift) for share in SHARES)
+    elif shift.max() > WIDE * cell_width(table.wall):
+        yield from Box(table, summit, shift).rivals(0, tie)
+    elif not polygons.is_flat(valley):
+        # A long ascent along a valley is slow, and a held vertex shows whether it is needed.
+        middle = polygons.with_pin(wrap(summit + shift / 2), int(np.argmax(shift)))
+        held = polygons.climb(table, middle, pinned=True, most_steps=HELD_STEPS)[0]
+        if polygons.measure(table, held)[0] > length:
+            yield held
 
 
 def _longest_chord(table: Table) -> Floats:

@@ -70,7 +70,7 @@ def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
 
 def log_hill_factor(table: Table, theta: Floats, valley: Valley) -> float:
     """ln |Π pivots / Π L₁₂|. By Hill's formula, that factor takes |W″| to |trace − 2|."""
-    twists = chords(table, theta, np.roll(theta, -1)).d12 / table.wall.size
+    twists = kernels.derivatives(unit_harmonics(table), np.array(theta, dtype=float), False)[3]
     return float(np.log(np.abs(valley.pivots)).sum() - np.log(twists).sum())
 
 

@@ -29,6 +29,8 @@ CELLS_A_RIPPLE, LEAST_CELLS, MOST_CELLS = 12, 192, 2048
 CELLS_A_GAP = 3
 # In θ. A shorter move changes the length by less than rounding.
 STILL = 1e-9
+# In squared cells, at unit size: what the grid takes from a summit that moves a few dozen vertices.
+GRID_ERROR = 60
 # Two kinds of polygon through a point: the longest, and the longest that jumps from there to the
 # other half of the next gap. A summit may hug the box's corners, and then shows only as a jump.
 ANY, JUMPING = 0, 1
@@ -59,7 +61,8 @@ class Box:
         self._origin = int(np.argmin(np.abs(shift)))
         order = (self._origin + np.arange(len(corner) + 1)) % len(corner)
         corner, shift = corner[order], shift[order]
-        cells = np.maximum(np.ceil(np.abs(shift) / cell_width(table.wall)), CELLS_A_GAP)
+        self._widest = cell_width(table.wall)
+        cells = np.maximum(np.ceil(np.abs(shift) / self._widest), CELLS_A_GAP)
         counts = np.where(np.abs(shift) < STILL, 1, cells + 1).astype(np.int64)
         self._first, self._cell = np.append(0, np.cumsum(counts)), np.abs(shift) / cells
         self._vertex = np.repeat(np.arange(len(counts)), counts)
@@ -73,11 +76,12 @@ class Box:
             stop_if_cancelled()
             _sweep(self._points, self._first, start, self._sums, self._gains, self._links)
 
-    def rivals(self, most: int, tie: float) -> Iterator[Floats]:
+    def rivals(self, most: int, tie: float, *, likely: bool = False) -> Iterator[Floats]:
         """A polygon that gains more than `tie`, if there is one, and that many that nearly do.
 
         The grid shortens a summit by about the square of its cells, so those are the peaks of W
-        that fall least short in that measure.
+        that fall least short in that measure. With `likely`, they must also be near ties that move
+        a vertex by whole cells.
         """
         best = int(np.argmax(self._gains[ANY]))
         if self._gains[ANY, best] > tie:
@@ -91,6 +95,8 @@ class Box:
             is_last | (self._gains >= np.roll(self._gains, -1, axis=1))
         )
         is_peak[ANY] &= ~is_first & ~is_last
+        if likely:
+            is_peak &= (2 * cell > self._widest) & (self._gains > -GRID_ERROR * cell**2)
         kinds, points = np.nonzero(is_peak & (cell > STILL) & (self._gains > -np.inf))
         ranks = np.argsort(-self._gains[kinds, points] / cell[points] ** 2, kind="stable")
         for _, path in self._distinct(kinds[ranks], points[ranks], most):

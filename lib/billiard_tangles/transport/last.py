@@ -44,8 +44,10 @@ LARGE_IF_SHORT = 1e6
 # Whenever this many more intervals are left open, the search moves twice as far from the sea. A
 # circle that was sought in vain counts as the time that it took.
 OPEN_INTERVALS_A_RETREAT, INTERVALS_A_FAILURE = 400, 80
-# The other walls within a fit are searched only this far, which takes about as long in all.
-FIT_PERIOD = 250
+# A change of the curvature by the share δ moves an orbit's exponent by under this many times √δ.
+STURDY = 4
+# The other walls within a fit are a sample, so their changes of ln |R| are multiplied by this.
+BEYOND_THE_SAMPLE = 2
 
 
 class Interval(NamedTuple):
@@ -69,8 +71,8 @@ def last_circle(
     up to `max_period` show to be safe, with a `defect` within `tolerance`. Its `evidence` lists the
     intervals of rotation from there to 1/2, and all from its `limit` on are broken.
 
-    On a fitted wall, the bracket from `rotation` to `limit` also holds those of other walls within
-    the fit's error.
+    On a fitted wall, the bracket from `rotation` to `limit` is widened until other walls within
+    the fit's error agree with it.
 
     ComputationError says if circles reach the middle, as on an ellipse, if there are none, as on a
     wall with a flat point, or if the last is out of reach. A table that is not convex raises
@@ -82,10 +84,9 @@ def last_circle(
     _check_for_a_sea(table)
     _check_for_circles(table, max_period)
     walk, longest = _Walk(table, max_period), min(REACH * max_period, GREENE_PERIOD)
-    walk.narrow_to_fit()
     for rotation in progress(walk.candidates(), "rotations near the last circle"):
         with suppress(ComputationError):
-            if holds_within_fit(table, rotation, longest):
+            if holds_within_fit(table, rotation, min(OVERTIME * max_period, longest)):
                 return _with_evidence(find_circle(table, rotation, tolerance, longest), walk)
     raise ComputationError(
         f"every circle is out of reach. Those with a rotation from {walk.limit:.6g} to 1/2 are "
@@ -136,15 +137,7 @@ class _Walk:
         self._telling_period = greene.telling_period(table.wall)
         # Intervals wholly above this are left open, and not split.
         self._ceiling = 0.5
-        # Another wall within the fit may have circles up to this.
-        self._open_up_to = 0.0
-
-    def narrow_to_fit(self) -> None:
-        """Leave open the rotations where another wall within the fit may have its last circle."""
-        for other in progress(greene.tables_within_fit(self.table), "walls within the fit"):
-            walk = _Walk(other, min(self.max_period, FIT_PERIOD))
-            self._ceiling = min(self._ceiling, next(walk.candidates(), 0.0))
-            self._open_up_to = max(self._open_up_to, walk.limit)
+        self._others = greene.tables_within_fit(table)
 
     def candidates(self) -> Iterator[float]:
         """Noble rotations that seem to have circles, in falling order."""
@@ -155,7 +148,10 @@ class _Walk:
             residue = greene.residue_of(self.table, middle)
             longest = self.max_period * (OVERTIME if residue.at_least > DOOMED else 1)
             is_leaf = middle.denominator > longest or residue.is_lost or low >= self._ceiling
-            broken = low >= self._open_up_to and self._is_broken(low, high, is_leaf)
+            broken = self._is_broken(low, high, is_leaf)
+            if broken and not self.limit and not self._is_doomed_within_fit(middle):
+                # This sets the limit, and no later interval bears on that.
+                broken, is_leaf = False, True
             if not (broken or is_leaf):
                 waiting += [(low, middle), (middle, high)]
                 continue
@@ -188,6 +184,18 @@ class _Walk:
         return greene.residue_of(self.table, middle).at_least > needed and all(
             self._grows(middle, end) for end in (low, high)
         )
+
+    def _is_doomed_within_fit(self, fraction: Fraction) -> bool:
+        """Whether the residue stays large if the fit's error lowers it.
+
+        A random change mostly raises a residue, so what it adds counts as what it could take away.
+        """
+        own = np.log(greene.residue_of(self.table, fraction).size)
+        looseness = self.table.fit_error / self.table.wall.size
+        if own / fraction.denominator > STURDY * np.sqrt(looseness):
+            return True
+        others = (np.log(greene.residue_of(other, fraction).at_most) for other in self._others)
+        return all(own - BEYOND_THE_SAMPLE * abs(each - own) > np.log(DOOMED) for each in others)
 
     def _grows(self, start: Fraction, end: Fraction) -> bool:
         """Over the orbits that follow `end` for 1, 2, 4, … more of its periods."""
