@@ -60,6 +60,14 @@ def test_table_a_gets_its_reference_values(data):
     assert list(member["x_cos"].values) == [1.1, 0.03]
 
 
+def test_a_branch_with_no_lobe_is_named_beside_the_largest_lobe(data, tmp_path, monkeypatch):
+    assert data["lobe_note"].sel(parameter=0.3) == ""
+    monkeypatch.setattr("billiard_tangles.tangles.primary.MAX_CROSSINGS", 100)
+    family = {"table": {"x_cos": [1.1, 0.18], "y_sin": [1, 0.15]}, "perturbation": {"x_cos": [1]}}
+    measure_lobe.run(part=tmp_path / "part.json", family=family, values=["0"])
+    assert "is left out" in (tmp_path / "part.json").read_text(encoding="utf-8")
+
+
 def test_a_member_gets_the_librarys_measure_of_chaos(data):
     for name, number in bt.measure_chaos(bt.paper_table("A"), samples=2400).items():
         assert data[name].sel(parameter=0.3) == number

@@ -39,7 +39,7 @@ class Cover(NamedTuple):
     starts: Floats  # θ and r of each orbit
     theta: Floats
     r: Floats
-    orbit: Integers  # k for a state of the orbit k, and ~k for one of its time reverse
+    orbit: np.ndarray  # k for a state of the orbit k, and ~k for one of its time reverse
 
 
 @ignoring_underflow

@@ -16,4 +16,5 @@ def run(*, part: Path, family: FamilySpec, values: list[str]) -> None:
 def _measure(table: Table, value: str) -> Measurement:
     homoclinics = find_homoclinics(main_saddle(table))
     largest = homoclinics.loc[homoclinics["lobe_area"].idxmax()]
-    return {name: float(largest[name]) for name in ("lobe_area", "lobe_area_error")}
+    numbers = {name: float(largest[name]) for name in ("lobe_area", "lobe_area_error")}
+    return numbers | {"lobe_note": homoclinics.attrs.get("note", "")}

@@ -98,6 +98,7 @@ STAGES = {
         axis_labels={"lobe_area": "Largest lobe area"},
         seconds=lambda sweep: LOBE_SECONDS + FITS_IN_ARB * sweep.fitting_seconds,
         megabytes=lambda sweep: TANGLE_MB,
+        texts={"lobe_note": "the branches that have no part in lobe_area, or empty"},
     ),
     "proofs": Stage(
         "measure_entropy",
