@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -123,6 +123,18 @@ def family_record(family: Family) -> dict[str, Any]:
     return family_spec(family) | {"parameter": family.parameter}
 
 
+def recorded_family(record: Mapping[str, Any]) -> Family:
+    """The inverse of that. A stored result opens even if its formula has two readings."""
+    try:
+        return Family(**record)
+    except ValueError as error:
+        family, arguments = Family.__new__(Family), dict(record)
+        family._parameter = arguments["parameter"]
+        family._allow_nonconvex = arguments.pop("allow_nonconvex", False)
+        family._walls = _RefusedWalls(arguments, str(error))
+        return family
+
+
 def check_family(family: object) -> None:
     if not isinstance(family, Family):
         raise ValueError(f"family must be a Family, not {family!r:.60}")
@@ -178,6 +190,16 @@ def member_at(family: Family, value: float) -> Member:
         return Member(value, wall, NOT_CONVEX if wall.dented and not family.allow_nonconvex else "")
     except Unsuitable as error:
         return Member(value, None, str(error))
+
+
+class _RefusedWalls(NamedTuple):
+    arguments: dict[str, Any]
+    reason: str
+
+    def wall(self, *_: str) -> NoReturn:
+        raise ValueError(f"this stored family must be written anew to give tables: {self.reason}")
+
+    linear_lists = wall
 
 
 class _LinearWalls:

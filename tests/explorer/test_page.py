@@ -79,6 +79,7 @@ def test_the_portrait_and_the_measure_are_the_librarys(tab):
         expect(tab.fact(fact)).to_have_text(
             with_error(*map(float, (chaos[name], chaos[f"{name}_error"])))
         )
+    expect(tab.fact("Over the chaotic")).to_have_text("0.15")
 
 
 def test_the_least_window_resolves_the_frequency(new_tab):

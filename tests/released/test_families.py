@@ -59,3 +59,12 @@ def test_record_of_an_interval_that_is_partly_proved():
         bt.load(FOLDER / "partly_proved.json")
     assert [part.interval for part in raised.value.proved] == [("0.2499", "0.249999998")]
     assert raised.value.unproved == [("0.249999998", "0.26")]
+
+
+def test_a_diagram_opens_though_its_formula_has_two_readings():
+    diagram = bt.load(FOLDER / "ambiguous.nc")
+    longest = diagram.frame.groupby("parameter")["length"].max()
+    assert longest.values == pytest.approx(2 * (1 + longest.index.values) ** 3)
+    assert "(1 + a cos 2φ)^3/2" in repr(diagram.family)
+    with pytest.raises(ValueError, match="use brackets"):
+        diagram.orbits(0.015)

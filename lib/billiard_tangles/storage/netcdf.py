@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.family import Family
+from billiard_tangles.family import Family, recorded_family
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.attributes import narrowed, widened
 from billiard_tangles.storage.kinds import FAILURE, LAYOUTS, FileLayout
@@ -158,7 +158,7 @@ def stored_table(data: xr.Dataset | xr.DataTree) -> Table:
 
 
 def stored_family(data: xr.Dataset | xr.DataTree) -> Family:
-    return Family(**stored_parameters(data)["family"])
+    return recorded_family(stored_parameters(data)["family"])
 
 
 def stored_fit_error(path: PathLike) -> float:

@@ -28,6 +28,7 @@ export function ChaosPanel() {
         {{
           "Chaotic share": chaos ? withError(chaos.share, chaos.shareError) : "…",
           "Mean exponent": chaos ? withError(chaos.exponent, chaos.exponentError) : "…",
+          "Over the chaotic": chaos ? overTheChaotic(chaos) : "…",
         }}
       </Facts>
       <div class="slot">
@@ -36,6 +37,11 @@ export function ChaosPanel() {
       <Proof />
     </section>
   );
+}
+
+/** The mean counts each regular orbit as 0, so a sea's colour shows more than it. */
+function overTheChaotic(chaos: { share: number; shareError: number; exponent: number }) {
+  return chaos.share > chaos.shareError ? (chaos.exponent / chaos.share).toPrecision(2) : "–";
 }
 
 function Proof() {
