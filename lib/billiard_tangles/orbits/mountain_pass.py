@@ -170,7 +170,8 @@ class _Landscape:
         """
         effort = EFFORT // (len(start.theta) + OVERHEAD)
         slacks = (self.start.length - bound) * np.geomspace(FIRST_SLACK, LAST_SLACK, effort)
-        stops, seen, serial, level, cost = (start,), [start], count(), bound, 0.0
+        stops: tuple[_Stop, ...] = (start,)
+        seen, serial, level, cost = [start], count(), bound, 0.0
         pushes = [(stops, push) for push in self._pushes(start, end)]
         passes: list[tuple[float, int, tuple[_Stop, ...]]] = []
         for slack in slacks:
@@ -186,7 +187,7 @@ class _Landscape:
                     break
                 level = -passes[0][0]
             way = heapq.heappop(passes)[2]
-            if self._is_among(way[-1], seen) or not (summit := self._across(*way[-2:], end)):
+            if self._is_among(way[-1], seen) or not (summit := self._across(way, end)):
                 continue
             if not self._is_among(summit, seen):
                 if (shortfall := self.start.length - summit.length) < slack + self.level:
@@ -222,8 +223,9 @@ class _Landscape:
         is_balanced = _push(self._harmonics, self._free, theta, load, end.theta, self._reach)
         return self._as_pass(theta, summit, end) if is_balanced else None
 
-    def _across(self, summit: _Stop, saddle: _Stop, end: _Stop) -> _Stop | None:
-        """The summit beyond a pass, if the ascent on this side ends where it should."""
+    def _across(self, way: tuple[_Stop, ...], end: _Stop) -> _Stop | None:
+        """The summit beyond the way's last pass, if the ascent on this side leads back to it."""
+        summit, saddle = way[-2:]
         if not self._is_near(self.summit_beside(saddle, -1), summit):
             return None
         beyond = self.summit_beside(saddle, +1)

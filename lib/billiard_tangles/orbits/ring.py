@@ -170,7 +170,7 @@ class Ring:
             if miss > RISE * width * largest_modulus(bernstein) + low.noise + high.noise:
                 return True
         signs = [low.slope(+1) > 0, bernstein[1] > 0, bernstein[2] > 0, high.slope(-1) > 0]
-        return np.count_nonzero(np.diff(signs)) > 1
+        return sum(a != b for a, b in pairwise(signs)) > 1
 
     def _bisect(self, low: Probe, high: Probe) -> list[Probe]:
         """Newton's method in a bracket, which holds no orbit if it closes on a kink of W."""
