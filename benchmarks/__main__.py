@@ -11,6 +11,7 @@ GROUPS = (
     "everyday",
     "chaos",
     "transport",
+    "rippled_walls",
     "bifurcations",
     "orbits",
     "lobes",
