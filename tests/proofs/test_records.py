@@ -69,6 +69,7 @@ def test_a_file_of_points_is_named_without_its_folder_and_never_read(tmp_path):
     assert b"edge.csv" in proof._data and b"private" not in proof._data
     kept = saved_and_loaded(proof.table, tmp_path / "table.nc")
     assert kept.fit_error == pytest.approx(table.fit_error, rel=1e-5, abs=0)
+    assert kept.residual == table.residual is not None
     # If the file were read, it would give this table, and so be shown.
     form = json.dumps({"points": str(points)})
     assert "edge" not in repr(bt.load(with_source(proof._data, tmp_path, form=form)).table)

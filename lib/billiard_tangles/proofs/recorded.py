@@ -26,6 +26,8 @@ def recorded_table(table: Series, source: Source) -> Table:
         if written and written.wall == wall and float(f"{written.fit_error:g}") <= recorded:
             return written
         wall.fit_error = min(recorded, wall.size)
+        with suppress(ValueError, TypeError, LookupError, OverflowError, RecursionError):
+            wall.form = {"residual": float(json.loads(source["form"])["residual"])}
     return table_with(wall, allow_nonconvex=False)
 
 

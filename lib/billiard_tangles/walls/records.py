@@ -46,7 +46,7 @@ def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
 def as_written(wall: Wall, allow_nonconvex: bool) -> str:
     """The call that made a table, or for an array of points a description."""
     form, waiver = _public(wall.form), ["allow_nonconvex=True"] * allow_nonconvex
-    if not form:
+    if form.keys() <= {"residual"}:
         record = series_record(wall)
         shown = [key for key in record if key in ("x_cos", "y_sin") or set(record[key]) != {"0"}]
         rows = {key: [repr(c) if "/" in c else c for c in record[key]] for key in shown}
