@@ -69,9 +69,10 @@ def reduced_action(wall, count, starts):
     start, moved = starts[:, None], np.zeros((1, 1), int)
     best, choices = np.zeros((len(starts), 1)), []
     for j in range(1, wall.period + 1):
-        # An ordered polygon stays within a gap of the rigid rotation.
+        # Near the rotation 1/2, a polygon lingers at the diameter and lags the rigid rotation.
         centre = round(j * count * wall.winding / wall.period)
-        band = round(count * (0.5 / wall.period + 0.2)) if j < wall.period else 0
+        lag = 0.45 if wall.winding / wall.period > 0.45 else 0.5 / wall.period + 0.2
+        band = round(count * lag) if j < wall.period else 0
         ahead = np.arange(centre - band, centre + band + 1)[None]
         sides = np.abs(z[(start + ahead) % count][:, :, None] - z[(start + moved) % count][:, None])
         totals = np.where(moved < ahead.T, best[:, None] + sides, -np.inf)
