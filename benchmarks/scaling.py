@@ -23,7 +23,7 @@ def measure() -> Iterator[Figure]:
         seed=0,
     )
     yield _tenfold("samples in a portrait", portrait, partial(portrait, rows=10 * usual.rows))
-    yield _tenfold("bounces in a portrait", portrait, partial(portrait, max_bounces=10**6))
+    yield _tenfold("`max_bounces` in a portrait", portrait, partial(portrait, max_bounces=10**6))
 
     chart = bt.local_manifold(bt.refine_orbit(bt.paper_table("E"), 0.5, 0, 2), "unstable")
     curve = partial(bt.grow_manifold, chart, bounces=8, max_points=10**7)

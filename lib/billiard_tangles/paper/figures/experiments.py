@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 
 from billiard_tangles.paper.figures.manifolds import Scene
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE
@@ -77,8 +77,9 @@ def draw_coverage(figure: Figure, coverage: Mapping[str, xr.Dataset]) -> None:
         ax.set(xlabel="bounces (whole curves up to the marker, then points)", ylabel="share")
         ax.margins(x=0)
         ax.xaxis.set_major_formatter(ScalarFormatter())
+        ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5]))
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         title_panel(ax, index, title)
     axes[0].set_ylim(0, 1.02)
-    axes[1].set_ylim(top=1.005)
+    axes[1].set_ylim(min(axes[1].get_ylim()[0], 0.95), 1.001)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
