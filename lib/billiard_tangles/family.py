@@ -199,7 +199,8 @@ class _RefusedWalls(NamedTuple):
     def wall(self, *_: str) -> NoReturn:
         raise ValueError(f"this stored family must be written anew to give tables: {self.reason}")
 
-    linear_lists = wall
+    def linear_lists(self) -> NoReturn:
+        self.wall()
 
 
 class _LinearWalls:
