@@ -172,6 +172,7 @@ def test_a_finer_fit_decides_what_the_default_cannot():
     assert longest.residue == pytest.approx(-2.240014e-20, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 def test_a_family_that_the_fit_breaks_up_is_one_undecided_row():
     with pytest.warns(RuntimeWarning, match="undecided"):
         catalog = bt.find_orbits(bt.Table(support="1 + tanh(cos 3φ)/20"), max_period=3)

@@ -255,6 +255,7 @@ def test_it_ends_quietly_and_leaves_no_worker(ending, served):
         assert other.process.wait() == -ending
 
 
+@pytest.mark.slow
 def test_it_ends_though_a_tab_has_stopped_reading():
     with explorer() as other:
 

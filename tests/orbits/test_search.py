@@ -64,6 +64,7 @@ def test_the_reference_census_exactly(name):
     check_searches(catalog)
 
 
+@pytest.mark.slow
 def test_table_a_in_full():
     catalog = catalog_of("A", 30)
     check_orbits(catalog)

@@ -30,6 +30,7 @@ def test_the_errors_cover_other_walls_within_the_fit_and_are_not_vacuous(size):
     assert np.max(shares, axis=(0, 1))[0] > 0.05
 
 
+@pytest.mark.slow
 def test_a_formula_is_fitted_as_finely_as_its_lobes_need():
     formula = "x^2 + y^2/0.96^2 + 0.00000000001*y^4 = 1"
     table = bt.Table(implicit=formula)

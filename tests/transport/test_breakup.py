@@ -70,6 +70,7 @@ def test_a_short_window_before_the_last_breakup_is_not_skipped(formula, interval
     assert found == pytest.approx(first, abs=found.error + 1e-5)
 
 
+@pytest.mark.slow
 def test_the_error_of_a_loose_fit_reaches_the_true_breakup():
     rough, true = (
         bt.breakup(

@@ -111,6 +111,7 @@ def test_beside_the_wall_and_weak_resonances_no_flux_passes(rotation):
 
 
 @pytest.mark.filterwarnings("ignore:the breakup at")
+@pytest.mark.slow
 def test_short_orbits_that_miss_a_walls_ripples_do_not_show_a_circle():
     family = bt.Family(support="1 + a*cos(13*phi)", parameter="a")
     table = family(0.000833)

@@ -52,6 +52,7 @@ def test_a_longer_search_finds_a_circle_within_the_limit_of_a_shorter(table):
 
 
 @pytest.mark.filterwarnings("ignore:.*others may live")
+@pytest.mark.slow
 def test_on_a_rippled_wall_short_unstable_orbits_do_not_rule_out_a_living_circle():
     table = bt.Table(support="1 + 0.000111*cos(30*phi) + 0.01*cos(2*phi)")
     known = bt.invariant_circle(table, 0.3490968318994056)
