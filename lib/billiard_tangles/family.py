@@ -15,7 +15,7 @@ from billiard_tangles.geometry.coefficients import (
     exact_list,
     exact_text,
 )
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.by_lists import wall_of_lists
@@ -165,7 +165,7 @@ def linear_lists(family: Family) -> list[list[Mapping[str, Any]]]:
 
 
 @ignoring_underflow
-def member_wall(family: Family, value: Number) -> Wall:
+def member_wall(family: Family, value: Number) -> FourierWall:
     """A member's wall, whose shape is not yet checked."""
     return family._walls.wall(exact_text("the parameter's value", value))
 
@@ -174,7 +174,7 @@ class Member(NamedTuple):
     """A member's wall, or None if it bounds no table. `fault` says why the family disallows it."""
 
     value: float
-    wall: Wall | None
+    wall: FourierWall | None
     fault: str = ""
 
     @property
@@ -219,7 +219,7 @@ class _LinearWalls:
     def linear_lists(self) -> list[list[Mapping[str, Any]]]:
         return [[*self.arguments.values()]]
 
-    def wall(self, value: str) -> Wall:
+    def wall(self, value: str) -> FourierWall:
         base, rate = self.arguments.values()
         lists = {
             key: [

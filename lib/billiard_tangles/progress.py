@@ -51,7 +51,7 @@ def stop_if_cancelled() -> None:
             raise Cancelled
 
 
-def pieces(count: int, longest: int) -> Iterator[slice]:
+def chunks(count: int, longest: int) -> Iterator[slice]:
     """Slices that cover range(count), unless the work is cancelled between two of them.
 
     Compiled code does not hear Ctrl-C, so it gets long work this way. No slice is empty.

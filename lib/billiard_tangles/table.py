@@ -14,7 +14,7 @@ from billiard_tangles.files import PathLike
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.coefficients import NAMES, Coefficients, Number, as_float
 from billiard_tangles.geometry.states import checked_states, finite_array, is_plain_state
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.underflow import ignoring_underflow
@@ -61,7 +61,7 @@ class Table:
     A state is (θ, r), where r is the cosine of the angle from the tangent to the outgoing ray.
     """
 
-    wall: Wall  # for the package's own use, and no part of the public interface
+    wall: FourierWall  # for the package's own use, and no part of the public interface
     _allow_nonconvex: bool
 
     def __init__(
@@ -153,7 +153,7 @@ class Table:
     def ellipse(self) -> "Table":
         """The associated ellipse: the first harmonic alone."""
         first = {name: row[:1] for name, row in self.wall.coefficients.items()}
-        return table_with(Wall(first, self.wall.centre), allow_nonconvex=False)
+        return table_with(FourierWall(first, self.wall.centre), allow_nonconvex=False)
 
     @ignoring_underflow
     def position(self, theta: ArrayLike) -> Floats:
@@ -260,7 +260,7 @@ class Table:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from before tables had a `wall` holds their coefficients as `_decimals`."""
-        self.wall = state["wall"] if "wall" in state else Wall(state["_decimals"])
+        self.wall = state["wall"] if "wall" in state else FourierWall(state["_decimals"])
         self._allow_nonconvex = state["_allow_nonconvex"]
 
     def __eq__(self, other: object) -> bool:
@@ -279,7 +279,7 @@ def _flight() -> Any:
     return import_module("billiard_tangles.bounce.flight")
 
 
-def table_with(wall: Wall, allow_nonconvex: bool) -> Table:
+def table_with(wall: FourierWall, allow_nonconvex: bool) -> Table:
     """The table inside a wall that is made already. Its notes are not told again."""
     check_wall(wall, allow_nonconvex)
     table = Table.__new__(Table)

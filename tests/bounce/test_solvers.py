@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.bounce import flight
-from billiard_tangles.bounce.piecewise import PiecewiseSolver, piecewise_solver
+from billiard_tangles.bounce.piecewise import PatchSolver, patch_solver
 from billiard_tangles.bounce.series import SeriesSolver
 from billiard_tangles.bounce.solvers import solver_for
 from billiard_tangles.geometry.patches import REACH, patches_of
@@ -32,12 +32,12 @@ def assert_same_states(ours, theirs, tolerance):
 
 def test_only_a_short_convex_series_is_solved_as_it_is():
     kinds = [type(solver_for(wall_of_kind(name).wall)) for name in WALLS]
-    assert kinds == [SeriesSolver, *[PiecewiseSolver] * 4]
+    assert kinds == [SeriesSolver, *[PatchSolver] * 4]
 
 
 @given(convex_tables)
 def test_the_patches_agree_with_the_series(table):
-    ours = step_with(piecewise_solver(table.wall, convex=True), table)
+    ours = step_with(patch_solver(table.wall, convex=True), table)
     assert_same_states(ours, table.step(THETA, R), 1e-14)
 
 
@@ -58,7 +58,7 @@ def dented_table(seed):
 @given(st.integers(0, 10**6).map(dented_table))
 @settings(max_examples=10)
 def test_the_chart_spares_the_certain_search_only_rays_that_do_not_need_it(table):
-    solver = piecewise_solver(table.wall, convex=False)
+    solver = patch_solver(table.wall, convex=False)
     assert not solver.crowded.all()
     searching = solver._replace(crowded=np.ones_like(solver.crowded), roughness=np.inf)
     assert_same_states(step_with(solver, table), step_with(searching, table), 1e-12)

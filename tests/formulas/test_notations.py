@@ -8,7 +8,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.config.sweeps import SweepSettings
 from billiard_tangles.config.tables import TableSettings
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.table import table_attributes, table_of
 from billiard_tangles.walls.by_formula import has_variable, names_in, refitted
 from billiard_tangles.walls.records import wall_of_attributes
@@ -225,6 +225,6 @@ def test_a_wall_is_fitted_again_more_finely():
     assert finer == bt.Table(polar="sqrt(1 + cos(2φ)/5)", tolerance=1e-30).wall
     assert finer.fit_error <= 1e-30 < rough.fit_error
     assert refitted(OVAL.wall, 1e-30) is OVAL.wall
-    edited = Wall(rough.coefficients, fit_error=1e-14, form=rough.form | {"value": "0.21"})
+    edited = FourierWall(rough.coefficients, fit_error=1e-14, form=rough.form | {"value": "0.21"})
     with pytest.raises(ValueError, match="does not give this wall"):
         refitted(edited, 1e-20)

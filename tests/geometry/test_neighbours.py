@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from billiard_tangles.geometry.neighbours import neighbours
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e9])
 @pytest.mark.parametrize("degree", [2, 300])
 def test_neighbours_lie_at_the_fit_error_and_along_the_normal(scale, degree):
     fall = scale * 0.02 ** np.minimum(np.arange(degree), 9)
-    wall = Wall({"x_cos": 1.3 * fall, "y_sin": fall}, fit_error=1e-3 * scale)
+    wall = FourierWall({"x_cos": 1.3 * fall, "y_sin": fall}, fit_error=1e-3 * scale)
     theta = np.arange(4001) / 4001
     tangent = wall.derivative(theta, 1) @ [1, 1j]
     for other in neighbours(wall):

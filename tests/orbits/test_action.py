@@ -8,7 +8,7 @@ import billiard_tangles as bt
 from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.precise_action import precise_chords
-from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal, valley_of
+from billiard_tangles.orbits.tridiagonal import pivots_of, reduction_of, solve_tridiagonal
 from tables import angles, convex_tables
 
 steps = st.floats(0.05, 0.95)
@@ -60,7 +60,7 @@ def test_valley_gives_the_cyclic_solve_determinant_and_signature(size):
     gradient, diagonal, off = np.random.default_rng(size).normal(size=(3, size))
     upper = np.roll(np.diag(off), 1, axis=1)
     dense = np.diag(diagonal) + upper + upper.T
-    valley = valley_of(gradient, diagonal, off, 1e-12)
+    valley = reduction_of(gradient, diagonal, off, 1e-12)
     pin = valley.slope / valley.curvature
     pivots = np.append(valley.pivots, valley.curvature)
     assert [*(valley.excess - pin * valley.lag), pin] == pytest.approx(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.birkhoff import ring_of_rotation
+from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.longest import improved
 from billiard_tangles.transport.greene import residue_of
 from orbit_checks import is_cyclically_ordered, map_error, morse_index, polygon_length, shoot
@@ -97,7 +97,7 @@ def test_the_minimax_is_the_pass_and_not_the_shortest_orbit_of_index_one(polar, 
 def test_greenes_residue_is_the_longest_orbits_where_the_pass_has_a_shallow_summit():
     table = bt.Table(polar="1 + 0.0799cos2φ + 0.02cos3φ")
     longest = bt.birkhoff_orbits(table, 2, 25)[0]
-    shallow = [orbit for orbit in ring_of_rotation(table, 2, 25)[1:] if orbit.residue < 0]
+    shallow = [orbit for orbit in ordered_orbits(table, 2, 25)[1:] if orbit.residue < 0]
     assert residue_of(table, Fraction(2, 25)).size == pytest.approx(-longest.residue, rel=1e-6)
     found = improved(table, shallow[0].theta, thorough=False)
     assert polygon_length(table, found) == pytest.approx(longest.length, abs=1e-13, rel=0)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.phase_space.measure import _pairs_in_cells
 from billiard_tangles.storage.netcdf import stored_table
 from billiard_tangles.storage.portraits import save_measure
@@ -140,7 +140,9 @@ def test_a_stored_table_has_the_same_errors(tmp_path):
 
 
 def test_a_fit_too_loose_for_its_neighbours_to_be_tables_is_refused():
-    thin = table_with(Wall({"x_cos": [20], "y_sin": [0.1]}, fit_error=5), allow_nonconvex=False)
+    thin = table_with(
+        FourierWall({"x_cos": [20], "y_sin": [0.1]}, fit_error=5), allow_nonconvex=False
+    )
     with pytest.raises(bt.ComputationError, match="too loose"):
         bt.measure_chaos(thin, samples=10, max_bounces=1000)
 

@@ -10,7 +10,7 @@ from billiard_tangles.explorer.exports import archive
 from billiard_tangles.pipeline.bundle import ROOT
 from billiard_tangles.proofs import checker
 from billiard_tangles.proofs.hypotheses import form
-from billiard_tangles.storage.kinds import LAYOUTS
+from billiard_tangles.storage.kinds import FORMATS
 
 FOLDER = Path(__file__).parent
 FIRST_WITH_A_KIND = 3
@@ -19,7 +19,7 @@ FIRST_WITH_A_KIND = 3
 def declared():
     """By format and kind, each version that is or once was written."""
     address = (ROOT / "web/src/state/address.ts").read_text(encoding="utf-8")
-    latest = {("NetCDF", kind): layout.version for kind, layout in LAYOUTS.items()}
+    latest = {("NetCDF", kind): layout.version for kind, layout in FORMATS.items()}
     latest["Zip", "billiard-data.zip"] = archive.FORMAT_VERSION
     latest["Address", "#…"] = int(re.search(r"const VERSION = (\d+);", address)[1])
     versions = {name: set(range(1, last + 1)) for name, last in latest.items()}

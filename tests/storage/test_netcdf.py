@@ -8,7 +8,7 @@ import billiard_tangles as bt
 from billiard_tangles.files import atomic_path
 from billiard_tangles.manifolds.saddle import manifolds_of_period
 from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.kinds import LAYOUTS, FileLayout
+from billiard_tangles.storage.kinds import FORMATS, Format
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure, write_netcdf
 from billiard_tangles.storage.portraits import save_portrait
@@ -18,7 +18,7 @@ TABLE = bt.Table(["1.30000000000000000001", 0.04], [1, 0.02], x_sin=[0, 0.01])
 
 def assert_self_describing(path):
     with netCDF4.Dataset(path) as file:
-        assert file.format_version == LAYOUTS[file.format].plain_version
+        assert file.format_version == FORMATS[file.format].plain_version
         assert file.package_version == bt.__version__
         assert bt.Table(**json.loads(file.table)) == TABLE
         assert json.loads(file.parameters)
@@ -111,9 +111,9 @@ def test_each_kind_has_its_own_version_and_old_files_migrate(portrait, tmp_path,
         return tree
 
     save_portrait(portrait, tmp_path / "old.nc", "phase_space")
-    earlier = LAYOUTS["phase_space"]
+    earlier = FORMATS["phase_space"]
     with monkeypatch.context() as later_release:
-        later_release.setitem(LAYOUTS, "phase_space", FileLayout((*earlier.migrations, halve)))
+        later_release.setitem(FORMATS, "phase_space", Format((*earlier.migrations, halve)))
         save_portrait(portrait, tmp_path / "new.nc", "phase_space")
         save_failure(tmp_path / "failure.nc", TABLE, "no luck")
         bt.save(bt.load(tmp_path / "old.nc"), tmp_path / "old.nc")
@@ -129,7 +129,7 @@ def test_an_unknown_kind_is_neither_written_nor_read(portrait, tmp_path, monkeyp
     with pytest.raises(ValueError, match="not declared"):
         write_netcdf(portrait, tmp_path / "new.nc", "novelty", TABLE, {})
     with monkeypatch.context() as later_release:
-        later_release.setitem(LAYOUTS, "novelty", FileLayout())
+        later_release.setitem(FORMATS, "novelty", Format())
         write_netcdf(portrait, tmp_path / "new.nc", "novelty", TABLE, {})
     with pytest.raises(ValueError, match=r"new\.nc .* kind 'novelty'.* upgrade"):
         bt.load(tmp_path / "new.nc")

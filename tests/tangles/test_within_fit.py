@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.table import table_attributes, table_with
 from billiard_tangles.tangles.saddles import main_saddle
 
@@ -14,7 +14,9 @@ def crossings(size, fit_error=0.0, **ripple):
     lists |= {"y_cos": [0], "y_sin": [1, 0.03 * size]}
     for name, (harmonic, height) in ripple.items():
         lists[name] = [*lists[name], *[0] * (harmonic - len(lists[name]) - 1), height]
-    return bt.find_homoclinics(main_saddle(table_with(Wall(lists, fit_error=fit_error), False)))
+    return bt.find_homoclinics(
+        main_saddle(table_with(FourierWall(lists, fit_error=fit_error), False))
+    )
 
 
 @pytest.mark.parametrize("size", [1, 1e-7])

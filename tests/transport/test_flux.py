@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.orbits.ring import ReducedAction
 from billiard_tangles.transport.curve import flux_curve
 from tables import FAMILIES, GOLDEN, convex_tables, transport_reference
 
@@ -99,7 +99,7 @@ def test_a_limit_whose_orbits_cannot_be_placed_is_out_of_reach(monkeypatch):
     def fail(*_):
         raise bt.ComputationError("astray")
 
-    monkeypatch.setattr(Ring, "probes", fail)
+    monkeypatch.setattr(ReducedAction, "probes", fail)
     with pytest.raises(bt.ComputationError, match="out of reach"):
         bt.flux(bt.paper_table("C"), GOLDEN, max_period=100)
 

@@ -14,7 +14,7 @@ from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.orbits.floor import FIRST_BITS, Astray
+from billiard_tangles.orbits.floor import FIRST_BITS, Diverged
 from billiard_tangles.orbits.kernels import MAX_STEP
 from billiard_tangles.precision import precision
 from billiard_tangles.progress import stop_if_cancelled
@@ -83,7 +83,7 @@ def correct(
                 force = 0.0 if pull is None else float(step[-1])
                 return Point(z, r, float(chords.length.sum()), residue, force, bits)
             z = midpoints([*(z[:-1] + step[:period]), z[-1] + step[period] if moves_u else z[-1]])
-    raise Astray("Newton's method did not converge")
+    raise Diverged("Newton's method did not converge")
 
 
 def holding(path: WallPath, guess: Floats | Balls, coordinate: int = -1) -> Point:
@@ -157,5 +157,5 @@ def _solve(matrix: Balls, right: list[arb]) -> Balls:
     try:
         column = arb_mat(matrix.tolist()).solve(arb_mat(len(right), 1, right), algorithm="approx")
     except ZeroDivisionError:
-        raise Astray("the orbit is degenerate") from None
+        raise Diverged("the orbit is degenerate") from None
     return np.fromiter(column.mid().entries(), dtype=object)

@@ -13,7 +13,7 @@ from flint import arb, arb_mat, ctx
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.balls import jet_weights
 from billiard_tangles.geometry.coefficients import exact_text
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.precision import precision
 from billiard_tangles.progress import progress
@@ -37,7 +37,7 @@ class Interpolant:
 
     def __init__(self, low: float, high: float) -> None:
         self.low, self.high = low, high
-        self.members: dict[float, Wall] = {}
+        self.members: dict[float, FourierWall] = {}
         self.error = np.inf  # in the norm of `fit_error`, as a share of the wall's size
         self._terms: dict[int, list[Term]] = {}
 
@@ -51,7 +51,7 @@ class Interpolant:
             self._terms[ctx.prec] = terms
         return _horner(self._terms[ctx.prec], value)
 
-    def converges(self, wall_at: Callable[[float], Wall]) -> bool:
+    def converges(self, wall_at: Callable[[float], FourierWall]) -> bool:
         """Add members until the next few hold no news."""
         terms: list[Term] = []
         misses, aim, rows = [], EXACT_AIM, 0
@@ -71,7 +71,7 @@ class Interpolant:
 
 
 def interpolants(
-    wall_at: Callable[[float], Wall], low: float, high: float, halvings: int = MOST_HALVINGS
+    wall_at: Callable[[float], FourierWall], low: float, high: float, halvings: int = MOST_HALVINGS
 ) -> list[Interpolant]:
     """Polynomials that cover the interval, in rising order."""
     whole, middle = Interpolant(low, high), (low + high) / 2
@@ -97,7 +97,9 @@ def _leja_points(low: float, high: float) -> Iterator[float]:
         products *= np.abs(shares - shares[best])
 
 
-def _next_term(terms: list[Term], node: float, wall: Wall, rows: int) -> tuple[Term, arb_mat]:
+def _next_term(
+    terms: list[Term], node: float, wall: FourierWall, rows: int
+) -> tuple[Term, arb_mat]:
     """The node with its divided difference, and by how much the terms so far miss this wall."""
     x = arb(exact_text("the parameter's value", node))
     miss = _padded(jet_weights(wall, ctx.prec), rows)

@@ -21,7 +21,7 @@ from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.jets import jet_at
 from billiard_tangles.orbits.action import Chords, chords_between
 from billiard_tangles.orbits.census import pieces_of_trajectories
-from billiard_tangles.orbits.floor import Astray
+from billiard_tangles.orbits.floor import Diverged
 from billiard_tangles.progress import stop_if_cancelled
 
 # The members on which ghosts are sought, and the starts on each, for each bounce of the period.
@@ -71,7 +71,7 @@ class Ghosts:
         _, sizes, directions = np.linalg.svd(self._equations(z[None], moves_u=True)[1][0])
         tangent = directions[-1]
         if sizes[-1] > FULL_RANK * sizes[0]:
-            with suppress(Astray):
+            with suppress(Diverged):
                 seed = correct(self.path, z + NUDGE * tangent, tangent[None])
                 if abs(seed.residue) > LEAST_RESIDUE and self._stays_inside(seed):
                     yield seed

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.geometry.ellipses import ROUNDING, departure_from_ellipse
 
 # Uneven shares of the range, at which no member is likely to be more symmetric than the rest.
@@ -62,7 +62,7 @@ def typical_values(path: WallPath) -> list[float]:
 
 def _departure(path: WallPath, value: float) -> float:
     """The distance from the nearest ellipse, as a share of the wall's size."""
-    boundary = Boundary(path.harmonics(value))
+    boundary = FourierSeries(path.harmonics(value))
     departure = departure_from_ellipse(boundary)
     return departure.distance / boundary.size if departure else 1.0
 

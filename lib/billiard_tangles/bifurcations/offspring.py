@@ -17,7 +17,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.corrector import Point, correct, hessian_at
 from billiard_tangles.bifurcations.events import SENSITIVITY, Event
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.orbits.floor import Astray
+from billiard_tangles.orbits.floor import Diverged
 
 # The distance in θ from the parent. Its square, the change in u, is far above the event's error.
 AMPLITUDE = 1e-4
@@ -41,7 +41,7 @@ def offspring(path: WallPath, event: Event) -> list[Point]:
     born = []
     if event.laps <= 2 and event.crosses:
         for side in (1, -1):
-            with suppress(Astray):
+            with suppress(Diverged):
                 born.append(_displaced(path, centre, drift, side * vectors[:, first]))
     if abs(sizes[second]) < NEARLY_NULL * np.abs(sizes).max():
         born += _round_circle(path, centre, drift, vectors[:, [first, second]], event.laps)
@@ -72,7 +72,7 @@ def _round_circle(
 
     angles = 2 * np.pi / laps * (np.arange(ANGLES + 1) + OFFSET) / ANGLES
     for before, after in pairwise(angles.tolist()):
-        with suppress(Astray):
+        with suppress(Diverged):
             if (held(before).force > 0) != (held(after).force > 0):
                 angle = brentq(lambda angle: held(angle).force, before, after, xtol=ANGLE_TOLERANCE)
                 normal = np.append(plane @ [np.cos(angle), np.sin(angle)], 0)

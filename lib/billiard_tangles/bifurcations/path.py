@@ -19,7 +19,7 @@ from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family
 from billiard_tangles.geometry.balls import weighted_jets
 from billiard_tangles.geometry.coefficients import NAMES
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.precision import precision
 from billiard_tangles.table import Table, table_with
@@ -96,7 +96,9 @@ class WallPath:
         value = min(max(u * self.unit, self.low), self.high)
         harmonics = self.harmonics(value)
         harmonics[np.abs(harmonics) < np.spacing(np.abs(harmonics).max()) ** 2] = 0
-        return table_with(Wall(dict(zip(NAMES, harmonics.T, strict=True))), allow_nonconvex=True)
+        return table_with(
+            FourierWall(dict(zip(NAMES, harmonics.T, strict=True))), allow_nonconvex=True
+        )
 
     def _new_weights(self, value: arb, bits: int) -> arb_mat:
         """`bits` is the precision in force, which only the cache needs to be told."""
@@ -117,7 +119,7 @@ def _jets_of_image(weights: arb_mat, theta: Balls, sign: int, shift: Fraction) -
 
 
 def _finest_interpolants(
-    family: Family, low: float, high: float, walls: list[Wall], max_period: int
+    family: Family, low: float, high: float, walls: list[FourierWall], max_period: int
 ) -> list[Interpolant]:
     """If a series cannot reach the digits that are wanted, it gets fewer, or else its own."""
     size = min(wall.size for wall in walls)

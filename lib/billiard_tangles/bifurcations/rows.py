@@ -11,7 +11,7 @@ from billiard_tangles.bifurcations.panel import LENGTH, RESIDUE
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.series import ERROR_MARGIN
 from billiard_tangles.bifurcations.stops import JUNCTION
-from billiard_tangles.orbits.floor import Astray
+from billiard_tangles.orbits.floor import Diverged
 
 # What a straight line may miss halfway between two rows: in θ, in r, as a share of the length, and
 # as a share of the trace or of 1, whichever is larger.
@@ -59,7 +59,7 @@ def settled_values(path: WallPath, branch: Branch, u: Floats, ellipses: list[flo
         if abs(residues[row] - nearest[row]) < ERROR_MARGIN * errors[row] or u[row] in ellipses:
             values[row, RESIDUE] = nearest[row]
         if u[row] not in ellipses:
-            with suppress(Astray):
+            with suppress(Diverged):
                 point = holding(path, z)
                 if np.abs((moved := point.z.astype(float)) - z).max() < STRAYED:
                     values[row] = [*moved, *point.r, point.length, float(point.residue)]

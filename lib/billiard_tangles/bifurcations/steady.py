@@ -16,7 +16,7 @@ from billiard_tangles.formulas.formula import Formula
 from billiard_tangles.formulas.numeric import Allowance, InDoubles
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.coefficients import exact_text
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.walls import implicit
 from billiard_tangles.walls.by_formula import WrittenWall
@@ -26,7 +26,7 @@ from billiard_tangles.walls.curve import FormulaCurve
 NEAR_MEMBERS = 0.02
 
 
-def steady_wall(family: Family, value: float, tolerance: float | None) -> Wall:
+def steady_wall(family: Family, value: float, tolerance: float | None) -> FourierWall:
     """A member in its steady angle. A formula is fitted to this tolerance, and not to its own."""
     spec = family_spec(family)
     if "perturbation" in spec:

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import NOT_CONVEX, Family, Member, member_at
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.progress import progress, stop_if_cancelled
 
 # The members that are tried. A fitted one costs a hundred times as much as an exact one.
@@ -39,7 +39,7 @@ class Survey(NamedTuple):
     """The stretches in rising order, and the walls that were met on those that can be used."""
 
     stretches: list[Stretch]
-    walls: list[Wall]
+    walls: list[FourierWall]
 
     @property
     def usable(self) -> list[tuple[float, float]]:

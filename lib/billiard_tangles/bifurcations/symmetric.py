@@ -15,7 +15,7 @@ from billiard_tangles.bifurcations.landmarks import TYPICAL, typical_values
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.balls import midpoints
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.geometry.symmetry import symmetries
 from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.orbits.floor import FIRST_BITS
@@ -24,7 +24,7 @@ from billiard_tangles.precision import precision
 # Two members have the same symmetry if its shifts differ by no more than their rounding.
 SAME_SHIFT = 1e-12
 # Shares of a length: too little to open a pitchfork, and what rounding to doubles can explain.
-UNBROKEN, ROUNDING = NEAR_MISS / 100, 1e-15
+UNBROKEN, ROUNDING_SYMMETRIC = NEAR_MISS / 100, 1e-15
 
 
 class Symmetries(NamedTuple):
@@ -42,7 +42,7 @@ def restore_symmetries(path: WallPath) -> Symmetries:
     exact = [
         c for c, error in zip(candidates, errors, strict=True) if error < max(UNBROKEN, path.error)
     ]
-    if len(exact) < len(candidates) and max(errors) < ROUNDING:
+    if len(exact) < len(candidates) and max(errors) < ROUNDING_SYMMETRIC:
         path.averaged_over = candidates
         return Symmetries(candidates, is_broken=False)
     return Symmetries(exact, is_broken=len(exact) < len(candidates))
@@ -50,7 +50,7 @@ def restore_symmetries(path: WallPath) -> Symmetries:
 
 def _candidates(path: WallPath) -> list[tuple[int, Fraction]]:
     """Those that doubles show. A shift that is no simple fraction cannot be checked, nor used."""
-    first, *others = (symmetries(Boundary(path.harmonics(v))) for v in typical_values(path))
+    first, *others = (symmetries(FourierSeries(path.harmonics(v))) for v in typical_values(path))
 
     def has(found: list[tuple[int, float]], sign: int, shift: Fraction) -> bool:
         return any(s == sign and abs(centred(t - float(shift))) < SAME_SHIFT for s, t in found)

@@ -16,8 +16,8 @@ from billiard_tangles.bounce.derivative import derivative
 from billiard_tangles.bounce.flight import trajectory
 from billiard_tangles.compiled import inlined, jit, subroutine
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.progress import pieces
+from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.progress import chunks
 
 # From a good guess Newton's method needs about four steps. A stride that needs more is halved, and
 # one that is down to this share of a path's side has met a singularity.
@@ -53,7 +53,7 @@ class Continuation(NamedTuple):
     followed: Booleans
 
 
-def continue_along(wall: Wall, theta: Complexes, r: Complexes) -> Continuation:
+def continue_along(wall: FourierWall, theta: Complexes, r: Complexes) -> Continuation:
     """Continue the map along polygons, given as arrays (path, node) whose first nodes are real.
 
     The image θ is lifted: at the first node it exceeds θ by less than 1.
@@ -65,13 +65,13 @@ def continue_along(wall: Wall, theta: Complexes, r: Complexes) -> Continuation:
     jacobians, followed = np.empty((*theta.shape, 2, 2), complex), np.zeros(len(theta), bool)
     scratch = np.empty(wall.harmonics.shape, complex)
     path_seconds = theta.shape[1] * continuation_seconds(wall.degree)
-    for paths in pieces(len(theta), per_spurt(path_seconds)):
+    for paths in chunks(len(theta), per_spurt(path_seconds)):
         results = next_theta[paths], next_r[paths], jacobians[paths], followed[paths]
         _follow(wall.harmonics, theta[paths], r[paths], steps[paths], *results, scratch)
     return Continuation(next_theta, next_r, jacobians, followed)
 
 
-def bounce(wall: Wall, theta: np.ndarray, r: np.ndarray) -> Continuation:
+def bounce(wall: FourierWall, theta: np.ndarray, r: np.ndarray) -> Continuation:
     """The map at flat arrays of states, continued in a straight line from their real parts."""
     inside = np.abs(r.real) < 1
     paths = [

@@ -7,7 +7,7 @@ so. The workflow's planner imports this module, so it needs the standard library
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from billiard_tangles.geometry.wall import Wall
+    from billiard_tangles.geometry.wall import FourierWall
 
 # Compiled code cannot be interrupted, so it returns to Python this often by these figures. That
 # leaves room for walls that cost fifty times as much.
@@ -29,7 +29,7 @@ def is_series_quicker(harmonics: int, convex: bool) -> bool:
     return convex and harmonics <= 6
 
 
-def bounce_seconds(wall: "Wall") -> float:
+def bounce_seconds(wall: "FourierWall") -> float:
     """Seconds of one core for one bounce of one state among many."""
     usual = usual_bounce_seconds(wall.degree, wall.single_hit)
     # The more a wall turns to and fro, the more crossings of a line must be tried. On walls with
@@ -44,7 +44,9 @@ def usual_bounce_seconds(harmonics: int, convex: bool) -> float:
     return 25e-9 if convex else 35e-9
 
 
-def flight_seconds(wall: "Wall", states: int, bounces: int, *, recorded: bool = False) -> float:
+def flight_seconds(
+    wall: "FourierWall", states: int, bounces: int, *, recorded: bool = False
+) -> float:
     """Seconds for that many bounces of each state, of which all or only the last are read out."""
     bounce = bounce_seconds(wall)
     readouts = states * (1 + (bounces if recorded else 1))

@@ -16,7 +16,7 @@ from billiard_tangles.bounce.lanes import (
     nearest_whole,
 )
 from billiard_tangles.compiled import inlined
-from billiard_tangles.geometry.boundary import Boundary, norm
+from billiard_tangles.geometry.boundary import FourierSeries, norm
 
 # The chart of a short series takes milliseconds. A finer one spares the slow search few more rays.
 DIRECTIONS, LEVELS, ARCS = 256, 512, 1_024
@@ -33,7 +33,7 @@ def bin_of(ray: ComplexLanes, level: Lanes) -> Lanes:
     return fma(row + 0.5, float(LEVELS), level * copysign(LEVELS / 2, ray.imag))
 
 
-def crowded_lines(wall: Boundary, radius: float) -> Booleans:
+def crowded_lines(wall: FourierSeries, radius: float) -> Booleans:
     """A flag for each `bin_of`.
 
     From its lowest point to its highest, v × B rises along the wall, and then it falls. Mark the

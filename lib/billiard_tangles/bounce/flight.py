@@ -22,8 +22,8 @@ from billiard_tangles.bounce.wavefront import (
 )
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.progress import pieces
+from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.progress import chunks
 
 # A trajectory is recorded this many bounces at a time, so that they are copied within the cache.
 RECORDED_LEG = 8_192
@@ -41,7 +41,13 @@ class Flight:
     """
 
     def __init__(
-        self, wall: Wall, theta: Floats, r: Floats, *, beams: bool = False, alone: bool = False
+        self,
+        wall: FourierWall,
+        theta: Floats,
+        r: Floats,
+        *,
+        beams: bool = False,
+        alone: bool = False,
     ) -> None:
         self.wall, self.count, self.width = wall, len(theta), 1 if alone else WIDTH
         self.blocks = self._zeros(self.count, ROWS)
@@ -108,8 +114,8 @@ class Flight:
         history = np.empty((len(self.blocks), 0)) if history is None else history
         longest = per_spurt(WIDTH * bounce_seconds(self.wall))
         # A spurt is some whole blocks or a part of one, so its history is contiguous.
-        for blocks in pieces(len(self.blocks), longest // bounces):
-            for spurt in pieces(bounces, longest):
+        for blocks in chunks(len(self.blocks), longest // bounces):
+            for spurt in chunks(bounces, longest):
                 fly(
                     solver,
                     self.blocks[blocks].reshape(shape),
@@ -131,7 +137,7 @@ class Flight:
         return (blocks[:, row, 0] + 1j * blocks[:, row, 1]).ravel()[: self.count]
 
 
-def step(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
+def step(wall: FourierWall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
     """The states after that many bounces. The inverse map is the map between two flips of r."""
     if bounces == 0:
         return wrap(theta), r.copy()
@@ -148,7 +154,7 @@ def step(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Fl
     return next_theta, next_r
 
 
-def step_alone(wall: Wall, theta: float, r: float, bounces: int) -> tuple[Floats, Floats]:
+def step_alone(wall: FourierWall, theta: float, r: float, bounces: int) -> tuple[Floats, Floats]:
     """`step` on one state, for a few bounces but not none, with the least of Python around it."""
     solver, direction = solver_for(wall), 1.0 if bounces > 0 else -1.0
     rows = np.zeros((ROWS + 1 + solver.scratch_rows, 2))
@@ -161,7 +167,7 @@ def step_alone(wall: Wall, theta: float, r: float, bounces: int) -> tuple[Floats
     return history[0, 0], direction * next_r
 
 
-def trajectory(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
+def trajectory(wall: FourierWall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
     """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
     direction = -1 if bounces < 0 else 1
     has_wrapped = np.greater if bounces < 0 else np.less

@@ -18,7 +18,7 @@ from billiard_tangles.bounce.solvers import (
     solver_for,
 )
 from billiard_tangles.compiled import bare_jit
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.progress import stop_if_cancelled
 
 # The kernel takes the chord as a difference of points, and sin γ₁ from a cross product. Each loses
@@ -27,7 +27,7 @@ LEAST_SINE = 0.05
 LEAST_LENGTH = 0.02
 
 
-def jacobian(wall: Wall, theta: Floats, r: Floats) -> Floats:
+def jacobian(wall: FourierWall, theta: Floats, r: Floats) -> Floats:
     """The matrices, with the shape (states, 2, 2)."""
     solver, matrices = solver_for(wall), np.empty((len(theta), 2, 2))
 

@@ -32,7 +32,7 @@ from billiard_tangles.bounce.lanes import (
     where,
 )
 from billiard_tangles.compiled import inlined, subroutine
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.geometry.patches import DEGREE, REACH, patches_of
 
 # The first scratch rows hold each lane's patch, as a row of the table does. The rest follow.
@@ -44,7 +44,7 @@ OFFSET, START, START_OFFSET, RAY, HIT = range(COLUMNS, COLUMNS + 5)
 STEPS = 3
 
 
-class PiecewiseSolver(NamedTuple):
+class PatchSolver(NamedTuple):
     """A wall's patches, as the kernel reads them.
 
     Attributes:
@@ -126,10 +126,10 @@ class PiecewiseSolver(NamedTuple):
         return hit, tangent
 
 
-def piecewise_solver(wall: Boundary, *, convex: bool) -> PiecewiseSolver:
+def patch_solver(wall: FourierSeries, *, convex: bool) -> PatchSolver:
     patches = patches_of(wall)
     radius = float((np.abs(patches.centres) + patches.radii(EDGE)).max())
-    return PiecewiseSolver(
+    return PatchSolver(
         np.column_stack([patches.coefficients, patches.centres]),
         np.tile(patches.centres + patches.at(-0.5), 2),
         outlines_of(patches),

@@ -31,7 +31,7 @@ from billiard_tangles.bounce.lanes import (
     where,
 )
 from billiard_tangles.compiled import inlined
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 
 # The first guess is poor where θ runs very unevenly along the wall. A ray that has not settled
 # after this many steps starts again from a rough bisection, and then from one to the last bit.
@@ -107,7 +107,7 @@ class SeriesSolver(NamedTuple):
         return z, _arrive(self.amplitudes, z, scratch)
 
 
-def series_solver(wall: Boundary) -> SeriesSolver:
+def series_solver(wall: FourierSeries) -> SeriesSolver:
     # It bounds the higher coefficients of `_equation`, up to a small factor.
     roughness = np.arange(1, wall.degree + 1) ** 3 @ np.abs(wall.amplitudes).max(axis=1)
     amplitudes = np.pad(wall.amplitudes, [(0, int(wall.degree == 1)), (0, 0)])

@@ -14,13 +14,13 @@ import math
 from functools import lru_cache
 
 from billiard_tangles.bounce.costs import is_series_quicker
-from billiard_tangles.bounce.piecewise import PiecewiseSolver, piecewise_solver
+from billiard_tangles.bounce.piecewise import PatchSolver, patch_solver
 from billiard_tangles.bounce.series import SeriesSolver, series_solver
 from billiard_tangles.compiled import method
-from billiard_tangles.geometry.boundary import Boundary
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.boundary import FourierSeries
+from billiard_tangles.geometry.wall import FourierWall
 
-Solver = SeriesSolver | PiecewiseSolver
+Solver = SeriesSolver | PatchSolver
 
 place_at = method("place_at")
 theta_at = method("theta_at")
@@ -29,20 +29,20 @@ next_hit = method("next_hit")
 point_and_bend = method("point_and_bend")
 
 
-def solver_for(wall: Wall) -> Solver:
+def solver_for(wall: FourierWall) -> Solver:
     # Equal series may differ in what their fits leave open.
     return _solver(wall, wall.single_hit)
 
 
-def unit_length(wall: Boundary) -> float:
+def unit_length(wall: FourierSeries) -> float:
     """A power of two near the wall's size, so that high powers of lengths do not overflow."""
     return 2.0 ** math.frexp(wall.size)[1]
 
 
 # A long series takes milliseconds to prepare, and up to some megabytes to keep.
 @lru_cache(maxsize=16)
-def _solver(wall: Wall, convex: bool) -> Solver:
-    scaled = Boundary(wall.harmonics / unit_length(wall))
+def _solver(wall: FourierWall, convex: bool) -> Solver:
+    scaled = FourierSeries(wall.harmonics / unit_length(wall))
     if is_series_quicker(wall.degree, convex):
         return series_solver(scaled)
-    return piecewise_solver(scaled, convex=convex)
+    return patch_solver(scaled, convex=convex)

@@ -17,8 +17,8 @@ from billiard_tangles.config.whole_family import (
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, family_spec, member_wall
-from billiard_tangles.geometry.wall import Wall
-from billiard_tangles.proofs.families.line import lines_of
+from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.proofs.families.line import linear_forms
 from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
 
 MAX_MEMBERS = 100_000
@@ -128,7 +128,7 @@ class SweepSettings(FormulaSettings):
         return list(dict.fromkeys(note for wall in self._probes for note in wall.notes))
 
     @cached_property
-    def _probes(self) -> list[Wall]:
+    def _probes(self) -> list[FourierWall]:
         """A formula's walls at a few values. If it has none, the config is at fault."""
         walls, faults = [], []
         last = len(self.members) - 1
@@ -157,7 +157,7 @@ class SweepSettings(FormulaSettings):
                 raise Misplaced(cause, "values" if self.values else "range")
         if "family_proof" in self.family_stages:
             try:
-                lines_of(self.family)
+                linear_forms(self.family)
             except Unsuitable as error:
                 key = "family_proof" if "family_proof" in self.model_fields_set else "stages"
                 raise Misplaced(str(error), key) from None

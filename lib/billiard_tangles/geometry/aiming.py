@@ -4,7 +4,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.boundary import Boundary, cross, norm
+from billiard_tangles.geometry.boundary import FourierSeries, cross, norm
 
 # The wall is taken for a polygon of this many sides, which moves a ray by far less than a pixel.
 SIDES = 8_192
@@ -13,7 +13,7 @@ LARGEST_R = 0.9999
 
 
 def state_through(
-    wall: Boundary, point: Floats, direction: Floats | None = None
+    wall: FourierSeries, point: Floats, direction: Floats | None = None
 ) -> tuple[float, float]:
     """The state (θ, r) whose ray passes through `point`, which is measured from the wall's centre.
 

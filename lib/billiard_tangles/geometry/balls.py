@@ -12,9 +12,9 @@ import numpy as np
 from flint import acb, arb, arb_mat, ctx
 
 from billiard_tangles.arrays import Balls
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 
 # A complex ball is a rectangle, so each turn by z widens it by up to √2 though its centre stays
 # accurate. Arb's sums discard the bits that lie 30 below a radius, so the radius is dropped before
@@ -29,7 +29,7 @@ def midpoints(values: Iterable[Any]) -> Balls:
     return np.array([arb(value).mid() for value in values], dtype=object)
 
 
-def precise_jets(wall: Wall, theta: Balls) -> Balls:
+def precise_jets(wall: FourierWall, theta: Balls) -> Balls:
     """The rows x, y, x′, y′, x″ and y″, with one column for each θ."""
     return weighted_jets(jet_weights(wall, ctx.prec), theta)
 
@@ -38,7 +38,7 @@ def weighted_jets(weights: arb_mat, theta: Balls) -> Balls:
     """The same, for the wall that has these `jet_weights`."""
     harmonics = weights.nrows() // 2
     jets: list[arb] = []
-    for piece in pieces(len(theta), TERMS_AT_ONCE // harmonics):
+    for piece in chunks(len(theta), TERMS_AT_ONCE // harmonics):
         waves = [part for angle in theta[piece] for part in _waves(angle, harmonics)]
         jets += (arb_mat(len(theta[piece]), weights.nrows(), waves) * weights).entries()
     return np.fromiter(jets, dtype=object).reshape(-1, 6).T
@@ -55,7 +55,7 @@ def _waves(angle: arb, harmonics: int) -> list[arb]:
 
 
 @lru_cache(maxsize=16)
-def jet_weights(wall: Wall, bits: int) -> arb_mat:
+def jet_weights(wall: FourierWall, bits: int) -> arb_mat:
     """The matrix that takes (cos 2πθ, sin 2πθ, cos 4πθ, …) to a jet."""
     rows = []
     with precision(bits):

@@ -23,7 +23,7 @@ SAMPLES_PER_HARMONIC = 128
 DIPS, ZOOM, ZOOMS = 32, 16, 9
 
 
-class Boundary:
+class FourierSeries:
     """B(θ) = Σ_k (x_cos, y_cos)_k cos 2πkθ + (x_sin, y_sin)_k sin 2πkθ, for k = 1, …, n.
 
     `harmonics` has one row for each k, with the columns x_cos, x_sin, y_cos and y_sin.

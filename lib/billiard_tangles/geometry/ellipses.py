@@ -6,7 +6,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.geometry.monotone import inverse
 
 # What rounding leaves in a distance from an ellipse, as a share of the wall's size, with a margin.
@@ -65,7 +65,7 @@ class Departure(NamedTuple):
     with_derivatives: float
 
 
-def departure_from_ellipse(boundary: Boundary) -> Departure | None:
+def departure_from_ellipse(boundary: FourierSeries) -> Departure | None:
     count = 8 * 2 ** boundary.degree.bit_length() + 32
     points = boundary.derivative_on_grid(count, 0)
     if (ellipse := nearest_ellipse(points)) is None:
@@ -80,7 +80,7 @@ def departure_from_ellipse(boundary: Boundary) -> Departure | None:
     return Departure(ellipse, float(np.abs(distances).max()), float(np.abs(derivatives).max()))
 
 
-def theta_at_eccentric(boundary: Boundary, ellipse: Ellipse, turns: Floats) -> Floats:
+def theta_at_eccentric(boundary: FourierSeries, ellipse: Ellipse, turns: Floats) -> Floats:
     """Where a curve that follows the ellipse has those eccentric angles, which are in turns."""
     knots = np.linspace(0, 1, 4 * boundary.degree + 33)
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from billiard_tangles.arrays import Complexes
-from billiard_tangles.geometry.boundary import Boundary, norm
+from billiard_tangles.geometry.boundary import FourierSeries, norm
 from billiard_tangles.geometry.coefficients import NAMES
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_HARMONICS
 
 # A fit errs most in the harmonics around its last, and on a rough wall in the octave beyond. For
@@ -15,7 +15,7 @@ NEIGHBOURS = 2 * len(REACHES)
 SAMPLES_A_WAVE = 16
 
 
-def neighbours(wall: Wall, *, seed: int = 0) -> list[Wall]:
+def neighbours(wall: FourierWall, *, seed: int = 0) -> list[FourierWall]:
     """Exact walls at the distance `fit_error`, in its norm. Some may be dented, or no tables.
 
     Each pair is moved both ways along the normal by one random wave, whose harmonics all bend the
@@ -29,11 +29,13 @@ def neighbours(wall: Wall, *, seed: int = 0) -> list[Wall]:
         series = np.zeros((max(len(move), wall.degree), len(NAMES)))
         series[: wall.degree] = wall.harmonics
         move = np.pad(move, ((0, len(series) - len(move)), (0, 0))) * wall.fit_error
-        walls += [Wall(dict(zip(NAMES, (series + way * move).T, strict=True))) for way in (1, -1)]
+        walls += [
+            FourierWall(dict(zip(NAMES, (series + way * move).T, strict=True))) for way in (1, -1)
+        ]
     return walls
 
 
-def _along_normal(wall: Wall, spectrum: Complexes) -> np.ndarray:
+def _along_normal(wall: FourierWall, spectrum: Complexes) -> np.ndarray:
     """The harmonics of that wave times the normal, cut after one more and scaled to the norm 1."""
     count = SAMPLES_A_WAVE * max(len(spectrum), wall.degree)
     tangent = wall.derivative_on_grid(count, 1)
@@ -41,5 +43,5 @@ def _along_normal(wall: Wall, spectrum: Complexes) -> np.ndarray:
     terms = np.fft.rfft(np.fft.irfft(spectrum, count)[:, None] * normal, axis=0)
     harmonics = np.ascontiguousarray(terms[1 : len(spectrum) + 1].conj()).view(float)
     # Such a series is largest in its second derivative.
-    bend = Boundary(harmonics).derivative_on_grid(count, 2) / (2 * np.pi) ** 2
+    bend = FourierSeries(harmonics).derivative_on_grid(count, 2) / (2 * np.pi) ** 2
     return harmonics / norm(bend).max()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 
 # With its centre, a patch of this degree fills three cache lines.
 DEGREE = 10
@@ -44,7 +44,7 @@ class Patches(NamedTuple):
         return np.abs(self.coefficients) @ (_POWERS * (_POWERS - 1))
 
 
-def patches_of(wall: Boundary) -> Patches:
+def patches_of(wall: FourierSeries) -> Patches:
     """Taylor's polynomials at the fewest centres, a power of two, that leave only rounding."""
     count = max(FEWEST_PATCHES, 1 << (2 * wall.degree).bit_length())
     while _truncation(wall, REACH / count) > np.finfo(float).eps / 2:
@@ -61,7 +61,7 @@ def patches_of(wall: Boundary) -> Patches:
     return patches
 
 
-def _truncation(wall: Boundary, reach: float) -> float:
+def _truncation(wall: FourierSeries, reach: float) -> float:
     """Lagrange's bound on the error of B″ that far from a centre, as a share of the bound on B″."""
     remainder = wall.derivative_bound(DEGREE + 1) * reach ** (DEGREE - 1)
     return remainder / math.factorial(DEGREE - 1) / wall.derivative_bound(2)

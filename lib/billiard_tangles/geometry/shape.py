@@ -8,7 +8,7 @@ from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.boundary import (
     SAMPLES_PER_HARMONIC,
-    Boundary,
+    FourierSeries,
     cross,
     curvature_of,
     norm,
@@ -30,7 +30,7 @@ RUN_SIDES = 16
 RUNS_AT_ONCE = 32
 
 
-def convexity(boundary: Boundary, error: float) -> Convexity:
+def convexity(boundary: FourierSeries, error: float) -> Convexity:
     """Raise Unsuitable unless the curve is smooth, simple and counter-clockwise.
 
     It is flat if rounding, or an `error` in B and its two derivatives in 2πθ, could explain the
@@ -57,12 +57,12 @@ def convexity(boundary: Boundary, error: float) -> Convexity:
     return verdict
 
 
-def dent_of(boundary: Boundary) -> str:
+def dent_of(boundary: FourierSeries) -> str:
     theta, curvature = boundary.minimum(curvature_of)
     return f"its curvature is {curvature:.4g} at theta = {_rounded(theta)}"
 
 
-def _turns(boundary: Boundary, tangents: Floats) -> int:
+def _turns(boundary: FourierSeries, tangents: Floats) -> int:
     """The winding of B′ about 0, from a polygon whose sides are halved until none can hide it."""
     width, least = 1 / len(tangents), LEAST_SPEED * boundary.size
     theta, start = np.arange(len(tangents)) * width, _as_complex(tangents)
@@ -89,7 +89,7 @@ def _distance_from_zero(start: Complexes, end: Complexes) -> Floats:
     return np.abs(start + np.clip(share, 0, 1) * side)
 
 
-def _check_speed(boundary: Boundary, least: float) -> None:
+def _check_speed(boundary: FourierSeries, least: float) -> None:
     theta, speed = boundary.minimum(lambda tangent, _: norm(tangent))
     if speed < least:
         raise Unsuitable(
@@ -98,7 +98,7 @@ def _check_speed(boundary: Boundary, least: float) -> None:
         )
 
 
-def _bending(boundary: Boundary, tangents: Floats, sign: int, error: float) -> Convexity:
+def _bending(boundary: FourierSeries, tangents: Floats, sign: int, error: float) -> Convexity:
     """Compare sign · B′ × B″ with what rounding and the error can do to it."""
 
     def doubt(speed: Floats | float, acceleration: Floats | float) -> Floats | float:
@@ -120,11 +120,11 @@ def _bending(boundary: Boundary, tangents: Floats, sign: int, error: float) -> C
     return "flat" if least(+1) >= 0 else "dented"
 
 
-def _is_retraced(boundary: Boundary) -> bool:
+def _is_retraced(boundary: FourierSeries) -> bool:
     return bool(np.gcd.reduce(np.flatnonzero(boundary.harmonics.any(axis=1)) + 1) > 1)
 
 
-def _crossing(boundary: Boundary) -> str:
+def _crossing(boundary: FourierSeries) -> str:
     """Where the sides of a fine inscribed polygon first cross, in words, or "" if none do."""
     count = RUN_SIDES * (64 + boundary.degree)
     # The offset keeps a symmetric curve's crossings off the vertices.

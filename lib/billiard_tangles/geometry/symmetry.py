@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 
 # As shares of the largest coefficient: one this small is rounding, and two this near are equal.
 # The second is looser, since the phase of harmonic k carries k times the error of the shift.
@@ -11,7 +11,7 @@ NEGLIGIBLE, SAME = 1e-14, 1e-12
 NO_SHIFT = 1e-9
 
 
-def symmetries(boundary: Boundary) -> list[tuple[int, float]]:
+def symmetries(boundary: FourierSeries) -> list[tuple[int, float]]:
     """Each symmetry but the identity, as the (sign, shift) of its action θ → sign θ + shift.
 
     With x + iy = Σ c_k exp(2πikθ), a rotation multiplies each c_k by exp(2πik·shift), and a
@@ -38,6 +38,6 @@ def symmetries(boundary: Boundary) -> list[tuple[int, float]]:
     return found
 
 
-def rotation_order(boundary: Boundary) -> int:
+def rotation_order(boundary: FourierSeries) -> int:
     """The greatest m for which θ → θ + 1/m is a symmetry. The circle gets 1."""
     return 1 + sum(sign > 0 for sign, _ in symmetries(boundary))

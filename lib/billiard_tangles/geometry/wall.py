@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.geometry.coefficients import NAMES, as_float, exact_centre, exact_lists
 from billiard_tangles.geometry.ellipses import ROUNDING, Ellipse, departure_from_ellipse
 from billiard_tangles.geometry.shape import Convexity, convexity
@@ -19,7 +19,7 @@ CLOSE_FIT = 1e-6
 PLAINLY_NO_ELLIPSE = 1e-3
 
 
-class Wall(Boundary):
+class FourierWall(FourierSeries):
     """A Fourier series with exact coefficients, and what is known of the wall that it stands for.
 
     It is evaluated without its constant term, so that a distant centre costs no digits.
@@ -98,7 +98,7 @@ class Wall(Boundary):
         return self.as_ellipse is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Wall) and self._identity == other._identity
+        return isinstance(other, FourierWall) and self._identity == other._identity
 
     def __hash__(self) -> int:
         return hash(self._identity)

@@ -15,7 +15,7 @@ from billiard_tangles.bounce import flight
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 
 # A gap is cut into at most this many at once, since the stretch within it may be very uneven.
 MOST_PIECES = 16
@@ -74,7 +74,7 @@ class Arcs:
     def at(self, arc: Integers, u: Floats) -> Samples:
         """Map each sample from the chart itself, so that no interpolation error builds up."""
         theta, r = np.empty_like(u), np.empty_like(u)
-        for window in pieces(len(u), WINDOW):
+        for window in chunks(len(u), WINDOW):
             theta[window], r[window] = self._states(arc[window], u[window])
         return Samples(arc, u, theta, r)
 

@@ -8,7 +8,7 @@ from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.costs import per_spurt
 from billiard_tangles.compiled import jit
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 
 # For one point and one pair of orders in the Newton system.
 PRODUCT_SECONDS = 2e-9
@@ -47,7 +47,7 @@ def newton_correction(error: Floats, jacobian: Floats, eigenvalues: Floats) -> F
     blocks = np.ascontiguousarray(jacobian.transpose(3, 1, 2, 0))
     radius = 1 / abs(eigenvalues[0])
     inner, signs = np.zeros_like(correction), np.sign(eigenvalues)
-    for orders in pieces(
+    for orders in chunks(
         len(correction), per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
     ):
         _substitute(blocks, correction, inner, radius, signs, max(2, orders.start), orders.stop)

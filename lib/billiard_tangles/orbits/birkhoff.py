@@ -28,7 +28,7 @@ from billiard_tangles.orbits.mountain_pass import LEVEL, LongerSummit, mountain_
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
 from billiard_tangles.orbits.poncelet import rotating_family
-from billiard_tangles.orbits.ring import LostValley, Ring
+from billiard_tangles.orbits.ring import LostValley, ReducedAction
 from billiard_tangles.orbits.rotation import Rotation, checked_rational
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.table import Table
@@ -90,11 +90,11 @@ def birkhoff_orbits(
 def longest_diameter(table: Table) -> Orbit:
     """The longest orbit of period 2. On a dented table, the longest chord if that is inside."""
     if not table.wall.dented:
-        return judged(ring_of_rotation(table, 1, 2)[0])
+        return judged(ordered_orbits(table, 1, 2)[0])
     return judged(polish(table, longest_polygon(table, 1, 2)).orbit)
 
 
-def ring_of_rotation(table: Table, winding: int, period: int) -> list[Orbit]:
+def ordered_orbits(table: Table, winding: int, period: int) -> list[Orbit]:
     """Ordered orbits of a rotation up to 1/2: the longest first, and the minimax last."""
     return list(_ring(table, winding, period, whole=True))
 
@@ -131,7 +131,7 @@ def birkhoff_pair(table: Table, winding: int, period: int) -> Pair:
 
 def _along_the_valley(table: Table, theta: Floats) -> Pair | None:
     """The highest and the lowest point of W, unless it has a kink."""
-    ring, rotation = Ring(table, climbing=True), (polygons.winding_of(theta), len(theta))
+    ring, rotation = ReducedAction(table, climbing=True), (polygons.winding_of(theta), len(theta))
     theta = ring.on_the_floor(theta)
     shift, gaps = to_next_copy(table, theta), polygons.gaps(theta)
     probes = ring.probes(theta, shift)

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from billiard_tangles.arrays import Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
 
@@ -23,7 +23,7 @@ SPLICE_TRIALS = 6
 GRAZING = 0.005
 
 
-def take_census(findings: Findings, period: int, seed: int) -> bool:
+def take_census(findings: KnownOrbits, period: int, seed: int) -> bool:
     """Double the starts until that finds nothing new and every index sum is zero.
 
     Returns whether this happened within the budget.
@@ -44,7 +44,7 @@ def take_census(findings: Findings, period: int, seed: int) -> bool:
     return False
 
 
-def _search(findings: Findings, period: int, batches: int, random: Generator) -> None:
+def _search(findings: KnownOrbits, period: int, batches: int, random: Generator) -> None:
     count = BATCH_PER_BOUNCE * period
     runs = _runs(findings.orbits, period)
     for _ in range(batches):

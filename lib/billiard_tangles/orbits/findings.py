@@ -17,7 +17,7 @@ from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.index import fixed_point_index
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
-from billiard_tangles.orbits.ring import Ring
+from billiard_tangles.orbits.ring import ReducedAction
 from billiard_tangles.table import Table
 
 # In θ: rounding divided by the curvature of the flattest valley that doubles are trusted in, which
@@ -39,7 +39,7 @@ FINGERPRINT_DECIMALS = 6
 _LENGTH = attrgetter("length")
 
 
-class Findings:
+class KnownOrbits:
     """`entries` pairs each orbit with its origin, in the order of discovery."""
 
     def __init__(self, table: Table) -> None:
@@ -145,7 +145,7 @@ class Findings:
         if not tries and not any(_same_length(length, other) for other in held):
             shift = polygons.shift_to_nearest_copy(theta)
             with suppress(ComputationError):
-                for polished in Ring(self.table, climbing=False).orbits(theta, shift):
+                for polished in ReducedAction(self.table, climbing=False).orbits(theta, shift):
                     self.add(polished.orbit, origin)
         elif tries >= FLAT_TRIES or not self.index_sum(period, winding):
             return

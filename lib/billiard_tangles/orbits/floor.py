@@ -17,7 +17,7 @@ from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import Chords
 from billiard_tangles.orbits.costs import step_megabytes, step_seconds
 from billiard_tangles.orbits.precise_action import precise_chords_between
-from billiard_tangles.orbits.tridiagonal import Valley, valley_of
+from billiard_tangles.orbits.tridiagonal import Reduction, reduction_of
 from billiard_tangles.precision import precision
 from billiard_tangles.progress import forewarn
 from billiard_tangles.table import Table
@@ -35,7 +35,7 @@ MAX_DESCENTS = 40
 # The Newton steps that probing a whole ring and polishing its orbits were seen to take.
 STEPS_IN_A_VALLEY = 200
 # In θ. A Newton step this long has left the polygon that it was meant to correct.
-ASTRAY = 0.1
+DIVERGING_STEP = 0.1
 # A relative accuracy of W″ that gives its sign, and a step along the valley that gains three
 # digits.
 ROUGHLY = 1e-3
@@ -44,30 +44,30 @@ ROUGHLY = 1e-3
 PARTS_OF_A_GAP = 99
 
 
-class Astray(ComputationError):
+class Diverged(ComputationError):
     """Newton's method did not converge."""
 
 
-class Floor(NamedTuple):
+class PrecisePolygon(NamedTuple):
     """A polygon on the floor of its valley. `flat` says that W′ and W″ are both rounding noise."""
 
     theta: Balls
     jets: Balls
     chords: Chords
-    valley: Valley
+    valley: Reduction
     bits: int
     flat: bool
 
 
-def floor_at(table: Table, theta: Balls, bits: int) -> Floor:
+def precise_polygon(table: Table, theta: Balls, bits: int) -> PrecisePolygon:
     """The valley as it looks from this polygon, which may lie off its floor."""
     with precision(bits):
         jets = precise_jets(table.wall, theta)
         chords = precise_chords_between(jets, np.roll(jets, -1, axis=1))
         gradient = midpoints(chords.d1 + np.roll(chords.d2, 1))
         diagonal = chords.d11 + np.roll(chords.d22, 1)
-        valley = valley_of(gradient, diagonal, chords.d12, tiny_pivot(table, bits))
-    return Floor(theta, jets, chords, valley, bits, flat=False)
+        valley = reduction_of(gradient, diagonal, chords.d12, tiny_pivot(table, bits))
+    return PrecisePolygon(theta, jets, chords, valley, bits, flat=False)
 
 
 def tiny_pivot(table: Table, bits: int) -> arb:
@@ -78,14 +78,14 @@ def tiny_pivot(table: Table, bits: int) -> arb:
     return arb(2) ** (-bits // 2) * table.wall.size
 
 
-def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
+def relax(table: Table, theta: Balls, bits: int, accuracy: float) -> PrecisePolygon:
     """With the pin fixed, reach the valley's floor, where W″ has that relative accuracy."""
     for _ in range(MAX_DESCENTS):
-        floor = floor_at(table, theta, bits)
+        floor = precise_polygon(table, theta, bits)
         with precision(bits):
             valley = floor.valley
             excess = largest_modulus(valley.excess)
-            if not excess < ASTRAY:
+            if not excess < DIVERGING_STEP:
                 break
             signal = largest_modulus([valley.slope, valley.curvature]) / valley.inertia.mid()
             noise = arb(2) ** (SPARE_BITS - bits)
@@ -97,10 +97,10 @@ def descend(table: Table, theta: Balls, bits: int, accuracy: float) -> Floor:
                 bits *= 2
                 forewarn_of_valley(table, len(theta), bits)
             theta = midpoints([*(theta[:-1] - valley.excess), theta[-1]])
-    raise Astray("Newton's method did not converge in extended precision")
+    raise Diverged("Newton's method did not converge in extended precision")
 
 
-def hill_residue(floor: Floor) -> arb:
+def hill_residue(floor: PrecisePolygon) -> arb:
     """Hill's formula: trace − 2 = det(−H) / Π L₁₂, where H is the Hessian of the length.
 
     MacKay and Meiss (1983) give it for twist maps.
@@ -109,7 +109,7 @@ def hill_residue(floor: Floor) -> arb:
     return (-determinant / np.prod(-floor.chords.d12) / 4).mid()
 
 
-def is_family(table: Table, floor: Floor) -> bool:
+def is_family(table: Table, floor: PrecisePolygon) -> bool:
     """Tell a family from one degenerate orbit, by whether the valley is as flat further along.
 
     Families are known on ellipses and at period 2. Elsewhere tiny residues are the rule, so a
@@ -120,7 +120,7 @@ def is_family(table: Table, floor: Floor) -> bool:
         return floor.flat
     along = np.append(-floor.valley.lag.astype(float), 1)
     moved = floor.theta.astype(float) + along / period / PARTS_OF_A_GAP
-    flat = descend(table, midpoints(moved), floor.bits, ROUGHLY).flat
+    flat = relax(table, midpoints(moved), floor.bits, ROUGHLY).flat
     if flat and period > 2:
         digits = int((LAST_BITS - SPARE_BITS) * math.log10(2))
         raise ComputationError(

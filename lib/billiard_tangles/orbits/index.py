@@ -12,7 +12,7 @@ from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.geometry.angles import centred
 from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.floor import FIRST_BITS, ROUGHLY, descend, hill_residue, tiny_pivot
+from billiard_tangles.orbits.floor import FIRST_BITS, ROUGHLY, hill_residue, relax, tiny_pivot
 from billiard_tangles.orbits.orbit import Orbit, Stability
 from billiard_tangles.orbits.precise_action import precise_chords
 from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal
@@ -80,7 +80,7 @@ def _index_along_valley(orbit: Orbit, repeats: int) -> int:
     signs = 0
     for side in (-ASIDE, ASIDE):
         moved = midpoints([*theta[:-1], theta[-1] + side])
-        floor = descend(orbit.table, moved, FIRST_BITS, ROUGHLY)
+        floor = relax(orbit.table, moved, FIRST_BITS, ROUGHLY)
         with precision(floor.bits):
             signs += 1 if hill_residue(floor) > 0 else -1
     return signs // 2

@@ -11,7 +11,7 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
 
@@ -42,7 +42,7 @@ NEGLIGIBLE = 0.01
 YOUNG_RAYS = 12
 
 
-def find_island_chains(findings: Findings, period: int) -> None:
+def find_island_chains(findings: KnownOrbits, period: int) -> None:
     """Search around each known elliptic orbit whose period divides `period`."""
     for centre in findings.orbits:
         turns, remainder = divmod(period, centre.period)

@@ -11,7 +11,7 @@ from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.compiled import jit, subroutine
 from billiard_tangles.geometry.jets import jet_at
 from billiard_tangles.orbits.action import chords_between
-from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, Valley, newton_step, valley_of
+from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, Reduction, newton_step, reduction_of
 
 for _shared in (chords_between, jet_at):
     register_jitable(error_model="numpy")(_shared)
@@ -57,7 +57,7 @@ def newton(harmonics: Floats, polygons: Floats, pinned: bool, steps: int, states
             if states[row] != RUNNING:
                 break
             _, gradient, diagonal, off, error = derivatives(harmonics, theta, pinned)
-            step = newton_step(valley_of(gradient, diagonal, off, TINY_PIVOT), pinned)
+            step = newton_step(reduction_of(gradient, diagonal, off, TINY_PIVOT), pinned)
             if error < SETTLED:
                 _last_step(theta, step)
                 states[row] = CONVERGED
@@ -102,11 +102,11 @@ def ascend(
 
 
 @jit
-def measure(harmonics: Floats, theta: Floats) -> tuple[float, Valley]:
+def measure(harmonics: Floats, theta: Floats) -> tuple[float, Reduction]:
     """The length of a polygon, and the valley through it."""
     # A literal False would compile a second copy.
     length, gradient, diagonal, off, _ = derivatives(harmonics, theta, np.bool_(False))
-    return length, valley_of(gradient, diagonal, off, TINY_PIVOT)
+    return length, reduction_of(gradient, diagonal, off, TINY_PIVOT)
 
 
 @jit
@@ -149,7 +149,7 @@ def _shifted_step(
     length, gradient, diagonal, off, error = derivatives(harmonics, theta, pinned)
     for j in range(len(theta)):
         diagonal[j] -= shift * (abs(off[j - 1]) + abs(off[j]))
-    valley = valley_of(gradient, diagonal, off, TINY_PIVOT)
+    valley = reduction_of(gradient, diagonal, off, TINY_PIVOT)
     uphill = pinned or valley.curvature < 0
     for pivot in valley.pivots:
         uphill = uphill and pivot < 0

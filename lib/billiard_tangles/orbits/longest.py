@@ -17,7 +17,7 @@ from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.kernels import TIE
 from billiard_tangles.orbits.reduced_action import Box, cell_width
-from billiard_tangles.orbits.tridiagonal import Valley
+from billiard_tangles.orbits.tridiagonal import Reduction
 from billiard_tangles.table import Table
 
 # Of a gap: where a seed starts, so that it lies on no line of symmetry.
@@ -90,7 +90,7 @@ def ordered_summit(table: Table, points: Floats, winding: int) -> Floats:
 
 
 def _rivals(
-    table: Table, summit: Floats, length: float, valley: Valley, thorough: bool
+    table: Table, summit: Floats, length: float, valley: Reduction, thorough: bool
 ) -> Iterator[Floats]:
     """From the grid, and from the summit's own valley, whose wells may be too shallow for that."""
     shift, tie = to_next_copy(table, summit), TIE * length

@@ -22,7 +22,7 @@ from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import kernels, polygons
 from billiard_tangles.orbits.longest import RIVALS
 from billiard_tangles.orbits.reduced_action import STILL, Box, cell_width
-from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, newton_step, valley_of
+from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, newton_step, reduction_of
 from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.table import Table
 
@@ -326,9 +326,9 @@ def _balance(
     The Hessian's determinant changes sign at each fold, and so tells which way is onwards.
     """
     _, gradient, diagonal, off = _derivatives(harmonics, free, theta)
-    valley = valley_of(load, diagonal, off, TINY_PIVOT)
+    valley = reduction_of(load, diagonal, off, TINY_PIVOT)
     give = newton_step(valley, UNPINNED)
-    move = newton_step(valley_of(gradient + force * load, diagonal, off, TINY_PIVOT), UNPINNED)
+    move = newton_step(reduction_of(gradient + force * load, diagonal, off, TINY_PIVOT), UNPINNED)
     extra, rate = -_dot(move, give) / _dot(give, give), -np.sign(valley.curvature) / _largest(give)
     for pivot in valley.pivots:
         rate *= -np.sign(pivot)
@@ -374,7 +374,7 @@ def _examine(
     length, gradient, diagonal, off = _derivatives(harmonics, free, theta)
     for j in range(len(theta)):
         diagonal[j] -= shift * (abs(diagonal[j]) + off[j - 1] + off[j])
-    valley = valley_of(gradient, diagonal, off, TINY_PIVOT)
+    valley = reduction_of(gradient, diagonal, off, TINY_PIVOT)
     index = int(valley.curvature > 0)
     for pivot in valley.pivots:
         index += pivot > 0

@@ -18,17 +18,17 @@ from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.floor import (
-    ASTRAY,
+    DIVERGING_STEP,
     FIRST_BITS,
     ROUGHLY,
-    Astray,
-    Floor,
-    descend,
-    floor_at,
+    Diverged,
+    PrecisePolygon,
     hill_residue,
     is_family,
     is_poncelet,
     largest_modulus,
+    precise_polygon,
+    relax,
     tiny_pivot,
 )
 from billiard_tangles.orbits.orbit import Orbit, stability_of
@@ -67,7 +67,7 @@ MOST_STALLS = 3
 ON_TARGET = 1e-8
 
 
-Step = Callable[[Table, Balls, int, bool], tuple[Floor, Balls]]
+Step = Callable[[Table, Balls, int, bool], tuple[PrecisePolygon, Balls]]
 
 
 class Polished(NamedTuple):
@@ -106,20 +106,22 @@ def forewarn_of_orbit(table: Table, period: int) -> None:
     forewarn(f"The search for an orbit of period {period:,}", seconds=seconds)
 
 
-def _place(table: Table, theta: Floats, bits: int) -> tuple[Floor, arb]:
+def _place(table: Table, theta: Floats, bits: int) -> tuple[PrecisePolygon, arb]:
     """The critical point beside a polygon whose last vertex is the pin, and its residue."""
     try:
         floor, residue = _slide(table, midpoints(theta), bits, _along_valley)
-    except Astray:
+    except Diverged:
         if not polygons.is_refocused(table, theta):
             raise
         floor, residue = _slide(table, midpoints(theta), max(bits, UNPINNED_BITS), _all_at_once)
     return (floor._replace(flat=True), arb(0)) if is_poncelet(table, theta) else (floor, residue)
 
 
-def _along_valley(table: Table, theta: Balls, bits: int, close: bool) -> tuple[Floor, Balls]:
+def _along_valley(
+    table: Table, theta: Balls, bits: int, close: bool
+) -> tuple[PrecisePolygon, Balls]:
     """The floor below a polygon, and Newton's step from there. A long slide is cut short."""
-    floor = descend(table, theta, bits, FULLY if close else ROUGHLY)
+    floor = relax(table, theta, bits, FULLY if close else ROUGHLY)
     valley = floor.valley
     with precision(floor.bits):
         limit = LONGEST_SLIDE / len(theta) / largest_modulus([1, *valley.lag])
@@ -128,17 +130,19 @@ def _along_valley(table: Table, theta: Balls, bits: int, close: bool) -> tuple[F
         return floor, midpoints([*(-valley.excess - valley.lag * slide), slide])
 
 
-def _all_at_once(table: Table, theta: Balls, bits: int, _close: bool) -> tuple[Floor, Balls]:
+def _all_at_once(
+    table: Table, theta: Balls, bits: int, _close: bool
+) -> tuple[PrecisePolygon, Balls]:
     """The polygon itself, and Newton's step for all its vertices, which has no cause to be long."""
-    floor = floor_at(table, theta, bits)
+    floor = precise_polygon(table, theta, bits)
     with precision(bits):
         move = midpoints(newton_step(floor.valley, False))
-        if not largest_modulus(move) < ASTRAY:
-            raise Astray("Newton's method did not converge in extended precision")
+        if not largest_modulus(move) < DIVERGING_STEP:
+            raise Diverged("Newton's method did not converge in extended precision")
     return floor, move
 
 
-def _slide(table: Table, theta: Balls, bits: int, step: Step) -> tuple[Floor, arb]:
+def _slide(table: Table, theta: Balls, bits: int, step: Step) -> tuple[PrecisePolygon, arb]:
     """Step to a critical point, until the residue there has all its digits.
 
     A residue that never settles, although the orbit has, is converging to exactly 0 or 1.
@@ -164,10 +168,10 @@ def _slide(table: Table, theta: Balls, bits: int, step: Step) -> tuple[Floor, ar
                     return floor, arb(round(float(residue)))
                 bits, stalls = 2 * bits, 0
             theta, previous = midpoints(floor.theta + move), residue
-    raise Astray("Newton's method found no orbit along the valley of the length")
+    raise Diverged("Newton's method found no orbit along the valley of the length")
 
 
-def _describe(table: Table, floor: Floor, residue: arb, isolated: bool) -> Orbit:
+def _describe(table: Table, floor: PrecisePolygon, residue: arb, isolated: bool) -> Orbit:
     dx, dy = floor.jets[2:4]
     r = (-floor.chords.d1 / np.sqrt(dx * dx + dy * dy)).astype(float)
     theta = np.array([float(angle - angle.floor()) for angle in floor.theta])

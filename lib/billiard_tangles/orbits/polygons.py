@@ -9,8 +9,8 @@ from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import kernels
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.tridiagonal import Valley
-from billiard_tangles.progress import pieces
+from billiard_tangles.orbits.tridiagonal import Reduction
+from billiard_tangles.progress import chunks
 from billiard_tangles.table import Table
 
 # Ten steps of `kernels.MAX_STEP` reach any θ. A start that needs far more is wandering.
@@ -34,8 +34,8 @@ def solve(table: Table, guesses: Floats, *, pinned: bool = False) -> tuple[Float
     polygons = np.array(guesses, dtype=float, order="C")
     harmonics, states = unit_harmonics(table), np.full(len(polygons), kernels.RUNNING)
     at_once = _steps_at_once(table, polygons.shape[1])
-    for rows in pieces(len(polygons), at_once // NEWTON_STEPS):
-        for steps in pieces(NEWTON_STEPS, at_once):
+    for rows in chunks(len(polygons), at_once // NEWTON_STEPS):
+        for steps in chunks(NEWTON_STEPS, at_once):
             kernels.newton(
                 harmonics, polygons[rows], pinned, steps.stop - steps.start, states[rows]
             )
@@ -48,7 +48,7 @@ def climb(
     """Ascent of the length from `guess`: where it ended, and whether that is a critical point."""
     theta = np.array(guess, dtype=float)
     harmonics, shift = unit_harmonics(table), 0.0
-    for steps in pieces(most_steps, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
+    for steps in chunks(most_steps, _steps_at_once(table, len(theta)) // kernels.CORRECTIONS):
         reached, shift = kernels.ascend(harmonics, theta, pinned, steps.stop - steps.start, shift)
         if reached:
             break
@@ -63,18 +63,18 @@ def held(table: Table, guess: Floats, *, climbing: bool) -> tuple[Floats, bool]:
     return theta, converged
 
 
-def measure(table: Table, theta: Floats) -> tuple[float, Valley]:
+def measure(table: Table, theta: Floats) -> tuple[float, Reduction]:
     """The length, and the valley with the last vertex as its pin, on the table at unit size."""
     return kernels.measure(unit_harmonics(table), np.array(theta, dtype=float))
 
 
-def log_hill_factor(table: Table, theta: Floats, valley: Valley) -> float:
+def log_hill_factor(table: Table, theta: Floats, valley: Reduction) -> float:
     """ln |Π pivots / Π L₁₂|. By Hill's formula, that factor takes |W″| to |trace − 2|."""
     twists = kernels.derivatives(unit_harmonics(table), np.array(theta, dtype=float), False)[3]
     return float(np.log(np.abs(valley.pivots)).sum() - np.log(twists).sum())
 
 
-def is_flat(valley: Valley) -> bool:
+def is_flat(valley: Reduction) -> bool:
     return not abs(valley.curvature) > FLAT * valley.inertia
 
 

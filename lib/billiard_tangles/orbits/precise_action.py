@@ -5,7 +5,7 @@ import numpy as np
 from billiard_tangles.arrays import Balls
 from billiard_tangles.geometry.balls import precise_jets
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 from billiard_tangles.table import Table
 
 # NumPy's loops over objects do not hear Ctrl-C, and this many take a small part of a second.
@@ -23,6 +23,6 @@ def precise_chords_between(start: Balls, end: Balls) -> Chords:
     count = start.shape[1]
     parts = [
         chords_between(start[:, piece], end[:, piece])
-        for piece in pieces(count, CHORDS_AT_ONCE * count // start[0].size)
+        for piece in chunks(count, CHORDS_AT_ONCE * count // start[0].size)
     ]
     return parts[0] if len(parts) == 1 else Chords(*map(np.concatenate, zip(*parts, strict=True)))

@@ -16,7 +16,7 @@ import numpy as np
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.compiled import bare_jit, inlined
 from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.progress import stop_if_cancelled
 from billiard_tangles.table import Table
 
@@ -37,14 +37,14 @@ ANY, JUMPING = 0, 1
 
 
 @lru_cache(maxsize=16)
-def finest_ripple(wall: Wall) -> int:
+def finest_ripple(wall: FourierWall) -> int:
     """The highest harmonic that shows in the curvature."""
     harmonics = np.arange(1, wall.degree + 1)
     bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
     return int(harmonics[bending > RIPPLE].max())
 
 
-def cell_width(wall: Wall) -> float:
+def cell_width(wall: FourierWall) -> float:
     """A step in θ that passes over no feature of the length."""
     return 1 / min(max(CELLS_A_RIPPLE * finest_ripple(wall), LEAST_CELLS), MOST_CELLS)
 

@@ -21,12 +21,12 @@ from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.costs import DOUBLE_BITS
 from billiard_tangles.orbits.floor import (
     FIRST_BITS,
-    Astray,
-    Floor,
-    descend,
+    Diverged,
+    PrecisePolygon,
     forewarn_of_valley,
     is_family,
     largest_modulus,
+    relax,
 )
 from billiard_tangles.orbits.kernels import TIE
 from billiard_tangles.orbits.polish import Polished, polish
@@ -92,7 +92,7 @@ class Probe(NamedTuple):
 
 
 @dataclass
-class Ring:
+class ReducedAction:
     """`climbing` says that the other vertices maximise the length, as on a Birkhoff ring."""
 
     table: Table
@@ -208,13 +208,13 @@ class Ring:
         is_top = bool(np.all(valley.pivots < 0))
         return Probe(guess + centred(theta - guess), tangent, action, noise, is_top)
 
-    def _floor(self, theta: Floats) -> Floor | None:
+    def _floor(self, theta: Floats) -> PrecisePolygon | None:
         if not self.in_arb:
             self.in_arb = True
             forewarn_of_valley(self.table, len(theta), self.bits)
         try:
-            floor = descend(self.table, midpoints(theta), self.bits, ACCURACY)
-        except Astray:
+            floor = relax(self.table, midpoints(theta), self.bits, ACCURACY)
+        except Diverged:
             # At a cusp of W its derivatives are not small, but the inertia is huge.
             if polygons.is_refocused(self.table, theta):
                 return None

@@ -8,7 +8,7 @@ import pandas as pd
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, MAX_SEED, whole_number
-from billiard_tangles.orbits.birkhoff import ring_of_rotation
+from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.catalog import (
     CENSUS,
     CLOSED_FORM,
@@ -26,7 +26,7 @@ from billiard_tangles.orbits.costs import (
     catalog_seconds,
     finds_seconds,
 )
-from billiard_tangles.orbits.findings import Findings
+from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.poncelet import librating_families
@@ -81,7 +81,7 @@ def search_orbits(
         size = max_period, census_period, table.wall.degree
         seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)
         forewarn("On a very chaotic table, such a catalog", seconds=seconds, megabytes=megabytes)
-    findings = Findings(table)
+    findings = KnownOrbits(table)
     methods: dict[tuple[int, int], str] = {}
     for period in progress(range(2, max_period + 1), "periodic orbits"):
         if period <= census_period and not _census_goes_on(findings, period, may_stop):
@@ -96,7 +96,7 @@ def search_orbits(
     return Catalog(table, entries, pd.DataFrame(rows, columns=list(SEARCH_COLUMNS)))
 
 
-def _census_goes_on(findings: Findings, period: int, may_stop: bool) -> bool:
+def _census_goes_on(findings: KnownOrbits, period: int, may_stop: bool) -> bool:
     """Forecast a census from the growth of the last two, and stop or warn if it is dear."""
     counts = Counter(orbit.period for orbit in findings.orbits)
     expected = counts[period - 1] * math.sqrt(
@@ -124,7 +124,7 @@ def _undecided(
     return {key: UNDECIDED for key in keys if methods[key] not in (FAILED, UNFINISHED)}
 
 
-def _search_period(findings: Findings, period: int, census_seed: int | None) -> dict[int, str]:
+def _search_period(findings: KnownOrbits, period: int, census_seed: int | None) -> dict[int, str]:
     """Find the orbits of one period, and name the method used for each winding up to half of it."""
     table = findings.table
     methods = {w: _add_rotation(findings, w, period) for w in range(1, period // 2 + 1)}
@@ -146,11 +146,11 @@ def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:
     return {winding: FAILED if method == FAILED else label for winding, method in methods.items()}
 
 
-def _add_rotation(findings: Findings, winding: int, period: int) -> str:
+def _add_rotation(findings: KnownOrbits, winding: int, period: int) -> str:
     if math.gcd(winding, period) > 1:
         return "islands"
     try:
-        for orbit in ring_of_rotation(findings.table, winding, period):
+        for orbit in ordered_orbits(findings.table, winding, period):
             findings.add(orbit, "birkhoff")
     except ComputationError:
         return FAILED

@@ -18,10 +18,10 @@ from billiard_tangles.orbits.action import Chords
 from billiard_tangles.orbits.floor import (
     FIRST_BITS,
     ROUGHLY,
-    Astray,
-    Floor,
-    descend,
-    floor_at,
+    Diverged,
+    PrecisePolygon,
+    precise_polygon,
+    relax,
     tiny_pivot,
 )
 from billiard_tangles.orbits.orbit import Orbit
@@ -35,9 +35,9 @@ def residue_error(orbit: Orbit) -> float:
     table = orbit.table
     theta = midpoints(polygons.with_pin(orbit.theta, polygons.softest_vertex(table, orbit.theta)))
     try:
-        floor = descend(table, theta, FIRST_BITS, ROUGHLY)
-    except Astray:  # no valley, so doubles have placed the orbit well
-        floor = floor_at(table, theta, FIRST_BITS)
+        floor = relax(table, theta, FIRST_BITS, ROUGHLY)
+    except Diverged:  # no valley, so doubles have placed the orbit well
+        floor = precise_polygon(table, theta, FIRST_BITS)
     with precision(floor.bits):
         inverse = _Inverse(floor, tiny_pivot(table, floor.bits))
         # Differences over this step keep a third of the bits, which is more than a double has.
@@ -65,7 +65,7 @@ def residue_error(orbit: Orbit) -> float:
 class _Inverse:
     """H⁻¹ = T⁻¹ + vvᵀ/W″, where T is H without the pin, and v is the valley's direction."""
 
-    def __init__(self, floor: Floor, tiny: arb) -> None:
+    def __init__(self, floor: PrecisePolygon, tiny: arb) -> None:
         self.pivots, self.off = midpoints(floor.valley.pivots), midpoints(floor.chords.d12)
         self.direction = midpoints([*-floor.valley.lag, 1])
         self.curvature = tiny if floor.flat else floor.valley.curvature.mid()
@@ -85,7 +85,7 @@ class _Inverse:
         return diagonal + v * v / self.curvature, beside + v * np.roll(v, -1) / self.curvature
 
 
-def _slopes(floor: Floor, nudge: arb) -> Chords:
+def _slopes(floor: PrecisePolygon, nudge: arb) -> Chords:
     """The chords' derivatives, along the axes (which end, which entry of its jet, chord)."""
     ends = np.stack([floor.jets, np.roll(floor.jets, -1, axis=1)])
     cases = list(np.ndindex(ends.shape[:2]))

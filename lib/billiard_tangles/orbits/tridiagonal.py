@@ -57,7 +57,7 @@ def solve_tridiagonal(pivots: Any, off: Any, right: Any) -> Any:
     return x
 
 
-class Valley(NamedTuple):
+class Reduction(NamedTuple):
     """The length W(t) of a closed polygon whose last vertex, the pin, is held at θ = t, while all
     the others obey the law of reflection. Its critical points are the periodic orbits.
 
@@ -76,7 +76,7 @@ class Valley(NamedTuple):
 
 
 @_also_in_kernels
-def valley_of(gradient: Any, diagonal: Any, off: Any, tiny: Any) -> Valley:
+def reduction_of(gradient: Any, diagonal: Any, off: Any, tiny: Any) -> Reduction:
     """Eliminate every vertex but the pin. The last entry of `off` joins the pin to vertex 0."""
     pin = len(diagonal) - 1
     coupling = np.zeros_like(diagonal[:pin])
@@ -90,11 +90,11 @@ def valley_of(gradient: Any, diagonal: Any, off: Any, tiny: Any) -> Valley:
     inertia = abs(off[pin])
     for j in range(pin):
         inertia += abs(off[j]) * lag[j] * lag[j]
-    return Valley(excess, lag, slope, curvature, inertia, pivots)
+    return Reduction(excess, lag, slope, curvature, inertia, pivots)
 
 
 @_also_in_kernels
-def newton_step(valley: Valley, pinned: bool) -> Any:
+def newton_step(valley: Reduction, pinned: bool) -> Any:
     """Newton's step for every vertex. The pin stays put if `pinned`."""
     slide = 0.0 if pinned or valley.curvature == 0 else -valley.slope / valley.curvature
     step = np.empty(len(valley.lag) + 1, valley.lag.dtype)

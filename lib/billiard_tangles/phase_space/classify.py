@@ -10,7 +10,7 @@ from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.bounce.flight import Flight
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
 from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES, followed_bounces
 from billiard_tangles.phase_space.frequency import frequency_and_digits
@@ -125,7 +125,7 @@ def classify(
 
 
 def _flagged(
-    wall: Wall, theta: Floats, r: Floats, bounces: int, chaos_digits: float, lyapunov: bool
+    wall: FourierWall, theta: Floats, r: Floats, bounces: int, chaos_digits: float, lyapunov: bool
 ) -> dict[str, np.ndarray]:
     """The results of one run of the same length for every orbit."""
     frequency, digits = np.empty(theta.size), np.empty(theta.size)

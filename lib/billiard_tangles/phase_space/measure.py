@@ -12,7 +12,7 @@ from billiard_tangles.bounce.flight import Flight
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.geometry.boundary import norm
 from billiard_tangles.geometry.neighbours import NEIGHBOURS, neighbours
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_BOUNCES, MAX_MEASURE_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.phase_space.costs import (
     FIRST_BOUNCES,
@@ -20,7 +20,7 @@ from billiard_tangles.phase_space.costs import (
     MEASURE_SAMPLES,
     measured_bounces,
 )
-from billiard_tangles.phase_space.measure_names import LONG_NAMES
+from billiard_tangles.phase_space.measure_names import MEASURE_NAMES
 from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table, table_attributes
@@ -83,14 +83,14 @@ def measure_chaos(
         numbers[f"{name}_error"] = scatter[row] + undecided[row] + of_fit[row]
     settings = {"samples": 2 * cells, "max_bounces": max_bounces, "seed": seed}
     return xr.Dataset(
-        {name: ((), numbers[name], {"long_name": text}) for name, text in LONG_NAMES.items()},
+        {name: ((), numbers[name], {"long_name": text}) for name, text in MEASURE_NAMES.items()},
         attrs=settings
         | {"least_exponent": CHAOTIC_STRETCH / max_bounces}
         | table_attributes(table),
     )
 
 
-def _sample(wall: Wall, cells: int, seed: int, max_bounces: int) -> tuple[Floats, Floats]:
+def _sample(wall: FourierWall, cells: int, seed: int, max_bounces: int) -> tuple[Floats, Floats]:
     """Two rows: 1 for each chaotic state, and its exponent. Then the same with the undecided."""
     theta, r = _pairs_in_cells(wall, cells, seed)
     orbits = follow(wall, theta, r, FIRST_BOUNCES, max_bounces)
@@ -100,7 +100,7 @@ def _sample(wall: Wall, cells: int, seed: int, max_bounces: int) -> tuple[Floats
     return np.where(orbits["chaotic"], possible, 0.0), possible
 
 
-def _most_fit_share(wall: Wall) -> float:
+def _most_fit_share(wall: FourierWall) -> float:
     """What a close fit could add to the share. A thin wall is most sensitive where it is slow."""
     if not wall.fit_error:
         return 0.0
@@ -108,7 +108,7 @@ def _most_fit_share(wall: Wall) -> float:
     return float(MOST_SENSITIVITY * wall.fit_error * wall.size / slowest**2)
 
 
-def _fit_share(wall: Wall, cells: int, seed: int, max_bounces: int) -> Floats:
+def _fit_share(wall: FourierWall, cells: int, seed: int, max_bounces: int) -> Floats:
     """The root-mean-square change of both numbers, over walls at the distance `fit_error`.
 
     They share out the work of one measure, and all use the same states, so that chance cancels.
@@ -127,7 +127,7 @@ def _fit_share(wall: Wall, cells: int, seed: int, max_bounces: int) -> Floats:
     return np.sqrt(np.mean((means[1:] - means[0]) ** 2, axis=0)).max(axis=0)
 
 
-def _pairs_in_cells(wall: Wall, cells: int, seed: int) -> tuple[Floats, Floats]:
+def _pairs_in_cells(wall: FourierWall, cells: int, seed: int) -> tuple[Floats, Floats]:
     """Two random states in each cell of a tiling by equal areas, one after the other.
 
     The cells cover r > 0, since time reversal mirrors that half in the other.
@@ -142,7 +142,7 @@ def _pairs_in_cells(wall: Wall, cells: int, seed: int) -> tuple[Floats, Floats]:
     return wall.theta_at(wall.perimeter * (column + across) / length), (first + up * length) / cells
 
 
-def _unbiased_exponents(wall: Wall, theta: Floats, r: Floats, max_bounces: int) -> Floats:
+def _unbiased_exponents(wall: FourierWall, theta: Floats, r: Floats, max_bounces: int) -> Floats:
     """Exponents over one span of bounces, which starts once the beams have turned to stretch most.
 
     The area is invariant, so their mean is the same for any such span. It would not be for runs

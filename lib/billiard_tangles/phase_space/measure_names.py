@@ -1,6 +1,6 @@
 """What `measure_chaos` gives. The planner of a sweep imports this, so it needs no other module."""
 
-LONG_NAMES = {
+MEASURE_NAMES = {
     "share": (
         "share of the area in (arclength, r) whose orbits are chaotic, by their stretching; "
         "chaos with an exponent below 40/max_bounces is not seen"

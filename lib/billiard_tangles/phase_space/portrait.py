@@ -17,7 +17,7 @@ from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.bounce.batches import legs
 from billiard_tangles.bounce.blocks import WIDTH
 from billiard_tangles.bounce.flight import Flight
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.phase_space.classify import classify
 from billiard_tangles.phase_space.costs import FIRST_BOUNCES
@@ -77,7 +77,7 @@ def join_portrait(
     return _filled(table.wall, cover, orbits).assign_attrs(seed=seed)
 
 
-def cover_grid(wall: Wall, columns: int, rows: int, seed: int) -> Cover:
+def cover_grid(wall: FourierWall, columns: int, rows: int, seed: int) -> Cover:
     """Start orbits at random in empty cells, until none is left."""
     columns = whole_number("columns", columns, 1, MAX_SAMPLES)
     rows = whole_number("rows", rows, 1, MAX_SAMPLES // columns)
@@ -117,7 +117,7 @@ def cell_of(theta: Floats, r: Floats, shape: tuple[int, ...]) -> Integers:
     return row * columns + np.floor(theta * columns).astype(int) % columns
 
 
-def _filled(wall: Wall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
+def _filled(wall: FourierWall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
     """Each cell with the variables of its orbit."""
     is_reversed = cover.orbit < 0
     number = np.where(is_reversed, ~cover.orbit, cover.orbit)
@@ -141,7 +141,7 @@ def _filled(wall: Wall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
     return portrait.set_coords(["theta", "r"])
 
 
-def _pooled(wall: Wall, starts: Floats, exponents: Floats, areas: Integers) -> Floats:
+def _pooled(wall: FourierWall, starts: Floats, exponents: Floats, areas: Integers) -> Floats:
     """For each orbit, the mean exponent of those that it meets, weighted by the area they fill.
 
     A sea has one exponent, but 10⁵ bounces can miss it by a fifth: an orbit may spend much of them

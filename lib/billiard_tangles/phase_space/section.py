@@ -11,7 +11,7 @@ from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.bounce.flight import Flight
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.states import checked_states
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import whole_number
 from billiard_tangles.phase_space import costs
 from billiard_tangles.phase_space.classify import classify
@@ -102,7 +102,7 @@ def _kept_bounces(bounces: int, most: int) -> Integers:
     return np.append(0, lasts[:, None] + np.arange(1 - length, 1))
 
 
-def _states_at(wall: Wall, theta: Floats, r: Floats, kept: Integers) -> Floats:
+def _states_at(wall: FourierWall, theta: Floats, r: Floats, kept: Integers) -> Floats:
     """θ and r after each of those numbers of bounces, which rise from 0."""
     states = np.empty((2, len(theta), len(kept)))
     states[:, :, 0] = theta, r

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.flight import Flight
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.progress import progress
 
 # The starts are drawn from a jittered grid. An island that holds one of its points can be found.
@@ -20,7 +20,7 @@ FRAME_WIDTH, FRAME_HEIGHT = 1.0, 0.75
 LONGEST_TRIAL = 2_000
 
 
-def spread_starts(wall: Wall, count: int, bounces: int, seed: int) -> tuple[Floats, Floats]:
+def spread_starts(wall: FourierWall, count: int, bounces: int, seed: int) -> tuple[Floats, Floats]:
     """That many states (θ, r), whose orbits of that length together cover phase space evenly."""
     knots = np.linspace(0, 1, 1025)
     shares = wall.arclength(knots) / wall.perimeter

@@ -12,9 +12,9 @@ import numpy as np
 from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.bounce.batches import in_batches
 from billiard_tangles.bounce.flight import Flight
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.phase_space.frequency import frequency_and_digits
-from billiard_tangles.progress import pieces, progress
+from billiard_tangles.progress import chunks, progress
 
 # A regular orbit at the distance d from a separatrix stretches by about N/d. To reach e⁴⁰ in 10⁵
 # bounces it would have to lie within 10⁻¹², where rounding carries it across.
@@ -50,7 +50,7 @@ KINDS = {
 
 
 def follow(
-    wall: Wall,
+    wall: FourierWall,
     theta: Floats,
     r: Floats,
     bounces: int,
@@ -65,7 +65,7 @@ def follow(
     An ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
     """
     results = {name: np.zeros(len(theta), kind) for name, kind in KINDS.items()}
-    for group in progress(list(pieces(len(theta), GROUP_ORBITS)), "classifying"):
+    for group in progress(list(chunks(len(theta), GROUP_ORBITS)), "classifying"):
         flight = Flight(wall, theta[group], r[group], beams=True)
         orbits, run = np.arange(group.start, group.stop), 0
         for length in stage_lengths(bounces, max_bounces):

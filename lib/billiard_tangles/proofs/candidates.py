@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits.birkhoff import ring_of_rotation
+from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.progress import progress
@@ -59,7 +59,7 @@ def _of_rotation(table: Table, winding: int, period: int) -> list[Candidate]:
     name = f"{winding}/{period}"
     try:
         budget().spend(ORBITS_A_RING * orbit_seconds(period, table.wall.degree), "finding it")
-        ring = ring_of_rotation(table, winding, period)
+        ring = ordered_orbits(table, winding, period)
     except ComputationError as error:
         return [Candidate(name, None, str(error))]
     found = [Candidate(name, ring[0], is_main=period == 2)]

@@ -78,7 +78,7 @@ def radius_text(radius: float) -> str:
         return f"{context.next_plus(context.divide(*radius.as_integer_ratio())):f}"
 
 
-def encode(claim: TableClaim | NeighbourhoodClaim) -> bytes:
+def encode_chaos(claim: TableClaim | NeighbourhoodClaim) -> bytes:
     if isinstance(claim, NeighbourhoodClaim):
         opening = header(claim.table, claim.source, "neighbourhood") | {"radius": claim.radius}
     else:

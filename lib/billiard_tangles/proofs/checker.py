@@ -29,8 +29,8 @@ class Claim(Protocol):
 
 # By kind, the function that tests a document's form and returns what it claims.
 READERS: dict[str, Callable[[dict[str, Any]], Claim]] = {
-    "table": table.read,
-    "neighbourhood": neighbourhood.read,
+    "table": table.read_table,
+    "neighbourhood": neighbourhood.read_neighbourhood,
     "family": family.read,
     "orbits": orbits.read,
 }

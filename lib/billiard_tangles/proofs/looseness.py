@@ -16,7 +16,9 @@ WIDEST, TURN = 0.02, 0.1
 _BY_WALL = (1 + 1j) * (2 * np.pi) ** np.arange(3)[:, None, None]
 
 
-def looseness(table: Table, theta: Floats, frame: Floats, image: Floats) -> tuple[Floats, Floats]:
+def enclosure_widths(
+    table: Table, theta: Floats, frame: Floats, image: Floats
+) -> tuple[Floats, Floats]:
     """The 3×4 matrices K and the drifts k of the chords (θ_j, θ_{j+1}), for all but the last.
 
     Let a box have half-widths a and b along the columns of `frame`. Over all walls within δ, the

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.proofs.looseness import WIDEST, looseness
+from billiard_tangles.proofs.looseness import WIDEST, enclosure_widths
 from billiard_tangles.tangles.excursions import Excursions, saddle_angles
 from billiard_tangles.tangles.hessian import Hessian
 
@@ -134,7 +134,7 @@ def _framed(loops: Excursions) -> Framed:
     stretch = frame[1, :, :-1] / frame[0, :, 1:]
     image = stretch * frame[1, :, 1:]
     theta = loops.theta.astype(float)
-    loose, drift = looseness(loops.saddle.table, theta, frame[..., :-1, :], image)
+    loose, drift = enclosure_widths(loops.saddle.table, theta, frame[..., :-1, :], image)
     noise = residual + 2.0 ** (ROUNDED_BITS - loops.level.bits)
     leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
     cap = _caps(np.abs(stretch), loose[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))

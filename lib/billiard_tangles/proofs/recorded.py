@@ -6,7 +6,7 @@ from contextlib import suppress
 from billiard_tangles.cautions import silenced
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.proofs.hypotheses.form import Series, Source
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.walls.formula_forms import FORMULA_KEYS
@@ -18,10 +18,10 @@ _KEYS = (*FORMULA_KEYS, "parameter", "constants", "tolerance")
 def recorded_table(table: Series, source: Source) -> Table:
     """Anyone can edit the record, so its formula is converted afresh. It is kept only if it gives
     these coefficients, and no larger a `fit_error` than the theorem was printed with."""
-    wall = Wall(table)
+    wall = FourierWall(table)
     if source is not None:
         with suppress(ValueError):
-            wall = Wall(table, source["centre"])
+            wall = FourierWall(table, source["centre"])
         recorded, written = float(source["fit_error"]), _table_written_as(source["form"])
         if written and written.wall == wall and float(f"{written.fit_error:g}") <= recorded:
             return written

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from billiard_tangles.errors import ComputationError, NoSplitting, NotProved
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.boxes import claim_of, most_edges
-from billiard_tangles.proofs.certificate import Certificate, encode
+from billiard_tangles.proofs.certificate import Certificate, encode_chaos
 from billiard_tangles.proofs.costs import check_seconds, proof_megabytes, proof_seconds
 from billiard_tangles.proofs.goal import Goal, check_convexity
 from billiard_tangles.proofs.hypotheses.form import MAX_BITS, MAX_BYTES, Refused
@@ -71,7 +71,7 @@ def _first_certificate(candidates: Iterator[Excursions], goal: Goal) -> Certific
 
 
 def _checked(claim: TableClaim | NeighbourhoodClaim) -> Certificate:
-    data, edges = encode(claim), len(claim.horseshoe.edges)
+    data, edges = encode_chaos(claim), len(claim.horseshoe.edges)
     too_many = edges > most_edges(claim.table, claim.horseshoe.precision)
     if too_many or claim.horseshoe.precision > MAX_BITS or len(data) > MAX_BYTES:
         raise NotProved(

@@ -3,14 +3,14 @@
 import json
 from typing import Any
 
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.proofs.hypotheses.form import FORMAT, Series, Source
 from billiard_tangles.proofs.hypotheses.horseshoe import Horseshoe, Whole, coefficients
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.records import attributes_of, is_plain
 
 
-def source_of(wall: Wall) -> Source:
+def source_of(wall: FourierWall) -> Source:
     """What a certificate records of a wall besides its lists. A plain one needs only version 1."""
     if is_plain(wall):
         return None

@@ -9,7 +9,7 @@ from billiard_tangles.plot.coordinates import Coordinates, abscissa_of
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import plain_text, reason_shown, title_panel
 from billiard_tangles.storage.netcdf import read_netcdf
-from billiard_tangles.storage.tangles import settled
+from billiard_tangles.storage.tangles import settled_digits
 
 
 def run(
@@ -41,8 +41,8 @@ def run(
 
 def _with_doubt(area: float, error: float) -> str:
     """Six digits, or as many as a fitted wall settles."""
-    text = settled(area, error, 7)
-    return f"{area:.6g}" if text == settled(area, 0, 7) else f"{text} ± {error:.1g}"
+    text = settled_digits(area, error, 7)
+    return f"{area:.6g}" if text == settled_digits(area, 0, 7) else f"{text} ± {error:.1g}"
 
 
 def _around(values: np.ndarray) -> tuple[float, float]:

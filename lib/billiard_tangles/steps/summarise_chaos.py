@@ -7,7 +7,7 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.netcdf import read_dataset, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
-from billiard_tangles.storage.tangles import settled
+from billiard_tangles.storage.tangles import settled_digits
 
 CAPTION = (
     "The tangle of the period-2 saddle: its largest crossing angle, in radians, and its largest "
@@ -74,7 +74,7 @@ def _row(name: str, tangle: Path, main: Path, chosen: Path) -> dict[str, Any]:
 
 def _rounded(row: dict[str, Any]) -> dict[str, Any]:
     return row | {
-        name: settled(row[name], row.get(f"{name}_error", 0), most)
+        name: settled_digits(row[name], row.get(f"{name}_error", 0), most)
         for name, most in MOST_DIGITS.items()
         if name in row
     }

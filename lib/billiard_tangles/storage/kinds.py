@@ -25,7 +25,7 @@ def unknown_resolution(tree: xr.DataTree) -> xr.DataTree:
     return tree
 
 
-class FileLayout(NamedTuple):
+class Format(NamedTuple):
     """`migrations[n − 1]` turns a file of version n into one of version n + 1.
 
     So a new version is declared by adding its migration, and no old file is left without a reader.
@@ -52,27 +52,27 @@ class FileLayout(NamedTuple):
 
 
 # By the `format` attribute of a file.
-LAYOUTS = {
-    "bifurcations": FileLayout(migrations=(unknown_resolution,)),
-    "breakup": FileLayout(migrations=()),
-    "catalog": FileLayout(),
-    "chaos": FileLayout(migrations=()),
-    "chart": FileLayout(migrations=()),
-    "circle": FileLayout(migrations=()),
-    "dataset": FileLayout(migrations=()),
-    "exponents": FileLayout(migrations=(other_meaning,)),
-    FAILURE: FileLayout(),
-    "family": FileLayout(migrations=()),
-    "flux": FileLayout(migrations=()),
-    "fluxes": FileLayout(migrations=()),
-    "frame": FileLayout(migrations=()),
-    "last_circle": FileLayout(migrations=()),
-    "manifolds": FileLayout(),
-    "orbits": FileLayout(migrations=()),
-    "paper_data": FileLayout(migrations=(any_wall, other_meaning)),
-    "phase_space": FileLayout(migrations=(any_wall, other_meaning)),
-    "section": FileLayout(migrations=(other_meaning,)),
-    "sweep": FileLayout(migrations=(any_wall, other_meaning)),
-    "table": FileLayout(migrations=()),
-    "tangle": FileLayout(migrations=(any_wall, other_meaning)),
+FORMATS = {
+    "bifurcations": Format(migrations=(unknown_resolution,)),
+    "breakup": Format(migrations=()),
+    "catalog": Format(),
+    "chaos": Format(migrations=()),
+    "chart": Format(migrations=()),
+    "circle": Format(migrations=()),
+    "dataset": Format(migrations=()),
+    "exponents": Format(migrations=(other_meaning,)),
+    FAILURE: Format(),
+    "family": Format(migrations=()),
+    "flux": Format(migrations=()),
+    "fluxes": Format(migrations=()),
+    "frame": Format(migrations=()),
+    "last_circle": Format(migrations=()),
+    "manifolds": Format(),
+    "orbits": Format(migrations=()),
+    "paper_data": Format(migrations=(any_wall, other_meaning)),
+    "phase_space": Format(migrations=(any_wall, other_meaning)),
+    "section": Format(migrations=(other_meaning,)),
+    "sweep": Format(migrations=(any_wall, other_meaning)),
+    "table": Format(migrations=()),
+    "tangle": Format(migrations=(any_wall, other_meaning)),
 }

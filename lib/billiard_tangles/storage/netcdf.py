@@ -14,7 +14,7 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, recorded_family
 from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.attributes import narrowed, widened
-from billiard_tangles.storage.kinds import FAILURE, LAYOUTS, FileLayout
+from billiard_tangles.storage.kinds import FAILURE, FORMATS, Format
 from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.records import is_plain, wall_of_attributes
@@ -59,9 +59,9 @@ def write_netcdf(
 
 
 def envelope(kind: str, parameters: Mapping[str, Any], *, plain: bool = False) -> dict[str, Any]:
-    if kind not in LAYOUTS:
+    if kind not in FORMATS:
         raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
-    version = LAYOUTS[kind].plain_version if plain else LAYOUTS[kind].version
+    version = FORMATS[kind].plain_version if plain else FORMATS[kind].version
     settings = json.dumps(parameters, ensure_ascii=plain, default=lambda number: number.item())
     return dict(zip(ENVELOPE, (kind, version, __version__, settings), strict=True))
 
@@ -126,22 +126,22 @@ def read_dataset(path: PathLike) -> xr.Dataset:
     return read_netcdf(path).to_dataset()
 
 
-def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> FileLayout:
+def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Format:
     """The layout of a file's kind, or ValueError if this release cannot read the file."""
     kind, version = attributes.get("format"), attributes.get("format_version")
     if not (isinstance(kind, str) and isinstance(version, np.integer | float) and version >= 1):
         raise ValueError(f"{path} was not written by billiard-tangles")
-    if kind not in LAYOUTS:
+    if kind not in FORMATS:
         raise ValueError(
             f"{path} holds a result of the kind {kind!r}, which billiard-tangles {__version__} "
             "does not know: upgrade the package"
         )
-    if version > LAYOUTS[kind].version:
+    if version > FORMATS[kind].version:
         raise ValueError(
             f"{path} has version {version} of the {kind} format, and billiard-tangles "
-            f"{__version__} reads up to version {LAYOUTS[kind].version}: upgrade the package"
+            f"{__version__} reads up to version {FORMATS[kind].version}: upgrade the package"
         )
-    return LAYOUTS[kind]
+    return FORMATS[kind]
 
 
 def _convert_attributes(

@@ -30,7 +30,7 @@ from billiard_tangles.storage import (
 )
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.frames import read_frame
-from billiard_tangles.storage.kinds import LAYOUTS
+from billiard_tangles.storage.kinds import FORMATS
 from billiard_tangles.table import Table
 from billiard_tangles.transport.circle import Circle, LastCircle
 from billiard_tangles.transport.estimate import Breakup, Estimate
@@ -71,7 +71,7 @@ def _is_arrays(result: Any) -> bool:
 def _has_envelope(data: xr.Dataset | xr.DataTree) -> bool:
     """Whether it came from one of our files of arrays. It then keeps that kind and version, which
     say what its variables mean."""
-    kinds = LAYOUTS.keys() - _KINDS | {datasets.KIND}
+    kinds = FORMATS.keys() - _KINDS | {datasets.KIND}
     return data.attrs.keys() >= set(netcdf.ENVELOPE) and str(data.attrs["format"]) in kinds
 
 

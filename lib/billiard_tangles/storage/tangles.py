@@ -59,7 +59,7 @@ def save_tangle(tangle: Tangle, path: PathLike, *, growth_rate: float | None = N
     write_netcdf(groups, path, KIND, tangle.saddle.table, {})
 
 
-def settled(value: float, error: float, most: int) -> str:
+def settled_digits(value: float, error: float, most: int) -> str:
     """A positive value to `most` digits, or only as far as the first digit of its error."""
     digits = math.floor(math.log10(value)) - math.floor(math.log10(error)) + 1 if error else most
     return f"{value:#.{max(1, min(digits, most))}g}".replace(".e", "e").removesuffix(".")

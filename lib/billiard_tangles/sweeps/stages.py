@@ -13,7 +13,7 @@ from typing import Any
 from billiard_tangles.bifurcations.costs import diagram_megabytes, diagram_seconds
 from billiard_tangles.bounce.costs import usual_bounce_seconds
 from billiard_tangles.phase_space.costs import measure_megabytes, measured_bounces
-from billiard_tangles.phase_space.measure_names import LONG_NAMES as MEASURES
+from billiard_tangles.phase_space.measure_names import MEASURE_NAMES as MEASURES
 from billiard_tangles.proofs.costs import proof_megabytes
 from billiard_tangles.proofs.families.costs import (
     FAMILY_PROOF_MB,

@@ -17,7 +17,7 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import Chords, chords
 from billiard_tangles.orbits.costs import DOUBLE_BITS, step_megabytes, step_seconds
-from billiard_tangles.orbits.floor import floor_at, tiny_pivot
+from billiard_tangles.orbits.floor import precise_polygon, tiny_pivot
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.precise_action import precise_chords_between
 from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, newton_step
@@ -162,7 +162,7 @@ def saddle_angles(saddle: Orbit, level: Level) -> Any:
         # Each step doubles the right bits, of which a double is sure to have 2⁴.
         for _ in range(level.bits.bit_length() - 4):
             theta = midpoints(
-                theta + newton_step(floor_at(saddle.table, theta, bits).valley, False)
+                theta + newton_step(precise_polygon(saddle.table, theta, bits).valley, False)
             )
     return theta
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 from billiard_tangles.tangles.budget import budget
 
 # The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
@@ -39,7 +39,7 @@ def close_pairs(
             if not (i.size and j.size):
                 continue
             other = _tree(middles[1][j], reach)
-            for piece in pieces(len(i), POINTS_AT_ONCE):
+            for piece in chunks(len(i), POINTS_AT_ONCE):
                 for found, partners in _within(middles[0], i[piece], other, reach):
                     yield found, j[partners]
 

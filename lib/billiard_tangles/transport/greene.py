@@ -16,7 +16,7 @@ import numpy as np
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.geometry.neighbours import neighbours
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.longest import longest_polygon
@@ -178,7 +178,7 @@ def until_decided(table: Table, rotation: float, max_period: int) -> list[Readin
     return seen
 
 
-def telling_period(wall: Wall) -> int:
+def telling_period(wall: FourierWall) -> int:
     """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
     return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * finest_ripple(wall))
 

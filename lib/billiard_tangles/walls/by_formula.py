@@ -20,7 +20,7 @@ from billiard_tangles.formulas.parser import ANGLE, parse, tokens_so_far
 from billiard_tangles.formulas.tokens import Token
 from billiard_tangles.formulas.waves import Waves, as_fraction
 from billiard_tangles.geometry.ellipses import ROUNDING
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.walls.curve import FormulaCurve
 from billiard_tangles.walls.fitting import fit
@@ -92,7 +92,7 @@ class WrittenWall:
         options = {"parameter": self.parameter, "constants": constants, "tolerance": self.tolerance}
         return texts | {key: value for key, value in options.items() if value}
 
-    def wall(self, value: str | None = None) -> Wall:
+    def wall(self, value: str | None = None) -> FourierWall:
         """`value` is the parameter's, as an exact number."""
         form = self.arguments | ({"value": value} if value else {})
         number = Fraction(value) if value else None
@@ -135,7 +135,7 @@ class WrittenWall:
         return curve.to_wall(_exact_function(curve))
 
 
-def refitted(wall: Wall, tolerance: float) -> Wall:
+def refitted(wall: FourierWall, tolerance: float) -> FourierWall:
     """The wall of the same formula, with the same θ and a `fit_error` within that tolerance."""
     if wall.fit_error <= tolerance:
         return wall
@@ -172,7 +172,7 @@ def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
     return tokens
 
 
-def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> Wall | None:
+def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> FourierWall | None:
     """The wall, if it is a trigonometric polynomial whose coefficients are within the limits."""
     with suppress(Inexact):
         function = _exact_function(curve)
@@ -192,7 +192,7 @@ def _exact_function(curve: FormulaCurve) -> Waves:
     return Waves({int(k): c for k, c in terms.items()})
 
 
-def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> Wall:
+def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> FourierWall:
     """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
     clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
     notes = [TURNED_ROUND] * clockwise

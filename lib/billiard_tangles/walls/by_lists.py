@@ -8,7 +8,7 @@ import numpy as np
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.ellipses import ROUNDING, departure_from_ellipse
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 
 # With fewer harmonics, a small last one was put there on purpose.
 FEWEST_FROM_AN_FFT = 5
@@ -19,13 +19,13 @@ FAINT = 10 * ROUNDING  # of the size: higher harmonics that are all below this l
 CUT_MARGIN = 100
 
 
-def wall_of_lists(lists: Mapping[str, Any], centre: Any = (0, 0)) -> Wall:
-    wall = Wall(lists, centre)
+def wall_of_lists(lists: Mapping[str, Any], centre: Any = (0, 0)) -> FourierWall:
+    wall = FourierWall(lists, centre)
     wall.notes += filter(None, [accidental_chaos(wall)])
     return wall
 
 
-def accidental_chaos(wall: Wall) -> str:
+def accidental_chaos(wall: FourierWall) -> str:
     """A caution, if exact coefficients seem to be those of an ellipse that went through an FFT."""
     amplitudes = np.abs(wall.harmonics).max(axis=1)
     amplitudes = amplitudes[amplitudes > 0]
@@ -48,7 +48,7 @@ def accidental_chaos(wall: Wall) -> str:
     )
 
 
-def starts_at_zero(wall: Wall) -> bool:
+def starts_at_zero(wall: FourierWall) -> bool:
     """Whether the lists make a convex table once a term for k = 0 is taken off some of them."""
     lists = wall.coefficients
     cosines, zeros = {"x_cos", "y_cos"}, {name for name, row in lists.items() if row[0] == "0"}
@@ -60,7 +60,7 @@ def starts_at_zero(wall: Wall) -> bool:
     }
     for shifted in (zeros, early, cosines if "x_cos" in early else set()):
         with suppress(Unsuitable):
-            trial = Wall({name: row[name in shifted :] for name, row in lists.items()})
+            trial = FourierWall({name: row[name in shifted :] for name, row in lists.items()})
             if trial != wall and not trial.dented:
                 return True
     return False

@@ -9,7 +9,7 @@ from billiard_tangles.cautions import warn
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.coefficients import NAMES
 from billiard_tangles.geometry.shape import dent_of
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import positive_number
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.by_lists import starts_at_zero, wall_of_lists
@@ -23,7 +23,7 @@ _FROM_ONE = "entry k of a list multiplies cos 2πkθ or sin 2πkθ, so the lists
 
 
 @ignoring_underflow
-def wall_of(arguments: Mapping[str, Any]) -> Wall:
+def wall_of(arguments: Mapping[str, Any]) -> FourierWall:
     """An argument that is None is not given. The shape is checked by `check_wall`."""
     given = {key: value for key, value in arguments.items() if value is not None}
     tolerance = checked_tolerance(given.pop("tolerance", None))
@@ -77,7 +77,7 @@ def checked_waiver(allow_nonconvex: object) -> bool:
 
 
 @ignoring_underflow
-def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
+def check_wall(wall: FourierWall, allow_nonconvex: bool) -> None:
     """Raise Unsuitable unless the wall bounds a table, and a convex one if that is asked."""
     try:
         if not wall.dented or allow_nonconvex:
@@ -91,6 +91,6 @@ def check_wall(wall: Wall, allow_nonconvex: bool) -> None:
     raise Unsuitable(". Note that ".join([fault + advice, *wall.notes]))
 
 
-def tell_notes(wall: Wall) -> None:
+def tell_notes(wall: FourierWall) -> None:
     for note in wall.notes:
         warn(note)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats, Integers
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 
 Modes = dict[int, complex]  # the coefficients of exp(ikφ)
 
@@ -102,7 +102,7 @@ class Offsets:
             np.abs(np.sin(np.angle(tangent / direction))), LEAST_SLANT
         )
         triangle: Any = np.empty((0, 2 * harmonics + 2))
-        for rows in pieces(len(guide.angle), ROWS_AT_ONCE):
+        for rows in chunks(len(guide.angle), ROWS_AT_ONCE):
             block = np.column_stack([waves_at(guide.angle[rows], harmonics), self._offset[rows]])
             triangle = np.linalg.qr(np.vstack([triangle, block * self._slant[rows, None]]), "r")
         self._triangle, self._projection = triangle[:-1, :-1], triangle[:, -1]

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.geometry.shape import LEAST_SIZE
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.limits import positive_number
 from billiard_tangles.walls.guides import in_order
 from billiard_tangles.walls.offsets import Modes
@@ -50,7 +50,9 @@ OFF_GRID = 0.1  # of a pixel, which the printing of its coordinates may explain
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def wall_of_points(values: Floats, file: str | None, noise: Any, tolerance: float | None) -> Wall:
+def wall_of_points(
+    values: Floats, file: str | None, noise: Any, tolerance: float | None
+) -> FourierWall:
     """`noise` is the standard deviation of each coordinate, if it is known."""
     is_exact = isinstance(noise, numbers.Real) and noise == 0
     noise = None if noise is None or is_exact else positive_number("noise", noise)
@@ -199,7 +201,7 @@ def _fault(fit: Smoothing, size: float) -> str:
     return ""
 
 
-def _summary(wall: Wall) -> str:
+def _summary(wall: FourierWall) -> str:
     words = (
         f"the points lie about {wall.form['residual']:.2g} from the wall that was fitted. They "
         f"support {wall.degree} harmonic{'s' * (wall.degree > 1)}, with a fit_error of "

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 
 # What version 1 of every format could hold.
 PLAIN_HARMONICS, PLAIN_DIGITS = 256, 60
 
 
-def is_plain(wall: Wall) -> bool:
+def is_plain(wall: FourierWall) -> bool:
     """Whether the wall is four short lists of decimals, and no more."""
     texts = [text for row in wall.coefficients.values() for text in row]
     short = all("/" not in t and len(t.replace(".", "").strip("-0")) <= PLAIN_DIGITS for t in texts)
@@ -22,12 +22,12 @@ def is_plain(wall: Wall) -> bool:
     )
 
 
-def series_record(wall: Wall) -> dict[str, Any]:
+def series_record(wall: FourierWall) -> dict[str, Any]:
     """The arguments of `Table` that give exactly this series."""
     return {**wall.coefficients, **_centre(wall)}
 
 
-def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
+def attributes_of(wall: FourierWall, allow_nonconvex: bool) -> dict[str, Any]:
     attributes = {"table": json.dumps(series_record(wall) | {"allow_nonconvex": allow_nonconvex})}
     if not (wall.form or wall.fit_error):
         return attributes
@@ -35,15 +35,17 @@ def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
     return attributes | {"form": json.dumps(form, ensure_ascii=False), "fit_error": wall.fit_error}
 
 
-def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
+def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[FourierWall, bool]:
     """The inverse of `attributes_of`. Nothing is fitted again, so the series is the stored one."""
     series, form = json.loads(attributes["table"]), json.loads(attributes.get("form", "{}"))
     notes, fit_error = form.pop("notes", ()), float(attributes.get("fit_error", 0))
-    wall = Wall(series, series.get("centre", (0, 0)), fit_error=fit_error, form=form, notes=notes)
+    wall = FourierWall(
+        series, series.get("centre", (0, 0)), fit_error=fit_error, form=form, notes=notes
+    )
     return wall, series["allow_nonconvex"]
 
 
-def as_written(wall: Wall, allow_nonconvex: bool) -> str:
+def as_written(wall: FourierWall, allow_nonconvex: bool) -> str:
     """The call that made a table, or for an array of points a description."""
     form, waiver = _public(wall.form), ["allow_nonconvex=True"] * allow_nonconvex
     if form.keys() <= {"residual"}:
@@ -71,5 +73,5 @@ def _public(form: dict[str, Any]) -> dict[str, Any]:
     return form | {"points": Path(form["points"]).name} if is_whole else form
 
 
-def _centre(wall: Wall) -> dict[str, list[str]]:
+def _centre(wall: FourierWall) -> dict[str, list[str]]:
     return {} if wall.centre == ("0", "0") else {"centre": list(wall.centre)}

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from billiard_tangles.geometry.wall import Wall
+from billiard_tangles.geometry.wall import FourierWall
 
 _ZERO = (Fraction(0), Fraction(0))
 
 
-def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **provenance: Any) -> Wall:
-    return Wall(lists_of_series(terms), terms.get(0, _ZERO), **provenance)
+def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **provenance: Any) -> FourierWall:
+    return FourierWall(lists_of_series(terms), terms.get(0, _ZERO), **provenance)
 
 
 def lists_of_series(terms: Mapping[int, Sequence[Fraction]]) -> dict[str, list[Fraction]]:

@@ -19,7 +19,7 @@ from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.phase_space.classify import classify
 from billiard_tangles.phase_space.costs import FIRST_BOUNCES, MEASURE_SAMPLES
 from billiard_tangles.phase_space.measure import measure_chaos
-from billiard_tangles.progress import pieces
+from billiard_tangles.progress import chunks
 
 REGULAR, CHAOTIC, UNDECIDED, PENDING = range(4)
 
@@ -40,11 +40,11 @@ class Portrait(Question):
         for level, (columns, rows) in enumerate(ladder):
             theta, r = cell_centres(table, self.grid.coordinates, window, columns, rows)
             where = {"level": level, "levels": len(ladder), "columns": columns, "rows": rows}
-            for band in pieces(rows, band_rows(table, columns) if level else rows):
+            for band in chunks(rows, band_rows(table, columns) if level else rows):
                 result = classify(table, theta[band], r[band], max_bounces=FIRST_BOUNCES)
                 yield {**where, "row": band.start, "settled": False, **_cells(result, PENDING)}
         bands = []
-        for band in pieces(rows, settling_rows(table, columns)):
+        for band in chunks(rows, settling_rows(table, columns)):
             bands.append(result := verdicts(table, theta[band], r[band]))
             yield {**where, "row": band.start, "settled": True, **_cells(result, UNDECIDED)}
         _settled.append((typed, self.grid, xr.concat(bands, "orbit_0")))

@@ -24,7 +24,7 @@ from billiard_tangles.proofs.families.continuation import (
 )
 from billiard_tangles.proofs.hypotheses.form import LIMB_BITS
 from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
-from billiard_tangles.proofs.looseness import WIDEST, looseness
+from billiard_tangles.proofs.looseness import WIDEST, enclosure_widths
 from billiard_tangles.proofs.merging import Graph
 from billiard_tangles.proofs.sizing import Demands, least_sizes
 from billiard_tangles.proofs.weights import exact_weights
@@ -131,7 +131,7 @@ def _demands(table: Table, cycles: Cycles, layout: Layout) -> tuple[Demands, Flo
         matrix=moduli,
         shift=bound(np.einsum("ij...,j...->i...", inverse, miss)),
         leverage=bound(inverse[:, 1]),
-        looseness=SAFETY * looseness(table, theta, sides, moved)[0][:, :, 0],
+        looseness=SAFETY * enclosure_widths(table, theta, sides, moved)[0][:, :, 0],
         miss=bound(miss[1]),
         radius=np.zeros(len(v)),
         cap=WIDEST / np.stack([reach[0, v], reach[1, w]]),

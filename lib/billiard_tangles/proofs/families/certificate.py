@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.family import Family
 from billiard_tangles.proofs.checked import Checked, entropy_of
-from billiard_tangles.proofs.families.line import Line, lines_of
+from billiard_tangles.proofs.families.line import LinearFamily, linear_forms
 from billiard_tangles.proofs.theorems.family import FamilyClaim
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class FamilyCertificate(Checked):
         claim = self._claim
         with suppress(ValueError, TypeError, RecursionError):
             written = Family(**json.loads((claim.source or {}).get("form", "")))
-            if Line(claim.table, claim.perturbation) in lines_of(written):
+            if LinearFamily(claim.table, claim.perturbation) in linear_forms(written):
                 return written
         return Family(table=claim.table, perturbation=claim.perturbation)
 

@@ -17,7 +17,7 @@ from billiard_tangles.arrays import Complexes, Floats, Integers
 from billiard_tangles.errors import NotProved
 from billiard_tangles.geometry.jets import jet_at
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.orbits.floor import ASTRAY
+from billiard_tangles.orbits.floor import DIVERGING_STEP
 from billiard_tangles.progress import stop_if_cancelled
 
 # Of the boxes' polynomials. A higher one gives wider pieces, but the check grows as its square.
@@ -148,7 +148,7 @@ def _solved(cycles: Cycles) -> Cycles | None:
         theta = theta - step
         if np.abs(step).max() < SETTLED:
             return replace(cycles, theta=series_of(theta))
-        if not np.abs(step).max() < ASTRAY:
+        if not np.abs(step).max() < DIVERGING_STEP:
             break
     return None
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.errors import NotProved, Unsuitable
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.progress import progress
 from billiard_tangles.proofs.checked import workprec
-from billiard_tangles.proofs.families.line import Line
+from billiard_tangles.proofs.families.line import LinearFamily
 from billiard_tangles.proofs.hypotheses.form import Refused
 from billiard_tangles.proofs.theorems.family import MAX_ARC_TERMS_A_PIECE, check_walls
 from billiard_tangles.table import Table
@@ -34,20 +34,24 @@ USABLE, CAUTION = 0.999, 0.9
 LEAST_GRID, POINTS_A_HARMONIC = 512, 64
 
 
-def convex_parts(line: Line, low: Fraction, high: Fraction) -> list[tuple[Fraction, Fraction]]:
+def convex_parts(
+    line: LinearFamily, low: Fraction, high: Fraction
+) -> list[tuple[Fraction, Fraction]]:
     """While B′ × B″ > 0 the tangent turns equally often, so one member speaks for a part."""
     parts = progress(_curved_parts(line, low, high), "Finding the convex members")
     return [(a, b) for a, b in parts if _turns_once(line, (a + b) / 2)]
 
 
-def _turns_once(line: Line, value: Fraction) -> bool:
+def _turns_once(line: LinearFamily, value: Fraction) -> bool:
     """At a cusp the tangent turns by over a half turn between two points, which counts as back."""
     tangent = _on_grid(line.harmonics_at(value), 1)
     turns = np.angle(np.roll(tangent, -1) * tangent.conj()) / (2 * np.pi)
     return bool(turns.min() > 0 and round(turns.sum()) == 1)
 
 
-def _curved_parts(line: Line, low: Fraction, high: Fraction) -> list[tuple[Fraction, Fraction]]:
+def _curved_parts(
+    line: LinearFamily, low: Fraction, high: Fraction
+) -> list[tuple[Fraction, Fraction]]:
     """What is left of the interval without each ε for which B′ × B″ ≤ 0 at a point of a grid."""
     quadratics = _curvatures(line, Fraction(0))
     with np.errstate(all="ignore"):
@@ -73,7 +77,7 @@ def _curved_parts(line: Line, low: Fraction, high: Fraction) -> list[tuple[Fract
     return parts
 
 
-def convex_around(line: Line, middle: Fraction, widest: Fraction) -> tuple[Table, Fraction]:
+def convex_around(line: LinearFamily, middle: Fraction, widest: Fraction) -> tuple[Table, Fraction]:
     """The member at `middle`, and a half-width up to `widest` at which H0 holds."""
     constant, linear, square = _curvatures(line, middle)
     if constant.min() > FLATTEST * constant.max():
@@ -100,7 +104,7 @@ def _power_of_ten(value: float | Fraction) -> Fraction:
     return Fraction(10) ** math.floor(math.log10(value))
 
 
-def _curvatures(line: Line, value: Fraction) -> Floats:
+def _curvatures(line: LinearFamily, value: Fraction) -> Floats:
     """B′ × B″ on a grid, as the three coefficients of a quadratic in ε − value."""
     wall = line.harmonics_at(value)
     size = max(np.abs(wall).max(), np.abs(line.slope).max())
@@ -110,5 +114,5 @@ def _curvatures(line: Line, value: Fraction) -> Floats:
 
 def _on_grid(harmonics: Floats, order: int) -> Complexes:
     count = LEAST_GRID + POINTS_A_HARMONIC * len(harmonics)
-    x, y = Boundary(harmonics).derivative_on_grid(count, order).T
+    x, y = FourierSeries(harmonics).derivative_on_grid(count, order).T
     return x + 1j * y

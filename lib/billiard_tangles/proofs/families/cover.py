@@ -11,7 +11,7 @@ from billiard_tangles.family import Family, check_family, exact_interval
 from billiard_tangles.progress import forewarn, progress
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.costs import MAX_TRIALS, family_proof_seconds
-from billiard_tangles.proofs.families.line import Line
+from billiard_tangles.proofs.families.line import LinearFamily
 from billiard_tangles.proofs.families.outcome import Gap, Outcome, source_of_family
 from billiard_tangles.proofs.families.pieces import best_piece
 from billiard_tangles.proofs.families.survey import line_and_ranges
@@ -63,7 +63,7 @@ class _Stretch(NamedTuple):
 class _Covering:
     """The widest stretch gets a piece around its middle, or is cut in two there."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: LinearFamily) -> None:
         self.line = line
         self.waiting: list[_Stretch] = []
         self.given_up: list[Gap] = []

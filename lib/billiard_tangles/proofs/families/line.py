@@ -20,7 +20,7 @@ from billiard_tangles.walls.by_lists import wall_of_lists
 
 
 @dataclass(frozen=True)
-class Line:
+class LinearFamily:
     """All eight lists have one length."""
 
     table: Series
@@ -65,7 +65,7 @@ class Line:
         return None if self.is_ellipse(Fraction(0)) else []
 
 
-def lines_of(family: Family) -> list[Line]:
+def linear_forms(family: Family) -> list[LinearFamily]:
     """As written, and for a formula also turned round, as its clockwise members are.
 
     Raises Unsuitable for a family of another kind, or of too many harmonics.
@@ -73,7 +73,7 @@ def lines_of(family: Family) -> list[Line]:
     return [_line(both) for both in linear_lists(family)]
 
 
-def _line(both: list[Mapping[str, Any]]) -> Line:
+def _line(both: list[Mapping[str, Any]]) -> LinearFamily:
     harmonics = max(1, *(len(lists.get(name, ())) for lists in both for name in NAMES))
     if harmonics > MAX_FAMILY_HARMONICS:
         raise Unsuitable(
@@ -92,4 +92,4 @@ def _line(both: list[Mapping[str, Any]]) -> Line:
         }
         for lists in both
     )
-    return Line(table, perturbation)
+    return LinearFamily(table, perturbation)

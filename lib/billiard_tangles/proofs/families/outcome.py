@@ -11,7 +11,7 @@ from billiard_tangles.errors import NotProved, Unsuitable
 from billiard_tangles.family import Family, family_record
 from billiard_tangles.geometry.coefficients import exact_text
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
-from billiard_tangles.proofs.families.line import Line
+from billiard_tangles.proofs.families.line import LinearFamily
 from billiard_tangles.proofs.hypotheses.form import (
     Refused,
     Source,
@@ -58,7 +58,7 @@ class PartlyProved(NotProved):
 class Outcome:
     """The pieces and the gaps are in order. A stretch with two causes is listed twice."""
 
-    line: Line
+    line: LinearFamily
     source: Source
     low: Fraction
     high: Fraction
@@ -147,7 +147,10 @@ def decode(data: bytes) -> Outcome:
         gaps.append(
             Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), one_line(cause))
         )
-    line, (start, stop) = Line(claim.table, claim.perturbation), map(Fraction, claim.interval)
+    line, (start, stop) = (
+        LinearFamily(claim.table, claim.perturbation),
+        map(Fraction, claim.interval),
+    )
     ends = [start, *(end for pair, _ in groupby(gap[:2] for gap in gaps) for end in pair), stop]
     in_order = ends == sorted(ends) and all(gap.low < gap.high for gap in gaps)
     require(in_order, "Form", "the gaps must follow one another inside the interval")

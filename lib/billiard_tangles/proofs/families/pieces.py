@@ -13,7 +13,7 @@ from billiard_tangles.proofs.checked import workprec
 from billiard_tangles.proofs.families.boxes import horseshoe_along
 from billiard_tangles.proofs.families.continuation import DEGREE, TERMS, Cycles, continued
 from billiard_tangles.proofs.families.convexity import convex_around, shortened
-from billiard_tangles.proofs.families.line import Line
+from billiard_tangles.proofs.families.line import LinearFamily
 from billiard_tangles.proofs.families.loops import loops
 from billiard_tangles.proofs.hypotheses.form import Refused
 from billiard_tangles.proofs.theorems.family import Piece
@@ -36,7 +36,7 @@ MOST_REFUSALS = 5
 WIDTH_POWER = 0.25
 
 
-def best_piece(line: Line, middle: Fraction, widest: Fraction, scale: Fraction) -> Piece:
+def best_piece(line: LinearFamily, middle: Fraction, widest: Fraction, scale: Fraction) -> Piece:
     """Its half-width is at most `widest`, and the checker has accepted it. Else NotProved.
 
     `scale` is the length of the convex part that it lies in.
@@ -55,7 +55,9 @@ def best_piece(line: Line, middle: Fraction, widest: Fraction, scale: Fraction) 
 
 
 class _PieceSearch:
-    def __init__(self, line: Line, middle: Fraction, widest: Fraction, table: Table) -> None:
+    def __init__(
+        self, line: LinearFamily, middle: Fraction, widest: Fraction, table: Table
+    ) -> None:
         self.line, self.middle, self.widest, self.table = line, middle, widest, table
         self.best: Piece | None = None
         self.best_merit = 0.0

@@ -8,9 +8,9 @@ import numpy as np
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, member_wall
-from billiard_tangles.geometry.boundary import Boundary
+from billiard_tangles.geometry.boundary import FourierSeries
 from billiard_tangles.proofs.families.convexity import POINTS_A_HARMONIC, convex_parts
-from billiard_tangles.proofs.families.line import Line, lines_of
+from billiard_tangles.proofs.families.line import LinearFamily, linear_forms
 
 NOT_CONVEX = "the wall is not strictly convex, or is nearly flat"
 
@@ -23,13 +23,15 @@ class Range(NamedTuple):
     fault: str
 
 
-def line_and_ranges(family: Family, low: Fraction, high: Fraction) -> tuple[Line, list[Range]]:
+def line_and_ranges(
+    family: Family, low: Fraction, high: Fraction
+) -> tuple[LinearFamily, list[Range]]:
     """The way round that gives the most tables, and ranges that make up the interval."""
-    surveys = [(line, _ranges(family, line, low, high)) for line in lines_of(family)]
+    surveys = [(line, _ranges(family, line, low, high)) for line in linear_forms(family)]
     return max(surveys, key=lambda pair: sum(b - a for a, b, fault in pair[1] if not fault))
 
 
-def _ranges(family: Family, line: Line, low: Fraction, high: Fraction) -> list[Range]:
+def _ranges(family: Family, line: LinearFamily, low: Fraction, high: Fraction) -> list[Range]:
     ends = [low, *(end for part in convex_parts(line, low, high) for end in part), high]
     return [
         Range(a, b, _fault(family, line, (a + b) / 2) if k % 2 else _not_convex(line, (a + b) / 2))
@@ -38,7 +40,7 @@ def _ranges(family: Family, line: Line, low: Fraction, high: Fraction) -> list[R
     ]
 
 
-def _fault(family: Family, line: Line, value: Fraction) -> str:
+def _fault(family: Family, line: LinearFamily, value: Fraction) -> str:
     try:
         member_wall(family, value)
         line.member(value)
@@ -47,8 +49,8 @@ def _fault(family: Family, line: Line, value: Fraction) -> str:
     return "every member is an ellipse" if line.ellipses() is None else ""
 
 
-def _not_convex(line: Line, value: Fraction) -> str:
-    wall = Boundary(line.harmonics_at(value))
+def _not_convex(line: LinearFamily, value: Fraction) -> str:
+    wall = FourierSeries(line.harmonics_at(value))
     with np.errstate(all="ignore"):
         backwards = (
             wall.curvature(np.linspace(0, 1, POINTS_A_HARMONIC * line.harmonics)) < 0

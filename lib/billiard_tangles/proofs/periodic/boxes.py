@@ -9,7 +9,7 @@ from flint import arb
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.geometry.balls import midpoints
-from billiard_tangles.orbits.floor import floor_at, largest_modulus
+from billiard_tangles.orbits.floor import largest_modulus, precise_polygon
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.tridiagonal import newton_step
 from billiard_tangles.precision import precision
@@ -74,12 +74,12 @@ def box_around(orbit: Orbit, label: str, curve: Curve) -> Row:
 def _centre(orbit: Orbit, unit_bits: int, bits: int) -> list[int]:
     """The critical polygon beside the orbit's doubles, to within a unit, by Newton's method."""
     theta, turned, is_flat = midpoints(orbit.theta), 0, abs(orbit.residue) < FLAT
-    valley = floor_at(orbit.table, theta, bits).valley
+    valley = precise_polygon(orbit.table, theta, bits).valley
     if is_flat:
         # The vertex that moves most along the valley makes the best pin.
         turned = 1 + int(np.argmax(np.abs(np.append(valley.lag, 1).astype(float))))
         theta = np.roll(theta, -turned)
-        valley = floor_at(orbit.table, theta, bits).valley
+        valley = precise_polygon(orbit.table, theta, bits).valley
     for _ in range(NEWTON_STEPS):
         pinned = is_flat and largest_modulus(valley.excess) > FLAT * abs(orbit.residue)
         step = midpoints(newton_step(valley, pinned))
@@ -90,7 +90,7 @@ def _centre(orbit: Orbit, unit_bits: int, bits: int) -> list[int]:
         if not pinned and largest_modulus(step) < arb(2) ** -unit_bits:
             units = ((x * 2**unit_bits + 0.5).mid().floor().unique_fmpz() for x in placed)
             return [int(x) % 2**unit_bits for x in units]
-        valley = floor_at(orbit.table, theta, bits).valley
+        valley = precise_polygon(orbit.table, theta, bits).valley
     raise NotProved("Newton's method found no simple orbit at its points")
 
 

@@ -73,7 +73,7 @@ def row_fields(row: Row) -> dict[str, Any]:
     }
 
 
-def encode(claim: OrbitsClaim) -> bytes:
+def encode_orbits(claim: OrbitsClaim) -> bytes:
     ids = defaultdict(list)
     for label, reason in claim.left_out.items():
         ids[reason].append(label)

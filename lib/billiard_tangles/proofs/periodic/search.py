@@ -15,7 +15,7 @@ from billiard_tangles.proofs.hypotheses.form import MAX_BITS, MAX_BYTES, Refused
 from billiard_tangles.proofs.hypotheses.geometry import TABLE_BITS, Curve, check_curvature
 from billiard_tangles.proofs.hypotheses.polygons import LeftOut, Row
 from billiard_tangles.proofs.periodic.boxes import box_around, sizes
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate, encode, row_fields
+from billiard_tangles.proofs.periodic.certificate import OrbitCertificate, encode_orbits, row_fields
 from billiard_tangles.proofs.periodic.costs import SECONDS_A_UNIT
 from billiard_tangles.proofs.refusal import check_strictly_convex
 from billiard_tangles.proofs.theorems.orbits import OrbitsClaim, repeats
@@ -51,7 +51,7 @@ def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
         room = (
             MAX_BYTES
             - REASON_BYTES
-            - len(encode(claim._replace(left_out=dict.fromkeys(by_id, ""))))
+            - len(encode_orbits(claim._replace(left_out=dict.fromkeys(by_id, ""))))
         )
         rows, left_out = _rows(by_id, curve, room)
         for row, _ in repeats(rows):
@@ -59,7 +59,7 @@ def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
         rows = [row for row in rows if row.id not in left_out]
         if not rows:
             raise NotProved(_nothing_proved(left_out))
-        return OrbitCertificate(encode(claim._replace(rows=rows, left_out=left_out)))
+        return OrbitCertificate(encode_orbits(claim._replace(rows=rows, left_out=left_out)))
     except Refused as error:
         if error.hypothesis == "Form":
             raise RuntimeError("the search wrote a malformed certificate") from error

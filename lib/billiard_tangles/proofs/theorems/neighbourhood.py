@@ -60,7 +60,7 @@ def _scope(source: Source, radius: Decimal) -> str:
     return "If that is right, the theorem covers that wall."
 
 
-def read(document: dict[str, Any]) -> NeighbourhoodClaim:
+def read_neighbourhood(document: dict[str, Any]) -> NeighbourhoodClaim:
     table, source = read_header(document, ("radius", *KEYS))
     require(rational(document["radius"], "radius") > 0, "Form", "the radius must be positive")
     horseshoe = read_horseshoe(document, len(table["x_cos"]))

@@ -26,7 +26,7 @@ class TableClaim(NamedTuple):
         )
 
 
-def read(document: dict[str, Any]) -> TableClaim:
+def read_table(document: dict[str, Any]) -> TableClaim:
     table, source = read_header(document, KEYS)
     return TableClaim(table, read_horseshoe(document, len(table["x_cos"])), source)
 
