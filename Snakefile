@@ -4,15 +4,15 @@ import sys
 import textwrap
 from pathlib import Path
 
-from billiard_tangles.config.run import run_settings
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
-from billiard_tangles.pipeline.closing import close_run
-from billiard_tangles.pipeline.flags import with_profiles
+from billiard_tangles.workflow.config.run import run_settings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
+from billiard_tangles.workflow.runs import close_run
+from billiard_tangles.workflow.flags import with_profiles
 from billiard_tangles.pipeline.folding import WIDTH, fold_long_lines
-from billiard_tangles.pipeline.locks import clear_dead_locks
-from billiard_tangles.pipeline.recipes import IN_A_JOB
+from billiard_tangles.workflow.locks import clear_dead_locks
+from billiard_tangles.workflow.recipes import IN_A_JOB
 from billiard_tangles.pipeline.refusals import refuse_what_cannot_run
-from billiard_tangles.pipeline.resources import forecast
+from billiard_tangles.workflow.resources import forecast
 
 # Planning makes many objects and little garbage, so frequent collections only slow it.
 gc.set_threshold(200_000)

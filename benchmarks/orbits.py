@@ -8,8 +8,8 @@ import numpy as np
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.orbits.catalog import orbit_id
+from billiard_tangles.walls.plane import centred
 
 PERIOD, DECIMALS, NEAR = 11, 4, 1e-3
 

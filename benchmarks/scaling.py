@@ -7,9 +7,9 @@ import xarray as xr
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure, time_and_memory
-from billiard_tangles.config.stages import PhaseSpaceSettings
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.manifolds.growth import MAX_GAP
-from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.workflow.config.stages import PhaseSpaceSettings
 
 
 def measure() -> Iterator[Figure]:

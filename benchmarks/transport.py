@@ -17,8 +17,8 @@ from benchmarks.bifurcations import EPSILON, LIMACON
 from benchmarks.measuring import Figure, flag, least_seconds, random_states
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.rotation import GOLDEN
-from billiard_tangles.transport.circle import Circle
 from billiard_tangles.transport.greene import residue_of
+from billiard_tangles.transport.results import Circle
 
 REFERENCE = pd.read_csv(Path(__file__).parent.parent / "tests/reference/transport.csv")
 BREAKUPS = {

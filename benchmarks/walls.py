@@ -6,8 +6,8 @@ from functools import partial
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure, least_seconds
-from billiard_tangles.config.document import read_document
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.config.document import read_document
+from billiard_tangles.workflow.paths import ROOT
 
 
 def measure() -> Iterator[Figure]:

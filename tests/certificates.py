@@ -8,8 +8,8 @@ from functools import cache
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.hypotheses.form import Refused
+from billiard_tangles.proofs.check import checker
+from billiard_tangles.proofs.check.form import Refused
 from tables import reference_table
 
 BITS = 80

@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.paths import ROOT
 
 PROGRAM = Path(sys.executable).with_name("billiard-tangles")
 SNAKEMAKE = (sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile")

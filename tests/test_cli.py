@@ -4,7 +4,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.cli import main
-from billiard_tangles.pipeline.bundle import STARTER_CONFIG
+from billiard_tangles.workflow.paths import STARTER_CONFIG
 from projects import SNAKEMAKE, Project
 
 MINE = "tables:\n  mine:\n    x_cos: [1.3, 0.04]\n    y_sin: [1, 0.02]\n"

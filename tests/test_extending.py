@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.paths import ROOT
 from projects import Project
 
 PAGE = (ROOT / "docs/extending.md").read_text(encoding="utf-8")

@@ -10,7 +10,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.bounce import costs, flight
-from billiard_tangles.progress import Cancelled, cancelled_by, progress
+from billiard_tangles.support.progress import Cancelled, cancelled_by, progress
 from tables import FAMILIES, GOLDEN, reference_table
 
 THETA, R = np.linspace(0, 1, 64), np.linspace(-0.9, 0.9, 64)
@@ -134,7 +134,7 @@ def test_long_work_is_announced_before_it_starts(call, forecast, monkeypatch):
         raise Cancelled(record.getMessage())
 
     local = chart()
-    monkeypatch.setattr(logging.getLogger("billiard_tangles.progress"), "filters", [stop])
+    monkeypatch.setattr(logging.getLogger("billiard_tangles.support.progress"), "filters", [stop])
     with pytest.raises(Cancelled, match=forecast):
         call(local)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from billiard_tangles.source_hash import PACKAGE, dependencies, source_hash
+from billiard_tangles.support.cache import PACKAGE, dependencies, source_hash
 
 SOURCES = {
     "__init__.py": "",
@@ -62,7 +62,7 @@ def test_a_text_is_parsed_once_unless_its_outline_is_damaged(tmp_path, monkeypat
             path.write_bytes(harm(content))
         assert hash_of(tmp_path / "b", SOURCES) == expected
         assert outlines == {path: path.read_bytes() for path in outlines}
-    monkeypatch.setattr("billiard_tangles.source_hash.ast", None)
+    monkeypatch.setattr("billiard_tangles.support.cache.ast", None)
     assert hash_of(tmp_path / "c", SOURCES) == expected
 
 

@@ -13,25 +13,25 @@ from billiard_tangles.version import __version__
 if TYPE_CHECKING:
     from billiard_tangles import plot
     from billiard_tangles.bifurcations.follow import follow_orbits
+    from billiard_tangles.chaos.classify import classify
+    from billiard_tangles.chaos.measure import measure_chaos
+    from billiard_tangles.chaos.section import poincare_section
     from billiard_tangles.family import Family
     from billiard_tangles.manifolds.growth import grow_manifold
-    from billiard_tangles.manifolds.local import local_manifold
+    from billiard_tangles.manifolds.homoclinics import find_homoclinics
+    from billiard_tangles.manifolds.parameterization import local_manifold
     from billiard_tangles.orbits.birkhoff import birkhoff_orbits
     from billiard_tangles.orbits.refine import refine_orbit
     from billiard_tangles.orbits.search import find_orbits
-    from billiard_tangles.phase_space.classify import classify
-    from billiard_tangles.phase_space.measure import measure_chaos
-    from billiard_tangles.phase_space.section import poincare_section
     from billiard_tangles.proofs.chaos import prove_chaos
-    from billiard_tangles.proofs.periodic.search import prove_orbits
+    from billiard_tangles.proofs.search.orbits import prove_orbits
     from billiard_tangles.storage.results import load, save
     from billiard_tangles.storage.tangles import find_tangle
     from billiard_tangles.table import Table, paper_table
-    from billiard_tangles.tangles.homoclinics import find_homoclinics
     from billiard_tangles.transport.breakup import breakup
+    from billiard_tangles.transport.circles import invariant_circle
     from billiard_tangles.transport.flux import flux
-    from billiard_tangles.transport.invariant import invariant_circle
-    from billiard_tangles.transport.last import last_circle
+    from billiard_tangles.transport.last_circle import last_circle
 
 __all__ = [
     "ComputationError",
@@ -69,22 +69,22 @@ _MODULE_OF = {
     "Table": "table",
     "birkhoff_orbits": "orbits.birkhoff",
     "breakup": "transport.breakup",
-    "classify": "phase_space.classify",
-    "find_homoclinics": "tangles.homoclinics",
+    "classify": "chaos.classify",
+    "find_homoclinics": "manifolds.homoclinics",
     "find_orbits": "orbits.search",
     "find_tangle": "storage.tangles",
     "flux": "transport.flux",
     "follow_orbits": "bifurcations.follow",
     "grow_manifold": "manifolds.growth",
-    "invariant_circle": "transport.invariant",
-    "last_circle": "transport.last",
+    "invariant_circle": "transport.circles",
+    "last_circle": "transport.last_circle",
     "load": "storage.results",
-    "local_manifold": "manifolds.local",
-    "measure_chaos": "phase_space.measure",
+    "local_manifold": "manifolds.parameterization",
+    "measure_chaos": "chaos.measure",
     "paper_table": "table",
-    "poincare_section": "phase_space.section",
+    "poincare_section": "chaos.section",
     "prove_chaos": "proofs.chaos",
-    "prove_orbits": "proofs.periodic.search",
+    "prove_orbits": "proofs.search.orbits",
     "refine_orbit": "orbits.refine",
     "save": "storage.results",
 }

@@ -57,13 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run_command(arguments: list[str]) -> int:
     # Each command imports only what it needs: `verify` must not depend on the numerical code.
     if arguments[:1] == ["run"] and not {"-h", "--help"} & set(arguments):
-        from billiard_tangles.launch import run_workflow
+        from billiard_tangles.workflow.launch import run_workflow
 
         return run_workflow(arguments[1:])
 
     options = _parser().parse_args(arguments)
     if options.command == "verify":
-        from billiard_tangles.proofs.checker import verify_files
+        from billiard_tangles.proofs.check.checker import verify_files
 
         return verify_files(options.certificates)
     if options.command == "explore":
@@ -122,7 +122,7 @@ def _port(text: str) -> int:
 
 
 def _write_starter(path: Path) -> int:
-    from billiard_tangles.pipeline.bundle import STARTER_CONFIG
+    from billiard_tangles.workflow.paths import STARTER_CONFIG
 
     try:
         with path.open("xb") as file:

@@ -8,17 +8,11 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.geometry.coefficients import (
-    NAMES,
-    Number,
-    exact_centre,
-    exact_list,
-    exact_text,
-)
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.by_lists import wall_of_lists
+from billiard_tangles.walls.coefficients import NAMES, Number, exact_centre, exact_list, exact_text
+from billiard_tangles.walls.description import FORMULA_FORMS
 from billiard_tangles.walls.forms import (
     LIST_KEYS,
     checked_tolerance,
@@ -26,7 +20,7 @@ from billiard_tangles.walls.forms import (
     only_form,
     tell_notes,
 )
-from billiard_tangles.walls.formula_forms import FORMULA_FORMS
+from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.records import series_record
 
 NOT_CONVEX = "the wall is not convex"
@@ -82,7 +76,7 @@ class Family:
         elif not parameter:
             raise ValueError(f"parameter: give the name that varies in {' and '.join(form)}")
         else:
-            from billiard_tangles.walls.by_formula import WrittenWall
+            from billiard_tangles.walls.formulas.written import WrittenWall
 
             self._walls = WrittenWall(given, tolerance, parameter, constants)
 

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce import costs
-from billiard_tangles.files import PathLike
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.coefficients import NAMES, Coefficients, Number, as_float
-from billiard_tangles.geometry.states import checked_states, finite_array, is_plain_state
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
-from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.support.arrays import checked_states, finite_array, is_plain_state
+from billiard_tangles.support.files import PathLike
+from billiard_tangles.support.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
+from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.coefficients import NAMES, Coefficients, Number, as_float
 from billiard_tangles.walls.forms import check_wall, checked_waiver, tell_notes, wall_of
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import wrap
 from billiard_tangles.walls.records import as_written, attributes_of
 
 # So many bounces of one state are over before anyone could press Ctrl-C.

@@ -3,7 +3,7 @@
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.bifurcations.stretches import survey
+from billiard_tangles.bifurcations.ranges import survey
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.bifurcations import search, steady, tracer
+from billiard_tangles.bifurcations import continuation as tracer
+from billiard_tangles.bifurcations import members as steady
+from billiard_tangles.bifurcations import search
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.progress import Cancelled, cancelled_by
+from billiard_tangles.support.progress import Cancelled, cancelled_by
 from billiard_tangles.table import table_with
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

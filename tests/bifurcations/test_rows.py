@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.angles import centred
+from billiard_tangles.walls.plane import centred
 
 
 def test_every_trace_of_period_2_obeys_the_closed_form(epsilon_diagram):

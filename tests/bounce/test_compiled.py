@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles import compiled
+from billiard_tangles.support import compiled
 from billiard_tangles.user_cache import cache_folder
 
 PROBE = """
@@ -63,7 +63,7 @@ print(bt.paper_table("C").step(0.3, 0.99), "numba.np.linalg" in sys.modules)
 
 
 KERNEL = """
-from billiard_tangles.compiled import jit
+from billiard_tangles.support.compiled import jit
 
 @jit
 def triple(x):

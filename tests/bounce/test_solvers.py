@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.bounce import flight
-from billiard_tangles.bounce.piecewise import PatchSolver, patch_solver
-from billiard_tangles.bounce.series import SeriesSolver
+from billiard_tangles.bounce.patch_solver import PatchSolver, patch_solver
+from billiard_tangles.bounce.patches import REACH, patches_of
+from billiard_tangles.bounce.series_solver import SeriesSolver
 from billiard_tangles.bounce.solvers import solver_for
-from billiard_tangles.geometry.patches import REACH, patches_of
 from tables import WALLS, circular_distance, convex_tables, wall_of_kind
 
 RNG = np.random.default_rng(1)

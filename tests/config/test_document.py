@@ -1,6 +1,6 @@
 import pytest
 
-from billiard_tangles.config.document import ConfigError, read_document
+from billiard_tangles.workflow.config.document import ConfigError, read_document
 
 
 def read(text, folder):

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.config.document import MAX_CONFIG_BYTES, ConfigError
-from billiard_tangles.config.load import load_settings
-from billiard_tangles.config.tables import TableSettings
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT, STARTER_CONFIG
 from billiard_tangles.table import Table, paper_table
+from billiard_tangles.workflow.config.document import MAX_CONFIG_BYTES, ConfigError
+from billiard_tangles.workflow.config.load import load_settings
+from billiard_tangles.workflow.config.tables import TableSettings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG, ROOT, STARTER_CONFIG
 from tables import reference, spec_of
 
 CLEAN = """\

@@ -8,9 +8,9 @@ import pytest
 import yaml
 from snakemake.cli import parse_config
 
-from billiard_tangles.config import run
-from billiard_tangles.config.run import config_arguments, is_config_file, run_settings
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from billiard_tangles.workflow.config import run
+from billiard_tangles.workflow.config.run import config_arguments, is_config_file, run_settings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 
 LONG = "0.0400000000000000000000001"
 MINE = f"tables:\n  no: {{x_cos: [1.3, {LONG}], y_sin: [1]}}\nphase_space: {{rows: 010}}\n"

@@ -9,18 +9,18 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.config.load import load_settings
 from billiard_tangles.explorer import budget, calls, limits
+from billiard_tangles.explorer.answers.chaos import CHAOTIC, PENDING, UNDECIDED, Portrait
 from billiard_tangles.explorer.answers.launch import Aim
 from billiard_tangles.explorer.answers.orbits import Nearest, Periodic
-from billiard_tangles.explorer.answers.portrait import CHAOTIC, PENDING, UNDECIDED, Portrait
-from billiard_tangles.explorer.answers.structure import InvariantCircle, Lobes
+from billiard_tangles.explorer.answers.periodic import InvariantCircle, Lobes
 from billiard_tangles.explorer.presets import presets_of
 from billiard_tangles.explorer.reports import reason_of
-from billiard_tangles.explorer.view import Cycle, Grid, Start, Window
+from billiard_tangles.explorer.scene import Cycle, Grid, Start, Window
 from billiard_tangles.explorer.walls import WallFields, outline_of, typed_table
-from billiard_tangles.geometry.boundary import cross
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from billiard_tangles.walls.fourier_series import cross
+from billiard_tangles.workflow.config.load import load_settings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 
 
 def typed(known_points=(), **fields):

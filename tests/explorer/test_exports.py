@@ -22,16 +22,16 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import billiard_tangles as bt
-from billiard_tangles.config.load import load_settings
-from billiard_tangles.explorer.answers import portrait as portraits
+from billiard_tangles.explorer.answers import chaos as portraits
 from billiard_tangles.explorer.answers.export import Export
 from billiard_tangles.explorer.exports.files import export
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
 from billiard_tangles.explorer.exports.portable.drawing import COARSE_CURVES, ORBIT_COLOURS, draw
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import PointFile, WallFields, typed_table
-from billiard_tangles.progress import Cancelled, cancelled_by
+from billiard_tangles.support.progress import Cancelled, cancelled_by
+from billiard_tangles.workflow.config.load import load_settings
 from projects import Project
 
 TABLE = bt.paper_table("C")

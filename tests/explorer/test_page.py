@@ -13,9 +13,9 @@ import pytest
 from playwright.sync_api import expect
 
 import billiard_tangles as bt
-from billiard_tangles.config.load import load_settings
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
 from billiard_tangles.plot.style import with_error
+from billiard_tangles.workflow.config.load import load_settings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 from explorer_monkey import act, faults_shown
 from explorer_page import COLUMNS, PATIENCE_MS, ROWS, number_in, table_in
 from explorer_process import COMMAND, explorer

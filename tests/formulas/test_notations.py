@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.config.sweeps import SweepSettings
-from billiard_tangles.config.tables import TableSettings
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.table import table_attributes, table_of
-from billiard_tangles.walls.by_formula import has_variable, names_in, refitted
+from billiard_tangles.walls.formulas.written import has_variable, names_in, refitted
+from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.records import wall_of_attributes
+from billiard_tangles.workflow.config.sweeps import SweepSettings
+from billiard_tangles.workflow.config.tables import TableSettings
 
 # R = 1 + cos(2φ)/10, and z + iz²/10, multiplied out.
 OVAL = bt.Table([1.05, 0, 0.05], [0.95, 0, 0.05])

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.formulas.exact import EXACT_ANGLE, Exact, Inexact
-from billiard_tangles.formulas.numeric import Allowance, InBalls, InDoubles
-from billiard_tangles.formulas.parser import ANGLE, Vocabulary, parse
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.precision import precision
+from billiard_tangles.walls.balls import midpoints
+from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact
+from billiard_tangles.walls.formulas.numeric import Allowance, InBalls, InDoubles
+from billiard_tangles.walls.formulas.parser import ANGLE, Vocabulary, parse
 
 T, EPS = 0.7, 0.3
 POLAR = Vocabulary(ANGLE, title="r")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.geometry.neighbours import neighbours
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.walls.fits import neighbours
+from billiard_tangles.walls.fourier import FourierWall
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e9])

@@ -243,6 +243,6 @@ def test_bad_rotations_are_refused(arguments, cause):
 
 
 def test_a_flat_valley_says_what_its_precision_will_cost(monkeypatch, caplog):
-    monkeypatch.setattr("billiard_tangles.progress.NOTABLE_SECONDS", 0)
+    monkeypatch.setattr("billiard_tangles.support.progress.NOTABLE_SECONDS", 0)
     bt.birkhoff_orbits(A, 1, 70)
     assert "valley of period 70 in 512 bits will take" in caplog.text

@@ -5,8 +5,8 @@ import pytest
 from scipy.spatial import KDTree
 
 import billiard_tangles as bt
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.paper.coverage import BOX, connected_sea, sea_coverage
-from billiard_tangles.phase_space.portrait import sample_portrait
 
 
 def cells(*rows):

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.phase_space.measure import _pairs_in_cells
+from billiard_tangles.chaos.measure import _pairs_in_cells
 from billiard_tangles.storage.netcdf import stored_table
 from billiard_tangles.storage.portraits import save_measure
 from billiard_tangles.table import table_with
+from billiard_tangles.walls.fourier import FourierWall
 from tables import reference
 
 
@@ -127,7 +127,7 @@ def test_the_errors_of_a_loose_fit_reach_the_true_numbers(name, fit, widest):
 
 
 def test_a_close_fit_adds_a_bound_and_no_work(monkeypatch):
-    monkeypatch.delattr("billiard_tangles.phase_space.measure.neighbours")
+    monkeypatch.delattr("billiard_tangles.chaos.measure.neighbours")
     result = bt.measure_chaos(rough_table_a(1e-7), samples=100, max_bounces=1000)
     assert 0 < result.share_error - result.share_sampling_error - result.undecided_share < 1e-4
 

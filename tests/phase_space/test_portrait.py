@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.portrait import (
+from billiard_tangles.chaos.portrait import (
     cover_grid,
     join_portrait,
     portrait_part,

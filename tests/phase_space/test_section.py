@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.section import _kept_bounces
+from billiard_tangles.chaos.section import _kept_bounces
 from tables import circular_distance
 
 TABLE = bt.paper_table("B")

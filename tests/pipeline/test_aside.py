@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from billiard_tangles import files
-from billiard_tangles.pipeline import aside
-from billiard_tangles.pipeline.job import Job
+from billiard_tangles.support import files
+from billiard_tangles.workflow import aside
+from billiard_tangles.workflow.job import Job
 
 TABLE, FOLDER = Path("out/summary.tex"), Path("out/proofs")
 OUTPUTS = {"table": str(TABLE), "folder": str(FOLDER)}

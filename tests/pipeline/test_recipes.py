@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 from snakemake.iocontainers import Namedlist
 
-from billiard_tangles import files
-from billiard_tangles.pipeline import recipes
-from billiard_tangles.pipeline.job import RUN
-from billiard_tangles.storage.stamps import Superseded
+from billiard_tangles.support import files
+from billiard_tangles.workflow import recipes
+from billiard_tangles.workflow.job import RUN
+from billiard_tangles.workflow.stamps import Superseded
 
 
 def rule(inputs, outputs):

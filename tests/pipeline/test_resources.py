@@ -1,8 +1,8 @@
-from billiard_tangles.config.schema import Settings
-from billiard_tangles.config.stages import PhaseSpaceSettings
-from billiard_tangles.phase_space.costs import portrait_bounces
-from billiard_tangles.pipeline.resources import MAX_THREADS, forecast, memory, minutes, threads_for
-from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.chaos.defaults import portrait_bounces
+from billiard_tangles.storage.sweep_stages import STAGES
+from billiard_tangles.workflow.config.schema import Settings
+from billiard_tangles.workflow.config.stages import PhaseSpaceSettings
+from billiard_tangles.workflow.resources import MAX_THREADS, forecast, memory, minutes, threads_for
 
 
 def test_each_retry_doubles_memory_and_time():

@@ -4,7 +4,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.plot import subjects
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,

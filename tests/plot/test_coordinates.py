@@ -13,15 +13,15 @@ from scipy.integrate import quad_vec
 from scipy.special import ellipe, ellipeinc
 
 import billiard_tangles as bt
-from billiard_tangles.config.schema import COORDINATES
+from billiard_tangles.chaos.portrait import sample_portrait
+from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddle import saddle_manifolds
-from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.plot.coordinates import LABELS, abscissa_of
 from billiard_tangles.plot.style import CHAOS_COLOUR, house_style
-from billiard_tangles.steps import draw_tangle
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
 from billiard_tangles.table import table_attributes
-from billiard_tangles.tangles.picture import trace_tangle
+from billiard_tangles.workflow.config.schema import COORDINATES
+from billiard_tangles.workflow.steps import draw_tangle
 
 TABLE = bt.paper_table("E")
 LONG = bt.Table([3], [1])
@@ -209,7 +209,8 @@ def test_a_portrait_makes_a_small_pdf():
 def test_the_close_up_of_a_tangle_frames_a_lobe(tangle_file, coordinates, monkeypatch):
     figures = []
     monkeypatch.setattr(
-        "billiard_tangles.steps.draw_tangle.title_panel", lambda ax, *_: figures.append(ax.figure)
+        "billiard_tangles.workflow.steps.draw_tangle.title_panel",
+        lambda ax, *_: figures.append(ax.figure),
     )
     draw_tangle.run(tangle=tangle_file, pictures=[], name="E", coordinates=coordinates)
     close = figures[0].axes[1]

@@ -5,8 +5,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.manifolds.saddle import saddle_manifolds
-from billiard_tangles.phase_space.portrait import sample_portrait
 from billiard_tangles.plot.style import CHAOS_COLOUR, MANIFOLD_COLOURS
 
 TABLE = bt.paper_table("C")

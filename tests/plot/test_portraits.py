@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.plot.style import CHAOS_COLOUR
 
 GRID = ("row", "column")

@@ -12,11 +12,12 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.hypotheses import edges, form, geometry, graph
-from billiard_tangles.proofs.hypotheses.form import Refused
+from billiard_tangles.proofs.check import checker, form, geometry
+from billiard_tangles.proofs.check import horseshoe as graph
+from billiard_tangles.proofs.check.form import Refused
+from billiard_tangles.proofs.check.printing import entropy_bound
+from billiard_tangles.proofs.hypotheses import edges
 from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
-from billiard_tangles.proofs.theorems.printing import entropy_bound
 from certificates import ONE, axis_box, check, proved, refusal, series, valid
 from family_certificates import as_family
 from tables import reference_table
@@ -290,7 +291,7 @@ def test_files_are_reported_one_by_one(tmp_path, capsys):
 
 def test_the_checker_imports_nothing_but_arb():
     code = (
-        "import sys, flint; before = set(sys.modules); import billiard_tangles.proofs.checker;"
+        "import sys, flint; before = set(sys.modules); import billiard_tangles.proofs.check.checker;"
         "print(*(set(sys.modules) - before))"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

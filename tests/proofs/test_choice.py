@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.proofs import choice, search
-from billiard_tangles.proofs.candidates import candidates
+from billiard_tangles.manifolds import budget
+from billiard_tangles.manifolds.saddles import main_saddle
+from billiard_tangles.proofs import choice
 from billiard_tangles.proofs.farey_loops import farey_loops, has_farey_loops
-from billiard_tangles.proofs.goal import Goal
-from billiard_tangles.tangles import budget
-from billiard_tangles.tangles.saddles import main_saddle
+from billiard_tangles.proofs.search import chaos_search as search
+from billiard_tangles.proofs.search.chaos import candidates
+from billiard_tangles.proofs.search.goal import Goal
 from billiard_tangles.tangles.solver import solve_excursions
 from tables import FAMILIES, circular_distance, reference_table
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 import billiard_tangles as bt
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.pipeline.bundle import ROOT
-from billiard_tangles.proofs import checker
+from billiard_tangles.proofs.check import checker
+from billiard_tangles.proofs.check import family as theorem
 from billiard_tangles.proofs.families import cover
 from billiard_tangles.proofs.families.survey import line_and_ranges
-from billiard_tangles.proofs.theorems import family as theorem
+from billiard_tangles.workflow.paths import ROOT
 from family_certificates import proved
 from tables import FAMILIES
 

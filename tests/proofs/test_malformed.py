@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from billiard_tangles.proofs.hypotheses import form
+from billiard_tangles.proofs.check import form
 from certificates import axis_box, refusal, series, valid
 
 

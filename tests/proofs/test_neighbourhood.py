@@ -12,15 +12,15 @@ import pytest
 from flint import acb, arb, ctx
 
 import billiard_tangles as bt
+from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.proofs.certificate import Certificate, radius_text
-from billiard_tangles.proofs.goal import Goal
-from billiard_tangles.proofs.hypotheses import geometry
-from billiard_tangles.proofs.hypotheses.form import SERIES
-from billiard_tangles.proofs.hypotheses.geometry import Curve
-from billiard_tangles.proofs.search import search_through
-from billiard_tangles.proofs.theorems import neighbourhood
-from billiard_tangles.proofs.theorems.neighbourhood import NearbyCurves
-from billiard_tangles.tangles.saddles import main_saddle
+from billiard_tangles.proofs.check import chaos as neighbourhood
+from billiard_tangles.proofs.check import geometry
+from billiard_tangles.proofs.check.chaos import NearbyCurves
+from billiard_tangles.proofs.check.form import SERIES
+from billiard_tangles.proofs.check.geometry import Curve
+from billiard_tangles.proofs.search.chaos_search import search_through
+from billiard_tangles.proofs.search.goal import Goal
 from certificates import check, refusal, valid
 from tables import reference_table
 

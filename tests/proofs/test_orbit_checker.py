@@ -9,10 +9,9 @@ from fractions import Fraction
 import pytest
 from flint import arb_mat, ctx
 
-from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.hypotheses import form, geometry, polygons
+from billiard_tangles.proofs.check import checker, form, geometry, orbits
+from billiard_tangles.proofs.hypotheses import polygons
 from billiard_tangles.proofs.hypotheses.polygons import TURN, Row
-from billiard_tangles.proofs.theorems import orbits
 from certificates import BITS, ONE, check, refusal, series
 
 ELLIPSE, CIRCLE = series(["2"], ["1"]), series(["1"], ["1"])

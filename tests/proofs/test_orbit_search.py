@@ -14,7 +14,8 @@ from billiard_tangles.cli import main
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.proofs.checked import float_below
 from billiard_tangles.proofs.hypotheses import polygons
-from billiard_tangles.proofs.periodic import boxes, search
+from billiard_tangles.proofs.periodic import boxes
+from billiard_tangles.proofs.search import orbits as search
 from orbit_checks import shoot
 from tables import random_table
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.proofs import boxes, search
-from billiard_tangles.tangles.entropy import estimate_entropy
-from billiard_tangles.tangles.saddles import main_saddle
+from billiard_tangles.manifolds.entropy import estimate_entropy
+from billiard_tangles.manifolds.saddles import main_saddle
+from billiard_tangles.proofs.search import chaos_search as search
+from billiard_tangles.proofs.search import horseshoe as boxes
 from tables import circular_distance, random_table, reference, reference_table
 
 APPENDIX = list(reference("appendix_orbits").itertuples())

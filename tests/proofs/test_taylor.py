@@ -7,9 +7,9 @@ from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz_poly
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from billiard_tangles.proofs.hypotheses import taylor
-from billiard_tangles.proofs.hypotheses.form import Refused
-from billiard_tangles.proofs.hypotheses.taylor import Model
+from billiard_tangles.proofs.check import taylor
+from billiard_tangles.proofs.check.form import Refused
+from billiard_tangles.proofs.check.taylor import Model
 
 BINARY = {
     "sum": operator.add,

@@ -7,10 +7,9 @@ from pathlib import Path
 import xarray as xr
 
 from billiard_tangles.explorer.exports import archive
-from billiard_tangles.pipeline.bundle import ROOT
-from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.hypotheses import form
-from billiard_tangles.storage.kinds import FORMATS
+from billiard_tangles.proofs.check import checker, form
+from billiard_tangles.storage.formats import FORMATS
+from billiard_tangles.workflow.paths import ROOT
 
 FOLDER = Path(__file__).parent
 FIRST_WITH_A_KIND = 3

@@ -6,10 +6,14 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
+from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.proofs.certificate import Certificate
-from billiard_tangles.proofs.checker import verify_files
-from billiard_tangles.steps import (
+from billiard_tangles.proofs.check.checker import verify_files
+from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.storage.netcdf import save_failure
+from billiard_tangles.storage.tangles import save_tangle
+from billiard_tangles.workflow.steps import (
     draw_proof,
     draw_tangle,
     measure_main_tangle,
@@ -19,10 +23,6 @@ from billiard_tangles.steps import (
     prove_table,
     summarise_chaos,
 )
-from billiard_tangles.storage.manifolds import save_manifolds
-from billiard_tangles.storage.netcdf import save_failure
-from billiard_tangles.storage.tangles import save_tangle
-from billiard_tangles.tangles.picture import trace_tangle
 from tables import reference_table, spec_of
 
 TABLES = {"E": reference_table("E"), "oval": bt.Table([2], [1]), "dent": reference_table("dented")}

@@ -2,8 +2,8 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.family import family_record
-from billiard_tangles.proofs import checker
-from billiard_tangles.steps import draw_family_proof, prove_family, prove_family_part
+from billiard_tangles.proofs.check import checker
+from billiard_tangles.workflow.steps import draw_family_proof, prove_family, prove_family_part
 from tables import FAMILIES
 
 FAMILY = bt.Family(**family_record(FAMILIES["epsilon"]) | {"parameter": "$a_$"})

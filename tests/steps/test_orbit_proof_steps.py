@@ -7,13 +7,13 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
-from billiard_tangles.steps import (
+from billiard_tangles.storage.netcdf import save_failure
+from billiard_tangles.workflow.steps import (
     find_orbits,
     grow_saddles,
     prove_catalog,
     tabulate_appendix,
 )
-from billiard_tangles.storage.netcdf import save_failure
 from tables import spec_of
 
 ELLIPSE = bt.Table([2], [1])

@@ -6,9 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space.portrait import sample_portrait
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.plot.overview import Loaders, draw_overview
-from billiard_tangles.steps import (
+from billiard_tangles.workflow.steps import (
     draw_chaos,
     measure_table_chaos,
     sample_exponents,

@@ -3,8 +3,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.config.sweeps import SweepSettings
-from billiard_tangles.steps import (
+from billiard_tangles.storage.sweep_parts import load_parts
+from billiard_tangles.storage.sweep_stages import STAGES
+from billiard_tangles.workflow.config.sweeps import SweepSettings
+from billiard_tangles.workflow.steps import (
     collect_sweep,
     draw_sweep,
     measure_chaos,
@@ -12,8 +14,6 @@ from billiard_tangles.steps import (
     measure_lobe,
     measure_multiplier,
 )
-from billiard_tangles.storage.sweep_parts import load_parts
-from billiard_tangles.sweeps.stages import STAGES
 
 # The members are an ellipse, Table A, a dented table and a self-crossing curve.
 SWEEP = SweepSettings(
@@ -62,7 +62,7 @@ def test_table_a_gets_its_reference_values(data):
 
 def test_a_branch_with_no_lobe_is_named_beside_the_largest_lobe(data, tmp_path, monkeypatch):
     assert data["lobe_note"].sel(parameter=0.3) == ""
-    monkeypatch.setattr("billiard_tangles.tangles.primary.MAX_CROSSINGS", 100)
+    monkeypatch.setattr("billiard_tangles.manifolds.primary.MAX_CROSSINGS", 100)
     family = {"table": {"x_cos": [1.1, 0.18], "y_sin": [1, 0.15]}, "perturbation": {"x_cos": [1]}}
     measure_lobe.run(part=tmp_path / "part.json", family=family, values=["0"])
     assert "is left out" in (tmp_path / "part.json").read_text(encoding="utf-8")
@@ -132,7 +132,7 @@ def test_the_plot_marks_members_with_no_number(data):
 @pytest.mark.slow
 def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path, monkeypatch):
     # tangles/test_budget.py gives this table the whole budget.
-    monkeypatch.setattr("billiard_tangles.tangles.budget.FAINT_SECONDS", 1)
+    monkeypatch.setattr("billiard_tangles.manifolds.budget.FAINT_SECONDS", 1)
     family = {"table": {"x_cos": [1], "y_sin": [1]}, "perturbation": {"x_cos": [0, 1]}}
     measure_lobe.run(part=tmp_path / "tangles_0.json", family=family, values=["0.001", "0.1"])
     weak, strong = load_parts([tmp_path / "tangles_0.json"], "tangles").values()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.steps import (
+from billiard_tangles.workflow.steps import (
     find_orbits,
     grow_manifolds,
     grow_saddles,

@@ -6,7 +6,7 @@ import xarray as xr
 
 import billiard_tangles as bt
 from billiard_tangles.family import family_record
-from billiard_tangles.steps import (
+from billiard_tangles.workflow.steps import (
     draw_bifurcations,
     draw_breakup,
     draw_transport,

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.files import atomic_path
+from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.manifolds.saddle import manifolds_of_period
-from billiard_tangles.phase_space.portrait import sample_portrait
-from billiard_tangles.storage.kinds import FORMATS, Format
+from billiard_tangles.storage.formats import FORMATS, Format
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure, write_netcdf
 from billiard_tangles.storage.portraits import save_portrait
+from billiard_tangles.support.files import atomic_path
 
 TABLE = bt.Table(["1.30000000000000000001", 0.04], [1, 0.02], x_sin=[0, 0.01])
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.steps import summarise_chaos
 from billiard_tangles.storage.catalog_tables import write_catalog_table, write_missing_table
 from billiard_tangles.storage.tabular import Column, write_table
+from billiard_tangles.workflow.steps import summarise_chaos
 
 COLUMNS = [
     Column("name", "Name"),

@@ -3,8 +3,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
+from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.storage.tangles import save_tangle
-from billiard_tangles.tangles.picture import trace_tangle
 
 
 def test_a_found_tangle_is_the_stored_one(tmp_path):

@@ -7,9 +7,14 @@ import pytest
 import xarray as xr
 
 import billiard_tangles as bt
-from billiard_tangles.proofs.checker import verify_files
-from billiard_tangles.steps import collect_sweep, measure_chaos, measure_lobe, measure_multiplier
+from billiard_tangles.proofs.check.checker import verify_files
 from billiard_tangles.storage.catalogs import save_catalog
+from billiard_tangles.workflow.steps import (
+    collect_sweep,
+    measure_chaos,
+    measure_lobe,
+    measure_multiplier,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.precision import precision
 from billiard_tangles.tangles.hessian import Elimination
+from billiard_tangles.walls.balls import midpoints
 
 
 def balls(values):

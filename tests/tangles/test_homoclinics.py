@@ -6,13 +6,14 @@ from hypothesis import given, settings
 from scipy.optimize import fsolve
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.angles import centred
-from billiard_tangles.tangles import homoclinics, intersections, primary, separatrix
+from billiard_tangles.manifolds import homoclinics, intersections, primary
+from billiard_tangles.manifolds import splitting as separatrix
+from billiard_tangles.manifolds.action import DOUBLES, LEVELS
+from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.tangles.crossings import Crossings, charts_of
-from billiard_tangles.tangles.excursions import DOUBLES, LEVELS
 from billiard_tangles.tangles.places import Places, states
-from billiard_tangles.tangles.saddles import main_saddle
 from billiard_tangles.tangles.solver import solve_excursions
+from billiard_tangles.walls.plane import centred
 from tables import circular_distance, convex_tables, random_table, reference_table
 
 COLUMNS = [

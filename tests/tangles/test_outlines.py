@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.steps import draw_tangle
-from billiard_tangles.tangles import picture
+from billiard_tangles.manifolds import lobes as picture
+from billiard_tangles.workflow.steps import draw_tangle
 from tables import circular_distance
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.table import table_attributes, table_with
-from billiard_tangles.tangles.saddles import main_saddle
+from billiard_tangles.walls.fourier import FourierWall
 
 
 def crossings(size, fit_error=0.0, **ripple):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.boundary import cross
+from billiard_tangles.walls.fourier_series import cross
 from tables import FAMILIES, GOLDEN, circular_distance, convex_tables, transport_reference
 
 A, B = bt.paper_table("A"), bt.paper_table("B")

@@ -11,9 +11,9 @@ import pytest
 from scipy.special import ellipe
 
 import billiard_tangles as bt
-from billiard_tangles.config.walls import FormulaSettings
-from billiard_tangles.pipeline.bundle import ROOT
-from billiard_tangles.walls.formula_forms import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.workflow.config.walls import FormulaSettings
+from billiard_tangles.workflow.paths import ROOT
 
 THETA = np.append(np.random.default_rng(0).random(12), [0, 0.25])
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from billiard_tangles.limits import MAX_POINT_FILE_BYTES, MAX_POINTS
-from billiard_tangles.walls.point_files import parse_points, read_points
+from billiard_tangles.support.limits import MAX_POINT_FILE_BYTES, MAX_POINTS
+from billiard_tangles.walls.points.files import parse_points, read_points
 
 POINTS = [[1.05, 0.32], [-0.5, 2.0], [0.25, -1.5]]
 

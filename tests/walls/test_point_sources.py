@@ -11,9 +11,9 @@ import xarray as xr
 from scipy.special import ellipe
 
 import billiard_tangles as bt
+from billiard_tangles.support.text import decoded
 from billiard_tangles.table import table_attributes, table_with
-from billiard_tangles.text_files import decoded
-from billiard_tangles.walls.point_sources import points_of, points_of_text
+from billiard_tangles.walls.points.sources import points_of, points_of_text
 from billiard_tangles.walls.records import wall_of_attributes
 
 pytestmark = pytest.mark.filterwarnings("ignore:the points lie about")

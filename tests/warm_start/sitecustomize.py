@@ -5,7 +5,7 @@ import os
 import socket
 import sys
 
-MODULES = ("snakemake", "billiard_tangles.pipeline.runner")
+MODULES = ("snakemake", "billiard_tangles.workflow.runner")
 
 
 def program():

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.paths import ROOT
 from projects import Project
 from warm_start import warm_start
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from billiard_tangles.config.document import ConfigError
-from billiard_tangles.config.load import load_settings
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+from billiard_tangles.workflow.config.document import ConfigError
+from billiard_tangles.workflow.config.load import load_settings
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 from projects import TINY, Project
 
 CONFIG = f"""\

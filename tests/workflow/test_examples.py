@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.config.document import read_document
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.config.document import read_document
+from billiard_tangles.workflow.paths import ROOT
 from projects import TINY, Project
 from tables import transport_reference
 

@@ -143,7 +143,7 @@ def test_ctrl_c_ends_a_long_run_without_a_traceback(project):
 def test_a_bug_fails_its_job_and_is_not_stored(project):
     old = "    size = goal.max_boxes, "
     bug = "    import numpy; numpy.ones(2) + numpy.ones(3)\n"
-    project.edit("source/lib/billiard_tangles/proofs/search.py", old, bug + old)
+    project.edit("source/lib/billiard_tangles/proofs/search/chaos_search.py", old, bug + old)
     status, output = project.command("results/billiards/été/proofs/period_02.json")
     assert status == 1
     assert "prove_main_saddle failed: operands could not be broadcast" in output
@@ -156,7 +156,7 @@ def test_the_first_line_of_a_log_runs_its_job_again(project):
     before = frame.read_bytes()
     frame.unlink()
     line = (project.folder / "results/logs/find_orbits/été.log").read_text().partition("\n")[0]
-    runner = (sys.executable, "-m", "billiard_tangles.pipeline.runner")
+    runner = (sys.executable, "-m", "billiard_tangles.workflow.runner")
     Project(project.folder).run(program=runner, input=line)
     assert frame.read_bytes() == before
     assert project.planned("catalogs") == set()

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 import billiard_tangles as bt
-from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG, ROOT
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG, ROOT
 from projects import Project
 from tables import circular_distance, reference
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.paths import ROOT
 from projects import PROGRAM, SNAKEMAKE, TINY, Project
 
 pytestmark = pytest.mark.slow

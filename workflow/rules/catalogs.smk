@@ -48,7 +48,7 @@ rule find_orbits:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " find_orbits {input:q} {output:q}"
 
 
@@ -79,7 +79,7 @@ rule prove_catalog:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " prove_catalog {input:q} {output:q}"
 
 

@@ -5,8 +5,8 @@ import re
 import sys
 from pathlib import Path
 
-from billiard_tangles.pipeline.recipes import Recipe, protect
-from billiard_tangles.pipeline.resources import memory, minutes, threads_for
+from billiard_tangles.workflow.recipes import Recipe, protect
+from billiard_tangles.workflow.resources import memory, minutes, threads_for
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")

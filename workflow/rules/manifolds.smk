@@ -51,7 +51,7 @@ rule grow_manifolds:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " grow_manifolds {input:q} {output:q}"
 
 
@@ -83,5 +83,5 @@ for name, table in settings.tables.items():
             conda:
                 no_environment
             shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
                 " grow_saddles {input:q} {output:q}"

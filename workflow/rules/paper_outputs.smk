@@ -1,6 +1,6 @@
 """The paper's figures, tables and comparison, all made from stored results."""
 
-from billiard_tangles.pipeline.bundle import ROOT
+from billiard_tangles.workflow.paths import ROOT
 
 # The report and the index show the same captions.
 CAPTIONS = {
@@ -45,7 +45,7 @@ rule draw_paper_shapes:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_paper_shapes {input:q} {output:q}"
 
 
@@ -72,7 +72,7 @@ rule draw_paper_portraits:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_paper_portraits {input:q} {output:q}"
 
 
@@ -95,7 +95,7 @@ rule draw_paper_manifolds:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_paper_manifolds {input:q} {output:q}"
 
 
@@ -119,7 +119,7 @@ rule draw_paper_experiments:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_paper_experiments {input:q} {output:q}"
 
 
@@ -143,7 +143,7 @@ rule tabulate_appendix:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " tabulate_appendix {input:q} {output:q}"
 
 
@@ -171,5 +171,5 @@ rule compare_paper:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " compare_paper {input:q} {output:q}"

@@ -1,5 +1,5 @@
 from billiard_tangles.bounce.costs import bounce_seconds
-from billiard_tangles.phase_space.costs import portrait_bounces, portrait_megabytes
+from billiard_tangles.chaos.defaults import portrait_bounces, portrait_megabytes
 
 PORTRAIT = f"{TABLE}/phase_space.nc"
 SAMPLING = settings.phase_space.sampling(settings.chaos.max_bounces)
@@ -45,7 +45,7 @@ if PARTS == 1:
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " sample_portrait {input:q} {output:q}"
 
 else:
@@ -71,7 +71,7 @@ else:
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " sample_portrait {input:q} {output:q}"
 
     rule join_portrait:
@@ -91,5 +91,5 @@ else:
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " join_portrait {input:q} {output:q}"

@@ -25,7 +25,7 @@ rule draw_overview:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_overview {input:q} {output:q}"
 
 
@@ -49,7 +49,7 @@ rule draw_catalog:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_catalog {input:q} {output:q}"
 
 

@@ -1,5 +1,5 @@
 from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
-from billiard_tangles.tangles.costs import TURNS
+from billiard_tangles.manifolds.costs import TURNS
 
 MAIN_PROOF = f"{TABLE}/proofs/period_02.json"
 # It lies outside proofs/, where any name may be a saddle's label.
@@ -26,7 +26,7 @@ rule prove_main_saddle:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " prove_main_saddle {input:q} {output:q}"
 
 
@@ -47,7 +47,7 @@ rule prove_table:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " prove_table {input:q} {output:q}"
 
 
@@ -73,7 +73,7 @@ for name, table in settings.tables.items():
             conda:
                 no_environment
             shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
                 " prove_named_saddles {input:q} {output:q}"
 
 
@@ -103,7 +103,7 @@ rule draw_proof:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_proof {input:q} {output:q}"
 
 
@@ -137,7 +137,7 @@ rule summarise_chaos:
         no_environment
     shell:
         # The files of 10,000 tables would not fit on a command line, and the recipe lists them too.
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " < {input.recipe:q}"
 
 

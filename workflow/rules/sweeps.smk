@@ -1,7 +1,7 @@
-"""Families of tables. Each stage is declared in lib/billiard_tangles/sweeps/stages.py."""
+"""Families of tables. Each stage is declared in lib/billiard_tangles/storage/sweep_stages.py."""
 
 from billiard_tangles.family import family_record
-from billiard_tangles.sweeps.stages import FAMILY_STAGES, STAGES
+from billiard_tangles.storage.sweep_stages import FAMILY_STAGES, STAGES
 
 SWEEP = f"{RESULTS}/sweeps/{{sweep}}"
 
@@ -74,7 +74,7 @@ for name, stage in STAGES.items():
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " {params.step} {input:q} {output:q}"
 
 
@@ -108,7 +108,7 @@ rule collect_sweep:
         no_environment
     shell:
         # The parts of a large sweep would not fit on a command line, and the recipe lists them too.
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " < {input.recipe:q}"
 
 
@@ -134,7 +134,7 @@ rule draw_sweep:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_sweep {input:q} {output:q}"
 
 
@@ -167,7 +167,7 @@ for name, stage in FAMILY_STAGES.items():
             conda:
                 no_environment
             shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
                 " {params.step} {input:q} {output:q}"
 
     rule:
@@ -190,7 +190,7 @@ for name, stage in FAMILY_STAGES.items():
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " {params.step} {input:q} {output:q}"
 
     rule:
@@ -222,5 +222,5 @@ for name, stage in FAMILY_STAGES.items():
         conda:
             no_environment
         shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
             " {params.step} {input:q} {output:q}"

@@ -1,4 +1,4 @@
-from billiard_tangles.tangles.costs import SEARCH_SECONDS, TANGLE_MB, wall_factor
+from billiard_tangles.manifolds.costs import SEARCH_SECONDS, TANGLE_MB, wall_factor
 
 MAIN_TANGLE = f"{TABLE}/tangles/period_02.nc"
 
@@ -32,7 +32,7 @@ rule measure_main_tangle:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " measure_main_tangle {input:q} {output:q}"
 
 
@@ -58,7 +58,7 @@ for name, table in settings.tables.items():
             conda:
                 no_environment
             shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
                 " measure_named_tangles {input:q} {output:q}"
 
 
@@ -88,7 +88,7 @@ rule draw_tangle:
     conda:
         no_environment
     shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.pipeline.runner"
+        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
         " draw_tangle {input:q} {output:q}"
 
 

@@ -11,16 +11,16 @@ from billiard_tangles.bifurcations.branch import End
 from billiard_tangles.bifurcations.diagram import ROW_COLUMNS, typed_frame
 from billiard_tangles.bifurcations.images import Image
 from billiard_tangles.bifurcations.meetings import Copy, meetings_of
-from billiard_tangles.bifurcations.panel import LENGTH, RESIDUE
+from billiard_tangles.bifurcations.members import to_members
+from billiard_tangles.bifurcations.ranges import Survey
 from billiard_tangles.bifurcations.rows import row_values
 from billiard_tangles.bifurcations.search import BranchSearch
-from billiard_tangles.bifurcations.steady import to_members
+from billiard_tangles.bifurcations.segments import LENGTH, RESIDUE
 from billiard_tangles.bifurcations.stops import BOUND
-from billiard_tangles.bifurcations.stretches import Survey
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.angles import wrap
 from billiard_tangles.orbits.polygons import winding_of
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
+from billiard_tangles.walls.plane import wrap
 
 # Branches are sorted by this many decimals, so that rounding does not order them.
 DECIMALS = 9

@@ -7,9 +7,9 @@ import numpy as np
 
 from billiard_tangles.bifurcations.branch import Branch
 from billiard_tangles.bifurcations.images import Image
-from billiard_tangles.bifurcations.panel import RESIDUE
 from billiard_tangles.bifurcations.path import OFFSET, WallPath
 from billiard_tangles.bifurcations.rows import settled_values
+from billiard_tangles.bifurcations.segments import RESIDUE
 from billiard_tangles.orbits.index import linear_index
 from billiard_tangles.orbits.orbit import stability_of
 from billiard_tangles.orbits.polygons import winding_of

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.bifurcations.events import OVERLAP, Event
-from billiard_tangles.bifurcations.panel import RESIDUE, Panel
+from billiard_tangles.bifurcations.detection import OVERLAP, Event
+from billiard_tangles.bifurcations.segments import RESIDUE, Panel
 from billiard_tangles.bifurcations.series import ERROR_MARGIN
-from billiard_tangles.geometry.angles import centred
+from billiard_tangles.walls.plane import centred
 
 # An orbit this near a branch, beyond the error of its series, lies on it. A catalog's orbits are
 # the same within this distance too.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from billiard_tangles.bifurcations.landmarks import turning_values
+from billiard_tangles.bifurcations.members import steady_wall
 from billiard_tangles.bifurcations.path import OFFSET, WallPath
-from billiard_tangles.bifurcations.steady import steady_wall
+from billiard_tangles.bifurcations.symmetries import turning_values
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import family_spec
 from billiard_tangles.orbits.orbit import Orbit

@@ -12,12 +12,12 @@ from flint import arb, arb_mat
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits.action import Chords, chords_between
 from billiard_tangles.orbits.floor import FIRST_BITS, Diverged
-from billiard_tangles.orbits.kernels import MAX_STEP
+from billiard_tangles.orbits.newton import MAX_STEP
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.walls.balls import midpoints
 
 # The residue is off by about the last step. This share of it leaves all the digits of a double.
 SETTLED = 1e-20

@@ -9,12 +9,12 @@ from flint import arb
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.branch import Branch, End
+from billiard_tangles.bifurcations.continuation import LENGTH_TOLERANCE
 from billiard_tangles.bifurcations.corrector import Point, correct, hessian_at
-from billiard_tangles.bifurcations.events import SENSITIVITY
-from billiard_tangles.bifurcations.panel import Panel, sampled
+from billiard_tangles.bifurcations.detection import SENSITIVITY
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.segments import Panel, sampled
 from billiard_tangles.bifurcations.stops import BOUND, chord_stop
-from billiard_tangles.bifurcations.tracer import LENGTH_TOLERANCE
 from billiard_tangles.errors import ComputationError
 
 # The residue of such an orbit, if its pin is misplaced by a double's rounding, with a margin.

@@ -9,8 +9,8 @@ import pandas as pd
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.coefficients import Number
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.walls.coefficients import Number
 
 ROW_COLUMNS = {
     "branch": "int64",

@@ -19,14 +19,14 @@ from billiard_tangles.bifurcations.diagram import (
     typed_frame,
 )
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.ranges import Survey, survey
 from billiard_tangles.bifurcations.search import BranchSearch
-from billiard_tangles.bifurcations.stretches import Survey, survey
 from billiard_tangles.cautions import warn
 from billiard_tangles.family import Family, check_family, checked_interval
-from billiard_tangles.geometry.coefficients import Number
-from billiard_tangles.limits import MAX_SEED, whole_number
-from billiard_tangles.progress import forewarn
+from billiard_tangles.support.limits import MAX_SEED, whole_number
+from billiard_tangles.support.progress import forewarn
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.coefficients import Number
 
 # Of the wall's size: a looser fit could move a bifurcation by more than 1e-9.
 CLOSE_FIT = 1e-11

@@ -11,12 +11,12 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.balls import jet_weights
-from billiard_tangles.geometry.coefficients import exact_text
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
+from billiard_tangles.walls.balls import jet_weights
+from billiard_tangles.walls.coefficients import exact_text
+from billiard_tangles.walls.fourier import FourierWall
 
 # Members in a row that must agree with the polynomial. One or two may do so by symmetry.
 CHECKS = 3

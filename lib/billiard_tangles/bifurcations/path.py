@@ -13,16 +13,16 @@ from flint import acb, arb, arb_mat, ctx
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.interpolant import Interpolant, interpolants
-from billiard_tangles.bifurcations.steady import steady_wall
-from billiard_tangles.bifurcations.stretches import Survey
+from billiard_tangles.bifurcations.members import steady_wall
+from billiard_tangles.bifurcations.ranges import Survey
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.balls import weighted_jets
-from billiard_tangles.geometry.coefficients import NAMES
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.precision import precision
 from billiard_tangles.table import Table, table_with
+from billiard_tangles.walls.balls import weighted_jets
+from billiard_tangles.walls.coefficients import NAMES
+from billiard_tangles.walls.fourier import FourierWall
 
 # A formula is fitted afresh, to this many digits and three more for each bounce. A residue of
 # period q shrinks as the q-th power of the distance from an ellipse, and nodes come within 1e-3.

@@ -7,20 +7,20 @@ import pandas as pd
 from scipy.interpolate import BarycentricInterpolator
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.bifurcations.steady import from_members, to_members
+from billiard_tangles.bifurcations.members import from_members, to_members
 from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.coefficients import Number, as_float, exact_text
 from billiard_tangles.orbits.findings import SAME_LENGTH
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
 from billiard_tangles.orbits.polygons import shift_between
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.coefficients import Number, as_float, exact_text
+from billiard_tangles.walls.plane import wrap
 
 # In θ: an orbit this far from the curve through the rows, a hundred times their sag, is another.
 STRAYED = 2e-3

@@ -7,8 +7,8 @@ import numpy as np
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.branch import Branch, End
 from billiard_tangles.bifurcations.corrector import holding
-from billiard_tangles.bifurcations.panel import LENGTH, RESIDUE
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.segments import LENGTH, RESIDUE
 from billiard_tangles.bifurcations.series import ERROR_MARGIN
 from billiard_tangles.bifurcations.stops import JUNCTION
 from billiard_tangles.orbits.floor import Diverged

@@ -5,23 +5,23 @@ from contextlib import suppress
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.bifurcations import landmarks
+from billiard_tangles.bifurcations import symmetries as landmarks
 from billiard_tangles.bifurcations.balance import open_sums
 from billiard_tangles.bifurcations.branch import ON_BRANCH, Branch
 from billiard_tangles.bifurcations.catalogs import catalog_at, catalog_values
+from billiard_tangles.bifurcations.continuation import Tracer
 from billiard_tangles.bifurcations.corrector import Point, holding
 from billiard_tangles.bifurcations.degenerate import degenerate_branch
 from billiard_tangles.bifurcations.images import Image, distinct_images, images_under
 from billiard_tangles.bifurcations.isolas import Ghosts
-from billiard_tangles.bifurcations.offspring import offspring
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.switching import offspring
 from billiard_tangles.bifurcations.symmetric import restore_symmetries
-from billiard_tangles.bifurcations.tracer import Tracer
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polygons import least_period, rotations, winding_of
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
+from billiard_tangles.walls.plane import centred
 
 # Further catalogs, at values where the index sums show that an orbit is missing.
 MOST_REPAIRS = 8

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.bifurcations.events import MARGIN, OVERLAP
-from billiard_tangles.bifurcations.panel import Panel
+from billiard_tangles.bifurcations.detection import MARGIN, OVERLAP
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.ranges import bisected
+from billiard_tangles.bifurcations.segments import Panel
 from billiard_tangles.bifurcations.series import NODES, roots_near, slope_of, zeros_of
-from billiard_tangles.bifurcations.stretches import bisected
-from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits.polygons import least_period
+from billiard_tangles.walls.plane import centred, wrap
 
 # How a branch ends. At a junction its parameter turns back, or its least period drops.
 JUNCTION, BOUND, LOST = "junction", "bound", "lost"

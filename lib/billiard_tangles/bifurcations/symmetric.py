@@ -11,15 +11,15 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.bifurcations.corrector import NEAR_MISS
-from billiard_tangles.bifurcations.landmarks import TYPICAL, typical_values
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.geometry.angles import centred
-from billiard_tangles.geometry.balls import midpoints
-from billiard_tangles.geometry.boundary import FourierSeries
+from billiard_tangles.bifurcations.symmetries import TYPICAL, typical_values
 from billiard_tangles.geometry.symmetry import symmetries
-from billiard_tangles.limits import MAX_HARMONICS
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.precision import precision
+from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.walls.balls import midpoints
+from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.plane import centred
 
 # Two members have the same symmetry if its shifts differ by no more than their rounding.
 SAME_SHIFT = 1e-12

@@ -14,10 +14,10 @@ from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
 from billiard_tangles.bounce.derivative import derivative
 from billiard_tangles.bounce.flight import trajectory
-from billiard_tangles.compiled import inlined, jit, subroutine
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.progress import chunks
+from billiard_tangles.support.compiled import inlined, jit, subroutine
+from billiard_tangles.support.progress import chunks
+from billiard_tangles.walls.fourier import FourierWall
 
 # From a good guess Newton's method needs about four steps. A stride that needs more is halved, and
 # one that is down to this share of a path's side has met a singularity.

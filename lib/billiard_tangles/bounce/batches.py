@@ -7,8 +7,8 @@ from itertools import chain
 from threading import Event
 
 from billiard_tangles.bounce.blocks import WIDTH
-from billiard_tangles.compiled import thread_count
-from billiard_tangles.progress import cancelled_by, progress
+from billiard_tangles.support.compiled import thread_count
+from billiard_tangles.support.progress import cancelled_by, progress
 
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
 BATCH_BOUNCES = 500_000

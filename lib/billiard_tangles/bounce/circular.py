@@ -13,7 +13,7 @@ from billiard_tangles.bounce.lanes import (
     spread,
     where,
 )
-from billiard_tangles.compiled import inlined
+from billiard_tangles.support.compiled import inlined
 
 # cos 2πx + i sin(2πx)/x in powers of x², highest first: Taylor's, good to 1e-18 on |x| ≤ 1/8.
 COSINE_AND_SINE = tuple(

@@ -7,7 +7,7 @@ so. The workflow's planner imports this module, so it needs the standard library
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from billiard_tangles.geometry.wall import FourierWall
+    from billiard_tangles.walls.fourier import FourierWall
 
 # Compiled code cannot be interrupted, so it returns to Python this often by these figures. That
 # leaves room for walls that cost fifty times as much.

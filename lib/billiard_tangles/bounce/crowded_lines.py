@@ -15,8 +15,8 @@ from billiard_tangles.bounce.lanes import (
     fma,
     nearest_whole,
 )
-from billiard_tangles.compiled import inlined
-from billiard_tangles.geometry.boundary import FourierSeries, norm
+from billiard_tangles.support.compiled import inlined
+from billiard_tangles.walls.fourier_series import FourierSeries, norm
 
 # The chart of a short series takes milliseconds. A finer one spares the slow search few more rays.
 DIRECTIONS, LEVELS, ARCS = 256, 512, 1_024

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from billiard_tangles.compiled import inlined
+from billiard_tangles.support.compiled import inlined
 
 
 @inlined

@@ -12,8 +12,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.bounce.blocks import WIDTH, empty_rows, load
 from billiard_tangles.bounce.lanes import absolute, cross, failures, fma
-from billiard_tangles.compiled import inlined, subroutine
-from billiard_tangles.geometry.patches import DEGREE, REACH, Patches
+from billiard_tangles.bounce.patches import DEGREE, REACH, Patches
+from billiard_tangles.support.compiled import inlined, subroutine
 
 # A row of the table holds a patch's coefficients, and then its centre.
 CENTRE = DEGREE + 1

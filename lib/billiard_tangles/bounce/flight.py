@@ -21,9 +21,9 @@ from billiard_tangles.bounce.wavefront import (
     log_stretch,
 )
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.progress import chunks
+from billiard_tangles.support.progress import chunks
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import wrap
 
 # A trajectory is recorded this many bounces at a time, so that they are copied within the cache.
 RECORDED_LEG = 8_192

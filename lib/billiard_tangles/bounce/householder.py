@@ -1,7 +1,7 @@
 """The step towards a root that both solvers take."""
 
 from billiard_tangles.bounce.lanes import Lanes, fma
-from billiard_tangles.compiled import inlined
+from billiard_tangles.support.compiled import inlined
 
 # A last step shorter than this leaves an error of about its fourth power, which is below rounding.
 # Where the slope is small beside the higher derivatives, the step must be shorter in proportion.

@@ -17,9 +17,9 @@ from billiard_tangles.bounce.solvers import (
     point_and_bend,
     solver_for,
 )
-from billiard_tangles.compiled import bare_jit
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.compiled import bare_jit
+from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.walls.fourier import FourierWall
 
 # The kernel takes the chord as a difference of points, and sin γ₁ from a cross product. Each loses
 # digits as it shrinks, so below these the analytic map takes over, in which nothing cancels.

@@ -28,7 +28,7 @@ from billiard_tangles.bounce.solvers import (
     theta_at,
 )
 from billiard_tangles.bounce.wavefront import FRONT_ROWS, carry_front, read_front
-from billiard_tangles.compiled import bare_jit, inlined
+from billiard_tangles.support.compiled import bare_jit, inlined
 
 # The rows of one block of orbits.
 PLACE, RAY, SUMS = 0, 1, 2

@@ -14,11 +14,11 @@ import math
 from functools import lru_cache
 
 from billiard_tangles.bounce.costs import is_series_quicker
-from billiard_tangles.bounce.piecewise import PatchSolver, patch_solver
-from billiard_tangles.bounce.series import SeriesSolver, series_solver
-from billiard_tangles.compiled import method
-from billiard_tangles.geometry.boundary import FourierSeries
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.bounce.patch_solver import PatchSolver, patch_solver
+from billiard_tangles.bounce.series_solver import SeriesSolver, series_solver
+from billiard_tangles.support.compiled import method
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.fourier_series import FourierSeries
 
 Solver = SeriesSolver | PatchSolver
 

@@ -24,7 +24,7 @@ from billiard_tangles.bounce.lanes import (
     sqrt,
     where,
 )
-from billiard_tangles.compiled import inlined
+from billiard_tangles.support.compiled import inlined
 
 # The rows of one block of beams: y + iy′, how often it was shrunk, and δs + iδγ after a flight.
 FRONT, SHRINKINGS, READING = 0, 1, 2

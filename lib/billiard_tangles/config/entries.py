@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from billiard_tangles.config.document import ConfigError, read_yaml
-from billiard_tangles.config.sweeps import SweepSettings
-from billiard_tangles.config.tables import SaddleSettings, TableSettings
-from billiard_tangles.text_files import plain_text
-from billiard_tangles.walls.formula_forms import FORMULA_KEYS
+from billiard_tangles.support.text import plain_text
+from billiard_tangles.walls.description import FORMULA_KEYS
+from billiard_tangles.workflow.config.document import ConfigError, read_yaml
+from billiard_tangles.workflow.config.sweeps import SweepSettings
+from billiard_tangles.workflow.config.tables import SaddleSettings, TableSettings
 
 SOURCE = "--config"
 

@@ -6,12 +6,12 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator
 
 from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
-from billiard_tangles.config.fields import ExactNumber, Section, Seed, whole
 from billiard_tangles.family import checked_interval
-from billiard_tangles.limits import MAX_PERIOD
 from billiard_tangles.orbits.rotation import GOLDEN, checked_irrational
 from billiard_tangles.proofs.families.costs import MAX_JOBS
+from billiard_tangles.support.limits import MAX_PERIOD
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
+from billiard_tangles.workflow.config.fields import ExactNumber, Section, Seed, whole
 
 
 def _interval(ends: list[Decimal]) -> list[Decimal]:

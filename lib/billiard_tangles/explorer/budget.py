@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from billiard_tangles.bounce.costs import flight_seconds
+from billiard_tangles.chaos.defaults import FIRST_BOUNCES
 from billiard_tangles.explorer.limits import MOST_SECONDS
-from billiard_tangles.phase_space.costs import FIRST_BOUNCES
 from billiard_tangles.table import Table
 
 # For the first picture, for each later band of rows, and for one that is followed to its verdicts.

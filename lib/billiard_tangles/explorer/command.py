@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from billiard_tangles.pipeline.blas import use_one_blas_thread
 
 if TYPE_CHECKING:
-    from billiard_tangles.config.schema import Settings
+    from billiard_tangles.workflow.config.schema import Settings
 
 LOOPBACK = "127.0.0.1"
 # A browser sends the cookies of every other program on this host, up to about this much.
@@ -47,8 +47,8 @@ def explore(config: Path | None, port: int, *, open_browser: bool) -> int:
 
 
 def _settings(config: Path) -> "Settings":
-    from billiard_tangles.config.load import load_settings
-    from billiard_tangles.pipeline.bundle import DEFAULT_CONFIG
+    from billiard_tangles.workflow.config.load import load_settings
+    from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 
     return load_settings([config], {}, DEFAULT_CONFIG)
 

@@ -17,7 +17,7 @@ from billiard_tangles.explorer.limits import MAX_TABS
 from billiard_tangles.explorer.reports import Reporter
 from billiard_tangles.explorer.walls import TypedTable, WallFields, typed_table
 from billiard_tangles.explorer.workers import Workers
-from billiard_tangles.progress import cancelled_by
+from billiard_tangles.support.progress import cancelled_by
 from billiard_tangles.table import paper_table
 
 Result = TypeVar("Result")

@@ -11,8 +11,10 @@ import msgpack
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
 
-from billiard_tangles.explorer.answers import export, launch, orbits, portrait, structure, wall
-from billiard_tangles.explorer.view import Part
+from billiard_tangles.explorer.answers import chaos as portrait
+from billiard_tangles.explorer.answers import export, launch, orbits, wall
+from billiard_tangles.explorer.answers import periodic as structure
+from billiard_tangles.explorer.scene import Part
 from billiard_tangles.explorer.walls import WallFields
 
 Id = Annotated[int, Field(ge=0, lt=2**53)]  # the whole numbers that JavaScript holds exactly

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from billiard_tangles.explorer.walls import MAX_FILE_NAME
 from billiard_tangles.table import paper_table
+from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.forms import LIST_KEYS
-from billiard_tangles.walls.formula_forms import FORMULA_KEYS
 from billiard_tangles.walls.records import series_record
 
 if TYPE_CHECKING:
-    from billiard_tangles.config.schema import Settings
-    from billiard_tangles.config.sweeps import SweepSettings
+    from billiard_tangles.workflow.config.schema import Settings
+    from billiard_tangles.workflow.config.sweeps import SweepSettings
 
 # Each has its texts, and then perhaps a constant's name, its first value and its slider's two ends.
 # examples/ credits them.

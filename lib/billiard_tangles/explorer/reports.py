@@ -13,7 +13,7 @@ from typing import Any
 from numba.core import event
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.progress import cancelled_by, watched_by
+from billiard_tangles.support.progress import cancelled_by, watched_by
 
 Reply = dict[str, Any]
 

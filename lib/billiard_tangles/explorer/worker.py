@@ -17,7 +17,7 @@ NICENESS = 6  # between the engine's lane for later answers and its background
 def main() -> None:
     os.nice(NICENESS)  # before the imports, which take a second
     from billiard_tangles.explorer.reports import Reply, Reporter, reason_of, route_reports
-    from billiard_tangles.progress import Cancelled
+    from billiard_tangles.support.progress import Cancelled
 
     replies, writing = os.fdopen(os.dup(sys.stdout.fileno()), "wb"), Lock()
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not pass for a reply

@@ -11,8 +11,8 @@ from threading import Event, Lock
 
 import psutil
 
+from billiard_tangles.explorer.answers.periodic import Proof
 from billiard_tangles.explorer.answers.question import Question
-from billiard_tangles.explorer.answers.structure import Proof
 from billiard_tangles.explorer.reports import Reply
 from billiard_tangles.explorer.walls import TypedTable
 

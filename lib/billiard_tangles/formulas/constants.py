@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.formulas.formula import Formula
-from billiard_tangles.formulas.numeric import Allowance, InDoubles
-from billiard_tangles.formulas.parser import MAX_CONSTANTS, Vocabulary, parse
-from billiard_tangles.formulas.tokens import UnknownName
-from billiard_tangles.geometry.coefficients import exact_text
+from billiard_tangles.walls.coefficients import exact_text
+from billiard_tangles.walls.formulas.formula import Formula
+from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles
+from billiard_tangles.walls.formulas.parser import MAX_CONSTANTS, Vocabulary, parse
+from billiard_tangles.walls.formulas.tokens import UnknownName
 
 MOST_STEPS = 50  # of a constant's formula, which are repeated wherever its name stands
 

@@ -2,7 +2,7 @@
 
 import math
 
-from billiard_tangles.formulas.formula import Formula, Step
+from billiard_tangles.walls.formulas.formula import Formula, Step
 
 
 class Degrees:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from billiard_tangles.formulas.notation import GREEK, plain
+from billiard_tangles.walls.formulas.notation import GREEK, plain
 
 MAX_NAME_LENGTH = 40  # a name has to fit a message and the label of an axis
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.boundary import FourierSeries, cross, norm
+from billiard_tangles.walls.fourier_series import FourierSeries, cross, norm
+from billiard_tangles.walls.plane import wrap
 
 # The wall is taken for a polygon of this many sides, which moves a ray by far less than a pixel.
 SIDES = 8_192

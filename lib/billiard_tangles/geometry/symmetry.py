@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from billiard_tangles.geometry.boundary import FourierSeries
+from billiard_tangles.walls.fourier_series import FourierSeries
 
 # As shares of the largest coefficient: one this small is rounding, and two this near are equal.
 # The second is looser, since the phase of harmonic k carries k times the error of the shift.

@@ -13,9 +13,9 @@ import numpy as np
 from billiard_tangles.arrays import Complexes, Floats, Integers
 from billiard_tangles.bounce import flight
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.progress import chunks
+from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.support.progress import chunks
+from billiard_tangles.walls.plane import centred, wrap
 
 # A gap is cut into at most this many at once, since the stretch within it may be very uneven.
 MOST_PIECES = 16

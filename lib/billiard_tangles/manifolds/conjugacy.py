@@ -11,8 +11,8 @@ import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.bounce.analytic import continue_along
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 # The number of nodes is a multiple of this, which suits the FFT.
 NODE_MULTIPLE = 16

@@ -8,16 +8,16 @@ import xarray as xr
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.limits import (
+from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
+from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.manifolds.defaults import MAX_GAP, MAX_POINTS, MAX_TURN
+from billiard_tangles.support.limits import (
     MAX_CURVE_POINTS,
     MAX_GROWTH_BOUNCES,
     positive_number,
     whole_number,
 )
-from billiard_tangles.manifolds.arcs import WINDOW, Arcs, Samples
-from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.manifolds.defaults import MAX_GAP, MAX_POINTS, MAX_TURN
-from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import table_attributes
 from billiard_tangles.underflow import ignoring_underflow
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.costs import per_spurt
-from billiard_tangles.compiled import jit
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.progress import chunks
+from billiard_tangles.support.compiled import jit
+from billiard_tangles.support.progress import chunks
 
 # For one point and one pair of orders in the Newton system.
 PRODUCT_SECONDS = 2e-9

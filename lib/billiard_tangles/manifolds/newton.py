@@ -6,7 +6,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.chart import Kind
+from billiard_tangles.manifolds.charts import Kind
 from billiard_tangles.manifolds.conjugacy import rescaled, sample, taylor_coefficients
 from billiard_tangles.manifolds.linear import newton_correction, unstable_tangents
 from billiard_tangles.orbits.orbit import Orbit

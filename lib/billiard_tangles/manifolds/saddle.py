@@ -7,10 +7,10 @@ from typing import Any
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.growth import grow_manifold
-from billiard_tangles.manifolds.local import local_manifold
 from billiard_tangles.manifolds.newton import TINY
+from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.orbit import Orbit
 

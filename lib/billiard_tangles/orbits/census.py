@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred, wrap
 
 # The starts of one batch, for each bounce of the period: a third are pieces of trajectories, a
 # sixth random polygons and a half splices.

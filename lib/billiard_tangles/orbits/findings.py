@@ -11,7 +11,6 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.geometry.symmetry import symmetries
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.index import fixed_point_index
@@ -19,6 +18,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
 from billiard_tangles.orbits.ring import ReducedAction
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred, wrap
 
 # In θ: rounding divided by the curvature of the flattest valley that doubles are trusted in, which
 # is `polygons.FLAT`.

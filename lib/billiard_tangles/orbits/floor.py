@@ -13,14 +13,14 @@ from flint import arb
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits.action import Chords
 from billiard_tangles.orbits.costs import step_megabytes, step_seconds
 from billiard_tangles.orbits.precise_action import precise_chords_between
 from billiard_tangles.orbits.tridiagonal import Reduction, reduction_of
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import forewarn
+from billiard_tangles.support.progress import forewarn
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import midpoints, precise_jets
 
 # Beyond SPARE_BITS, this resolves a valley as flat as 1e-38.
 FIRST_BITS = 256

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits import poncelet
+from billiard_tangles.orbits import ellipse as poncelet
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import NearbySearch
 from billiard_tangles.orbits.within_fit import judged
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
 
 # The members of a family that are compared at once, for each bounce of its period and after that.
 PHASES_A_BOUNCE, PHASES = 32, 33

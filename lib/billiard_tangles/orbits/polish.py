@@ -13,8 +13,6 @@ from flint import arb
 
 from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.floor import (
@@ -34,8 +32,10 @@ from billiard_tangles.orbits.floor import (
 from billiard_tangles.orbits.orbit import Orbit, stability_of
 from billiard_tangles.orbits.tridiagonal import newton_step
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import forewarn
+from billiard_tangles.support.progress import forewarn
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import midpoints
+from billiard_tangles.walls.plane import centred, wrap
 
 # With no valley to show that more are needed: enough to follow a triple zero down to 1e-40.
 UNPINNED_BITS = 1024

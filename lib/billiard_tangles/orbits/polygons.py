@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Floats
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.orbits import kernels
+from billiard_tangles.orbits import newton as kernels
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.tridiagonal import Reduction
-from billiard_tangles.progress import chunks
+from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred, wrap
 
 # Ten steps of `kernels.MAX_STEP` reach any θ. A start that needs far more is wandering.
 NEWTON_STEPS = 60

@@ -3,10 +3,10 @@
 import numpy as np
 
 from billiard_tangles.arrays import Balls
-from billiard_tangles.geometry.balls import precise_jets
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.progress import chunks
+from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import precise_jets
 
 # NumPy's loops over objects do not hear Ctrl-C, and this many take a small part of a second.
 CHORDS_AT_ONCE = 2000

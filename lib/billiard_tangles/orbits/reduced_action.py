@@ -14,11 +14,11 @@ from functools import lru_cache
 import numpy as np
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.compiled import bare_jit, inlined
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.compiled import bare_jit, inlined
+from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import wrap
 
 # A harmonic is a ripple if it changes the curvature by this share.
 RIPPLE = 1e-4

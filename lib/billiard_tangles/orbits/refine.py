@@ -15,16 +15,16 @@ from numpy.typing import ArrayLike
 from billiard_tangles.arrays import Booleans, Complexes, Floats, Integers
 from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.states import checked_states
-from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
+from billiard_tangles.support.arrays import checked_states
+from billiard_tangles.support.limits import MAX_PERIOD, whole_number
 from billiard_tangles.table import Table, check_table
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.plane import centred, wrap
 
 # A tenth of the wall. The paper's rough guesses lie up to 0.074 from their orbits.
 FAR = 0.1

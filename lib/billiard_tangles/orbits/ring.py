@@ -15,8 +15,6 @@ from flint import arb
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.costs import DOUBLE_BITS
 from billiard_tangles.orbits.floor import (
@@ -28,12 +26,14 @@ from billiard_tangles.orbits.floor import (
     largest_modulus,
     relax,
 )
-from billiard_tangles.orbits.kernels import TIE
+from billiard_tangles.orbits.newton import TIE
 from billiard_tangles.orbits.polish import Polished, polish
 from billiard_tangles.orbits.reduced_action import STILL, finest_ripple
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import midpoints
+from billiard_tangles.walls.plane import centred, wrap
 
 # Uneven, so that the wells of a table with rotational symmetry cannot all hide between them.
 FRACTIONS = (0, 0.13, 0.29, 0.41, 0.5, 0.62, 0.77, 0.9, 1)

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from billiard_tangles.geometry.coefficients import exact_text
-from billiard_tangles.limits import MAX_PERIOD, whole_number
+from billiard_tangles.support.limits import MAX_PERIOD, whole_number
+from billiard_tangles.walls.coefficients import exact_text
 
 Rotation = float | Fraction | Decimal | str | Sequence[int]
 
@@ -72,8 +72,8 @@ def _number(rotation: object) -> numbers.Real | Decimal | Fraction | float:
 
 def _formula(text: str) -> float:
     """The parser is imported late, since the workflow's planner seldom needs it."""
-    from billiard_tangles.formulas.numeric import Allowance, InDoubles
-    from billiard_tangles.formulas.parser import Vocabulary, parse
+    from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles
+    from billiard_tangles.walls.formulas.parser import Vocabulary, parse
 
     try:
         formula = parse("rotation", text, Vocabulary({}, title="omega|ω"))

@@ -7,7 +7,6 @@ from collections import Counter
 import pandas as pd
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.limits import MAX_CATALOG_PERIOD, MAX_CENSUS_PERIOD, MAX_SEED, whole_number
 from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.catalog import (
     CENSUS,
@@ -26,12 +25,18 @@ from billiard_tangles.orbits.costs import (
     catalog_seconds,
     finds_seconds,
 )
+from billiard_tangles.orbits.ellipse import librating_families
 from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.poncelet import librating_families
 from billiard_tangles.orbits.within_fit import is_in_doubt, judged_entries, warn_of_undecided
-from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.support.limits import (
+    MAX_CATALOG_PERIOD,
+    MAX_CENSUS_PERIOD,
+    MAX_SEED,
+    whole_number,
+)
+from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
 from billiard_tangles.underflow import ignoring_underflow
 

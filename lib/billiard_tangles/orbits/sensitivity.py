@@ -12,7 +12,6 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.arrays import Balls
-from billiard_tangles.geometry.balls import midpoints, precise_jets
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import Chords
 from billiard_tangles.orbits.floor import (
@@ -28,6 +27,7 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.precise_action import precise_chords_between
 from billiard_tangles.orbits.tridiagonal import solve_tridiagonal
 from billiard_tangles.precision import precision
+from billiard_tangles.walls.balls import midpoints, precise_jets
 
 
 def residue_error(orbit: Orbit) -> float:

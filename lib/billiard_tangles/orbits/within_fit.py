@@ -13,16 +13,16 @@ from flint import arb
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.cautions import warn
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.floor import FIRST_BITS
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.precise_action import precise_chords
 from billiard_tangles.orbits.sensitivity import residue_error
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import midpoints
+from billiard_tangles.walls.plane import wrap
 
 # A residue that is known to be this near 0 or 1 is called parabolic. The root of the default
 # tolerance is below it, and that is how near a degenerate orbit's can be known.

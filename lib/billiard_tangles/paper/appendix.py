@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.catalog import orbit_id
 from billiard_tangles.orbits.orbit import Orbit
@@ -15,6 +14,7 @@ from billiard_tangles.paper.tables import eccentricity
 from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
 from billiard_tangles.storage.tabular import Column, TableRow, write_table
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 LAST_SHORT_PERIOD = 4  # the first appendix table ends here
 

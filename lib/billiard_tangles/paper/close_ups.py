@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.paper.flag import flagged
+from billiard_tangles.walls.plane import centred
 
 MARGIN = 1.15  # so that the arcs end inside their picture
 TANGLE_WINDOW = (0.01, 0.06)  # half the width and half the height of Figure 15's close-up

@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.geometry.boundary import cross
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.paper.solver import SAME_ROOT, Guess, paper_bounce
 from billiard_tangles.paper.tables import (
@@ -16,6 +15,7 @@ from billiard_tangles.paper.tables import (
     family_table,
 )
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier_series import cross
 
 # The paper does not list its 23 values in [5, 6.5]. These are evenly spaced, with the two that it
 # names, and a coarser grid over the rest of the convex range.

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from billiard_tangles.phase_space.classify import PAPERS_DIGITS, classify
+from billiard_tangles.chaos.classify import PAPERS_DIGITS, classify
 from billiard_tangles.table import Table
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import centred
-from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 Numbers = dict[str, xr.Variable]
 

@@ -5,8 +5,9 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Booleans, Floats
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.boundary import cross
+from billiard_tangles.chaos.classify import classify
+from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES
+from billiard_tangles.manifolds.homoclinics import find_homoclinics
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
@@ -15,11 +16,10 @@ from billiard_tangles.paper.formulas import STATES, Numbers, sample_states
 from billiard_tangles.paper.shooting import shooting_converges
 from billiard_tangles.paper.solver import paper_bounce
 from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
-from billiard_tangles.phase_space.classify import classify
-from billiard_tangles.phase_space.costs import FIRST_BOUNCES, LONGEST_BOUNCES
 from billiard_tangles.phase_space.verdict import follow
 from billiard_tangles.table import Table
-from billiard_tangles.tangles.homoclinics import find_homoclinics
+from billiard_tangles.walls.fourier_series import cross
+from billiard_tangles.walls.plane import centred, wrap
 
 ROUGH_GUESS = (0.22, 0.89, 4)  # θ, r and period of a row of Table E
 # The manifolds meet at the saddle itself to rounding, and elsewhere much further from it than this.

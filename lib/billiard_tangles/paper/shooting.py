@@ -5,9 +5,9 @@ from functools import reduce
 import numpy as np
 from scipy.linalg import block_diag
 
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.paper.solver import MAX_NEWTON_STEPS, STEP_TOLERANCE
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 
 def shooting_converges(table: Table, theta: float, r: float, period: int, *, legs: int) -> bool:

@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Complexes, Floats
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 # The paper states neither of these. Near a root a few steps reach rounding, so both are generous.
 MAX_NEWTON_STEPS = 50

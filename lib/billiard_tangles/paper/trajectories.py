@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.geometry.angles import wrap
+from billiard_tangles.chaos.classify import classify
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.paper.flag import flagged
-from billiard_tangles.phase_space.classify import classify
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import wrap
 
 # The paper gives no starts. On the ellipse these lie outside, next to and inside the separatrix.
 START_THETA = 0.25

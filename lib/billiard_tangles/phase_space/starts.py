@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.flight import Flight
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
+from billiard_tangles.walls.fourier import FourierWall
 
 # The starts are drawn from a jittered grid. An island that holds one of its points can be found.
 CANDIDATE_COLUMNS, CANDIDATE_ROWS = 128, 96

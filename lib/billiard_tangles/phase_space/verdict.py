@@ -12,9 +12,9 @@ import numpy as np
 from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.bounce.batches import in_batches
 from billiard_tangles.bounce.flight import Flight
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.phase_space.frequency import frequency_and_digits
-from billiard_tangles.progress import chunks, progress
+from billiard_tangles.support.progress import chunks, progress
+from billiard_tangles.walls.fourier import FourierWall
 
 # A regular orbit at the distance d from a separatrix stretches by about N/d. To reach e⁴⁰ in 10⁵
 # bounces it would have to lie within 10⁻¹², where rounding carries it across.

@@ -4,8 +4,8 @@ import re
 import sys
 from pathlib import Path
 
-from billiard_tangles.pipeline.bundle import SNAKEFILE
-from billiard_tangles.pipeline.flags import Flags
+from billiard_tangles.workflow.flags import Flags
+from billiard_tangles.workflow.paths import SNAKEFILE
 
 # Snakemake gives a cluster's shell the path of Python bare, and other paths in quotes that
 # `sbatch --wrap` undoes.

@@ -7,11 +7,11 @@ workflow's settings to a block of code.
 from billiard_tangles.plot.bifurcations import bifurcations
 from billiard_tangles.plot.circles import caustics, circles
 from billiard_tangles.plot.frequency import frequency
+from billiard_tangles.plot.periodic_orbits import catalog
 from billiard_tangles.plot.phase_space import manifolds, orbits
 from billiard_tangles.plot.portraits import exponents, portrait, verdicts
 from billiard_tangles.plot.section import section
 from billiard_tangles.plot.shapes import table, trajectory
-from billiard_tangles.plot.stability import catalog
 from billiard_tangles.plot.style import house_style
 from billiard_tangles.plot.sweep import sweep
 from billiard_tangles.plot.tangles import certificate, tangle

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from billiard_tangles.limits import whole_number
 from billiard_tangles.plot.coordinates import Coordinates, abscissa_of, phase_axes
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
 from billiard_tangles.plot.style import CIRCLE_COLOURS, axis_or_new
-from billiard_tangles.transport.circle import Circle
+from billiard_tangles.support.limits import whole_number
+from billiard_tangles.transport.results import Circle
 from billiard_tangles.underflow import ignoring_underflow
 
 PHASES = np.linspace(0, 1, 4097)

@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from billiard_tangles.geometry.states import finite_array
 from billiard_tangles.plot.coordinates import LABELS, Coordinates, abscissa_of, check_coordinates
 from billiard_tangles.plot.samples import has_variables, is_set, samples_of
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new, label_once
 from billiard_tangles.plot.subjects import line_of_starts
+from billiard_tangles.support.arrays import finite_array
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
 

@@ -31,7 +31,7 @@ from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from billiard_tangles.arrays import Floats
-    from billiard_tangles.manifolds.chart import LocalManifold
+    from billiard_tangles.manifolds.charts import LocalManifold
     from billiard_tangles.manifolds.saddle import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
 

@@ -11,8 +11,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 
-from billiard_tangles.geometry.states import finite_array
-from billiard_tangles.limits import positive_number
 from billiard_tangles.plot.coordinates import (
     Coordinates,
     abscissa_of,
@@ -30,6 +28,8 @@ from billiard_tangles.plot.style import (
     label_once,
 )
 from billiard_tangles.plot.subjects import whole_phase_space
+from billiard_tangles.support.arrays import finite_array
+from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
 

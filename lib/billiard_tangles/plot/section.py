@@ -6,7 +6,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.limits import positive_number
 from billiard_tangles.plot.coordinates import (
     Coordinates,
     abscissa_of,
@@ -15,6 +14,7 @@ from billiard_tangles.plot.coordinates import (
 )
 from billiard_tangles.plot.samples import has_variables
 from billiard_tangles.plot.subjects import usual_section
+from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
 

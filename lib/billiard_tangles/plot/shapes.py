@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from billiard_tangles.geometry.states import checked_states
-from billiard_tangles.limits import whole_number
 from billiard_tangles.plot.phase_space import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
+from billiard_tangles.support.arrays import checked_states
+from billiard_tangles.support.limits import whole_number
 from billiard_tangles.table import check_table
 from billiard_tangles.underflow import ignoring_underflow
 

@@ -24,19 +24,19 @@ def whole_phase_space(table: Table) -> xr.Dataset:
 # which decides whether a wall counts as an ellipse or as dented, so that is in the key.
 @lru_cache(maxsize=1)
 def _whole_phase_space(table: Table, fit_error: float) -> xr.Dataset:
-    from billiard_tangles.phase_space.portrait import sample_portrait
+    from billiard_tangles.chaos.portrait import sample_portrait
 
     return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0)
 
 
 def usual_section(table: Table) -> xr.Dataset:
-    from billiard_tangles.phase_space.section import poincare_section
+    from billiard_tangles.chaos.section import poincare_section
 
     return poincare_section(table)
 
 
 def line_of_starts(table: Table, theta: float) -> xr.Dataset:
-    from billiard_tangles.phase_space.classify import classify
+    from billiard_tangles.chaos.classify import classify
 
     r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
     return classify(table, theta, r)

@@ -18,7 +18,7 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
-from billiard_tangles.sweeps.stages import STAGES
+from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:

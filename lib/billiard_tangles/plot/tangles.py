@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.plot.certificates import bound_along
 from billiard_tangles.plot.coordinates import (
     Abscissa,
     Coordinates,
@@ -20,7 +21,6 @@ from billiard_tangles.plot.coordinates import (
     check_coordinates,
     phase_axes,
 )
-from billiard_tangles.plot.family_proof import bound_along
 from billiard_tangles.plot.phase_space import draw_curve, saddle_of
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,

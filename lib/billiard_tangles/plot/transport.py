@@ -25,8 +25,8 @@ from billiard_tangles.plot.style import (
 )
 from billiard_tangles.plot.subjects import usual_fluxes
 from billiard_tangles.table import Table
-from billiard_tangles.transport.circle import LastCircle
 from billiard_tangles.transport.estimate import Breakup
+from billiard_tangles.transport.results import LastCircle
 from billiard_tangles.underflow import ignoring_underflow
 
 # Fluxes fall without bound towards the wall, and would squeeze the rest of the curve.

@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
-from billiard_tangles.geometry.angles import centred
-from billiard_tangles.proofs.merging import Graph
+from billiard_tangles.proofs.search.graph import Graph
+from billiard_tangles.walls.plane import centred
 
 # Hulls are widened by this much, so that rounding hides no contact that the checker will see.
 WIDENING, ROUNDING = 1 + 1e-6, 1e-15

@@ -4,13 +4,13 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from billiard_tangles.decimals import decimal_digits
+from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim
+from billiard_tangles.proofs.check.printing import rounded_down
 from billiard_tangles.proofs.checked import Checked, entropy_of, float_below
 from billiard_tangles.proofs.recorded import recorded_table
-from billiard_tangles.proofs.theorems.neighbourhood import NeighbourhoodClaim
-from billiard_tangles.proofs.theorems.printing import rounded_down
 from billiard_tangles.proofs.theorems.table import TableClaim
 from billiard_tangles.proofs.writing import encoded, header, horseshoe_fields
+from billiard_tangles.support.precision import decimal_digits
 from billiard_tangles.table import Table
 
 # More than the 17 that tell two doubles apart, so one step up stays below the next double.

@@ -8,8 +8,8 @@ from billiard_tangles.family import Family
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.choice import prove_table
-from billiard_tangles.proofs.goal import goal_of
-from billiard_tangles.proofs.search import prove_saddle
+from billiard_tangles.proofs.search.chaos_search import prove_saddle
+from billiard_tangles.proofs.search.goal import goal_of
 from billiard_tangles.table import Table
 from billiard_tangles.underflow import ignoring_underflow
 

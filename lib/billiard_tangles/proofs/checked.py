@@ -10,11 +10,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.files import atomic_path
 from billiard_tangles.precision import ARB_LOCK, precision
-from billiard_tangles.progress import stop_if_cancelled
-from billiard_tangles.proofs import checker
-from billiard_tangles.proofs.theorems.printing import entropy_bound
+from billiard_tangles.proofs.check import checker
+from billiard_tangles.proofs.check.printing import entropy_bound
+from billiard_tangles.support.files import atomic_path
+from billiard_tangles.support.progress import stop_if_cancelled
 
 
 class Checked:

@@ -1,22 +1,22 @@
 """The proof of a table, through the first of its candidate saddles that gives one."""
 
 from billiard_tangles.errors import ANSWERS, ComputationError, NotProved
-from billiard_tangles.orbits.within_fit import judged
-from billiard_tangles.proofs.candidates import Candidate, candidates
-from billiard_tangles.proofs.certificate import Certificate
-from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
-from billiard_tangles.proofs.goal import Goal, check_convexity
-from billiard_tangles.proofs.loop_sources import least_twist
-from billiard_tangles.proofs.refusal import NotConvex
-from billiard_tangles.proofs.search import search_through
-from billiard_tangles.table import Table
-from billiard_tangles.tangles.budget import taking_turns
-from billiard_tangles.tangles.excursions import LEVELS
-from billiard_tangles.tangles.saddles import (
+from billiard_tangles.manifolds.action import LEVELS
+from billiard_tangles.manifolds.budget import taking_turns
+from billiard_tangles.manifolds.saddles import (
     check_may_have_tangles,
     check_stability,
     digits_of_splitting,
 )
+from billiard_tangles.orbits.within_fit import judged
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
+from billiard_tangles.proofs.refusal import NotConvex
+from billiard_tangles.proofs.search.chaos import Candidate, candidates
+from billiard_tangles.proofs.search.chaos_search import search_through
+from billiard_tangles.proofs.search.goal import Goal, check_convexity
+from billiard_tangles.proofs.search.loops import least_twist
+from billiard_tangles.table import Table
 
 # The longest diameter is tried even if it ranks below these.
 MOST_SADDLES = 8

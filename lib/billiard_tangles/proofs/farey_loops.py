@@ -8,10 +8,10 @@ finds that slip even where the saddle is too strong or too weak for its manifold
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import centred, wrap
+from billiard_tangles.manifolds.action import DOUBLES, Excursions, check_rows, spend_on_step
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.excursions import DOUBLES, Excursions, check_rows, spend_on_step
+from billiard_tangles.walls.plane import centred, wrap
 
 # An ascent costs about as much as this many Newton steps.
 ASCENT_STEPS = 50

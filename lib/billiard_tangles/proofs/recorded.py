@@ -6,10 +6,10 @@ from contextlib import suppress
 from billiard_tangles.cautions import silenced
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.proofs.hypotheses.form import Series, Source
+from billiard_tangles.proofs.check.form import Series, Source
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.walls.formula_forms import FORMULA_KEYS
+from billiard_tangles.walls.description import FORMULA_KEYS
+from billiard_tangles.walls.fourier import FourierWall
 
 # No other key of a record is used. Above all, a certificate must not choose a file to be read.
 _KEYS = (*FORMULA_KEYS, "parameter", "constants", "tolerance")

@@ -11,8 +11,8 @@ import numpy as np
 
 from billiard_tangles.arrays import Booleans, Floats, Integers
 from billiard_tangles.errors import NotProved
-from billiard_tangles.progress import stop_if_cancelled
-from billiard_tangles.tangles.budget import budget
+from billiard_tangles.manifolds.budget import budget
+from billiard_tangles.support.progress import stop_if_cancelled
 
 # As measured: one sweep, and what each edge adds to it.
 SECONDS_A_SWEEP, SECONDS_AN_EDGE = 4e-5, 6e-8

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import spsolve
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import NotProved
-from billiard_tangles.proofs.merging import Graph
+from billiard_tangles.proofs.search.graph import Graph
 
 # Noda's iteration ends quadratically, but may first take many steps to even out the growth.
 MAX_STEPS = 200

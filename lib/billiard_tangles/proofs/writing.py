@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.proofs.hypotheses.form import FORMAT, Series, Source
+from billiard_tangles.proofs.check.form import FORMAT, Series, Source
 from billiard_tangles.proofs.hypotheses.horseshoe import Horseshoe, Whole, coefficients
 from billiard_tangles.version import __version__
+from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.records import attributes_of, is_plain
 
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.files import PathLike
 from billiard_tangles.orbits.catalog import FIT_COLUMNS, SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.frames import read_frame, write_frame
@@ -19,6 +18,7 @@ from billiard_tangles.storage.netcdf import (
     stored_table,
     write_netcdf,
 )
+from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table, table_attributes
 
 KIND, ORBITS_KIND = "catalog", "orbits"

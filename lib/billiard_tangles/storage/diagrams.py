@@ -17,8 +17,8 @@ from billiard_tangles.bifurcations.diagram import (
     typed_frame,
 )
 from billiard_tangles.family import family_record
-from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import stored_family, stored_parameters, write_netcdf
+from billiard_tangles.support.files import PathLike
 
 KIND = "bifurcations"
 _RESOLUTION = "widest gap in the parameter between two catalogs; a briefer orbit can be missed"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.files import PathLike, atomic_path
+from billiard_tangles.support.files import PathLike, atomic_path
 
 
 def write_frame(frame: pd.DataFrame, path: PathLike) -> None:

@@ -3,8 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.files import PathLike
-from billiard_tangles.manifolds.chart import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
@@ -14,6 +13,7 @@ from billiard_tangles.storage.netcdf import (
     stored_table,
     write_netcdf,
 )
+from billiard_tangles.support.files import PathLike
 
 KIND, CHART_KIND = "manifolds", "chart"
 

@@ -12,9 +12,9 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, recorded_family
-from billiard_tangles.files import PathLike, atomic_path
 from billiard_tangles.storage.attributes import narrowed, widened
-from billiard_tangles.storage.kinds import FAILURE, FORMATS, Format
+from billiard_tangles.storage.formats import FAILURE, FORMATS, Format
+from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.records import is_plain, wall_of_attributes

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import stored_table, write_netcdf
+from billiard_tangles.support.files import PathLike
 
 
 def save_portrait(portrait: xr.Dataset, path: PathLike, kind: str) -> None:

@@ -13,8 +13,7 @@ import xarray as xr
 from billiard_tangles.bifurcations.diagram import Diagram
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, family_record
-from billiard_tangles.files import PathLike
-from billiard_tangles.manifolds.chart import LocalManifold
+from billiard_tangles.manifolds.charts import LocalManifold
 from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.orbit import Orbit
@@ -29,11 +28,12 @@ from billiard_tangles.storage import (
     transport,
 )
 from billiard_tangles.storage.certificates import load_certificate
+from billiard_tangles.storage.formats import FORMATS
 from billiard_tangles.storage.frames import read_frame
-from billiard_tangles.storage.kinds import FORMATS
+from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
-from billiard_tangles.transport.circle import Circle, LastCircle
 from billiard_tangles.transport.estimate import Breakup, Estimate
+from billiard_tangles.transport.results import Circle, LastCircle
 from billiard_tangles.underflow import ignoring_underflow
 
 _SUFFIXES = (".nc", ".json", ".csv")

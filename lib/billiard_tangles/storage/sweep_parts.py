@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from billiard_tangles.files import atomic_path
-from billiard_tangles.sweeps.members import Measurement
+from billiard_tangles.support.files import atomic_path
+from billiard_tangles.workflow.steps.members import Measurement
 
 
 def save_part(measurements: dict[str, Measurement], path: Path) -> None:

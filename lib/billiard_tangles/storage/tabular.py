@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.decimals import decimal_digits
-from billiard_tangles.files import atomic_path
 from billiard_tangles.lettering import code_points
 from billiard_tangles.storage.latex import SPELLED_DEFINITION, as_printed, escape_latex
+from billiard_tangles.support.files import atomic_path
+from billiard_tangles.support.precision import decimal_digits
 
 TableRow = Mapping[str, Any]
 

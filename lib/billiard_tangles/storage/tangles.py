@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.files import PathLike
 from billiard_tangles.storage.catalogs import orbit_to_dataset
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import write_netcdf
+from billiard_tangles.support.files import PathLike
 from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
+    from billiard_tangles.manifolds.lobes import Tangle
     from billiard_tangles.orbits.orbit import Orbit
-    from billiard_tangles.tangles.picture import Tangle
 
 KIND = "tangle"
 
@@ -47,7 +47,7 @@ def find_tangle(orbit: Orbit) -> xr.DataTree:
     that group's `note` says why. The others are `orbit`, `global_unstable` and `global_stable`.
     """
     # Imported here so that opening a stored result does not load the compiler.
-    from billiard_tangles.tangles.picture import trace_tangle
+    from billiard_tangles.manifolds.lobes import trace_tangle
 
     return xr.DataTree.from_dict(_groups(trace_tangle(orbit)))
 

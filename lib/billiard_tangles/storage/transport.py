@@ -8,16 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from billiard_tangles.family import family_record
-from billiard_tangles.files import PathLike
 from billiard_tangles.storage.netcdf import (
     stored_family,
     stored_parameters,
     stored_table,
     write_netcdf,
 )
+from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
-from billiard_tangles.transport.circle import Circle, LastCircle
 from billiard_tangles.transport.estimate import Breakup, Estimate, Flux
+from billiard_tangles.transport.results import Circle, LastCircle
 from billiard_tangles.transport.series import Series
 
 CIRCLE_KIND, LAST_CIRCLE_KIND = "circle", "last_circle"

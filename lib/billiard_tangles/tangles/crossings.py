@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.manifolds.chart import LocalManifold
-from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.manifolds.action import DOUBLES, Excursions, check_rows, spend_on_step
+from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.excursions import DOUBLES, Excursions, check_rows, spend_on_step
 from billiard_tangles.tangles.places import Places, age, history, moved
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from billiard_tangles.arrays import Integers
-from billiard_tangles.compiled import jit
+from billiard_tangles.manifolds.action import Excursions, chords_along, spend_on_step
 from billiard_tangles.orbits.tridiagonal import eliminate, pivots_of, substitute
-from billiard_tangles.tangles.excursions import Excursions, chords_along, spend_on_step
+from billiard_tangles.support.compiled import jit
 
 
 class Hessian:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.progress import chunks
-from billiard_tangles.tangles.budget import budget
+from billiard_tangles.manifolds.budget import budget
+from billiard_tangles.support.progress import chunks
 
 # The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
 RANKS = 10

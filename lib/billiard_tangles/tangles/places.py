@@ -7,8 +7,8 @@ from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.geometry.angles import centred
-from billiard_tangles.manifolds.chart import LocalManifold
+from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.walls.plane import centred
 
 # A chart's error is mostly in its last terms, so within this |σ| it is right to rounding.
 INNER = 0.7

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Booleans, Floats
-from billiard_tangles.tangles.excursions import Excursions
+from billiard_tangles.manifolds.action import Excursions
 from billiard_tangles.tangles.hessian import Hessian
 
 # The other rows take a few steps to settle after each slide of the pin, so this allows many slides.

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import centred, wrap
-from billiard_tangles.geometry.states import finite_array
-from billiard_tangles.orbits.poncelet import onto_caustic, rotating_hull
+from billiard_tangles.orbits.ellipse import onto_caustic, rotating_hull
+from billiard_tangles.support.arrays import finite_array
 from billiard_tangles.table import Table
-from billiard_tangles.transport.circle import Circle
 from billiard_tangles.transport.levi_moser import LEAST_GRID, MOST_GRID
+from billiard_tangles.transport.results import Circle
 from billiard_tangles.transport.series import Series
 from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.plane import centred, wrap
 
 # What rounding leaves in a mode of the hull, with a margin.
 NEGLIGIBLE_MODE = 1e-15

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.progress import progress
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table, table_attributes
 from billiard_tangles.transport.costs import CURVE_CONVERGENT_PERIOD
 from billiard_tangles.transport.flux import flux_through

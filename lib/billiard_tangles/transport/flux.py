@@ -12,19 +12,19 @@ import numpy as np
 
 from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.limits import MAX_PERIOD, whole_number
 from billiard_tangles.orbits.birkhoff import birkhoff_pair
 from billiard_tangles.orbits.floor import LAST_BITS
 from billiard_tangles.orbits.polish import forewarn_of_orbit
 from billiard_tangles.orbits.rotation import Rotation, checked_rotation
 from billiard_tangles.orbits.within_fit import length_blur
 from billiard_tangles.precision import precision
-from billiard_tangles.progress import progress
+from billiard_tangles.support.limits import MAX_PERIOD, whole_number
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
+from billiard_tangles.transport.circles import TOLERANCE, find_circle
 from billiard_tangles.transport.costs import FLUX_PERIOD, GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.transport.estimate import Estimate, Flux
-from billiard_tangles.transport.invariant import TOLERANCE, find_circle
 from billiard_tangles.transport.rotations import approximants
 from billiard_tangles.underflow import ignoring_underflow
 

@@ -14,16 +14,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.geometry.angles import wrap
-from billiard_tangles.geometry.neighbours import neighbours
-from billiard_tangles.geometry.wall import FourierWall
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.reduced_action import finest_ripple
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.transport.rotations import Approximant, approximants, closeness
+from billiard_tangles.walls.fits import neighbours
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import wrap
 
 Verdict = Literal["lives", "broken", "undecided"]
 

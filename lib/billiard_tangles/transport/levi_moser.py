@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.angles import unit_vector
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table
 from billiard_tangles.transport.series import Series
+from billiard_tangles.walls.plane import unit_vector
 
 # The finest grid takes some hundreds of megabytes, which `costs.CIRCLE_MB` allows for.
 LEAST_GRID, MOST_GRID = 64, 2**19

@@ -6,7 +6,7 @@ import numpy as np
 import scipy  # loads scipy.fft on first use, which spares each job that only draws
 
 from billiard_tangles.arrays import Complexes, Floats
-from billiard_tangles.geometry.angles import unit_vector
+from billiard_tangles.walls.plane import unit_vector
 
 # Half a step of a grid turns the last mode by at most π/2, and (π/2)²²/22! is below rounding.
 TAYLOR_TERMS = 22

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.geometry.ellipses import ROUNDING, departure_from_ellipse
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.walls.ellipses import ROUNDING, departure_from_ellipse
+from billiard_tangles.walls.fourier import FourierWall
 
 # With fewer harmonics, a small last one was put there on purpose.
 FEWEST_FROM_AN_FFT = 5

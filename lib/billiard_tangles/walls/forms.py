@@ -7,13 +7,13 @@ import numpy as np
 
 from billiard_tangles.cautions import warn
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.geometry.coefficients import NAMES
-from billiard_tangles.geometry.shape import dent_of
-from billiard_tangles.geometry.wall import FourierWall
-from billiard_tangles.limits import positive_number
+from billiard_tangles.support.limits import positive_number
 from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.by_lists import starts_at_zero, wall_of_lists
-from billiard_tangles.walls.formula_forms import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.walls.coefficients import NAMES
+from billiard_tangles.walls.convexity import dent_of
+from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.walls.fourier import FourierWall
 
 LIST_KEYS = (*NAMES, "centre")
 
@@ -37,15 +37,15 @@ def wall_of(arguments: Mapping[str, Any]) -> FourierWall:
     form = only_form(given, [NAMES, *FORMULA_FORMS, ("points",)], _CHOICES)
     # Imported here so that a table of coefficients loads neither Arb nor the parser.
     if form == ("points",):
-        from billiard_tangles.walls.point_sources import points_of
-        from billiard_tangles.walls.points import wall_of_points
+        from billiard_tangles.walls.points.fitting import wall_of_points
+        from billiard_tangles.walls.points.sources import points_of
 
         points = points_of(given["points"], given.get("columns"))
         wall = wall_of_points(points.values, points.file, given.get("noise"), tolerance)
         wall.form |= {"columns": points.columns} if points.columns else {}
         return wall
     if form in FORMULA_FORMS:
-        from billiard_tangles.walls.by_formula import WrittenWall
+        from billiard_tangles.walls.formulas.written import WrittenWall
 
         return WrittenWall.of(given | {"tolerance": tolerance}).wall()
     return wall_of_lists(given, given.get("centre", (0, 0)))

@@ -7,7 +7,7 @@ about seventy in the polar angle. So the forms that leave the parameter to us tr
 import numpy as np
 
 from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.ellipses import Ellipse
+from billiard_tangles.walls.ellipses import Ellipse
 
 
 def round_frame(centre: Floats) -> Ellipse:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Floats
-from billiard_tangles.geometry.ellipses import Ellipse, nearest_ellipse
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.walls.ellipses import Ellipse, nearest_ellipse
 from billiard_tangles.walls.frames import rays_of, round_frame
-from billiard_tangles.walls.offsets import (
+from billiard_tangles.walls.points.guides import (
     CIRCLE_FREEDOM,
     ELLIPSE_FREEDOM,
     Guide,

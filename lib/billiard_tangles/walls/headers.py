@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from billiard_tangles.walls.cells import (
+from billiard_tangles.walls.points.cells import (
     NUMBER,
     SEPARATORS,
     TextLine,

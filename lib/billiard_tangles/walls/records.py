@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.walls.fourier import FourierWall
 
 # What version 1 of every format could hold.
 PLAIN_HARMONICS, PLAIN_DIGITS = 256, 60

@@ -3,8 +3,8 @@
 import numpy as np
 
 from billiard_tangles.arrays import Complexes, Integers
-from billiard_tangles.limits import MAX_HARMONICS
-from billiard_tangles.walls.curve import on_grid
+from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.walls.formulas.curves import on_grid
 
 # A jump in the n-th derivative makes the coefficients fall as k^−(n + 1), and so Σ k²|c_k| grow by
 # 2^(2 − n) from one octave to the next. The first two bounds lie midway between those of

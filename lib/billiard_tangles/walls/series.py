@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from billiard_tangles.geometry.wall import FourierWall
+from billiard_tangles.walls.fourier import FourierWall
 
 _ZERO = (Fraction(0), Fraction(0))
 

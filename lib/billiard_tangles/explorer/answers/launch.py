@@ -9,10 +9,10 @@ from pydantic import Field
 from billiard_tangles.explorer.answers.orbits import path_of
 from billiard_tangles.explorer.answers.question import Answer, Question
 from billiard_tangles.explorer.calls import theta_at
-from billiard_tangles.explorer.view import Coordinates, Cosine, DrawnBounces, Part, Share
+from billiard_tangles.explorer.scene import Coordinates, Cosine, DrawnBounces, Part, Share
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.geometry.aiming import state_through
-from billiard_tangles.limits import MAX_COEFFICIENT
+from billiard_tangles.support.limits import MAX_COEFFICIENT
 from billiard_tangles.table import Table
 
 # A click lies near its wall, so this only keeps products of its numbers finite.

@@ -8,14 +8,14 @@ from pydantic import Field
 
 from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
-from billiard_tangles.explorer.view import CatalogPeriod, Coordinates, Cycle, DrawnBounces, Start
+from billiard_tangles.explorer.scene import CatalogPeriod, Coordinates, Cycle, DrawnBounces, Start
 from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.geometry.angles import centred, wrap
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.nearest import nearest_orbit
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred, wrap
 
 PLAYED_BOUNCES = 2_000  # of an orbit in the table, where more chords would only fill it in
 

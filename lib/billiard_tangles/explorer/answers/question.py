@@ -7,7 +7,7 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.explorer.calls import across_at
-from billiard_tangles.explorer.view import Coordinates, Part
+from billiard_tangles.explorer.scene import Coordinates, Part
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.table import Table
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from billiard_tangles.explorer.answers.question import Answer, Question, points
 from billiard_tangles.explorer.calls import across_at, theta_at
-from billiard_tangles.explorer.view import Coordinates, Share
+from billiard_tangles.explorer.scene import Coordinates, Share
 from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.walls.point_sources import points_of
+from billiard_tangles.walls.points.sources import points_of
 from billiard_tangles.walls.records import series_record
 
 OUTLINE_SIDES = 1_024  # of the wall as it is drawn

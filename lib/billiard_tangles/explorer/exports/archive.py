@@ -20,12 +20,11 @@ from billiard_tangles.explorer.exports.portable.contents import (
     RefinedCycle,
     contents_of,
 )
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.manifolds.chart import KINDS
-from billiard_tangles.manifolds.local import local_manifold
+from billiard_tangles.manifolds.charts import KINDS
+from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.progress import progress
 from billiard_tangles.storage import tangles
 from billiard_tangles.storage.catalogs import orbit_to_dataset, save_catalog
 from billiard_tangles.storage.frames import write_frame
@@ -33,6 +32,7 @@ from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import write_netcdf
 from billiard_tangles.storage.tabular import write_text
 from billiard_tangles.storage.transport import SAMPLES
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 

@@ -9,10 +9,10 @@ from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
 from billiard_tangles.explorer.exports.portable.drawing import PANEL_HEIGHT, draw
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled
 
 
 def figure_file(typed: TypedTable, view: View, suffix: str, portrait: xr.Dataset | None) -> bytes:

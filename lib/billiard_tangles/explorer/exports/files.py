@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import xarray as xr
 
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 
 Format = Literal["pdf", "png", "data", "config", "python"]

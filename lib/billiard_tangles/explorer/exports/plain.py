@@ -3,10 +3,10 @@
 from typing import Any
 
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.forms import LIST_KEYS
-from billiard_tangles.walls.formula_forms import FORMULA_KEYS
 
 LONGEST_PART = 120  # of a title, in letters
 

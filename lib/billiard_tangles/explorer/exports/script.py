@@ -8,7 +8,7 @@ from pprint import pformat
 from typing import Any
 
 from billiard_tangles.explorer.exports.plain import plain_arguments, plain_view, title_of
-from billiard_tangles.explorer.view import View
+from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.version import __version__
 

@@ -6,7 +6,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 
-from billiard_tangles.paper.figures.manifolds import Scene
+from billiard_tangles.paper.figures.phase_space import Scene
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE
 from billiard_tangles.plot import shapes
 from billiard_tangles.plot.phase_space import add_manifold_keys

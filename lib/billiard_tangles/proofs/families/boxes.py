@@ -13,7 +13,9 @@ from flint import fmpz_poly
 from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.errors import NotProved
 from billiard_tangles.orbits.action import chords_between
-from billiard_tangles.proofs.families.continuation import (
+from billiard_tangles.proofs.check.form import LIMB_BITS
+from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
+from billiard_tangles.proofs.search.continuation import (
     DEGREE,
     Cycles,
     bound,
@@ -22,10 +24,8 @@ from billiard_tangles.proofs.families.continuation import (
     tail,
     values_of,
 )
-from billiard_tangles.proofs.hypotheses.form import LIMB_BITS
-from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
-from billiard_tangles.proofs.looseness import WIDEST, enclosure_widths
-from billiard_tangles.proofs.merging import Graph
+from billiard_tangles.proofs.search.enclosure import WIDEST, enclosure_widths
+from billiard_tangles.proofs.search.graph import Graph
 from billiard_tangles.proofs.sizing import Demands, least_sizes
 from billiard_tangles.proofs.weights import exact_weights
 from billiard_tangles.table import Table

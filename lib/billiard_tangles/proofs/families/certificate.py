@@ -5,11 +5,11 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from billiard_tangles.decimals import decimal_digits
 from billiard_tangles.family import Family
+from billiard_tangles.proofs.check.family import FamilyClaim
 from billiard_tangles.proofs.checked import Checked, entropy_of
-from billiard_tangles.proofs.families.line import LinearFamily, linear_forms
-from billiard_tangles.proofs.theorems.family import FamilyClaim
+from billiard_tangles.proofs.linear_family import LinearFamily, linear_forms
+from billiard_tangles.support.precision import decimal_digits
 
 if TYPE_CHECKING:
     import pandas as pd

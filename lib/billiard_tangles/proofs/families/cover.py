@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.family import Family, check_family, exact_interval
-from billiard_tangles.progress import forewarn, progress
+from billiard_tangles.proofs.check.family import Piece
 from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.families.costs import MAX_TRIALS, family_proof_seconds
-from billiard_tangles.proofs.families.line import LinearFamily
-from billiard_tangles.proofs.families.outcome import Gap, Outcome, source_of_family
-from billiard_tangles.proofs.families.pieces import best_piece
 from billiard_tangles.proofs.families.survey import line_and_ranges
-from billiard_tangles.proofs.theorems.family import Piece
+from billiard_tangles.proofs.linear_family import LinearFamily
+from billiard_tangles.proofs.outcome import Gap, Outcome, source_of_family
+from billiard_tangles.proofs.search.family import best_piece
+from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.underflow import ignoring_underflow
 
 # As shares of a convex part: how closely the edge of a failure is placed, and how finely the

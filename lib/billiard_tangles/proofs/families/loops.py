@@ -16,10 +16,10 @@ import numpy as np
 
 from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import NotProved
-from billiard_tangles.geometry.angles import centred
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred
 
 # In bounces. The check's work grows with them, and the entropy falls.
 MAX_LOOP = 400

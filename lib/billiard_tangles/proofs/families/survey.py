@@ -8,9 +8,9 @@ import numpy as np
 
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, member_wall
-from billiard_tangles.geometry.boundary import FourierSeries
-from billiard_tangles.proofs.families.convexity import POINTS_A_HARMONIC, convex_parts
-from billiard_tangles.proofs.families.line import LinearFamily, linear_forms
+from billiard_tangles.proofs.linear_family import LinearFamily, linear_forms
+from billiard_tangles.proofs.search.convexity import POINTS_A_HARMONIC, convex_parts
+from billiard_tangles.walls.fourier_series import FourierSeries
 
 NOT_CONVEX = "the wall is not strictly convex, or is nearly flat"
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from billiard_tangles.proofs.hypotheses.form import require
-from billiard_tangles.proofs.hypotheses.geometry import Chord, Curve, Jet
+from billiard_tangles.proofs.check.form import require
+from billiard_tangles.proofs.check.geometry import Chord, Curve, Jet
+from billiard_tangles.proofs.check.taylor import enclosure
 from billiard_tangles.proofs.hypotheses.horseshoe import Horseshoe, Pair, centred, coefficients
-from billiard_tangles.proofs.hypotheses.taylor import enclosure
 
 # Any exact R > 0 is sound. The one that is tried is this many times what H1 needs at the centre.
 NEXT_BOUNCE_MARGIN = 1.25

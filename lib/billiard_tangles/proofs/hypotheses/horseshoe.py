@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from billiard_tangles.proofs.hypotheses.form import (
+from billiard_tangles.proofs.check.form import (
     LIMB_BITS,
     MAX_BITS,
     TERM_BITS,

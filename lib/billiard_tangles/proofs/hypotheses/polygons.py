@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from billiard_tangles.proofs.hypotheses.form import (
+from billiard_tangles.proofs.check.form import (
     DECIMAL,
     LIMB_BITS,
     MAX_BITS,

@@ -8,16 +8,16 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.errors import NotProved
-from billiard_tangles.geometry.balls import midpoints
 from billiard_tangles.orbits.floor import largest_modulus, precise_polygon
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.tridiagonal import newton_step
 from billiard_tangles.precision import precision
-from billiard_tangles.proofs.hypotheses.form import DECIMAL, LIMB_BITS, MAX_BITS, Refused
-from billiard_tangles.proofs.hypotheses.geometry import Curve, exact
+from billiard_tangles.proofs.check import orbits as theorem
+from billiard_tangles.proofs.check.form import DECIMAL, LIMB_BITS, MAX_BITS, Refused
+from billiard_tangles.proofs.check.geometry import Curve, exact
+from billiard_tangles.proofs.check.printing import spelled
 from billiard_tangles.proofs.hypotheses.polygons import TURN, Row
-from billiard_tangles.proofs.theorems import orbits as theorem
-from billiard_tangles.proofs.theorems.printing import spelled
+from billiard_tangles.walls.balls import midpoints
 
 # Of the residue's distance from 0 or 1: the digits that are written, and the bits that get them.
 DIGITS, SPARE_BITS = 15, 72

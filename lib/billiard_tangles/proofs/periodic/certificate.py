@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from billiard_tangles.proofs.check.form import MAX_BITS
+from billiard_tangles.proofs.check.orbits import OrbitsClaim
 from billiard_tangles.proofs.checked import Checked, float_below
-from billiard_tangles.proofs.hypotheses.form import MAX_BITS
 from billiard_tangles.proofs.hypotheses.polygons import Row
 from billiard_tangles.proofs.recorded import recorded_table
-from billiard_tangles.proofs.theorems.orbits import OrbitsClaim
 from billiard_tangles.proofs.writing import encoded, header
 from billiard_tangles.table import Table
 

@@ -2,11 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from billiard_tangles.proofs.hypotheses import edges, geometry, graph
-from billiard_tangles.proofs.hypotheses.form import Series, Source, read_header
-from billiard_tangles.proofs.hypotheses.geometry import Curve, Workprec
+from billiard_tangles.proofs.check import geometry
+from billiard_tangles.proofs.check import horseshoe as graph
+from billiard_tangles.proofs.check.form import Series, Source, read_header
+from billiard_tangles.proofs.check.geometry import Curve, Workprec
+from billiard_tangles.proofs.check.printing import entropy_sentence, fit_caveat, listing
+from billiard_tangles.proofs.hypotheses import edges
 from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
-from billiard_tangles.proofs.theorems.printing import entropy_sentence, fit_caveat, listing
 
 
 class TableClaim(NamedTuple):

@@ -1,0 +1,97 @@
+"""A family's members, with a θ that changes smoothly from one to the next.
+
+Every form but `implicit` has that already. An implicit wall takes its θ from a frame that is
+rounded, and so jumps. Its steady angle is the polar angle about the origin, in turns.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from billiard_tangles.arrays import Floats
+from billiard_tangles.family import Family, family_spec, member_wall
+from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.walls.coefficients import exact_text
+from billiard_tangles.walls.formulas import implicit
+from billiard_tangles.walls.formulas.curves import FormulaCurve
+from billiard_tangles.walls.formulas.formula import Formula
+from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles
+from billiard_tangles.walls.formulas.written import WrittenWall
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import centred
+
+# Of the values at hand. A frame is rounded to 1%, and does not change and return within this.
+NEAR_MEMBERS = 0.02
+
+
+def steady_wall(family: Family, value: float, tolerance: float | None) -> FourierWall:
+    """A member in its steady angle. A formula is fitted to this tolerance, and not to its own."""
+    spec = family_spec(family)
+    if "perturbation" in spec:
+        return member_wall(family, value)
+    if "implicit" not in spec:
+        spec["tolerance"] = tolerance
+        return member_wall(Family(**spec), value)
+    written = WrittenWall.of(spec | {"tolerance": tolerance})
+    written.curve = _polar_curve
+    return written.wall(exact_text("the parameter's value", value))
+
+
+def to_members(family: Family, values: Floats, angles: Floats) -> Floats:
+    """Each steady angle, or row of them, as θ on the member at its value."""
+    return _converted(family, values, angles, backwards=False)
+
+
+def from_members(family: Family, values: Floats, theta: Floats) -> Floats:
+    """The inverse of `to_members`."""
+    return _converted(family, values, theta, backwards=True)
+
+
+def _converted(family: Family, values: Floats, angles: Floats, *, backwards: bool) -> Floats:
+    if "implicit" not in family_spec(family):
+        return angles
+    converted = np.empty_like(angles)
+    for value, rays in _rays_along(family, np.unique(values).tolist()):
+        source, target = rays[:: -1 if backwards else 1]
+        given = angles[values == value].ravel()
+        radians = 2 * np.pi * given
+        points = np.column_stack([*source.points(radians, source.radii(radians)).values()])
+        turns = np.angle(target.frame.rounded_out(points)) / (2 * np.pi)
+        converted[values == value] = (given + centred(turns - given)).reshape(-1, *angles.shape[1:])
+    return converted
+
+
+def _rays_along(family: Family, values: list[float]) -> Iterator[tuple[float, list[implicit.Rays]]]:
+    """Each of these rising values, with its member's polar rays and those that it is fitted on.
+
+    Choosing a frame is dear, so members between two near ones with the same frame are given it too.
+    """
+    spans, near = [(0, len(values) - 1)], NEAR_MEMBERS * (values[-1] - values[0])
+    while spans:
+        stop_if_cancelled()
+        first, last = spans.pop()
+        before, after = (_chosen_rays(family, values[index]) for index in (first, last))
+        is_same = all(map(np.array_equal, before[1].frame, after[1].frame))
+        if last <= first + 1 or (is_same and values[last] - values[first] < near):
+            for value in values[first + (first > 0) : last + 1]:
+                member = InDoubles(Allowance()), _equation(family, value)
+                yield value, [implicit.Rays(*member, rays.frame, rays.steps) for rays in after]
+        else:
+            spans += [((first + last) // 2, last), (first, (first + last) // 2)]
+
+
+@lru_cache(maxsize=64)
+def _chosen_rays(family: Family, value: float) -> list[implicit.Rays]:
+    own = implicit.best_rays(InDoubles(Allowance()), _equation(family, value))
+    return [implicit.polar_rays(own), own]
+
+
+def _equation(family: Family, value: float) -> Formula:
+    formula = WrittenWall.of(family_spec(family)).formulas["implicit"]
+    return formula.at(Fraction(exact_text("the parameter's value", value)))
+
+
+def _polar_curve(doubles: InDoubles, **formulas: Formula) -> FormulaCurve:
+    return implicit.curve_on(implicit.polar_rays(implicit.best_rays(doubles, formulas["implicit"])))

@@ -1,0 +1,120 @@
+"""A Poincaré section: the states that some orbits pass through."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from billiard_tangles.arrays import Floats, Integers
+from billiard_tangles.bounce.batches import in_batches
+from billiard_tangles.bounce.costs import flight_seconds
+from billiard_tangles.bounce.flight import Flight
+from billiard_tangles.chaos import defaults as costs
+from billiard_tangles.chaos.classify import classify
+from billiard_tangles.phase_space.starts import spread_starts
+from billiard_tangles.support import limits
+from billiard_tangles.support.arrays import checked_states
+from billiard_tangles.support.limits import whole_number
+from billiard_tangles.support.progress import forewarn
+from billiard_tangles.table import Table, check_table, table_attributes
+from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.plane import wrap
+
+# A thinned orbit keeps runs of successive bounces. Every k-th alone would show one island of a
+# chain of k.
+KEPT_RUN = 250
+
+
+@ignoring_underflow
+def poincare_section(
+    table: Table,
+    *,
+    theta: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    orbits: int | None = None,
+    bounces: int = costs.SECTION_BOUNCES,
+    max_points: int = costs.SECTION_POINTS,
+    seed: int = 0,
+) -> xr.Dataset:
+    """`theta` and `r` along (orbit, bounce), from bounce 0, with θ in [0, 1).
+
+    Give the starts as `theta` and `r`, or the number of `orbits`, by default 200. Each of those
+    starts in the widest gap that the earlier ones leave, so islands, circles and seas all show.
+
+    If the orbits have more than `max_points` states in all, each keeps evenly spaced runs of
+    successive ones, and the coordinate `bounce` says which. Each orbit also has the `frequency`,
+    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives, over at least its
+    `bounces`.
+    """
+    check_table(table)
+    bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
+    seed = whole_number("seed", seed, 0, limits.MAX_SEED)
+    starts = _given_starts(theta, r, orbits)
+    count = len(starts[0]) if starts else costs.SECTION_ORBITS if orbits is None else orbits
+    count = whole_number("the number of orbits", count, 1, limits.MAX_SECTION_ORBITS)
+    max_points = whole_number("max_points", max_points, 2 * count, limits.MAX_SECTION_POINTS)
+    kept = _kept_bounces(bounces, max_points // count)
+    seconds = flight_seconds(table.wall, count, costs.traced_bounces(bounces))
+    forewarn("The section", seconds=seconds + (0 if starts else count * costs.START_SECONDS))
+
+    starts = starts or spread_starts(table.wall, count, bounces, seed)
+    thetas, rs = _states_at(table.wall, *starts, kept)
+    verdicts = classify(table, *starts, bounces=max(bounces, costs.FIRST_BOUNCES))
+    along = ("orbit", "bounce")
+    return xr.Dataset(
+        {
+            "theta": (along, thetas, {"long_name": "boundary parameter, in turns"}),
+            "r": (along, rs, {"long_name": "cosine of the angle from the tangent to the ray"}),
+            **{
+                name: verdicts[name].variable
+                for name in ("frequency", "lyapunov", "bounces_run", "chaotic", "undecided")
+            },
+        },
+        {"bounce": ("bounce", kept.astype(np.int32), {"long_name": "bounces from the start"})},
+        {
+            "bounces": bounces,
+            **{name: verdicts.attrs[name] for name in ("max_bounces", "least_exponent")},
+            "max_points": max_points,
+            "seed": seed,
+            **table_attributes(table),
+        },
+    )
+
+
+def _given_starts(
+    theta: ArrayLike | None, r: ArrayLike | None, orbits: int | None
+) -> tuple[Floats, Floats] | None:
+    if theta is None and r is None:
+        return None
+    if theta is None or r is None or orbits is not None:
+        raise ValueError("give the starts as both theta and r, or else the number of orbits")
+    theta, r = checked_states(theta, r)
+    return wrap(theta.ravel()), r.ravel()
+
+
+def _kept_bounces(bounces: int, most: int) -> Integers:
+    """0, and then all bounces, or runs of them of which the last ends the orbit."""
+    if bounces < most:
+        return np.arange(bounces + 1)
+    runs = -(-(most - 1) // KEPT_RUN)
+    length = (most - 1) // runs
+    lasts = bounces - np.arange(runs)[::-1] * (bounces - length) // max(runs - 1, 1)
+    return np.append(0, lasts[:, None] + np.arange(1 - length, 1))
+
+
+def _states_at(wall: FourierWall, theta: Floats, r: Floats, kept: Integers) -> Floats:
+    """θ and r after each of those numbers of bounces, which rise from 0."""
+    states = np.empty((2, len(theta), len(kept)))
+    states[:, :, 0] = theta, r
+    places = np.arange(1, len(kept))
+    is_first = (np.diff(kept) > 1) | (places % KEPT_RUN == 1)
+    runs = np.split(places, np.flatnonzero(is_first)[1:])
+
+    def work(batch: slice) -> None:
+        flight = Flight(wall, theta[batch], r[batch])
+        for run in runs:
+            flight.advance(int(kept[run[0]] - kept[run[0] - 1]) - 1)
+            states[:, batch, run[0] : run[-1] + 1] = flight.record(len(run))
+
+    in_batches(work, len(theta), int(kept[-1]), "bouncing")
+    return states

@@ -1,0 +1,67 @@
+"""Chaos on every C² wall near a table. docs/proofs.md states the theorem and proves it."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import acb, arb
+
+from billiard_tangles.proofs.check.form import Series, Source, rational, read_header, require
+from billiard_tangles.proofs.check.geometry import Curve, Jet, Workprec, ball
+from billiard_tangles.proofs.check.printing import fit_caveat, listing, rounded_down, spelled
+from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
+from billiard_tangles.proofs.theorems.table import check_horseshoe, conclusion
+
+
+class NearbyCurves(Curve):
+    """Encloses every wall whose value and two derivatives in 2πt are within δ of the table's.
+
+    H0, H1 and H2 meet the wall through `jet` alone, at the centres of the boxes too.
+    """
+
+    def __init__(self, table: Series, radius: str) -> None:
+        super().__init__(table)
+        widths = [arb(0, ball(radius) * (2 * arb.pi()) ** order) for order in range(3)]
+        self.slack = [acb(width, width) for width in widths]
+
+    def jet(self, t: Any) -> Jet:
+        point, tangent, bend = super().jet(t)
+        return point + self.slack[0], tangent + self.slack[1], bend + self.slack[2]
+
+
+class NeighbourhoodClaim(NamedTuple):
+    table: Series
+    horseshoe: Horseshoe
+    source: Source
+    radius: str
+
+    def check(self, workprec: Workprec) -> None:
+        with workprec(self.horseshoe.precision):
+            curves = NearbyCurves(self.table, self.radius)
+        check_horseshoe(self.horseshoe, curves, workprec)
+
+    def statement(self) -> str:
+        radius = rounded_down(Fraction(self.radius))
+        return (
+            f"  Let δ = {spelled(radius)}. Take the table with the exact coefficients"
+            f"\n{listing(self.table)}"
+            "  and move it anywhere. Every closed C² wall that is within δ of it at each t = 2πθ,\n"
+            "  and whose first and second derivatives in t are too,\n"
+            f"{conclusion(self.horseshoe)}{fit_caveat(self.source, _scope(self.source, radius))}"
+        )
+
+
+def _scope(source: Source, radius: Decimal) -> str:
+    """What the theorem says of the wall that a fit was made for. Points have no derivatives."""
+    if source is None or '"points"' in source["form"]:
+        return "That is an estimate from points, of whose wall nothing is proved."
+    if Fraction(source["fit_error"]) > Fraction(radius):
+        return "That is beyond δ, so the theorem does not cover that wall."
+    return "If that is right, the theorem covers that wall."
+
+
+def read_neighbourhood(document: dict[str, Any]) -> NeighbourhoodClaim:
+    table, source = read_header(document, ("radius", *KEYS))
+    require(rational(document["radius"], "radius") > 0, "Form", "the radius must be positive")
+    horseshoe = read_horseshoe(document, len(table["x_cos"]))
+    return NeighbourhoodClaim(table, horseshoe, source, document["radius"])

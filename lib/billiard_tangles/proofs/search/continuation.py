@@ -1,0 +1,185 @@
+"""A loop and its saddle as power series in x, where ε = middle + half_width · x.
+
+A function of x is held as its values at the roots of unity, along the last axis. The FFT of those
+values is its Taylor series, with no loss of digits, and shows how large the neglected terms are.
+"""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from billiard_tangles.arrays import Complexes, Floats, Integers
+from billiard_tangles.errors import NotProved
+from billiard_tangles.geometry.jets import jet_at
+from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.orbits.floor import DIVERGING_STEP
+from billiard_tangles.support.progress import stop_if_cancelled
+
+# Of the boxes' polynomials. A higher one gives wider pieces, but the check grows as its square.
+DEGREE = 12
+# Over twice the degree, so that the terms which a piece neglects show, and products alias little.
+TERMS = 32
+# The series are real, so the lower half of the circle is enough.
+X = np.exp(-2j * np.pi * np.arange(TERMS // 2 + 1) / TERMS)
+POWERS = np.arange(TERMS)
+
+# A step below SETTLED leaves its square, which is rounding. A guess that needs more steps is better
+# mended by a smaller circle.
+NEWTON_STEPS, SETTLED = 8, 1e-9
+# The circle starts at this share of the wanted radius, and grows until the tails are this large.
+FIRST_SHARE, BOUNCE_TAIL, FRAME_TAIL = 1 / 64, 1e-6, 1e-2
+# Of the radius, in one round: less is not worth a solve, and more would outrun the guess.
+LEAST_GROWTH, FASTEST_GROWTH = 1.15, 4
+# The recurrence converges as fast as the cycle stretches. This bounds it where that is very slowly.
+MOST_RICCATI_STEPS = 1500
+# Any slope but the repelling one will do as its start. It stops at rounding.
+FIRST_SLOPE, SAME_SLOPE = 1e3, 1e-14
+# A term tells something if it is this many times the last terms, which are noise. The others would
+# only be magnified.
+ABOVE_NOISE = 10
+# Of the wanted radius. If no larger circle can be solved, no useful piece lies here.
+LEAST_SHARE = 1e-9
+
+
+def series_of(values: Complexes) -> Floats:
+    return np.fft.irfft(values, TERMS)
+
+
+def values_of(series: Floats) -> Complexes:
+    return np.fft.rfft(series, TERMS)
+
+
+def bound(values: Complexes) -> Floats:
+    """The sum of the moduli of the Taylor coefficients, which is how the checker sees a modulus."""
+    return np.abs(series_of(values)).sum(axis=-1)
+
+
+def tail(values: Complexes) -> Floats:
+    return np.abs(series_of(values)[..., DEGREE + 1 :]).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """The saddle's `period` bounces and then the loop's, as series in x.
+
+    The wall has the harmonics `middle` + half_width · x · `slope`.
+    """
+
+    middle: Floats
+    slope: Floats
+    period: int
+    theta: Floats
+    half_width: float = 0.0
+
+    @cached_property
+    def following(self) -> Integers:
+        """The next bounce of the same cycle."""
+        return np.concatenate([np.roll(cycle, -1) for cycle in self.cycles])
+
+    @property
+    def cycles(self) -> list[Integers]:
+        return np.split(np.arange(len(self.theta)), [self.period])
+
+    def narrowed(self, half_width: float) -> "Cycles":
+        ratio = half_width / self.half_width if self.half_width else 0.0
+        return replace(self, theta=self.theta * ratio**POWERS, half_width=half_width)
+
+    def jet(self, theta: Complexes) -> tuple[Complexes, ...]:
+        """x, y and their first two derivatives, for `chords_between`."""
+        return jet_at(self.middle[..., None] + self.half_width * self.slope[..., None] * X, theta)
+
+    def chords(self, theta: Complexes) -> Chords:
+        """From each bounce to the next."""
+        jet = self.jet(theta)
+        return chords_between(jet, [part[self.following] for part in jet])
+
+
+def continued(cycles: Cycles, wanted: float, limit: float) -> Cycles:
+    """As far as series of `DEGREE` can serve, up to the half-width `limit`."""
+    radius = FIRST_SHARE * wanted
+    while radius > cycles.half_width:
+        stop_if_cancelled()
+        noise = ABOVE_NOISE * np.abs(cycles.theta[:, -TERMS // 4 :]).max()
+        telling = (np.abs(cycles.theta).max(axis=0) > noise) & (POWERS <= DEGREE)
+        wider = _solved(replace(cycles, theta=cycles.theta * telling).narrowed(radius))
+        growth = 0.0 if wider is None else _room_to_grow(wider)
+        if wider is not None and growth > 1 / LEAST_GROWTH**2:
+            cycles = wider
+            radius = min(limit, radius * growth) if growth > LEAST_GROWTH else radius
+        elif cycles.half_width:
+            if radius < LEAST_GROWTH**2 * cycles.half_width:
+                break
+            radius = math.sqrt(radius * cycles.half_width)
+        elif (radius := radius * FIRST_SHARE) < LEAST_SHARE * wanted:
+            raise NotProved("the loop cannot be followed along the family")
+    return cycles
+
+
+def _room_to_grow(cycles: Cycles) -> float:
+    """Near an ellipse the bounces vary smoothly, and it is the frames that set the limit."""
+    frame = values_of(frames(cycles))
+    of_bounces, of_frames = tail(values_of(cycles.theta)), tail(frame) / bound(frame)
+    excess = np.max(
+        [of_bounces.max() / BOUNCE_TAIL, of_frames.max() / FRAME_TAIL, sys.float_info.min]
+    )
+    return float(np.minimum(FASTEST_GROWTH, excess ** (-1 / (DEGREE + 1))))
+
+
+def _solved(cycles: Cycles) -> Cycles | None:
+    """Newton's method at all the roots of unity at once."""
+    theta, following = values_of(cycles.theta), cycles.following
+    here = np.arange(theta.size).reshape(theta.shape)
+    rows = np.ravel([here, here, here[following], here[following]])
+    columns = np.ravel([here, here[following], here, here[following]])
+    for _ in range(NEWTON_STEPS):
+        chords = cycles.chords(theta)
+        gradient = chords.d1 + chords.d2[np.argsort(following)]
+        entries = np.ravel([chords.d11, chords.d12, chords.d12, chords.d22])
+        try:
+            hessian = splu(sparse.csc_array((entries, (rows, columns))))
+        except RuntimeError:  # It is singular.
+            return None
+        step = hessian.solve(gradient.ravel()).reshape(theta.shape)
+        theta = theta - step
+        if np.abs(step).max() < SETTLED:
+            return replace(cycles, theta=series_of(theta))
+        if not np.abs(step).max() < DIVERGING_STEP:
+            break
+    return None
+
+
+def frames(cycles: Cycles) -> Floats:
+    """The series of each chord's frame, by row, column and chord.
+
+    Its columns are the unstable and the stable direction. Their lengths vary with x so that every
+    bounce of a cycle shares equally in the variation of its multiplier.
+    """
+    chords = cycles.chords(values_of(cycles.theta))
+    frame = np.empty((2, 2, *chords.d12.shape), complex)
+    for cycle in cycles.cycles:
+        twist, arriving, leaving = chords.d12[cycle], chords.d22[cycle], chords.d11[cycle]
+        unstable = _slopes(twist, arriving, leaving)
+        stable = 1 / _slopes(twist[::-1], leaving[::-1], arriving[::-1])[::-1]
+        for column, slope in enumerate((unstable, stable)):
+            variation = np.log(slope / series_of(slope)[:, :1])
+            variation -= variation.mean(axis=0)
+            length = np.exp(np.cumsum(variation, axis=0) - variation)
+            frame[:, column, cycle] = length, length * slope
+    return series_of(frame)
+
+
+def _slopes(twist: Complexes, arriving: Complexes, leaving: Complexes) -> Complexes:
+    """δθ_{j+1}/δθ_j along the direction that attracts the others, by Riccati's recurrence."""
+    slope, count = np.full_like(twist, FIRST_SLOPE), len(twist)
+    for _ in range(max(2, MOST_RICCATI_STEPS // count)):
+        before = slope[0].copy()
+        for j in range(count):
+            slope[j] = -(twist[j - 1] / slope[j - 1] + arriving[j - 1] + leaving[j]) / twist[j]
+        if np.abs(slope[0] / before - 1).max() < SAME_SLOPE:
+            break
+    return slope

@@ -1,0 +1,51 @@
+"""What a search for one table's proof is asked for, and whether the wall can give it at all."""
+
+from typing import NamedTuple
+
+from billiard_tangles.proofs.certificate import radius_text
+from billiard_tangles.proofs.check.chaos import NearbyCurves
+from billiard_tangles.proofs.check.form import Refused
+from billiard_tangles.proofs.check.geometry import TABLE_BITS, check_curvature
+from billiard_tangles.proofs.checked import workprec
+from billiard_tangles.proofs.costs import DEFAULT_BOXES
+from billiard_tangles.proofs.refusal import NotConvex, check_strictly_convex
+from billiard_tangles.support.limits import MAX_BOXES, MIN_RADIUS, proof_radius, whole_number
+from billiard_tangles.table import Table
+
+# By default a fitted wall is proved with this many times its fit_error as the radius.
+FIT_MARGIN = 10
+
+
+class Goal(NamedTuple):
+    """The size of the certificate, how far from the table it must hold, and what a failure adds."""
+
+    max_boxes: int
+    radius: float
+    advice: str = ""
+
+
+def goal_of(table: Table, max_boxes: int | None, radius: float | None) -> Goal:
+    """The arguments of `prove_chaos`, checked and with their defaults."""
+    max_boxes = DEFAULT_BOXES if max_boxes is None else max_boxes
+    max_boxes = whole_number("max_boxes", max_boxes, 1, MAX_BOXES)
+    if radius is None and table.fit_error:
+        radius = max(MIN_RADIUS, FIT_MARGIN * table.fit_error)
+        advice = (
+            f". The radius of {radius:.2g} is {FIT_MARGIN} times the fit_error, which could "
+            "explain a weaker tangle. A smaller radius, or 0, asks about the fitted series alone"
+        )
+        return Goal(max_boxes, radius, advice)
+    radius = proof_radius(0 if radius is None else radius)
+    return Goal(max_boxes, radius, f". A radius below {radius:g} is easier" if radius else "")
+
+
+def check_convexity(table: Table, goal: Goal) -> None:
+    """Raise NotConvex if H0 is seen to fail before any search."""
+    check_strictly_convex(table)
+    if goal.radius:
+        try:
+            with workprec(TABLE_BITS):
+                check_curvature(NearbyCurves(table.wall.coefficients, radius_text(goal.radius)))
+        except Refused as error:
+            reason = f"a wall within the radius may not be convex ({error})"
+            raise NotConvex(reason + goal.advice) from error

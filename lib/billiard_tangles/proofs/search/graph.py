@@ -1,0 +1,145 @@
+"""From loops to a graph: chords that lie close together share one box.
+
+A path may then arrive along one loop and leave along another, which is where the entropy gains.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.errors import NotProved
+from billiard_tangles.proofs.search.frames import Points
+
+# A box takes in chords within this share of its cap. The saddle's own edges leave more room.
+REACH = 0.12
+SADDLE_REACH = 0.5
+# It takes only chords whose own caps are at least this share of its cap.
+LEAST_CAP = 0.9
+# Nor does it reach further than this share of the way to the saddle, or it could take in the next
+# lap of a tail and become a second copy of the saddle.
+CLEARANCE = 0.15
+# The saddle's box is sized for this many loops: the shortest, which add most to the entropy.
+LOOPS_FOR_SADDLE_SIZE = 16
+# These are taken in however few boxes are asked for, since sizing and H3 may drop some.
+FEWEST_LOOPS = 4
+# A tail has left the saddle for good when it is this many times further out than the box reaches.
+FAR = 30
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Vertex v is a box around the chord `point[v]`, no larger than `cap[:, v]`. The first `period`
+    vertices are the saddle's. Edge k runs from `source[k]` to `target[k]`, and was added for the
+    bounce after the chord `birth[k]`.
+    """
+
+    period: int
+    point: Integers
+    cap: Floats
+    source: Integers
+    target: Integers
+    birth: Integers
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    @property
+    def adjacency(self) -> sparse.csr_array:
+        entries = np.ones(len(self.source)), (self.source, self.target)
+        return sparse.csr_array(entries, shape=(len(self), len(self)))
+
+    @property
+    def successors(self) -> list[list[int]]:
+        """For each v, the w of each edge v→w."""
+        lists: list[list[int]] = [[] for _ in self.point]
+        for v, w in zip(self.source.tolist(), self.target.tolist(), strict=True):
+            lists[v].append(w)
+        return lists
+
+    @property
+    def on_cycle(self) -> Booleans:
+        return (self.source < self.period) & (self.target == (self.source + 1) % self.period)
+
+    def with_edges(self, keep: Booleans) -> "Graph":
+        """Only these edges, and of them only those on a loop through the saddle."""
+        graph = replace(
+            self, source=self.source[keep], target=self.target[keep], birth=self.birth[keep]
+        )
+        component = connected_components(graph.adjacency, connection="strong")[1]
+        kept = component == component[0]
+        edges, number = kept[graph.source] & kept[graph.target], np.cumsum(kept) - 1
+        if not keep[self.on_cycle].all() or edges.sum() <= self.period:
+            raise NotProved("no loop through the saddle fits into boxes that can be verified")
+        ends = number[graph.source[edges]], number[graph.target[edges]]
+        return Graph(self.period, self.point[kept], self.cap[:, kept], *ends, graph.birth[edges])
+
+
+def merged_graph(points: Points, scale: float, boxes: int) -> Graph:
+    """Take in loop after loop until there are about that many boxes, at that share of the caps."""
+    q, length = points.period, points.loop_length
+    cap = scale * points.cap
+    cap[:, :q], at_saddle = _saddle_boxes(points, cap)
+    vertex = np.where(at_saddle, points.near, -1)
+    closed = at_saddle[q::length] & at_saddle[q + length - 1 :: length]
+    outside = np.flatnonzero(~at_saddle & np.r_[np.zeros(q, bool), np.repeat(closed, length)])
+    tree = KDTree(points.position[:, outside].T, boxsize=1, balanced_tree=False)
+    clearance = CLEARANCE * np.abs(points.offset).max(axis=0)
+
+    centres, last_loop = list(range(q)), -1
+    for point in outside.tolist():
+        if vertex[point] >= 0:
+            continue
+        loop = (point - q) // length
+        if len(centres) >= boxes and loop > max(last_loop, FEWEST_LOOPS - 1):
+            break
+        vertex[point], last_loop = len(centres), loop
+        centres.append(point)
+        if points.precise:
+            continue
+        reach = np.minimum(REACH * cap[:, [point]], clearance[point])
+        nearby = outside[tree.query_ball_point(points.position[:, point], reach.sum())]
+        nearby = nearby[vertex[nearby] < 0]
+        if nearby.size:
+            within = np.abs(points.in_frame(points.difference(nearby, [point]), [point])) < reach
+            fits = within & (cap[:, nearby] > LEAST_CAP * cap[:, [point]])
+            vertex[nearby[fits.all(axis=0)]] = vertex[point]
+
+    used = np.zeros(len(vertex), bool)
+    used[:q] = used[outside - 1] = used[outside] = True
+    chords = np.flatnonzero(used)
+    edges = vertex[np.stack([chords, points.following[chords]])]
+    known = (edges >= 0).all(axis=0)
+    numbers, first = np.unique((edges[0] * len(centres) + edges[1])[known], return_index=True)
+    source, target = np.divmod(numbers, len(centres))
+    graph = Graph(q, np.array(centres), cap[:, centres], source, target, chords[known][first])
+    return graph.with_edges(np.ones(len(source), bool))
+
+
+def _saddle_boxes(points: Points, cap: Floats) -> tuple[Floats, Booleans]:
+    """The caps of the saddle's boxes, and the chords that lie in them.
+
+    A large box cuts the loops short, but only a long tail can shrink it to what the middle of a
+    weakly split loop bears. So its size is the one that makes the first loops shortest.
+    """
+    q, length, own = points.period, points.loop_length, cap[:, points.near]
+    least = (np.abs(points.in_frame(points.offset, points.near)) / own).max(axis=0) / SADDLE_REACH
+    most = (cap / own).min(axis=0) / LEAST_CAP
+    first = slice(q, q + LOOPS_FOR_SADDLE_SIZE * length)
+
+    def cost(share: float) -> int:
+        inside = ((least[first] <= share) & (share <= most[first])).reshape(-1, length)
+        return np.where(inside[:, 0] & inside[:, -1], (~inside).sum(axis=1), 2 * length).sum()
+
+    share = min(2.0 ** -np.arange(0, 2 - np.log2(min(1, most[first].min())), 0.5), key=cost)
+    inside = (least <= share) & (share <= most)
+    # A tail may dip in and out of the box as it leaves. Only its last exit counts.
+    for order in (slice(None), slice(None, None, -1)):
+        loops = inside[q:].reshape(-1, length)[:, order]
+        far = least[q:].reshape(-1, length)[:, order] > FAR * share
+        before_leaving = loops & ~np.logical_or.accumulate(far, axis=1)
+        loops |= np.logical_or.accumulate(before_leaving[:, ::-1], axis=1)[:, ::-1]
+    return share * cap[:, :q], inside

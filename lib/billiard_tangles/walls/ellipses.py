@@ -1,0 +1,99 @@
+"""The ellipse nearest to some points, and how far a closed curve strays from one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.monotone import inverse
+from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.plane import centred, wrap
+
+# What rounding leaves in a distance from an ellipse, as a share of the wall's size, with a margin.
+ROUNDING = 1e-14
+# Points whose spreads have a lower ratio lie on a line, but for four digits of rounding.
+THINNEST = 1e-12
+# A conic this near to a parabola would have its centre decided by half the digits of a double.
+NEAREST_TO_PARABOLA = 1e-8
+
+
+class Ellipse(NamedTuple):
+    """The points centre + axes · (cos u, sin u), counter-clockwise in the eccentric angle u."""
+
+    centre: Floats
+    axes: Floats
+
+    def rounded_out(self, points: Floats) -> Complexes:
+        """The points under the affine map that takes this ellipse to exp(iu)."""
+        x, y = np.moveaxis((points - self.centre) @ np.linalg.inv(self.axes).T, -1, 0)
+        return x + 1j * y
+
+    def distance(self, points: Floats) -> Floats:
+        """How far outside each point lies, to first order."""
+        w = self.rounded_out(points)
+        gradient = np.stack([w.real, w.imag], axis=-1) @ np.linalg.inv(self.axes)
+        return (np.abs(w) - 1) * np.abs(w) / np.linalg.norm(gradient, axis=-1)
+
+
+def nearest_ellipse(points: Floats) -> Ellipse | None:
+    """The conic of least squares, with symmetric `axes`, unless it is no ellipse.
+
+    The points are first given unit covariance, so that a thin ellipse loses no digits.
+    """
+    mean = points.mean(axis=0)
+    _, spreads, directions = np.linalg.svd(points - mean, full_matrices=False)
+    if not spreads[1] > THINNEST * spreads[0]:
+        return None
+    stretch = directions.T * spreads / np.sqrt(len(points))
+    x, y = np.linalg.solve(stretch, (points - mean).T)
+    terms = np.column_stack([y * y - x * x, -2 * x * y, 2 * x, 2 * y, np.ones_like(x)])
+    a, b, *linear, constant = np.linalg.lstsq(terms, x * x + y * y)[0]
+    if not a * a + b * b < 1 - NEAREST_TO_PARABOLA:
+        return None
+    quadratic = np.array([[1 + a, b], [b, 1 - a]])
+    centre = np.linalg.solve(quadratic, linear)
+    root = np.linalg.cholesky(np.linalg.inv(quadratic) * (constant + centre @ linear))
+    turn, semi_axes, _ = np.linalg.svd(stretch @ root)
+    return Ellipse(mean + stretch @ centre, turn * semi_axes @ turn.T)
+
+
+class Departure(NamedTuple):
+    """The largest distance from `ellipse`, and the same with its first two derivatives in 2πθ."""
+
+    ellipse: Ellipse
+    distance: float
+    with_derivatives: float
+
+
+def departure_from_ellipse(boundary: FourierSeries) -> Departure | None:
+    count = 8 * 2 ** boundary.degree.bit_length() + 32
+    points = boundary.derivative_on_grid(count, 0)
+    if (ellipse := nearest_ellipse(points)) is None:
+        return None
+    with np.errstate(invalid="ignore"):
+        distances = np.nan_to_num(ellipse.distance(points), nan=boundary.size)
+    spectrum = np.fft.rfft(distances, norm="forward")
+    # Differentiation would magnify the rounding errors.
+    spectrum[np.abs(spectrum) < ROUNDING / 10 * boundary.size] = 0
+    rates = 1j * np.arange(len(spectrum))
+    derivatives = np.fft.irfft([spectrum * rates**order for order in range(3)], norm="forward")
+    return Departure(ellipse, float(np.abs(distances).max()), float(np.abs(derivatives).max()))
+
+
+def theta_at_eccentric(boundary: FourierSeries, ellipse: Ellipse, turns: Floats) -> Floats:
+    """Where a curve that follows the ellipse has those eccentric angles, which are in turns."""
+    knots = np.linspace(0, 1, 4 * boundary.degree + 33)
+
+    def rounded(theta: Floats) -> Complexes:
+        return ellipse.rounded_out(boundary.derivative(theta, 0))
+
+    def angle(theta: Floats) -> Floats:
+        rough = np.interp(theta, knots, values)
+        return rough + centred(np.angle(rounded(theta)) / (2 * np.pi) - rough)
+
+    def rate(theta: Floats) -> Floats:
+        velocity = ellipse.rounded_out(boundary.derivative(theta, 1) + ellipse.centre)
+        return (velocity / rounded(theta)).imag / (2 * np.pi)
+
+    values = np.unwrap(np.angle(rounded(knots))) / (2 * np.pi)
+    return wrap(inverse(angle, rate, knots, values, values[0] + wrap(turns - values[0])))

@@ -1,0 +1,167 @@
+"""The Fourier series of a formula, from samples in Arb. docs/walls.md explains each step.
+
+Samples in doubles would leave noise that k² magnifies in the curvature. The error of a series of n
+harmonics is Σ max(n², k²)|c_k| over what it leaves out or rounds off. That bounds two derivatives
+everywhere, and n² times the distance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb, fmpq
+
+from billiard_tangles.arrays import Complexes, Floats, Integers
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.waves import Waves, as_fmpq
+from billiard_tangles.precision import precision
+from billiard_tangles.support.limits import MAX_COEFFICIENT, MAX_HARMONICS
+from billiard_tangles.walls.convexity import LEAST_SIZE
+from billiard_tangles.walls.formulas.curves import FormulaCurve, on_grid, spectrum_of
+from billiard_tangles.walls.formulas.numeric import InBalls, InDoubles
+from billiard_tangles.walls.roughness import SLOWEST_RATIO, describe_roughness, octave_ratio
+from billiard_tangles.walls.series import rounding_unit, stated_error
+
+# Both are shares of the wall's size.
+DEFAULT_TOLERANCE, LEAST_TOLERANCE = 1e-13, 1e-50
+# The least tolerance, times the cube of the most harmonics, leaves 15 digits for cancellation.
+BITS = 256
+NEGLIGIBLE = 1e-120  # far below the least coefficient that a wall may have
+# The most samples show two octaves above the limit on harmonics, whose decay tells of a corner.
+FIRST_SAMPLES, MOST_SAMPLES = 32, 8 * MAX_HARMONICS
+# Of a step between samples. No grid holds a simple angle, where 0/0 is likely, or a sample of the
+# grid before it, so a harmonic that one grid aliases shows on the next.
+OFFSET = (3 - math.sqrt(5)) / 2
+# Of the tolerance. The rest covers the rounding of the coefficients, and of the error itself.
+USABLE_SHARE = 0.9
+# The curvature's error is a few times the fit's, and the default tolerance should cover that too.
+CURVATURE_MARGIN = 10
+# A term that is so many times smaller than another adds little to it, or nothing that shows.
+MINOR, SLIGHT = 10, 1000
+# The ends are sampled this far inside [0, 2π], since a formula may be 0/0 at the ends themselves.
+INSET = 1e-9
+# They are apart if the gap is far more than the inset explains, and many steps between samples.
+GAP_SHARE, GAP_STEPS = 1e-6, 10
+# What doubles may lose: about 200 roundings of the wall's size in the formula and the transform,
+# and 10 of the largest sample, which counts where the wall is far from the origin.
+SERIES_ROUNDING, SAMPLE_ROUNDING = 5e-14, 2e-15
+
+
+class Fit(NamedTuple):
+    """The series of x + iy, its error, and the longer series of the curve's own function."""
+
+    wall: Waves
+    error: float
+    function: Waves
+
+
+def fit(name: str, curve: FormulaCurve, doubles: InDoubles, tolerance: float | None) -> Fit:
+    """Double the samples until the series stands still, and cut it where the tolerance allows."""
+    dense = _in_doubles(curve, doubles, 2 * np.pi * (np.arange(MOST_SAMPLES) + 0.5) / MOST_SAMPLES)
+    _check_closes(name, curve, doubles, dense)
+    count, coarse = FIRST_SAMPLES, Waves({})
+    while True:
+        function, blur = _sampled(name, curve, InBalls(doubles.allowance), count)
+        wall = curve.to_wall(function)
+        k, c = spectrum_of(wall)
+        size = float(np.abs(c[k != 0]).max(initial=0))
+        allowed = USABLE_SHARE * _allowed(name, size, tolerance)
+        aim = allowed if tolerance else allowed / CURVATURE_MARGIN
+        if not blur * count**3 < aim:
+            raise Unsuitable(f"{name}: the formula loses too many digits to cancellation")
+        unseen = _unseen(wall - coarse, k, c, count, min(aim, DEFAULT_TOLERANCE * size))
+        if count == MOST_SAMPLES or (unseen < aim / MINOR and _matches(function, dense, size)):
+            break
+        count, coarse = 2 * count, wall
+
+    errors = unseen + _tails(k, c)
+    if not errors[-1] <= allowed:
+        raise Unsuitable(describe_roughness(name, k, c, size, errors[-1], curve.advice))
+    degree = max(1, int(np.argmax(errors <= (aim if errors[-1] <= aim else allowed))))
+    unit = rounding_unit(min(aim, size / SLIGHT), degree)
+    kept = _cut(wall, degree, as_fmpq(unit))
+    k, c = spectrum_of(wall - kept)
+    error = float(np.maximum(k**2, degree**2) @ np.abs(c)) + unseen
+    return Fit(kept, stated_error(max(error, float(unit))), function)
+
+
+def _tails(k: Integers, c: Complexes) -> Floats:
+    """Entry n is the error of keeping only n harmonics, for each n up to the limit."""
+    weighted = np.bincount(np.abs(k), k**2 * np.abs(c), MAX_HARMONICS + 2).astype(float)
+    return np.cumsum(weighted[::-1])[::-1][1 : MAX_HARMONICS + 2]
+
+
+def _cut(waves: Waves, degree: int, unit: fmpq) -> Waves:
+    kept = [(k, a, b) for k, (a, b) in waves.terms.items() if abs(k) <= degree]
+    return Waves({k: ((a / unit).round() * unit, (b / unit).round() * unit) for k, a, b in kept})
+
+
+def _in_doubles(curve: FormulaCurve, doubles: InDoubles, angle: Floats) -> Complexes:
+    return np.broadcast_to(curve.function(doubles, angle), angle.shape)
+
+
+def _check_closes(name: str, curve: FormulaCurve, doubles: InDoubles, dense: Complexes) -> None:
+    """A gap too small to see here shows later, as a jump."""
+    if np.abs(dense).max() > MAX_COEFFICIENT:
+        raise Unsuitable(f"{name}: the wall is larger than the limit of {MAX_COEFFICIENT:g}")
+    start, end = _in_doubles(curve, doubles, np.array([INSET, 2 * np.pi - INSET]))
+    usual_step = np.median(np.abs(np.diff(dense)))
+    if abs(end - start) > GAP_SHARE * np.abs(dense).max() + GAP_STEPS * usual_step:
+        raise Unsuitable(
+            f"{name}: the wall does not close: it ends {abs(end - start):.3g} from its start. The "
+            "angle is in radians, and runs from 0 to 2π"
+        )
+
+
+def _sampled(name: str, curve: FormulaCurve, balls: InBalls, count: int) -> tuple[Waves, float]:
+    """The series through that many samples, and the largest error of a sample."""
+    with precision(BITS):
+        step = 2 * arb.pi() / count
+        angle = np.array([step * j + step * OFFSET for j in range(count)])
+        values = list(map(acb, np.broadcast_to(curve.function(balls, angle), count)))
+        for j, value in enumerate(values):
+            if not abs(value.mid()) <= MAX_COEFFICIENT or not value.is_finite():
+                place = f"angle = {float(angle[j]):.4g}"
+                raise Unsuitable(f"{name}: the wall is undefined or too large at {place}")
+        transform = acb.dft([value.mid() for value in values])
+        terms = {}
+        for k in range(1 - count // 2, count // 2):
+            c = transform[k] * acb(arb(-2 * k) * OFFSET / count).exp_pi_i() / count
+            terms[k] = _rational(c.real), _rational(c.imag)
+        return Waves(terms), max(float(value.rad()) for value in values)
+
+
+def _rational(ball: arb) -> fmpq:
+    """A number such as exp(−1e20) would fill the memory."""
+    return ball.mid().fmpq() if abs(ball.mid()) > NEGLIGIBLE else fmpq(0)
+
+
+def _allowed(name: str, size: float, tolerance: float | None) -> float:
+    if size < LEAST_SIZE:
+        raise Unsuitable(f"{name}: the table is degenerate: it is smaller than {LEAST_SIZE:g}")
+    if tolerance and tolerance < LEAST_TOLERANCE * size:
+        raise Unsuitable(f"tolerance: it must be at least {LEAST_TOLERANCE:g} of the wall's size")
+    return tolerance or DEFAULT_TOLERANCE * size
+
+
+def _unseen(change: Waves, k: Integers, c: Complexes, count: int, aim: float) -> float:
+    """The error of a series, from its `change` when the samples were last doubled."""
+    changed, by = spectrum_of(change)
+    # What changed may be an alias, of a harmonic at least as high as the number of samples.
+    aliased = count**2 * float(np.abs(by).max(initial=0))
+    if count < MOST_SAMPLES or aliased < aim / SLIGHT:
+        return max(_bound(changed, by), aliased)
+    # Later doublings would add a geometric series, which a corner makes diverge.
+    ratio = octave_ratio(k, c)
+    beyond = _bound(changed, by) * ratio / (1 - ratio) if ratio < SLOWEST_RATIO else math.inf
+    return max(beyond, _bound(changed, by))
+
+
+def _matches(function: Waves, dense: Complexes, size: float) -> bool:
+    """To rounding, whatever the tolerance: a low bump or a slight corner has a large curvature."""
+    missed = np.abs(on_grid(*spectrum_of(function), len(dense), 0.5) - dense).max()
+    return bool(missed < SERIES_ROUNDING * size + SAMPLE_ROUNDING * np.abs(dense).max())
+
+
+def _bound(k: Integers, c: Complexes) -> float:
+    return float(np.maximum(k**2, 1) @ np.abs(c))

@@ -1,0 +1,204 @@
+"""Walls that are written as formulas: converted exactly where that can be done, and else fitted."""
+
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, Self
+
+import numpy as np
+
+from billiard_tangles.errors import Unsuitable
+from billiard_tangles.formulas.constants import read_constants
+from billiard_tangles.formulas.degrees import is_linear
+from billiard_tangles.formulas.names import plain_name
+from billiard_tangles.formulas.waves import Waves, as_fraction
+from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.walls.ellipses import ROUNDING
+from billiard_tangles.walls.formulas.curves import FormulaCurve
+from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact
+from billiard_tangles.walls.formulas.fitting import fit
+from billiard_tangles.walls.formulas.formula import Formula
+from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles, TooCostly
+from billiard_tangles.walls.formulas.parser import ANGLE, parse, tokens_so_far
+from billiard_tangles.walls.formulas.tokens import Token
+from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.series import lists_of_series, wall_of_series
+
+TURNED_ROUND = (
+    "the formula runs clockwise, so it was turned round: θ stands for the angle −2πθ in it"
+)
+
+
+class WrittenWall:
+    """The parsed formulas of one form, with their constants. `parameter` may stand for a number."""
+
+    constants: Mapping[str, Formula] = {}
+
+    def __init__(
+        self,
+        texts: Mapping[str, Any],
+        tolerance: float | None,
+        parameter: str | None = None,
+        constants: Mapping[str, Any] | None = None,
+    ) -> None:
+        [module] = (name for keys, name in FORMULA_FORMS.items() if texts.keys() == set(keys))
+        form = import_module(module)
+        keys, self.curve = form.KEYS, form.curve
+        self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
+        self.constants = read_constants(constants, keys[next(iter(texts))])
+        if isinstance(parameter, str) and parameter in self.constants:
+            raise ValueError(
+                f"constants: {parameter!r} is the parameter, so it takes no value here"
+            )
+        self.formulas = {
+            key: parse(key, text, keys[key], parameter, self.constants)
+            for key, text in texts.items()
+        }
+        self._check_names()
+
+    def _check_names(self) -> None:
+        used = frozenset().union(*(formula.names for formula in self.formulas.values()))
+        if self.parameter and self.parameter not in used:
+            raise ValueError(f"{self.name}: the parameter {self.parameter!r} does not appear in it")
+        for name in self.constants:
+            if name not in used:
+                texts = " ".join(formula.text for formula in self.formulas.values())
+                inverse = re.search(rf"\b{re.escape(name)}(sin|cos|tan)", texts)
+                advice = (
+                    f": {inverse[0]} is arc{inverse[1]}, so write {name}*{inverse[1]}"
+                    if inverse
+                    else ""
+                )
+                raise ValueError(f"constants: {name!r} does not appear in the formula{advice}")
+            hides_angle = plain_name(name).lower() in ANGLE
+            if hides_angle and any(
+                name in f.names and not f.has_variable for f in self.formulas.values()
+            ):
+                raise ValueError(f"constants: {name!r} is the angle, so it takes no value")
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a family's arguments or a wall's `form`, of which any others are ignored."""
+        texts = {key: arguments[key] for key in FORMULA_KEYS if key in arguments}
+        return cls(texts, *map(arguments.get, ("tolerance", "parameter", "constants")))
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        texts = {key: formula.text for key, formula in self.formulas.items()}
+        constants = {name: formula.text for name, formula in self.constants.items()}
+        options = {"parameter": self.parameter, "constants": constants, "tolerance": self.tolerance}
+        return texts | {key: value for key, value in options.items() if value}
+
+    def wall(self, value: str | None = None) -> FourierWall:
+        """`value` is the parameter's, as an exact number."""
+        form = self.arguments | ({"value": value} if value else {})
+        number = Fraction(value) if value else None
+        doubles = InDoubles(Allowance())
+        try:
+            curve = self.curve(doubles, **{k: f.at(number) for k, f in self.formulas.items()})
+            if exact := _exactly(curve, form):
+                return exact
+            fitted = fit(self.name, curve, doubles, self.tolerance)
+        except TooCostly:
+            raise Unsuitable(
+                f"{self.name}: the formula is too costly to fit: it has too many terms for the "
+                "number of samples that it needs, as it would if it had a corner"
+            ) from None
+        curve.check(fitted.function)
+        return _turned_round(fitted.wall, fitted.error, form)
+
+    def linear_lists(self) -> list[list[dict[str, list[Fraction]]]]:
+        """The a and b for which the lists are a + parameter × b: as written, and turned round."""
+        refusal = f"{self.name}: a proof for a family needs coefficients that are"
+        if self.name == "implicit":
+            raise Unsuitable(f"{refusal} exact, and an implicit wall is always fitted")
+        if not all(map(is_linear, self.formulas.values())):
+            raise Unsuitable(f"{refusal} linear in {self.parameter}, and this formula is not")
+        try:
+            base, at_one = (self._exact_series(Fraction(value)) for value in (0, 1))
+        except Inexact:
+            raise Unsuitable(
+                f"{refusal} exact: a trigonometric polynomial with rational coefficients. "
+                "This formula's members are fitted"
+            ) from None
+        return [
+            [lists_of_series(_terms(waves, backwards)) for waves in (base, at_one - base)]
+            for backwards in (False, True)
+        ]
+
+    def _exact_series(self, value: Fraction) -> Waves:
+        formulas = {key: formula.at(value) for key, formula in self.formulas.items()}
+        curve = self.curve(InDoubles(Allowance()), **formulas)
+        return curve.to_wall(_exact_function(curve))
+
+
+def refitted(wall: FourierWall, tolerance: float) -> FourierWall:
+    """The wall of the same formula, with the same θ and a `fit_error` within that tolerance."""
+    if wall.fit_error <= tolerance:
+        return wall
+    if not wall.form.keys() & set(FORMULA_KEYS):
+        raise Unsuitable("only a wall that was given by a formula can be fitted more finely")
+    finer = WrittenWall.of(wall.form | {"tolerance": tolerance}).wall(wall.form.get("value"))
+    # A stored formula may have been edited, or have been read in another way when it was fitted.
+    theta = np.arange(4 * finer.degree) / (4 * finer.degree)
+    apart = np.abs(finer.derivative(theta, 0) - wall.derivative(theta, 0)).max()
+    if apart > 2 * wall.fit_error + ROUNDING * wall.size * finer.degree:
+        raise Unsuitable("the recorded formula does not give this wall: make the table again")
+    return finer
+
+
+def names_in(texts: Mapping[str, str], given: Collection[str] = ()) -> list[str]:
+    """The names that need a value, as they appear in formulas that may be unfinished.
+
+    A name such as t is among them only if it is `given`.
+    """
+    return list(dict.fromkeys(t.value for t in _tokens(texts, given) if t.kind == "given"))
+
+
+def has_variable(texts: Mapping[str, str], given: Collection[str] = ()) -> bool:
+    """Whether such formulas use the angle, or another variable of their form."""
+    return any(token.kind == "variable" for token in _tokens(texts, given))
+
+
+def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
+    tokens: list[Token] = []
+    for keys, module in FORMULA_FORMS.items():
+        for key in filter(texts.__contains__, keys):
+            names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
+            tokens += tokens_so_far(texts[key], import_module(module).KEYS[key], sorted(names))
+    return tokens
+
+
+def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> FourierWall | None:
+    """The wall, if it is a trigonometric polynomial whose coefficients are within the limits."""
+    with suppress(Inexact):
+        function = _exact_function(curve)
+        try:
+            wall = _turned_round(curve.to_wall(function), 0.0, form)
+        except ValueError:
+            return None
+        curve.check(function)
+        return wall
+    return None
+
+
+def _exact_function(curve: FormulaCurve) -> Waves:
+    terms = curve.function(Exact(), EXACT_ANGLE).polynomial.terms
+    if not all(k == int(k) and abs(k) <= MAX_HARMONICS for k in terms):
+        raise Inexact
+    return Waves({int(k): c for k, c in terms.items()})
+
+
+def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> FourierWall:
+    """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
+    clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
+    notes = [TURNED_ROUND] * clockwise
+    return wall_of_series(_terms(waves, clockwise), fit_error=error, form=form, notes=notes)
+
+
+def _terms(waves: Waves, backwards: bool) -> dict[int, list[Fraction]]:
+    terms = (waves.reversed() if backwards else waves).terms
+    return {k: [as_fraction(part) for part in c] for k, c in terms.items()}

@@ -1,0 +1,156 @@
+"""Recipes: the input files through which Snakemake learns that a job is out of date.
+
+Snakemake sees neither library code nor damage to a result, and forgets params when .snakemake/ is
+deleted. So the stamps decide. A stale job's recipe is written afresh, which makes it newer than the
+results, and a current job takes its recipe as `ancient`.
+"""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from billiard_tangles.support.files import replace_text
+from billiard_tangles.workflow.aside import endangered, set_aside
+from billiard_tangles.workflow.flags import LISTING, flags_of
+from billiard_tangles.workflow.job import RUN, Files, Job, digest_of
+from billiard_tangles.workflow.stamps import contents
+
+FOLDER = ".snakemake/recipes"
+
+# A cluster's job starts a Snakemake of its own, which inherits the number of the run.
+IN_A_JOB = RUN in os.environ
+STARTED = time.time_ns()
+
+# The jobs that Snakemake has asked about, by their outputs.
+PLANNED: dict[str, tuple["Recipe", Job]] = {}
+RECIPES: list["Recipe"] = []
+# By a job's first output, the dates that its results had when they were found whole.
+WHOLE: dict[str, str] = {}
+# The files that a run would set aside, where Snakemake is to change none.
+AT_RISK: list[Path] = []
+# Another program that calls Snakemake's API may have a -n or a -t of its own.
+CHANGES_NOTHING = "snakemake" in sys.argv[0] and flags_of(sys.argv).keys() & {*LISTING, "touch"}
+
+
+@dataclass
+class Recipe:
+    """How the jobs of one rule call their step, whose name is the rule's up to any dot.
+
+    `rules` is the Snakefile's own. Each of `params` is plain data, or a function of the wildcards.
+    `config` is the identity of the config.
+    The outputs of a `temporary` rule are not missed once Snakemake has deleted them.
+    """
+
+    rules: Any
+    rule: str
+    params: dict[str, Any]
+    temporary: bool = False
+    config: str = ""
+
+    def __post_init__(self) -> None:
+        RECIPES.append(self)
+
+    def job(self, wildcards: Mapping[str, str]) -> Job:
+        rule, names = getattr(self.rules, self.rule), SimpleNamespace(**wildcards)
+
+        def value(entry: Any, otherwise: Callable[[Any], Any]) -> Any:
+            return entry(names) if callable(entry) else otherwise(entry)
+
+        def paths(entry: Any) -> Any:
+            if isinstance(entry, str):
+                return str.format_map(entry, wildcards)
+            return [paths(each) for each in entry]
+
+        outputs: Files = {name: paths(entry) for name, entry in rule.output.items()}
+        inputs: Files = {k: value(v, paths) for k, v in rule.input.items() if k != "recipe"}
+        params = {name: value(entry, lambda data: data) for name, entry in self.params.items()}
+        # A module's prefix moves the results, so their folder is read off the files themselves.
+        log = paths(rule.log[0])
+        results = os.path.commonpath([log, paths(rule.output[0])])
+        step = self.rule.partition(".")[0]
+        return Job(
+            step, inputs, outputs, params, log, results, self.rule, dict(wildcards), self.config
+        )
+
+    def is_current(self, job: Job) -> bool:
+        """Whether the job's results are there, and were made from what they would be made now."""
+        present = self.temporary or all(map(os.path.exists, job.output_paths))
+        return present and job.is_current()
+
+    def write(self, wildcards: Mapping[str, str]) -> tuple[str, bool]:
+        """The path of a job's recipe, and whether the job's results are current and whole."""
+        job = self.job(wildcards)
+        PLANNED.update(dict.fromkeys(job.output_paths, (self, job)))
+        _stay_in_order(job)
+        # Named for its job, so that a run with other settings never changes it under a job.
+        # Each job has a folder, since Snakemake lists one just once and misses what is added later.
+        text, own_folder = job.recipe, ".".join([self.rule, *wildcards.values()])
+        name = digest_of([replace(job, config="").recipe, job.digest])
+        path = f"{FOLDER}/{own_folder}/{name}.json"
+        if self.is_current(job):
+            # The second line spares the checksums of files that have not been written to since.
+            dates = _dates(job)
+            verified = f"{text}\n{dates}\n"
+            is_known = _reads(path, verified)
+            if is_known or not _damage_named(job):
+                if not is_known:
+                    replace_text(path, verified)
+                WHOLE[job.output_paths[0]] = dates
+                return path, True
+        protect(job.output_paths[0])
+        # New text too, since Snakemake ignores a newer input whose checksum it has seen.
+        replace_text(path, f"{text}\n{time.time_ns()}\n")
+        _date_before(path, job)
+        return path, False
+
+
+def protect(output: str) -> None:
+    """Set aside what the job that makes `output` must not destroy."""
+    _, job = PLANNED[output]
+    whole = WHOLE.get(job.output_paths[0]) == _dates(job) and job.is_current()
+    if CHANGES_NOTHING:
+        AT_RISK.extend(file for _, file in endangered(job, whole=whole) if not whole)
+    else:
+        set_aside(job, int(os.environ[RUN]), whole=whole)
+
+
+def _reads(path: str, text: str) -> bool:
+    with suppress(OSError):
+        return Path(path).read_bytes() == text.encode()
+    return False
+
+
+def _stay_in_order(job: Job) -> None:
+    """Number this run, and end a queued job of an old one before Snakemake clears its outputs."""
+    run = int(os.environ.setdefault(RUN, str(STARTED)))
+    if (latest := job.stamps.latest_run(job.output_paths)) > run:
+        if IN_A_JOB:
+            sys.exit(f"{job.output_paths[0]} now belongs to a later run, so this job ends.")
+        os.environ[RUN] = str(latest + 1)  # the results come from a clock that is ahead
+
+
+def _date_before(recipe: str, job: Job) -> None:
+    """Stale results from a clock that is ahead would never be older than their recipe."""
+    written = Path(recipe).stat().st_mtime
+    for path in job.output_paths:
+        with suppress(OSError):
+            if os.path.getmtime(path) >= written:  # noqa: PTH204
+                os.utime(path, (written - 1, written - 1))
+
+
+def _dates(job: Job) -> str:
+    files = [file for path in job.output_paths for file in contents(path)]
+    return digest_of([file.stat().st_ctime_ns for file in files])
+
+
+def _damage_named(job: Job) -> bool:
+    damaged = [p for p in job.output_paths if job.stamps.is_damaged(p, thorough=True)]
+    for path in damaged:
+        print(f"{path} has changed since it was made, so it is out of date.", file=sys.stderr)
+    return bool(damaged)

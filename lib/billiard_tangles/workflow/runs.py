@@ -1,0 +1,101 @@
+"""The end of a run: stamps for what --touch accepted, and a word on what was set aside or is
+not to be trusted.
+"""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import chdir, suppress
+from functools import cache, partial
+from pathlib import Path
+
+from billiard_tangles.workflow.aside import drop_spare_copies, folder_of, moved
+from billiard_tangles.workflow.flags import LISTING, Flags
+from billiard_tangles.workflow.job import RUN, Job
+from billiard_tangles.workflow.recipes import AT_RISK, PLANNED, RECIPES, STARTED, Recipe
+from billiard_tangles.workflow.stamps import Stamps
+
+STALE, FOREIGN = "Out of date, and not rebuilt by this run", "Left from another config"
+
+
+def close_run(folder: Path, flags: Flags) -> None:
+    """Call at exit, since Snakemake calls no handler in a module, or if there is nothing to do."""
+    say = partial(print, file=sys.stderr)
+    asked = {flag for flag, values in flags.items() if "".join(values).lower() != "false"}
+    with chdir(folder):
+        drop_spare_copies()
+        if asked & LISTING:
+            if AT_RISK and "dry-run" in asked:
+                say(f"A run would move aside {AT_RISK[0]}, and all else that it may not replace.")
+        else:
+            if "touch" in asked:
+                for _, job in PLANNED.values():
+                    _accept_if_touched(job.output_paths[0])
+            for results in sorted({job.results for _, job in PLANNED.values()}):
+                if Path(results).is_dir():
+                    say(*_last_words(results, int(os.environ[RUN])), sep="\n")
+    # Each module of a workflow asks for this call, and the first speaks for all.
+    AT_RISK.clear()
+    PLANNED.clear()
+
+
+def _last_words(results: str, run: int) -> Iterator[str]:
+    verdicts = {path: _verdict(results, path) for path in Stamps(results).stamped()}
+    lists = {
+        verdict: [path for path, found in verdicts.items() if found == verdict]
+        for verdict in (STALE, FOREIGN)
+    }
+    aside = f"Moved aside to {folder_of(results, run)}/"
+    lists[aside] = [str(file) for file, _ in moved(results, run, results)]
+    for heading, paths in lists.items():
+        if paths:
+            yield f"{heading}: {paths[0]}{f' and {len(paths) - 1} more' if paths[1:] else ''}."
+    yield f"Results are in {Path(results).absolute()}"
+
+
+@cache
+def _accept_if_touched(first_output: str, *, for_a_reader: bool = False) -> None:
+    """Stamp a job's results as current, after its inputs. A damaged one is never accepted."""
+    recipe, job = PLANNED[first_output]
+    if (recipe.temporary and for_a_reader) or all(_is_touched(job, p) for p in job.output_paths):
+        for source in PLANNED.keys() & job.input_paths:
+            _accept_if_touched(PLANNED[source][1].output_paths[0], for_a_reader=True)
+        if not job.is_current():
+            job.claim(int(os.environ[RUN]), adopting=True).finish()
+
+
+def _is_touched(job: Job, path: str) -> bool:
+    file = Path(path, ".snakemake_timestamp") if Path(path).is_dir() else Path(path)
+    touched = file.exists() and file.stat().st_mtime_ns > STARTED
+    return touched and not job.stamps.is_damaged(path, thorough=True)
+
+
+def _verdict(results: str, path: str) -> str | None:
+    if (producer := _producer(results, path)) is None:
+        return FOREIGN if Stamps(results).read(path) else STALE
+    damage = STALE if Stamps(results).is_damaged(path, thorough=False) else None
+    return _verdict_on_job(producer[1].output_paths[0]) or damage
+
+
+@cache
+def _verdict_on_job(first_output: str) -> str | None:
+    recipe, job = PLANNED[first_output]
+    inherited = {_verdict(job.results, path) for path in job.input_paths}
+    if FOREIGN in inherited:
+        return FOREIGN
+    return STALE if STALE in inherited or not recipe.is_current(job) else None
+
+
+def _producer(results: str, path: str) -> tuple[Recipe, Job] | None:
+    """The job that would make `path` now. Outside the run's targets, its stamp gives the clue."""
+    stamp = Stamps(results).read(path)
+    for recipe in RECIPES:
+        if path in PLANNED:
+            break
+        # A rule with a dot is one table's own. Any other may have taken the file over.
+        if "." not in recipe.rule or recipe.rule == stamp.get("rule"):
+            with suppress(LookupError):  # other wildcards, or no such table, sweep or part
+                job = recipe.job(stamp["wildcards"])
+                if path in job.output_paths:
+                    PLANNED.update(dict.fromkeys(job.output_paths, (recipe, job)))
+    return PLANNED.get(path)

@@ -1,0 +1,1 @@
+"""FORWARD: say what this package is for."""

@@ -1,0 +1,26 @@
+"""Collects the measurements of a sweep's members in one NetCDF file."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from billiard_tangles.storage.sweep_parts import load_parts
+from billiard_tangles.storage.sweeps import save_sweep, sweep_dataset
+from billiard_tangles.workflow.steps.members import FamilySpec
+
+logger = logging.getLogger(__name__)
+
+
+def run(
+    *,
+    parts: list[Path],
+    sweep: Path,
+    family: FamilySpec,
+    values: list[str],
+    settings: dict[str, Any],
+) -> None:
+    stages = {stage: load_parts(parts, stage) for stage in settings["stages"]}
+    data = sweep_dataset(family, values, settings["parameter"], stages)
+    save_sweep(data, sweep, family, settings)
+    if skipped := int((~data["convex"] & ~data["flat"]).sum()):
+        logger.warning("%s: %d of %d members are not convex tables", sweep, skipped, len(values))

@@ -1,0 +1,36 @@
+"""The members of a family, and the measuring of each in turn."""
+
+from collections.abc import Callable
+from typing import Any
+
+from billiard_tangles.cautions import warnings_about
+from billiard_tangles.errors import ANSWERS, Unsuitable
+from billiard_tangles.family import Family, member_wall
+from billiard_tangles.support.progress import progress
+from billiard_tangles.table import Table, table_with
+
+FamilySpec = dict[str, Any]  # the arguments of `Family`
+Measurement = dict[str, Any]
+
+
+def member(family: Family, value: str) -> Table:
+    """The member's table, or Unsuitable with the reason why the sweep passes it over."""
+    wall = member_wall(family, value)
+    if wall.dented and not family.allow_nonconvex:
+        curvature = wall.least_curvature
+        raise Unsuitable(f"the table is not convex: its least curvature is {curvature:.4g}")
+    return table_with(wall, family.allow_nonconvex)
+
+
+def measure_members(
+    spec: FamilySpec, values: list[str], measure: Callable[[Table, str], Measurement]
+) -> dict[str, Measurement]:
+    """By value, each member's measurement or the reason why there is none."""
+    family, measurements = Family(**spec), {}
+    for value in progress(values, "members"):
+        try:
+            with warnings_about(f"The member at {value}"):
+                measurements[value] = measure(member(family, value), value)
+        except ANSWERS as error:
+            measurements[value] = {"reason": str(error)}
+    return measurements
