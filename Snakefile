@@ -8,10 +8,10 @@ from billiard_tangles.workflow.config.run import run_settings
 from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 from billiard_tangles.workflow.runs import close_run
 from billiard_tangles.workflow.flags import with_profiles
-from billiard_tangles.pipeline.folding import WIDTH, fold_long_lines
+from billiard_tangles.workflow.runs import WIDTH, fold_long_lines
 from billiard_tangles.workflow.locks import clear_dead_locks
 from billiard_tangles.workflow.recipes import IN_A_JOB
-from billiard_tangles.pipeline.refusals import refuse_what_cannot_run
+from billiard_tangles.workflow.flags import refuse_what_cannot_run
 from billiard_tangles.workflow.resources import forecast
 
 # Planning makes many objects and little garbage, so frequent collections only slow it.

@@ -19,7 +19,7 @@ from flint import acb, acb_poly, arb, ctx
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.precision import precision
+from billiard_tangles.support.precision import precision
 
 # h, h′ and h″ at an angle.
 Support = Callable[[arb], tuple[arb, arb, arb]]

@@ -11,8 +11,8 @@ import xarray as xr
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure, flag, least_seconds, random_states, time_and_memory
+from billiard_tangles.chaos.classify import CHAOTIC_STRETCH
 from billiard_tangles.chaos.portrait import cell_of, sample_portrait
-from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH
 
 LONG = 100_000
 SEEDS = 100

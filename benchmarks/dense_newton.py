@@ -3,10 +3,14 @@
 import numpy as np
 from scipy.linalg import toeplitz
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.manifolds.conjugacy import defect, sample, taylor_coefficients
-from billiard_tangles.manifolds.linear import unstable_tangents
+from billiard_tangles.manifolds.parameterization import (
+    defect,
+    sample,
+    taylor_coefficients,
+    unstable_tangents,
+)
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.arrays import Floats
 
 
 def dense_chart(orbit: Orbit, order: int, scale: float, goal: float) -> Floats:

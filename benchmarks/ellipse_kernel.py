@@ -2,10 +2,10 @@
 
 import numba
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.blocks import load, store
 from billiard_tangles.bounce.kernel import PLACE, RAY, ROWS, reflected
 from billiard_tangles.bounce.lanes import compose, dot, fma
+from billiard_tangles.support.arrays import Floats
 
 
 @numba.njit(error_model="numpy")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.proofs.families.certificate import FamilyCertificate
+from billiard_tangles.proofs.certificate import FamilyCertificate
 
 EPSILON = bt.Family(
     table={"x_cos": [1.1], "y_sin": [1]}, perturbation={"x_cos": [0, 0.03], "y_sin": [0, 0.025]}

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 
 FILES, SAMPLES, SEED = 100, 1_000, 1
 ROUNDING = 1e-12  # in a curvature

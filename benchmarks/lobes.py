@@ -8,8 +8,8 @@ import numpy as np
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.cautions import silenced
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.progress import silenced
 
 PERIOD = 8
 

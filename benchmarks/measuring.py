@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import billiard_tangles as bt
-from billiard_tangles.arrays import Floats
+from billiard_tangles.support.arrays import Floats
 
 # Every orbit runs for just `bounces`, so this measures the bounce.
 flag = partial(bt.classify, chaos_digits=4.2)

@@ -7,7 +7,7 @@ from typing import Any
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
+from billiard_tangles.proofs.certificate import OrbitCertificate
 
 LONG_ORBITS = [("A", 1, 30), ("A", 1, 200), ("E", 89, 233)]
 

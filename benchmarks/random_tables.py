@@ -8,7 +8,7 @@ from tests.tables import random_table
 
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
-from billiard_tangles.manifolds.saddle import manifolds_of_period
+from billiard_tangles.manifolds.growth import manifolds_of_period
 
 TABLES, PERIOD = 20, 30
 

@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 import billiard_tangles as bt
-from billiard_tangles.proofs.hypotheses.horseshoe import KEYS
+from billiard_tangles.proofs.check.horseshoe import KEYS
 from tables import FAMILIES
 
 

@@ -10,7 +10,7 @@ import billiard_tangles as bt
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.storage.netcdf import ENVELOPE
 from billiard_tangles.table import table_attributes
-from billiard_tangles.transport.series import Series
+from billiard_tangles.transport.results import Series
 
 
 def assert_same(found, expected):

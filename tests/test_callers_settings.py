@@ -18,14 +18,13 @@ import pytest
 import xarray as xr
 
 import billiard_tangles as bt
-from billiard_tangles.cautions import silenced
 from billiard_tangles.paper.tables import amplified_table
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.tabular import Column, csv_table, markdown_table
-from billiard_tangles.support.progress import watched_by
+from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.support.progress import silenced, watched_by
 from billiard_tangles.transport.greene import residue_of
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.workflow.config.sweeps import SweepSettings
 from tables import FAMILIES, GOLDEN
 
@@ -207,7 +206,7 @@ import io, multiprocessing, os, sys, threading, time
 import numba, numpy as np
 import billiard_tangles as bt
 from billiard_tangles.support.compiled import thread_count
-from billiard_tangles.precision import precision
+from billiard_tangles.support.precision import precision
 
 class Terminal(io.StringIO):
     def isatty(self):

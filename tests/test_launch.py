@@ -10,8 +10,8 @@ from urllib.parse import unquote
 import pytest
 from snakemake.cli import get_argument_parser, parse_args
 
-from billiard_tangles.pipeline.folding import WIDTH, folded
 from billiard_tangles.workflow import flags, launch
+from billiard_tangles.workflow.runs import WIDTH, folded
 
 
 @pytest.fixture

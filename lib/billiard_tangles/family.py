@@ -8,9 +8,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from billiard_tangles.errors import Unsuitable
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.underflow import ignoring_underflow
-from billiard_tangles.walls.by_lists import wall_of_lists
 from billiard_tangles.walls.coefficients import NAMES, Number, exact_centre, exact_list, exact_text
 from billiard_tangles.walls.description import FORMULA_FORMS
 from billiard_tangles.walls.forms import (
@@ -19,6 +18,7 @@ from billiard_tangles.walls.forms import (
     checked_waiver,
     only_form,
     tell_notes,
+    wall_of_lists,
 )
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.records import series_record

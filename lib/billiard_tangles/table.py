@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce import costs
-from billiard_tangles.support.arrays import checked_states, finite_array, is_plain_state
+from billiard_tangles.support.arrays import (
+    Floats,
+    checked_states,
+    finite_array,
+    ignoring_underflow,
+    is_plain_state,
+)
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.support.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, whole_number
 from billiard_tangles.support.progress import forewarn, progress
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.coefficients import NAMES, Coefficients, Number, as_float
 from billiard_tangles.walls.forms import check_wall, checked_waiver, tell_notes, wall_of
 from billiard_tangles.walls.fourier import FourierWall

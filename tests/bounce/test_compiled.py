@@ -13,7 +13,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.support import compiled
-from billiard_tangles.user_cache import cache_folder
+from billiard_tangles.support.cache import cache_folder
 
 PROBE = """
 import json, re, billiard_tangles as bt

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import billiard_tangles as bt
-from billiard_tangles.bounce import batches
+from billiard_tangles.bounce import flight as batches
 from tables import (
     WALLS,
     angles,

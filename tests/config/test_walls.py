@@ -6,10 +6,9 @@ import shutil
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.config.entries import read_entry
 from billiard_tangles.table import table_of
 from billiard_tangles.workflow.config.document import ConfigError
-from billiard_tangles.workflow.config.load import load_settings
+from billiard_tangles.workflow.config.load import load_settings, read_entry
 from billiard_tangles.workflow.paths import DEFAULT_CONFIG, ROOT
 
 

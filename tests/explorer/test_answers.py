@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.explorer import budget, calls, limits
+from billiard_tangles.explorer import calls, limits
+from billiard_tangles.explorer.answers import chaos as budget
 from billiard_tangles.explorer.answers.chaos import CHAOTIC, PENDING, UNDECIDED, Portrait
-from billiard_tangles.explorer.answers.launch import Aim
-from billiard_tangles.explorer.answers.orbits import Nearest, Periodic
+from billiard_tangles.explorer.answers.orbits import Aim, Nearest, Periodic
 from billiard_tangles.explorer.answers.periodic import InvariantCircle, Lobes
 from billiard_tangles.explorer.presets import presets_of
 from billiard_tangles.explorer.reports import reason_of

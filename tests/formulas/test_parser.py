@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.precision import precision
+from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.balls import midpoints
 from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact
 from billiard_tangles.walls.formulas.numeric import Allowance, InBalls, InDoubles

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.geometry.symmetry import symmetries
+from billiard_tangles.walls.fourier_series import symmetries
 from tables import reference_table
 
 

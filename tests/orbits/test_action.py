@@ -5,9 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.precise_action import precise_chords
-from billiard_tangles.orbits.tridiagonal import pivots_of, reduction_of, solve_tridiagonal
+from billiard_tangles.orbits.action import chords, precise_chords
+from billiard_tangles.orbits.newton import pivots_of, reduction_of, solve_tridiagonal
 from billiard_tangles.walls.balls import midpoints, precise_jets
 from tables import angles, convex_tables
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.orbits.nearest import nearest_orbit
+from billiard_tangles.orbits.refine import nearest_orbit
 from orbit_checks import map_error
 from tables import circular_distance
 

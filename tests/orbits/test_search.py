@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import census, floor, search
+from billiard_tangles.orbits import census, search
+from billiard_tangles.orbits import polish as floor
 from billiard_tangles.orbits.catalog import orbit_id
 from orbit_checks import is_cyclically_ordered, jacobian_trace, map_error, shoot
 from tables import circular_distance, random_table, reference, reference_table

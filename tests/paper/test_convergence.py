@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.paper.convergence import study_convergence
-from billiard_tangles.paper.solver import paper_bounce
+from billiard_tangles.paper.solver import paper_bounce, study_convergence
 from billiard_tangles.paper.tables import amplified_table, convexity_limit
 from tables import circular_distance, reference, reference_table
 

@@ -1,9 +1,9 @@
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.paper import formulas, measurements
-from billiard_tangles.paper.shooting import shooting_converges
+from billiard_tangles.paper.measurements import shooting_converges
 from billiard_tangles.paper.tables import family_table
 
 TABLES = {name: bt.paper_table(name) for name in "ABCDE"}

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.phase_space import verdict
+from billiard_tangles.chaos import classify as verdict
 
 LONG = 100_000
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
-from billiard_tangles.plot import subjects
+from billiard_tangles.plot import portraits as subjects
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     UNDECIDED_COLOUR,

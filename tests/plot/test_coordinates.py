@@ -14,8 +14,8 @@ from scipy.special import ellipe, ellipeinc
 
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import trace_tangle
-from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.plot.coordinates import LABELS, abscissa_of
 from billiard_tangles.plot.style import CHAOS_COLOUR, house_style
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
-from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.plot.style import CHAOS_COLOUR, MANIFOLD_COLOURS
 
 TABLE = bt.paper_table("C")

@@ -3,8 +3,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.plot import subjects
-from billiard_tangles.transport.curve import flux_curve
+from billiard_tangles.plot import portraits as subjects
+from billiard_tangles.transport.flux import flux_curve
 from tables import FAMILIES, GOLDEN
 
 TABLE = bt.paper_table("A")

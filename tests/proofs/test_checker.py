@@ -13,11 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from billiard_tangles.proofs.check import checker, form, geometry
+from billiard_tangles.proofs.check import horseshoe as edges
 from billiard_tangles.proofs.check import horseshoe as graph
 from billiard_tangles.proofs.check.form import Refused
+from billiard_tangles.proofs.check.horseshoe import Box, Horseshoe
 from billiard_tangles.proofs.check.printing import entropy_bound
-from billiard_tangles.proofs.hypotheses import edges
-from billiard_tangles.proofs.hypotheses.horseshoe import Box, Horseshoe
 from certificates import ONE, axis_box, check, proved, refusal, series, valid
 from family_certificates import as_family
 from tables import reference_table

@@ -5,13 +5,13 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.manifolds import budget
+from billiard_tangles.manifolds.action import solve_excursions
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs import choice
-from billiard_tangles.proofs.farey_loops import farey_loops, has_farey_loops
-from billiard_tangles.proofs.search import chaos_search as search
+from billiard_tangles.proofs.search import chaos as choice
+from billiard_tangles.proofs.search import chaos as search
 from billiard_tangles.proofs.search.chaos import candidates
 from billiard_tangles.proofs.search.goal import Goal
-from billiard_tangles.tangles.solver import solve_excursions
+from billiard_tangles.proofs.search.loops import farey_loops, has_farey_loops
 from tables import FAMILIES, circular_distance, reference_table
 
 GOAL = Goal(30, 0)

@@ -15,12 +15,13 @@ from hypothesis import strategies as st
 
 import billiard_tangles as bt
 import certificates
+from billiard_tangles.proofs.certificate import FamilyCertificate
 from billiard_tangles.proofs.check import family, geometry, taylor
+from billiard_tangles.proofs.check import horseshoe as edges
 from billiard_tangles.proofs.check import horseshoe as graph
-from billiard_tangles.proofs.families import cover, survey
-from billiard_tangles.proofs.families.certificate import FamilyCertificate
-from billiard_tangles.proofs.hypotheses import edges
-from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Box, Horseshoe, largest
+from billiard_tangles.proofs.check.horseshoe import KEYS, Box, Horseshoe, largest
+from billiard_tangles.proofs.search import convexity as survey
+from billiard_tangles.proofs.search import family as cover
 from billiard_tangles.proofs.search import family as pieces
 from certificates import ONE, axis_box, check, refusal, series
 from family_certificates import as_family, proved, valid

@@ -10,8 +10,8 @@ import billiard_tangles as bt
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check import family as theorem
-from billiard_tangles.proofs.families import cover
-from billiard_tangles.proofs.families.survey import line_and_ranges
+from billiard_tangles.proofs.search import family as cover
+from billiard_tangles.proofs.search.convexity import line_and_ranges
 from billiard_tangles.workflow.paths import ROOT
 from family_certificates import proved
 from tables import FAMILIES

@@ -19,7 +19,7 @@ from billiard_tangles.proofs.check import geometry
 from billiard_tangles.proofs.check.chaos import NearbyCurves
 from billiard_tangles.proofs.check.form import SERIES
 from billiard_tangles.proofs.check.geometry import Curve
-from billiard_tangles.proofs.search.chaos_search import search_through
+from billiard_tangles.proofs.search.chaos import search_through
 from billiard_tangles.proofs.search.goal import Goal
 from certificates import check, refusal, valid
 from tables import reference_table
@@ -230,7 +230,7 @@ def test_a_radius_that_reaches_a_dent_ends_before_any_search():
 
 @pytest.mark.slow
 def test_a_radius_that_reaches_an_ellipse_is_not_proved_and_a_small_one_is(monkeypatch):
-    monkeypatch.setattr("billiard_tangles.proofs.choice.MOST_SADDLES", 1)
+    monkeypatch.setattr("billiard_tangles.proofs.search.chaos.MOST_SADDLES", 1)
     table = bt.Table([1.5, 1e-4], [1])
     assert bt.prove_chaos(table, max_boxes=30, radius=1e-12).radius == 1e-12
     with pytest.raises(bt.NotProved, match=r"For 1/2: no loop.*radius below 0\.0004"):

@@ -10,8 +10,8 @@ import pytest
 from flint import arb_mat, ctx
 
 from billiard_tangles.proofs.check import checker, form, geometry, orbits
-from billiard_tangles.proofs.hypotheses import polygons
-from billiard_tangles.proofs.hypotheses.polygons import TURN, Row
+from billiard_tangles.proofs.check import orbits as polygons
+from billiard_tangles.proofs.check.orbits import TURN, Row
 from certificates import BITS, ONE, check, refusal, series
 
 ELLIPSE, CIRCLE = series(["2"], ["1"]), series(["1"], ["1"])

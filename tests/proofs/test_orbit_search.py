@@ -12,9 +12,9 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.cli import main
 from billiard_tangles.orbits.catalog import Catalog
-from billiard_tangles.proofs.checked import float_below
-from billiard_tangles.proofs.hypotheses import polygons
-from billiard_tangles.proofs.periodic import boxes
+from billiard_tangles.proofs.certificate import float_below
+from billiard_tangles.proofs.check import orbits as polygons
+from billiard_tangles.proofs.search import orbits as boxes
 from billiard_tangles.proofs.search import orbits as search
 from orbit_checks import shoot
 from tables import random_table

@@ -8,7 +8,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.manifolds.entropy import estimate_entropy
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs.search import chaos_search as search
+from billiard_tangles.proofs.search import chaos as search
 from billiard_tangles.proofs.search import horseshoe as boxes
 from tables import circular_distance, random_table, reference, reference_table
 

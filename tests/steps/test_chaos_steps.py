@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import trace_tangle
-from billiard_tangles.manifolds.saddle import saddle_manifolds
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.check.checker import verify_files
 from billiard_tangles.storage.manifolds import save_manifolds

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
+from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.workflow.steps import (
     find_orbits,

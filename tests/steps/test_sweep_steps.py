@@ -3,7 +3,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.storage.sweep_parts import load_parts
 from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.workflow.config.sweeps import SweepSettings
 from billiard_tangles.workflow.steps import (
@@ -14,6 +13,7 @@ from billiard_tangles.workflow.steps import (
     measure_lobe,
     measure_multiplier,
 )
+from billiard_tangles.workflow.steps.members import load_parts
 
 # The members are an ellipse, Table A, a dented table and a self-crossing curve.
 SWEEP = SweepSettings(

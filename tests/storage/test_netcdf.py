@@ -6,7 +6,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
-from billiard_tangles.manifolds.saddle import manifolds_of_period
+from billiard_tangles.manifolds.growth import manifolds_of_period
 from billiard_tangles.storage.formats import FORMATS, Format
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure, write_netcdf

@@ -5,10 +5,10 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.manifolds import budget
+from billiard_tangles.manifolds import intersections as neighbours
 from billiard_tangles.manifolds.entropy import estimate_entropy
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.tangles import neighbours
 
 SEARCHES = [bt.find_homoclinics, trace_tangle, bt.prove_chaos]
 
@@ -40,7 +40,7 @@ def test_a_strong_saddle_that_splits_too_little_is_still_said_to_coincide():
 def test_a_search_stops_at_its_budget_and_the_next_has_a_new_one(search, saddle, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(budget, "SEARCH_SECONDS", 0.01)
-        patch.setattr("billiard_tangles.proofs.search.chaos_search.proof_seconds", lambda *size: 0)
+        patch.setattr("billiard_tangles.proofs.search.chaos.proof_seconds", lambda *size: 0)
         with pytest.raises(bt.ComputationError, match="budget"):
             search(saddle)
     assert len(bt.find_homoclinics(saddle)) == 4

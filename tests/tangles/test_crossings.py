@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.tangles import neighbours
+from billiard_tangles.manifolds import intersections as neighbours
 from tables import circular_distance
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.precision import precision
-from billiard_tangles.tangles.hessian import Elimination
+from billiard_tangles.manifolds.action import Elimination
+from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.balls import midpoints
 
 

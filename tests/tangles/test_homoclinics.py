@@ -8,11 +8,10 @@ from scipy.optimize import fsolve
 import billiard_tangles as bt
 from billiard_tangles.manifolds import homoclinics, intersections, primary
 from billiard_tangles.manifolds import splitting as separatrix
-from billiard_tangles.manifolds.action import DOUBLES, LEVELS
+from billiard_tangles.manifolds.action import DOUBLES, LEVELS, solve_excursions
+from billiard_tangles.manifolds.charts import Places, states
+from billiard_tangles.manifolds.intersections import Crossings, charts_of
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.tangles.crossings import Crossings, charts_of
-from billiard_tangles.tangles.places import Places, states
-from billiard_tangles.tangles.solver import solve_excursions
 from billiard_tangles.walls.plane import centred
 from tables import circular_distance, convex_tables, random_table, reference_table
 

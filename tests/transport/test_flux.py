@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits.ring import ReducedAction
-from billiard_tangles.transport.curve import flux_curve
+from billiard_tangles.orbits.reduced_action import ReducedAction
+from billiard_tangles.transport.flux import flux_curve
 from tables import FAMILIES, GOLDEN, convex_tables, transport_reference
 
 A, B = bt.paper_table("A"), bt.paper_table("B")

@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.orbits.rotation import checked_rotation
-from billiard_tangles.transport.rotations import approximants, noble_between
-from billiard_tangles.transport.series import Series
+from billiard_tangles.orbits.rotation import approximants, checked_rotation, noble_between
+from billiard_tangles.transport.results import Series
 from tables import GOLDEN
 
 

@@ -143,7 +143,7 @@ def test_ctrl_c_ends_a_long_run_without_a_traceback(project):
 def test_a_bug_fails_its_job_and_is_not_stored(project):
     old = "    size = goal.max_boxes, "
     bug = "    import numpy; numpy.ones(2) + numpy.ones(3)\n"
-    project.edit("source/lib/billiard_tangles/proofs/search/chaos_search.py", old, bug + old)
+    project.edit("source/lib/billiard_tangles/proofs/search/chaos.py", old, bug + old)
     status, output = project.command("results/billiards/été/proofs/period_02.json")
     assert status == 1
     assert "prove_main_saddle failed: operands could not be broadcast" in output

@@ -1,5 +1,5 @@
 from billiard_tangles.orbits.costs import catalog_megabytes, catalog_seconds
-from billiard_tangles.proofs.periodic.costs import (
+from billiard_tangles.proofs.costs import (
     CHECK_SHARE,
     SECONDS_A_UNIT,
     catalog_proof_megabytes,

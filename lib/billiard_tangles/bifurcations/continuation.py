@@ -1,37 +1,132 @@
-"""From one orbit to its whole branch, panel by panel in both directions."""
+"""A branch: the orbits along a row of panels, over which the parameter only rises.
+
+From one orbit to its whole branch, panel by panel in both directions.
+
+An orbit whose trace is 2 on every member, as the short axis of x² + y² + a x⁴ = 1 is.
+
+Newton's method cannot place it. But a symmetry that keeps such an orbit degenerate holds one of its
+vertices still, so that vertex is pinned. It is an orbit for as long as the pin needs no force.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.bifurcations.branch import Branch, End
-from billiard_tangles.bifurcations.corrector import Point, holding, is_off_branch, tangent_at
-from billiard_tangles.bifurcations.detection import (
-    OVERLAP,
-    RADIUS,
-    SENSITIVITY,
-    Event,
-    Unresolved,
-    events_on,
+from billiard_tangles.bifurcations.corrector import (
+    Point,
+    correct,
+    hessian_at,
+    holding,
+    is_off_branch,
+    tangent_at,
 )
-from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.bifurcations.segments import LENGTH, RESIDUE, Panel, sampled
-from billiard_tangles.bifurcations.series import ERROR_MARGIN, NODES
-from billiard_tangles.bifurcations.stops import (
+from billiard_tangles.bifurcations.detection import (
     BOUND,
     JUNCTION,
     LOST,
+    OVERLAP,
+    RADIUS,
     SAME_POLYGON,
+    SENSITIVITY,
+    Event,
     Stop,
+    Unresolved,
     chord_stop,
+    events_on,
     first_stop,
     places_of,
     turning_points,
 )
+from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.segments import (
+    ERROR_MARGIN,
+    LENGTH,
+    NODES,
+    RESIDUE,
+    Panel,
+    sampled,
+)
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.polygons import least_period
+from billiard_tangles.support.arrays import Balls, Floats
+from billiard_tangles.walls.plane import centred
+
+# An orbit this near a branch, beyond the error of its series, lies on it. A catalog's orbits are
+# the same within this distance too.
+ON_BRANCH = 1e-9
+# Of a branch's range: near the middle, and no simple fraction.
+MIDDLE = 0.4627
+
+
+class End(NamedTuple):
+    """`how` is one of the words of `stops.py`."""
+
+    z: Floats
+    how: str
+    reason: str = ""
+
+
+class Branch(NamedTuple):
+    """Its panels, its two ends and its events, each in order of rising parameter."""
+
+    panels: list[Panel]
+    ends: tuple[End, End]
+    events: list[Event]
+
+    @property
+    def period(self) -> int:
+        return self.panels[0].period
+
+    @property
+    def u_range(self) -> tuple[float, float]:
+        return self.ends[0].z[-1], self.ends[1].z[-1]
+
+    @property
+    def is_degenerate(self) -> bool:
+        """Whether the trace is 2 all along it."""
+        return not self.panels[0].series[:, RESIDUE].any()
+
+    @property
+    def middle(self) -> Floats:
+        """A point that is far from both ends, and unlikely to be special."""
+        low, high = self.u_range
+        return self.at(np.array([low + MIDDLE * (high - low)]))[0][0, : self.period + 1]
+
+    def at(self, u: Floats) -> tuple[Floats, Floats]:
+        """A row of a panel's values for each u, and the error of each row's residue."""
+        joins = [panel.u_range[0] for panel in self.panels[1:]]
+        owners = np.searchsorted(joins, u)
+        values, errors = np.empty((len(u), self.panels[0].series.shape[1])), np.empty(len(u))
+        for owner in np.unique(owners):
+            panel, chosen = self.panels[owner], owners == owner
+            values[chosen] = panel.values(panel.x_at(u[chosen]))
+            errors[chosen] = panel.errors[RESIDUE]
+        values[:, self.period] = u
+        return values, errors
+
+    def holds_any(self, polygons: Floats, u: float) -> bool:
+        """Whether one of these rows of θ is on the branch at u, vertex for vertex.
+
+        They are compared at the same held coordinate, since at a fold u does not place an orbit.
+        """
+        points = np.column_stack([polygons, np.full(len(polygons), u)])
+        for panel in self.panels:
+            tolerance = ON_BRANCH + ERROR_MARGIN * panel.blur
+            if not panel.u_range[0] - tolerance <= u <= panel.u_range[1] + tolerance:
+                continue
+            offsets = points - panel.origin
+            offsets[:, :-1] = centred(offsets[:, :-1])
+            x = 2 * offsets[:, panel.held] / panel.width - 1
+            slack = OVERLAP + 2 * tolerance / abs(panel.width)
+            near = (-1 - slack <= x) & (x <= panel.stop + slack)
+            misses = panel.point(np.clip(x[near], -1, panel.stop)) - panel.origin - offsets[near]
+            if (np.abs(misses).max(axis=1) < tolerance).any():
+                return True
+        return False
+
 
 # The errors allowed in the series of θ and u, of r and the length, and of the residue, the last two
 # as shares of their sizes. Each derivative of the wall in them costs a digit.
@@ -189,3 +284,40 @@ def _sets_out(panel: Panel, tangent: Floats, blur: float) -> bool:
     jump, own = np.abs(panel.point(-1.0) - panel.origin).max(), panel.tangent(-1.0)
     kink = np.abs(own / own[panel.held] - tangent / tangent[panel.held]).max()
     return bool(jump < JOINT * (blur + panel.blur + rounding) and kink < KINK)
+
+
+# The residue of such an orbit, if its pin is misplaced by a double's rounding, with a margin.
+NO_RESIDUE = 1e-26
+# The range is cut into this many equal panels, in turn.
+PANEL_COUNTS = (2, 8, 32)
+
+
+def degenerate_branch(path: WallPath, z: Floats) -> Branch:
+    """The branch through z, if that is degenerate over the whole range. Else ComputationError."""
+    sizes, vectors = np.linalg.eigh(hessian_at(path, z))
+    pin = int(np.abs(vectors[:, np.abs(sizes).argmin()]).argmax())
+    normals = np.eye(len(z))[[pin, -1]]
+
+    def pinned(guess: Balls) -> Point:
+        point = correct(path, guess, normals, normals[0, :-1], is_degenerate=True)
+        excess = max(abs(point.residue), abs(point.force) / point.length)
+        if excess > max(NO_RESIDUE, SENSITIVITY * path.error):
+            raise ComputationError("the orbit is not degenerate on every member")
+        return point._replace(residue=arb(0))
+
+    def towards(bound: float, count: int) -> list[Panel]:
+        panels, start, step = [], z, np.append(np.zeros(len(z) - 1), (bound - z[-1]) / count)
+        for _ in range(count if step[-1] else 0):
+            panels.append(sampled(pinned, start, step, len(z) - 1))
+            start = panels[-1].point(1.0)
+        return panels
+
+    for count in PANEL_COUNTS:
+        below, above = (towards(bound, count) for bound in path.bounds)
+        panels = below[::-1] + above
+        allowed = LENGTH_TOLERANCE * np.maximum(1, panels[0].series[0])
+        if all((p.errors < allowed).all() and not chord_stop(path, p) for p in panels):
+            first, last = (side[-1].point(1.0) if side else z for side in (below, above))
+            low, high = np.append(first[:-1], path.bounds[0]), np.append(last[:-1], path.bounds[1])
+            return Branch(panels, (End(low, BOUND), End(high, BOUND)), [])
+    raise ComputationError("the degenerate orbit could not be followed")

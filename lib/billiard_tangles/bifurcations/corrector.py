@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat
 
-from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.orbits.action import Chords, chords_between
-from billiard_tangles.orbits.floor import FIRST_BITS, Diverged
 from billiard_tangles.orbits.newton import MAX_STEP
-from billiard_tangles.precision import precision
+from billiard_tangles.orbits.polish import FIRST_BITS, Diverged
+from billiard_tangles.support.arrays import Balls, Floats
+from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.balls import midpoints
 

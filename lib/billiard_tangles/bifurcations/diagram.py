@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.family import Family
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.coefficients import Number
 
 ROW_COLUMNS = {
@@ -80,7 +80,7 @@ class Diagram:
         has none at a bifurcation that ends it, and a continuous family is listed once.
         """
         # Imported here so that opening a stored diagram does not load the compiler.
-        from billiard_tangles.bifurcations.placing import orbits_at
+        from billiard_tangles.bifurcations.members import orbits_at
 
         return orbits_at(self.family, self.interval, self.branches, self._polygons, parameter)
 

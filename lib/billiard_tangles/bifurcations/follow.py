@@ -21,11 +21,10 @@ from billiard_tangles.bifurcations.diagram import (
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.ranges import Survey, survey
 from billiard_tangles.bifurcations.search import BranchSearch
-from billiard_tangles.cautions import warn
 from billiard_tangles.family import Family, check_family, checked_interval
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import MAX_SEED, whole_number
-from billiard_tangles.support.progress import forewarn
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.support.progress import forewarn, warn
 from billiard_tangles.walls.coefficients import Number
 
 # Of the wall's size: a looser fit could move a bifurcation by more than 1e-9.

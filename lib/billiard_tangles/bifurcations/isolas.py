@@ -13,15 +13,15 @@ import numpy as np
 from numpy.random import Generator
 from scipy.interpolate import make_interp_spline
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.corrector import Point, correct
+from billiard_tangles.bifurcations.detection import ON_TARGET
 from billiard_tangles.bifurcations.path import OFFSET, WallPath
-from billiard_tangles.bifurcations.stops import ON_TARGET
-from billiard_tangles.geometry.jets import jet_at
 from billiard_tangles.orbits.action import Chords, chords_between
 from billiard_tangles.orbits.census import pieces_of_trajectories
-from billiard_tangles.orbits.floor import Diverged
+from billiard_tangles.orbits.polish import Diverged
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.walls.fourier_series import jet_at
 from billiard_tangles.walls.plane import centred, wrap
 
 # The members on which ghosts are sought, and the starts on each, for each bounce of the period.

@@ -4,14 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.bifurcations.branch import Branch, End
+from billiard_tangles.bifurcations.continuation import Branch, End
 from billiard_tangles.bifurcations.corrector import holding
+from billiard_tangles.bifurcations.detection import JUNCTION
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.bifurcations.segments import LENGTH, RESIDUE
-from billiard_tangles.bifurcations.series import ERROR_MARGIN
-from billiard_tangles.bifurcations.stops import JUNCTION
-from billiard_tangles.orbits.floor import Diverged
+from billiard_tangles.bifurcations.segments import ERROR_MARGIN, LENGTH, RESIDUE
+from billiard_tangles.orbits.polish import Diverged
+from billiard_tangles.support.arrays import Floats
 
 # What a straight line may miss halfway between two rows: in θ, in r, as a share of the length, and
 # as a share of the trace or of 1, whichever is larger.

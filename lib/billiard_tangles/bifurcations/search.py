@@ -1,27 +1,108 @@
-"""The search for every branch over one range: from catalogs, ghosts and what each branch sheds."""
+"""The search for every branch over one range: from catalogs, ghosts and what each branch sheds.
 
+The catalogs along a path, which start branches and check them.
+
+The index sums of a diagram. On a convex table, one that is not zero shows a missing orbit.
+"""
+
+from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations import symmetries as landmarks
-from billiard_tangles.bifurcations.balance import open_sums
-from billiard_tangles.bifurcations.branch import ON_BRANCH, Branch
-from billiard_tangles.bifurcations.catalogs import catalog_at, catalog_values
-from billiard_tangles.bifurcations.continuation import Tracer
+from billiard_tangles.bifurcations.continuation import ON_BRANCH, Branch, Tracer, degenerate_branch
 from billiard_tangles.bifurcations.corrector import Point, holding
-from billiard_tangles.bifurcations.degenerate import degenerate_branch
-from billiard_tangles.bifurcations.images import Image, distinct_images, images_under
 from billiard_tangles.bifurcations.isolas import Ghosts
-from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.members import steady_wall
+from billiard_tangles.bifurcations.path import OFFSET, WallPath
+from billiard_tangles.bifurcations.rows import settled_values
+from billiard_tangles.bifurcations.segments import RESIDUE
 from billiard_tangles.bifurcations.switching import offspring
-from billiard_tangles.bifurcations.symmetric import restore_symmetries
-from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.bifurcations.symmetries import (
+    Image,
+    distinct_images,
+    images_under,
+    restore_symmetries,
+    turning_values,
+)
+from billiard_tangles.errors import ComputationError, Unsuitable
+from billiard_tangles.family import family_spec
+from billiard_tangles.orbits.index import linear_index
+from billiard_tangles.orbits.orbit import Orbit, stability_of
 from billiard_tangles.orbits.polygons import least_period, rotations, winding_of
+from billiard_tangles.orbits.search import search_orbits
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import progress
+from billiard_tangles.table import table_with
 from billiard_tangles.walls.plane import centred
+
+# In u, between catalogs: a change of 2% in the curvature. Fitted walls' are dearer, so fewer.
+EXACT_SPACING, FITTED_SPACING = 0.005, 0.015
+# Inside the range, besides those at its ends.
+FEWEST_CATALOGS, MOST_CATALOGS = 4, 64
+
+
+def catalog_values(path: WallPath, ellipses: list[float]) -> list[float]:
+    """Evenly spaced ones first. The ends come last, since they are often degenerate."""
+    spacing = FITTED_SPACING if any(wall.fit_error for wall in path.members) else EXACT_SPACING
+    count = int(np.clip(np.ptp(path.bounds) / spacing, FEWEST_CATALOGS, MOST_CATALOGS))
+    inside = path.low + (path.high - path.low) * (np.arange(count) + OFFSET) / count
+    # A narrow range between an ellipse and an end gets a catalog too.
+    edges = np.unique([path.low, path.high, *ellipses])
+    between = edges[:-1] + OFFSET * np.diff(edges) if len(edges) > 2 else []
+    values = [*inside[::-1], *between, *turning_values(path), path.low, path.high]
+    return [float(value) for value in values]
+
+
+def catalog_at(path: WallPath, value: float, max_period: int, seed: int) -> list[Orbit]:
+    """The orbits of a census, in the path's steady angle."""
+    try:
+        wall = steady_wall(path.family, value, None)
+    except Unsuitable:  # too rough for the default tolerance
+        wall = steady_wall(path.family, value, family_spec(path.family).get("tolerance"))
+    table = table_with(wall, allow_nonconvex=True)
+    # A catalog's own doubts would be told for each member. The diagram tells what remains.
+    return search_orbits(table, max_period, max_period, seed).orbits()
+
+
+# In u: between bifurcations that are closer than this, orbits are not counted.
+NARROWEST_GAP = 1e-9
+
+
+def open_sums(
+    path: WallPath,
+    classes: list[tuple[Branch, list[Image]]],
+    ellipses: list[float],
+    max_period: int,
+) -> dict[float, int]:
+    """The values of the parameter at which a sum is not zero, each with the least such period.
+
+    A sum changes only at a bifurcation or an end, so one value between each two is tried. It adds
+    the sign of 2 − trace over the fixed points of one iterate and winding, as a catalog's does.
+    """
+    marks = [u for b, _ in classes for u in (*b.u_range, *(event.z[-1] for event in b.events))]
+    gaps = pairwise(np.unique([*path.bounds, *ellipses, *marks]))
+    trials = [low + OFFSET * (high - low) for low, high in gaps if high - low > NARROWEST_GAP]
+    u = np.array([each for each in trials if not path.is_dented(each)])
+    sums: Counter[tuple[int, int, float]] = Counter()
+    unknown = set()
+    for branch, images in classes:
+        inside = u[(branch.u_range[0] < u) & (u < branch.u_range[1])]
+        residues = settled_values(path, branch, inside, ellipses)[:, RESIDUE]
+        theta = branch.middle[:-1]
+        windings = Counter(winding_of(image.theta(theta)) for image in images)
+        for laps in range(1, max_period // branch.period + 1):
+            signs = np.array([linear_index(stability_of(R), 2 - 4 * R, laps) for R in residues])
+            for winding, count in windings.items():
+                keys = [(laps * branch.period, laps * winding, each) for each in inside.tolist()]
+                sums.update(dict(zip(keys, count * branch.period * signs, strict=True)))
+                # The trace does not tell the index of a degenerate orbit.
+                unknown |= {key for key, sign in zip(keys, signs, strict=True) if not sign}
+    unbalanced = sorted({key for key, total in sums.items() if total} - unknown, reverse=True)
+    return {each * path.unit: period for period, _, each in unbalanced}
+
 
 # Further catalogs, at values where the index sums show that an orbit is missing.
 MOST_REPAIRS = 8

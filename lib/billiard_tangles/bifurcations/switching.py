@@ -13,11 +13,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bifurcations.corrector import Point, correct, hessian_at
 from billiard_tangles.bifurcations.detection import SENSITIVITY, Event
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.orbits.floor import Diverged
+from billiard_tangles.orbits.polish import Diverged
+from billiard_tangles.support.arrays import Floats
 
 # The distance in θ from the parent. Its square, the change in u, is far above the event's error.
 AMPLITUDE = 1e-4

@@ -1,15 +1,32 @@
-"""What can be said of a path before any orbit is followed: its ellipses and its turns."""
+"""What can be said of a path before any orbit is followed: its ellipses and its turns.
+
+The symmetries that all of a path's walls share, checked in Arb.
+
+A symmetry that is broken by ε opens each of its pitchforks into a fold, by about ε^(2/3) in the
+parameter. So one that only rounding breaks, as in a table that was rotated in doubles, is restored.
+
+The maps that take each orbit of a family to another: its symmetries, and time reversal.
+"""
 
 import sys
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 from scipy.optimize import minimize_scalar
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.bifurcations.corrector import NEAR_MISS
 from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.orbits.polish import FIRST_BITS
+from billiard_tangles.orbits.polygons import shift_between
+from billiard_tangles.support.arrays import Floats
+from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.support.precision import precision
+from billiard_tangles.walls.balls import midpoints
 from billiard_tangles.walls.ellipses import ROUNDING, departure_from_ellipse
-from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.fourier_series import FourierSeries, symmetries
+from billiard_tangles.walls.plane import centred
 
 # Uneven shares of the range, at which no member is likely to be more symmetric than the rest.
 TYPICAL = (0.137, 0.618, 0.853)
@@ -78,3 +95,90 @@ def _least_departure(path: WallPath, low: float, high: float) -> float:
             options={"xatol": np.spacing(path.high - path.low)},
         ).x
     return float(best)
+
+
+# Two members have the same symmetry if its shifts differ by no more than their rounding.
+SAME_SHIFT = 1e-12
+# Shares of a length: too little to open a pitchfork, and what rounding to doubles can explain.
+UNBROKEN, ROUNDING_SYMMETRIC = NEAR_MISS / 100, 1e-15
+
+
+class Symmetries(NamedTuple):
+    """Each (sign, shift) is the map θ → sign θ + shift. `is_broken` says that there is another,
+    which holds to 12 digits but not to rounding."""
+
+    maps: list[tuple[int, Fraction]]
+    is_broken: bool
+
+
+def restore_symmetries(path: WallPath) -> Symmetries:
+    """Find them, and have the path average its walls over them if they hold only to rounding."""
+    candidates = [(1, Fraction(0)), *_candidates(path)]
+    errors = [_asymmetry(path, *candidate) for candidate in candidates]
+    exact = [
+        c for c, error in zip(candidates, errors, strict=True) if error < max(UNBROKEN, path.error)
+    ]
+    if len(exact) < len(candidates) and max(errors) < ROUNDING_SYMMETRIC:
+        path.averaged_over = candidates
+        return Symmetries(candidates, is_broken=False)
+    return Symmetries(exact, is_broken=len(exact) < len(candidates))
+
+
+def _candidates(path: WallPath) -> list[tuple[int, Fraction]]:
+    """Those that doubles show. A shift that is no simple fraction cannot be checked, nor used."""
+    first, *others = (symmetries(FourierSeries(path.harmonics(v))) for v in typical_values(path))
+
+    def has(found: list[tuple[int, float]], sign: int, shift: Fraction) -> bool:
+        return any(s == sign and abs(centred(t - float(shift))) < SAME_SHIFT for s, t in found)
+
+    simple = [(sign, Fraction(shift).limit_denominator(MAX_HARMONICS) % 1) for sign, shift in first]
+    return [each for each in simple if all(has(found, *each) for found in (first, *others))]
+
+
+def _asymmetry(path: WallPath, sign: int, shift: Fraction) -> float:
+    """The largest share by which the map changes a side of a triangle in a typical wall."""
+    shares = []
+    with precision(FIRST_BITS):
+        theta = midpoints(TYPICAL)
+        triangles = theta, sign * theta + arb(shift.numerator) / shift.denominator
+        for value in typical_values(path):
+            corners = (path.jets(arb(value / path.unit), each)[:2] for each in triangles)
+            before, after = (((xy - np.roll(xy, 1, axis=1)) ** 2).sum(axis=0) for xy in corners)
+            shares.append((np.sqrt(after / before) - 1).astype(float))
+    return float(np.abs(shares).max())
+
+
+class Image(NamedTuple):
+    """θ → sign θ + shift, with the vertices visited forwards if `time` is 1, and back if −1."""
+
+    sign: int
+    shift: float
+    time: int
+
+    def theta(self, theta: Floats) -> Floats:
+        """Of polygons along the last axis."""
+        return self.sign * self._in_order(theta) + self.shift
+
+    def r(self, r: Floats) -> Floats:
+        return self.sign * self.time * self._in_order(r)
+
+    def _in_order(self, values: Floats) -> Floats:
+        return values[..., self.time * np.arange(values.shape[-1])]
+
+
+def images_under(symmetries: list[tuple[int, Fraction]]) -> list[Image]:
+    return [Image(sign, float(shift), time) for sign, shift in symmetries for time in (1, -1)]
+
+
+def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:
+    """From whichever vertex each starts."""
+    return len(theta) == len(other) and np.abs(shift_between(theta, other)).max() < tolerance
+
+
+def distinct_images(images: list[Image], theta: Floats, tolerance: float) -> list[Image]:
+    """One for each different orbit that they make of this one."""
+    kept: list[Image] = []
+    for image in images:
+        if not any(is_same_polygon(image.theta(theta), k.theta(theta), tolerance) for k in kept):
+            kept.append(image)
+    return kept

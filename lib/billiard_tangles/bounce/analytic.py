@@ -3,21 +3,43 @@
 One bounce involves three square roots (|B′| at both ends, and sin γ = √(1 − r²)) and one root of
 the bounce equation. Off the real plane each has other branches, so all four are followed along a
 path that starts at a real state.
+
+The derivative of one bounce in closed form, for the real map and for its continuation.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
-from billiard_tangles.bounce.derivative import derivative
 from billiard_tangles.bounce.flight import trajectory
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import inlined, jit, subroutine
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.walls.fourier import FourierWall
+
+
+@inlined
+def derivative(length: Any, start: tuple[Any, ...], end: tuple[Any, ...]) -> tuple[Any, ...]:
+    """∂θ₁/∂θ₀, ∂θ₁/∂r₀, ∂r₁/∂θ₀ and ∂r₁/∂r₀, for a chord of the length L. In (arclength, r) it is
+
+        ⎛ (κ₀L − sin γ₀)/sin γ₁                    −L/(sin γ₀ sin γ₁)    ⎞
+        ⎝ κ₁ sin γ₀ + κ₀ sin γ₁ − κ₀κ₁L            (κ₁L − sin γ₁)/sin γ₀ ⎠.
+
+    Each end gives its κ, sin γ, speed v = |B′|/2π, and a reciprocal: 1/sin γ₀, and 1/(v₁ sin γ₁).
+    """
+    curvature, sine, speed, cosecant = start
+    next_curvature, next_sine, outward = end
+    focus, next_focus = curvature * length - sine, next_curvature * length - next_sine
+    return (
+        focus * speed * outward,
+        -length * cosecant * outward * (0.5 / math.pi),
+        (next_curvature * sine - curvature * next_focus) * speed * (2 * math.pi),
+        next_focus * cosecant,
+    )
+
 
 # From a good guess Newton's method needs about four steps. A stride that needs more is halved, and
 # one that is down to this share of a path's side has met a singularity.

@@ -3,6 +3,11 @@
 A row holds one complex number for each lane: all the real parts, and then all the imaginary ones.
 So rows of WIDTH lanes are a C-ordered array of shape (rows, 2, WIDTH), and rows of a single lane
 one of shape (rows, 2). Numba compiles a kernel for each.
+
+Reading a table at a different place for each lane. A place is a whole number, held as a double.
+
+Processors' own gathers fetch one double at a time, and many are slower than plain loads. So each
+lane loads a short record, and the records are transposed in registers.
 """
 
 import math
@@ -14,8 +19,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce.lanes import ComplexType, vector_of
+from billiard_tangles.support.arrays import Floats
 
 # Several registers for each value: their independent chains hide the latency of each operation.
 WIDTH = 16
@@ -108,3 +113,96 @@ def store_lane(_: Any, rows: Any, row: Any, lane: Any, value: Any) -> Any:
             builder.store(builder.extract_value(values[3], part), address)
 
     return types.void(rows, types.intp, types.intp, types.complex128), lower
+
+
+# The addresses of more would not fit into the processor's integer registers.
+LANES_AT_ONCE = 8
+
+_INDEX, _WORD = ir.IntType(32), ir.IntType(64)
+
+
+@intrinsic
+def gather(_: Any, table: Any, index: Any, shift: Any) -> Any:
+    """table[index + shift] in each lane, for a flat complex array."""
+
+    def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        items = builder.gep(
+            memory_of(context, builder, table, values[0], vector_of(2)), [values[2]]
+        )
+        parts = _fields(builder, items, _positions(builder, values[1]))
+        return cgutils.make_anonymous_struct(builder, parts)
+
+    assert table.dtype == types.complex128 and table.layout == "C"
+    return ComplexType(index.width)(table, index, types.intp), lower
+
+
+@intrinsic
+def gather_rows(_: Any, table: Any, first: Any, pairs: Any, rows: Any) -> Any:
+    """Copy that many pairs of complex numbers to the first `rows`, from the pair `first` on."""
+
+    def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> None:
+        width = min(first.width, LANES_AT_ONCE)
+        shares = first.width // width
+        items = memory_of(context, builder, table, values[0], vector_of(4))
+        vectors = memory_of(context, builder, rows, values[3], vector_of(width))
+        positions = _positions(builder, values[1])
+        for share in range(shares):
+            ours = positions[share * width : (share + 1) * width]
+            with cgutils.for_range(builder, values[2]) as pair:
+                row = builder.gep(vectors, [builder.mul(pair.index, _WORD(4 * shares))])
+                fields = _fields(builder, builder.gep(items, [pair.index]), ours)
+                for at, field in enumerate(fields):
+                    builder.store(field, builder.gep(row, [_WORD(at * shares + share)]), align=8)
+
+    assert table.dtype == types.complex128 and table.layout == "C"
+    return types.void(table, first, types.intp, rows), lower
+
+
+@intrinsic
+def marks(_: Any, flags: Any, index: Any) -> Any:
+    """An integer whose bit i is flags[⌊index⌋] in lane i, for a flat array of Booleans."""
+
+    def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        items, bits = memory_of(context, builder, flags, values[0], ir.IntType(8)), _WORD(0)
+        for lane, position in enumerate(_positions(builder, values[1])):
+            flag = builder.zext(builder.load(builder.gep(items, [position])), _WORD)
+            bits = builder.or_(bits, builder.shl(flag, _WORD(lane)))
+        return bits
+
+    return types.int64(flags, index), lower
+
+
+def _positions(builder: ir.IRBuilder, lanes: ir.Value) -> list[ir.Value]:
+    whole = builder.fptosi(lanes, ir.VectorType(_INDEX, lanes.type.count))
+    positions = (builder.extract_element(whole, _INDEX(lane)) for lane in range(lanes.type.count))
+    return [builder.zext(position, _WORD) for position in positions]
+
+
+def _fields(builder: ir.IRBuilder, items: ir.Value, positions: list[ir.Value]) -> list[ir.Value]:
+    """For each field of the records at those positions, a vector with a lane for each record."""
+    records = [builder.load(builder.gep(items, [position]), align=8) for position in positions]
+    size, width = records[0].type.count, len(records)
+    if width == 1:
+        return [_shuffled(builder, records[0], records[0], [field]) for field in range(size)]
+    # Each `size` lanes hold a square. Swapping off-diagonal blocks of each span transposes it.
+    vectors = [_joined(builder, records[row::size]) for row in range(size)]
+    for span in (1, 2)[: size // 2]:
+        lower = [width + lane - span if lane & span else lane for lane in range(width)]
+        orders = lower, [lane + span for lane in lower]
+        vectors = [
+            _shuffled(builder, vectors[row & ~span], vectors[row | span], orders[bool(row & span)])
+            for row in range(size)
+        ]
+    return vectors
+
+
+def _joined(builder: ir.IRBuilder, vectors: list[ir.Value]) -> ir.Value:
+    if len(vectors) == 1:
+        return vectors[0]
+    half = len(vectors) // 2
+    first, second = _joined(builder, vectors[:half]), _joined(builder, vectors[half:])
+    return _shuffled(builder, first, second, list(range(2 * first.type.count)))
+
+
+def _shuffled(builder: ir.IRBuilder, a: ir.Value, b: ir.Value, order: list[int]) -> ir.Value:
+    return builder.shuffle_vector(a, b, ir.VectorType(_INDEX, len(order))(order))

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.bounce import analytic
-from billiard_tangles.bounce.batches import in_batches
+from billiard_tangles.bounce.analytic import derivative
 from billiard_tangles.bounce.blocks import WIDTH, empty_rows, fill, load, store
-from billiard_tangles.bounce.derivative import derivative
+from billiard_tangles.bounce.flight import in_batches
 from billiard_tangles.bounce.kernel import launched
 from billiard_tangles.bounce.lanes import compose, cross, dot, sqrt, where
 from billiard_tangles.bounce.solvers import (
@@ -17,6 +16,7 @@ from billiard_tangles.bounce.solvers import (
     point_and_bend,
     solver_for,
 )
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.compiled import bare_jit
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.fourier import FourierWall

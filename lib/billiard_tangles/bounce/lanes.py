@@ -4,8 +4,13 @@ Kernels use them as they would use floats and complex numbers, and may mix them 
 operation becomes LLVM vector instructions, which are lowered to whatever the processor has, from
 SSE2 to AVX-512. Nothing is reordered or fused unasked, so a result depends neither on its lane nor
 on how many lanes there are: the same source, compiled for one lane, is the scalar kernel.
+
+exp(2πiθ) and its inverse in lanes. A library's would be scalar, and round as it pleases.
+
+The step towards a root that both solvers take.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from functools import partial
@@ -23,6 +28,8 @@ from numba.extending import (
     register_model,
     type_callable,
 )
+
+from billiard_tangles.support.compiled import inlined
 
 # For annotations. The values exist only in compiled code.
 Lanes = Any
@@ -287,3 +294,72 @@ def failures(_: Any, mask: Any) -> Any:
         return _Parts(builder.zext(bits, ir.IntType(64)))
 
     return types.int64(mask), _lowering(emit)
+
+
+# cos 2πx + i sin(2πx)/x in powers of x², highest first: Taylor's, good to 1e-18 on |x| ≤ 1/8.
+COSINE_AND_SINE = tuple(
+    (-1) ** n * math.tau ** (2 * n) / math.factorial(2 * n) * complex(1, math.tau / (2 * n + 1))
+    for n in range(8, -1, -1)
+)
+
+# (2/π)·atan(x)/x in powers of x², highest first: a Chebyshev fit on |x| ≤ tan(π/8), good to 1e-17.
+ARCTANGENT = (
+    0.013455196448554562,
+    -0.02768056011811772,
+    0.0362131558991846,
+    -0.0422730421325746,
+    0.04895576444336158,
+    -0.0578736588552987,
+    0.0707354988735389,
+    -0.09094568110001568,
+    0.12732395446622768,
+    -0.21220659078916262,
+    0.6366197723675813,
+)
+
+
+@inlined
+def on_circle(theta: Lanes) -> ComplexLanes:
+    """exp(2πiθ), exact at multiples of 1/4 and as accurate for large θ as for small."""
+    centred = theta - nearest_whole(theta)
+    quarters = nearest_whole(4.0 * centred)
+    x = fma(quarters, -0.25, centred)
+    square, series = x * x, spread(COSINE_AND_SINE[0], x)
+    for index in range(1, len(COSINE_AND_SINE)):
+        series = fma(series, square, COSINE_AND_SINE[index])
+    count = absolute(quarters)
+    return compose(series.real, x * series.imag) * compose(1.0 - count, quarters * (2.0 - count))
+
+
+@inlined
+def turns(z: ComplexLanes) -> Lanes:
+    """The θ in [0, 1] of z = exp(2πiθ), exact at multiples of 1/4."""
+    cosine, sine = absolute(z.real), absolute(z.imag)
+    is_steep = cosine < sine
+    # The tangent of half the angle from the nearest axis.
+    folded = where(is_steep, compose(sine, -cosine), compose(cosine, sine))
+    x = copysign(1.0, z.real * z.imag) * folded.imag / (1.0 + folded.real)
+    # Alternate terms are summed side by side, which halves the wait.
+    square = x * x
+    fourth, pair = square * square, spread(complex(ARCTANGENT[0], 0), x)
+    for index in range(1, len(ARCTANGENT), 2):
+        pair = fma(pair, fourth, complex(ARCTANGENT[index + 1], ARCTANGENT[index]))
+    series = fma(pair.imag, square, pair.real)
+    axis = 0.5 - copysign(where(is_steep, 0.25, 0.25 + copysign(0.25, z.real)), z.imag)
+    return fma(series, 0.5 * x, axis)
+
+
+# A last step shorter than this leaves an error of about its fourth power, which is below rounding.
+# Where the slope is small beside the higher derivatives, the step must be shorter in proportion.
+SETTLED = 5e-5
+
+
+@inlined
+def householder_step(g0: Lanes, g1: Lanes, g2: Lanes, g3: Lanes) -> tuple[Lanes, Lanes]:
+    """The root of g₀ + g₁t + g₂t² + g₃t³ + … near 0, with an error of the order of its 4th power.
+
+    It is the zero of the Padé approximant [1/2] (Householder 1970), and is given as a numerator and
+    a denominator, because a division takes as long as the rest.
+    """
+    square, product = g1 * g1, g0 * g2
+    return (g0 * (product - square)), fma(g1, fma(product, -2.0, square), (g0 * g0) * g3)

@@ -12,13 +12,25 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from billiard_tangles.arrays import Booleans, Complexes, Floats
-from billiard_tangles.bounce.blocks import load, load_lane, store, store_lane
-from billiard_tangles.bounce.crowded_lines import bin_of, crowded_lines
-from billiard_tangles.bounce.first_hit import CENTRE, EDGE, first_hit, outlines_of
-from billiard_tangles.bounce.gathering import gather, gather_rows, marks
-from billiard_tangles.bounce.householder import SETTLED, householder_step
+from billiard_tangles.bounce.blocks import (
+    gather,
+    gather_rows,
+    load,
+    load_lane,
+    marks,
+    store,
+    store_lane,
+)
+from billiard_tangles.bounce.first_hit import (
+    CENTRE,
+    EDGE,
+    bin_of,
+    crowded_lines,
+    first_hit,
+    outlines_of,
+)
 from billiard_tangles.bounce.lanes import (
+    SETTLED,
     ComplexLanes,
     Lanes,
     Mask,
@@ -27,11 +39,13 @@ from billiard_tangles.bounce.lanes import (
     cross,
     failures,
     fma,
+    householder_step,
     nearest_whole,
     spread,
     where,
 )
 from billiard_tangles.bounce.patches import DEGREE, REACH, patches_of
+from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import inlined, subroutine
 from billiard_tangles.walls.fourier_series import FourierSeries
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.walls.fourier_series import FourierSeries
 
 # With its centre, a patch of this degree fills three cache lines.

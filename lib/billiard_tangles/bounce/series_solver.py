@@ -14,11 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.bounce.blocks import load, store
-from billiard_tangles.bounce.circular import on_circle, turns
-from billiard_tangles.bounce.householder import SETTLED, householder_step
 from billiard_tangles.bounce.lanes import (
+    SETTLED,
     ComplexLanes,
     Lanes,
     compose,
@@ -27,9 +25,13 @@ from billiard_tangles.bounce.lanes import (
     dot,
     failures,
     fma,
+    householder_step,
+    on_circle,
     spread,
+    turns,
     where,
 )
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.compiled import inlined
 from billiard_tangles.walls.fourier_series import FourierSeries
 

@@ -1,23 +1,165 @@
-"""The frequency, the exponent and the kind of the orbit of each state."""
+"""Chaotic or regular, by stretching: each orbit is followed for as long as it is in doubt.
+
+After N bounces a regular orbit has stretched a beam by about N, and a chaotic one by exp(λN). So
+the rules compare the logarithm of the stretch with ln N, and call the difference its excess.
+docs/performance.md says how often they err.
+
+The frequency of an orbit, as a weighted Birkhoff average of its steps in θ.
+
+The frequency, the exponent and the kind of the orbit of each state.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.bounce.batches import in_batches
 from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.bounce.flight import Flight
+from billiard_tangles.bounce.flight import Flight, in_batches, legs
 from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES, followed_bounces
-from billiard_tangles.phase_space.frequency import frequency_and_digits
-from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
-from billiard_tangles.support.arrays import checked_states
+from billiard_tangles.support.arrays import (
+    Booleans,
+    Complexes,
+    Floats,
+    checked_states,
+    ignoring_underflow,
+)
 from billiard_tangles.support.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
-from billiard_tangles.support.progress import forewarn
+from billiard_tangles.support.progress import chunks, forewarn, progress
 from billiard_tangles.table import Table, check_table, table_attributes
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import wrap
+
+MOST_DIGITS = 16.0
+
+# Weights are made and summed a leg at a time, so this sets their memory and the order of the sums.
+LEG_BOUNCES = 65_536
+
+
+def frequency_and_digits(flight: Flight, bounces: int) -> tuple[Floats, Floats]:
+    """The average over the next bounces, and the places to which their two halves agree on it.
+
+    The kernel keeps both weighted sums, as one complex number.
+    """
+    sums = np.zeros((2, flight.count), complex)
+    totals = np.zeros((2, 1), complex)
+    for half, (start, count) in enumerate([(0, bounces // 2), (bounces // 2, (bounces + 1) // 2)]):
+        for leg in legs(count, LEG_BOUNCES):
+            weights = _weights(leg, start, count, bounces)
+            sums[half] += flight.weighted_steps(weights)
+            totals[half] += weights.sum()
+    first, second = sums.imag / totals.imag
+    digits = -np.log10(np.maximum(np.abs(first - second), 10**-MOST_DIGITS))
+    return sums.real.sum(axis=0) / totals.real.sum(), digits
+
+
+@lru_cache(maxsize=4)
+def _weights(leg: range, start: int, count: int, bounces: int) -> Complexes:
+    """The weights in the whole orbit, plus i times those in the half that begins at `start`."""
+    index = np.arange(leg.start, leg.stop) + 0.5
+    whole, half = (start + index) / bounces, index / count
+    return np.exp(-1 / (whole * (1 - whole))) + 1j * np.exp(-1 / (half * (1 - half)))
+
+
+# A regular orbit at the distance d from a separatrix stretches by about N/d. To reach e⁴⁰ in 10⁵
+# bounces it would have to lie within 10⁻¹², where rounding carries it across.
+CHAOTIC_STRETCH = 40.0
+
+# An orbit whose frequency has settled to so many digits is followed no further. At 9, sticky
+# orbits on 0.1% of the area would leave as regular. At 13, none of 60,000 did.
+LEAVING_DIGITS = 13.0
+# At the end of its run, an orbit with this many is regular and not undecided.
+SETTLED_DIGITS = 9.0
+# 99% of regular orbits have less excess. A thin chaotic layer can have a settled frequency
+# but has more, so each further unit must be made up for by one more digit.
+USUAL_EXCESS = 2.0
+# In fewer bounces, an orbit that starts beside a saddle has not left it.
+SHORTEST_REGULAR_RUN = 1_000
+
+# Near a resonance the frequency settles too slowly to wait for. Of the orbits that end so long a
+# run with less than this excess, under 1% turn chaotic in one that is ten times as long.
+LONG_RUN = 50_000
+LONG_RUN_EXCESS = 4.0
+
+# Orbits go through their stages in groups, to bound the memory. The last stage still fills lanes.
+GROUP_ORBITS = 65_536
+
+KINDS = {
+    "frequency": float,
+    "digits": float,
+    "chaotic": bool,
+    "lyapunov": float,
+    "bounces_run": np.int32,
+    "undecided": bool,
+}
+
+
+def follow(
+    wall: FourierWall,
+    theta: Floats,
+    r: Floats,
+    bounces: int,
+    max_bounces: int,
+    *,
+    chaotic_bounces: int = 0,
+) -> dict[str, np.ndarray]:
+    """The arrays of KINDS, for flat arrays of states.
+
+    An orbit leaves before `max_bounces` once it is settled, or is chaotic and has run for
+    `chaotic_bounces`. Without those its exponent is too high, since it leaves for having stretched.
+    An ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
+    """
+    results = {name: np.zeros(len(theta), kind) for name, kind in KINDS.items()}
+    for group in progress(list(chunks(len(theta), GROUP_ORBITS)), "classifying"):
+        flight = Flight(wall, theta[group], r[group], beams=True)
+        orbits, run = np.arange(group.start, group.stop), 0
+        for length in stage_lengths(bounces, max_bounces):
+            run += length
+            frequency, digits, stretch = _stage(flight, length)
+            excess = stretch - np.log(run)
+            stretched = stretch > CHAOTIC_STRETCH
+            chaotic = results["chaotic"][orbits] | (stretched & (not wall.is_ellipse))
+            settled = _is_settled(digits, excess, run, LEAVING_DIGITS) | wall.is_ellipse
+            regular = settled | _is_settled(digits, excess, run, SETTLED_DIGITS)
+            regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
+            # The ln N / N of a regular orbit that leaves early would tell only when it left.
+            exponent = np.where(stretched | (run == max_bounces), stretch / run, 0)
+            values = (frequency, digits, chaotic, exponent, run, ~(chaotic | regular))
+            for column, value in zip(results.values(), values, strict=True):
+                column[orbits] = value
+            staying = np.where(chaotic, run < chaotic_bounces, ~settled)
+            if not staying.any():
+                break
+            flight, orbits = flight.only(staying), orbits[staying]
+    return results
+
+
+def stage_lengths(first: int, total: int) -> Iterator[int]:
+    """Lengths that double. The last takes all that is left, so that it is not a short one."""
+    length = first
+    while total >= 2 * length:
+        yield length
+        total, length = total - length, 2 * length
+    yield total
+
+
+def _is_settled(digits: Floats, excess: Floats, run: int, needed: float) -> Booleans:
+    return (digits > needed + np.maximum(excess - USUAL_EXCESS, 0)) & (run >= SHORTEST_REGULAR_RUN)
+
+
+def _stage(flight: Flight, bounces: int) -> Floats:
+    """Rows of frequency and digits over the next bounces, and of the stretch since the start."""
+    rows = np.empty((3, flight.count))
+
+    def work(batch: slice) -> None:
+        part = flight.part(batch)
+        rows[:, batch] = *frequency_and_digits(part, bounces), part.stretch()
+
+    in_batches(work, flight.count, bounces, "following doubtful orbits")
+    return rows
+
 
 PAPERS_DIGITS = 4.2
 # Each half of a shorter orbit would have too few steps to weigh.

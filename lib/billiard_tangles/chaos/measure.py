@@ -5,23 +5,21 @@ import math
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.bounce.batches import in_batches
 from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.bounce.flight import Flight
+from billiard_tangles.bounce.flight import Flight, in_batches
+from billiard_tangles.chaos.classify import CHAOTIC_STRETCH, follow
 from billiard_tangles.chaos.defaults import (
     FIRST_BOUNCES,
     LONGEST_BOUNCES,
+    MEASURE_NAMES,
     MEASURE_SAMPLES,
     measured_bounces,
 )
 from billiard_tangles.errors import ComputationError, Unsuitable
-from billiard_tangles.phase_space.measure_names import MEASURE_NAMES
-from billiard_tangles.phase_space.verdict import CHAOTIC_STRETCH, follow
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.limits import MAX_BOUNCES, MAX_MEASURE_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table, table_attributes
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.fits import NEIGHBOURS, neighbours
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.fourier_series import norm

@@ -13,15 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.bounce.batches import legs
 from billiard_tangles.bounce.blocks import WIDTH
-from billiard_tangles.bounce.flight import Flight
+from billiard_tangles.bounce.flight import Flight, legs
 from billiard_tangles.chaos.classify import classify
 from billiard_tangles.chaos.defaults import FIRST_BOUNCES
+from billiard_tangles.support.arrays import Floats, Integers, ignoring_underflow
 from billiard_tangles.support.limits import MAX_SAMPLES, MAX_SEED, whole_number
 from billiard_tangles.table import Table
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.fourier import FourierWall
 
 # On a coarse grid, runs are cut short so that there are about this many orbits. With fewer, the

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from billiard_tangles.pipeline.blas import use_one_blas_thread
+from billiard_tangles.workflow.runner import use_one_blas_thread
 
 if TYPE_CHECKING:
     from billiard_tangles.workflow.config.schema import Settings

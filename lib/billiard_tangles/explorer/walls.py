@@ -10,11 +10,11 @@ from pydantic import Field
 
 from billiard_tangles.explorer.limits import MAX_CONSTANTS, MAX_FILE_BYTES
 from billiard_tangles.explorer.scene import Part
-from billiard_tangles.formulas.names import is_symbol
 from billiard_tangles.support.text import decoded
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.forms import LIST_KEYS, check_wall, wall_of
+from billiard_tangles.walls.formulas.notation import is_symbol
 from billiard_tangles.walls.formulas.parser import ANGLE
 from billiard_tangles.walls.formulas.written import has_variable, names_in
 from billiard_tangles.walls.points.sources import points_of_text

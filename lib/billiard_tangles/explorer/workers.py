@@ -1,13 +1,22 @@
-"""The server's worker processes. Each has its own interpreter, so none holds up a portrait."""
+"""The server's worker processes. Each has its own interpreter, so none holds up a portrait.
+
+A process that answers the server's slow questions, one at a time.
+
+Its standard input brings pickles of a question and its table, or of None to cancel. Its standard
+output takes pickles of replies, of which each question's last has the key `end`.
+"""
 
 import asyncio
+import os
 import pickle
 import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
-from threading import Event, Lock
+from queue import SimpleQueue
+from threading import Event, Lock, Thread
+from typing import Any
 
 import psutil
 
@@ -72,7 +81,7 @@ class _Worker:
     def start(self) -> "subprocess.Popen[bytes]":
         """In a group of its own, which Ctrl-C does not reach. -P keeps out the folder's modules."""
         if self._process is None or self._process.poll() is not None:
-            command = [sys.executable, "-P", "-m", "billiard_tangles.explorer.worker"]
+            command = [sys.executable, "-P", "-m", "billiard_tangles.explorer.workers"]
             pipe = subprocess.PIPE
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, process_group=0)
         return self._process
@@ -111,3 +120,56 @@ class _Worker:
         assert self._process is not None and self._process.stdin is not None
         self._process.stdin.write(pickle.dumps(order))
         self._process.stdin.flush()
+
+
+NICENESS = 6  # between the engine's lane for later answers and its background
+
+
+def main() -> None:
+    os.nice(NICENESS)  # before the imports, which take a second
+    from billiard_tangles.explorer.reports import Reply, Reporter, reason_of, route_reports
+    from billiard_tangles.support.progress import Cancelled
+
+    replies, writing = os.fdopen(os.dup(sys.stdout.fileno()), "wb"), Lock()
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not pass for a reply
+    waiting: SimpleQueue[tuple[Any, Reporter]] = SimpleQueue()
+
+    def send(reply: Reply) -> None:
+        with writing:
+            try:
+                pickle.dump(reply, replies)
+                replies.flush()
+            except BrokenPipeError:
+                os._exit(0)
+
+    def listen() -> None:
+        """However the server ends, its pipe closes, and this process ends with it."""
+        reporter = Reporter(send)
+        try:
+            while True:
+                if order := pickle.load(sys.stdin.buffer):
+                    reporter = Reporter(send)
+                    waiting.put((order, reporter))
+                else:
+                    reporter.cancelled.set()
+        finally:
+            os._exit(0)
+
+    route_reports()
+    Thread(target=listen, daemon=True).start()
+    while True:
+        (question, typed), reporter = waiting.get()
+        reason = None
+        try:
+            with reporter.attached():
+                for answer in question.answers(typed):
+                    send({"answer": answer})
+        except Cancelled:
+            pass
+        except Exception as error:
+            reason = reason_of(error)
+        send({"end": reason})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,10 @@
 """Orbits that leave a saddle and come back, as critical points of the length with fixed ends.
 
 Everything here works on many orbits at once, one to a column, and on doubles or Arb balls alike.
+
+The Hessian of the length of excursions, whose pivots are the tangents to the two manifolds.
+
+Newton's method for homoclinic orbits, however small the splitting.
 """
 
 import math
@@ -12,16 +16,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Integers
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.budget import budget
-from billiard_tangles.orbits.action import Chords, chords
+from billiard_tangles.orbits.action import Chords, chords, precise_chords_between
 from billiard_tangles.orbits.costs import DOUBLE_BITS, step_megabytes, step_seconds
-from billiard_tangles.orbits.floor import precise_polygon, tiny_pivot
+from billiard_tangles.orbits.newton import TINY_PIVOT, eliminate, newton_step, pivots_of, substitute
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.precise_action import precise_chords_between
-from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, newton_step
-from billiard_tangles.precision import precision
+from billiard_tangles.orbits.polish import precise_polygon, tiny_pivot
+from billiard_tangles.support.arrays import Booleans, Floats, Integers
+from billiard_tangles.support.compiled import jit
+from billiard_tangles.support.precision import precision
 from billiard_tangles.table import Table
 from billiard_tangles.walls.balls import midpoints, precise_jets
 
@@ -174,3 +178,134 @@ def chords_along(excursions: Excursions, theta: Any) -> Chords:
         return chords(table, theta[:-1], theta[1:])
     jets = precise_jets(table.wall, theta.ravel()).reshape(6, *theta.shape)
     return precise_chords_between(jets[:, :-1], jets[:, 1:])
+
+
+class Hessian:
+    """The tridiagonal Hessian of the length, eliminated from both ends. Needs the level in force.
+
+    Let W(θ_j) be the length when every other bounce obeys the law of reflection. Then `gap` = W′
+    and `twist` = W″ are the differences, between the unstable and the stable manifold, in the
+    momentum r|B′| and in its slope. The pivots give the tangents to the two manifolds.
+    """
+
+    def __init__(self, excursions: Excursions) -> None:
+        spend_on_step(excursions.saddle, excursions.level, *excursions.theta.shape)
+        self.chords = found = chords_along(excursions, excursions.padded(1))
+        self.gradient = gradient = excursions.level.exact(found.d2[:-1] + found.d1[1:])
+        self.off = off = found.d12[1:-1]
+        self.diagonal = diagonal = found.d22[:-1] + found.d11[1:]
+        self.tiny = tiny = excursions.level.tiny_pivot(excursions.saddle.table)
+        self.forward = Elimination(diagonal, off, gradient, tiny)
+        self.backward = Elimination(diagonal[::-1], off[::-1], gradient[::-1], tiny)
+        self.gap = self.forward.residual + self.backward.residual[::-1] - gradient
+        self.twist = self.forward.pivot + self.backward.pivot[::-1] - diagonal
+
+    def solve(self, right: Any) -> Any:
+        """H⁻¹ right, in each column."""
+        system = Elimination(self.diagonal, self.off, right, self.tiny)
+        last = np.full(right.shape[1], len(right) - 1)
+        return system.solved_before(last, system.residual[-1] / system.pivot[-1])
+
+    def newton_step(self, pin: Integers, slide: Any) -> Any:
+        """The step that moves the pin by `slide`, and solves the equations of all other rows."""
+        rows = np.arange(len(self.gradient))
+        before = self.forward.solved_before(pin, -slide)
+        after = self.backward.solved_before(rows[-1] - pin, -slide)[::-1]
+        return -np.where(rows[:, None] < pin, before, after)
+
+
+class Elimination:
+    """Of H x = gradient in each column. Row j then reads pivot x_j + off x_{j+1} = residual."""
+
+    def __init__(self, diagonal: Any, off: Any, gradient: Any, tiny: Any) -> None:
+        # Transposed, so that each column lies together in memory.
+        self._pivots, self._off, self._y = (each.T.copy() for each in (diagonal, off, gradient))
+        run = _eliminate_each if diagonal.dtype == object else _eliminate_doubles
+        run(self._pivots, self._off, self._y, tiny)
+
+    @property
+    def pivot(self) -> Any:
+        return self._pivots.T
+
+    @property
+    def residual(self) -> Any:
+        return (self._pivots * self._y).T
+
+    def solved_before(self, pin: Integers, at_pin: Any) -> Any:
+        """x up to each column's pin, given its value there. The later rows mean nothing."""
+        x = self._y.copy()
+        x[np.arange(len(pin)), pin] = at_pin
+        run = _substitute_each if x.dtype == object else _substitute_doubles
+        run(self._pivots, self._off, x, pin)
+        return x.T
+
+
+def _eliminate_each(diagonals: Any, offs: Any, rights: Any, tiny: Any) -> None:
+    """In place, for the system in each row."""
+    for k in range(len(diagonals)):
+        pivots = pivots_of(diagonals[k], offs[k], tiny)
+        y = eliminate(pivots, offs[k], rights[k])
+        # Assigning whole rows would compile far more slowly.
+        for j in range(len(y)):
+            diagonals[k, j], rights[k, j] = pivots[j], y[j]
+
+
+def _substitute_each(pivots: Any, offs: Any, x: Any, known: Integers) -> None:
+    for k in range(len(x)):
+        substitute(pivots[k], offs[k], x[k], known[k])
+
+
+_eliminate_doubles, _substitute_doubles = jit(_eliminate_each), jit(_substitute_each)
+
+
+# The other rows take a few steps to settle after each slide of the pin, so this allows many slides.
+MAX_NEWTON_STEPS = 40
+# In θ. Where the twist nearly vanishes, Newton's step would pass many crossings.
+LONGEST_SLIDE = 0.01
+# An error in the other rows changes the twist by that error times the length's third derivatives,
+# summed along the orbit. Those are not computed, so the pin waits until the twist is this many
+# times the error. A larger number costs at most a step more, since each step squares the error.
+TRUSTED_TWIST = 300
+
+
+class Solved(NamedTuple):
+    """Where Newton's method ended. `gap` and `twist` are those at the pin, divided by a
+    typical entry of the Hessian.
+    """
+
+    excursions: Excursions
+    converged: Booleans
+    gap: Floats
+    twist: Floats
+
+
+def solve_excursions(guesses: Excursions, *, pinned: bool = False) -> Solved:
+    """Newton's method on each column.
+
+    Where the splitting is small the Hessian is nearly singular, and the twist is wrong until the
+    other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
+    """
+    level, theta = guesses.level, guesses.theta.copy()
+    tolerance = level.tolerance
+    typical = (2 * np.pi) ** 2 * guesses.saddle.table.wall.size
+    converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
+    gap, twist = np.zeros((2, len(guesses)))
+    for _ in range(MAX_NEWTON_STEPS):
+        with level.in_force(), np.errstate(all="ignore"):
+            current = replace(guesses, theta=theta).take(active)
+            hessian = Hessian(current)
+            at_pin = np.stack([current.at_pin(hessian.gap), current.at_pin(hessian.twist)])
+            gap[active], twist[active] = at_pin.astype(float) / typical
+            errors = np.abs(hessian.gradient.astype(float)) / typical
+            errors[current.pin, np.arange(len(active))] = 0
+            error = errors.max(axis=0)
+            sliding = (np.abs(twist[active]) > TRUSTED_TWIST * error) & (not pinned)
+            shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
+            slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
+            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
+            del hessian  # or two would be held at once
+        converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
+        active = active[~converged[active] & (error < 1)]
+        if not active.size:
+            break
+    return Solved(replace(guesses, theta=theta), converged, gap, twist)

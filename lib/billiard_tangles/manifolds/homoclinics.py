@@ -9,10 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting
-from billiard_tangles.manifolds.action import LEVELS, Excursions, chords_along, saddle_angles
+from billiard_tangles.manifolds.action import (
+    LEVELS,
+    Excursions,
+    Hessian,
+    chords_along,
+    saddle_angles,
+    solve_excursions,
+)
+from billiard_tangles.manifolds.intersections import Crossings, charts_of
 from billiard_tangles.manifolds.primary import Primaries, primary_orbits
 from billiard_tangles.manifolds.saddles import check_saddle, searching
 from billiard_tangles.manifolds.within_fit import (
@@ -23,11 +29,9 @@ from billiard_tangles.manifolds.within_fit import (
     within_fit,
 )
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.arrays import Floats, Integers, ignoring_underflow
+from billiard_tangles.support.progress import warn
 from billiard_tangles.table import table_attributes
-from billiard_tangles.tangles.crossings import Crossings, charts_of
-from billiard_tangles.tangles.hessian import Hessian
-from billiard_tangles.tangles.solver import solve_excursions
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.plane import centred, wrap
 
 # Of two levels, in each area and angle. The finer one is reported, and is far better than this.

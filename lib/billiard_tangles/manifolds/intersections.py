@@ -1,25 +1,161 @@
-"""Where the grown manifolds of a saddle cross: the first guesses of its homoclinic orbits.
+"""Points of homoclinic orbits, each named by its place in both of a saddle's charts.
+
+The pairs of segments that may cross, a bounded number at a time.
+
+Where the grown manifolds of a saddle cross: the first guesses of its homoclinic orbits.
 
 Polygons cross only roughly where their curves do. Near a tangency they lose crossings and make up
 others. So each segment stands for a strip that holds its curve, and two strips that touch are
 halved until they part or plainly cross.
 """
 
+import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
-from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.manifolds.action import DOUBLES, Excursions, check_rows, spend_on_step
 from billiard_tangles.manifolds.budget import budget, seconds_a_bounce
-from billiard_tangles.manifolds.charts import LocalManifold
+from billiard_tangles.manifolds.charts import LocalManifold, Places, age, history, moved, states
 from billiard_tangles.manifolds.growth import grow_manifold
-from billiard_tangles.tangles.crossings import Charts, Crossings
-from billiard_tangles.tangles.neighbours import Crowded, close_pairs
-from billiard_tangles.tangles.places import Places, age, moved, states
+from billiard_tangles.manifolds.parameterization import local_manifold
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.arrays import Booleans, Floats, Integers
+from billiard_tangles.support.progress import chunks
 from billiard_tangles.walls.fourier_series import cross
 from billiard_tangles.walls.plane import centred, wrap
+
+
+class Charts(NamedTuple):
+    unstable: LocalManifold
+    stable: LocalManifold
+
+
+def charts_of(saddle: Orbit) -> Charts:
+    check_rows(2 * DOUBLES.tail(saddle))
+    return Charts(local_manifold(saddle, "unstable"), local_manifold(saddle, "stable"))
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """States that lie, or nearly lie, on both manifolds, each named once in either chart."""
+
+    charts: Charts
+    unstable: Places
+    stable: Places
+
+    def __len__(self) -> int:
+        return len(self.unstable.sigma)
+
+    @property
+    def ages(self) -> tuple[Floats, Floats]:
+        unstable, stable = self.charts
+        return age(unstable, self.unstable.sigma), age(stable, self.stable.sigma)
+
+    @property
+    def transit(self) -> Floats:
+        """The bounces from one chart's edge to the other's, the same all along an orbit."""
+        return np.add(*self.ages)
+
+    def take(self, index: ArrayLike) -> "Crossings":
+        return Crossings(self.charts, self.unstable.take(index), self.stable.take(index))
+
+    def after(self, bounces: ArrayLike) -> "Crossings":
+        """Other points of the same orbits."""
+        unstable = moved(self.charts.unstable, self.unstable, bounces)
+        return Crossings(self.charts, unstable, moved(self.charts.stable, self.stable, bounces))
+
+    def to_balance(self) -> Integers:
+        """The bounces to the point of each orbit that is equally far along both manifolds."""
+        return np.rint(-np.subtract(*self.ages) / 2).astype(int)
+
+    def balanced(self) -> "Crossings":
+        return self.after(self.to_balance())
+
+    def slid(self, phase: ArrayLike) -> "Crossings":
+        """Further out on the unstable manifold by `phase` bounces, and further in on the stable."""
+        factor = np.exp(self.charts.unstable.orbit.lyapunov * np.asarray(phase))
+        return replace(
+            self,
+            unstable=self.unstable._replace(sigma=self.unstable.sigma * factor),
+            stable=self.stable._replace(sigma=self.stable.sigma / factor),
+        )
+
+    def excursions(self) -> Excursions:
+        """The past on the unstable manifold joined to the future on the stable, at the pin."""
+        saddle = self.charts.unstable.orbit
+        half = DOUBLES.tail(saddle) + max(0, math.ceil(np.max(self.ages)))
+        check_rows(2 * half + 1)
+        spend_on_step(saddle, DOUBLES, 2 * half + 1, len(self))
+        past, _ = history(self.charts.unstable, self.unstable, half)
+        future, _ = history(self.charts.stable, self.stable, half)
+        theta = np.concatenate([past, future[-2::-1]])
+        ends = self.unstable.point - half, self.stable.point + half, np.full(len(self), half)
+        return Excursions(saddle, DOUBLES, theta, *ends)
+
+
+# The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
+RANKS = 10
+# These keep a call to the compiled tree to a fraction of a second, and its result to 25 MB.
+POINTS_AT_ONCE = 50_000
+PAIRS_AT_ONCE = 1_000_000
+# To count a pair, list it and test it for a crossing.
+SECONDS_A_PAIR = 3e-7
+
+
+class Crowded(Exception):
+    """The budget cannot pay for the pairs."""
+
+
+def close_pairs(
+    middles: list[Floats], lengths: list[Floats]
+) -> Iterator[tuple[Integers, Integers]]:
+    """Every pair within its longer length in (θ, r) and within 1 in the third column, and few more.
+
+    Samples crowd wherever a curve passes near a saddle, and one reach for all would pair every two
+    of those. So the reach shrinks fourfold with each rank of the longer segment.
+    """
+    longest = max(each.max() for each in lengths)
+    reaches = longest / 4.0 ** np.arange(RANKS)
+    first, second = (np.digitize(each, reaches[1:], right=True) for each in lengths)
+    for rank, reach in enumerate(reaches):
+        for masks in ((first == rank, second >= rank), (first > rank, second == rank)):
+            i, j = map(np.flatnonzero, masks)
+            if not (i.size and j.size):
+                continue
+            other = _tree(middles[1][j], reach)
+            for piece in chunks(len(i), POINTS_AT_ONCE):
+                for found, partners in _within(middles[0], i[piece], other, reach):
+                    yield found, j[partners]
+
+
+def _within(
+    points: Floats, index: Integers, other: KDTree, reach: float
+) -> Iterator[tuple[Integers, Integers]]:
+    """Crowded pairs are far quicker to count than to list, so they are counted first."""
+    one = _tree(points[index], reach)
+    count = one.n * other.n
+    if count > PAIRS_AT_ONCE:
+        count = one.count_neighbors(other, reach, p=np.inf)
+        if count * SECONDS_A_PAIR > budget().left_for_growth:
+            raise Crowded
+    if count > PAIRS_AT_ONCE and len(index) > 1:
+        for part in np.array_split(index, min(len(index), 1 + 2 * count // PAIRS_AT_ONCE)):
+            yield from _within(points, part, other, reach)
+        return
+    pairs = one.sparse_distance_matrix(other, reach, p=np.inf, output_type="ndarray")
+    budget().spend_on_growth(len(pairs) * SECONDS_A_PAIR)
+    yield index[pairs["i"]], pairs["j"]
+
+
+def _tree(points: Floats, reach: float) -> KDTree:
+    return KDTree(points * [1, 1, reach], boxsize=[1, 0, 0], balanced_tree=False)
+
 
 # A segment then strays from its curve by about gap × turn/8 = 5e-5, which Newton's method mends.
 MAX_GAP, MAX_TURN = 0.004, 0.1

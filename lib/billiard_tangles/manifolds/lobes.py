@@ -13,13 +13,13 @@ import pandas as pd
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from billiard_tangles.arrays import Booleans, Floats, Integers
+from billiard_tangles.manifolds.charts import INNER, Places, age, located, moved, states
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.manifolds.homoclinics import MeasuredPair, measure_homoclinics
+from billiard_tangles.manifolds.intersections import Crossings
 from billiard_tangles.manifolds.saddles import lap
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.crossings import Crossings
-from billiard_tangles.tangles.places import INNER, Places, age, located, moved, states
+from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.walls.plane import centred, wrap
 
 # Of a side. A strong saddle stretches a lobe so far that its later images would fill the picture.

@@ -11,11 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Integers
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting
-from billiard_tangles.manifolds.action import DOUBLES, LEVELS, Excursions, Level, check_rows
-from billiard_tangles.manifolds.intersections import Round, rounds
+from billiard_tangles.manifolds.action import (
+    DOUBLES,
+    LEVELS,
+    Excursions,
+    Level,
+    Solved,
+    check_rows,
+    solve_excursions,
+)
+from billiard_tangles.manifolds.intersections import Charts, Crossings, Round, rounds
 from billiard_tangles.manifolds.saddles import lap
 from billiard_tangles.manifolds.splitting import (
     TOO_TANGENT,
@@ -26,8 +32,8 @@ from billiard_tangles.manifolds.splitting import (
 )
 from billiard_tangles.manifolds.within_fit import WithinFit, within_fit
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.tangles.crossings import Charts, Crossings
-from billiard_tangles.tangles.solver import Solved, solve_excursions
+from billiard_tangles.support.arrays import Booleans, Integers
+from billiard_tangles.support.progress import warn
 from billiard_tangles.walls.plane import centred
 
 # Halving would need too many segments to part manifolds that run closer than this, in the units of

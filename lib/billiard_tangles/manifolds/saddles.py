@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, NoSplitting, Unsuitable
 from billiard_tangles.manifolds.budget import bounded
 from billiard_tangles.orbits.birkhoff import longest_diameter
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.progress import warn
 from billiard_tangles.table import Table
-from billiard_tangles.walls.by_lists import accidental_chaos
+from billiard_tangles.walls.forms import accidental_chaos
 
 # Below this ln |multiplier| a bounce, weakness alone can take twenty digits off the splitting.
 WEAK = 0.2

@@ -10,12 +10,11 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebpts2
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.action import DOUBLES, LEVELS, Excursions, Level
+from billiard_tangles.manifolds.action import DOUBLES, LEVELS, Excursions, Level, solve_excursions
+from billiard_tangles.manifolds.intersections import Crossings
 from billiard_tangles.manifolds.saddles import lap
-from billiard_tangles.tangles.crossings import Crossings
-from billiard_tangles.tangles.solver import solve_excursions
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.plane import centred
 
 # Phases in a lap. The gap is usually close to one sine wave, which the first number resolves.

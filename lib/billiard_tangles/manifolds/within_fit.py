@@ -12,15 +12,14 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.errors import NoSplitting, Unsuitable
-from billiard_tangles.manifolds.action import Excursions, spend_on_step
+from billiard_tangles.manifolds.action import Excursions, Hessian, spend_on_step
 from billiard_tangles.manifolds.saddles import digits_of_splitting, lap
 from billiard_tangles.orbits.action import chords_between
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
+from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.tangles.hessian import Hessian
 from billiard_tangles.walls.balls import precise_jets
 from billiard_tangles.walls.formulas.fitting import LEAST_TOLERANCE
 from billiard_tangles.walls.formulas.written import refitted

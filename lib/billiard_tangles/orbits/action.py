@@ -2,6 +2,8 @@
 
 A sequence of bounces is an orbit exactly where L₂(θ_{j−1}, θ_j) + L₁(θ_j, θ_{j+1}) = 0 for each j.
 Meiss (1992) reviews this principle.
+
+Chords in Arb, at the precision in force.
 """
 
 from typing import Any, NamedTuple
@@ -9,7 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard_tangles.support.arrays import Balls
+from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
+from billiard_tangles.walls.balls import precise_jets
 
 
 class Chords(NamedTuple):
@@ -53,3 +58,23 @@ def chords_between(start: Any, end: Any) -> Chords:
 def _jet(table: Table, theta: ArrayLike) -> list[Any]:
     derivatives = [table.wall.derivative(theta, order) for order in range(3)]
     return [derivative[..., axis] for derivative in derivatives for axis in range(2)]
+
+
+# NumPy's loops over objects do not hear Ctrl-C, and this many take a small part of a second.
+CHORDS_AT_ONCE = 2000
+
+
+def precise_chords(table: Table, theta: Balls) -> Chords:
+    """The chords from each θ_j to θ_{j+1}, which are one fewer than the points."""
+    jets = precise_jets(table.wall, theta)
+    return precise_chords_between(jets[:, :-1], jets[:, 1:])
+
+
+def precise_chords_between(start: Balls, end: Balls) -> Chords:
+    """`chords_between`, in pieces that can be cancelled."""
+    count = start.shape[1]
+    parts = [
+        chords_between(start[:, piece], end[:, piece])
+        for piece in chunks(count, CHORDS_AT_ONCE * count // start[0].size)
+    ]
+    return parts[0] if len(parts) == 1 else Chords(*map(np.concatenate, zip(*parts, strict=True)))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
@@ -27,12 +26,12 @@ from billiard_tangles.orbits.longest import (
 from billiard_tangles.orbits.mountain_pass import LEVEL, LongerSummit, mountain_pass
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
-from billiard_tangles.orbits.ring import LostValley, ReducedAction
+from billiard_tangles.orbits.reduced_action import LostValley, ReducedAction
 from billiard_tangles.orbits.rotation import Rotation, checked_rational
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.limits import MAX_PERIOD, whole_number
 from billiard_tangles.table import Table
-from billiard_tangles.underflow import ignoring_underflow
 
 # Of the flux: a pass is not called the minimax orbit if another may be higher by this much.
 DOUBTFUL = 1e-9

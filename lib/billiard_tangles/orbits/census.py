@@ -1,14 +1,201 @@
-"""A search for every orbit of one period, by Newton's method from many seeded starts."""
+"""A search for every orbit of one period, by Newton's method from many seeded starts.
+
+The orbits that a search has found so far, each held once, with its reverse and its images.
+"""
+
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from contextlib import suppress
+from functools import partial
+from itertools import islice, takewhile
+from operator import attrgetter
 
 import numpy as np
 from numpy.random import Generator
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.findings import KnownOrbits
+from billiard_tangles.orbits.index import fixed_point_index
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import polish
+from billiard_tangles.orbits.reduced_action import ReducedAction
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier_series import symmetries
 from billiard_tangles.walls.plane import centred, wrap
+
+# In θ: rounding divided by the curvature of the flattest valley that doubles are trusted in, which
+# is `polygons.FLAT`.
+SAME_POINT = 1e-9
+# As a share. The length is stationary at an orbit, so two views of one differ only by rounding, and
+# this is ten thousand times that.
+SAME_LENGTH = 2e-12
+# The most polygons of one flat ring that are polished, since each takes many steps in Arb.
+FLAT_TRIES = 12
+# In θ. Between children that are further apart, random starts find the parent.
+CLOSE_TWINS = 0.02
+# Of the way to an orbit's next copy: starts that keep clear of both, to find what lies between.
+PARTNER_STARTS = np.linspace(0.05, 0.95, 15)
+# Fingerprints only save work. With more decimals, rounding would part two views of one polygon.
+# With fewer, two close orbits would share one.
+FINGERPRINT_DECIMALS = 6
+
+_LENGTH = attrgetter("length")
+
+
+class KnownOrbits:
+    """`entries` pairs each orbit with its origin, in the order of discovery."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.entries: list[tuple[Orbit, str]] = []
+        # The orbits of each period and winding, by rising length.
+        self._classes: dict[tuple[int, int], list[Orbit]] = defaultdict(list)
+        self._flat_lengths: dict[tuple[int, int], list[float]] = defaultdict(list)
+        self._fingerprints: set[complex] = set()
+        self._indices: dict[tuple[int, int], int] = {}
+        self._symmetries = [] if table.wall.is_ellipse else symmetries(table.wall)
+
+    @property
+    def orbits(self) -> list[Orbit]:
+        return [orbit for orbit, _ in self.entries]
+
+    def add(self, orbit: Orbit, origin: str) -> None:
+        """Hold an orbit, unless it is known. A cyclically ordered one is Birkhoff's by nature."""
+        if polygons.is_ordered(orbit.theta):
+            origin = "birkhoff"
+        if not self._hold(orbit, origin):
+            return
+        self._hold(orbit.reversed(), origin)
+        for sign, shift in self._symmetries if orbit.isolated else []:
+            image = wrap(sign * orbit.theta + shift)
+            if not self._knows(image, orbit.length):
+                with suppress(ComputationError):
+                    self.add(polish(self.table, image).orbit, origin)
+
+    def offer(self, candidates: Floats, origin: str) -> None:
+        """Add the orbits of those rows, critical in doubles, that are new and no repeats."""
+        for theta, fingerprint in zip(candidates, _fingerprints(candidates), strict=True):
+            if fingerprint in self._fingerprints:
+                continue
+            self._fingerprints.add(fingerprint)
+            if polygons.least_period(theta, SAME_POINT) < len(theta):
+                continue
+            length, valley = polygons.measure(self.table, theta)
+            length *= self.table.wall.size
+            # Drop what fails to polish or leaves the table. If that loses an orbit, the index sum
+            # shows it.
+            with suppress(ComputationError):
+                if polygons.is_flat(valley):
+                    self._offer_flat(theta, length, origin)
+                elif not self._knows(theta, length):
+                    self.add(polish(self.table, theta).orbit, origin)
+
+    def add_partners(self, period: int) -> None:
+        """Seek the orbits that alternate with the known ones of a period around their rings."""
+        # The list grows as we go, so the partners are searched from too.
+        for orbit, origin in self.entries:
+            if orbit.period != period or 2 * orbit.winding > period or origin == "other":
+                continue
+            if not self.index_sum(period, orbit.winding):
+                continue
+            shift = polygons.shift_to_nearest_copy(orbit.theta)
+            starts = orbit.theta + PARTNER_STARTS[:, None] * shift
+            ends, converged = polygons.solve(self.table, wrap(starts))
+            moved = np.abs(centred(ends - starts)).max(axis=1)
+            ends = ends[converged & (moved < np.abs(shift).max() / 2)]
+            if origin == "birkhoff":
+                ends = ends[[polygons.is_ordered(end) for end in ends]]
+            self.offer(ends, origin)
+
+    def add_parents(self, period: int) -> None:
+        """Where an index sum is open, start halfway between each two close orbits of one length.
+
+        Just past a pitchfork the parent lies there, and Newton's method takes almost every other
+        start to one of its two children.
+        """
+        starts = []
+        for winding in range(1, period // 2 + 1):
+            held = self._classes[period, winding] if self.index_sum(period, winding) else []
+            for index, orbit in enumerate(held):
+                twins = takewhile(partial(_is_as_long, orbit), islice(held, index + 1, None))
+                shifts = (polygons.shift_between(orbit.theta, twin.theta) for twin in twins)
+                starts += [orbit.theta + s / 2 for s in shifts if np.abs(s).max() < CLOSE_TWINS]
+        if starts:
+            ends, converged = polygons.solve(self.table, wrap(starts))
+            self.offer(ends[converged], "other")
+
+    def index_sum(self, period: int, winding: int) -> int:
+        """The sum of the indices of the known fixed points of that iterate and winding."""
+        held = self._with_repeats(period, winding)
+        return sum(orbit.period * self._index(orbit, period // orbit.period) for orbit in held)
+
+    def _index(self, orbit: Orbit, repeats: int) -> int:
+        """Remembered, since at a resonance it takes Arb."""
+        key = id(orbit), repeats
+        if key not in self._indices:
+            self._indices[key] = fixed_point_index(orbit, repeats)
+        return self._indices[key]
+
+    def _offer_flat(self, theta: Floats, length: float, origin: str) -> None:
+        """Doubles stop anywhere on a flat ring, so know it by its length, and scan it once.
+
+        While the index sum is open, a few more of its polygons slide to their nearest orbits.
+        """
+        period, winding = len(theta), polygons.winding_of(theta)
+        tried = self._flat_lengths[period, winding]
+        tries = sum(_same_length(length, other) for other in tried)
+        held = [o.length * period / o.period for o in self._with_repeats(period, winding)]
+        if not tries and not any(_same_length(length, other) for other in held):
+            shift = polygons.shift_to_nearest_copy(theta)
+            with suppress(ComputationError):
+                for polished in ReducedAction(self.table, climbing=False).orbits(theta, shift):
+                    self.add(polished.orbit, origin)
+        elif tries >= FLAT_TRIES or not self.index_sum(period, winding):
+            return
+        tried.append(length)
+        self.add(polish(self.table, theta).orbit, origin)
+
+    def _hold(self, orbit: Orbit, origin: str) -> bool:
+        if self._knows(orbit.theta, orbit.length):
+            return False
+        orbit = orbit._from_least_point()
+        insort(self._classes[orbit.period, orbit.winding], orbit, key=_LENGTH)
+        self.entries.append((orbit, origin))
+        return True
+
+    def _knows(self, theta: Floats, length: float) -> bool:
+        held = self._classes[len(theta), polygons.winding_of(theta)]
+        first = bisect_left(held, length * (1 - 2 * SAME_LENGTH), key=_LENGTH)
+        last = bisect_right(held, length * (1 + 2 * SAME_LENGTH), key=_LENGTH)
+        for orbit in held[first:last]:
+            if _same_length(orbit.length, length):
+                distance = np.abs(polygons.shift_between(orbit.theta, theta)).max()
+                if distance < SAME_POINT or not orbit.isolated:
+                    return True
+        return False
+
+    def _with_repeats(self, period: int, winding: int) -> list[Orbit]:
+        repeats = [n for n in range(1, period) if period % n == 0 and winding % n == 0]
+        return [orbit for n in repeats for orbit in self._classes[period // n, winding // n]]
+
+
+def _same_length(first: float, second: float) -> bool:
+    return abs(first - second) < SAME_LENGTH * first
+
+
+def _is_as_long(orbit: Orbit, other: Orbit) -> bool:
+    return _same_length(orbit.length, other.length)
+
+
+def _fingerprints(candidates: Floats) -> list[complex]:
+    """For each row, a number that is the same from whichever vertex the row starts."""
+    z = np.exp(2j * np.pi * candidates)
+    before, earlier = np.roll(z, 1, axis=1), np.roll(z, 2, axis=1)
+    # Any smooth function with no symmetry will do.
+    terms = 1 / ((1.2 + 0.3j - z) * (0.4 - 1.3j - before) + earlier / 20)
+    return terms.sum(axis=1).round(FINGERPRINT_DECIMALS).tolist()
+
 
 # The starts of one batch, for each bounce of the period: a third are pieces of trajectories, a
 # sixth random polygons and a half splices.

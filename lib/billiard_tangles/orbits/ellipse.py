@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # loads its slow parts on first use, and only an ellipse uses them
 
-from billiard_tangles.arrays import Floats, Integers
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.table import Table
 from billiard_tangles.walls.ellipses import Ellipse, theta_at_eccentric
 from billiard_tangles.walls.plane import wrap

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.floor import FIRST_BITS, ROUGHLY, hill_residue, relax, tiny_pivot
+from billiard_tangles.orbits.action import precise_chords
+from billiard_tangles.orbits.newton import pivots_of, solve_tridiagonal
 from billiard_tangles.orbits.orbit import Orbit, Stability
-from billiard_tangles.orbits.precise_action import precise_chords
-from billiard_tangles.orbits.tridiagonal import pivots_of, solve_tridiagonal
-from billiard_tangles.precision import precision
+from billiard_tangles.orbits.polish import FIRST_BITS, ROUGHLY, hill_residue, relax, tiny_pivot
+from billiard_tangles.support.arrays import Balls, Floats
+from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.balls import midpoints
 from billiard_tangles.walls.plane import centred
 

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.findings import KnownOrbits
+from billiard_tangles.orbits.census import KnownOrbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
+from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.walls.plane import centred, wrap
 
 # A chain is missed if it passes between the rays, and each ray costs a trajectory at every radius.

@@ -11,13 +11,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.geometry.symmetry import rotation_order
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.newton import TIE
+from billiard_tangles.orbits.newton import TIE, Reduction
 from billiard_tangles.orbits.reduced_action import Box, cell_width
-from billiard_tangles.orbits.tridiagonal import Reduction
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier_series import rotation_order
 from billiard_tangles.walls.plane import wrap
 
 # Of a gap: where a seed starts, so that it lies on no line of symmetry.

@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import newton as kernels
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.longest import RIVALS
+from billiard_tangles.orbits.newton import TINY_PIVOT, newton_step, reduction_of
 from billiard_tangles.orbits.reduced_action import STILL, Box, cell_width
-from billiard_tangles.orbits.tridiagonal import TINY_PIVOT, newton_step, reduction_of
+from billiard_tangles.support.arrays import Booleans, Floats
 from billiard_tangles.support.compiled import jit, subroutine
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.table import Table
 
 Stability = Literal["hyperbolic", "elliptic", "parabolic", "undecided"]

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.orbits import newton as kernels
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.tridiagonal import Reduction
+from billiard_tangles.orbits.newton import Reduction
+from billiard_tangles.support.arrays import Booleans, Floats
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
 from billiard_tangles.walls.plane import centred, wrap

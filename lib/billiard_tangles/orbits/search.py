@@ -17,7 +17,7 @@ from billiard_tangles.orbits.catalog import (
     UNFINISHED,
     Catalog,
 )
-from billiard_tangles.orbits.census import take_census
+from billiard_tangles.orbits.census import KnownOrbits, take_census
 from billiard_tangles.orbits.costs import (
     CENSUS_SECONDS,
     DEFAULT_CENSUS_PERIOD,
@@ -26,10 +26,10 @@ from billiard_tangles.orbits.costs import (
     finds_seconds,
 )
 from billiard_tangles.orbits.ellipse import librating_families
-from billiard_tangles.orbits.findings import KnownOrbits
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.within_fit import is_in_doubt, judged_entries, warn_of_undecided
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import (
     MAX_CATALOG_PERIOD,
     MAX_CENSUS_PERIOD,
@@ -38,7 +38,6 @@ from billiard_tangles.support.limits import (
 )
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
-from billiard_tangles.underflow import ignoring_underflow
 
 # A census's growth is measured from no fewer orbits than this, since small counts jump about.
 FEW_ORBITS = 10

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.orbits.catalog import orbit_id
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.tables import eccentricity
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
+from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.storage.tabular import Column, TableRow, write_table
 from billiard_tangles.table import Table
 from billiard_tangles.walls.plane import centred

@@ -12,13 +12,13 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage, sparse
 
-from billiard_tangles.arrays import Booleans, Floats, Integers
 from billiard_tangles.chaos.portrait import cell_of
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.charts import LocalManifold
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
+from billiard_tangles.support.arrays import Booleans, Floats, Integers
 
 # Our reading of "fills": a box is a few pixels of a printed portrait. A larger one fills sooner.
 BOX = 0.004

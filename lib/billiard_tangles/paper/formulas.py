@@ -5,10 +5,10 @@ import math
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.manifolds.charts import LocalManifold
 from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.paper.datasets import described
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
 from billiard_tangles.walls.plane import centred
 

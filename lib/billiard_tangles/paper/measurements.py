@@ -1,25 +1,49 @@
-"""Numbers that test what the paper says of its tables. Each function returns them by name."""
+"""Numbers that test what the paper says of its tables. Each function returns them by name.
+
+Newton's method for a periodic orbit with no damping, to test the paper's guesses with.
+"""
+
+from functools import reduce
 
 import numpy as np
 import xarray as xr
+from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
-from billiard_tangles.arrays import Booleans, Floats
-from billiard_tangles.chaos.classify import classify
+from billiard_tangles.chaos.classify import classify, follow
 from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.manifolds.homoclinics import find_homoclinics
-from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.paper.flag import flagged
 from billiard_tangles.paper.formulas import STATES, Numbers, sample_states
-from billiard_tangles.paper.shooting import shooting_converges
-from billiard_tangles.paper.solver import paper_bounce
+from billiard_tangles.paper.solver import MAX_NEWTON_STEPS, STEP_TOLERANCE, paper_bounce
 from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
-from billiard_tangles.phase_space.verdict import follow
+from billiard_tangles.support.arrays import Booleans, Floats
 from billiard_tangles.table import Table
 from billiard_tangles.walls.fourier_series import cross
 from billiard_tangles.walls.plane import centred, wrap
+
+
+def shooting_converges(table: Table, theta: float, r: float, period: int, *, legs: int) -> bool:
+    """Start from the guess's trajectory. One leg is single shooting, and more is multiple."""
+    bounces = period // legs
+    states = np.column_stack(table.trajectory(theta, r, bounces=period - 1))[::bounces]
+    shift = np.kron(np.roll(np.eye(legs), 1, axis=1), np.eye(2))
+    for _ in range(MAX_NEWTON_STEPS):
+        if not (np.abs(states[:, 1]) < 1).all():
+            return False
+        thetas, rs = table.trajectory(states[:, 0], states[:, 1], bounces=bounces)
+        mismatch = np.column_stack([thetas[:, -1], rs[:, -1]]) - np.roll(states, -1, axis=0)
+        mismatch[:, 0] = centred(mismatch[:, 0])
+        if np.abs(mismatch).max() < STEP_TOLERANCE:
+            return True
+        jacobians = table.jacobian(thetas[:, :-1], rs[:, :-1])
+        derivative = block_diag(*(reduce(np.matmul, leg[::-1]) for leg in jacobians)) - shift
+        states -= np.linalg.lstsq(derivative, mismatch.ravel())[0].reshape(legs, 2)
+    return False
+
 
 ROUGH_GUESS = (0.22, 0.89, 4)  # θ, r and period of a row of Table E
 # The manifolds meet at the saddle itself to rounding, and elsewhere much further from it than this.

@@ -5,17 +5,14 @@ workflow's settings to a block of code.
 """
 
 from billiard_tangles.plot.bifurcations import bifurcations
-from billiard_tangles.plot.circles import caustics, circles
-from billiard_tangles.plot.frequency import frequency
 from billiard_tangles.plot.periodic_orbits import catalog
-from billiard_tangles.plot.phase_space import manifolds, orbits
-from billiard_tangles.plot.portraits import exponents, portrait, verdicts
+from billiard_tangles.plot.portraits import exponents, frequency, portrait, verdicts
 from billiard_tangles.plot.section import section
 from billiard_tangles.plot.shapes import table, trajectory
 from billiard_tangles.plot.style import house_style
 from billiard_tangles.plot.sweep import sweep
-from billiard_tangles.plot.tangles import certificate, tangle
-from billiard_tangles.plot.transport import breakup, flux
+from billiard_tangles.plot.tangles import certificate, manifolds, orbits, tangle
+from billiard_tangles.plot.transport import breakup, caustics, circles, flux
 
 __all__ = [
     "bifurcations",

@@ -14,7 +14,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     GUIDE_COLOUR,
@@ -23,7 +22,7 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 
 if TYPE_CHECKING:
     import pandas as pd

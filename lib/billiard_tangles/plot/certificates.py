@@ -13,7 +13,7 @@ from billiard_tangles.plot.style import (
     label_once,
     plain_text,
 )
-from billiard_tangles.proofs.families.certificate import FamilyCertificate
+from billiard_tangles.proofs.certificate import FamilyCertificate
 
 
 def bound_along(proofs: Sequence[FamilyCertificate], ax: Axes) -> Axes:

@@ -12,9 +12,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.plot.style import axis_or_new
 from billiard_tangles.storage.netcdf import stored_table
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
 
 Coordinates = Literal["theta", "birkhoff"]

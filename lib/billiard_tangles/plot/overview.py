@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from billiard_tangles.plot import phase_space, shapes
-from billiard_tangles.plot.chaos import draw_chaos_panels
-from billiard_tangles.plot.portraits import portrait
+from billiard_tangles.plot import shapes
+from billiard_tangles.plot import tangles as phase_space
+from billiard_tangles.plot.portraits import draw_chaos_panels, portrait
 from billiard_tangles.plot.section import section
 from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from billiard_tangles.manifolds.saddle import SaddleManifolds
+    from billiard_tangles.manifolds.growth import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.plot.coordinates import Coordinates
     from billiard_tangles.table import Table

@@ -15,7 +15,7 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.support.arrays import ignoring_underflow
 
 if TYPE_CHECKING:
     import pandas as pd

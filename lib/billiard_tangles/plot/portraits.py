@@ -1,6 +1,16 @@
-"""Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict."""
+"""Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict.
 
-from functools import partial
+The two maps of a table's chaos as panels, each titled with the number that sums it up.
+
+The frequency along a line of starts.
+
+What a plot draws when it is given a table and no result.
+
+The imports wait for the call, so that drawing a stored result does not load the compiler.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import matplotlib
@@ -11,7 +21,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.plot.coordinates import (
+    LABELS,
     Coordinates,
     abscissa_of,
     check_coordinates,
@@ -22,16 +34,56 @@ from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     EXPONENT_COLOUR_MAP,
     FREQUENCY_COLOUR_MAP,
+    SERIES_COLOURS,
     UNDECIDED_COLOUR,
     UNDECIDED_EXPONENT_COLOUR,
     VERDICT_COLOURS,
+    axis_or_new,
     label_once,
+    title_panel,
+    with_error,
 )
-from billiard_tangles.plot.subjects import whole_phase_space
-from billiard_tangles.support.arrays import finite_array
+from billiard_tangles.support.arrays import finite_array, ignoring_underflow
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.transport.costs import CURVE_PERIOD
+
+# About one cell for each pixel of Matplotlib's default axes.
+COLUMNS, ROWS = 480, 360
+STARTS_ON_A_LINE = 4_000
+
+
+def whole_phase_space(table: Table) -> xr.Dataset:
+    return _whole_phase_space(table, table.fit_error)
+
+
+# A portrait and a map of exponents often come as a pair. Equal tables may differ in `fit_error`,
+# which decides whether a wall counts as an ellipse or as dented, so that is in the key.
+@lru_cache(maxsize=1)
+def _whole_phase_space(table: Table, fit_error: float) -> xr.Dataset:
+    from billiard_tangles.chaos.portrait import sample_portrait
+
+    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0)
+
+
+def usual_section(table: Table) -> xr.Dataset:
+    from billiard_tangles.chaos.section import poincare_section
+
+    return poincare_section(table)
+
+
+def line_of_starts(table: Table, theta: float) -> xr.Dataset:
+    from billiard_tangles.chaos.classify import classify
+
+    r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
+    return classify(table, theta, r)
+
+
+def usual_fluxes(table: Table) -> xr.Dataset:
+    from billiard_tangles.transport.flux import flux_curve
+
+    return flux_curve(table, CURVE_PERIOD)
+
 
 FADED_STRENGTH = 0.38
 # The top of the scale where no orbit is chaotic.
@@ -238,3 +290,79 @@ def _frequency_map(faded: bool) -> Colormap:
         colours, doubt = _paled(colours, True), _paled(doubt, True)[0]
         chaos = (1 + chaos) / 2
     return ListedColormap(colours).with_extremes(bad=tuple(chaos), under=tuple(doubt))
+
+
+def draw_chaos_panels(
+    axes: tuple[Axes, Axes],
+    first_index: int,
+    samples: xr.Dataset,
+    load_measure: Callable[[], xr.Dataset],
+    coordinates: Coordinates,
+) -> None:
+    in_chaos = ""
+    try:
+        measure = load_measure()
+        share, mean = (
+            with_error(measure[name].item(), measure[f"{name}_error"].item())
+            for name in ("share", "mean_lyapunov")
+        )
+        if measure["share"] > measure["share_error"]:
+            ratio = measure["mean_lyapunov"].item() / measure["share"].item()
+            in_chaos = f"; {ratio:.2g} over the chaotic"
+    except ComputationError:
+        share = mean = "not measured"
+    left, right = axes
+    portrait(samples, coordinates=coordinates, ax=left)
+    title_panel(left, first_index, f"Chaotic share {share}\nof the area in (arclength, $r$)")
+    exponents(samples, coordinates=coordinates, ax=right)
+    title_panel(right, first_index + 1, f"Mean exponent {mean}\nover all orbits{in_chaos}")
+
+
+COLOURS = {"regular": SERIES_COLOURS[0], "chaotic": "#b0b0b0", "undecided": SERIES_COLOURS[5]}
+
+
+@ignoring_underflow
+def frequency(
+    data: xr.Dataset | Table,
+    *,
+    theta: float | None = None,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the frequency along a line of starts. Return the axis.
+
+    It changes smoothly across invariant circles, is level across an island, and scatters in a sea.
+    `data` is a result of `classify` along one dimension, such as a row or column of a portrait.
+    Or it is a table, whose line is then −1 < r < 1 at `theta`, by default 0.
+
+    The x axis is r. If the line spans more of θ's range than of r's, it is θ, or arclength with
+    `coordinates="birkhoff"`. Each kind of orbit is labelled for `ax.legend()`.
+    """
+    check_coordinates(coordinates)
+    if isinstance(data, Table):
+        if (place := finite_array("theta", 0 if theta is None else theta)).ndim:
+            raise ValueError("theta must be one number: the place on the wall of the line")
+        data = line_of_starts(data, float(place))
+    elif theta is not None:
+        raise ValueError("theta goes with a table: a result of classify has its own starts")
+    if not has_variables(data, "theta", "r", "frequency", "chaotic"):
+        raise ValueError("a plot of the frequency needs a table, or a result of classify")
+    line = samples_of(data, "frequency")
+    if sum(size > 1 for size in line.sizes.values()) != 1 or not line["r"].size:
+        raise ValueError(f"expected a line of starts, not the shape {line['r'].shape}")
+    thetas, r, values = (line[name].values.ravel() for name in ("theta", "r", "frequency"))
+    if np.ptp(np.unwrap(thetas, period=1)) > np.ptp(r) / 2:
+        x, label = abscissa_of(data, coordinates)(thetas), LABELS[coordinates]
+    else:
+        x, label = r, "$r$"
+
+    ax = axis_or_new(ax)
+    flags = [is_set(line, flag).ravel() for flag in ("chaotic", "undecided")]
+    kinds = np.select(flags, ["chaotic", "undecided"], "regular")
+    size = float(np.clip(60 / np.sqrt(len(x)), 1.2, 3.5))
+    for kind, colour in COLOURS.items():
+        if (chosen := kinds == kind).any():
+            name = label_once(ax, kind)
+            ax.plot(x[chosen], values[chosen], "o", color=colour, ms=size, mew=0, label=name)
+    ax.set(xlabel=label, ylabel="frequency")
+    return ax

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
 
-from billiard_tangles.lettering import romanised
 from billiard_tangles.plot.style import PAGE_WIDTH, house_style, plain_text
 from billiard_tangles.support.files import atomic_path
+from billiard_tangles.support.text import romanised
 from billiard_tangles.version import __version__
 
 _MAKER = f"billiard-tangles {__version__}"

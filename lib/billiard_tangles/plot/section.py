@@ -5,18 +5,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.plot.coordinates import (
     Coordinates,
     abscissa_of,
     check_coordinates,
     phase_axes,
 )
+from billiard_tangles.plot.portraits import usual_section
 from billiard_tangles.plot.samples import has_variables
-from billiard_tangles.plot.subjects import usual_section
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
-from billiard_tangles.underflow import ignoring_underflow
 
 # Steps of this share round the colour map never repeat, and keep successive orbits far apart.
 GOLDEN_STEP = (5**0.5 - 1) / 2

@@ -11,19 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from billiard_tangles.plot.phase_space import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
-from billiard_tangles.support.arrays import checked_states
+from billiard_tangles.plot.tangles import as_orbits
+from billiard_tangles.support.arrays import checked_states, ignoring_underflow
 from billiard_tangles.support.limits import whole_number
 from billiard_tangles.table import check_table
-from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from billiard_tangles.arrays import Floats
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.orbits.orbit import Orbit
+    from billiard_tangles.support.arrays import Floats
     from billiard_tangles.table import Table
 
 OUTLINE_POINTS = 2049

@@ -19,7 +19,7 @@ from billiard_tangles.plot.style import (
     title_panel,
 )
 from billiard_tangles.storage.sweep_stages import STAGES
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.support.arrays import ignoring_underflow
 
 if TYPE_CHECKING:
     import xarray as xr

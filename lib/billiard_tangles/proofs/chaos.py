@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any, overload
 from billiard_tangles.family import Family
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.certificate import Certificate
-from billiard_tangles.proofs.choice import prove_table
-from billiard_tangles.proofs.search.chaos_search import prove_saddle
+from billiard_tangles.proofs.search.chaos import prove_saddle, prove_table
 from billiard_tangles.proofs.search.goal import goal_of
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.table import Table
-from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
-    from billiard_tangles.proofs.families.certificate import FamilyCertificate
+    from billiard_tangles.proofs.certificate import FamilyCertificate
 
 
 @overload
@@ -63,7 +62,7 @@ def prove_chaos(
                 raise ValueError(f"{name} is for one table, and a family takes only an interval")
         if interval is None:
             raise ValueError('a family needs an interval, such as interval=("0.1", "0.2")')
-        from billiard_tangles.proofs.families.cover import prove_family
+        from billiard_tangles.proofs.search.family import prove_family
 
         return prove_family(subject, interval)
     if not isinstance(subject, Table | Orbit):

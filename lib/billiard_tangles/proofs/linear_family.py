@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, linear_lists
 from billiard_tangles.proofs.check.form import Series
-from billiard_tangles.proofs.families.costs import MAX_FAMILY_HARMONICS
+from billiard_tangles.proofs.costs import MAX_FAMILY_HARMONICS
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.walls.by_lists import wall_of_lists
 from billiard_tangles.walls.coefficients import NAMES, as_float, exact_text
+from billiard_tangles.walls.forms import wall_of_lists
 
 
 @dataclass(frozen=True)

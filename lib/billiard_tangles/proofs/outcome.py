@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from billiard_tangles.errors import NotProved, Unsuitable
 from billiard_tangles.family import Family, family_record
+from billiard_tangles.proofs.certificate import FamilyCertificate, encoded, header, horseshoe_fields
 from billiard_tangles.proofs.check import family as theorem
 from billiard_tangles.proofs.check.family import Piece
 from billiard_tangles.proofs.check.form import (
@@ -21,9 +22,7 @@ from billiard_tangles.proofs.check.form import (
     rational,
     require,
 )
-from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.linear_family import LinearFamily
-from billiard_tangles.proofs.writing import encoded, header, horseshoe_fields
 from billiard_tangles.walls.coefficients import exact_text
 
 # In a stored record, which bounds the work of reading a damaged one.

@@ -4,14 +4,17 @@ import json
 from typing import Any
 
 from billiard_tangles.errors import NotProved
-from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.certificate import (
+    Certificate,
+    Checked,
+    FamilyCertificate,
+    OrbitCertificate,
+    header,
+    source_of,
+)
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check.form import FORMAT, MAX_BYTES, VERSION, Refused, one_line
-from billiard_tangles.proofs.checked import Checked
-from billiard_tangles.proofs.families.certificate import FamilyCertificate
 from billiard_tangles.proofs.outcome import Outcome, decode
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
-from billiard_tangles.proofs.writing import header, source_of
 from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
-from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
 from billiard_tangles.storage.netcdf import (

@@ -14,10 +14,10 @@ from billiard_tangles.bifurcations.diagram import Diagram
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, family_record
 from billiard_tangles.manifolds.charts import LocalManifold
-from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.proofs.checked import Checked
+from billiard_tangles.proofs.certificate import Checked
 from billiard_tangles.storage import (
     catalogs,
     datasets,
@@ -30,11 +30,10 @@ from billiard_tangles.storage import (
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.formats import FORMATS
 from billiard_tangles.storage.frames import read_frame
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
-from billiard_tangles.transport.estimate import Breakup, Estimate
-from billiard_tangles.transport.results import Circle, LastCircle
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.transport.results import Breakup, Circle, Estimate, LastCircle
 
 _SUFFIXES = (".nc", ".json", ".csv")
 Writer = Callable[[Any, Path], None]

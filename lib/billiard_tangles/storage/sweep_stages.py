@@ -12,14 +12,14 @@ from typing import Any
 
 from billiard_tangles.bifurcations.costs import diagram_megabytes, diagram_seconds
 from billiard_tangles.bounce.costs import usual_bounce_seconds
+from billiard_tangles.chaos.defaults import MEASURE_NAMES as MEASURES
 from billiard_tangles.chaos.defaults import measure_megabytes, measured_bounces
 from billiard_tangles.manifolds.costs import TANGLE_MB
-from billiard_tangles.phase_space.measure_names import MEASURE_NAMES as MEASURES
-from billiard_tangles.proofs.costs import proof_megabytes
-from billiard_tangles.proofs.families.costs import (
+from billiard_tangles.proofs.costs import (
     FAMILY_PROOF_MB,
     MANY_TRIALS,
     family_proof_seconds,
+    proof_megabytes,
 )
 from billiard_tangles.transport.costs import breakup_seconds
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, member_wall
 from billiard_tangles.storage.netcdf import write_netcdf
 from billiard_tangles.storage.sweep_stages import STAGES
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.coefficients import NAMES, as_float
 from billiard_tangles.walls.forms import LIST_KEYS
 from billiard_tangles.workflow.steps.members import FamilySpec, Measurement

@@ -11,8 +11,8 @@ import xarray as xr
 from billiard_tangles.storage.catalogs import orbit_to_dataset
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import write_netcdf
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.files import PathLike
-from billiard_tangles.underflow import ignoring_underflow
 
 if TYPE_CHECKING:
     from billiard_tangles.manifolds.lobes import Tangle

@@ -16,9 +16,7 @@ from billiard_tangles.storage.netcdf import (
 )
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
-from billiard_tangles.transport.estimate import Breakup, Estimate, Flux
-from billiard_tangles.transport.results import Circle, LastCircle
-from billiard_tangles.transport.series import Series
+from billiard_tangles.transport.results import Breakup, Circle, Estimate, Flux, LastCircle, Series
 
 CIRCLE_KIND, LAST_CIRCLE_KIND = "circle", "last_circle"
 FLUX_KIND, BREAKUP_KIND = "flux", "breakup"
@@ -77,14 +75,14 @@ _BREAKUP = {
 
 def save_circle(circle: Circle, path: PathLike) -> None:
     # Imported late, so that a job that only draws a last circle does not load the compiler.
-    from billiard_tangles.transport.confocal import ConfocalCircle
+    from billiard_tangles.transport.circles import ConfocalCircle
 
     parameters = {"confocal": isinstance(circle, ConfocalCircle)}
     write_netcdf(_circle_to_dataset(circle), path, CIRCLE_KIND, circle.table, parameters)
 
 
 def read_circle(tree: xr.DataTree) -> Circle:
-    from billiard_tangles.transport.confocal import ConfocalCircle
+    from billiard_tangles.transport.circles import ConfocalCircle
 
     return (ConfocalCircle if stored_parameters(tree)["confocal"] else Circle)(*_circle_in(tree))
 

@@ -1,11 +1,42 @@
-"""Checks on the states (θ, r) that users pass in."""
+"""Short names for the array types used in annotations.
 
-from typing import Any
+A decorator for public functions, whose results must not depend on `numpy.seterr`.
+
+Checks on the states (θ, r) that users pass in.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from billiard_tangles.arrays import Floats
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
+Balls = NDArray[np.object_]  # of Arb's numbers
+
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def ignoring_underflow(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The tail of a series is meant to round to 0, and no other event does more than warn."""
+
+    @wraps(function)
+    def call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        modes: dict[str, Any] = {
+            event: "ignore" if event == "under" or mode == "ignore" else "warn"
+            for event, mode in np.geterr().items()
+        }
+        with np.errstate(**modes):
+            return function(*args, **keywords)
+
+    return call
+
 
 _PLAIN = frozenset({float, np.float64, int})
 

@@ -27,8 +27,7 @@ from numba.core.codegen import get_host_cpu_features
 from numba.core.runtime import rtsys
 from numba.extending import overload
 
-from billiard_tangles.support.cache import source_hash
-from billiard_tangles.user_cache import cache_folder, intact_content, with_checksum
+from billiard_tangles.support.cache import cache_folder, intact_content, source_hash, with_checksum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.support.arrays import Floats
 
 # Enough for bisection alone to reach rounding.
 MOST_STEPS = 60

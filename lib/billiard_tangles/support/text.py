@@ -1,9 +1,13 @@
-"""Reads text as editors and spreadsheets save it."""
+"""Reads text as editors and spreadsheets save it.
+
+A user's words, for a page or a figure that has no font for their script.
+"""
 
 import math
 import re
 from pathlib import Path
 
+from anyascii import anyascii
 from charset_normalizer import from_bytes
 
 # Latin-1 takes any bytes, so a title in another code page costs only its own letters.
@@ -35,3 +39,12 @@ def decoded(raw: bytes) -> str:
 def plain_text(text: str) -> str:
     """Return `text` with one kind of line ending, ordinary spaces and no byte-order mark."""
     return re.sub(r"\r\n?", "\n", text).translate(_PLAIN_SPACES)
+
+
+def romanised(text: str) -> str:
+    """In Latin letters: овал is oval. What has no such spelling gives its code points."""
+    return anyascii(text).strip() or code_points(text)
+
+
+def code_points(text: str) -> str:
+    return " ".join(f"U+{ord(character):04X}" for character in text)

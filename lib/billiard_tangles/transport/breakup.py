@@ -17,18 +17,16 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.family import Family, check_family, checked_interval, member_at
-from billiard_tangles.orbits.rotation import Rotation, checked_irrational
+from billiard_tangles.orbits.rotation import Rotation, approximants, checked_irrational, closeness
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import MAX_PERIOD, whole_number
-from billiard_tangles.support.progress import forewarn, progress
+from billiard_tangles.support.progress import forewarn, progress, warn
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD, breakup_seconds
-from billiard_tangles.transport.estimate import Breakup
-from billiard_tangles.transport.rotations import approximants, closeness
-from billiard_tangles.underflow import ignoring_underflow
+from billiard_tangles.transport.results import Breakup
 from billiard_tangles.walls.coefficients import Number
 
 # Even steps across the interval, and then from its living end to the first breakup. Each member

@@ -18,9 +18,9 @@ from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.reduced_action import finest_ripple
+from billiard_tangles.orbits.rotation import Approximant, approximants, closeness
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.transport.rotations import Approximant, approximants, closeness
 from billiard_tangles.walls.fits import neighbours
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import wrap

@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.birkhoff import longest_diameter
+from billiard_tangles.orbits.rotation import mediant, noble_between
+from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import positive_number, whole_number
-from billiard_tangles.support.progress import progress
+from billiard_tangles.support.progress import progress, warn
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.circles import TOLERANCE, find_circle, holds_within_fit
@@ -28,8 +29,6 @@ from billiard_tangles.transport.costs import (
     MAX_LAST_CIRCLE_PERIOD,
 )
 from billiard_tangles.transport.results import Circle, LastCircle
-from billiard_tangles.transport.rotations import mediant, noble_between
-from billiard_tangles.underflow import ignoring_underflow
 
 MIDDLE = Fraction(1, 2)
 # A wider gap between the circle and the broken rotations shows in a portrait, and gets a warning.

@@ -1,20 +1,76 @@
-"""The one result type of every search for an invariant circle."""
+"""The one result type of every search for an invariant circle.
+
+Real functions of period 1, as Fourier series that may have a hundred thousand modes.
+
+Numbers that know their errors.
+"""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.fft on first use, which spares each job that only draws
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.family import Family
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.support.arrays import finite_array
+from billiard_tangles.support.arrays import Complexes, Floats, finite_array, ignoring_underflow
 from billiard_tangles.table import Table
-from billiard_tangles.transport.series import Series
-from billiard_tangles.underflow import ignoring_underflow
 from billiard_tangles.walls.fourier_series import cross
-from billiard_tangles.walls.plane import wrap
+from billiard_tangles.walls.plane import unit_vector, wrap
+
+# Half a step of a grid turns the last mode by at most π/2, and (π/2)²²/22! is below rounding.
+TAYLOR_TERMS = 22
+
+
+class Series:
+    """f(φ) = c₀ + 2 Re Σ c_k exp(2πikφ), for k = 1, …, len(c) − 1."""
+
+    def __init__(self, modes: Complexes) -> None:
+        self.modes = modes
+
+    @classmethod
+    def through(cls, values: Floats) -> "Series":
+        """The series with these values at φ = j/len(values), less any mode that they alias."""
+        return cls(scipy.fft.rfft(values, norm="forward")[: (len(values) + 1) // 2])
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    def derivative(self) -> "Series":
+        return Series(2j * np.pi * np.arange(len(self)) * self.modes)
+
+    def shifted(self, by: float) -> "Series":
+        """φ → f(φ + by)."""
+        return Series(self.modes * unit_vector(np.arange(len(self)) * by))
+
+    def on_grid(self, count: int) -> Floats:
+        """The values at φ = j/count. `count` must be at least twice the number of modes."""
+        return scipy.fft.irfft(self.modes, count, norm="forward")
+
+    def __call__(self, phi: Floats) -> Floats:
+        """By Taylor's series about the nearest point of a grid, in a time free of the length."""
+        count = self._taylor.shape[1]
+        steps = np.fmod(phi, 1.0) * count
+        nearest = np.rint(steps)
+        index, offset = nearest.astype(int) % count, steps - nearest
+        value = np.zeros(np.shape(phi))
+        for row in self._taylor[::-1]:
+            value = value * offset + row[index]
+        return value
+
+    @cached_property
+    def _taylor(self) -> Floats:
+        """Row n holds f⁽ⁿ⁾ hⁿ/n! on a grid of step h, which is a power of 2 and so exact."""
+        count = 2 ** (2 * len(self) - 1).bit_length()
+        rows, term = np.empty((TAYLOR_TERMS, count)), self
+        for order, row in enumerate(rows, 1):
+            row[:] = term.on_grid(count)
+            term = Series(term.derivative().modes / (count * order))
+        return rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,3 +160,54 @@ class LastCircle(Circle):
             f"<last invariant circle: rotation {self.rotation:.12g}, defect {self.defect:.1e}, "
             f"and none beyond rotation {self.limit:.8g}>"
         )
+
+
+class Estimate(float):
+    """A float, whose `error` says how far it may lie from the truth. Arithmetic drops that."""
+
+    error: float
+
+    def __new__(cls, value: float, error: float = 0.0) -> Self:
+        estimate = super().__new__(cls, value)
+        estimate.error = float(error)
+        return estimate
+
+
+class Flux(Estimate):
+    """The flux of a `table` through a `rotation`, which is a Fraction if it is rational."""
+
+    table: Table
+    rotation: Fraction | float
+
+    def __new__(cls, value: float, error: float, table: Table, rotation: Fraction | float) -> Self:
+        flux = super().__new__(cls, value, error)
+        flux.table, flux.rotation = table, rotation
+        return flux
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return float(self), self.error, self.table, self.rotation
+
+
+class Breakup(Estimate):
+    """The parameter at which a circle breaks.
+
+    Attributes:
+        error: How far the last convergents lie from it, with what rounding and a fit could add.
+        family, rotation: The tables, and the circle's rotation.
+        convergents: The `winding` and `period` of each, and the `parameter` at which its residue
+            is critical.
+    """
+
+    family: Family
+    rotation: float
+    convergents: pd.DataFrame
+
+    def __new__(
+        cls, value: float, error: float, family: Family, rotation: float, convergents: pd.DataFrame
+    ) -> Self:
+        breakup = super().__new__(cls, value, error)
+        breakup.family, breakup.rotation, breakup.convergents = family, rotation, convergents
+        return breakup
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return float(self), self.error, self.family, self.rotation, self.convergents

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, arb_mat, ctx
 
-from billiard_tangles.arrays import Balls
-from billiard_tangles.precision import precision
+from billiard_tangles.support.arrays import Balls
+from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.walls.fourier import FourierWall
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from billiard_tangles.arrays import Booleans, Complexes, Floats
 from billiard_tangles.errors import Unsuitable
+from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.walls.fourier_series import (
     SAMPLES_PER_HARMONIC,
     FourierSeries,

@@ -1,10 +1,16 @@
-"""The ellipse nearest to some points, and how far a closed curve strays from one."""
+"""The ellipse nearest to some points, and how far a closed curve strays from one.
+
+Polar coordinates about any centre, and stretched to fit any ellipse.
+
+The parameter decides the length of a series: a 2 : 1 ellipse has one harmonic in its own frame, and
+about seventy in the polar angle. So the forms that leave the parameter to us try both.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.monotone import inverse
 from billiard_tangles.walls.fourier_series import FourierSeries
 from billiard_tangles.walls.plane import centred, wrap
@@ -97,3 +103,13 @@ def theta_at_eccentric(boundary: FourierSeries, ellipse: Ellipse, turns: Floats)
 
     values = np.unwrap(np.angle(rounded(knots))) / (2 * np.pi)
     return wrap(inverse(angle, rate, knots, values, values[0] + wrap(turns - values[0])))
+
+
+def round_frame(centre: Floats) -> Ellipse:
+    return Ellipse(centre, np.eye(2))
+
+
+def rays_of(frame: Ellipse) -> dict[int, complex]:
+    """The Fourier coefficients of axes · (cos φ, sin φ), taken as a complex number."""
+    first, second = frame.axes[0] + 1j * frame.axes[1]
+    return {1: (first - 1j * second) / 2, -1: (first + 1j * second) / 2}

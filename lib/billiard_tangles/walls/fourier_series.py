@@ -1,13 +1,22 @@
-"""A closed curve given by a Fourier series."""
+"""A closed curve given by a Fourier series.
+
+The rotations and reflections that map a boundary onto itself.
+
+The jet (x, y, x′, y′, x″, y″) of a Fourier series, in plain arithmetic.
+
+Kernels compile this for one real θ. Run by Python, it also takes complex arrays, both for θ and for
+each coefficient, which is how a wall is continued in a family's parameter.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.monotone import inverse
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.plane import unit_vector
@@ -163,3 +172,61 @@ def norm(a: Floats) -> Floats:
 def cross(a: Floats, b: Floats) -> Floats:
     """The planar cross product, over the last axis."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+# As shares of the largest coefficient: one this small is rounding, and two this near are equal.
+# The second is looser, since the phase of harmonic k carries k times the error of the shift.
+NEGLIGIBLE, SAME = 1e-14, 1e-12
+# A true rotation shifts θ by at least 1/2n, for n harmonics, so a shift below this is none.
+NO_SHIFT = 1e-9
+
+
+def symmetries(boundary: FourierSeries) -> list[tuple[int, float]]:
+    """Each symmetry but the identity, as the (sign, shift) of its action θ → sign θ + shift.
+
+    With x + iy = Σ c_k exp(2πikθ), a rotation multiplies each c_k by exp(2πik·shift), and a
+    reflection conjugates it as well. Either is a symmetry if all the c_k turn by one angle.
+    The circle, which has infinitely many, gets none.
+    """
+    x, y = boundary.amplitudes.T
+    counts = np.arange(1, len(x) + 1)
+    k = np.concatenate([counts, -counts])
+    c = np.concatenate([x + 1j * y, x.conj() + 1j * y.conj()])
+    c = c / np.abs(c).max()
+    first, second = np.argsort(-np.abs(c))[:2]
+    if abs(c[second]) < NEGLIGIBLE:
+        return []
+    found = []
+    span = k[second] - k[first]
+    for sign, image in ((1, c), (-1, c.conj())):
+        turn = np.angle(image[second] / c[second] * c[first] / image[first]) / (2 * np.pi)
+        for shift in (turn + np.arange(abs(span))) / span:
+            moved = c * np.exp(2j * np.pi * k * shift)
+            fits = np.abs(moved * image[first] / moved[first] - image).max() < SAME
+            if fits and (sign < 0 or abs(shift) > NO_SHIFT):
+                found.append((sign, float(shift % 1)))
+    return found
+
+
+def rotation_order(boundary: FourierSeries) -> int:
+    """The greatest m for which θ → θ + 1/m is a symmetry. The circle gets 1."""
+    return 1 + sum(sign > 0 for sign, _ in symmetries(boundary))
+
+
+def jet_at(harmonics: Any, theta: Any) -> tuple[Any, ...]:
+    """`harmonics` is laid out as a `Boundary` holds it, and the derivatives are in θ."""
+    cos1, sin1 = np.cos(2 * np.pi * theta), np.sin(2 * np.pi * theta)
+    cos, sin = cos1, sin1
+    x = y = dx = dy = ddx = ddy = 0.0
+    for k in range(len(harmonics)):
+        w = 2 * np.pi * (k + 1)
+        x_term = harmonics[k, 0] * cos + harmonics[k, 1] * sin
+        y_term = harmonics[k, 2] * cos + harmonics[k, 3] * sin
+        x += x_term
+        y += y_term
+        dx += w * (harmonics[k, 1] * cos - harmonics[k, 0] * sin)
+        dy += w * (harmonics[k, 3] * cos - harmonics[k, 2] * sin)
+        ddx -= w * w * x_term
+        ddy -= w * w * y_term
+        cos, sin = cos * cos1 - sin * sin1, sin * cos1 + cos * sin1
+    return x, y, dx, dy, ddx, ddy

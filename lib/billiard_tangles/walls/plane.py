@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 
 _QUARTER_TURNS = np.array([1, 1j, -1, -1j])
 

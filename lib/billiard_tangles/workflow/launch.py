@@ -10,7 +10,6 @@ import sys
 from contextlib import chdir, suppress
 from itertools import takewhile
 
-from billiard_tangles.pipeline.refusals import refuse_what_cannot_run
 from billiard_tangles.workflow.config.run import config_arguments, is_config_file
 from billiard_tangles.workflow.flags import (
     LISTING,
@@ -18,6 +17,7 @@ from billiard_tangles.workflow.flags import (
     find_profile,
     flags_of,
     options_of,
+    refuse_what_cannot_run,
     with_profiles,
 )
 from billiard_tangles.workflow.locks import clear_dead_locks, only_others_hold_locks

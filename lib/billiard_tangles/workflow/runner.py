@@ -1,4 +1,6 @@
-"""Runs one job: `python -m billiard_tangles.workflow.runner STEP RECIPE [INPUT ...] OUTPUT ...`.
+"""Leaves the threads of a process to Numba.
+
+Runs one job: `python -m billiard_tangles.workflow.runner STEP RECIPE [INPUT ...] OUTPUT ...`.
 
 The recipe has the step's settings, and a name for each file. With no arguments, the whole job is
 the recipe on standard input. That is the first line of a job's log, so any job can be run again
@@ -19,11 +21,20 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from billiard_tangles.pipeline.blas import use_one_blas_thread
 from billiard_tangles.support import files
 from billiard_tangles.workflow.aside import moved, set_aside
 from billiard_tangles.workflow.job import RUN, Files, Job
 from billiard_tangles.workflow.stamps import ResultClaim, Superseded, contents
+
+
+def use_one_blas_thread() -> None:
+    """Call before NumPy is imported. Child processes inherit it.
+
+    A threaded BLAS sums in an order that depends on the number of threads. On busy cores its
+    threads also wait for each other, for far longer than our small matrices take.
+    """
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
 
 # Only wasted work hangs on this, since each write checks the claim for itself.
 WATCH_SECONDS = 2

@@ -5,9 +5,8 @@ from typing import Literal
 
 import xarray as xr
 
-from billiard_tangles.explorer.answers.chaos import settled_portrait
+from billiard_tangles.explorer.answers.chaos import grid_ladder, settled_portrait
 from billiard_tangles.explorer.answers.question import Answer, Question
-from billiard_tangles.explorer.budget import grid_ladder
 from billiard_tangles.explorer.exports.files import Format, export
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable

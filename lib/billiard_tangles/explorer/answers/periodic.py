@@ -6,8 +6,6 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.cautions import warn
 from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
@@ -15,6 +13,8 @@ from billiard_tangles.explorer.scene import Coordinates, Cycle, GrownBounces, Ra
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.proofs.chaos import prove_chaos
+from billiard_tangles.support.arrays import Floats
+from billiard_tangles.support.progress import warn
 from billiard_tangles.table import Table
 
 CIRCLE_PHASES = np.linspace(0, 1, 4_097)  # the corners of a circle as it is drawn

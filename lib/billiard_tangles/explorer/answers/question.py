@@ -5,10 +5,10 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
 from billiard_tangles.explorer.calls import across_at
 from billiard_tangles.explorer.scene import Coordinates, Part
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
 
 Answer = dict[str, Any]

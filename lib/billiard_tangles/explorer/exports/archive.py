@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.calls import LONG_RUN, across_at
 from billiard_tangles.explorer.exports.plain import plain_view
 from billiard_tangles.explorer.exports.portable.contents import (
@@ -23,8 +22,8 @@ from billiard_tangles.explorer.exports.portable.contents import (
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.manifolds.charts import KINDS
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.manifolds.parameterization import local_manifold
-from billiard_tangles.manifolds.saddle import SaddleManifolds
 from billiard_tangles.storage import tangles
 from billiard_tangles.storage.catalogs import orbit_to_dataset, save_catalog
 from billiard_tangles.storage.frames import write_frame
@@ -32,7 +31,7 @@ from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import write_netcdf
 from billiard_tangles.storage.tabular import write_text
 from billiard_tangles.storage.transport import SAMPLES
-from billiard_tangles.support.progress import progress
+from billiard_tangles.support.progress import progress, warn
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 

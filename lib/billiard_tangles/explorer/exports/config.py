@@ -4,13 +4,13 @@ from typing import Any
 
 import yaml
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.errors import ANSWERS
 from billiard_tangles.explorer.calls import periodic_orbit
 from billiard_tangles.explorer.exports.plain import plain_arguments
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.support.progress import warn
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.coefficients import exact_text
 from billiard_tangles.walls.forms import LIST_KEYS

@@ -5,14 +5,13 @@ from tempfile import TemporaryDirectory
 
 import xarray as xr
 
-from billiard_tangles.cautions import warn
 from billiard_tangles.explorer.exports.plain import plain_view, title_of
 from billiard_tangles.explorer.exports.portable.contents import contents_of
 from billiard_tangles.explorer.exports.portable.drawing import PANEL_HEIGHT, draw
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.support.progress import stop_if_cancelled
+from billiard_tangles.support.progress import stop_if_cancelled, warn
 
 
 def figure_file(typed: TypedTable, view: View, suffix: str, portrait: xr.Dataset | None) -> bytes:

@@ -7,9 +7,11 @@ from billiard_tangles.paper.comparison.evidence import (
     NEARLY_ALL,
     PRINTED_DIGITS,
     Evidence,
+    Standing,
+    Statement,
     least_percent,
+    statements_in,
 )
-from billiard_tangles.paper.comparison.statement import Standing, Statement, statements_in
 from billiard_tangles.storage.tabular import Column, TableRow, escape_markdown, markdown_table
 from billiard_tangles.version import __version__
 

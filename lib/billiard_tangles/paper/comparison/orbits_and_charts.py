@@ -3,9 +3,10 @@
 from billiard_tangles.paper.comparison.evidence import (
     PRINTED_DIGITS,
     Evidence,
+    Finding,
     row_names,
+    statement,
 )
-from billiard_tangles.paper.comparison.statement import Finding, statement
 
 ORDER_OF_ROUNDING = 1e-15  # a number "of order 1e-16" is below this
 # Our reading of "machine precision" for a defect, which sums the rounding of a whole series.

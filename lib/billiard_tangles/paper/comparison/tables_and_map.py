@@ -6,10 +6,12 @@ import xarray as xr
 from billiard_tangles.paper.comparison.evidence import (
     NEARLY_ALL,
     ROUNDING,
+    Conclusion,
     Evidence,
+    Finding,
     joined_by_and,
+    statement,
 )
-from billiard_tangles.paper.comparison.statement import Conclusion, Finding, statement
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE, LAST_RELIABLE
 
 PRINTED_ECCENTRICITIES = (0.4583, 1.7321)

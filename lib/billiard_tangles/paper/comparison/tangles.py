@@ -9,11 +9,13 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.paper.comparison.evidence import (
     NEARLY_ALL,
     ROUNDING,
+    Conclusion,
     Evidence,
+    Finding,
     joined_by_and,
     least_percent,
+    statement,
 )
-from billiard_tangles.paper.comparison.statement import Conclusion, Finding, statement
 
 # In radians. At this angle two lines part by about a pixel across a whole figure.
 VISIBLE_ANGLE = 1e-3

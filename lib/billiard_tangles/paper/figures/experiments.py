@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 from billiard_tangles.paper.figures.phase_space import Scene
 from billiard_tangles.paper.tables import FIRST_UNRELIABLE
 from billiard_tangles.plot import shapes
-from billiard_tangles.plot.phase_space import add_manifold_keys
 from billiard_tangles.plot.style import GUIDE_COLOUR, SERIES_COLOURS, title_panel
+from billiard_tangles.plot.tangles import add_manifold_keys
 
 GUESS_TITLES = {
     "same_angle": "Guess at the same $r$ (Section 3.3)",

@@ -14,10 +14,10 @@ from typing import Any, Protocol
 from flint import ctx
 
 from billiard_tangles.proofs.check import chaos as neighbourhood
+from billiard_tangles.proofs.check import chaos as table
 from billiard_tangles.proofs.check import family, form, orbits
 from billiard_tangles.proofs.check.form import MAX_BYTES, Refused, quoted, require
 from billiard_tangles.proofs.check.geometry import Workprec
-from billiard_tangles.proofs.theorems import table
 
 
 class Claim(Protocol):

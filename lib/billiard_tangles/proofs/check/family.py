@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from flint import arb_poly, fmpz_poly
 
 from billiard_tangles.proofs.check import geometry
+from billiard_tangles.proofs.check import horseshoe as edges
 from billiard_tangles.proofs.check import horseshoe as graph
 from billiard_tangles.proofs.check.form import (
     LIMB_BITS,
@@ -25,10 +26,9 @@ from billiard_tangles.proofs.check.form import (
     series,
 )
 from billiard_tangles.proofs.check.geometry import Curve, Workprec, ball
+from billiard_tangles.proofs.check.horseshoe import KEYS, Horseshoe, read_horseshoe
 from billiard_tangles.proofs.check.printing import entropy_sentence, listing
 from billiard_tangles.proofs.check.taylor import Model
-from billiard_tangles.proofs.hypotheses import edges
-from billiard_tangles.proofs.hypotheses.horseshoe import KEYS, Horseshoe, read_horseshoe
 
 MAX_PIECES = 2_000
 MAX_DEGREE = 24

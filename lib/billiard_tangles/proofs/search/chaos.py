@@ -1,4 +1,9 @@
-"""The saddles through which a table might be proved chaotic, from the most promising down."""
+"""The proof of a table, through the first of its candidate saddles that gives one.
+
+The saddles through which a table might be proved chaotic, from the most promising down.
+
+The search for a certificate through one saddle. It is not trusted: the checker decides.
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,11 +11,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.budget import budget
+from billiard_tangles.errors import ANSWERS, ComputationError, NoSplitting, NotProved
+from billiard_tangles.manifolds.action import LEVELS, Excursions
+from billiard_tangles.manifolds.budget import budget, taking_turns
+from billiard_tangles.manifolds.saddles import (
+    check_may_have_tangles,
+    check_saddle,
+    check_stability,
+    digits_of_splitting,
+    searching,
+)
 from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.within_fit import judged
+from billiard_tangles.proofs.certificate import Certificate, encode_chaos
+from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim, TableClaim
+from billiard_tangles.proofs.check.form import MAX_BITS, MAX_BYTES, Refused
+from billiard_tangles.proofs.costs import check_seconds, proof_megabytes, proof_seconds
+from billiard_tangles.proofs.search.frames import points_of
+from billiard_tangles.proofs.search.goal import Goal, NotConvex, check_convexity
+from billiard_tangles.proofs.search.horseshoe import claim_of, most_edges
+from billiard_tangles.proofs.search.loops import least_twist, loop_sources
 from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 
@@ -90,3 +112,127 @@ def _ripples(table: Table) -> list[int]:
     strength = np.abs(np.fft.rfft(table.curvature(theta)))[2 : LONGEST_RESONANCE + 1]
     strongest = (2 + np.argsort(-strength, kind="stable")[:RESONANCES]).tolist()
     return [k for k in strongest if all(k % factor for factor in range(2, SHORT_PERIOD + 1))]
+
+
+# The shares of their caps that the boxes may take, in the order tried.
+SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
+
+
+def prove_saddle(saddle: Orbit, goal: Goal) -> Certificate:
+    """`prove_chaos` of an orbit."""
+    try:
+        check_saddle(saddle)
+    except ComputationError as error:
+        raise NotProved(str(error)) from error
+    check_convexity(saddle.table, goal)
+    try:
+        return search_through(saddle, goal)
+    except ComputationError as error:
+        raise NotProved(f"{error}{goal.advice}") from error
+
+
+def search_through(saddle: Orbit, goal: Goal) -> Certificate:
+    """A certificate for a saddle of a strictly convex table, or else a ComputationError."""
+    size = goal.max_boxes, saddle.table.wall.degree
+    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+    with searching(saddle, "the search for a proof", seconds=seconds, megabytes=megabytes):
+        failures = []
+        for source in loop_sources(saddle):
+            try:
+                return _first_certificate(source(saddle, goal), goal)
+            except (NoSplitting, NotConvex):
+                raise
+            except ComputationError as error:
+                failures.append(error)
+        raise failures[0]
+
+
+def _first_certificate(candidates: Iterator[Excursions], goal: Goal) -> Certificate:
+    failure: Exception = NotProved("no homoclinic orbit was found that crosses clearly enough")
+    for loops in candidates:
+        points = points_of(loops)
+        for scale in SCALES:
+            try:
+                return _checked(claim_of(loops, points, scale, goal))
+            except NotProved as error:
+                failure = error
+            except Refused as error:
+                if error.hypothesis == "Form":
+                    raise RuntimeError("the search wrote a malformed certificate") from error
+                # No other boxes can mend a fault of the table.
+                if error.hypothesis == "H0":
+                    raise NotConvex(str(error)) from error
+                failure = error
+    raise NotProved(str(failure)) from failure
+
+
+def _checked(claim: TableClaim | NeighbourhoodClaim) -> Certificate:
+    data, edges = encode_chaos(claim), len(claim.horseshoe.edges)
+    too_many = edges > most_edges(claim.table, claim.horseshoe.precision)
+    if too_many or claim.horseshoe.precision > MAX_BITS or len(data) > MAX_BYTES:
+        raise NotProved(
+            f"the shortest loops need {edges:,} edges in {claim.horseshoe.precision} bits, "
+            "which is more than the checker accepts"
+        )
+    seconds = check_seconds(edges, len(claim.table["x_cos"]), claim.horseshoe.precision)
+    budget().spend(seconds, f"checking {edges:,} edges")
+    return Certificate(data)
+
+
+# The longest diameter is tried even if it ranks below these.
+MOST_SADDLES = 8
+
+Attempt = Certificate | NotProved
+
+
+def prove_table(table: Table, goal: Goal, main: Attempt | None = None) -> Certificate:
+    """`prove_chaos` of a table.
+
+    `main` is what the longest diameter gave for this goal, if that is known. Its search is then
+    not repeated, and no weaker certificate than its own is returned.
+    """
+    try:
+        check_may_have_tangles(table)
+    except ComputationError as error:
+        raise NotProved(str(error)) from error
+    check_convexity(table, goal)
+    size = goal.max_boxes, table.wall.degree
+    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+    with taking_turns("the search for a proof", table, seconds=seconds, megabytes=megabytes):
+        found = _first_proof(table, goal, main)
+    if isinstance(main, Certificate) and main.entropy_lower_bound > found.entropy_lower_bound:
+        return main
+    return found
+
+
+def _first_proof(table: Table, goal: Goal, main: Attempt | None) -> Certificate:
+    names_by_reason: dict[str, list[str]] = {}
+    for tried, candidate in enumerate(candidates(table)):
+        if tried >= MOST_SADDLES and not candidate.is_main:
+            continue
+        try:
+            return _through(candidate, goal, main, spare_weak=tried > 0)
+        except NotConvex:
+            raise
+        except ANSWERS as error:
+            reason = str(error).removesuffix(goal.advice)
+            names_by_reason.setdefault(reason, []).append(candidate.name)
+    reasons = (f"{', '.join(names)}: {reason}" for reason, names in names_by_reason.items())
+    raise NotProved(f"no saddle gave a proof. For {'. For '.join(reasons)}{goal.advice}")
+
+
+def _through(
+    candidate: Candidate, goal: Goal, main: Attempt | None, *, spare_weak: bool
+) -> Certificate:
+    if candidate.is_main and isinstance(main, Certificate):
+        return main
+    if candidate.is_main and isinstance(main, NotProved):
+        raise main
+    if candidate.orbit is None:
+        raise NotProved(candidate.reason)
+    saddle = judged(candidate.orbit)
+    check_stability(saddle)
+    reach = max(least_twist(saddle, goal), LEVELS[-1].depth)
+    if spare_weak and not candidate.is_main and 10 ** -digits_of_splitting(saddle) < reach:
+        raise NotProved("the saddle is too weak to be worth a search")
+    return search_through(saddle, goal)

@@ -1,17 +1,23 @@
-"""Where a family is strictly convex, and how far a piece may reach before H0 fails on it."""
+"""Which parts of an interval are worth a search, and what is wrong with the others.
+
+Where a family is strictly convex, and how far a piece may reach before H0 fails on it.
+"""
 
 import math
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.errors import NotProved, Unsuitable
+from billiard_tangles.family import Family, member_wall
+from billiard_tangles.proofs.certificate import workprec
 from billiard_tangles.proofs.check.family import MAX_ARC_TERMS_A_PIECE, check_walls
 from billiard_tangles.proofs.check.form import Refused
-from billiard_tangles.proofs.checked import workprec
-from billiard_tangles.proofs.linear_family import LinearFamily
+from billiard_tangles.proofs.linear_family import LinearFamily, linear_forms
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.walls.fourier_series import FourierSeries
@@ -116,3 +122,49 @@ def _on_grid(harmonics: Floats, order: int) -> Complexes:
     count = LEAST_GRID + POINTS_A_HARMONIC * len(harmonics)
     x, y = FourierSeries(harmonics).derivative_on_grid(count, order).T
     return x + 1j * y
+
+
+NOT_CONVEX = "the wall is not strictly convex, or is nearly flat"
+
+
+class Range(NamedTuple):
+    """`fault` says why no member can be proved, or is empty."""
+
+    low: Fraction
+    high: Fraction
+    fault: str
+
+
+def line_and_ranges(
+    family: Family, low: Fraction, high: Fraction
+) -> tuple[LinearFamily, list[Range]]:
+    """The way round that gives the most tables, and ranges that make up the interval."""
+    surveys = [(line, _ranges(family, line, low, high)) for line in linear_forms(family)]
+    return max(surveys, key=lambda pair: sum(b - a for a, b, fault in pair[1] if not fault))
+
+
+def _ranges(family: Family, line: LinearFamily, low: Fraction, high: Fraction) -> list[Range]:
+    ends = [low, *(end for part in convex_parts(line, low, high) for end in part), high]
+    return [
+        Range(a, b, _fault(family, line, (a + b) / 2) if k % 2 else _not_convex(line, (a + b) / 2))
+        for k, (a, b) in enumerate(pairwise(ends))
+        if a < b
+    ]
+
+
+def _fault(family: Family, line: LinearFamily, value: Fraction) -> str:
+    try:
+        member_wall(family, value)
+        line.member(value)
+    except Unsuitable as error:
+        return f"a member is no table ({error})"
+    return "every member is an ellipse" if line.ellipses() is None else ""
+
+
+def _not_convex(line: LinearFamily, value: Fraction) -> str:
+    wall = FourierSeries(line.harmonics_at(value))
+    with np.errstate(all="ignore"):
+        backwards = (
+            wall.curvature(np.linspace(0, 1, POINTS_A_HARMONIC * line.harmonics)) < 0
+        ).all()
+    return "a member runs clockwise" if backwards else NOT_CONVEX

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from billiard_tangles.arrays import Floats, Integers
-from billiard_tangles.manifolds.action import Excursions, saddle_angles
+from billiard_tangles.manifolds.action import Excursions, Hessian, saddle_angles
 from billiard_tangles.proofs.search.enclosure import WIDEST, enclosure_widths
-from billiard_tangles.tangles.hessian import Hessian
+from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.walls.plane import centred, wrap
 
 # Near a fixed end the frames are wrong by exp(−2 × this), so those rows are left out.

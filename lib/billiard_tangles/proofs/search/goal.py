@@ -1,16 +1,37 @@
-"""What a search for one table's proof is asked for, and whether the wall can give it at all."""
+"""What a search for one table's proof is asked for, and whether the wall can give it at all.
+
+The refusal of a wall that cannot meet H0, before any search.
+"""
 
 from typing import NamedTuple
 
-from billiard_tangles.proofs.certificate import radius_text
+from billiard_tangles.errors import NotProved
+from billiard_tangles.proofs.certificate import radius_text, workprec
 from billiard_tangles.proofs.check.chaos import NearbyCurves
 from billiard_tangles.proofs.check.form import Refused
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, check_curvature
-from billiard_tangles.proofs.checked import workprec
 from billiard_tangles.proofs.costs import DEFAULT_BOXES
-from billiard_tangles.proofs.refusal import NotConvex, check_strictly_convex
 from billiard_tangles.support.limits import MAX_BOXES, MIN_RADIUS, proof_radius, whole_number
 from billiard_tangles.table import Table
+
+
+class NotConvex(NotProved):
+    """H0 fails, which no other boxes and no other orbit can mend."""
+
+
+def check_strictly_convex(table: Table) -> None:
+    if table.wall.convexity == "uncertain":
+        raise NotConvex(
+            "the wall's fit_error leaves open whether it is convex, and a proof needs positive "
+            "curvature"
+        )
+    if not table.convex:
+        within = " to within its fit" if table.fit_error else ""
+        fault = "a dent" if table.wall.dented else f"a flat point{within}"
+        raise NotConvex(
+            f"the wall is not strictly convex: it has {fault}, and a proof needs positive curvature"
+        )
+
 
 # By default a fitted wall is proved with this many times its fit_error as the radius.
 FIT_MARGIN = 10

@@ -1,18 +1,25 @@
 """From loops to a graph: chords that lie close together share one box.
 
 A path may then arrive along one loop and leave along another, which is where the entropy gains.
+
+Edges to give up so that no orbit follows two paths, which is H3 in floating point.
+
+The Perron vectors of a graph: the weights of H5, and how much each edge is used.
 """
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from billiard_tangles.arrays import Booleans, Floats, Integers
 from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.search.frames import Points
+from billiard_tangles.support.arrays import Booleans, Floats, Integers
+from billiard_tangles.walls.plane import centred
 
 # A box takes in chords within this share of its cap. The saddle's own edges leave more room.
 REACH = 0.12
@@ -143,3 +150,117 @@ def _saddle_boxes(points: Points, cap: Floats) -> tuple[Floats, Booleans]:
         before_leaving = loops & ~np.logical_or.accumulate(far, axis=1)
         loops |= np.logical_or.accumulate(before_leaving[:, ::-1], axis=1)[:, ::-1]
     return share * cap[:, :q], inside
+
+
+# Hulls are widened by this much, so that rounding hides no contact that the checker will see.
+WIDENING, ROUNDING = 1 + 1e-6, 1e-15
+
+
+def unambiguous_edges(graph: Graph, centres: Floats, hulls: Floats) -> Booleans:
+    """Where two paths run side by side for ever, drop the edge of theirs that was added last."""
+    start, end, edges = _side_by_side(graph, _meeting_pairs(centres, hulls * WIDENING + ROUNDING))
+    alive = np.ones(len(graph.source), bool)
+    while True:
+        start, end, edges = _unending(start, end, edges, alive)
+        apart = np.flatnonzero(edges[0] != edges[1])
+        if not apart.size:
+            return alive
+        both = edges[:, apart]
+        birth = graph.birth[both].max(axis=0)
+        bundle = _bundles(start[apart], end[apart], graph.source[both], graph.target[both])
+        latest = np.full(bundle.max() + 1, -1)
+        np.maximum.at(latest, bundle, birth)
+        alive &= ~np.isin(graph.birth, latest)
+
+
+def _meeting_pairs(centres: Floats, hulls: Floats) -> Integers:
+    """The ordered pairs (v, w) whose hulls meet, as sorted numbers v·N + w."""
+    count = centres.shape[1]
+    found = KDTree(centres.T, boxsize=1).query_ball_point(
+        centres.T, 2 * hulls.max(axis=0), p=np.inf
+    )
+    v, w = np.repeat(np.arange(count), [len(each) for each in found]), np.concatenate(found)
+    meet = (np.abs(centred(centres[:, v] - centres[:, w])) <= hulls[:, v] + hulls[:, w]).all(axis=0)
+    return np.union1d((v * count + w)[meet], (w * count + v)[meet])
+
+
+def _side_by_side(graph: Graph, pairs: Integers) -> tuple[Integers, Integers, Integers]:
+    """The steps between meeting pairs: the pair left, the pair reached, and the two edges."""
+    count = len(graph)
+    degree = np.bincount(graph.source, minlength=count)
+    first_edge = np.cumsum(degree) - degree  # the edges are sorted by their source
+    v, w = np.divmod(pairs, count)
+    choices = degree[v] * degree[w]
+    start = np.repeat(np.arange(len(pairs)), choices)
+    choice = np.arange(len(start)) - (np.cumsum(choices) - choices)[start]
+    edges = first_edge[np.stack([v, w])[:, start]] + np.divmod(choice, degree[w][start])
+    reached = graph.target[edges[0]] * count + graph.target[edges[1]]
+    end = np.searchsorted(pairs, reached) % len(pairs)
+    meet = pairs[end] == reached
+    return start[meet], end[meet], edges[:, meet]
+
+
+def _unending(
+    start: Integers, end: Integers, edges: Integers, alive: Booleans
+) -> tuple[Integers, Integers, Integers]:
+    """The steps, along edges that are alive, that lie on a bi-infinite path."""
+    keep = alive[edges].all(axis=0)
+    size = max(start.max(), end.max()) + 1
+    while True:
+        start, end, edges = start[keep], end[keep], edges[:, keep]
+        has_past, has_future = np.zeros((2, size), bool)
+        has_past[end], has_future[start] = True, True
+        keep = has_past[start] & has_future[end]
+        if keep.all():
+            return start, end, edges
+
+
+def _bundles(start: Integers, end: Integers, sources: Integers, targets: Integers) -> Integers:
+    """Number the steps, so that those joined through pairs of different vertices share a number."""
+    steps = np.arange(len(start))
+    leaves, arrives = sources[0] != sources[1], targets[0] != targets[1]
+    rows = np.concatenate([steps[leaves], steps[arrives]])
+    columns = len(steps) + np.concatenate([start[leaves], end[arrives]])
+    links = sparse.coo_array((np.ones(len(rows)), (rows, columns)), shape=(columns.max() + 1,) * 2)
+    return connected_components(links, directed=False)[1][: len(steps)]
+
+
+# Noda's iteration ends quadratically, but may first take many steps to even out the growth.
+MAX_STEPS = 200
+# μ keeps nine decimals, which leaves ln μ its six printed digits down to an entropy of 0.001.
+MU_DENOMINATOR = 10**9
+# The shift stays this share above the largest growth, so that the matrix is never singular.
+ABOVE = 1e-12
+
+
+def perron_vector(matrix: sparse.sparray) -> Floats:
+    """The inverse iteration of Noda (1971). Powers would crawl, as the loops are long."""
+    identity = sparse.eye_array(matrix.shape[0])
+    vector = np.ones(matrix.shape[0])
+    for _ in range(MAX_STEPS):
+        growth = matrix @ vector / vector
+        if np.ptp(growth) < 1 / MU_DENOMINATOR:
+            break
+        vector = spsolve(((1 + ABOVE) * growth.max() * identity - matrix).tocsc(), vector)
+        vector /= vector.max()
+    return vector
+
+
+def traffic(graph: Graph) -> Floats:
+    """In proportion to how often a path of maximal entropy takes each edge."""
+    matrix = graph.adjacency
+    return perron_vector(matrix.T)[graph.source] * perron_vector(matrix)[graph.target]
+
+
+def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
+    """Integer weights, and a short fraction μ by which they all grow."""
+    vector = perron_vector(graph.adjacency)
+    if vector.min() <= 0:
+        raise NotProved("the weights of the boxes span more than doubles can hold")
+    # Ten times the denominator, so that rounding the weights costs μ less than its last decimal.
+    weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
+    sums = [0] * len(graph)
+    for v, w in zip(graph.source, graph.target, strict=True):
+        sums[v] += weights[w]
+    least = min(MU_DENOMINATOR * total // x for total, x in zip(sums, weights, strict=True))
+    return weights, Fraction(least, MU_DENOMINATOR)

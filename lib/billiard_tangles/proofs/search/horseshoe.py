@@ -7,21 +7,23 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from billiard_tangles.arrays import Booleans, Floats
 from billiard_tangles.errors import NotProved
 from billiard_tangles.manifolds.action import Excursions
-from billiard_tangles.proofs.ambiguity import unambiguous_edges
-from billiard_tangles.proofs.certificate import radius_text
-from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim
+from billiard_tangles.proofs.certificate import radius_text, source_of
+from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim, TableClaim
 from billiard_tangles.proofs.check.form import LIMB_BITS, TERM_BITS
-from billiard_tangles.proofs.hypotheses.horseshoe import MAX_EDGES, MAX_TERMS, Box, Horseshoe
+from billiard_tangles.proofs.check.horseshoe import MAX_EDGES, MAX_TERMS, Box, Horseshoe
+from billiard_tangles.proofs.search.enclosure import Demands, least_sizes
 from billiard_tangles.proofs.search.frames import Points
 from billiard_tangles.proofs.search.goal import Goal
-from billiard_tangles.proofs.search.graph import Graph, merged_graph
-from billiard_tangles.proofs.sizing import Demands, least_sizes
-from billiard_tangles.proofs.theorems.table import TableClaim
-from billiard_tangles.proofs.weights import exact_weights, traffic
-from billiard_tangles.proofs.writing import source_of
+from billiard_tangles.proofs.search.graph import (
+    Graph,
+    exact_weights,
+    merged_graph,
+    traffic,
+    unambiguous_edges,
+)
+from billiard_tangles.support.arrays import Booleans, Floats
 
 # The graph is built with this many times the boxes that it keeps.
 SURPLUS = 2

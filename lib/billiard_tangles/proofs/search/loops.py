@@ -1,18 +1,91 @@
-"""The homoclinic orbits that a certificate is built on, from the cheapest to the most precise."""
+"""The homoclinic orbits that a certificate is built on, from the cheapest to the most precise.
 
+Two homoclinic orbits of a longest orbit, found with no chart and no grown manifold.
+
+The longest orbit of rotation (kp + p′)/(kq + q′), for a Farey neighbour p′/q′, follows the p/q
+orbit for about k periods and then slips to its next vertex round the wall. An ascent of the length
+finds that slip even where the saddle is too strong or too weak for its manifolds to be followed.
+
+On one table: a saddle, and periodic orbits that leave it once and come ever closer back.
+
+The longest orbit of rotation (kp + p′)/(kq + q′), where p′/q′ is a Farey neighbour of p/q, follows
+the longest p/q orbit for about k periods. As k grows it tends to a homoclinic orbit.
+
+`farey_loops.py` has the same idea for a saddle that is given. Here only its rotation is, and a loop
+stays closed and as short as will do, since each of its bounces becomes a Taylor model.
+"""
+
+import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from billiard_tangles.errors import NotProved
-from billiard_tangles.manifolds.action import DOUBLES, LEVELS, Excursions
-from billiard_tangles.manifolds.intersections import growing_crossings
+from billiard_tangles.manifolds.action import (
+    DOUBLES,
+    LEVELS,
+    Excursions,
+    check_rows,
+    solve_excursions,
+    spend_on_step,
+)
+from billiard_tangles.manifolds.intersections import charts_of, growing_crossings
 from billiard_tangles.manifolds.primary import primary_orbits
+from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.proofs.farey_loops import farey_loops, has_farey_loops
 from billiard_tangles.proofs.search.goal import Goal
-from billiard_tangles.tangles.crossings import charts_of
-from billiard_tangles.tangles.solver import solve_excursions
+from billiard_tangles.support.arrays import Floats
+from billiard_tangles.table import Table
+from billiard_tangles.walls.plane import centred, wrap
+
+# An ascent costs about as much as this many Newton steps.
+ASCENT_STEPS = 50
+# In bounces: the slip starts off the middle, so that no symmetry holds the ascent on a pass.
+OFF_MIDDLE = 0.3
+
+
+def has_farey_loops(saddle: Orbit) -> bool:
+    """Whether it is ordered, and a summit of the length."""
+    theta = saddle.theta
+    return polygons.is_ordered(theta) and not polygons.morse_index(saddle.table, theta)
+
+
+def farey_loops(saddle: Orbit) -> Excursions:
+    """Guesses of the loop that slips ahead, and of the one that slips behind."""
+    q, tail = saddle.period, DOUBLES.tail(saddle)
+    periods = 2 * (tail // q + 3)
+    rows = (periods + 1) * q + 2 * tail
+    check_rows(rows)
+    spend_on_step(saddle, DOUBLES, rows, 2 * ASCENT_STEPS)
+    columns, firsts, lasts, pins = [], [], [], []
+    for way in (1, -1):
+        slipping = _slipping(saddle, way, periods)
+        row, start = polygons.nearest_chords(slipping, saddle.theta)
+        around = np.roll(slipping, -row)
+        before = saddle.theta[(start + np.arange(-tail, 0)) % q]
+        after = saddle.theta[(start + np.arange(rows - tail - len(around))) % q]
+        theta = np.concatenate([before, around, after])
+        columns.append(theta)
+        firsts.append(start - tail)
+        lasts.append(start + len(after) - 1)
+        pins.append(np.abs(centred(theta[:, None] - saddle.theta)).min(axis=1).argmax())
+    return Excursions(
+        saddle, DOUBLES, np.column_stack(columns), *map(np.array, (firsts, lasts, pins))
+    )
+
+
+def _slipping(saddle: Orbit, way: int, periods: int) -> Floats:
+    """A longest closed polygon that moves on by one vertex of the saddle, in that many periods."""
+    q, cycle = saddle.period, saddle.theta
+    neighbour = way * pow(saddle.winding, -1, q)
+    gaps = way * (way * (np.roll(cycle, -neighbour) - cycle) % 1)
+    rows = np.arange(periods * q + -neighbour % q)
+    slip = (1 + np.tanh(saddle.lyapunov * (rows - len(rows) / 2 + OFF_MIDDLE) / 2)) / 2
+    return polygons.climb(saddle.table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
+
 
 LoopSource = Callable[[Orbit, Goal], Iterator[Excursions]]
 
@@ -85,3 +158,66 @@ def least_twist(saddle: Orbit, goal: Goal) -> float:
     At an angle α a box can be about α long, and the walls within δ move it by δ/α. So α² > δ.
     """
     return (goal.radius / saddle.table.wall.size) ** 0.5 / TWIST_MARGIN
+
+
+# In bounces. The check's work grows with them, and the entropy falls.
+MAX_LOOP = 400
+# A saddle is too weak unless half that many bounces bring a loop this many times nearer to it.
+WEAKEST = 100
+# The first loop comes this many times nearer than where it turns, and each later one nearer again.
+FIRST_NEARER, NEARER = 20, 6
+# In θ. Once a loop comes this near, a longer one gains little against the rounding of doubles.
+LAST_MISS = 1e-10
+
+
+class Loop(NamedTuple):
+    """Two closed polygons, each of which starts with its chord that is nearest to the other."""
+
+    saddle: Floats
+    around: Floats
+
+    @property
+    def miss(self) -> float:
+        return float(np.abs(centred(self.around[:2] - self.saddle[:2])).max())
+
+
+def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
+    """Raises NotProved if the longest orbit of that rotation is too weak a saddle."""
+    p, q = rotation.as_integer_ratio()
+    exponent = _exponent(table, longest_polygon(table, p, q))
+
+    def periods(nearer: float) -> int:
+        """Each that is added brings the loop nearer by half of the exponent."""
+        return math.ceil(2 * math.log(nearer) / exponent)
+
+    if not exponent > 0 or q * periods(WEAKEST) > MAX_LOOP / 2:
+        raise NotProved("the saddle is too weak")
+    # The neighbour above, but no rotation may exceed 1/2.
+    neighbour_q, k = -pow(p, -1, q) % q, periods(FIRST_NEARER)
+    neighbour_p = (1 + p * neighbour_q) // q if q > 2 else 0
+    around = longest_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
+    while len(around) <= MAX_LOOP:
+        loop = _beside_saddle(table, around, q)
+        yield loop
+        if loop.miss < LAST_MISS:
+            return
+        longer = np.append(np.tile(loop.saddle, periods(NEARER)), loop.around)
+        around = polygons.climb(table, longer)[0]
+
+
+def _exponent(table: Table, theta: Floats) -> float:
+    """ln Λ for a period of a longest orbit, whose pivots are all negative."""
+    valley = polygons.measure(table, theta)[1]
+    excess = -valley.curvature * math.exp(polygons.log_hill_factor(table, theta, valley))
+    return math.acosh(1 + excess / 2) if excess > 0 else 0.0
+
+
+def _beside_saddle(table: Table, around: Floats, period: int) -> Loop:
+    """A symmetric table has several copies of the saddle. The loop shows which it follows."""
+    opening = np.abs(centred(np.roll(around, -period) - around))
+    start = int(np.argmin(opening + np.roll(opening, -1)))
+    (saddle,), (found,) = polygons.solve(table, np.roll(around, -start)[None, :period])
+    if not found:
+        raise NotProved("no loop follows the saddle")
+    j, k = polygons.nearest_chords(around, saddle)
+    return Loop(np.roll(saddle, -k), np.roll(around, -j))

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Integers
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.formulas.waves import Waves
+from billiard_tangles.support.arrays import Complexes, Integers
 from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.walls.ellipses import ROUNDING
+from billiard_tangles.walls.formulas.exact import Waves
 from billiard_tangles.walls.formulas.formula import Arithmetic, Formula, Step
 from billiard_tangles.walls.formulas.numeric import InDoubles
 

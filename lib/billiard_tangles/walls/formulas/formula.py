@@ -1,10 +1,16 @@
-"""A parsed formula: a list of steps that can be carried out in any kind of number."""
+"""A parsed formula: a list of steps that can be carried out in any kind of number.
 
+Whole powers, in any arithmetic.
+
+Whether a formula is linear in its parameter, judged from how it is written.
+"""
+
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 # Constants are worked out beforehand while their numerator and denominator stay this short.
 MOST_FOLDED_BITS = 4_000
@@ -150,3 +156,40 @@ def _rational_result(step: Step, a: Fraction, b: Fraction = Fraction(0)) -> Frac
 
 def _bits(number: Fraction) -> int:
     return max(number.numerator.bit_length(), number.denominator.bit_length())
+
+
+Operand = TypeVar("Operand")
+
+
+def whole_power(
+    base: Operand, exponent: int, one: Operand, product: Callable[[Operand, Operand], Operand]
+) -> Operand:
+    """By repeated squaring. Arb's own power is undefined on a ball that holds 0."""
+    result = base if exponent else one
+    for bit in f"{exponent:b}"[1:]:
+        result = product(result, result)
+        if bit == "1":
+            result = product(result, base)
+    return result
+
+
+class Degrees:
+    """An `Arithmetic` of bounds on the degree in a real parameter: ∞ if it is no polynomial."""
+
+    def apply(self, step: Step, *degrees: float) -> float:
+        match step.operation, degrees:
+            case "parameter", ():
+                return 1
+            case (("+" | "-" | "negative" | "conj"), _):
+                return max(degrees)
+            case "*", _:
+                return sum(degrees)
+            case "/", (degree, 0):
+                return degree
+        return math.inf if any(degrees) else 0
+
+
+def is_linear(formula: Formula) -> bool:
+    """Values at a few points could not show this, since a polynomial may pass through them all."""
+    variables = {step.value: 0 for step in formula.steps if step.operation == "variable"}
+    return formula.evaluate(Degrees(), **variables) <= 1

@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from billiard_tangles.arrays import Balls, Floats
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.formulas.waves import Waves
-from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, nearest_ellipse
+from billiard_tangles.support.arrays import Balls, Floats
+from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, nearest_ellipse, rays_of, round_frame
 from billiard_tangles.walls.formulas.curves import FormulaCurve, defined_values
-from billiard_tangles.walls.formulas.exact import Inexact
+from billiard_tangles.walls.formulas.exact import Inexact, Waves
 from billiard_tangles.walls.formulas.formula import Arithmetic, Formula
 from billiard_tangles.walls.formulas.numeric import InBalls, InDoubles
 from billiard_tangles.walls.formulas.parser import Vocabulary
-from billiard_tangles.walls.frames import rays_of, round_frame
 
 _NAMES = {"x": ("variable", "x"), "y": ("variable", "y")}
 KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*[\[(])", equation=True)}

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from billiard_tangles.formulas.powers import whole_power
-from billiard_tangles.formulas.waves import as_fmpq
 from billiard_tangles.support.progress import stop_if_cancelled
-from billiard_tangles.walls.formulas.formula import Step
+from billiard_tangles.walls.formulas.exact import as_fmpq
+from billiard_tangles.walls.formulas.formula import Step, whole_power
 
 # Counted in sums of two balls, of about half a microsecond each, so that a refusal repeats itself.
 MOST_WORK = 6_000_000

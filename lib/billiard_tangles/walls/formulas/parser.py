@@ -15,10 +15,9 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
-from billiard_tangles.formulas.names import LETTER, MAX_NAME_LENGTH, plain_name
 from billiard_tangles.support.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 from billiard_tangles.walls.formulas.formula import Formula, Step
-from billiard_tangles.walls.formulas.notation import plain
+from billiard_tangles.walls.formulas.notation import LETTER, MAX_NAME_LENGTH, plain, plain_name
 from billiard_tangles.walls.formulas.tokens import (
     COMMON_NAMES,
     WAVES,

@@ -1,7 +1,7 @@
 """A wall given by its radius R at the polar angle φ: x + iy = R exp(iφ)."""
 
-from billiard_tangles.formulas.waves import CIRCLE
 from billiard_tangles.walls.formulas.curves import FormulaCurve, defined_values, require_positive
+from billiard_tangles.walls.formulas.exact import CIRCLE
 from billiard_tangles.walls.formulas.formula import Formula
 from billiard_tangles.walls.formulas.numeric import InDoubles
 from billiard_tangles.walls.formulas.parser import ANGLE, Vocabulary

@@ -1,7 +1,7 @@
 """A wall given by its support function h at the normal's angle φ: x + iy = (h + ih′) exp(iφ)."""
 
-from billiard_tangles.formulas.waves import CIRCLE, UNIT_I
 from billiard_tangles.walls.formulas.curves import FormulaCurve, defined_values, require_positive
+from billiard_tangles.walls.formulas.exact import CIRCLE, UNIT_I
 from billiard_tangles.walls.formulas.formula import Formula
 from billiard_tangles.walls.formulas.numeric import InDoubles
 from billiard_tangles.walls.formulas.parser import ANGLE, Vocabulary

@@ -7,19 +7,21 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from billiard_tangles.formulas.names import (
+from billiard_tangles.support.limits import MAX_COEFFICIENT_DIGITS
+from billiard_tangles.support.precision import decimal_digits
+from billiard_tangles.walls.formulas.formula import Formula
+from billiard_tangles.walls.formulas.notation import (
+    EULER,
     GREEK_WORD,
+    IMAGINARY,
     LETTER,
     MAX_NAME_LENGTH,
     SUBSCRIPT,
     new_name_in,
     other_spellings,
+    plain,
     plain_name,
 )
-from billiard_tangles.support.limits import MAX_COEFFICIENT_DIGITS
-from billiard_tangles.support.precision import decimal_digits
-from billiard_tangles.walls.formulas.formula import Formula
-from billiard_tangles.walls.formulas.notation import EULER, IMAGINARY, plain
 
 # These may take their argument without brackets, as in cos 2φ.
 WAVES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")

@@ -1,5 +1,9 @@
-"""Walls that are written as formulas: converted exactly where that can be done, and else fitted."""
+"""Walls that are written as formulas: converted exactly where that can be done, and else fitted.
 
+The named constants of a formula, each a number or a short formula of numbers.
+"""
+
+import numbers
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -10,22 +14,74 @@ from typing import Any, Self
 import numpy as np
 
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.formulas.constants import read_constants
-from billiard_tangles.formulas.degrees import is_linear
-from billiard_tangles.formulas.names import plain_name
-from billiard_tangles.formulas.waves import Waves, as_fraction
 from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.walls.coefficients import exact_text
 from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
 from billiard_tangles.walls.ellipses import ROUNDING
+from billiard_tangles.walls.fits import lists_of_series, wall_of_series
 from billiard_tangles.walls.formulas.curves import FormulaCurve
-from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact
+from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact, Waves, as_fraction
 from billiard_tangles.walls.formulas.fitting import fit
-from billiard_tangles.walls.formulas.formula import Formula
+from billiard_tangles.walls.formulas.formula import Formula, is_linear
+from billiard_tangles.walls.formulas.notation import plain_name
 from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles, TooCostly
-from billiard_tangles.walls.formulas.parser import ANGLE, parse, tokens_so_far
-from billiard_tangles.walls.formulas.tokens import Token
+from billiard_tangles.walls.formulas.parser import (
+    ANGLE,
+    MAX_CONSTANTS,
+    Vocabulary,
+    parse,
+    tokens_so_far,
+)
+from billiard_tangles.walls.formulas.tokens import Token, UnknownName
 from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.series import lists_of_series, wall_of_series
+
+MOST_STEPS = 50  # of a constant's formula, which are repeated wherever its name stands
+
+
+def read_constants(constants: Any, vocabulary: Vocabulary) -> dict[str, Formula]:
+    """By name, in order. A rational one's `text` is the one spelling of its exact value."""
+    if constants is None:
+        return {}
+    if not isinstance(constants, Mapping):
+        raise ValueError(
+            f"constants: expected names with values, such as {{'eps': 0.1}}, not {constants!r:.60}"
+        )
+    if len(constants) > MAX_CONSTANTS:
+        raise ValueError(
+            f"constants: there are {len(constants):,}, and the limit is {MAX_CONSTANTS}"
+        )
+    names = {
+        name: meaning for name, meaning in vocabulary.names.items() if meaning[0] != "variable"
+    }
+    return {
+        name: _constant(
+            f"constants: {name!s:.60}", constants[name], Vocabulary(names, title="(?!)")
+        )
+        for name in sorted(constants, key=str)
+    }
+
+
+def _constant(key: str, value: Any, vocabulary: Vocabulary) -> Formula:
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        real, imaginary = exact_text(key, value.real), exact_text(key, value.imag)
+        value = real if imaginary == "0" else f"{real} + {imaginary}j".replace("+ -", "- ")
+    try:
+        text = value if isinstance(value, str) else exact_text(key, value)
+        formula = parse(key, text, vocabulary).at(None)
+    except UnknownName as error:
+        raise ValueError(
+            f"{key}: expected a number, or a formula of numbers such as pi/3, which cannot use "
+            f"the name {error.word!r}"
+        ) from None
+    first, *others = formula.steps
+    if first.operation == "number" and not others:
+        return Formula(key, exact_text(key, first.value), formula.steps)
+    if len(formula.steps) > MOST_STEPS:
+        raise ValueError(f"{key}: its formula may have at most {MOST_STEPS} numbers and operations")
+    if not np.isfinite(formula.evaluate(InDoubles(Allowance()))):
+        raise ValueError(f"{key}: {text!r:.60} is undefined or infinite")
+    return formula
+
 
 TURNED_ROUND = (
     "the formula runs clockwise, so it was turned round: θ stands for the angle −2πθ in it"

@@ -11,18 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.support.limits import MAX_POINT_FILE_BYTES, MAX_POINTS
 from billiard_tangles.support.text import plain_text, read_text
-from billiard_tangles.walls.headers import (
-    ANGLES,
-    Columns,
-    Header,
-    as_labels,
-    find_header,
-    is_length,
-)
 from billiard_tangles.walls.points.cells import (
     MISSING,
     NUMBER,
@@ -36,11 +28,17 @@ from billiard_tangles.walls.points.cells import (
     trimmed,
 )
 from billiard_tangles.walls.points.columns import (
+    ANGLES,
+    Columns,
+    Header,
+    as_labels,
     asked_axes,
     axes_by_content,
     axes_by_name,
     check_names,
     check_units,
+    find_header,
+    is_length,
 )
 from billiard_tangles.walls.points.outlines import FEWEST
 

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from billiard_tangles.arrays import Complexes, Floats
 from billiard_tangles.errors import Unsuitable
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.walls.convexity import LEAST_SIZE
+from billiard_tangles.walls.fits import rounding_unit, stated_error, wall_of_series
 from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.guides import in_order
-from billiard_tangles.walls.points.guides import Modes
+from billiard_tangles.walls.points.guides import Modes, in_order
 from billiard_tangles.walls.points.smoothing import MOST_SCATTER, Choice, Smoothing, smoothest
-from billiard_tangles.walls.series import rounding_unit, stated_error, wall_of_series
 
 FEWEST_POINTS = 12  # three for each of the four harmonics that an error is estimated from
 # In turns. A gap of the second size is remarked on, if it is also so many usual gaps.

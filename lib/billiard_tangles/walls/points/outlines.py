@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from billiard_tangles.arrays import Complexes, Floats
+from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.walls.convexity import LEAST_SIZE
 
 FEWEST = 12  # points of an outline that is recognised

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtr, stdtrit
 
-from billiard_tangles.arrays import Complexes, Floats
-from billiard_tangles.walls.guides import guides_for
-from billiard_tangles.walls.points.guides import Guide, Offsets
+from billiard_tangles.support.arrays import Complexes, Floats
+from billiard_tangles.walls.points.guides import Guide, Offsets, guides_for
 
 # A first, rough fit only supplies the normals along which the full one measures its residuals.
 ROUGH_HARMONICS, MOST_HARMONICS = 16, 256

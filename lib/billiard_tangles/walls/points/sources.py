@@ -7,12 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from billiard_tangles.arrays import Floats
-from billiard_tangles.support.arrays import finite_array
+from billiard_tangles.support.arrays import Floats, finite_array
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.support.limits import MAX_COEFFICIENT, MAX_POINTS
-from billiard_tangles.walls.headers import Columns
-from billiard_tangles.walls.points.columns import asked_axes, checked_columns
+from billiard_tangles.walls.points.columns import Columns, asked_axes, checked_columns
 from billiard_tangles.walls.points.files import parse_points, read_points
 from billiard_tangles.walls.points.outlines import counting_column, end_of_first_outline
 

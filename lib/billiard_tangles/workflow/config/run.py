@@ -18,10 +18,16 @@ from urllib.parse import quote, unquote
 
 import yaml
 
-from billiard_tangles.config.entries import SOURCE, read_entry
 from billiard_tangles.support.files import replace_text
 from billiard_tangles.workflow.config.document import ConfigError, Document, read_document
-from billiard_tangles.workflow.config.load import LOCAL_CONFIG, find_documents, merged, settings_of
+from billiard_tangles.workflow.config.load import (
+    LOCAL_CONFIG,
+    SOURCE,
+    find_documents,
+    merged,
+    read_entry,
+    settings_of,
+)
 from billiard_tangles.workflow.config.schema import Settings
 
 # What Snakemake's reader or a cluster's shell would spoil goes under this key of --config, encoded.

@@ -1,23 +1,26 @@
-"""The `sweeps` section: one-parameter families of tables."""
+"""The settings of those stages of a sweep that take its family as a whole.
+
+The `sweeps` section: one-parameter families of tables.
+"""
 
 from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from billiard_tangles.config.whole_family import (
-    BifurcationSettings,
-    BreakupSettings,
-    FamilyProofSettings,
-)
+from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.family import Family, family_spec, member_wall
+from billiard_tangles.family import Family, checked_interval, family_spec, member_wall
+from billiard_tangles.orbits.rotation import GOLDEN, checked_irrational
+from billiard_tangles.proofs.costs import MAX_JOBS
 from billiard_tangles.proofs.linear_family import linear_forms
 from billiard_tangles.storage.sweep_stages import FAMILY_STAGES, STAGES
+from billiard_tangles.support.limits import MAX_PERIOD
 from billiard_tangles.support.precision import decimal_digits
+from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.workflow.config.fields import ExactNumber, Misplaced, Section, whole
+from billiard_tangles.workflow.config.fields import ExactNumber, Misplaced, Section, Seed, whole
 from billiard_tangles.workflow.config.stages import (
     MeasureSettings,
     MemberProofSettings,
@@ -28,6 +31,38 @@ from billiard_tangles.workflow.config.walls import (
     FormulaSettings,
     faults_at_their_keys,
 )
+
+
+def _interval(ends: list[Decimal]) -> list[Decimal]:
+    checked_interval(ends)
+    return ends
+
+
+class WholeFamilySettings(Section):
+    """With no `interval`, a stage runs from the sweep's first member to its last."""
+
+    interval: Annotated[list[ExactNumber], AfterValidator(_interval)] | None = None
+
+
+class BifurcationSettings(WholeFamilySettings):
+    """The arguments of `follow_orbits`."""
+
+    max_period: Annotated[int, whole(2, MAX_DIAGRAM_PERIOD)] = 4
+    seed: Seed = 0
+
+
+class BreakupSettings(WholeFamilySettings):
+    """The arguments of `breakup`."""
+
+    rotation: Annotated[float, BeforeValidator(checked_irrational)] = GOLDEN
+    max_period: Annotated[int, whole(LEAST_PERIOD, MAX_PERIOD)] = GREENE_PERIOD
+
+
+class FamilyProofSettings(WholeFamilySettings):
+    """The interval is cut into equal parts, which are proved by as many `jobs`."""
+
+    jobs: Annotated[int, whole(1, MAX_JOBS)] = 4
+
 
 MAX_MEMBERS = 100_000
 # Where among its members a formula is tried before the run, as shares of the way along them.

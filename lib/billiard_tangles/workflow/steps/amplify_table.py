@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.orbits.refine import refine_orbit
 from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.paper.flag import flag_portrait

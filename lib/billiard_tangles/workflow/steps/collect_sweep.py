@@ -4,9 +4,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.storage.sweep_parts import load_parts
 from billiard_tangles.storage.sweeps import save_sweep, sweep_dataset
-from billiard_tangles.workflow.steps.members import FamilySpec
+from billiard_tangles.workflow.steps.members import FamilySpec, load_parts
 
 logger = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from functools import partial
 from pathlib import Path
 
-from billiard_tangles.plot.chaos import draw_chaos_panels
 from billiard_tangles.plot.coordinates import Coordinates
+from billiard_tangles.plot.portraits import draw_chaos_panels
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.section import section as draw_section
 from billiard_tangles.plot.style import plain_text, reason_shown

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.plot.coordinates import Coordinates
 from billiard_tangles.plot.overview import Loaders, draw_overview
 from billiard_tangles.plot.saving import saved_figure

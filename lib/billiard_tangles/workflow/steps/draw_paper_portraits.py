@@ -6,8 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.saddle import SaddleManifolds
-from billiard_tangles.paper.figures.portraits import draw_examples, draw_tangles
+from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.paper.figures.phase_space import draw_examples, draw_tangles
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
 from billiard_tangles.storage.manifolds import load_manifolds

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.paper.figures import diagrams, shapes
+from billiard_tangles.paper.figures import shapes
+from billiard_tangles.paper.figures import shapes as diagrams
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.table import table_of
 

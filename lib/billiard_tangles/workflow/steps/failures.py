@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from billiard_tangles.cautions import warnings_about
 from billiard_tangles.errors import ANSWERS, ComputationError
 from billiard_tangles.storage.netcdf import save_failure
+from billiard_tangles.support.progress import warnings_about
 from billiard_tangles.table import Table
 
 logger = logging.getLogger(__name__)

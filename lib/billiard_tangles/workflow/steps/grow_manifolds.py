@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.manifolds.saddle import manifolds_of_period
+from billiard_tangles.manifolds.growth import manifolds_of_period
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.manifolds.saddle import saddle_manifolds
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.storage.manifolds import load_manifolds, save_manifolds
 from billiard_tangles.table import table_of
 from billiard_tangles.workflow.steps.failures import reason_stored

@@ -4,9 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.chaos.measure import measure_chaos
-from billiard_tangles.storage.sweep_parts import save_part
 from billiard_tangles.table import Table
-from billiard_tangles.workflow.steps.members import FamilySpec, Measurement, measure_members
+from billiard_tangles.workflow.steps.members import (
+    FamilySpec,
+    Measurement,
+    measure_members,
+    save_part,
+)
 
 
 def run(*, part: Path, family: FamilySpec, values: list[str], measuring: dict[str, Any]) -> None:

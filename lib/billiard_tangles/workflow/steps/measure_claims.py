@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from billiard_tangles.errors import ANSWERS
-from billiard_tangles.manifolds.saddle import SaddleManifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.paper import formulas, measurements
 from billiard_tangles.paper.datasets import save_data
 from billiard_tangles.storage.manifolds import load_manifolds

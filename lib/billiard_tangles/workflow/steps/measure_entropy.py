@@ -5,13 +5,16 @@ from pathlib import Path
 from billiard_tangles.errors import ANSWERS, NotProved
 from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.proofs.certificate import Certificate
-from billiard_tangles.proofs.choice import Attempt, prove_table
-from billiard_tangles.proofs.search.chaos_search import prove_saddle
+from billiard_tangles.proofs.search.chaos import Attempt, prove_saddle, prove_table
 from billiard_tangles.proofs.search.goal import goal_of
 from billiard_tangles.storage.certificates import load_certificate
-from billiard_tangles.storage.sweep_parts import save_part
 from billiard_tangles.table import Table
-from billiard_tangles.workflow.steps.members import FamilySpec, Measurement, measure_members
+from billiard_tangles.workflow.steps.members import (
+    FamilySpec,
+    Measurement,
+    measure_members,
+    save_part,
+)
 
 
 def run(

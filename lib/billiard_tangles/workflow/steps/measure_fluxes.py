@@ -5,7 +5,7 @@ from typing import Any
 
 from billiard_tangles.storage.transport import save_fluxes
 from billiard_tangles.table import table_of
-from billiard_tangles.transport.curve import flux_curve
+from billiard_tangles.transport.flux import flux_curve
 from billiard_tangles.workflow.steps.failures import reason_stored
 
 

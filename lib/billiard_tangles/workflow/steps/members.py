@@ -1,12 +1,17 @@
-"""The members of a family, and the measuring of each in turn."""
+"""The members of a family, and the measuring of each in turn.
 
-from collections.abc import Callable
+The files in which one job's measurements wait until their sweep is collected.
+"""
+
+import json
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
-from billiard_tangles.cautions import warnings_about
 from billiard_tangles.errors import ANSWERS, Unsuitable
 from billiard_tangles.family import Family, member_wall
-from billiard_tangles.support.progress import progress
+from billiard_tangles.support.files import atomic_path
+from billiard_tangles.support.progress import progress, warnings_about
 from billiard_tangles.table import Table, table_with
 
 FamilySpec = dict[str, Any]  # the arguments of `Family`
@@ -34,3 +39,16 @@ def measure_members(
         except ANSWERS as error:
             measurements[value] = {"reason": str(error)}
     return measurements
+
+
+def save_part(measurements: dict[str, Measurement], path: Path) -> None:
+    with atomic_path(path) as draft:
+        draft.write_text(json.dumps(measurements, allow_nan=False))
+
+
+def load_parts(paths: Iterable[Path], stage: str) -> dict[str, Measurement]:
+    """One stage's measurements by value, from those of the files that are named <stage>_<n>."""
+    parts = (
+        json.loads(path.read_text()) for path in paths if path.stem.rpartition("_")[0] == stage
+    )
+    return {value: measurement for part in parts for value, measurement in part.items()}

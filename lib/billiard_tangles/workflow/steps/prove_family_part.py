@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.family import Family
-from billiard_tangles.proofs.families.cover import cover
+from billiard_tangles.proofs.search.family import cover
 from billiard_tangles.storage.certificates import save_outcome
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs.search.chaos_search import prove_saddle
+from billiard_tangles.proofs.search.chaos import prove_saddle
 from billiard_tangles.proofs.search.goal import goal_of
 from billiard_tangles.table import table_of
 from billiard_tangles.workflow.steps.proving import store_proof

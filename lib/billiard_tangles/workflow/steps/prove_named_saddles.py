@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.proofs.certificate import Certificate
-from billiard_tangles.proofs.search.chaos_search import prove_saddle
+from billiard_tangles.proofs.search.chaos import prove_saddle
 from billiard_tangles.proofs.search.goal import Goal, goal_of
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.support.progress import progress

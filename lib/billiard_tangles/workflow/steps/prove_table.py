@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError, NotProved
-from billiard_tangles.proofs.choice import Attempt, prove_table
+from billiard_tangles.proofs.search.chaos import Attempt, prove_table
 from billiard_tangles.proofs.search.goal import goal_of
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.table import table_of

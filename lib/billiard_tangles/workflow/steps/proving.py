@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from billiard_tangles.cautions import warnings_about
 from billiard_tangles.errors import ANSWERS
-from billiard_tangles.proofs.checked import Checked
+from billiard_tangles.proofs.certificate import Checked
 from billiard_tangles.storage.certificates import load_certificate, save_not_proved
+from billiard_tangles.support.progress import warnings_about
 from billiard_tangles.table import Table
 
 Proved = TypeVar("Proved", bound=Checked)

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from billiard_tangles.paper.close_ups import TANGLE_WINDOW, arcs_window, close_up
 from billiard_tangles.paper.datasets import save_data
+from billiard_tangles.paper.flag import TANGLE_WINDOW, arcs_window, close_up
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.table import table_of
 from billiard_tangles.workflow.steps.failures import reason_stored

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from billiard_tangles.paper.convergence import study_convergence
 from billiard_tangles.paper.datasets import save_data
-from billiard_tangles.paper.solver import MAX_NEWTON_STEPS, STEP_TOLERANCE
+from billiard_tangles.paper.solver import MAX_NEWTON_STEPS, STEP_TOLERANCE, study_convergence
 
 
 def run(*, study: Path) -> None:

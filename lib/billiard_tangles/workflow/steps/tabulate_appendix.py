@@ -13,7 +13,7 @@ from billiard_tangles.paper.appendix import (
     write_appendix,
     write_coefficients,
 )
-from billiard_tangles.proofs.periodic.certificate import OrbitCertificate
+from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.proofs.search.orbits import prove_orbits
 from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.tabular import TableRow

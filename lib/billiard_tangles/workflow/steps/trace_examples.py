@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.paper.datasets import save_data
-from billiard_tangles.paper.flag import flag_portrait
-from billiard_tangles.paper.trajectories import example_orbits
+from billiard_tangles.paper.flag import example_orbits, flag_portrait
 from billiard_tangles.table import table_of
 
 

@@ -1,1 +1,0 @@
-"""Reading and validating the config of the workflow."""

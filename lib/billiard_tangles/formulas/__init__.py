@@ -1,1 +1,0 @@
-"""Formulas as people type them: parsed, and evaluated exactly or numerically, but never run."""

@@ -1,1 +1,0 @@
-"""The shape of a table, with no dynamics."""

@@ -1,1 +1,0 @@
-"""Regular and chaotic motion across the phase space."""

@@ -1,1 +1,0 @@
-"""What the rules of the workflow share: recipes, stamps, resources and the running of steps."""

@@ -1,1 +1,0 @@
-"""The hypotheses that the checker tests. They import Arb and the standard library alone."""

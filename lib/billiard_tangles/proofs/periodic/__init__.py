@@ -1,1 +1,0 @@
-"""Proofs that periodic orbits exist: the search for their boxes, and the certificate."""

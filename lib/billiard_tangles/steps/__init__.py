@@ -1,1 +1,0 @@
-"""One module a rule. Its `run` takes the inputs, outputs and params of the rule by name."""

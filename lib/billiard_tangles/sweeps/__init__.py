@@ -1,1 +1,0 @@
-"""One-parameter families of tables, and the stages that measure their members."""

@@ -1,1 +1,0 @@
-"""Homoclinic orbits of a saddle, with their crossing angles and lobes."""
