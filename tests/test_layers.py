@@ -8,27 +8,24 @@ import billiard_tangles as bt
 
 PACKAGE = Path(bt.__file__).parent
 MATHEMATICS = [
-    "geometry",
-    "formulas",
+    "support",
     "walls",
     "bounce",
     "table",
     "family",
-    "phase_space",
+    "chaos",
     "orbits",
     "transport",
     "bifurcations",
     "manifolds",
-    "tangles",
     "proofs",
-    "sweeps",
+    "view",
 ]
-WORKFLOW = ["storage", "plot", "config", "paper", "steps", "pipeline", "launch"]
-LAYERS = [*MATHEMATICS, *WORKFLOW, "explorer", "cli"]
+LAYERS = [*MATHEMATICS, "storage", "plot", "paper", "workflow", "explorer", "cli"]
 
 
 def height(name):
-    """The small modules at the top of the package lie below every layer."""
+    """Errors and the version lie below every layer."""
     return LAYERS.index(name) if name in LAYERS else -1
 
 
@@ -56,6 +53,7 @@ def cycle_in(sources):
     """Some of these modules that import each other in a ring, or an empty list."""
     graph = {
         module: {each for name in imports(source) for each in (name, name.rpartition(".")[0])}
+        - {module}
         for module, source in sources.items()
     }
     try:

@@ -76,5 +76,7 @@ def test_the_hash_needs_no_cache(tmp_path, monkeypatch):
 def test_only_the_steps_that_draw_depend_on_matplotlib():
     """So restyling a plot recomputes no dynamics."""
     steps = {path.stem for path in (PACKAGE / "steps").glob("*.py")}
-    plotting = {s for s in steps if "matplotlib" in dependencies(f"billiard_tangles.steps.{s}")}
+    plotting = {
+        s for s in steps if "matplotlib" in dependencies(f"billiard_tangles.workflow.steps.{s}")
+    }
     assert plotting == {step for step in steps if step.startswith("draw_")}

@@ -291,7 +291,8 @@ def test_files_are_reported_one_by_one(tmp_path, capsys):
 
 def test_the_checker_imports_nothing_but_arb():
     code = (
-        "import sys, flint; before = set(sys.modules); import billiard_tangles.proofs.check.checker;"
+        "import sys, flint; before = set(sys.modules);"
+        "import billiard_tangles.proofs.check.checker;"
         "print(*(set(sys.modules) - before))"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

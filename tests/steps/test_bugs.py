@@ -41,7 +41,7 @@ PACKAGE = Path(bt.__file__).parent
 def test_a_bug_is_raised_and_leaves_no_file(
     tmp_path, monkeypatch, step, function, files, params, bug
 ):
-    module = import_module(f"billiard_tangles.steps.{step}")
+    module = import_module(f"billiard_tangles.workflow.steps.{step}")
     monkeypatch.setattr(module, function, bug)
     with pytest.raises(ValueError, match=r"broadcast|Singular"):
         module.run(**{name: tmp_path / name for name in files}, **params)

@@ -1,6 +1,6 @@
 """How chaotic each table is: its section, its map of exponents, and the two numbers."""
 
-from billiard_tangles.phase_space import costs as chaos_costs
+from billiard_tangles.chaos import defaults as chaos_costs
 
 SECTION = f"{TABLE}/section.nc"
 EXPONENTS = f"{TABLE}/exponents.nc"

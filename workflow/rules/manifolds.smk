@@ -1,6 +1,6 @@
 import math
 
-from billiard_tangles.manifolds import defaults
+from billiard_tangles.manifolds import costs as defaults
 
 PERIODS = range(2, settings.catalog.max_period + 1)
 PERIOD_FILES = [f"{TABLE}/manifolds/period_{period:02}.nc" for period in PERIODS]

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""Which orbits are chaotic: verdicts, exponents, portraits, sections and the chaotic share."""

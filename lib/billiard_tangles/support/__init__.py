@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""What any numerical program needs. Nothing here knows of billiards."""

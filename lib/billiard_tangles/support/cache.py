@@ -54,7 +54,7 @@ def intact_content(path: str | Path) -> bytes | None:
     return content if stored == with_checksum(content) else None
 
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 
 _DISTRIBUTIONS = {"flint": "python-flint"}
 # What a module's outline depends on, besides its own text.

@@ -26,7 +26,7 @@ def warn(message: str) -> None:
         return
     stack = traceback.walk_stack(inspect.currentframe())
     modules = (frame.f_globals.get("__name__", "") for frame, _ in stack)
-    ours = takewhile(lambda name: name.partition(".")[0] == __package__, modules)
+    ours = takewhile(lambda name: name.partition(".")[0] == "billiard_tangles", modules)
     warnings.warn(message, RuntimeWarning, stacklevel=len([*ours]) + 1)
 
 

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""What the Snakefile needs: its config, its steps, and what keeps their results right."""

@@ -37,7 +37,7 @@ class Job:
 
     @property
     def module(self) -> str:
-        return f"billiard_tangles.steps.{self.step}"
+        return f"billiard_tangles.workflow.steps.{self.step}"
 
     @property
     def recipe(self) -> str:

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""The checker of certificates, which is all of ours that a proof rests on."""

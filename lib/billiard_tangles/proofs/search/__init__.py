@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""The searches for certificates. Nothing here is trusted: the checker has the last word."""

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""A wall written as a formula: its grammar, its arithmetic, its forms, and their fit."""

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""A wall through measured points: reading them, and the smoothest curve that they support."""

@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""Reading and checking a config, from files or from Snakemake."""

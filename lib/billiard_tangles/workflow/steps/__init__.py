@@ -1,1 +1,1 @@
-"""FORWARD: say what this package is for."""
+"""What each rule does: read inputs, call the library, write outputs. No mathematics is here."""
