@@ -18,7 +18,7 @@ TABLE = bt.Table(["1.30000000000000000001", 0.04], [1, 0.02], x_sin=[0, 0.01])
 
 def assert_self_describing(path):
     with netCDF4.Dataset(path) as file:
-        assert file.format_version == FORMATS[file.format].plain_version
+        assert file.format_version == FORMATS[file.format].version
         assert file.package_version == bt.__version__
         assert bt.Table(**json.loads(file.table)) == TABLE
         assert json.loads(file.parameters)
@@ -111,9 +111,11 @@ def test_each_kind_has_its_own_version_and_old_files_migrate(portrait, tmp_path,
         return tree
 
     save_portrait(portrait, tmp_path / "old.nc", "phase_space")
-    earlier = FORMATS["phase_space"]
+    earlier = FORMATS["phase_space"].version
     with monkeypatch.context() as later_release:
-        later_release.setitem(FORMATS, "phase_space", Format((*earlier.migrations, halve)))
+        later_release.setitem(
+            FORMATS, "phase_space", Format(earlier + 1, migrations={earlier: halve})
+        )
         save_portrait(portrait, tmp_path / "new.nc", "phase_space")
         save_failure(tmp_path / "failure.nc", TABLE, "no luck")
         bt.save(bt.load(tmp_path / "old.nc"), tmp_path / "old.nc")

@@ -1,11 +1,10 @@
 """A catalog as a table to print, in the style of the paper's appendix."""
 
-import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from billiard_tangles.orbits.catalog import Catalog
-from billiard_tangles.storage.tabular import Column, write_table
+from billiard_tangles.storage.tabular import Column, settled_digits, write_table
 
 MOST_DIGITS = 7  # of a length
 COLUMNS = (
@@ -31,7 +30,9 @@ def write_catalog_table(
     # A wall within δ changes a length by at most 2δ a chord.
     blurs = 2 * frame["period"] * catalog.table.wall.position_error
     rows = frame.assign(
-        length=[*map(_settled, frame["length"], blurs)],
+        length=[
+            settled_digits(*each, MOST_DIGITS) for each in zip(frame["length"], blurs, strict=True)
+        ],
         stability=frame["stability"].mask(is_family, "family"),
         proved=["yes" if label in proved else "no" for label in frame["id"]],
     )
@@ -55,12 +56,6 @@ def write_catalog_table(
         # A LaTeX page has no room for another column.
         shown, end = (starred, legend) if path.suffix == ".tex" else (rows, "")
         write_table(shown.to_dict("records"), columns, [path], caption=caption + end)
-
-
-def _settled(length: float, blur: float) -> str:
-    """In significant digits, of which the last is the first that the blur can change."""
-    digits = 1 + math.floor(math.log10(length)) - math.floor(math.log10(blur)) if blur else math.inf
-    return f"{length:#.{max(1, min(digits, MOST_DIGITS))}g}".replace(".e", "e").removesuffix(".")
 
 
 def write_missing_table(name: str, reason: str, paths: Sequence[Path]) -> None:

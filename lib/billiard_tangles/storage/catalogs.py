@@ -1,4 +1,4 @@
-"""Catalogs and orbits on disk. docs/orbits.md and docs/formats.md describe the files."""
+"""Catalogs and orbits on disk. docs/formats.md describes the files."""
 
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -21,7 +21,6 @@ from billiard_tangles.storage.netcdf import (
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table, table_attributes
 
-KIND, ORBITS_KIND = "catalog", "orbits"
 _STORED = ("winding", "length", "stability", "residue", "lyapunov", "isolated")
 _LONG_NAMES = {
     "id": "name of the orbit",
@@ -59,7 +58,7 @@ def save_catalog(
     }
     data = _ragged(catalog.values(), columns, catalog.table)
     data.update(_labelled(searches, catalog.table))
-    write_netcdf(data, nc_path, KIND, catalog.table, parameters)
+    write_netcdf(data, nc_path, "catalog", catalog.table, parameters)
     if csv_path is not None:
         write_frame(catalog.frame, csv_path)
 
@@ -72,6 +71,11 @@ def read_catalog(tree: xr.DataTree) -> Catalog:
     return Catalog(table, entries, searches)
 
 
+def is_orbits(result: Any) -> bool:
+    listed = result if isinstance(result, tuple | list) else [result]
+    return bool(listed) and all(isinstance(each, Orbit) for each in listed)
+
+
 def save_orbits(orbits: Orbit | Sequence[Orbit], path: PathLike) -> None:
     """One orbit, or a tuple or a list of one table's."""
     listed = [orbits] if isinstance(orbits, Orbit) else orbits
@@ -81,7 +85,7 @@ def save_orbits(orbits: Orbit | Sequence[Orbit], path: PathLike) -> None:
     names = ("period", "trace", *_stored(table))
     columns = {name: [getattr(orbit, name) for orbit in listed] for name in names}
     given = "one" if listed is not orbits else "list" if isinstance(orbits, list) else "tuple"
-    write_netcdf(_ragged(listed, columns, table), path, ORBITS_KIND, table, {"given_as": given})
+    write_netcdf(_ragged(listed, columns, table), path, "orbits", table, {"given_as": given})
 
 
 def read_orbits(tree: xr.DataTree) -> Orbit | Sequence[Orbit]:
@@ -92,15 +96,10 @@ def read_orbits(tree: xr.DataTree) -> Orbit | Sequence[Orbit]:
 def save_catalog_csv(catalog: Catalog, path: Path) -> None:
     """The NetCDF file of the same name is written too. It was not named, so it must be no loss."""
     companion = path.with_suffix(".nc")
-    if companion.exists():
-        there = read_tree(companion)
-        is_same = there.attrs.get("format") == KIND and np.asarray(there["id"]).tolist() == [
-            *catalog
-        ]
-        if not is_same:
-            raise FileExistsError(
-                f"the points of {path.name} belong in {companion}, which holds another result"
-            )
+    if companion.exists() and _ids_in(read_tree(companion)) != list(catalog):
+        raise FileExistsError(
+            f"the points of {path.name} belong in {companion}, which holds another result"
+        )
     save_catalog(catalog, companion, path)
 
 
@@ -115,9 +114,13 @@ def load_catalog_csv(path: PathLike) -> Catalog:
             "is not beside it. To read the table alone, use pandas.read_csv."
         )
     tree = read_netcdf(companion)
-    if tree.attrs["format"] != KIND or np.asarray(tree["id"]).tolist() != listed:
+    if _ids_in(tree) != listed:
         raise ValueError(f"{path} and {companion.name} do not list the same orbits")
     return read_catalog(tree)
+
+
+def _ids_in(tree: xr.DataTree) -> list[str] | None:
+    return np.asarray(tree["id"]).tolist() if tree.attrs.get("format") == "catalog" else None
 
 
 def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from billiard_tangles.storage.formats import FORMATS
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import ENVELOPE, envelope, write_tree
 from billiard_tangles.storage.tangles import COLUMNS
 from billiard_tangles.walls.records import attributes_of, wall_of_attributes
 
-KIND, FRAME_KIND = "dataset", "frame"
 # The column whose first cell holds the attributes of a frame in a CSV file.
 ATTRIBUTES = "attributes"
 
@@ -23,12 +23,24 @@ def records_a_table(attributes: Mapping[Any, Any]) -> bool:
     return '"allow_nonconvex"' in str(attributes.get("table"))
 
 
-def save_arrays(data: xr.Dataset | xr.DataTree, path: Path, *, has_envelope: bool = False) -> None:
+def is_dataset(result: Any) -> bool:
+    is_arrays = isinstance(result, xr.Dataset | xr.DataTree)
+    return is_arrays and (records_a_table(result.attrs) or _has_envelope(result))
+
+
+def _has_envelope(data: xr.Dataset | xr.DataTree) -> bool:
+    """Whether it was loaded from one of our files of arrays."""
+    kinds = {"dataset", *(kind for kind, each in FORMATS.items() if not each.codec)}
+    return data.attrs.keys() >= set(ENVELOPE) and str(data.attrs["format"]) in kinds
+
+
+def save_dataset(data: xr.Dataset | xr.DataTree, path: Path) -> None:
+    """One that was loaded keeps its kind and version, which say what its variables mean."""
     tree = data.copy() if isinstance(data, xr.DataTree) else xr.DataTree(data)
     for group in tree.subtree:
         group.attrs = _without_folders(group.attrs)
-    if not has_envelope:
-        tree.attrs = tree.attrs | envelope(KIND, {})
+    if not _has_envelope(data):
+        tree.attrs = tree.attrs | envelope("dataset", {})
     write_tree(tree, path)
 
 
@@ -36,10 +48,15 @@ def read_arrays(tree: xr.DataTree) -> xr.Dataset | xr.DataTree:
     return tree if tree.children else tree.to_dataset()
 
 
+def is_frame(result: Any) -> bool:
+    is_table = isinstance(result, pd.DataFrame)
+    return is_table and (records_a_table(result.attrs) or "file" in result.attrs)
+
+
 def save_frame(frame: pd.DataFrame, path: Path) -> None:
     """Numbers are stored as they are. Any other cell is JSON, since it may be missing or mixed."""
     flat = _without_index(frame)
-    data = xr.Dataset(attrs=flat.attrs | envelope(FRAME_KIND, {}))
+    data = xr.Dataset(attrs=flat.attrs | envelope("frame", {}))
     for name, column in flat.items():
         values, notes = column.to_numpy(), {"long_name": COLUMNS.get(name, name)}
         if not (isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf"):

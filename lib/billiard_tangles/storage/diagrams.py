@@ -20,7 +20,6 @@ from billiard_tangles.family import family_record
 from billiard_tangles.storage.netcdf import stored_family, stored_parameters, write_netcdf
 from billiard_tangles.support.files import PathLike
 
-KIND = "bifurcations"
 _RESOLUTION = "widest gap in the parameter between two catalogs; a briefer orbit can be missed"
 # By dimension, and then by column. A variable is named after both, such as branch_low.
 _LONG_NAMES = {
@@ -90,7 +89,7 @@ def save_diagram(diagram: Diagram, path: PathLike, **parameters: Any) -> None:
     data["bifurcation_branches"].attrs["sample_dimension"] = "meeting"
     family = family_record(diagram.family)
     asked = {"family": family, "interval": diagram.interval, "max_period": diagram.max_period}
-    write_netcdf(data, path, KIND, None, parameters | asked, plain=False)
+    write_netcdf(data, path, "bifurcations", None, parameters | asked)
 
 
 def read_diagram(tree: xr.DataTree) -> Diagram:

@@ -1,6 +1,10 @@
-"""The kinds of NetCDF result, each with the history of its own layout."""
+"""Every kind of NetCDF result: its version, and how `save` and `load` convert it.
 
-from collections.abc import Callable
+A new kind is one entry of `FORMATS`. docs/formats.md specifies each, and tests/released/ keeps a
+sample of each version. Only the latest version is written.
+"""
+
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,70 +13,79 @@ import xarray as xr
 FAILURE = "failure"
 
 
-def any_wall(tree: xr.DataTree) -> xr.DataTree:
-    """Version 2 holds walls of any form, and is otherwise version 1."""
-    return tree
+class Codec(NamedTuple):
+    """A module of this package, and names in it.
 
+    They are not imported here, since every step reads this file: each would then load the whole
+    library, and rerun when any of it changed.
+    """
 
-def other_meaning(tree: xr.DataTree) -> xr.DataTree:
-    """The next version computes some variable in another way, as docs/formats.md says."""
-    return tree
-
-
-def unknown_resolution(tree: xr.DataTree) -> xr.DataTree:
-    """A diagram of version 1 does not say how closely its search looked."""
-    tree["resolution"] = xr.DataArray(float("nan"))
-    return tree
+    module: str
+    holds: str  # the class of the results, or a test of one
+    write: str  # (result, path)
+    read: str  # (tree)
+    write_csv: str | None = None
 
 
 class Format(NamedTuple):
-    """`migrations[n − 1]` turns a file of version n into one of version n + 1.
+    """With no `codec`, a file loads as the Dataset or DataTree that it holds.
 
-    So a new version is declared by adding its migration, and no old file is left without a reader.
+    `migrations[n]` turns a tree of version n into one of version n + 1. A version that only changes
+    what a variable means, or what it may hold, has none.
     """
 
-    migrations: tuple[Callable[[xr.DataTree], xr.DataTree], ...] = (any_wall,)
-
-    @property
-    def version(self) -> int:
-        return 1 + len(self.migrations)
+    version: int = 1
+    codec: Codec | None = None
+    migrations: Mapping[int, Callable[[xr.DataTree], xr.DataTree]] = {}
 
     def migrated(self, tree: xr.DataTree) -> xr.DataTree:
         """A tree that no migration changes keeps its version, which says what it means."""
         for version in range(int(tree.attrs["format_version"]), self.version):
-            if (migrate := self.migrations[version - 1]) not in (any_wall, other_meaning):
-                tree = migrate(tree)
+            if version in self.migrations:
+                tree = self.migrations[version](tree)
                 tree.attrs["format_version"] = np.int64(version + 1)
         return tree
 
-    @property
-    def plain_version(self) -> int:
-        """The version that is enough for a plain wall, so that earlier releases can read it."""
-        return self.version - (self.migrations[-1:] == (any_wall,))
+
+def _with_unknown_resolution(diagram: xr.DataTree) -> xr.DataTree:
+    diagram["resolution"] = xr.DataArray(float("nan"))
+    return diagram
 
 
-# By the `format` attribute of a file.
+# By a file's attribute `format`. `save` takes the first kind that holds a result.
 FORMATS = {
-    "bifurcations": Format(migrations=(unknown_resolution,)),
-    "breakup": Format(migrations=()),
-    "catalog": Format(),
-    "chaos": Format(migrations=()),
-    "chart": Format(migrations=()),
-    "circle": Format(migrations=()),
-    "dataset": Format(migrations=()),
-    "exponents": Format(migrations=(other_meaning,)),
-    FAILURE: Format(),
-    "family": Format(migrations=()),
-    "flux": Format(migrations=()),
-    "fluxes": Format(migrations=()),
-    "frame": Format(migrations=()),
-    "last_circle": Format(migrations=()),
-    "manifolds": Format(),
-    "orbits": Format(migrations=()),
-    "paper_data": Format(migrations=(any_wall, other_meaning)),
-    "phase_space": Format(migrations=(any_wall, other_meaning)),
-    "section": Format(migrations=(other_meaning,)),
-    "sweep": Format(migrations=(any_wall, other_meaning)),
-    "table": Format(migrations=()),
-    "tangle": Format(migrations=(any_wall, other_meaning)),
+    "table": Format(1, Codec("netcdf", "Table", "save_table", "stored_table")),
+    "family": Format(1, Codec("netcdf", "Family", "save_family", "stored_family")),
+    "dataset": Format(1, Codec("datasets", "is_dataset", "save_dataset", "read_arrays")),
+    "frame": Format(
+        1, Codec("datasets", "is_frame", "save_frame", "read_stored_frame", "save_frame_csv")
+    ),
+    "orbits": Format(1, Codec("catalogs", "is_orbits", "save_orbits", "read_orbits")),
+    "catalog": Format(
+        2, Codec("catalogs", "Catalog", "save_catalog", "read_catalog", "save_catalog_csv")
+    ),
+    "chart": Format(1, Codec("manifolds", "LocalManifold", "save_chart", "read_chart")),
+    "manifolds": Format(
+        2, Codec("manifolds", "SaddleManifolds", "save_manifolds", "read_manifolds")
+    ),
+    "last_circle": Format(
+        1, Codec("transport", "LastCircle", "save_last_circle", "read_last_circle")
+    ),
+    "circle": Format(1, Codec("transport", "Circle", "save_circle", "read_circle")),
+    "breakup": Format(1, Codec("transport", "Breakup", "save_breakup", "read_breakup")),
+    "flux": Format(1, Codec("transport", "Estimate", "save_flux", "read_flux")),
+    "bifurcations": Format(
+        2,
+        Codec("diagrams", "Diagram", "save_diagram", "read_diagram"),
+        migrations={1: _with_unknown_resolution},
+    ),
+    "phase_space": Format(3),
+    "exponents": Format(2),
+    "section": Format(2),
+    "chaos": Format(1),
+    "fluxes": Format(1),
+    "tangle": Format(3),
+    "sweep": Format(3),
+    "paper_data": Format(3),
+    FAILURE: Format(2),
 }

@@ -1,4 +1,4 @@
-"""A saddle's local and global manifolds on disk. docs/formats.md describes the file."""
+"""A saddle's charts, manifolds and tangle on disk. docs/formats.md describes the files."""
 
 import numpy as np
 import xarray as xr
@@ -14,8 +14,6 @@ from billiard_tangles.storage.netcdf import (
     write_netcdf,
 )
 from billiard_tangles.support.files import PathLike
-
-KIND, CHART_KIND = "manifolds", "chart"
 
 _CHART_SCALARS = {
     "eigenvalue": "factor by which one bounce multiplies sigma",
@@ -33,7 +31,7 @@ def save_manifolds(saddle: SaddleManifolds, path: PathLike) -> None:
         groups[f"local_{kind}"], groups[f"global_{kind}"] = _chart_to_dataset(chart), curve
         growth = {name: curve.attrs[name] for name in _GROWTH_OPTIONS}
         parameters[kind] = {"order": chart.order, "scale": chart.scale, **growth}
-    write_netcdf(groups, path, KIND, saddle.orbit.table, parameters)
+    write_netcdf(groups, path, "manifolds", saddle.orbit.table, parameters)
 
 
 def load_manifolds(path: PathLike) -> SaddleManifolds:
@@ -53,7 +51,7 @@ def read_manifolds(tree: xr.DataTree) -> SaddleManifolds:
 
 def save_chart(chart: LocalManifold, path: PathLike) -> None:
     groups = {"orbit": orbit_to_dataset(chart.orbit), "local": _chart_to_dataset(chart)}
-    write_netcdf(groups, path, CHART_KIND, chart.orbit.table, {"kind": chart.kind})
+    write_netcdf(groups, path, "chart", chart.orbit.table, {"kind": chart.kind})
 
 
 def read_chart(tree: xr.DataTree) -> LocalManifold:

@@ -1,8 +1,6 @@
-"""The NetCDF envelope that every stored array result shares.
+"""NetCDF files: the attributes that every result shares, and how its arrays are written and read.
 
-NetCDF attributes in types that every reader has.
-
-R has no 64-bit integer, and older readers have no NC_STRING.
+Only what every reader of NetCDF-4 has is used. docs/formats.md describes the files.
 """
 
 import json
@@ -16,46 +14,21 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.family import Family, recorded_family
+from billiard_tangles.family import Family, family_record, recorded_family
 from billiard_tangles.storage.formats import FAILURE, FORMATS, Format
 from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
-from billiard_tangles.walls.records import is_plain, wall_of_attributes
-
-# Lists the attributes that were too large for 32 bits, and so are stored as their digits.
-AS_TEXT = "integers_as_text"
-
-
-def narrowed(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
-    """The attributes to store, with no 64-bit integer among them, and text as NC_CHAR."""
-    stored, as_text = dict(attributes), []
-    for name, value in attributes.items():
-        array = np.asarray(value)
-        if isinstance(value, str):
-            stored[name] = value.encode(errors="backslashreplace")
-        elif array.dtype.kind in "iu" and array.itemsize == 8:
-            if (array.astype(np.int32) == array).all():
-                stored[name] = array.astype(np.int32)[()]
-            else:
-                stored[name] = json.dumps(array.tolist())
-                as_text.append(name)
-    return stored | ({AS_TEXT: json.dumps(as_text)} if as_text else {})
-
-
-def widened(stored: Mapping[Any, Any]) -> dict[Any, Any]:
-    """The inverse of `narrowed`. A count of 32 bits would overflow in the reader's arithmetic."""
-    attributes = {
-        name: value.astype(np.int64) if np.asarray(value).dtype == np.int32 else value
-        for name, value in stored.items()
-    }
-    for name in json.loads(attributes.pop(AS_TEXT, "[]")):
-        attributes[name] = np.array(json.loads(stored[name]))[()]
-    return attributes
-
+from billiard_tangles.walls.records import wall_of_attributes
 
 # The attributes that describe the file, and not the result.
 ENVELOPE = ("format", "format_version", "package_version", "parameters")
+# Lists the attributes that were too large for 32 bits, and so are stored as their digits.
+AS_TEXT = "integers_as_text"
+# Below this many bytes, the index of an array's chunks would take back most of the gain.
+LEAST_COMPRESSED = 8_000
+# Deflate finds a repeat only within this many bytes.
+DEFLATE_WINDOW = 32_000
 
 # netCDF's C library is not safe in threads, and xarray guards only some of the calls.
 NETCDF_LOCK = threading.RLock()
@@ -72,14 +45,11 @@ def write_netcdf(
     kind: str,
     table: Table | None,
     parameters: Mapping[str, Any],
-    *,
-    plain: bool = True,
 ) -> None:
     """Store a Dataset, or several as groups named by their keys, where "/" is the root.
 
     The root's attributes record the kind of result, its format version, the table, the parameters
-    and the package version. The table and the parameters are JSON text. A file about many walls
-    says whether all are `plain`.
+    and the package version. The table and the parameters are JSON text.
     """
     groups = {"/": data} if isinstance(data, xr.Dataset) else {"/": xr.Dataset(), **data}
     for group in groups.values():
@@ -87,28 +57,40 @@ def write_netcdf(
             if "long_name" not in variable.attrs:
                 raise ValueError(f"the variable {name} of a {kind} file has no long_name")
     groups["/"] = groups["/"].assign_attrs(
-        envelope(kind, parameters, plain=is_plain(table.wall) if table else plain),
+        envelope(kind, parameters),
         **(table_attributes(table) if table else {}),
     )
     write_tree(xr.DataTree.from_dict(groups), path)
 
 
-def envelope(kind: str, parameters: Mapping[str, Any], *, plain: bool = False) -> dict[str, Any]:
+def save_table(table: Table, path: PathLike) -> None:
+    write_netcdf({}, path, "table", table, {})
+
+
+def save_family(family: Family, path: PathLike) -> None:
+    write_netcdf({}, path, "family", None, {"family": family_record(family)})
+
+
+def save_failure(path: PathLike, table: Table | None, reason: str) -> None:
+    """Store, in place of a result, why there is none. One about a family has no table."""
+    write_netcdf(xr.Dataset(attrs={"reason": reason}), path, FAILURE, table, {})
+
+
+def envelope(kind: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     if kind not in FORMATS:
-        raise ValueError(f"the kind {kind!r} is not declared in storage/kinds.py")
-    version = FORMATS[kind].plain_version if plain else FORMATS[kind].version
-    settings = json.dumps(parameters, ensure_ascii=plain, default=lambda number: number.item())
-    return dict(zip(ENVELOPE, (kind, version, __version__, settings), strict=True))
+        raise ValueError(f"the kind {kind!r} is not declared in storage/formats.py")
+    settings = json.dumps(parameters, ensure_ascii=False, default=lambda number: number.item())
+    return dict(zip(ENVELOPE, (kind, FORMATS[kind].version, __version__, settings), strict=True))
 
 
 def write_tree(tree: xr.DataTree, path: PathLike) -> None:
     """Store a tree that has its envelope already."""
     tree = tree.copy()
-    _convert_attributes(tree, narrowed)
+    _convert_attributes(tree, _narrowed)
     for group in tree.subtree:
         for variable in group.variables.values():
-            # The types and sizes of the file that it came from might cut its present values.
-            variable.encoding = {}
+            # Not the encoding of the file that it came from, whose types might cut its values.
+            variable.encoding = _compression(variable)
     with NETCDF_LOCK, atomic_path(path) as draft:
         try:
             tree.to_netcdf(draft, engine="netcdf4")
@@ -122,9 +104,36 @@ def write_tree(tree: xr.DataTree, path: PathLike) -> None:
             raise OSError(f"could not write {path}, perhaps for lack of space: {error}") from error
 
 
-def save_failure(path: PathLike, table: Table | None, reason: str) -> None:
-    """Store, in place of a result, why there is none. One about a family has no table."""
-    write_netcdf(xr.Dataset(attrs={"reason": reason}), path, FAILURE, table, {})
+def _compression(variable: xr.Variable) -> dict[str, Any]:
+    """Lossless filters that every NetCDF-4 reader has. Higher levels gain little, and are slow."""
+    if variable.dtype.kind not in "biuf" or variable.nbytes < LEAST_COMPRESSED:
+        return {}
+    # Shuffling groups the bytes by their rank. It brings like exponents together, but would tear
+    # apart values that recur whole, as an orbit's do in each cell that it fills.
+    middle = variable.values.flat[variable.size // 2 : variable.size // 2 + DEFLATE_WINDOW // 8]
+    shuffle = np.unique(middle).size > 0.75 * middle.size
+    filters: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": shuffle}
+    if shuffle and variable.ndim == 2:
+        # In a narrow strip of a portrait, each row is within reach of its time reverse.
+        rows, columns = variable.shape
+        filters["chunksizes"] = rows, min(columns, max(1, DEFLATE_WINDOW // rows))
+    return filters
+
+
+def _narrowed(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The attributes to store. R has no 64-bit integer, and older readers have no NC_STRING."""
+    stored, as_text = dict(attributes), []
+    for name, value in attributes.items():
+        array = np.asarray(value)
+        if isinstance(value, str):
+            stored[name] = value.encode(errors="backslashreplace")
+        elif array.dtype.kind in "iu" and array.itemsize == 8:
+            if (array.astype(np.int32) == array).all():
+                stored[name] = array.astype(np.int32)[()]
+            else:
+                stored[name] = json.dumps(array.tolist())
+                as_text.append(name)
+    return stored | ({AS_TEXT: json.dumps(as_text)} if as_text else {})
 
 
 def read_netcdf(path: PathLike) -> xr.DataTree:
@@ -135,13 +144,18 @@ def read_netcdf(path: PathLike) -> xr.DataTree:
     return in_latest_layout(path, read_tree(path))
 
 
+def read_dataset(path: PathLike) -> xr.Dataset:
+    """The root group of `read_netcdf`."""
+    return read_netcdf(path).to_dataset()
+
+
 def read_tree(path: PathLike) -> xr.DataTree:
     """Any NetCDF file. HDF5 gets only its bytes, and so neither takes a lock nor waits for one."""
     content = Path(path).read_bytes()
     try:
         with NETCDF_LOCK, xr.open_datatree(content, engine="netcdf4") as opened:
             tree = opened.load()
-        _convert_attributes(tree, widened)
+        _convert_attributes(tree, _widened)
     except (OSError, RuntimeError, AttributeError, KeyError, ValueError) as error:
         # netCDF4 and xarray raise any of these, according to where the damage lies.
         cause = error.strerror if isinstance(error, OSError) else error
@@ -149,16 +163,31 @@ def read_tree(path: PathLike) -> xr.DataTree:
     return tree
 
 
+def _widened(stored: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The inverse of `_narrowed`. A count of 32 bits would overflow in the reader's arithmetic."""
+    attributes = {
+        name: value.astype(np.int64) if np.asarray(value).dtype == np.int32 else value
+        for name, value in stored.items()
+    }
+    for name in json.loads(attributes.pop(AS_TEXT, "[]")):
+        attributes[name] = np.array(json.loads(stored[name]))[()]
+    return attributes
+
+
+def _convert_attributes(
+    tree: xr.DataTree, convert: Callable[[Mapping[Any, Any]], dict[Any, Any]]
+) -> None:
+    for group in tree.subtree:
+        group.attrs = convert(group.attrs)
+        for variable in group.variables.values():
+            variable.attrs = convert(variable.attrs)
+
+
 def in_latest_layout(path: PathLike, tree: xr.DataTree) -> xr.DataTree:
     tree = _layout(path, tree.attrs).migrated(tree)
     if tree.attrs["format"] == FAILURE:
         raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
     return tree
-
-
-def read_dataset(path: PathLike) -> xr.Dataset:
-    """The root group of `read_netcdf`."""
-    return read_netcdf(path).to_dataset()
 
 
 def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Format:
@@ -177,15 +206,6 @@ def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Format:
             f"{__version__} reads up to version {FORMATS[kind].version}: upgrade the package"
         )
     return FORMATS[kind]
-
-
-def _convert_attributes(
-    tree: xr.DataTree, convert: Callable[[Mapping[Any, Any]], dict[Any, Any]]
-) -> None:
-    for group in tree.subtree:
-        group.attrs = convert(group.attrs)
-        for variable in group.variables.values():
-            variable.attrs = convert(variable.attrs)
 
 
 def stored_table(data: xr.Dataset | xr.DataTree) -> Table:

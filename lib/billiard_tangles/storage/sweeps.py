@@ -16,16 +16,13 @@ from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.coefficients import NAMES, as_float
 from billiard_tangles.walls.forms import LIST_KEYS
-from billiard_tangles.workflow.steps.members import FamilySpec, Measurement
-
-KIND = "sweep"
 
 
 def sweep_dataset(
-    spec: FamilySpec,
+    spec: dict[str, Any],
     values: list[str],
     symbol: str,
-    stages: Mapping[str, Mapping[str, Measurement]],
+    stages: Mapping[str, Mapping[str, dict[str, Any]]],
 ) -> xr.Dataset:
     """The members along `parameter`, with each stage's measurement of each value."""
     parameter = _along("parameter of the family", [float(value) for value in values])
@@ -36,18 +33,19 @@ def sweep_dataset(
     return xr.Dataset(variables, {"parameter": parameter})
 
 
-def save_sweep(data: xr.Dataset, path: Path, spec: FamilySpec, settings: dict[str, Any]) -> None:
+def save_sweep(
+    data: xr.Dataset, path: Path, spec: dict[str, Any], settings: dict[str, Any]
+) -> None:
     family = spec
     if "perturbation" in spec:
         base, rate = spec["table"], spec["perturbation"]
         keys = [key for key in LIST_KEYS if key in (*NAMES, *base, *rate)]
         pairs = {k: [*zip_longest(base.get(k, ()), rate.get(k, ()), fillvalue="0")] for k in keys}
         family = pairs | {key: spec[key] for key in spec.keys() - {"table", "perturbation"}}
-    plain = family.keys() == set(NAMES) and "/" not in str(family)
-    write_netcdf(data, path, KIND, None, settings | {"family": family}, plain=plain)
+    write_netcdf(data, path, "sweep", None, settings | {"family": family})
 
 
-def _table_variables(spec: FamilySpec, values: list[str]) -> dict[str, xr.Variable]:
+def _table_variables(spec: dict[str, Any], values: list[str]) -> dict[str, xr.Variable]:
     family = Family(**spec)
     shapes, series, centres, errors = zip(
         *(_member(family, value) for value in values), strict=True
@@ -83,7 +81,7 @@ def _member(family: Family, value: str) -> tuple[str, Floats, list[float], float
     return shape, wall.harmonics, [*map(as_float, wall.centre)], wall.fit_error
 
 
-def _stage_variables(stage: str, measurements: list[Measurement]) -> dict[str, xr.Variable]:
+def _stage_variables(stage: str, measurements: list[dict[str, Any]]) -> dict[str, xr.Variable]:
     def texts(key: str, long_name: str) -> xr.Variable:
         return _along(long_name, np.array([each.get(key, "") for each in measurements], object))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,6 +10,7 @@ import xarray as xr
 from billiard_tangles.storage.catalogs import orbit_to_dataset
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import write_netcdf
+from billiard_tangles.storage.tabular import settled_digits as settled_digits  # FORWARD
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.files import PathLike
 
@@ -57,12 +57,6 @@ def save_tangle(tangle: Tangle, path: PathLike, *, growth_rate: float | None = N
     if growth_rate is not None:
         groups["/"]["growth_rate"] = (), growth_rate, {"long_name": _GROWTH}
     write_netcdf(groups, path, KIND, tangle.saddle.table, {})
-
-
-def settled_digits(value: float, error: float, most: int) -> str:
-    """A positive value to `most` digits, or only as far as the first digit of its error."""
-    digits = math.floor(math.log10(value)) - math.floor(math.log10(error)) + 1 if error else most
-    return f"{value:#.{max(1, min(digits, most))}g}".replace(".e", "e").removesuffix(".")
 
 
 def _groups(tangle: Tangle) -> dict[str, xr.Dataset]:

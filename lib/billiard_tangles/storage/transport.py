@@ -18,8 +18,6 @@ from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
 from billiard_tangles.transport.results import Breakup, Circle, Estimate, Flux, LastCircle, Series
 
-CIRCLE_KIND, LAST_CIRCLE_KIND = "circle", "last_circle"
-FLUX_KIND, BREAKUP_KIND = "flux", "breakup"
 # The modes are the circle. These points are for readers who only want to draw it.
 SAMPLES = 4096
 
@@ -78,7 +76,7 @@ def save_circle(circle: Circle, path: PathLike) -> None:
     from billiard_tangles.transport.circles import ConfocalCircle
 
     parameters = {"confocal": isinstance(circle, ConfocalCircle)}
-    write_netcdf(_circle_to_dataset(circle), path, CIRCLE_KIND, circle.table, parameters)
+    write_netcdf(_circle_to_dataset(circle), path, "circle", circle.table, parameters)
 
 
 def read_circle(tree: xr.DataTree) -> Circle:
@@ -90,7 +88,7 @@ def read_circle(tree: xr.DataTree) -> Circle:
 def save_last_circle(circle: LastCircle, path: PathLike, **parameters: Any) -> None:
     data = _circle_to_dataset(circle)
     data.update(_dataset(_EVIDENCE, {"limit": circle.limit, **circle.evidence}))
-    write_netcdf(data, path, LAST_CIRCLE_KIND, circle.table, parameters)
+    write_netcdf(data, path, "last_circle", circle.table, parameters)
 
 
 def read_last_circle(tree: xr.DataTree) -> LastCircle:
@@ -102,9 +100,9 @@ def save_flux(flux: Estimate, path: PathLike) -> None:
     data = _dataset(_FLUX, {"flux": float(flux), "flux_error": flux.error})
     if isinstance(flux, Flux):
         rotation = str(flux.rotation) if isinstance(flux.rotation, Fraction) else flux.rotation
-        write_netcdf(data, path, FLUX_KIND, flux.table, {"rotation": rotation})
+        write_netcdf(data, path, "flux", flux.table, {"rotation": rotation})
     else:
-        write_netcdf(data, path, FLUX_KIND, None, {})
+        write_netcdf(data, path, "flux", None, {})
 
 
 def read_flux(tree: xr.DataTree) -> Estimate:
@@ -124,7 +122,7 @@ def save_breakup(breakup: Breakup, path: PathLike, **parameters: Any) -> None:
     values = {"breakup": float(breakup), "breakup_error": breakup.error}
     values |= {"rotation": breakup.rotation, **breakup.convergents}
     parameters |= {"family": family_record(breakup.family)}
-    write_netcdf(_dataset(_BREAKUP, values), path, BREAKUP_KIND, None, parameters, plain=False)
+    write_netcdf(_dataset(_BREAKUP, values), path, "breakup", None, parameters)
 
 
 def read_breakup(tree: xr.DataTree) -> Breakup:
