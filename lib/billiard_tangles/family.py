@@ -11,22 +11,17 @@ from billiard_tangles.errors import Unsuitable
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.walls.coefficients import NAMES, Number, exact_centre, exact_list, exact_text
-from billiard_tangles.walls.description import FORMULA_FORMS
+from billiard_tangles.walls.description import FAMILY_FORMS, LIST_KEYS, PERTURBED, describe
 from billiard_tangles.walls.forms import (
-    LIST_KEYS,
     checked_tolerance,
     checked_waiver,
-    only_form,
     tell_notes,
     wall_of_lists,
 )
-from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.records import series_record
+from billiard_tangles.walls.fourier import as_series
+from billiard_tangles.walls.wall import Wall
 
 NOT_CONVEX = "the wall is not convex"
-_LINEAR = ("table", "perturbation")
-_FORMS = [_LINEAR, *FORMULA_FORMS]
-_CHOICES = ", ".join(map(" and ".join, _FORMS[:-1])) + ", or " + " and ".join(_FORMS[-1])
 
 
 class Family:
@@ -59,26 +54,21 @@ class Family:
         tolerance: float | None = None,
         allow_nonconvex: bool = False,
     ) -> None:
-        forms = {"table": table, "perturbation": perturbation, "polar": polar, "support": support}
-        forms |= {"x": x, "y": y, "conformal": conformal, "implicit": implicit}
-        given = {key: value for key, value in forms.items() if value is not None}
-        form = only_form(given, _FORMS, _CHOICES)
+        form, values = describe(locals(), FAMILY_FORMS)
         self._allow_nonconvex = checked_waiver(allow_nonconvex)
         tolerance = checked_tolerance(tolerance)
         self._parameter = "ε" if parameter is None else parameter
         self._walls: Any
-        if form == _LINEAR:
+        if form == PERTURBED:
             if not isinstance(self._parameter, str) or not self._parameter:
                 raise ValueError(f"parameter: expected a label, not {parameter!r:.60}")
-            if constants is not None:
-                raise ValueError("constants: only a formula has constants")
             self._walls = _LinearWalls(table, perturbation)
         elif not parameter:
-            raise ValueError(f"parameter: give the name that varies in {' and '.join(form)}")
+            raise ValueError(f"parameter: give the name that varies in {form.name}")
         else:
             from billiard_tangles.walls.formulas.written import WrittenWall
 
-            self._walls = WrittenWall(given, tolerance, parameter, constants)
+            self._walls = WrittenWall.of(values | {"tolerance": tolerance, "parameter": parameter})
 
     @property
     def parameter(self) -> str:
@@ -159,7 +149,7 @@ def linear_lists(family: Family) -> list[list[Mapping[str, Any]]]:
 
 
 @ignoring_underflow
-def member_wall(family: Family, value: Number) -> FourierWall:
+def member_wall(family: Family, value: Number) -> Wall:
     """A member's wall, whose shape is not yet checked."""
     return family._walls.wall(exact_text("the parameter's value", value))
 
@@ -168,7 +158,7 @@ class Member(NamedTuple):
     """A member's wall, or None if it bounds no table. `fault` says why the family disallows it."""
 
     value: float
-    wall: FourierWall | None
+    wall: Wall | None
     fault: str = ""
 
     @property
@@ -202,7 +192,7 @@ class _LinearWalls:
         if isinstance(table, Table):
             if table.fit_error:
                 raise ValueError("table: a fitted table has no exact coefficients to perturb")
-            table = series_record(table.wall)
+            table = as_series(table.wall).record()
         self.arguments = {
             "table": _exact_lists("table", table),
             "perturbation": _exact_lists("perturbation", perturbation),
@@ -213,7 +203,7 @@ class _LinearWalls:
     def linear_lists(self) -> list[list[Mapping[str, Any]]]:
         return [[*self.arguments.values()]]
 
-    def wall(self, value: str) -> FourierWall:
+    def wall(self, value: str) -> Wall:
         base, rate = self.arguments.values()
         lists = {
             key: [
@@ -229,6 +219,7 @@ def _exact_lists(name: str, lists: Any) -> dict[str, list[str]]:
     """In one spelling, with no list that is all zeros and no zeros at the end of one."""
     if not isinstance(lists, Mapping) or not lists.keys() <= set(LIST_KEYS):
         raise ValueError(f"{name}: expected a mapping of {', '.join(LIST_KEYS)}, not {lists!r:.60}")
+    lists = {key: value for key, value in lists.items() if value is not None}
     rows = {key: exact_list(f"{name}'s {key}", lists.get(key, ())) for key in NAMES}
     for row in rows.values():
         while row and row[-1] == "0":

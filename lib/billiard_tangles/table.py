@@ -21,9 +21,10 @@ from billiard_tangles.support.limits import MAX_BOUNCES, MAX_TRAJECTORY_STATES, 
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.walls.coefficients import NAMES, Coefficients, Number, as_float
 from billiard_tangles.walls.forms import check_wall, checked_waiver, tell_notes, wall_of
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.fourier import FourierWall, as_series
 from billiard_tangles.walls.plane import wrap
 from billiard_tangles.walls.records import as_written, attributes_of
+from billiard_tangles.walls.wall import Wall
 
 # So many bounces of one state are over before anyone could press Ctrl-C.
 FEW_BOUNCES = 1_000
@@ -62,10 +63,12 @@ class Table:
     clockwise coefficients. With `allow_nonconvex` a dent is accepted, and a ray bounces at the
     first wall that it hits. docs/walls.md has the details.
 
+    Two tables are equal if their series are, however they were written.
+
     A state is (θ, r), where r is the cosine of the angle from the tangent to the outgoing ray.
     """
 
-    wall: FourierWall  # for the package's own use, and no part of the public interface
+    wall: Wall  # for the package's own use, and no part of the public interface
     _allow_nonconvex: bool
 
     def __init__(
@@ -90,11 +93,7 @@ class Table:
         allow_nonconvex: bool = False,
     ) -> None:
         self._allow_nonconvex = checked_waiver(allow_nonconvex)
-        lists = {"x_cos": x_cos, "x_sin": x_sin, "y_cos": y_cos, "y_sin": y_sin, "centre": centre}
-        formulas = {"polar": polar, "support": support, "x": x, "y": y, "conformal": conformal}
-        measured = {"points": points, "columns": columns, "noise": noise}
-        others = {"implicit": implicit, "constants": constants, "tolerance": tolerance}
-        self.wall = wall_of({**lists, **formulas, **measured, **others})
+        self.wall = wall_of(locals())
         check_wall(self.wall, self._allow_nonconvex)
         tell_notes(self.wall)
 
@@ -145,7 +144,7 @@ class Table:
     @property
     def convex(self) -> bool:
         """Whether the curvature is positive everywhere, by more than the fit could explain."""
-        return self.wall.convexity == "strict"
+        return self.wall.convexity == "strict" and not self.wall.breaks
 
     @property
     @ignoring_underflow
@@ -156,7 +155,7 @@ class Table:
     @property
     def ellipse(self) -> "Table":
         """The associated ellipse: the first harmonic alone."""
-        first = {name: row[:1] for name, row in self.wall.coefficients.items()}
+        first = {name: row[:1] for name, row in as_series(self.wall).coefficients.items()}
         return table_with(FourierWall(first, self.wall.centre), allow_nonconvex=False)
 
     @ignoring_underflow
@@ -200,6 +199,7 @@ class Table:
         theta, r = checked_states(theta, r, allow_complex=True)
         states = theta.ravel(), r.ravel()
         if np.iscomplexobj(theta) or np.iscomplexobj(r):
+            self.wall.require("a complex step", "analytic")
             self._forewarn_continuation("The complex step", theta.size, abs(bounces), nodes=2)
             next_theta, next_r = self._complex_step(*states, bounces)
         else:
@@ -237,6 +237,7 @@ class Table:
         theta, r = checked_states(theta, r, allow_complex=True)
         states = self.wall, theta.ravel(), r.ravel()
         if np.iscomplexobj(theta) or np.iscomplexobj(r):
+            self.wall.require("a complex Jacobian", "analytic")
             self._forewarn_continuation("The Jacobian", theta.size, 1, nodes=2)
             return np.array(analytic.bounce(*states).jacobian).reshape(*theta.shape, 2, 2)
         forewarn("The Jacobian", megabytes=33e-6 * theta.size)
@@ -254,18 +255,13 @@ class Table:
         return wrap(theta.real) + 1j * theta.imag, direction * r
 
     def _forewarn_continuation(self, work: str, states: int, bounces: int, *, nodes: int) -> None:
-        solving = states * nodes * costs.continuation_seconds(self.wall.degree)
+        solving = states * nodes * costs.continuation_seconds(self.wall.detail)
         guessing = costs.flight_seconds(self.wall, states, 1)
         seconds = bounces * (costs.CALL_SECONDS + guessing + solving)
         forewarn(work, seconds=seconds, megabytes=costs.NODE_MEGABYTES * nodes * states)
 
     def _floats(self, name: str) -> tuple[float, ...]:
-        return tuple(self.wall.harmonics[:, NAMES.index(name)].tolist())
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before tables had a `wall` holds their coefficients as `_decimals`."""
-        self.wall = state["wall"] if "wall" in state else FourierWall(state["_decimals"])
-        self._allow_nonconvex = state["_allow_nonconvex"]
+        return tuple(as_series(self.wall).harmonics[:, NAMES.index(name)].tolist())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and self.wall == other.wall
@@ -283,7 +279,7 @@ def _flight() -> Any:
     return import_module("billiard_tangles.bounce.flight")
 
 
-def table_with(wall: FourierWall, allow_nonconvex: bool) -> Table:
+def table_with(wall: Wall, allow_nonconvex: bool) -> Table:
     """The table inside a wall that is made already. Its notes are not told again."""
     check_wall(wall, allow_nonconvex)
     table = Table.__new__(Table)
@@ -293,8 +289,7 @@ def table_with(wall: FourierWall, allow_nonconvex: bool) -> Table:
 
 def table_of(spec: Mapping[str, Any]) -> Table:
     """The table of a config, from the plain data in which a job gets its keys."""
-    arguments = {key: value for key, value in spec.items() if key != "allow_nonconvex"}
-    return table_with(wall_of(arguments), spec.get("allow_nonconvex", False))
+    return table_with(wall_of(spec), spec.get("allow_nonconvex", False))
 
 
 def table_attributes(table: Table) -> dict[str, Any]:

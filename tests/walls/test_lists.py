@@ -31,18 +31,6 @@ def test_a_number_with_more_digits_than_a_float_keeps_them():
     assert bt.Table([mp.mpf("1.1")], [np.float32(0.5)]) == bt.Table([1.1], [0.5])
 
 
-def test_a_pickle_that_holds_only_decimals_still_opens():
-    table = bt.Table.__new__(bt.Table)
-    lists = {
-        "x_cos": ["1.1", "0.03"],
-        "x_sin": ["0"] * 2,
-        "y_cos": ["0"] * 2,
-        "y_sin": ["1", "0.03"],
-    }
-    table.__setstate__({"_decimals": lists, "_allow_nonconvex": False, "_convex": True})
-    assert table.step(0.1, 0.2) == bt.paper_table("A").step(0.1, 0.2)
-
-
 def test_a_distant_centre_moves_the_wall_and_changes_no_bounce():
     here, there = (bt.Table([1.1, 0.03], [1, 0.03], centre=c) for c in [(0, 0), (1e12, "1/4")])
     assert here == bt.paper_table("A") != there

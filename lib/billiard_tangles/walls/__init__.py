@@ -1,1 +1,1 @@
-"""The ways of writing a wall. Each produces a Fourier series."""
+"""The shape of a table, with no dynamics. Start at `wall.py`, the interface."""

@@ -1,20 +1,18 @@
-"""A wall in Arb, with exactly its coefficients.
+"""A Fourier series in Arb, with exactly its coefficients.
 
 Vectors are NumPy arrays of `arb` objects. Everything works at the precision in force, so call it
 inside `with precision(bits)`.
 """
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from flint import acb, arb, arb_mat, ctx
+from flint import acb, arb, arb_mat
 
 from billiard_tangles.support.arrays import Balls
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import chunks
-from billiard_tangles.walls.fourier import FourierWall
 
 # A complex ball is a rectangle, so each turn by z widens it by up to √2 though its centre stays
 # accurate. Arb's sums discard the bits that lie 30 below a radius, so the radius is dropped before
@@ -29,13 +27,20 @@ def midpoints(values: Iterable[Any]) -> Balls:
     return np.array([arb(value).mid() for value in values], dtype=object)
 
 
-def precise_jets(wall: FourierWall, theta: Balls) -> Balls:
-    """The rows x, y, x′, y′, x″ and y″, with one column for each θ."""
-    return weighted_jets(jet_weights(wall, ctx.prec), theta)
+def weights_of(coefficients: Mapping[str, Sequence[str]], bits: int) -> arb_mat:
+    """The matrix that takes (cos 2πθ, sin 2πθ, cos 4πθ, …) to the jet of those four lists."""
+    rows = []
+    with precision(bits):
+        for k, texts in enumerate(zip(*coefficients.values(), strict=True), 1):
+            xc, xs, yc, ys = map(arb, texts)
+            w = 2 * k * arb.pi()
+            rows.append([xc, yc, w * xs, w * ys, -w * w * xc, -w * w * yc])
+            rows.append([xs, ys, -w * xc, -w * yc, -w * w * xs, -w * w * ys])
+    return arb_mat(rows)
 
 
 def weighted_jets(weights: arb_mat, theta: Balls) -> Balls:
-    """The same, for the wall that has these `jet_weights`."""
+    """The rows x, y, x′, y′, x″ and y″, with one column for each θ."""
     harmonics = weights.nrows() // 2
     jets: list[arb] = []
     for piece in chunks(len(theta), TERMS_AT_ONCE // harmonics):
@@ -54,14 +59,9 @@ def _waves(angle: arb, harmonics: int) -> list[arb]:
     return waves
 
 
-@lru_cache(maxsize=16)
-def jet_weights(wall: FourierWall, bits: int) -> arb_mat:
-    """The matrix that takes (cos 2πθ, sin 2πθ, cos 4πθ, …) to a jet."""
-    rows = []
-    with precision(bits):
-        for k, texts in enumerate(zip(*wall.coefficients.values(), strict=True), 1):
-            xc, xs, yc, ys = map(arb, texts)
-            w = 2 * k * arb.pi()
-            rows.append([xc, yc, w * xs, w * ys, -w * w * xc, -w * w * yc])
-            rows.append([xs, ys, -w * xc, -w * yc, -w * w * xs, -w * w * ys])
-    return arb_mat(rows)
+def precise_jets(wall: Any, theta: Balls) -> Balls:  # FORWARD
+    return wall.precise_jets(theta)
+
+
+def jet_weights(wall: Any, bits: int) -> arb_mat:  # FORWARD
+    return wall.jet_weights(bits)

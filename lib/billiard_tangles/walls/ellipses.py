@@ -1,18 +1,16 @@
 """The ellipse nearest to some points, and how far a closed curve strays from one.
 
-Polar coordinates about any centre, and stretched to fit any ellipse.
-
-The parameter decides the length of a series: a 2 : 1 ellipse has one harmonic in its own frame, and
-about seventy in the polar angle. So the forms that leave the parameter to us try both.
+An ellipse is also a frame: polar coordinates about its centre, stretched to fit it. The parameter
+decides the length of a series, since a 2 : 1 ellipse has one harmonic in its own frame and about
+seventy in the polar angle. So the forms that leave the parameter to us try a round frame too.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.monotone import inverse
-from billiard_tangles.walls.fourier_series import FourierSeries
 from billiard_tangles.walls.plane import centred, wrap
 
 # What rounding leaves in a distance from an ellipse, as a share of the wall's size, with a margin.
@@ -71,24 +69,23 @@ class Departure(NamedTuple):
     with_derivatives: float
 
 
-def departure_from_ellipse(boundary: FourierSeries) -> Departure | None:
-    count = 8 * 2 ** boundary.degree.bit_length() + 32
-    points = boundary.derivative_on_grid(count, 0)
+def departure_of(points: Floats, size: float) -> Departure | None:
+    """Of a closed curve of that size, from its points at even steps of θ."""
     if (ellipse := nearest_ellipse(points)) is None:
         return None
     with np.errstate(invalid="ignore"):
-        distances = np.nan_to_num(ellipse.distance(points), nan=boundary.size)
+        distances = np.nan_to_num(ellipse.distance(points), nan=size)
     spectrum = np.fft.rfft(distances, norm="forward")
     # Differentiation would magnify the rounding errors.
-    spectrum[np.abs(spectrum) < ROUNDING / 10 * boundary.size] = 0
+    spectrum[np.abs(spectrum) < ROUNDING / 10 * size] = 0
     rates = 1j * np.arange(len(spectrum))
     derivatives = np.fft.irfft([spectrum * rates**order for order in range(3)], norm="forward")
     return Departure(ellipse, float(np.abs(distances).max()), float(np.abs(derivatives).max()))
 
 
-def theta_at_eccentric(boundary: FourierSeries, ellipse: Ellipse, turns: Floats) -> Floats:
+def theta_at_eccentric(boundary: Any, ellipse: Ellipse, turns: Floats) -> Floats:  # FORWARD
     """Where a curve that follows the ellipse has those eccentric angles, which are in turns."""
-    knots = np.linspace(0, 1, 4 * boundary.degree + 33)
+    knots = np.linspace(0, 1, 4 * boundary.detail + 33)
 
     def rounded(theta: Floats) -> Complexes:
         return ellipse.rounded_out(boundary.derivative(theta, 0))
@@ -113,3 +110,7 @@ def rays_of(frame: Ellipse) -> dict[int, complex]:
     """The Fourier coefficients of axes · (cos φ, sin φ), taken as a complex number."""
     first, second = frame.axes[0] + 1j * frame.axes[1]
     return {1: (first - 1j * second) / 2, -1: (first + 1j * second) / 2}
+
+
+def departure_from_ellipse(series: Any) -> Departure | None:  # FORWARD
+    return series.departure_from_ellipse()

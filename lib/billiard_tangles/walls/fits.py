@@ -1,6 +1,8 @@
-"""From the series x + iy = Σ c_k exp(2πikθ), over k of either sign, to the four lists.
+"""What the fits of formulas and of points share.
 
-Walls that a fit cannot tell from its own, for numbers whose error has no formula.
+A fit gives the series x + iy = Σ c_k exp(2πikθ), over k of either sign, and its error. The c_k are
+rounded to exact numbers, which become the four lists. Where a result's error has no formula, it is
+judged on `neighbours`: walls that the fit cannot tell from its own.
 """
 
 import math
@@ -13,8 +15,16 @@ import numpy as np
 from billiard_tangles.support.arrays import Complexes
 from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.walls.coefficients import NAMES
-from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.fourier_series import FourierSeries, norm
+from billiard_tangles.walls.fourier import FourierWall, as_series
+from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.plane import norm
+from billiard_tangles.walls.wall import Wall
+
+# A fit errs most in the harmonics around its last, and on a rough wall in the octave beyond. For
+# each pair of neighbours, this is how far their harmonics go, as a multiple of the fit's.
+REACHES = (1, 1, 1, 2)
+NEIGHBOURS = 2 * len(REACHES)
+SAMPLES_A_WAVE = 16
 
 _ZERO = (Fraction(0), Fraction(0))
 
@@ -49,19 +59,13 @@ def stated_error(error: float) -> float:
     return float(f"{math.ceil(error / 10.0**exponent)}e{exponent}")
 
 
-# A fit errs most in the harmonics around its last, and on a rough wall in the octave beyond. For
-# each pair of neighbours, this is how far their harmonics go, as a multiple of the fit's.
-REACHES = (1, 1, 1, 2)
-NEIGHBOURS = 2 * len(REACHES)
-SAMPLES_A_WAVE = 16
-
-
-def neighbours(wall: FourierWall, *, seed: int = 0) -> list[FourierWall]:
+def neighbours(wall: Wall, *, seed: int = 0) -> list[FourierWall]:
     """Exact walls at the distance `fit_error`, in its norm. Some may be dented, or no tables.
 
     Each pair is moved both ways along the normal by one random wave, whose harmonics all bend the
     wall equally on average.
     """
+    wall = as_series(wall)
     random, walls = np.random.default_rng(seed), []
     for reach in REACHES:
         last = min(reach * (max(wall.degree, 2) + 2), MAX_HARMONICS - 1)

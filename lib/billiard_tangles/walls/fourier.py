@@ -1,15 +1,18 @@
-"""The wall of a table, as every computation sees it."""
+"""The wall that is one Fourier series, with exact coefficients. Every smooth form becomes one."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, cast
 
 import numpy as np
 
+from billiard_tangles.support.arrays import Balls
 from billiard_tangles.walls.coefficients import NAMES, as_float, exact_centre, exact_lists
-from billiard_tangles.walls.convexity import Convexity, convexity
-from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, departure_from_ellipse
+from billiard_tangles.walls.convexity import convexity
+from billiard_tangles.walls.ellipses import ROUNDING, Ellipse
 from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.plane import curvature_of
+from billiard_tangles.walls.wall import Convexity, Wall
 
 # No ray that doubles can describe meets a dent twice if it is this shallow, as a share of the size.
 HARMLESS_DENT = 1e-12
@@ -19,19 +22,10 @@ CLOSE_FIT = 1e-6
 PLAINLY_NO_ELLIPSE = 1e-3
 
 
-class FourierWall(FourierSeries):
-    """A Fourier series with exact coefficients, and what is known of the wall that it stands for.
+class FourierWall(FourierSeries, Wall):
+    """`coefficients` has the four lists, in the spelling of `coefficients.py`."""
 
-    It is evaluated without its constant term, so that a distant centre costs no digits.
-
-    Attributes:
-        coefficients: The four lists, in the spelling of `coefficients.py`.
-        centre: The constant term, likewise.
-        fit_error: The largest distance from the wall that was meant, or between their first or
-            second derivatives in t = 2πθ. It is 0 if the series is that wall.
-        form: How the wall was written, as plain data, unless it was as coefficients.
-        notes: What the user should be told of it.
-    """
+    analytic = True
 
     def __init__(
         self,
@@ -42,48 +36,61 @@ class FourierWall(FourierSeries):
         form: Mapping[str, Any] | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        self.coefficients, self.centre = exact_lists(lists), exact_centre(centre)
-        self.fit_error, self.form, self.notes = fit_error, dict(form or {}), list(notes)
+        self.coefficients = exact_lists(lists)
         columns = [[as_float(text) for text in self.coefficients[name]] for name in NAMES]
-        super().__init__(np.column_stack(columns))
-        self._identity = repr((self.coefficients, self.centre))
+        FourierSeries.__init__(self, np.column_stack(columns))
+        Wall.__init__(self, exact_centre(centre), fit_error=fit_error, form=form, notes=notes)
+
+    def precise_jets(self, theta: Balls) -> Balls:
+        # Imported late, so that a table of coefficients does not load Arb.
+        from flint import ctx
+
+        from billiard_tangles.walls.balls import weighted_jets
+
+        return weighted_jets(self.jet_weights(ctx.prec), theta)
+
+    @lru_cache(maxsize=16)  # noqa: B019, since Arb's numbers could not be pickled with the wall
+    def jet_weights(self, bits: int) -> Any:
+        """The series as `balls.weighted_jets` takes it."""
+        from billiard_tangles.walls.balls import weights_of
+
+        return weights_of(self.coefficients, bits)
 
     @property
-    def position_error(self) -> float:
-        """The error lies in the last harmonics and beyond, so it is mostly the curvature's.
+    def breaks(self) -> tuple[float, ...]:
+        return ()
 
-        Noise moves the first harmonics too, and an edge's pixels all lie to one side of it.
-        """
-        of_last = self.fit_error / self.degree**2
-        return 2 * (of_last + self.form["residual"]) if "residual" in self.form else of_last
+    @property
+    def detail(self) -> int:
+        return self.degree
+
+    def detail_above(self, bending: float) -> int:
+        k = np.arange(1, self.degree + 1)
+        return int(k[k**2 * np.abs(self.amplitudes).max(axis=1) / self.size > bending].max())
 
     @cached_property
     def convexity(self) -> Convexity:
-        """Of the wall that was meant, and no more than its fit settles."""
         verdict = convexity(self, self.fit_error)
         is_loose = self.fit_error > CLOSE_FIT * self.size
         return "uncertain" if verdict == "flat" and is_loose else verdict
 
-    @property
-    def dented(self) -> bool:
-        return self.convexity == "dented"
-
     @cached_property
     def single_hit(self) -> bool:
-        """Whether each ray meets the series just once more, so that none needs a search."""
+        """The series itself may have a dent that its fit explains."""
         if self.convexity in ("strict", "dented") or self.fit_error <= HARMLESS_DENT * self.size:
             return not self.dented
         return convexity(self, HARMLESS_DENT * self.size) != "dented"
 
     @cached_property
-    def as_ellipse(self) -> Ellipse | None:
-        """The ellipse that the wall is: exactly, or to within its fit and the rounding of doubles.
+    def flattest(self) -> tuple[float, float]:
+        return self.minimum(curvature_of)
 
-        The nearest ellipse need not be the one that was meant, so twice the error is allowed.
-        """
+    @cached_property
+    def as_ellipse(self) -> Ellipse | None:
+        """The nearest ellipse need not be the one that was meant, so twice the error is allowed."""
         if self.degree == 1:
             return Ellipse(np.zeros(2), self.harmonics[0].reshape(2, 2))
-        departure = departure_from_ellipse(self) if self.fit_error else None
+        departure = self.departure_from_ellipse() if self.fit_error else None
         if departure is None or departure.distance > PLAINLY_NO_ELLIPSE * self.size:
             return None
         # On a thin wall the normal turns fast, and derivatives of the distance overstate the error.
@@ -94,11 +101,30 @@ class FourierWall(FourierSeries):
         return departure.ellipse if excess <= ROUNDING * self.size else None
 
     @property
-    def is_ellipse(self) -> bool:
-        return self.as_ellipse is not None
+    def bounce_seconds(self) -> float:
+        usual = usual_bounce_seconds(self.degree, self.single_hit)
+        # The more a wall turns to and fro, the more crossings of a line must be tried. On walls
+        # with up to a thousand ripples, this is right to a factor of five.
+        return usual if self.single_hit else usual + 16e-9 * (self.total_turning - 1)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, FourierWall) and self._identity == other._identity
+    def record(self) -> dict[str, Any]:
+        centre = {} if self.centre == ("0", "0") else {"centre": list(self.centre)}
+        return {**self.coefficients, **centre}
 
-    def __hash__(self) -> int:
-        return hash(self._identity)
+
+def as_series(wall: Wall) -> FourierWall:
+    """The same wall, for mathematics that needs its coefficients, or else Unsuitable."""
+    wall.require("this computation", "analytic")
+    return cast(FourierWall, wall)
+
+
+def is_series_quicker(harmonics: int, convex: bool) -> bool:
+    """Than the patches, by timings of both. Only they can find the first hit on a dented wall."""
+    return convex and harmonics <= 6
+
+
+def usual_bounce_seconds(harmonics: int, convex: bool) -> float:
+    """With a dent or two at most. It is a fit to timings, good to a factor of two or so."""
+    if is_series_quicker(harmonics, convex):
+        return 1e-9 * (5 + 1.5 * harmonics)
+    return 25e-9 if convex else 35e-9

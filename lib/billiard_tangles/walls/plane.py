@@ -1,4 +1,4 @@
-"""Angles in turns: θ and θ + 1 are the same point of the boundary."""
+"""Vectors of the plane, along an array's last axis, and angles in turns, for which θ + 1 is θ."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,6 +6,19 @@ from numpy.typing import ArrayLike
 from billiard_tangles.support.arrays import Complexes, Floats
 
 _QUARTER_TURNS = np.array([1, 1j, -1, -1j])
+
+
+def norm(a: Floats) -> Floats:
+    return np.linalg.norm(a, axis=-1)
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def curvature_of(tangent: Floats, bend: Floats) -> Floats:
+    """B′ × B″ / |B′|³, positive where a curve B turns left."""
+    return cross(tangent, bend) / norm(tangent) ** 3
 
 
 def unit_vector(theta: ArrayLike) -> Complexes:

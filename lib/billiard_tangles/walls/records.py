@@ -6,36 +6,36 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.wall import Wall
 
 # What version 1 of every format could hold.
 PLAIN_HARMONICS, PLAIN_DIGITS = 256, 60
 
 
-def is_plain(wall: FourierWall) -> bool:
+def is_plain(wall: Any) -> bool:  # FORWARD
     """Whether the wall is four short lists of decimals, and no more."""
     texts = [text for row in wall.coefficients.values() for text in row]
     short = all("/" not in t and len(t.replace(".", "").strip("-0")) <= PLAIN_DIGITS for t in texts)
     return (
         short
         and wall.degree <= PLAIN_HARMONICS
-        and not (wall.form or wall.fit_error or _centre(wall))
+        and not (wall.form or wall.fit_error or wall.centre != ("0", "0"))
     )
 
 
-def series_record(wall: FourierWall) -> dict[str, Any]:
-    """The arguments of `Table` that give exactly this series."""
-    return {**wall.coefficients, **_centre(wall)}
+def series_record(wall: Wall) -> dict[str, Any]:  # FORWARD
+    return wall.record()
 
 
-def attributes_of(wall: FourierWall, allow_nonconvex: bool) -> dict[str, Any]:
-    attributes = {"table": json.dumps(series_record(wall) | {"allow_nonconvex": allow_nonconvex})}
+def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
+    attributes = {"table": json.dumps(wall.record() | {"allow_nonconvex": allow_nonconvex})}
     if not (wall.form or wall.fit_error):
         return attributes
     form = _public(wall.form) | ({"notes": wall.notes} if wall.notes else {})
     return attributes | {"form": json.dumps(form, ensure_ascii=False), "fit_error": wall.fit_error}
 
 
-def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[FourierWall, bool]:
+def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
     """The inverse of `attributes_of`. Nothing is fitted again, so the series is the stored one."""
     series, form = json.loads(attributes["table"]), json.loads(attributes.get("form", "{}"))
     notes, fit_error = form.pop("notes", ()), float(attributes.get("fit_error", 0))
@@ -45,11 +45,11 @@ def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[FourierWall, bool
     return wall, series["allow_nonconvex"]
 
 
-def as_written(wall: FourierWall, allow_nonconvex: bool) -> str:
+def as_written(wall: Wall, allow_nonconvex: bool) -> str:
     """The call that made a table, or for an array of points a description."""
     form, waiver = _public(wall.form), ["allow_nonconvex=True"] * allow_nonconvex
     if form.keys() <= {"residual"}:
-        record = series_record(wall)
+        record = wall.record()
         shown = [key for key in record if key in ("x_cos", "y_sin") or set(record[key]) != {"0"}]
         rows = {key: [repr(c) if "/" in c else c for c in record[key]] for key in shown}
         arguments = [f"{key}=[{', '.join(row)}]" for key, row in rows.items()]
@@ -71,7 +71,3 @@ def _public(form: dict[str, Any]) -> dict[str, Any]:
     path = form.get("points")
     is_whole = isinstance(path, str) and Path(path).is_absolute()
     return form | {"points": Path(form["points"]).name} if is_whole else form
-
-
-def _centre(wall: FourierWall) -> dict[str, list[str]]:
-    return {} if wall.centre == ("0", "0") else {"centre": list(wall.centre)}
