@@ -24,7 +24,8 @@ TERMS_AT_ONCE = 20_000
 
 def midpoints(values: Iterable[Any]) -> Balls:
     """Doubles or balls as exact balls. Newton's method must drop the radii after each step."""
-    return np.array([arb(value).mid() for value in values], dtype=object)
+    balls = (value if type(value) is arb else arb(value) for value in values)
+    return np.fromiter(map(arb.mid, balls), dtype=object)
 
 
 def weights_of(coefficients: Mapping[str, Sequence[str]], bits: int) -> arb_mat:

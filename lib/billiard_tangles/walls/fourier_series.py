@@ -56,8 +56,11 @@ class FourierSeries:
         return float(np.abs(self.harmonics).max())
 
     def derivative(self, theta: ArrayLike, order: int) -> Floats:
+        return np.stack(self._derivative_at(unit_vector(theta), order), axis=-1)
+
+    def jets(self, theta: ArrayLike) -> Floats:
         z = unit_vector(theta)
-        return np.stack([(z * _horner(terms, z)).real for terms in self._terms(order).T], axis=-1)
+        return np.array([row for order in range(3) for row in self._derivative_at(z, order)])
 
     def derivative_on_grid(self, count: int, order: int) -> Floats:
         spectrum = np.concatenate([np.zeros((1, 2)), self._terms(order) / 2])
@@ -114,6 +117,9 @@ class FourierSeries:
                 if fits and (sign < 0 or abs(shift) > NO_SHIFT):
                     found.append((sign, float(shift % 1)))
         return tuple(found)
+
+    def _derivative_at(self, z: Complexes, order: int) -> list[Floats]:
+        return [(z * _horner(column, z)).real for column in self._terms(order).T]
 
     def _terms(self, order: int) -> Complexes:
         """The amplitudes of the derivative of that order."""

@@ -76,7 +76,7 @@ class Wall(ABC):
 
     @abstractmethod
     def precise_jets(self, theta: Balls) -> Balls:
-        """The rows x, y, x′, y′, x″ and y″ at Arb's precision, with a column for each θ."""
+        """The `jets` at Arb's working precision, for a vector of θ."""
 
     @property
     @abstractmethod
@@ -130,6 +130,11 @@ class Wall(ABC):
         """The description that gives exactly this wall, with nothing to be fitted again."""
 
     # What follows from that. A kind of wall overrides what it knows better.
+
+    def jets(self, theta: ArrayLike) -> Floats:
+        """x, y, x′, y′, x″ and y″, along a new first axis."""
+        rows = np.concatenate([self.derivative(theta, order) for order in range(3)], axis=-1)
+        return np.moveaxis(rows, -1, 0)
 
     def derivative_on_grid(self, count: int, order: int) -> Floats:
         """At θ = j/count, where `count` exceeds twice the `detail`."""
