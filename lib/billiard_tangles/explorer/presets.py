@@ -6,11 +6,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from billiard_tangles.explorer.walls import MAX_FILE_NAME
+from billiard_tangles.explorer.walls import MAX_FILE_NAME, texts_of
 from billiard_tangles.table import paper_table
-from billiard_tangles.walls.description import FORMULA_KEYS
-from billiard_tangles.walls.forms import LIST_KEYS
-from billiard_tangles.walls.records import series_record
 
 if TYPE_CHECKING:
     from billiard_tangles.workflow.config.schema import Settings
@@ -45,7 +42,7 @@ class Presets:
         if slider:
             constants[slider[0]] = dict(zip(("value", "low", "high"), slider[1:], strict=True))
             more["slider"] = slider[0]
-        wall = {"texts": _texts(spec), "constants": constants, **more}
+        wall = {"texts": texts_of(spec), "constants": constants, **more}
         self.listed.append({"group": group, "name": name, "wall": wall})
 
     def add_table(self, group: str, name: str, spec: dict[str, Any]) -> None:
@@ -71,7 +68,7 @@ def presets_of(settings: "Settings | None") -> Presets:
         for name, sweep in settings.sweeps.items():
             presets.add_sweep("Your config's sweeps", name, sweep)
     for letter in "ABCDE":
-        presets.add_table("The paper", f"Table {letter}", series_record(paper_table(letter).wall))
+        presets.add_table("The paper", f"Table {letter}", paper_table(letter).wall.record())
     for name, wall in KNOWN_WALLS.items():
         presets.add("Well-known walls", name, *wall)
     return presets
@@ -85,12 +82,6 @@ def _constant(value: Any) -> dict[str, str]:
         end = 0
     low, high = sorted((0, end or 1))
     return {"value": str(value), "low": f"{low:.3g}", "high": f"{high:.3g}"}
-
-
-def _texts(spec: dict[str, Any]) -> dict[str, str]:
-    lists = {key: ", ".join(spec[key]) for key in LIST_KEYS if set(spec.get(key, ())) - {"0"}}
-    others = (*FORMULA_KEYS, "noise", "tolerance")
-    return lists | {key: str(spec[key]) for key in others if spec.get(key) is not None}
 
 
 def _linear_formulas(spec: dict[str, Any]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""From the wall's fields on the page to a table."""
+"""The wall's fields on the page: which there are, what stands in them, and the table they make."""
 
 import base64
 import re
@@ -12,14 +12,35 @@ from billiard_tangles.explorer.limits import MAX_CONSTANTS, MAX_FILE_BYTES
 from billiard_tangles.explorer.scene import Part
 from billiard_tangles.support.text import decoded
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.walls.description import FORMULA_KEYS
-from billiard_tangles.walls.forms import LIST_KEYS, check_wall, wall_of
+from billiard_tangles.walls.description import FORMS, FORMULA_KEYS, KEYS, POINTS, Form, Key
+from billiard_tangles.walls.forms import check_wall, wall_of
 from billiard_tangles.walls.formulas.notation import is_symbol
 from billiard_tangles.walls.formulas.parser import ANGLE
 from billiard_tangles.walls.formulas.written import has_variable, names_in
 from billiard_tangles.walls.points.sources import points_of_text
 
-Key = Literal[*LIST_KEYS, *FORMULA_KEYS, "columns", "noise", "tolerance"]  # type: ignore[valid-type]
+
+def _fields(form: Form) -> list[Key]:
+    """The keys that are typed as text. A file and the constants have controls of their own."""
+    return [key for key in form.keys if key.kind not in ("points", "constants")]
+
+
+def _for_the_page(form: Form) -> dict[str, Any]:
+    keys = _fields(form)
+    return {
+        "name": form.title,
+        "tags": [key.name for key in form.own_keys],
+        "fields": {key.name: key.label or key.name for key in keys if not key.rare},
+        "rare": {key.name: key.label or key.name for key in keys if key.rare},
+        "example": {key.name: key.example for key in keys if key.example},
+        "variable": form.variable,
+        "hasFile": form == POINTS,
+    }
+
+
+PAGE_FORMS = [_for_the_page(form) for form in FORMS]
+
+FieldName = Literal[*(key.name for form in FORMS for key in _fields(form))]  # type: ignore[valid-type]
 Value = Annotated[str, Field(max_length=1_000)]
 
 MAX_FILE_NAME = 255  # as on the usual file systems
@@ -38,7 +59,7 @@ class PointFile(Part):
 class WallFields(Part):
     """Arguments of `Table`, as typed. A constant with an empty value has yet to be given one."""
 
-    texts: dict[Key, str]
+    texts: dict[FieldName, str]
     points: PointFile | None = None
     constants: dict[str, Value] = Field(default_factory=dict, max_length=MAX_CONSTANTS)
 
@@ -89,14 +110,27 @@ def typed_table(fields: WallFields, known_points: Mapping[str, Any]) -> TypedTab
     return TypedTable(table_with(wall, wall.dented), arguments)
 
 
+def texts_of(description: Mapping[str, Any]) -> dict[str, str]:
+    """What to type for that wall. A list of zeros is left out, as are the columns of points."""
+    texts = {}
+    for name, key in KEYS.items():
+        value = description.get(name)
+        if key.kind in ("harmonics", "pair") and set(value or ()) - {"0"}:
+            texts[name] = ", ".join(value or ())
+        elif key.kind in ("formula", "real", "positive") and value is not None:
+            texts[name] = str(value)
+    return texts
+
+
 def _argument(key: str, text: str) -> Any:
-    if key in FORMULA_KEYS:
+    kind = KEYS[key].kind
+    if kind == "formula":
         return text
     if not text.strip():
         return None
-    if key == "columns":
+    if kind == "columns":
         return _columns(text)
-    if key in LIST_KEYS:
+    if kind in ("harmonics", "pair"):
         return _entries(key, text.replace("−", "-"))
     try:
         return float(text.replace("−", "-"))

@@ -43,6 +43,11 @@ class Form(NamedTuple):
         return self.tags + self.options
 
     @property
+    def own_keys(self) -> tuple[Key, ...]:
+        """Those that no other form has, and that give way with it to another."""
+        return tuple(key for key in self.keys if key not in (_CONSTANTS, _TOLERANCE))
+
+    @property
     def name(self) -> str:
         """As messages have it, such as "x and y"."""
         return " and ".join(tag.name for tag in self.tags if not tag.rare)

@@ -1,9 +1,9 @@
-"""The keys that describe a wall, which tables and sweeps share."""
+"""A wall's keys in a config. `walls/description.py` lists them, and here each kind has its type."""
 
 import numbers
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -17,22 +17,20 @@ from pydantic import (
     create_model,
 )
 
-from billiard_tangles.support import limits
-from billiard_tangles.walls.description import FORMULA_KEYS
+from billiard_tangles.support.limits import MAX_HARMONICS
+from billiard_tangles.walls.description import (
+    COEFFICIENTS,
+    FAMILY_FORMS,
+    FORMS,
+    KEYS,
+    Form,
+    Kind,
+    keys_of,
+)
 from billiard_tangles.workflow.config.fields import Coefficient, Misplaced, Positive, Real, Section
 
-_KEYS = (
-    *FORMULA_KEYS,
-    "points",
-    "columns",
-    "noise",
-    "constants",
-    "centre",
-    "tolerance",
-    "parameter",
-    "table",
-    "perturbation",
-)
+# The keys of one form give way to a later document's of another.
+RIVAL_FORMS = [{key.name for key in form.own_keys} for form in dict.fromkeys(FORMS + FAMILY_FORMS)]
 
 
 class PointsPath(NamedTuple):
@@ -66,15 +64,20 @@ def _points(value: Any, info: ValidationInfo) -> Any:
         raise ValueError("expected the path of a file, or a list of pairs [x, y]") from None
 
 
-Harmonics = Annotated[list[Coefficient], Field(max_length=limits.MAX_HARMONICS)]
-FormulaText = Annotated[str, BeforeValidator(_formula)]
-Column = Annotated[str | int, BeforeValidator(_column)]
-PointSource = Annotated[Any, BeforeValidator(_points)]
+_Formula = Annotated[str, BeforeValidator(_formula)]
+_TYPES: dict[Kind, Any] = {
+    "formula": _Formula,
+    "harmonics": Annotated[list[Coefficient], Field(max_length=MAX_HARMONICS)],
+    "pair": list[Coefficient],
+    "points": Annotated[Any, BeforeValidator(_points)],
+    "columns": list[Annotated[str | int, BeforeValidator(_column)]],
+    "real": Real,
+    "positive": Positive,
+    "constants": dict[str, _Formula],
+}
 
 
-class CoefficientSettings(Section):
-    """Entry k of a list multiplies the cosine or sine of 2πkθ, from k = 1."""
-
+class _WallSection(Section):
     advice: ClassVar[dict[str, str]] = {
         r"(?i)(r|rho|ρ|radius|radial|radii)(_?(cos|sin|phi|theta)\w*|\(.*\))?": (
             "give a radius as a formula under 'polar', such as 1 + 0.08*cos(2*phi)"
@@ -82,25 +85,21 @@ class CoefficientSettings(Section):
         r"(?i)h(_?(cos|sin)\w*|\(.*\))?": "give a support function as a formula under 'support'",
     }
 
-    x_cos: Harmonics = Field(default_factory=list)
-    x_sin: Harmonics = Field(default_factory=list)
-    y_cos: Harmonics = Field(default_factory=list)
-    y_sin: Harmonics = Field(default_factory=list)
-    centre: list[Coefficient] = Field(default_factory=lambda: [0, 0])
+
+def _section(name: str, forms: Sequence[Form], **more: Any) -> Any:
+    """A section with every key of these forms. The library checks that they make one wall."""
+    # The points come last, since they are read by their columns.
+    keys = sorted(keys_of(forms).values(), key=lambda key: key.kind == "points")
+    fields: dict[str, Any] = {key.name: (_TYPES[key.kind] | None, None) for key in keys}
+    return create_model(name, __base__=_WallSection, __module__=__name__, **fields, **more)
 
 
-_FIELDS: dict[str, Any] = dict.fromkeys(FORMULA_KEYS, (FormulaText | None, None))
-_FormulaKeys: Any = create_model("_FormulaKeys", __base__=Section, **_FIELDS)
-
-
-class FormulaSettings(_FormulaKeys):
-    """The forms that are formulas, and the options that every form takes."""
-
-    advice: ClassVar[dict[str, str]] = CoefficientSettings.advice
-
-    constants: dict[str, FormulaText] | None = None
-    tolerance: Positive | None = None
-    allow_nonconvex: bool = False
+CoefficientSettings = _TYPES["lists"] = _section("CoefficientSettings", [COEFFICIENTS])
+WallSettings = _section("WallSettings", FORMS, allow_nonconvex=(bool, False))
+FamilySettings = _section("FamilySettings", FAMILY_FORMS, allow_nonconvex=(bool, False))
+FormulaSettings = _section("FormulaSettings", FORMS[1:-1], allow_nonconvex=(bool, False))  # FORWARD
+Column = Annotated[str | int, BeforeValidator(_column)]  # FORWARD
+PointSource = _TYPES["points"]  # FORWARD
 
 
 @contextmanager
@@ -110,7 +109,7 @@ def faults_at_their_keys() -> Iterator[None]:
         yield
     except ValueError as error:
         key, _, cause = str(error).partition(": ")
-        if key in _KEYS:
+        if key in (*KEYS, "parameter"):
             raise Misplaced(cause, key) from None
         raise
 
