@@ -1,13 +1,13 @@
-"""Makes the sidebar from index.md: each section that has a table of pages becomes a group.
+"""Makes the sidebar from index.md: each section that has a list of pages becomes a group.
 
-Sphinx then fails the build if a page is in none of those tables.
+Sphinx then fails the build if a page is in none of those lists.
 """
 
 import re
 
 from sphinx.application import Sphinx
 
-LISTED_PAGE = re.compile(r"^\| \[([^]]+)\]\((\w+)\.md\) \|", re.MULTILINE)
+LISTED_PAGE = re.compile(r"^- \[([^]]+)\]\((\w+)\.md\)", re.MULTILINE)
 
 
 def add_sidebar(app: Sphinx, name: str, source: list[str]) -> None:

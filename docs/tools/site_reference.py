@@ -6,10 +6,10 @@ Google's sections. They are nearly Markdown, and `as_markdown` does the rest.
 
 import inspect
 import re
+import sys
 import textwrap
 from collections.abc import Iterator
 from functools import cached_property
-from pkgutil import resolve_name
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -19,21 +19,19 @@ import billiard_tangles as bt
 
 # The types that the public functions return. Their members are public, and their modules are not.
 RESULTS = [
-    resolve_name(f"billiard_tangles.{path}")
-    for path in (
-        "orbits.orbit:Orbit",
-        "orbits.catalog:Catalog",
-        "transport.circle:Circle",
-        "transport.circle:LastCircle",
-        "transport.estimate:Estimate",
-        "transport.estimate:Breakup",
-        "bifurcations.diagram:Diagram",
-        "manifolds.chart:LocalManifold",
-        "manifolds.saddle:SaddleManifolds",
-        "proofs.certificate:Certificate",
-        "proofs.families.certificate:FamilyCertificate",
-        "proofs.periodic.certificate:OrbitCertificate",
-    )
+    "Orbit",
+    "Catalog",
+    "Circle",
+    "LastCircle",
+    "Estimate",
+    "Flux",
+    "Breakup",
+    "Diagram",
+    "LocalManifold",
+    "SaddleManifolds",
+    "Certificate",
+    "FamilyCertificate",
+    "OrbitCertificate",
 ]
 SECTION = re.compile(r"(Args|Attributes|Raises|Returns):\n(.*)", re.DOTALL)
 ITEM = re.compile(r"^(\w+(?:, \w+)*): (.*(?:\n .*)*)", re.MULTILINE)
@@ -46,7 +44,7 @@ def reference() -> Iterator[str]:
     groups = {
         "Tables": {name: classes[name] for name in reversed(classes) if name not in errors},
         "Functions": {name: each for name, each in public.items() if inspect.isfunction(each)},
-        "Results": {each.__name__: each for each in RESULTS},
+        "Results": {name: result_type(name) for name in RESULTS},
         "Plots": {f"bt.plot.{name}": getattr(bt.plot, name) for name in bt.plot.__all__},
         "Errors": errors,
     }
@@ -55,14 +53,21 @@ def reference() -> Iterator[str]:
         yield from (entry(name, each) for name, each in group.items())
 
 
+def result_type(name: str) -> type:
+    """The one class of that name in the modules that the public names have loaded."""
+    modules = [module for path, module in sys.modules.items() if path.startswith(bt.__name__)]
+    [found] = {vars(module)[name] for module in modules if name in vars(module)}
+    return found
+
+
 def entry(name: str, subject: Any, *, is_member: bool = False) -> str:
     parts = [as_markdown(inspect.cleandoc(subject.__doc__ or ""))]
     if inspect.isclass(subject):
         kind = "exception" if issubclass(subject, Exception) else "class"
-        is_made_by_user = kind == "class" and subject not in RESULTS
+        is_made_by_user = kind == "class" and name not in RESULTS
         heading = name + signature(subject) if is_made_by_user else name
-        if (base := subject.__base__) in [*RESULTS, bt.ComputationError]:
-            parts.append(f"It is a kind of {{py:class}}`.{base.__name__}`.")
+        if (base := subject.__base__.__name__) in [*RESULTS, "ComputationError"]:
+            parts.append(f"It is a kind of {{py:class}}`.{base}`.")
         parts += [entry(*member, is_member=True) for member in members(subject).items()]
     elif callable(subject):
         kind, heading = "method" if is_member else "function", name + signature(subject)
@@ -79,7 +84,8 @@ def members(owner: type) -> dict[str, Any]:
     return {
         name: member
         for each in reversed(owner.__mro__)
-        if each is owner or (each.__module__.startswith(bt.__name__) and each not in RESULTS)
+        if each.__module__.startswith(bt.__name__)
+        if each is owner or each.__name__ not in RESULTS
         for name, member in vars(each).items()
         if name == "__call__" or not name.startswith("_")
         if inspect.isfunction(member) or isinstance(member, property | cached_property)
