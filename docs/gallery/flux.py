@@ -3,7 +3,7 @@ import matplotlib.pyplot as plt
 import billiard_tangles as bt
 
 table = bt.paper_table("B")
-print(bt.flux(table, "1/3"), bt.flux(table, (3 - 5**0.5) / 2))
+print(bt.flux(table, "1/3"))
 
 with bt.plot.house_style():
     figure, ax = plt.subplots(figsize=(7, 3.6))
