@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
-from billiard_tangles.plot import portraits as subjects
+from billiard_tangles.plot import portraits
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     UNDECIDED_COLOUR,
@@ -121,8 +121,8 @@ def test_exponents_without_their_verdict_are_all_coloured(ax, samples):
 
 
 def test_a_table_alone_is_enough(monkeypatch):
-    monkeypatch.setattr(subjects, "COLUMNS", 12)
-    monkeypatch.setattr(subjects, "ROWS", 8)
+    monkeypatch.setattr(portraits, "COLUMNS", 12)
+    monkeypatch.setattr(portraits, "ROWS", 8)
     circle = bt.Table([7], [7])
     axes = Figure().subplots(4)
     assert len(bt.plot.section(circle, ax=axes[0]).lines) == 200
@@ -133,14 +133,21 @@ def test_a_table_alone_is_enough(monkeypatch):
 
 
 def test_equal_tables_share_a_portrait_only_if_their_fit_errors_agree(monkeypatch):
-    monkeypatch.setattr(subjects, "COLUMNS", 6)
-    monkeypatch.setattr(subjects, "ROWS", 4)
+    monkeypatch.setattr(portraits, "COLUMNS", 6)
+    monkeypatch.setattr(portraits, "ROWS", 4)
     fitted = bt.Table(implicit="x^2/3 + y^2 = 1")
     exact = bt.Table(**fitted.wall.coefficients)
     assert exact == fitted and exact.fit_error == 0 < fitted.fit_error
-    first = subjects.whole_phase_space(exact)
-    assert subjects.whole_phase_space(exact) is first
-    assert subjects.whole_phase_space(fitted).attrs["fit_error"] == fitted.fit_error
+    sampled = []
+    monkeypatch.setattr(
+        f"{sample_portrait.__module__}.sample_portrait",
+        lambda table, **grid: sampled.append(table.fit_error) or sample_portrait(table, **grid),
+    )
+    for plot, table in zip(
+        ("portrait", "exponents", "portrait"), (exact, exact, fitted), strict=True
+    ):
+        getattr(bt.plot, plot)(table, ax=Figure().subplots())
+    assert sampled == [0, fitted.fit_error]
 
 
 @pytest.mark.parametrize("bounces", [30, -30])

@@ -18,10 +18,11 @@ from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.plot.coordinates import LABELS, abscissa_of
 from billiard_tangles.plot.style import CHAOS_COLOUR, house_style
-from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
+from billiard_tangles.plot.tangles import draw_tangle_figure
+from billiard_tangles.storage.frames import write_frame
+from billiard_tangles.storage.tangles import save_tangle
 from billiard_tangles.table import table_attributes
 from billiard_tangles.workflow.config.schema import COORDINATES
-from billiard_tangles.workflow.steps import draw_tangle
 
 TABLE = bt.paper_table("E")
 LONG = bt.Table([3], [1])
@@ -206,14 +207,9 @@ def test_a_portrait_makes_a_small_pdf():
 
 
 @pytest.mark.parametrize("coordinates", COORDINATES)
-def test_the_close_up_of_a_tangle_frames_a_lobe(tangle_file, coordinates, monkeypatch):
-    figures = []
-    monkeypatch.setattr(
-        "billiard_tangles.workflow.steps.draw_tangle.title_panel",
-        lambda ax, *_: figures.append(ax.figure),
-    )
-    draw_tangle.run(tangle=tangle_file, pictures=[], name="E", coordinates=coordinates)
-    close = figures[0].axes[1]
+def test_the_close_up_of_a_tangle_frames_a_lobe(results, coordinates):
+    draw_tangle_figure(figure := Figure(), "E", results["tangle"][1], coordinates)
+    close = figure.axes[1]
     sides = [path.vertices[:, 0] for each in close.collections for path in each.get_paths()]
     frames = [
         np.clip([x.min() - 0.15 * np.ptp(x), x.max() + 0.15 * np.ptp(x)], 0, 1) for x in sides
@@ -255,7 +251,7 @@ def test_a_pickled_figure_keeps_its_coordinates():
 
 
 def test_a_result_with_no_table_is_drawn_only_in_theta(results, tmp_path):
-    save_homoclinics(results["frame"][1], tmp_path / "homoclinics.csv")
+    write_frame(results["frame"][1], tmp_path / "homoclinics.csv")
     frame, ax = bt.load(tmp_path / "homoclinics.csv"), new_axis()
     with pytest.raises(ValueError, match=r"needs the table.*tangles/period_02\.nc"):
         bt.plot.tangle(frame, coordinates="birkhoff", ax=ax)

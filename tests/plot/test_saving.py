@@ -1,10 +1,11 @@
 import matplotlib
 import pytest
 from matplotlib.font_manager import fontManager
+from PIL import Image
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.plot.saving import saved_figure
-from billiard_tangles.plot.style import reason_shown
+from billiard_tangles.plot.style import house_style, reason_shown
 
 
 def draw(*paths):
@@ -21,6 +22,16 @@ def test_files_do_not_depend_on_the_users_settings_or_the_date(tmp_path):
         assert matplotlib.rcParams["text.usetex"]
     assert b"CreationDate" not in pdf
     assert b"/Type3" not in pdf
+
+
+def test_a_png_has_matplotlibs_pixels_and_resolution(tmp_path):
+    with saved_figure(tmp_path / "ours.png", height=1.013, width=1.5) as figure:
+        figure.subplots().plot([0, 1], "o-")
+    with house_style():
+        figure.savefig(tmp_path / "theirs.png")
+    with Image.open(tmp_path / "ours.png") as ours, Image.open(tmp_path / "theirs.png") as theirs:
+        assert ours.tobytes() == theirs.convert("RGB").tobytes()
+        assert (ours.size, ours.info["dpi"]) == (theirs.size, theirs.info["dpi"])
 
 
 def test_a_failed_drawing_leaves_no_file(tmp_path):

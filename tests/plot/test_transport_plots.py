@@ -3,7 +3,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.plot import portraits as subjects
 from billiard_tangles.transport.flux import flux_curve
 from tables import FAMILIES, GOLDEN
 
@@ -58,7 +57,7 @@ def test_each_kind_of_flux_has_its_own_marker(ax):
 
 
 def test_a_bare_table_gets_its_fluxes_even_if_all_are_zero(ax, monkeypatch):
-    monkeypatch.setattr(subjects, "CURVE_PERIOD", 4)
+    monkeypatch.setattr("billiard_tangles.plot.transport.CURVE_PERIOD", 4)
     assert list(by_label(bt.plot.flux(bt.Table([1], [1]), ax=ax))) == ["no flux"]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from billiard_tangles.plot.style import axis_or_new
+from billiard_tangles.plot.style import axis_or_new, label_once
 from billiard_tangles.storage.netcdf import stored_table
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
@@ -68,6 +68,12 @@ def phase_axes(ax: Axes | None, coordinates: Coordinates) -> Axes:
         ax.set_ylim(-1, 1)
         ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     return ax
+
+
+def mark_states(ax: Axes, x: Floats, r: Floats, label: str = "", **style: Any) -> None:
+    """The neighbouring turns complete a marker that lies on the seam."""
+    across = np.add.outer((-1, 0, 1), x % 1).ravel()
+    ax.plot(across, np.tile(r, 3), **style, label=label_once(ax, label))
 
 
 def _table_of(result: Any) -> Table:

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from billiard_tangles.plot import shapes
-from billiard_tangles.plot import tangles as phase_space
+from billiard_tangles.plot.periodic_orbits import orbits
 from billiard_tangles.plot.portraits import draw_chaos_panels, portrait
 from billiard_tangles.plot.section import section
 from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, title_panel
+from billiard_tangles.plot.tangles import manifolds
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -76,7 +77,7 @@ def draw_overview(
         saddles = load.saddles()
         draw_background(tangles, colour_bar=True)
         for saddle in saddles:
-            phase_space.manifolds(saddle, linewidth=0.3, coordinates=coordinates, ax=tangles)
+            manifolds(saddle, linewidth=0.3, coordinates=coordinates, ax=tangles)
         periods = ", ".join(str(saddle.orbit.period) for saddle in saddles)
         title_panel(tangles, 5, f"Manifolds of period{'s' * (len(saddles) > 1)} {periods}")
         _legend_below(tangles, 3)
@@ -88,7 +89,7 @@ def _draw_orbits(plane: Axes, points: Axes, catalog: Catalog, coordinates: Coord
     _legend_below(plane, 2)
 
     marked = [orbit for orbit in catalog.values() if orbit.period <= LONGEST_MARKED_PERIOD]
-    phase_space.orbits(marked, coordinates=coordinates, ax=points)
+    orbits(marked, coordinates=coordinates, ax=points)
     title_panel(points, 4, catalog._count(LONGEST_MARKED_PERIOD, joint="\n"))
     _legend_below(points, 3)
 

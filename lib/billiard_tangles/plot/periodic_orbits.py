@@ -1,28 +1,40 @@
-"""A catalog as a picture: stability against rotation."""
+"""Periodic orbits: their points in phase space, and a catalog's stability against rotation."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.plot.coordinates import (
+    Coordinates,
+    abscissa_of,
+    check_coordinates,
+    mark_states,
+    phase_axes,
+)
 from billiard_tangles.plot.style import (
     SERIES_COLOURS,
+    STABILITY_MARKERS,
     axis_or_new,
     fit_remark,
     plain_text,
     title_panel,
 )
 from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from billiard_tangles.orbits.catalog import Catalog
 
-FAINT = 0.35
+FAINT = 0.35  # the opacity of an orbit beyond the census
 _AXIS_LABELS = {"residue": "|Greene's residue|", "lyapunov": "Lyapunov exponent per bounce"}
 _MARKERS: dict[str, dict[str, Any]] = {
     "hyperbolic": {"marker": "+", "color": SERIES_COLOURS[5], "markersize": 4},
@@ -32,6 +44,51 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "continuous family": {"marker": "D", "color": SERIES_COLOURS[2], "markersize": 2.5},
     "undecided": {"marker": "^", "color": SERIES_COLOURS[3], "markersize": 3},
 }
+
+
+@ignoring_underflow
+def orbits(
+    orbits: Orbit | Iterable[Orbit] | Catalog | Table,
+    *,
+    coordinates: Coordinates = "theta",
+    ax: Axes | None = None,
+) -> Axes:
+    """Mark every point of one orbit, several, or a whole catalog. Return the axis.
+
+    Hyperbolic points are black dots, elliptic ones white dots, parabolic ones squares, and
+    undecided ones triangles. Each kind is labelled for `ax.legend()`. A catalog's orbits beyond its
+    census are faint. Given a table, this calls `find_orbits`. `coordinates` is "theta" or
+    "birkhoff", as in `portrait`.
+    """
+    check_coordinates(coordinates)
+    if isinstance(orbits, Table):
+        from billiard_tangles.orbits.search import find_orbits
+
+        orbits = find_orbits(orbits)
+    chosen, census = as_orbits(orbits), getattr(orbits, "census_period", np.inf)
+    places = [abscissa_of(orbit, coordinates)(orbit.theta) for orbit in chosen]
+    ax = phase_axes(ax, coordinates)
+    points = sum(orbit.period for orbit in chosen)
+    size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
+    for beyond, (stability, marker) in product((False, True), STABILITY_MARKERS.items()):
+        group = stability, beyond
+        alike = [i for i, o in enumerate(chosen) if (o.stability, o.period > census) == group]
+        if alike:
+            x = np.concatenate([places[i] for i in alike])
+            r = np.concatenate([chosen[i].r for i in alike])
+            label = f"beyond the census (period > {census})" if beyond else stability
+            alpha = FAINT if beyond else None
+            mark_states(ax, x, r, label, **marker, markersize=size, alpha=alpha, zorder=4)
+    return ax
+
+
+def as_orbits(source: Any) -> list[Orbit]:
+    if isinstance(source, Mapping):
+        source = source.values()
+    chosen = list(source) if isinstance(source, Iterable) else [source]
+    if not all(hasattr(orbit, "stability") for orbit in chosen):
+        raise ValueError("expected an orbit, several orbits or a catalog")
+    return chosen
 
 
 @ignoring_underflow
@@ -73,6 +130,13 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
     return ax
 
 
+def _kinds(frame: pd.DataFrame) -> np.ndarray:
+    kinds = frame["stability"].astype(str)
+    reflecting = (kinds == "hyperbolic") & (frame["residue"] > 0)
+    kinds = kinds.mask(reflecting, "hyperbolic, with reflection")
+    return kinds.where(frame["isolated"] | (kinds == "undecided"), "continuous family").to_numpy()
+
+
 def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     catalog(found, quantity="residue", ax=upper).set_xlabel("")
@@ -81,10 +145,3 @@ def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:
     title_panel(upper, 0, f"Table {plain_text(name)}{fit_remark(found.table)}: {count}")
     title_panel(lower, 1, "Their rates of stretching")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=6)
-
-
-def _kinds(frame: pd.DataFrame) -> np.ndarray:
-    kinds = frame["stability"].astype(str)
-    reflecting = (kinds == "hyperbolic") & (frame["residue"] > 0)
-    kinds = kinds.mask(reflecting, "hyperbolic, with reflection")
-    return kinds.where(frame["isolated"] | (kinds == "undecided"), "continuous family").to_numpy()

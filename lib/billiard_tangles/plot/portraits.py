@@ -1,17 +1,10 @@
-"""Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict.
+"""Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict."""
 
-The two maps of a table's chaos as panels, each titled with the number that sums it up.
-
-The frequency along a line of starts.
-
-What a plot draws when it is given a table and no result.
-
-The imports wait for the call, so that drawing a stored result does not load the compiler.
-"""
+from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -23,7 +16,6 @@ from matplotlib.figure import Figure, SubFigure
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.plot.coordinates import (
-    LABELS,
     Coordinates,
     abscissa_of,
     check_coordinates,
@@ -34,11 +26,9 @@ from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     EXPONENT_COLOUR_MAP,
     FREQUENCY_COLOUR_MAP,
-    SERIES_COLOURS,
     UNDECIDED_COLOUR,
     UNDECIDED_EXPONENT_COLOUR,
     VERDICT_COLOURS,
-    axis_or_new,
     label_once,
     title_panel,
     with_error,
@@ -46,45 +36,13 @@ from billiard_tangles.plot.style import (
 from billiard_tangles.support.arrays import finite_array, ignoring_underflow
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
-from billiard_tangles.transport.costs import CURVE_PERIOD
 
-# About one cell for each pixel of Matplotlib's default axes.
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+# Of a bare table's portrait: about one cell for each pixel of Matplotlib's default axes.
 COLUMNS, ROWS = 480, 360
-STARTS_ON_A_LINE = 4_000
-
-
-def whole_phase_space(table: Table) -> xr.Dataset:
-    return _whole_phase_space(table, table.fit_error)
-
-
-# A portrait and a map of exponents often come as a pair. Equal tables may differ in `fit_error`,
-# which decides whether a wall counts as an ellipse or as dented, so that is in the key.
-@lru_cache(maxsize=1)
-def _whole_phase_space(table: Table, fit_error: float) -> xr.Dataset:
-    from billiard_tangles.chaos.portrait import sample_portrait
-
-    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0)
-
-
-def usual_section(table: Table) -> xr.Dataset:
-    from billiard_tangles.chaos.section import poincare_section
-
-    return poincare_section(table)
-
-
-def line_of_starts(table: Table, theta: float) -> xr.Dataset:
-    from billiard_tangles.chaos.classify import classify
-
-    r = np.linspace(-1, 1, STARTS_ON_A_LINE + 2)[1:-1]
-    return classify(table, theta, r)
-
-
-def usual_fluxes(table: Table) -> xr.Dataset:
-    from billiard_tangles.transport.flux import flux_curve
-
-    return flux_curve(table, CURVE_PERIOD)
-
-
 FADED_STRENGTH = 0.38
 # The top of the scale where no orbit is chaotic.
 LEAST_VMAX = 0.01
@@ -113,11 +71,11 @@ def portrait(
     Each sample is drawn at its `theta` and `r`: as a cell in an evenly spaced portrait or a grid of
     at least 32 × 32, and otherwise as a dot. `faded` makes it a background for manifolds and
     orbits. With `coordinates="birkhoff"`, the x axis is arclength as a share of the perimeter, in
-    place of θ.
+    place of θ, to within 1e-10.
     """
     check_coordinates(coordinates)
     span = _checked_span(vmin, vmax)
-    data = whole_phase_space(data) if isinstance(data, Table) else data
+    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
     if has_variables(data, "paper_flag"):
         data = data.rename_vars(paper_flag="chaotic")
     if not has_variables(data, "theta", "r", "frequency", "chaotic"):
@@ -130,6 +88,51 @@ def portrait(
         undecided = bool(is_set(samples, "undecided").any())
         frequency_bar(ax.figure, ax, faded=faded, undecided=undecided, span=span)
     return ax
+
+
+def _checked_span(vmin: Any, vmax: Any) -> tuple[float, float]:
+    low, high = finite_array("vmin", vmin), finite_array("vmax", vmax)
+    if low.ndim or high.ndim or not low < high:
+        raise ValueError(f"vmin must be a number below vmax, not {vmin!r:.60} and {vmax!r:.60}")
+    return float(low), float(high)
+
+
+def _by_frequency(
+    span: tuple[float, float], faded: bool, samples: xr.Dataset, as_bytes: bool
+) -> np.ndarray:
+    frequency, chaotic = np.atleast_1d(samples["frequency"].values), is_set(samples, "chaotic")
+    shares = np.clip((frequency - span[0]) / (span[1] - span[0]), 0, 1)
+    values = np.where(chaotic, np.nan, np.where(is_set(samples, "undecided"), -1, shares))
+    colours = _frequency_map(faded)(values, bytes=as_bytes)
+    # A sample that `Dataset.where` has masked is absent, and not chaotic.
+    colours[np.isnan(frequency) & ~chaotic, 3] = 0
+    return colours
+
+
+def _frequency_map(faded: bool) -> Colormap:
+    """NaN is a chaotic orbit, and a negative value an undecided one."""
+    # With the pale grey that makes 256 colours, which a PDF stores in one byte a pixel.
+    colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 255))[:, :3]
+    chaos, doubt = np.array([to_rgb(CHAOS_COLOUR), to_rgb(UNDECIDED_COLOUR)])
+    if faded:
+        colours, doubt = _paled(colours, True), _paled(doubt, True)[0]
+        chaos = (1 + chaos) / 2
+    return ListedColormap(colours).with_extremes(bad=tuple(chaos), under=tuple(doubt))
+
+
+def frequency_bar(
+    figure: Figure | SubFigure,
+    axes: Any,
+    *,
+    faded: bool,
+    undecided: bool = False,
+    span: tuple[float, float] = (0, 1),
+) -> None:
+    """Add one colour bar beside one axis or several."""
+    doubt = "darker" if faded else "black"
+    key = f"grey: chaotic; {doubt}: undecided" if undecided else "pale grey: chaotic"
+    scale = ScalarMappable(Normalize(*span), _frequency_map(faded))
+    _bar(figure, axes, scale, f"frequency ({key})")
 
 
 @ignoring_underflow
@@ -149,7 +152,7 @@ def exponents(
     """
     check_coordinates(coordinates)
     vmax = None if vmax is None else positive_number("vmax", vmax)
-    data = whole_phase_space(data) if isinstance(data, Table) else data
+    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "lyapunov"):
         raise ValueError(
             "a map of exponents needs a table, or a portrait or a result of classify that has "
@@ -176,6 +179,17 @@ def exponents(
     return ax
 
 
+def _by_exponent(
+    scale: ScalarMappable, faded: bool, samples: xr.Dataset, as_bytes: bool
+) -> np.ndarray:
+    values = np.maximum(np.atleast_1d(samples["lyapunov"].values), 0)
+    shares = scale.norm(np.where(_is_regular(samples), -1, values))
+    colours = np.asarray(scale.cmap(shares, bytes=as_bytes))
+    undecided = np.broadcast_to(is_set(samples, "undecided"), values.shape)
+    colours[undecided] = _paled(UNDECIDED_EXPONENT_COLOUR, faded) * (255 if as_bytes else 1)
+    return colours
+
+
 @ignoring_underflow
 def verdicts(
     data: xr.Dataset | Table,
@@ -190,7 +204,7 @@ def verdicts(
     for `ax.legend()`. Return the axis.
     """
     check_coordinates(coordinates)
-    data = whole_phase_space(data) if isinstance(data, Table) else data
+    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
     if not has_variables(data, "theta", "r", "chaotic", "undecided"):
         raise ValueError(
             "a map of verdicts needs a table, or a portrait or a result of classify by the "
@@ -207,56 +221,6 @@ def verdicts(
     return ax
 
 
-def frequency_bar(
-    figure: Figure | SubFigure,
-    axes: Any,
-    *,
-    faded: bool,
-    undecided: bool = False,
-    span: tuple[float, float] = (0, 1),
-) -> None:
-    """Add one colour bar beside one axis or several."""
-    doubt = "darker" if faded else "black"
-    key = f"grey: chaotic; {doubt}: undecided" if undecided else "pale grey: chaotic"
-    scale = ScalarMappable(Normalize(*span), _frequency_map(faded))
-    _bar(figure, axes, scale, f"frequency ({key})")
-
-
-def _checked_span(vmin: Any, vmax: Any) -> tuple[float, float]:
-    low, high = finite_array("vmin", vmin), finite_array("vmax", vmax)
-    if low.ndim or high.ndim or not low < high:
-        raise ValueError(f"vmin must be a number below vmax, not {vmin!r:.60} and {vmax!r:.60}")
-    return float(low), float(high)
-
-
-def _bar(figure: Figure | SubFigure, axes: Any, scale: ScalarMappable, label: str) -> None:
-    rows = len({ax.get_position().y0 for ax in np.ravel(axes)})
-    figure.colorbar(scale, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
-
-
-def _by_frequency(
-    span: tuple[float, float], faded: bool, samples: xr.Dataset, as_bytes: bool
-) -> np.ndarray:
-    frequency, chaotic = np.atleast_1d(samples["frequency"].values), is_set(samples, "chaotic")
-    shares = np.clip((frequency - span[0]) / (span[1] - span[0]), 0, 1)
-    values = np.where(chaotic, np.nan, np.where(is_set(samples, "undecided"), -1, shares))
-    colours = _frequency_map(faded)(values, bytes=as_bytes)
-    # A sample that `Dataset.where` has masked is absent, and not chaotic.
-    colours[np.isnan(frequency) & ~chaotic, 3] = 0
-    return colours
-
-
-def _by_exponent(
-    scale: ScalarMappable, faded: bool, samples: xr.Dataset, as_bytes: bool
-) -> np.ndarray:
-    values = np.maximum(np.atleast_1d(samples["lyapunov"].values), 0)
-    shares = scale.norm(np.where(_is_regular(samples), -1, values))
-    colours = np.asarray(scale.cmap(shares, bytes=as_bytes))
-    undecided = np.broadcast_to(is_set(samples, "undecided"), values.shape)
-    colours[undecided] = _paled(UNDECIDED_EXPONENT_COLOUR, faded) * (255 if as_bytes else 1)
-    return colours
-
-
 def _by_verdict(palette: np.ndarray, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
     # A sample that `Dataset.where` has masked has no verdict, and stays clear.
     colours = np.stack(_verdicts(samples), axis=-1) @ palette
@@ -268,12 +232,6 @@ def _verdicts(samples: xr.Dataset) -> tuple[np.ndarray, ...]:
     return _is_regular(samples), is_set(samples, "chaotic"), is_set(samples, "undecided")
 
 
-def _paled(colours: Any, faded: bool) -> np.ndarray:
-    """Rows of RGBA, mixed with white if they are to be faded."""
-    rows = to_rgba_array(colours)
-    return 1 - FADED_STRENGTH * (1 - rows) if faded else rows
-
-
 def _is_regular(samples: xr.Dataset) -> np.ndarray:
     """By the verdict. The paper's flag is not to be trusted with this."""
     if not has_variables(samples, "chaotic", "undecided"):
@@ -281,15 +239,24 @@ def _is_regular(samples: xr.Dataset) -> np.ndarray:
     return np.atleast_1d((samples["chaotic"].values == 0) & (samples["undecided"].values == 0))
 
 
-def _frequency_map(faded: bool) -> Colormap:
-    """NaN is a chaotic orbit, and a negative value an undecided one."""
-    # With the pale grey that makes 256 colours, which a PDF stores in one byte a pixel.
-    colours = matplotlib.colormaps[FREQUENCY_COLOUR_MAP](np.linspace(0, 1, 255))[:, :3]
-    chaos, doubt = np.array([to_rgb(CHAOS_COLOUR), to_rgb(UNDECIDED_COLOUR)])
-    if faded:
-        colours, doubt = _paled(colours, True), _paled(doubt, True)[0]
-        chaos = (1 + chaos) / 2
-    return ListedColormap(colours).with_extremes(bad=tuple(chaos), under=tuple(doubt))
+def _paled(colours: Any, faded: bool) -> np.ndarray:
+    """Rows of RGBA, mixed with white if they are to be faded."""
+    rows = to_rgba_array(colours)
+    return 1 - FADED_STRENGTH * (1 - rows) if faded else rows
+
+
+def _bar(figure: Figure | SubFigure, axes: Any, scale: ScalarMappable, label: str) -> None:
+    rows = len({ax.get_position().y0 for ax in np.ravel(axes)})
+    figure.colorbar(scale, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
+
+
+# A portrait and a map of exponents often come as a pair. Equal tables may differ in `fit_error`,
+# which decides whether a wall counts as an ellipse or as dented, so that is in the key.
+@lru_cache(maxsize=1)
+def _portrait_of(table: Table, fit_error: float) -> xr.Dataset:
+    from billiard_tangles.chaos.portrait import sample_portrait
+
+    return sample_portrait(table, columns=COLUMNS, rows=ROWS, seed=0)
 
 
 def draw_chaos_panels(
@@ -316,53 +283,3 @@ def draw_chaos_panels(
     title_panel(left, first_index, f"Chaotic share {share}\nof the area in (arclength, $r$)")
     exponents(samples, coordinates=coordinates, ax=right)
     title_panel(right, first_index + 1, f"Mean exponent {mean}\nover all orbits{in_chaos}")
-
-
-COLOURS = {"regular": SERIES_COLOURS[0], "chaotic": "#b0b0b0", "undecided": SERIES_COLOURS[5]}
-
-
-@ignoring_underflow
-def frequency(
-    data: xr.Dataset | Table,
-    *,
-    theta: float | None = None,
-    coordinates: Coordinates = "theta",
-    ax: Axes | None = None,
-) -> Axes:
-    """Plot the frequency along a line of starts. Return the axis.
-
-    It changes smoothly across invariant circles, is level across an island, and scatters in a sea.
-    `data` is a result of `classify` along one dimension, such as a row or column of a portrait.
-    Or it is a table, whose line is then −1 < r < 1 at `theta`, by default 0.
-
-    The x axis is r. If the line spans more of θ's range than of r's, it is θ, or arclength with
-    `coordinates="birkhoff"`. Each kind of orbit is labelled for `ax.legend()`.
-    """
-    check_coordinates(coordinates)
-    if isinstance(data, Table):
-        if (place := finite_array("theta", 0 if theta is None else theta)).ndim:
-            raise ValueError("theta must be one number: the place on the wall of the line")
-        data = line_of_starts(data, float(place))
-    elif theta is not None:
-        raise ValueError("theta goes with a table: a result of classify has its own starts")
-    if not has_variables(data, "theta", "r", "frequency", "chaotic"):
-        raise ValueError("a plot of the frequency needs a table, or a result of classify")
-    line = samples_of(data, "frequency")
-    if sum(size > 1 for size in line.sizes.values()) != 1 or not line["r"].size:
-        raise ValueError(f"expected a line of starts, not the shape {line['r'].shape}")
-    thetas, r, values = (line[name].values.ravel() for name in ("theta", "r", "frequency"))
-    if np.ptp(np.unwrap(thetas, period=1)) > np.ptp(r) / 2:
-        x, label = abscissa_of(data, coordinates)(thetas), LABELS[coordinates]
-    else:
-        x, label = r, "$r$"
-
-    ax = axis_or_new(ax)
-    flags = [is_set(line, flag).ravel() for flag in ("chaotic", "undecided")]
-    kinds = np.select(flags, ["chaotic", "undecided"], "regular")
-    size = float(np.clip(60 / np.sqrt(len(x)), 1.2, 3.5))
-    for kind, colour in COLOURS.items():
-        if (chosen := kinds == kind).any():
-            name = label_once(ax, kind)
-            ax.plot(x[chosen], values[chosen], "o", color=colour, ms=size, mew=0, label=name)
-    ax.set(xlabel=label, ylabel="frequency")
-    return ax

@@ -1,11 +1,15 @@
 """Figures as files."""
 
+import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
-from matplotlib import rc_context
+import numpy as np
+from matplotlib import rc_context, rcParams
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
@@ -17,9 +21,8 @@ from billiard_tangles.support.text import romanised
 from billiard_tangles.version import __version__
 
 _MAKER = f"billiard-tangles {__version__}"
-# With no date in it, the same results give the same bytes.
-_METADATA = {"pdf": {"Creator": _MAKER, "CreationDate": None}, "png": {"Software": _MAKER}}
 _REGULAR = 400, "normal"
+PNG_LEVEL = 4  # of zlib. Higher ones gain little, and are slow.
 
 
 @contextmanager
@@ -28,21 +31,51 @@ def saved_figure(*paths: str | Path, height: float, width: float = PAGE_WIDTH) -
 
     Sizes are in inches. Nothing is written if drawing fails.
     """
-    formats = [Path(path).suffix.removeprefix(".") for path in paths]
-    if not set(formats) <= set(_METADATA):
+    writers = {".pdf": _write_pdf, ".png": _write_png}
+    if any(Path(path).suffix not in writers for path in paths):
         raise ValueError(f"a figure is saved as .pdf or .png, not as {list(map(str, paths))}")
     with house_style():
         figure = Figure(figsize=(width, height))
         yield figure
         for text in figure.findobj(Text):
             _make_legible(text)
-        for path, file_format in zip(paths, formats, strict=True):
-            with atomic_path(Path(path)) as temporary:
-                figure.savefig(temporary, format=file_format, metadata=_METADATA[file_format])
+        for path in paths:
+            with atomic_path(path) as draft:
+                writers[draft.suffix](figure, draft)
             # Later formats keep the first one's layout, so that they match it. With any engine,
             # even the one called "none", each would be drawn twice.
             with rc_context({"figure.constrained_layout.use": False}):
                 figure.set_layout_engine(None)
+
+
+def _write_pdf(figure: Figure, path: Path) -> None:
+    # With no date in it, the same results give the same bytes.
+    figure.savefig(path, metadata={"Creator": _MAKER, "CreationDate": None})
+
+
+def _write_png(figure: Figure, path: Path) -> None:
+    """Matplotlib's writer always predicts each pixel from its neighbours, as suits a photograph.
+    Without that, dots and lines take a third less space, and a third of the time."""
+    canvas, dpi = FigureCanvasAgg(figure), rcParams["savefig.dpi"]
+    figure.set_dpi(dpi)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)  # each starts with its predictor: none
+    for channel in range(3):
+        rows[:, 1 + channel :: 3] = pixels[..., channel]
+    per_metre = round(dpi / 0.0254)
+    chunks = {
+        b"IHDR": struct.pack(">2I5B", width, height, 8, 2, 0, 0, 0),  # RGB in 8 bits
+        b"pHYs": struct.pack(">2IB", per_metre, per_metre, 1),
+        b"tEXt": f"Software\0{_MAKER}".encode(),
+        b"IDAT": zlib.compress(rows.data, PNG_LEVEL),
+        b"IEND": b"",
+    }
+    with path.open("wb") as file:
+        file.write(b"\x89PNG\r\n\x1a\n")
+        for name, data in chunks.items():
+            file.write(len(data).to_bytes(4) + name + data + zlib.crc32(name + data).to_bytes(4))
 
 
 def _make_legible(text: Text) -> None:

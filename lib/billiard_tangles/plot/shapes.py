@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from billiard_tangles.plot.periodic_orbits import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
-from billiard_tangles.plot.tangles import as_orbits
 from billiard_tangles.support.arrays import checked_states, ignoring_underflow
 from billiard_tangles.support.limits import whole_number
 from billiard_tangles.table import check_table

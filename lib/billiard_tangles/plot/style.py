@@ -37,6 +37,7 @@ STABILITY_MARKERS: dict[str, dict[str, Any]] = {
     "parabolic": {**_DOT, "marker": "s", "markerfacecolor": SERIES_COLOURS[1]},
     "undecided": {**_DOT, "marker": "^", "markerfacecolor": SERIES_COLOURS[3]},
 }
+SADDLE_MARKER = {**STABILITY_MARKERS["hyperbolic"], "markersize": 3.5, "zorder": 5}
 
 PAGE_WIDTH = 7.0  # inches: the text width of a two-column journal page
 
@@ -78,11 +79,16 @@ def house_style() -> Iterator[None]:
 
 def axis_or_new(ax: Axes | None) -> Axes:
     """Return `ax`, or the axis of a new pyplot figure, which a notebook then shows."""
-    if ax is not None:
-        return ax
+    return figure_or_new(None).subplots() if ax is None else ax
+
+
+def figure_or_new(figure: Figure | None) -> Figure:
+    if figure is not None:
+        figure.set_layout_engine("constrained")
+        return figure
     from matplotlib import pyplot  # chooses a backend, which the workflow never needs
 
-    return pyplot.subplots(layout="constrained")[1]
+    return pyplot.figure(layout="constrained")
 
 
 @contextmanager

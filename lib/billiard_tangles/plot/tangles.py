@@ -1,49 +1,49 @@
-"""Periodic orbits and manifolds in phase space: θ or arclength across, and r up.
-
-Pictures of a tangle's lobes, and of the boxes of a proof.
-"""
+"""A saddle's manifolds, and the crossings and lobes of its tangle."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import product
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.plot.certificates import bound_along
 from billiard_tangles.plot.coordinates import (
     Abscissa,
     Coordinates,
     abscissa_of,
     check_coordinates,
+    mark_states,
     phase_axes,
 )
+from billiard_tangles.plot.periodic_orbits import orbits
 from billiard_tangles.plot.portraits import frequency_bar
 from billiard_tangles.plot.style import (
     MANIFOLD_COLOURS,
+    SADDLE_MARKER,
     SERIES_COLOURS,
     STABILITY_MARKERS,
-    axis_or_new,
     label_once,
+    plain_text,
+    title_panel,
 )
-from billiard_tangles.proofs.certificate import FamilyCertificate
-from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.storage.tabular import settled_digits
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.table import Table
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
     from billiard_tangles.manifolds.charts import LocalManifold
     from billiard_tangles.manifolds.growth import SaddleManifolds
-    from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.support.arrays import Floats
 
 CHART_SAMPLES = 1001
@@ -51,47 +51,12 @@ CHART_SAMPLES = 1001
 POINTS_IN_A_LINE = 10_000
 # A curve with more points is drawn as pixels, to keep a PDF small.
 MOST_VECTOR_POINTS = 100_000
-BEYOND_CENSUS_OPACITY = 0.35
 
-
-@ignoring_underflow
-def orbits(
-    orbits: Orbit | Iterable[Orbit] | Catalog | Table,
-    *,
-    coordinates: Coordinates = "theta",
-    ax: Axes | None = None,
-) -> Axes:
-    """Mark every point of one orbit, several, or a whole catalog. Return the axis.
-
-    Hyperbolic points are black dots, elliptic ones white dots, parabolic ones squares, and
-    undecided ones triangles. Each kind is labelled for `ax.legend()`. A catalog's orbits beyond its
-    census are faint. Given a table, this calls `find_orbits`. `coordinates` is "theta" or
-    "birkhoff", as in `portrait`.
-    """
-    check_coordinates(coordinates)
-    if isinstance(orbits, Table):
-        from billiard_tangles.orbits.search import find_orbits
-
-        orbits = find_orbits(orbits)
-    chosen, census = as_orbits(orbits), getattr(orbits, "census_period", np.inf)
-    places = [abscissa_of(orbit, coordinates)(orbit.theta) for orbit in chosen]
-    ax = phase_axes(ax, coordinates)
-    points = sum(orbit.period for orbit in chosen)
-    size = float(np.clip(4.2 / max(points, 1) ** 0.22, 1.7, 3.5))
-    for beyond, (stability, marker) in product((False, True), STABILITY_MARKERS.items()):
-        group = stability, beyond
-        alike = [i for i, o in enumerate(chosen) if (o.stability, o.period > census) == group]
-        if alike:
-            x = np.concatenate([places[i] for i in alike]) % 1
-            r = np.concatenate([chosen[i].r for i in alike])
-            # The neighbouring turns complete a marker that lies on the seam.
-            x, r = np.concatenate([x - 1, x, x + 1]), np.tile(r, 3)
-            label = label_once(
-                ax, f"beyond the census (period > {census})" if beyond else stability
-            )
-            alpha = BEYOND_CENSUS_OPACITY if beyond else None
-            ax.plot(x, r, **marker, markersize=size, alpha=alpha, label=label, zorder=4)
-    return ax
+LOBE_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[2])
+LOBE_LABELS = ("lobe", "next lobe")
+LOBE_OPACITY = 0.6
+_CROSSING = {**STABILITY_MARKERS["elliptic"], "marker": "D", "markersize": 2.2, "zorder": 4}
+_REPORTED = {**STABILITY_MARKERS["elliptic"], "marker": "*", "markersize": 7.5, "zorder": 6}
 
 
 @ignoring_underflow
@@ -110,7 +75,7 @@ def manifolds(
     """
     shown: Any = result
     check_coordinates(coordinates)
-    if saddle := saddle_of(result):
+    if saddle := _saddle_of(result):
         from billiard_tangles.manifolds.growth import saddle_manifolds
 
         shown = saddle_manifolds(saddle)
@@ -118,14 +83,14 @@ def manifolds(
     if hasattr(shown, "curves"):
         ax = orbits(shown.orbit, coordinates=coordinates, ax=ax)
         for kind, curve in shown.curves.items():
-            draw_curve(ax, curve, kind, linewidth, abscissa_of(shown.orbit, coordinates))
+            _draw_curve(ax, curve, kind, linewidth, abscissa_of(shown.orbit, coordinates))
     elif hasattr(shown, "coefficients"):
         ax = orbits(shown.orbit, coordinates=coordinates, ax=ax)
-        draw_chart(ax, shown, linewidth, abscissa_of(shown.orbit, coordinates))
+        _draw_chart(ax, shown, linewidth, abscissa_of(shown.orbit, coordinates))
     elif isinstance(shown, xr.Dataset) and "segment" in shown:
         abscissa = abscissa_of(shown, coordinates)
         ax = phase_axes(ax, coordinates)
-        draw_curve(ax, shown, shown.attrs["kind"], linewidth, abscissa)
+        _draw_curve(ax, shown, shown.attrs["kind"], linewidth, abscissa)
     else:
         raise ValueError(
             f"expected a saddle, a table, or a local or grown manifold, not {type(result).__name__}"
@@ -133,7 +98,7 @@ def manifolds(
     return ax
 
 
-def saddle_of(subject: object) -> Orbit | None:
+def _saddle_of(subject: object) -> Orbit | None:
     """The orbit that a plot must compute from, if it was given no result."""
     if isinstance(subject, Table):
         from billiard_tangles.orbits.birkhoff import longest_diameter
@@ -142,17 +107,7 @@ def saddle_of(subject: object) -> Orbit | None:
     return subject if isinstance(subject, Orbit) else None
 
 
-def add_manifold_keys(figure: Figure, axes: Any) -> None:
-    """Add the faded colour bar beside these axes, and the manifolds' colours below the figure."""
-    frequency_bar(figure, axes, faded=True)
-    lines = [
-        Line2D([], [], color=c, label=f"{kind} manifold") for kind, c in MANIFOLD_COLOURS.items()
-    ]
-    dot = Line2D([], [], **STABILITY_MARKERS["hyperbolic"], label="periodic point")
-    figure.legend(handles=[*lines, dot], loc="outside lower center", ncols=3)
-
-
-def draw_curve(
+def _draw_curve(
     ax: Axes, curve: xr.Dataset, kind: str, linewidth: float, abscissa: Abscissa
 ) -> None:
     """Draw a grown manifold, lifting the pen between its segments."""
@@ -169,7 +124,12 @@ def draw_curve(
         )
 
 
-def draw_chart(ax: Axes, chart: LocalManifold, linewidth: float, abscissa: Abscissa) -> None:
+def _overlapping_slices(count: int) -> list[slice]:
+    starts = range(0, count - 1, POINTS_IN_A_LINE)
+    return [slice(start, start + POINTS_IN_A_LINE + 1) for start in starts]
+
+
+def _draw_chart(ax: Axes, chart: LocalManifold, linewidth: float, abscissa: Abscissa) -> None:
     """Draw P_j([−1, 1]) at every point j of the orbit."""
     sigma = np.linspace(-1, 1, CHART_SAMPLES)
     arcs = [arc for j in range(chart.orbit.period) for arc in _on_each_turn(*chart(sigma, point=j))]
@@ -190,36 +150,14 @@ def _on_each_turn(theta: Floats, r: Floats) -> Iterator[Floats]:
         yield np.array([np.append(lifted - turn, np.nan), np.append(r, np.nan)])
 
 
-def _overlapping_slices(count: int) -> list[slice]:
-    starts = range(0, count - 1, POINTS_IN_A_LINE)
-    return [slice(start, start + POINTS_IN_A_LINE + 1) for start in starts]
-
-
-def as_orbits(source: Any) -> list[Orbit]:
-    if isinstance(source, Mapping):
-        source = source.values()
-    chosen = list(source) if isinstance(source, Iterable) else [source]
-    if not all(hasattr(orbit, "stability") for orbit in chosen):
-        raise ValueError("expected an orbit, several orbits or a catalog")
-    return chosen
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-    import xarray as xr
-
-    from billiard_tangles.proofs.certificate import Certificate
-    from billiard_tangles.support.arrays import Floats
-
-LOBE_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[2])
-LOBE_LABELS = ("lobe", "next lobe")
-LOBE_OPACITY = 0.6
-_SADDLE = {**STABILITY_MARKERS["hyperbolic"], "markersize": 3.5, "zorder": 5}
-_CROSSING = {**STABILITY_MARKERS["elliptic"], "marker": "D", "markersize": 2.2, "zorder": 4}
-_REPORTED = {**STABILITY_MARKERS["elliptic"], "marker": "*", "markersize": 7.5, "zorder": 6}
-_TURNS = (-1, 0, 1)
-_CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
-ZOOM_RANGE = 7
+def add_manifold_keys(figure: Figure, axes: Any) -> None:
+    """Add the faded colour bar beside these axes, and the manifolds' colours below the figure."""
+    frequency_bar(figure, axes, faded=True)
+    lines = [
+        Line2D([], [], color=c, label=f"{kind} manifold") for kind, c in MANIFOLD_COLOURS.items()
+    ]
+    dot = Line2D([], [], **STABILITY_MARKERS["hyperbolic"], label="periodic point")
+    figure.legend(handles=[*lines, dot], loc="outside lower center", ncols=3)
 
 
 @ignoring_underflow
@@ -238,7 +176,7 @@ def tangle(
     records no table can only be drawn in θ.
     """
     check_coordinates(coordinates)
-    if saddle := saddle_of(result):
+    if saddle := _saddle_of(result):
         from billiard_tangles.storage.tangles import find_tangle
 
         return tangle(find_tangle(saddle), coordinates=coordinates, ax=ax)
@@ -253,25 +191,13 @@ def tangle(
     if "lobes" in shown:
         for kind in MANIFOLD_COLOURS:
             if f"global_{kind}" in shown:
-                draw_curve(ax, shown[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
+                _draw_curve(ax, shown[f"global_{kind}"].to_dataset(), kind, 0.5, abscissa)
         _draw_lobes(ax, *_places(shown["lobes"], abscissa))
-        _mark(ax, *_places(shown["orbit"], abscissa), _SADDLE)
+        mark_states(ax, *_places(shown["orbit"], abscissa), **SADDLE_MARKER)
         if note := shown["lobes"].attrs.get("note"):
             ax.text(0.02, 0.02, textwrap.fill(note, 40), transform=ax.transAxes, size="x-small")
-    _mark(ax, *_places(shown, abscissa), _REPORTED, "reported point")
+    mark_states(ax, *_places(shown, abscissa), "reported point", **_REPORTED)
     return ax
-
-
-def tangle_key() -> list[Line2D | Patch]:
-    """The entries of a legend for `tangle`."""
-    lines = [Line2D([], [], color=c, label=kind) for kind, c in MANIFOLD_COLOURS.items()]
-    marks = {"saddle": _SADDLE, "primary crossing": _CROSSING, "reported point": _REPORTED}
-    lobes = zip(LOBE_COLOURS, LOBE_LABELS, strict=True)
-    return [
-        *lines,
-        *(Patch(facecolor=colour, alpha=LOBE_OPACITY, label=label) for colour, label in lobes),
-        *(Line2D([], [], **style, label=label) for label, style in marks.items()),
-    ]
 
 
 def _places(data: Any, abscissa: Abscissa) -> tuple[Floats, Floats]:
@@ -287,7 +213,7 @@ def _draw_lobes(ax: Axes, x: Floats, r: Floats) -> None:
         lobes.set_label(label_once(ax, LOBE_LABELS[row % 2]))
         ax.add_collection(lobes, autolim=False)
     x, r = (each[:, :, 0, [0, -1]].ravel() for each in (x, r))
-    _mark(ax, x, r, _CROSSING, "primary crossing")
+    mark_states(ax, x, r, "primary crossing", **_CROSSING)
 
 
 def _polygons(sides: Floats) -> list[Floats]:
@@ -300,73 +226,50 @@ def _polygons(sides: Floats) -> list[Floats]:
     return [outline - [turn, 0] for turn in turns]
 
 
-def _mark(ax: Axes, x: Floats, r: Floats, style: dict[str, Any], label: str = "") -> None:
-    across = np.add.outer(_TURNS, x % 1).ravel()
-    ax.plot(across, np.tile(r, len(_TURNS)), **style, label=label_once(ax, label))
+def draw_tangle_figure(
+    figure: Figure, name: str, found: xr.DataTree, coordinates: Coordinates
+) -> None:
+    """The period-2 saddle's tangle, whole and close up on its largest lobe."""
+    whole, close = figure.subplots(1, 2, width_ratios=[3, 2])
+    area, error = (found.dataset[key].values for key in ("lobe_area", "lobe_area_error"))
+    row = int(np.argmax(area > (1 - 1e-9) * area.max()))
+    x, r = (each[row] for each in _places(found["lobes"], abscissa_of(found, coordinates)))
+    image = (np.nanmax(x, axis=(1, 2)) - np.nanmin(x, axis=(1, 2))).argmax()
+    x, r = x[image] - np.floor(np.nanmean(x[image])), r[image]
+    if np.isnan(r).any():  # Only the corners are known, and they may lie level.
+        r = r + np.nanmax(np.abs(r)) * np.array([[[-0.2]], [[0.2]]])
+    close.set(xlim=np.clip(_around(x), 0, 1), ylim=_around(r))
+    for ax in (whole, close):
+        tangle(found, coordinates=coordinates, ax=ax)
+    reach = min(1, 1.15 * float(np.abs(found["global_unstable"]["r"]).max()))
+    whole.set_ylim(-reach, reach)
+    for connector in whole.indicate_inset_zoom(close, linewidth=0.6).connectors or ():
+        connector.set_visible(False)
+    title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
+    title_panel(close, 1, f"A lobe of area {_with_doubt(area[row], error[row])}")
+    figure.legend(handles=tangle_key(), loc="outside lower center", ncols=7)
 
 
-@ignoring_underflow
-def certificate(
-    proof: Certificate | FamilyCertificate | Orbit | Table,
-    *,
-    zoom: bool = False,
-    coordinates: Coordinates = "theta",
-    ax: Axes | None = None,
-) -> Axes:
-    """Draw the boxes of a certificate. Return the axis.
-
-    They are too small to see in the phase space, so each is a dot coloured by its size. With
-    `zoom`, those near the saddle's first box are drawn to scale, in the coordinates of that box.
-    Otherwise `coordinates`, which is "theta" or "birkhoff", places the dots as in `portrait`.
-
-    For a family's certificate, draw the proved bound on the entropy along its interval. Given a
-    table or a saddle, this calls `prove_chaos`.
-    """
-    check_coordinates(coordinates)
-    if isinstance(proof, Orbit | Table):
-        from billiard_tangles.proofs.chaos import prove_chaos
-
-        proof = prove_chaos(proof)
-    if isinstance(proof, FamilyCertificate):
-        if zoom or coordinates != "theta":
-            raise ValueError("zoom and coordinates are for the certificate of one table")
-        return bound_along([proof], axis_or_new(ax))
-    if not hasattr(getattr(proof, "_claim", None), "horseshoe"):
-        raise ValueError(
-            f"expected a certificate of chaos on one table, not {type(proof).__name__}"
-        )
-    horseshoe = proof._claim.horseshoe
-    boxes, one = np.array(horseshoe.boxes, dtype=object), 2**horseshoe.unit_bits
-    frames = (boxes[:, 2:] / one).astype(float).reshape(-1, 2, 2)
-    if zoom:
-        offsets = (boxes[:, :2] - boxes[0, :2] + one // 2) % one - one // 2
-        return _draw_to_scale(axis_or_new(ax), (offsets / one).astype(float), frames)
-
-    abscissa = abscissa_of(proof, coordinates)
-    ax = phase_axes(ax, coordinates)
-    s, t = (boxes[:, :2] % one / one).astype(float).T
-    table = proof.table
-    chord, tangent = table.position(t) - table.position(s), table.tangent(s)
-    r = np.vecdot(chord, tangent) / np.hypot(*chord.T) / np.hypot(*tangent.T)
-    x, size = abscissa(s), np.abs(frames).sum(axis=2).max(axis=1)
-    order = np.argsort(size)
-    dots = ax.scatter(x[order], r[order], c=size[order], s=2.5, norm=LogNorm(), linewidths=0)
-    ax.figure.colorbar(
-        dots, ax=ax, label=r"half-width of the box in $\theta$", aspect=30, pad=0.015
-    )
-    _mark(ax, x[: proof.period], r[: proof.period], _SADDLE)
-    return ax
+def _around(values: Floats) -> tuple[float, float]:
+    low, high = np.nanmin(values), np.nanmax(values)
+    return low - 0.15 * (high - low), high + 0.15 * (high - low)
 
 
-def _draw_to_scale(ax: Axes, offsets: Floats, frames: Floats) -> Axes:
-    corners = offsets[:, None] + _CORNERS @ frames.swapaxes(1, 2)
-    corners = corners @ np.linalg.inv(frames[0]).T
-    shown = corners[(np.abs(corners).min(axis=1) < ZOOM_RANGE).all(axis=1)]
-    colours = [SERIES_COLOURS[1]] + [SERIES_COLOURS[0]] * (len(shown) - 1)
-    ax.add_collection(
-        PolyCollection(list(shown), facecolor=colours, edgecolor=colours, alpha=0.45, linewidth=0.5)
-    )
-    limits = (-ZOOM_RANGE, ZOOM_RANGE)
-    ax.set(xlim=limits, ylim=limits, aspect="equal")
-    ax.set(xlabel=r"$\xi$ (unstable)", ylabel=r"$\eta$ (stable)")
-    return ax
+def _with_doubt(area: float, error: float) -> str:
+    """Six digits, or as many as a fitted wall settles."""
+    text = settled_digits(area, error, 7)
+    return f"{area:.6g}" if text == settled_digits(area, 0, 7) else f"{text} ± {error:.1g}"
+
+
+def tangle_key() -> list[Line2D | Patch]:
+    lines = [Line2D([], [], color=c, label=kind) for kind, c in MANIFOLD_COLOURS.items()]
+    marks = {"saddle": SADDLE_MARKER, "primary crossing": _CROSSING, "reported point": _REPORTED}
+    lobes = zip(LOBE_COLOURS, LOBE_LABELS, strict=True)
+    return [
+        *lines,
+        *(Patch(facecolor=colour, alpha=LOBE_OPACITY, label=label) for colour, label in lobes),
+        *(Line2D([], [], **style, label=label) for label, style in marks.items()),
+    ]
+
+
+from billiard_tangles.plot.certificates import certificate as certificate  # noqa: E402  # FORWARD

@@ -1,19 +1,22 @@
-"""Invariant circles in phase space, and their caustics in the table.
+"""Invariant circles and their caustics, the flux against rotation, and a breakup's convergents."""
 
-Flux against rotation, a breakup's convergents, and a table's figure of transport.
-"""
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from billiard_tangles.plot.coordinates import Coordinates, abscissa_of, phase_axes
-from billiard_tangles.plot.portraits import portrait, usual_fluxes
+from billiard_tangles.plot.coordinates import (
+    Coordinates,
+    abscissa_of,
+    phase_axes,
+)
+from billiard_tangles.plot.portraits import portrait
 from billiard_tangles.plot.samples import has_variables
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
 from billiard_tangles.plot.style import (
@@ -30,10 +33,23 @@ from billiard_tangles.plot.style import (
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import whole_number
 from billiard_tangles.table import Table
+from billiard_tangles.transport.costs import CURVE_PERIOD
 from billiard_tangles.transport.results import Breakup, Circle, LastCircle
+
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 PHASES = np.linspace(0, 1, 4097)
 MOST_CHORDS = 10_000
+
+# Fluxes fall without bound towards the wall, and would squeeze the rest of the curve.
+DECADES = 14
+NAMED_PERIOD = 5
+# A flux whose error is a larger share of it than this is drawn as a bound.
+DOUBTFUL = 0.5
+CHORDS = 60
+CAPTION = "At $p/q$ this includes area that only\ngoes round its islands, and never leaks"
 
 
 @ignoring_underflow
@@ -96,15 +112,6 @@ def _as_circles(source: Any) -> list[Circle]:
     return chosen
 
 
-# Fluxes fall without bound towards the wall, and would squeeze the rest of the curve.
-DECADES = 14
-NAMED_PERIOD = 5
-# A flux whose error is a larger share of it than this is drawn as a bound.
-DOUBTFUL = 0.5
-CHORDS = 60
-CAPTION = "At $p/q$ this includes area that only\ngoes round its islands, and never leaks"
-
-
 @ignoring_underflow
 def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     """Plot the flux against the rotation, on a logarithmic scale. Return the axis.
@@ -114,7 +121,10 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     A flux of 0 sits on the lower edge, and one that its error could explain is drawn as an upper
     bound. Each kind is labelled for `ax.legend()`.
     """
-    data = usual_fluxes(data) if isinstance(data, Table) else data
+    if isinstance(data, Table):
+        from billiard_tangles.transport.flux import flux_curve
+
+        data = flux_curve(data, CURVE_PERIOD)
     if not has_variables(data, "rotation", "flux", "flux_error", "period"):
         raise ValueError("a flux curve needs a table, or a loaded fluxes.nc")
     ax = axis_or_new(ax)
