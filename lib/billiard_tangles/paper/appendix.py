@@ -14,6 +14,7 @@ from billiard_tangles.paper.tables import eccentricity
 from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.storage.tabular import Column, TableRow, write_table
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import as_series
 from billiard_tangles.walls.plane import centred
 
 LAST_SHORT_PERIOD = 4  # the first appendix table ends here
@@ -110,7 +111,7 @@ def write_coefficients(tables: Mapping[str, Table], paths: Sequence[Path]) -> No
             "table": name,
             **{
                 f"{series}_{k}": value
-                for series in table.wall.coefficients
+                for series in as_series(table.wall).coefficients
                 for k, value in enumerate(getattr(table, series), start=1)
             },
             "eccentricity": eccentricity(table),

@@ -1,8 +1,6 @@
-"""The paper's quick flag for chaos, which its own figures show in place of the verdict.
+"""The paper's quick flag for chaos, which its figures show in place of the verdict.
 
-Fine portraits of the small windows that Figures 12, 13 and 15 enlarge.
-
-The three orbits of Figure 1.
+The flag differs along an orbit, so each cell of a portrait needs an orbit of its own.
 """
 
 from typing import Any
@@ -14,8 +12,18 @@ from numpy.typing import ArrayLike
 from billiard_tangles.chaos.classify import PAPERS_DIGITS, classify
 from billiard_tangles.manifolds.growth import SaddleManifolds
 from billiard_tangles.paper.datasets import described
+from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
 from billiard_tangles.walls.plane import centred, wrap
+
+MARGIN = 1.15  # so that the arcs of a close-up end inside their picture
+TANGLE_WINDOW = (0.01, 0.06)  # half the width and half the height of Figure 15's close-up
+
+# The paper gives no starts for Figure 1. On the ellipse these lie outside, next to and inside the
+# separatrix.
+START_THETA = 0.25
+START_R = np.array([0.85, 0.43, 0.12])
+BOUNCES = 4000  # enough dots to draw a curve, or a layer, in phase space
 
 
 def flagged(
@@ -31,22 +39,30 @@ def flagged(
     return result.rename_vars(chaotic="paper_flag")
 
 
-def flag_portrait(
-    table: Table, *, columns: int, rows: int, seed: int, bounces: int, chaos_digits: float
+def flag_portrait(table: Table, *, columns: int, rows: int, **test: Any) -> xr.Dataset:
+    """Those of the middle of each cell, on 0 ≤ θ < 1 and −1 < r < 1, with row 0 at r = −1."""
+    test.pop("seed", None)  # FORWARD
+    theta, r = _middles(0, 1, columns), _middles(-1, 1, rows)
+    if (-1, 0) not in table.wall.symmetries:
+        return _flag_grid(table, theta, r, **test)
+
+    # The paper's tables have the mirror (θ, r) → (1 − θ, −r). It takes each orbit to one with the
+    # same digits, which runs the other way round.
+    lower = _flag_grid(table, theta, r[: (rows + 1) // 2], **test)
+    upper = lower.isel(row=np.arange(rows // 2)[::-1], column=slice(None, None, -1))
+    whole = xr.concat([lower, upper.assign(frequency=1 - upper["frequency"])], "row")
+    whole["theta"].values[:], whole["r"].values[:] = theta, r[:, None]
+    return whole
+
+
+def close_up(
+    saddle: SaddleManifolds, window: tuple[float, float], *, cells: int, **test: Any
 ) -> xr.Dataset:
-    """Those of a random state in each cell. The flag differs along an orbit, so each needs its own.
-
-    The grid covers 0 ≤ θ < 1 and −1 < r < 1, with row 0 at r = −1.
-    """
-    # The margin keeps every sample off r = ±1.
-    across, up = np.random.default_rng(seed).uniform(1e-6, 1 - 1e-6, (2, rows, columns))
-    theta, r = (np.arange(columns) + across) / columns, 2 * (np.c_[:rows] + up) / rows - 1
-    portrait = flagged(table, theta, r, bounces=bounces, chaos_digits=chaos_digits)
-    return portrait.rename_dims(orbit_0="row", orbit_1="column").assign_attrs(seed=seed)
-
-
-MARGIN = 1.15  # so that the arcs end inside their picture
-TANGLE_WINDOW = (0.01, 0.06)  # half the width and half the height of Figure 15's close-up
+    """Those of a square grid in a window about the orbit's first point: Figures 12, 13 and 15."""
+    orbit, (width, height) = saddle.orbit, window
+    theta = _middles(max(orbit.theta[0] - width, 0), min(orbit.theta[0] + width, 1), cells)
+    r = _middles(max(orbit.r[0] - height, -1), min(orbit.r[0] + height, 1), cells)
+    return _flag_grid(orbit.table, theta, r, **test)
 
 
 def arcs_window(saddle: SaddleManifolds) -> tuple[float, float]:
@@ -57,29 +73,8 @@ def arcs_window(saddle: SaddleManifolds) -> tuple[float, float]:
     return MARGIN * width, MARGIN * height
 
 
-def close_up(
-    saddle: SaddleManifolds, window: tuple[float, float], *, cells: int, **test: Any
-) -> xr.Dataset:
-    """The paper's flag on a square grid of states in a window about the orbit's first point."""
-    orbit, (width, height) = saddle.orbit, window
-    theta = _middles(max(orbit.theta[0] - width, 0), min(orbit.theta[0] + width, 1), cells)
-    r = _middles(max(orbit.r[0] - height, -1), min(orbit.r[0] + height, 1), cells)
-    grid = flagged(orbit.table, theta, r[:, None], **test)
-    return grid.rename_dims(orbit_0="row", orbit_1="column")
-
-
-def _middles(low: float, high: float, cells: int) -> np.ndarray:
-    return low + (high - low) * (np.arange(cells) + 0.5) / cells
-
-
-# The paper gives no starts. On the ellipse these lie outside, next to and inside the separatrix.
-START_THETA = 0.25
-START_R = np.array([0.85, 0.43, 0.12])
-BOUNCES = 4000  # enough dots to draw a curve, or a layer, in phase space
-
-
 def example_orbits(table: Table) -> xr.Dataset:
-    """Follow the three orbits on one table, and classify them."""
+    """The three orbits of Figure 1 on one table, with their digits and their verdicts."""
     theta, r = table.trajectory(START_THETA, START_R, bounces=BOUNCES)
     digits = flagged(table, START_THETA, START_R, bounces=BOUNCES)["digits"]
     verdict = classify(table, START_THETA, START_R)
@@ -91,3 +86,11 @@ def example_orbits(table: Table) -> xr.Dataset:
             "chaotic": described("whether the orbit is chaotic", verdict["chaotic"], "orbit"),
         }
     )
+
+
+def _flag_grid(table: Table, theta: Floats, r: Floats, **test: Any) -> xr.Dataset:
+    return flagged(table, theta, r[:, None], **test).rename_dims(orbit_0="row", orbit_1="column")
+
+
+def _middles(low: float, high: float, cells: int) -> Floats:
+    return low + (high - low) * (np.arange(cells) + 0.5) / cells

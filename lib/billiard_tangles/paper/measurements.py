@@ -1,7 +1,4 @@
-"""Numbers that test what the paper says of its tables. Each function returns them by name.
-
-Newton's method for a periodic orbit with no damping, to test the paper's guesses with.
-"""
+"""Numbers that test what the paper says of its tables. Each function returns them by name."""
 
 from functools import reduce
 
@@ -22,8 +19,8 @@ from billiard_tangles.paper.solver import MAX_NEWTON_STEPS, STEP_TOLERANCE, pape
 from billiard_tangles.paper.tables import FAMILY_RATES, amplified_table, eccentricity
 from billiard_tangles.support.arrays import Booleans, Floats
 from billiard_tangles.table import Table
-from billiard_tangles.walls.fourier_series import cross
-from billiard_tangles.walls.plane import centred, wrap
+from billiard_tangles.walls.fourier import as_series
+from billiard_tangles.walls.plane import centred, cross, wrap
 
 
 def shooting_converges(table: Table, theta: float, r: float, period: int, *, legs: int) -> bool:
@@ -58,7 +55,7 @@ CHAOTIC_BAND = 0.5  # the |r| up to which the paper finds the amplified table ch
 def shapes(tables: dict[str, Table]) -> Numbers:
     ellipses = [tables["A"].ellipse, tables["D"].ellipse]
     ratios = [np.sqrt(abs((shape.x_cos[0] / shape.y_sin[0]) ** 2 - 1)) for shape in ellipses]
-    bumps = [tables[name].wall.harmonics[1:2, [0, 3]] / FAMILY_RATES for name in "ABC"]
+    bumps = [as_series(tables[name].wall).harmonics[1:2, [0, 3]] / FAMILY_RATES for name in "ABC"]
     epsilon = np.concatenate(bumps).max(initial=0)
     unused = max(np.abs([*table.x_sin, *table.y_cos]).max() for table in tables.values())
     return {

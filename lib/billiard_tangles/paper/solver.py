@@ -1,13 +1,12 @@
-"""The paper's own bounce, written from its Sections 3.2 and 3.3 and Appendix A.1.
+"""The paper's own bounce, and the study of where on the ε family it stops working.
 
-It serves only the convergence study, and unlike `Table.step` it can fail or find a wrong root.
-From B(θ), the ray v makes the angle γ = arccos r with the tangent. Newton's method solves
+It is written from the paper's Sections 3.2 and 3.3 and Appendix A.1, and unlike `Table.step` it can
+fail or find a wrong root. From B(θ), the ray v makes the angle γ = arccos r with the tangent.
+Newton's method solves
 
     h(s, θ̂) = B(θ) + s v − B(θ̂) = 0,
 
 deflated by ‖(s, θ̂ − θ)‖ against the root (0, θ), from the bounce on the associated ellipse.
-
-The convergence study: where on the ε family the paper's solver stops working.
 """
 
 from typing import Literal, NamedTuple, get_args
@@ -24,8 +23,7 @@ from billiard_tangles.paper.tables import (
 )
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats, Integers
 from billiard_tangles.table import Table
-from billiard_tangles.walls.fourier_series import cross
-from billiard_tangles.walls.plane import centred
+from billiard_tangles.walls.plane import centred, cross
 
 # The paper states neither of these. Near a root a few steps reach rounding, so both are generous.
 MAX_NEWTON_STEPS = 50

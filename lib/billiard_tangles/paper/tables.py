@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import as_series
 
 FAMILY_RATES = (0.03, 0.025)  # the second harmonics of x and y, for each unit of ε
 LAST_RELIABLE, FIRST_UNRELIABLE = 5.778, 5.8434  # the ε at which the paper's solver gives out
@@ -17,7 +18,7 @@ CONVEX, DENTED = 5, 10  # values of ε on each side of the loss of convexity in 
 
 def eccentricity(table: Table) -> float:
     """√(1 − b²/a²) of the associated ellipse, with semi-axes a ≥ b."""
-    first_harmonic = table.wall.harmonics[0].reshape(2, 2)
+    first_harmonic = as_series(table.wall).harmonics[0].reshape(2, 2)
     major, minor = np.linalg.svd(first_harmonic, compute_uv=False)
     return math.sqrt(1 - (minor / major) ** 2)
 
@@ -42,6 +43,6 @@ def amplified_table(table: Table, *, from_harmonic: int = 2) -> Table:
             Fraction(value) * (Fraction(str(AMPLIFICATION)) if k >= from_harmonic else 1)
             for k, value in enumerate(values, start=1)
         ]
-        for name, values in table.wall.coefficients.items()
+        for name, values in as_series(table.wall).coefficients.items()
     }
     return Table(**lists, allow_nonconvex=True)

@@ -1,8 +1,6 @@
-"""One thing that the paper says, with the test that decides it.
+"""A statement of the paper, and the stored numbers on which it is judged.
 
 Numbers decide whether it agrees. How much it would matter if it did not is declared beside it.
-
-The stored numbers on which the paper's statements are judged, and ways to quote them.
 """
 
 import math

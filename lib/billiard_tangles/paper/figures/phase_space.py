@@ -1,7 +1,4 @@
-"""Figures 1 to 4: whole phase spaces.
-
-Figures 9 to 15: the manifolds of one saddle, over its table's portrait.
-"""
+"""The figures of phase space: whole portraits (1 to 4), and one saddle's manifolds (9 to 15)."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -23,6 +20,7 @@ from billiard_tangles.storage.netcdf import stored_table
 
 ORBIT_COLOURS = (SERIES_COLOURS[1], MANIFOLD_COLOURS["unstable"], SERIES_COLOURS[0])
 CHORDS = (60, 90, 50)  # enough to show each caustic, and few enough to see through
+ROUNDING = np.finfo(float).eps
 
 
 def draw_examples(figure: Figure, rows: Mapping[str, tuple[xr.Dataset, xr.Dataset]]) -> None:
@@ -66,9 +64,6 @@ def draw_tangles(
         else:
             ax.set_title(title)
     add_manifold_keys(figure, axes)
-
-
-ROUNDING = np.finfo(float).eps
 
 
 class Scene(NamedTuple):

@@ -1,8 +1,6 @@
-"""Figures 5 and 6: the shapes of Tables A–E and of the ε family.
+"""The figures in the plane of the table: shapes (5 and 6), and diagrams of a bounce (7, 8 and 16).
 
-Figures 7, 8 and 16: the notation of a bounce, drawn to scale on a real table.
-
-Points and vectors in the plane are complex numbers.
+The diagrams are drawn to scale on a real table. Their points and vectors are complex numbers.
 """
 
 from cmath import phase, rect
