@@ -2,9 +2,8 @@
 
     .venv/bin/python .ci/kill_and_resume.py [--moments 20] [TARGET ...]
 
-Each moment is tried in two ways. First the whole run is killed, or at every fourth moment only its
-top process. Then only the top process is killed, and the table is edited before the next run.
-Each way costs about one whole run, so .ci/run tries only a few moments, on the quick targets.
+The moments take three ways in turn: the whole run is killed, or only its top process, or that and
+the table is then edited. Each costs about one whole run, so .ci/run tries each way once.
 """
 
 import argparse
@@ -25,6 +24,11 @@ PROGRAM = Path(sys.executable).with_name("billiard-tangles")
 CONFIG = Path(__file__).with_name("small.yaml").read_text()
 EDITED = CONFIG.replace("[1.3", "[1.7")
 PATIENCE_SECONDS = 120
+WAYS = (
+    {"whole_run": False, "edit": False},
+    {"whole_run": False, "edit": True},
+    {"whole_run": True, "edit": False},
+)
 
 
 def start(folder: Path, arguments: list[str], config: str) -> subprocess.Popen[bytes]:
@@ -92,18 +96,12 @@ def main() -> int:
         duration = time.monotonic() - started
         for moment in range(options.moments):
             seconds = duration * (moment + chance.random()) / options.moments
-            for edit in (False, True):
-                folder, whole_run = Path(scratch, f"{moment}-{edit}"), moment % 4 != 3 and not edit
-                faults = faults_after_kill(
-                    folder, arguments, seconds, whole_run=whole_run, edit=edit
-                )
-                print(
-                    f"killed at {seconds:.2f} of {duration:.0f} s{', and edited' * edit}:",
-                    "; ".join(faults) or "the same",
-                    flush=True,
-                )
-                failed += bool(faults)
-    print(f"{2 * options.moments - failed} passed, {failed} failed")
+            way = WAYS[moment % len(WAYS)]
+            faults = faults_after_kill(Path(scratch, str(moment)), arguments, seconds, **way)
+            outcome = "; ".join(faults) or "the same"
+            print(f"killed at {seconds:.2f} of {duration:.0f} s, {way}: {outcome}", flush=True)
+            failed += bool(faults)
+    print(f"{options.moments - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 
