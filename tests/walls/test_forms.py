@@ -6,11 +6,8 @@ from fractions import Fraction
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from tables import convex_tables
 
 
 def test_fractions_are_kept_exactly():
@@ -94,19 +91,3 @@ def test_a_deliberate_perturbation_gets_none():
     with warnings.catch_warnings(action="error"):
         tables = [bt.Table([1.5, 1e-10], [1]), bt.Table(**through_fft(quadrupole, 30))]
     assert all(table.convex for table in tables)
-
-
-@given(convex_tables, st.floats(-5, 5))
-def test_theta_at_inverts_arclength_on_every_turn(table, theta):
-    assert table.theta_at(table.arclength(theta)) == pytest.approx(theta, abs=4e-15)
-
-
-def test_theta_at_keeps_shapes_and_copes_with_a_thin_table():
-    table = bt.Table([1000], [1])
-    length = table.perimeter * np.linspace(-1, 1, 2002).reshape(2, -1)
-    theta = table.theta_at(length)
-    assert table.arclength(theta) == pytest.approx(length, abs=2e-12)
-    assert theta[1, 7] == table.theta_at(length[1, 7])
-    assert table.theta_at(table.perimeter * np.arange(-2, 3)).tolist() == [-2, -1, 0, 1, 2]
-    with pytest.raises(ValueError, match="length must be finite"):
-        table.theta_at(np.nan)

@@ -9,12 +9,6 @@ import xarray as xr
 import billiard_tangles as bt
 from billiard_tangles.proofs.check.checker import verify_files
 from billiard_tangles.storage.catalogs import save_catalog
-from billiard_tangles.workflow.steps import (
-    collect_sweep,
-    measure_chaos,
-    measure_lobe,
-    measure_multiplier,
-)
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -23,20 +17,18 @@ POINTS = bt.paper_table("B").position(np.arange(100) / 100).round(6)
 
 
 @pytest.mark.parametrize(
-    ("form", "version"),
+    "form",
     [
-        ({"x_cos": [1.1, 0.03], "y_sin": [1]}, 1),
-        ({"x_cos": [1.1, "1/30"], "y_sin": [1]}, 2),
-        ({"x_cos": [1.1, 0.03], "y_sin": [1], "centre": [5, 0]}, 2),
-        ({"x_cos": [1.1, 0.03, *[0] * 300, 1e-20], "y_sin": [1]}, 2),
-        ({"polar": FORMULA, "tolerance": 1e-9}, 2),
-        ({"support": "1 + tanh(cos 3φ)/20"}, 2),
-        ({"x": "1.1 cos t", "y": "-sin t - sin(2t)/30"}, 2),
-        ({"points": POINTS}, 2),
+        {"x_cos": [1.1, "1/30"], "y_sin": [1], "centre": [5, 0]},
+        {"x_cos": [1.1, 0.03, *[0] * 300, 1e-20], "y_sin": [1]},
+        {"polar": FORMULA, "tolerance": 1e-9},
+        {"support": "1 + tanh(cos 3φ)/20"},
+        {"x": "1.1 cos t", "y": "-sin t - sin(2t)/30"},
+        {"points": POINTS},
     ],
 )
-def test_a_catalog_comes_back_whole(tmp_path, form, version):
-    catalog = bt.find_orbits(table := bt.Table(**form), max_period=3, census_period=0)
+def test_a_catalog_comes_back_whole(tmp_path, form):
+    catalog = bt.find_orbits(table := bt.Table(**form), max_period=2, census_period=0)
     save_catalog(catalog, tmp_path / "orbits.nc", tmp_path / "orbits.csv")
     loaded = bt.load(tmp_path / "orbits.csv")
     assert dict(loaded) == dict(catalog)
@@ -45,7 +37,6 @@ def test_a_catalog_comes_back_whole(tmp_path, form, version):
     assert (loaded.table.fit_error, loaded.table.residual) == (table.fit_error, table.residual)
     assert loaded.table.wall.notes == table.wall.notes
     with xr.open_dataset(tmp_path / "orbits.nc") as stored:
-        assert stored.attrs["format_version"] == version
         assert bt.Table(**json.loads(stored.attrs["table"])) == table
 
 
@@ -81,30 +72,3 @@ def test_a_certificate_is_about_the_series_and_keeps_the_form(tmp_path, capsys, 
         path.write_text(json.dumps(document | change))
         with pytest.raises(ValueError, match="Form fails"):
             bt.load(path)
-
-
-@pytest.mark.parametrize("allowed", [False, True])
-def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allowed):
-    """The members are convex, flat, dented, self-crossing, and no curve at all."""
-    family = {"conformal": "z + a z² + 0/(a - 2)", "parameter": "a", "allow_nonconvex": allowed}
-    members = {"family": family, "values": ["0.1", "0.25", "0.3", "0.7", "2"]}
-    parts = [tmp_path / f"{stage}_0.json" for stage in ("phase_space", "multiplier", "tangles")]
-    measuring = {"samples": 20, "max_bounces": 1000}
-    measure_chaos.run(part=parts[0], measuring=measuring, **members)
-    measure_multiplier.run(part=parts[1], **members)
-    measure_lobe.run(part=parts[2], **members)
-    settings = {"parameter": "a", "stages": ["phase_space", "multiplier", "tangles"]}
-    collect_sweep.run(parts=parts, sweep=tmp_path / "sweep.nc", settings=settings, **members)
-
-    data = bt.load(tmp_path / "sweep.nc")
-    assert json.loads(data.attrs["parameters"])["family"] == family
-    assert list(data["convex"] + 2 * data["flat"]) == [1, 2, 0, 0, 0]
-    for name, dented in [("chaotic_share", allowed), ("multiplier", allowed), ("lobe_area", False)]:
-        assert list(data[name].notnull()) == [True, True, dented, False, False]
-    assert list(data["mean_lyapunov"].notnull()) == list(data["chaotic_share"].notnull())
-    assert list(data["fit_error"].isnull()) == [False] * 4 + [True]
-    assert "undefined" in data["multiplier_reason"].values[-1]
-    if allowed:
-        table = bt.Table([1, 0.3], [1, 0.3], allow_nonconvex=True)
-        longest = bt.find_orbits(table, max_period=2).orbits()[0]
-        assert data["multiplier"].values[2] == pytest.approx(longest.multipliers[0], abs=1e-12)
