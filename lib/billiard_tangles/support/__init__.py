@@ -1,1 +1,1 @@
-"""What any numerical program needs. Nothing here knows of billiards."""
+"""What the layers share: arrays, limits, files, progress, precision and compilation."""

@@ -1,9 +1,4 @@
-"""Short names for the array types used in annotations.
-
-A decorator for public functions, whose results must not depend on `numpy.seterr`.
-
-Checks on the states (θ, r) that users pass in.
-"""
+"""NumPy's arrays: short names for their types, checks on those that users give, and underflow."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -18,25 +13,8 @@ Integers = NDArray[np.int64]
 Booleans = NDArray[np.bool_]
 Balls = NDArray[np.object_]  # of Arb's numbers
 
-
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-
-
-def ignoring_underflow(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The tail of a series is meant to round to 0, and no other event does more than warn."""
-
-    @wraps(function)
-    def call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        modes: dict[str, Any] = {
-            event: "ignore" if event == "under" or mode == "ignore" else "warn"
-            for event, mode in np.geterr().items()
-        }
-        with np.errstate(**modes):
-            return function(*args, **keywords)
-
-    return call
-
 
 _PLAIN = frozenset({float, np.float64, int})
 
@@ -54,11 +32,6 @@ def finite_array(name: str, values: ArrayLike, *, allow_complex: bool = False) -
     if not finite.all():
         raise ValueError(f"{name} must be finite, not {array[~finite].flat[0]}")
     return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-
-
-def is_plain_state(theta: Any, r: Any) -> bool:
-    """Whether these are two plain numbers that `checked_states` would accept. It is far quicker."""
-    return type(theta) in _PLAIN and type(r) in _PLAIN and -1 < r < 1 and abs(theta) < 2**53
 
 
 def checked_states(
@@ -80,3 +53,23 @@ def checked_states(
             f"theta and r have shapes {theta.shape} and {r.shape}, which do not broadcast"
         ) from None
     return theta, r
+
+
+def is_plain_state(theta: Any, r: Any) -> bool:
+    """Whether these are two plain numbers that `checked_states` would accept. It is far quicker."""
+    return type(theta) in _PLAIN and type(r) in _PLAIN and -1 < r < 1 and abs(theta) < 2**53
+
+
+def ignoring_underflow(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The tail of a series is meant to round to 0, and no other event does more than warn."""
+
+    @wraps(function)
+    def call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        modes: dict[str, Any] = {
+            event: "ignore" if event == "under" or mode == "ignore" else "warn"
+            for event, mode in np.geterr().items()
+        }
+        with np.errstate(**modes):
+            return function(*args, **keywords)
+
+    return call

@@ -1,10 +1,11 @@
-"""The folder in which slow work is kept between processes. Losing any of it costs only time.
+"""Keeping work between processes: a hash that says when it is out of date, and a folder for it.
 
-A hash of all the code that a module can run.
-
-It covers the syntax trees of the package's modules that the module imports, at any depth and
+A kernel is compiled again, and a step runs again, when the `source_hash` of its module changes.
+That covers the syntax trees of the package's modules that the module imports, at any depth and
 inside functions too, the data files that they name, and the versions of the libraries that they
 import. Comments, docstrings, layout and the package's own version number do not count.
+
+Losing anything from the folder costs only time.
 """
 
 import ast
@@ -19,54 +20,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-
-def cache_folder(name: str, inside: str = "") -> Path | None:
-    """Our folder of that name, in `inside` or else where the environment says that caches belong.
-
-    What is kept there is run, so only its owner may reach it. None if that cannot be arranged.
-    """
-    named = inside or os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    root = Path(named or os.path.expanduser("~/.cache"), "billiard-tangles")  # noqa: PTH111
-    try:
-        for folder in (root, root / name):
-            folder.mkdir(0o700, parents=True, exist_ok=True)
-            status = folder.stat()
-            if status.st_uid != os.geteuid():
-                return None
-            if status.st_mode & 0o077:
-                folder.chmod(0o700)
-    except OSError:
-        return None
-    return root / name
-
-
-def with_checksum(content: bytes) -> bytes:
-    return content + hashlib.sha256(content).digest()
-
-
-def intact_content(path: str | Path) -> bytes | None:
-    """What was stored with a checksum, or None if the file is missing, unreadable or damaged."""
-    try:
-        stored = Path(path).read_bytes()
-    except OSError:
-        return None
-    content = stored[: -hashlib.sha256().digest_size]
-    return content if stored == with_checksum(content) else None
-
+from platformdirs.unix import Unix
 
 PACKAGE = Path(__file__).parents[1]
 
 _DISTRIBUTIONS = {"flint": "python-flint"}
 # What a module's outline depends on, besides its own text.
 _READER = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes()).digest()
-
-
-class _Outline(NamedTuple):
-    """A module's running code in a standard layout, and the imports and strings in it."""
-
-    code: str
-    imports: list[str]
-    texts: list[str]
 
 
 @cache
@@ -108,6 +68,30 @@ def _scan(module: str, package: Path) -> tuple[str, frozenset[str]]:
     libraries = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {""}
     modules = {name for name in names if _source(name, package)}
     return digest.hexdigest(), frozenset(libraries | modules)
+
+
+@cache
+def _source(module: str, package: Path) -> Path | None:
+    first, *rest = module.split(".")
+    if first != package.name or not all(part.isidentifier() for part in rest):
+        return None
+    stem = package.joinpath(*rest)
+    return next(filter(Path.is_file, [stem / "__init__.py", stem.with_suffix(".py")]), None)
+
+
+def _version(library: str) -> str:
+    try:
+        return metadata.version(_DISTRIBUTIONS.get(library, library))
+    except metadata.PackageNotFoundError:
+        return ""
+
+
+class _Outline(NamedTuple):
+    """A module's running code in a standard layout, and the imports and strings in it."""
+
+    code: str
+    imports: list[str]
+    texts: list[str]
 
 
 def _remembered_outline(path: Path) -> _Outline:
@@ -157,17 +141,35 @@ def _is_inert(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
-@cache
-def _source(module: str, package: Path) -> Path | None:
-    first, *rest = module.split(".")
-    if first != package.name or not all(part.isidentifier() for part in rest):
-        return None
-    stem = package.joinpath(*rest)
-    return next(filter(Path.is_file, [stem / "__init__.py", stem.with_suffix(".py")]), None)
+def cache_folder(name: str, inside: str = "") -> Path | None:
+    """Our folder of that name, in `inside` or else where the environment says that caches belong.
 
-
-def _version(library: str) -> str:
+    What is kept there is run, so only its owner may reach it. None if that cannot be arranged.
+    """
+    caches = inside or os.environ.get("NUMBA_CACHE_DIR") or Unix().user_cache_dir
+    root = Path(caches, "billiard-tangles")
     try:
-        return metadata.version(_DISTRIBUTIONS.get(library, library))
-    except metadata.PackageNotFoundError:
-        return ""
+        for folder in (root, root / name):
+            folder.mkdir(0o700, parents=True, exist_ok=True)
+            status = folder.stat()
+            if status.st_uid != os.geteuid():
+                return None
+            if status.st_mode & 0o077:
+                folder.chmod(0o700)
+    except OSError:
+        return None
+    return root / name
+
+
+def with_checksum(content: bytes) -> bytes:
+    return content + hashlib.sha256(content).digest()
+
+
+def intact_content(path: str | Path) -> bytes | None:
+    """What was stored with a checksum, or None if the file is missing, unreadable or damaged."""
+    try:
+        stored = Path(path).read_bytes()
+    except OSError:
+        return None
+    content = stored[: -hashlib.sha256().digest_size]
+    return content if stored == with_checksum(content) else None

@@ -1,4 +1,7 @@
-"""Limits on the size of the work, far above real use, and the checks that enforce them."""
+"""Limits on the size of the work, far above real use, and the checks that enforce them.
+
+The workflow's planner reads these and the defaults among them, so this needs no other module.
+"""
 
 import math
 import numbers
@@ -28,6 +31,22 @@ MAX_BOXES = 50_000
 MIN_RADIUS, MAX_RADIUS = 1e-200, MAX_COEFFICIENT
 MAX_POINTS = 100_000
 MAX_POINT_FILE_BYTES = 20_000_000
+# Each further period of a bifurcation diagram takes about 1.8 times as long, and this one may take
+# ten minutes or more.
+MAX_DIAGRAM_PERIOD = 12
+
+# The default census: a few seconds on the paper's tables. On the most chaotic, each period more
+# finds 1.8 times as many.
+DEFAULT_CENSUS_PERIOD = 12
+# Even the golden rotation has only six convergents up to here, and Greene's criterion takes three.
+LEAST_PERIOD = 30
+# Near a breakup, a residue of this period keeps three digits in doubles.
+GREENE_PERIOD = 30_000
+# A last circle's time grows as the period to the power 1.5: seconds at the first, and minutes at
+# the second.
+LAST_CIRCLE_PERIOD, MAX_LAST_CIRCLE_PERIOD = 1_000, 10_000
+# The rationals of a flux curve.
+CURVE_PERIOD = 30
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

@@ -1,7 +1,4 @@
-"""Arb's working precision, which is one setting for the whole process.
-
-Decimal arithmetic that no setting of the caller's can change.
-"""
+"""The working precision of Arb and of Decimals, which no setting of the caller's changes."""
 
 import os
 import threading
@@ -16,20 +13,20 @@ from decimal import (
     localcontext,
 )
 
-from flint import ctx
-
-# Held by whichever thread has set the precision, so that no other changes it meanwhile.
+# Arb's precision is one setting for the whole process, so the thread that has set it holds this.
 ARB_LOCK = threading.RLock()
 
 # A child that was forked while another thread held the lock would wait for it for ever.
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=ARB_LOCK.acquire, after_in_parent=ARB_LOCK.release, after_in_child=ARB_LOCK.release
-    )
+os.register_at_fork(
+    before=ARB_LOCK.acquire, after_in_parent=ARB_LOCK.release, after_in_child=ARB_LOCK.release
+)
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
+    """Compute with Arb's balls at that precision."""
+    from flint import ctx  # here, since a table of coefficients and a config need only Decimals
+
     with ARB_LOCK, ctx.workprec(bits):
         yield
 

@@ -1,14 +1,10 @@
-"""Reads text as editors and spreadsheets save it.
-
-A user's words, for a page or a figure that has no font for their script.
-"""
+"""A user's text: read as editors and spreadsheets save it, and spelled for fonts that lack it."""
 
 import math
 import re
 from pathlib import Path
 
 from anyascii import anyascii
-from charset_normalizer import from_bytes
 
 # Latin-1 takes any bytes, so a title in another code page costs only its own letters.
 _ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
@@ -30,6 +26,8 @@ def read_text(path: Path, kind: str, max_bytes: int) -> str:
 
 def decoded(raw: bytes) -> str:
     """The plain text of a file's content."""
+    from charset_normalizer import from_bytes  # here, since most jobs only write text
+
     # Its judgement of which reading looks most like prose would make "Ï†" of a formula's φ. With a
     # sample of one byte it has none, and takes the first encoding in which the whole is valid.
     readings = from_bytes(raw, steps=1, chunk_size=1, threshold=math.inf, cp_isolation=_ENCODINGS)
