@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.bounce import costs, flight
+from billiard_tangles.bounce import flight
 from billiard_tangles.support.progress import Cancelled, cancelled_by, progress
 from tables import FAMILIES, GOLDEN, reference_table
 
@@ -102,7 +102,7 @@ def test_another_thread_can_cancel_a_call(call, stopped):
 @pytest.mark.parametrize("seconds", [1e-6, 1e-5])
 def test_the_pauses_for_ctrl_c_change_no_bit(name, seconds, monkeypatch):
     expected = results(reference_table(name))
-    monkeypatch.setattr(costs, "SPURT_SECONDS", seconds)
+    monkeypatch.setattr("billiard_tangles.support.progress.SPURT_SECONDS", seconds)
     for ours, theirs in zip(results(reference_table(name)), expected, strict=True):
         assert np.array_equal(ours, theirs)
 
@@ -148,7 +148,7 @@ def test_usual_work_is_not_announced(caplog):
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [
-        ("import billiard_tangles.bounce.costs", "numpy"),
+        ("import billiard_tangles.chaos.defaults", "numpy"),
         ("import billiard_tangles as bt; bt.paper_table('A')", "numba"),
     ],
 )

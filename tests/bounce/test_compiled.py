@@ -46,7 +46,7 @@ def test_any_copy_reuses_the_cache_until_a_callee_in_another_file_changes(tmp_pa
     for place in ("an environment é", "another"):
         copy = shutil.copytree(Path(bt.__file__).parent, tmp_path / place / "billiard_tangles")
         runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
-    callee = copy / "bounce" / "householder.py"
+    [callee] = (path for path in copy.glob("bounce/*.py") if "\nSETTLED = " in path.read_text())
     callee.write_text(callee.read_text() + "SETTLED /= 2\n")
     runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
     assert [run["cached"] for run in runs] == [False, True, False]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import billiard_tangles as bt
-from billiard_tangles.bounce import flight as batches
+from billiard_tangles.bounce import flight
 from tables import (
     WALLS,
     angles,
@@ -173,8 +173,8 @@ def test_trajectories_are_lifted(bounces):
 @pytest.mark.parametrize("name", WALLS)
 def test_a_chaotic_orbit_does_not_depend_on_its_company(name, monkeypatch):
     table, order = wall_of_kind(name), RNG.permutation(200)
-    monkeypatch.setattr(batches, "thread_count", lambda: 2)
-    monkeypatch.setattr(batches, "QUEUED_BATCHES", 1)
+    monkeypatch.setattr(flight, "thread_count", lambda: 2)
+    monkeypatch.setattr(flight, "QUEUED_BATCHES", 1)
     together = np.array(table.step(THETA, R, bounces=4000))
     assert (np.array(table.step(THETA[order], R[order], bounces=4000)) == together[:, order]).all()
     assert table.step(THETA[7], R[7], bounces=4000) == tuple(together[:, 7])

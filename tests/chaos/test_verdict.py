@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
+from billiard_tangles.bounce.solvers import solver_for
 from billiard_tangles.chaos import classify as verdict
 
 LONG = 100_000
@@ -126,6 +127,24 @@ def test_a_result_depends_on_no_neighbour_group_or_thread(monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
     some = bt.classify(table, theta[::-5], r[::-5], max_bounces=8000)
     assert some.identical(whole.isel(orbit=slice(None, None, -5)))
+
+
+def test_a_lost_ray_is_undecided_and_costs_no_other_its_result(monkeypatch):
+    """No smooth wall is known to lose one, so this has a gap at θ = 1/2."""
+    table = bt.Table(polar="1 + 0.05*cos(2*phi) + 1e-6*cos(8*phi)")
+    states = table, [0.25, 0, 0.25], [0.01, 0, -0.02]
+    whole = bt.classify(*states, max_bounces=3000)
+    solver = solver_for(table.wall)
+    torn = solver._replace(table=solver.table.copy())
+    torn.table[len(torn.table) // 2] = np.nan
+    monkeypatch.setattr("billiard_tangles.bounce.flight.solver_for", lambda _: torn)
+    with pytest.warns(RuntimeWarning, match="^1 of the orbits") as caught:
+        result = bt.classify(*states, max_bounces=3000)
+    assert len(caught) == 1
+    assert result.isel(orbit=[0, 2]).identical(whole.isel(orbit=[0, 2]))
+    lost = result.isel(orbit=1)
+    assert lost.undecided and not lost.chaotic and lost.bounces_run == 1000
+    assert np.isnan([lost.frequency, lost.lyapunov]).all()
 
 
 @given(st.integers(10, 10**4), st.integers(0, 10**8))

@@ -2,9 +2,8 @@
 
 One bounce involves three square roots (|B′| at both ends, and sin γ = √(1 − r²)) and one root of
 the bounce equation. Off the real plane each has other branches, so all four are followed along a
-path that starts at a real state.
-
-The derivative of one bounce in closed form, for the real map and for its continuation.
+path that starts at a real state. All is summed on the Fourier series, so the cost grows with the
+harmonics.
 """
 
 import math
@@ -12,34 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
-from billiard_tangles.bounce.flight import trajectory
+from billiard_tangles.bounce.flight import flight_seconds, trajectory
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import inlined, jit, subroutine
-from billiard_tangles.support.progress import chunks
+from billiard_tangles.support.progress import chunks, forewarn, per_spurt
 from billiard_tangles.walls.fourier import FourierWall
-
-
-@inlined
-def derivative(length: Any, start: tuple[Any, ...], end: tuple[Any, ...]) -> tuple[Any, ...]:
-    """∂θ₁/∂θ₀, ∂θ₁/∂r₀, ∂r₁/∂θ₀ and ∂r₁/∂r₀, for a chord of the length L. In (arclength, r) it is
-
-        ⎛ (κ₀L − sin γ₀)/sin γ₁                    −L/(sin γ₀ sin γ₁)    ⎞
-        ⎝ κ₁ sin γ₀ + κ₀ sin γ₁ − κ₀κ₁L            (κ₁L − sin γ₁)/sin γ₀ ⎠.
-
-    Each end gives its κ, sin γ, speed v = |B′|/2π, and a reciprocal: 1/sin γ₀, and 1/(v₁ sin γ₁).
-    """
-    curvature, sine, speed, cosecant = start
-    next_curvature, next_sine, outward = end
-    focus, next_focus = curvature * length - sine, next_curvature * length - next_sine
-    return (
-        focus * speed * outward,
-        -length * cosecant * outward * (0.5 / math.pi),
-        (next_curvature * sine - curvature * next_focus) * speed * (2 * math.pi),
-        next_focus * cosecant,
-    )
-
 
 # From a good guess Newton's method needs about four steps. A stride that needs more is halved, and
 # one that is down to this share of a path's side has met a singularity.
@@ -51,19 +28,9 @@ LAST_STEP = 1e-9
 # The most that one stride may correct the predicted advance, in radians of the highest harmonic.
 LARGEST_CORRECTION = 0.25
 
-
-class SolvedBounce(NamedTuple):
-    """A solved bounce. `advance` is 2π times the step in θ, and the speeds are |B′|/2π."""
-
-    advance: complex
-    speed: complex
-    sine: complex
-    next_speed: complex
-    next_r: complex
-    dtheta_dtheta: complex
-    dtheta_dr: complex
-    dr_dtheta: complex
-    dr_dr: complex
+# Python's share of one call, and the arrays for one node of a path.
+CALL_SECONDS = 2e-4
+NODE_MEGABYTES = 1.6e-4
 
 
 class Continuation(NamedTuple):
@@ -73,6 +40,23 @@ class Continuation(NamedTuple):
     r: Complexes
     jacobian: Complexes
     followed: Booleans
+
+
+def bounce(wall: FourierWall, theta: np.ndarray, r: np.ndarray) -> Continuation:
+    """The map at flat arrays of states, continued in a straight line from their real parts."""
+    inside = np.abs(r.real) < 1
+    paths = [
+        np.stack([x.real, x] if np.iscomplexobj(theta + r) else [x], axis=1)
+        for x in (theta, r * inside)
+    ]
+    result = continue_along(wall, *paths)
+    for lost in np.flatnonzero(~(inside & result.followed)):
+        raise ComputationError(
+            f"the map is singular at or on the way to theta = {theta[lost]:.6g}, r = {r[lost]:.6g}"
+        )
+    return Continuation(
+        result.theta[:, -1], result.r[:, -1], result.jacobian[:, -1], result.followed
+    )
 
 
 def continue_along(wall: FourierWall, theta: Complexes, r: Complexes) -> Continuation:
@@ -93,21 +77,30 @@ def continue_along(wall: FourierWall, theta: Complexes, r: Complexes) -> Continu
     return Continuation(next_theta, next_r, jacobians, followed)
 
 
-def bounce(wall: FourierWall, theta: np.ndarray, r: np.ndarray) -> Continuation:
-    """The map at flat arrays of states, continued in a straight line from their real parts."""
-    inside = np.abs(r.real) < 1
-    paths = [
-        np.stack([x.real, x] if np.iscomplexobj(theta + r) else [x], axis=1)
-        for x in (theta, r * inside)
-    ]
-    result = continue_along(wall, *paths)
-    for lost in np.flatnonzero(~(inside & result.followed)):
-        raise ComputationError(
-            f"the map is singular at or on the way to theta = {theta[lost]:.6g}, r = {r[lost]:.6g}"
-        )
-    return Continuation(
-        result.theta[:, -1], result.r[:, -1], result.jacobian[:, -1], result.followed
-    )
+def continuation_seconds(harmonics: int) -> float:
+    """Of one core, for solving the bounce and its Jacobian at one node of a path."""
+    return 1e-9 * (400 + 45 * harmonics)
+
+
+def forewarn_continuation(work: str, wall: FourierWall, states: int, bounces: int) -> None:
+    """Of that many calls of `bounce` on complex states, whose paths have two nodes."""
+    solving = 2 * states * continuation_seconds(wall.degree)
+    seconds = bounces * (CALL_SECONDS + flight_seconds(wall, states, 1) + solving)
+    forewarn(work, seconds=seconds, megabytes=2 * states * NODE_MEGABYTES)
+
+
+class _SolvedBounce(NamedTuple):
+    """A solved bounce. `advance` is 2π times the step in θ, and the speeds are |B′|/2π."""
+
+    advance: complex
+    speed: complex
+    sine: complex
+    next_speed: complex
+    next_r: complex
+    dtheta_dtheta: complex
+    dtheta_dr: complex
+    dr_dtheta: complex
+    dr_dr: complex
 
 
 @jit
@@ -126,7 +119,7 @@ def _follow(
         # A grazing ray with r near −1 advances by almost a full turn: keep the small remainder.
         turn = 1.0 if real_steps[path] > 0.5 else 0.0
         one = 1 + 0j
-        last = SolvedBounce(
+        last = _SolvedBounce(
             2 * math.pi * (real_steps[path] - turn) * one, one, one, one, 0j, one, 0j, 0j, one
         )
         last_theta, last_r = theta[path, 0], r[path, 0]
@@ -163,9 +156,9 @@ def _solve(
     theta: complex,
     r: complex,
     guess: complex,
-    near: SolvedBounce,
+    near: _SolvedBounce,
     series: Complexes,
-) -> tuple[bool, SolvedBounce]:
+) -> tuple[bool, _SolvedBounce]:
     """The bounce from (θ, r) with its advance near `guess` and its square roots near `near`'s."""
     tangent_x, tangent_y, bending = _local_series(harmonics, theta, series)
     speed = _root_near(tangent_x * tangent_x + tangent_y * tangent_y, near.speed)
@@ -205,9 +198,29 @@ def _solve(
         (curvature, sine, speed, _inverse(sine)),
         (next_curvature, next_sine, _inverse(across_1)),
     )
-    bounce = SolvedBounce(advance, speed, sine, next_speed, along_1 * next_slowness, a, b, c, d)
+    bounce = _SolvedBounce(advance, speed, sine, next_speed, along_1 * next_slowness, a, b, c, d)
     stayed = _norm(advance - guess) * len(series) ** 2 < LARGEST_CORRECTION**2
     return converged and stayed and math.isfinite(_norm(bounce.dtheta_dr)), bounce
+
+
+@inlined
+def derivative(length: Any, start: tuple[Any, ...], end: tuple[Any, ...]) -> tuple[Any, ...]:
+    """∂θ₁/∂θ₀, ∂θ₁/∂r₀, ∂r₁/∂θ₀ and ∂r₁/∂r₀, for a chord of the length L. In (arclength, r) it is
+
+        ⎛ (κ₀L − sin γ₀)/sin γ₁                    −L/(sin γ₀ sin γ₁)    ⎞
+        ⎝ κ₁ sin γ₀ + κ₀ sin γ₁ − κ₀κ₁L            (κ₁L − sin γ₁)/sin γ₀ ⎠.
+
+    Each end gives its κ, sin γ, speed v = |B′|/2π, and a reciprocal: 1/sin γ₀, and 1/(v₁ sin γ₁).
+    """
+    curvature, sine, speed, cosecant = start
+    next_curvature, next_sine, outward = end
+    focus, next_focus = curvature * length - sine, next_curvature * length - next_sine
+    return (
+        focus * speed * outward,
+        -length * cosecant * outward * (0.5 / math.pi),
+        (next_curvature * sine - curvature * next_focus) * speed * (2 * math.pi),
+        next_focus * cosecant,
+    )
 
 
 @inlined
@@ -270,7 +283,7 @@ def _arrival(
 
 
 @inlined
-def _same_branch(new: SolvedBounce, old: SolvedBounce) -> bool:
+def _same_branch(new: _SolvedBounce, old: _SolvedBounce) -> bool:
     """Whether each square root moved by less than a quarter of the distance to its other branch."""
     return (
         4 * _norm(new.speed - old.speed) < _norm(old.speed)

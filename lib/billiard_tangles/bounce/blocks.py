@@ -1,11 +1,10 @@
-"""Lanes in memory, and how they get there from NumPy's arrays.
+"""Lanes in memory: how they get there from NumPy's arrays, and how kernels read and write them.
 
 A row holds one complex number for each lane: all the real parts, and then all the imaginary ones.
 So rows of WIDTH lanes are a C-ordered array of shape (rows, 2, WIDTH), and rows of a single lane
-one of shape (rows, 2). Numba compiles a kernel for each.
+one of shape (rows, 2). Numba compiles a kernel for each. The rows of the same orbits are a block.
 
-Reading a table at a different place for each lane. A place is a whole number, held as a double.
-
+A gather reads a table at a different index for each lane, which is a whole number held as a double.
 Processors' own gathers fetch one double at a time, and many are slower than plain loads. So each
 lane loads a short record, and the records are transposed in registers.
 """
@@ -24,6 +23,11 @@ from billiard_tangles.support.arrays import Floats
 
 # Several registers for each value: their independent chains hide the latency of each operation.
 WIDTH = 16
+
+# The addresses of more would not fit into the processor's integer registers.
+LANES_AT_ONCE = 8
+
+_INDEX, _WORD = ir.IntType(32), ir.IntType(64)
 
 
 def empty_rows(*counts: int, width: int = WIDTH) -> Floats:
@@ -44,31 +48,21 @@ def fill(lanes: Floats, values: Floats) -> None:
     lanes[whole, : len(values) - whole * width] = values[whole * width :]
 
 
-def _lanes_of(rows: types.Array) -> ComplexType:
-    assert rows.dtype == types.float64 and rows.layout == "C"
-    return ComplexType(WIDTH if rows.ndim == 3 else 1)
+@intrinsic(prefer_literal=True)
+def stack_rows(_: Any, count: Any) -> Any:
+    """A constant number of rows of one lane, on the stack of the kernel that calls this."""
+    kind = types.float64[:, ::1]
 
+    def lower(context: Any, builder: ir.IRBuilder, *_: Any) -> ir.Value:
+        data = cgutils.alloca_once(builder, ir.DoubleType(), size=2 * count.literal_value)
+        shape, strides = [_WORD(count.literal_value), _WORD(2)], [_WORD(16), _WORD(8)]
+        rows = context.make_array(kind)(context, builder)
+        context.populate_array(
+            rows, data=data, shape=shape, strides=strides, itemsize=8, meminfo=None
+        )
+        return rows._getvalue()
 
-def memory_of(context: Any, builder: ir.IRBuilder, kind: Any, array: Any, item: Any) -> ir.Value:
-    """A compiled array's data, as a pointer to `item`."""
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(data, item.as_pointer())
-
-
-def _align_stack(function: ir.Function) -> None:
-    """Left to itself, LLVM spills vectors across cache lines, which can halve a kernel's speed."""
-    function.attributes.alignstack = 64
-    # llvmlite writes no attribute of a function that has no plain one.
-    function.attributes.add("nounwind")
-
-
-def _addresses(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> list[ir.Value]:
-    """Where the real and imaginary vectors of `rows[row]` lie."""
-    _align_stack(builder.function)
-    vector = vector_of(_lanes_of(signature.args[0]).width)
-    vectors = memory_of(context, builder, signature.args[0], values[0], vector)
-    first = builder.add(values[1], values[1])
-    return [builder.gep(vectors, [builder.add(first, first.type(part))]) for part in (0, 1)]
+    return kind(count), lower
 
 
 @intrinsic
@@ -87,12 +81,6 @@ def store(_: Any, rows: Any, row: Any, value: Any) -> Any:
             builder.store(builder.extract_value(values[2], part), address, align=8)
 
     return types.void(rows, types.intp, _lanes_of(rows)), lower
-
-
-def _lane_addresses(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
-    vectors = _addresses(context, builder, signature, values)
-    double = ir.DoubleType().as_pointer()
-    return [builder.gep(builder.bitcast(vector, double), [values[2]]) for vector in vectors]
 
 
 @intrinsic
@@ -115,10 +103,37 @@ def store_lane(_: Any, rows: Any, row: Any, lane: Any, value: Any) -> Any:
     return types.void(rows, types.intp, types.intp, types.complex128), lower
 
 
-# The addresses of more would not fit into the processor's integer registers.
-LANES_AT_ONCE = 8
+def _lanes_of(rows: types.Array) -> ComplexType:
+    assert rows.dtype == types.float64 and rows.layout == "C"
+    return ComplexType(WIDTH if rows.ndim == 3 else 1)
 
-_INDEX, _WORD = ir.IntType(32), ir.IntType(64)
+
+def _addresses(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> list[ir.Value]:
+    """Where the real and imaginary vectors of `rows[row]` lie."""
+    _align_stack(builder.function)
+    vector = vector_of(_lanes_of(signature.args[0]).width)
+    vectors = _memory_of(context, builder, signature.args[0], values[0], vector)
+    first = builder.add(values[1], values[1])
+    return [builder.gep(vectors, [builder.add(first, first.type(part))]) for part in (0, 1)]
+
+
+def _lane_addresses(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+    vectors = _addresses(context, builder, signature, values)
+    double = ir.DoubleType().as_pointer()
+    return [builder.gep(builder.bitcast(vector, double), [values[2]]) for vector in vectors]
+
+
+def _memory_of(context: Any, builder: ir.IRBuilder, kind: Any, array: Any, item: Any) -> ir.Value:
+    """A compiled array's data, as a pointer to `item`."""
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(data, item.as_pointer())
+
+
+def _align_stack(function: ir.Function) -> None:
+    """Left to itself, LLVM spills vectors across cache lines, which can halve a kernel's speed."""
+    function.attributes.alignstack = 64
+    # llvmlite writes no attribute of a function that has no plain one.
+    function.attributes.add("nounwind")
 
 
 @intrinsic
@@ -127,7 +142,7 @@ def gather(_: Any, table: Any, index: Any, shift: Any) -> Any:
 
     def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
         items = builder.gep(
-            memory_of(context, builder, table, values[0], vector_of(2)), [values[2]]
+            _memory_of(context, builder, table, values[0], vector_of(2)), [values[2]]
         )
         parts = _fields(builder, items, _positions(builder, values[1]))
         return cgutils.make_anonymous_struct(builder, parts)
@@ -143,8 +158,8 @@ def gather_rows(_: Any, table: Any, first: Any, pairs: Any, rows: Any) -> Any:
     def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> None:
         width = min(first.width, LANES_AT_ONCE)
         shares = first.width // width
-        items = memory_of(context, builder, table, values[0], vector_of(4))
-        vectors = memory_of(context, builder, rows, values[3], vector_of(width))
+        items = _memory_of(context, builder, table, values[0], vector_of(4))
+        vectors = _memory_of(context, builder, rows, values[3], vector_of(width))
         positions = _positions(builder, values[1])
         for share in range(shares):
             ours = positions[share * width : (share + 1) * width]
@@ -163,7 +178,7 @@ def marks(_: Any, flags: Any, index: Any) -> Any:
     """An integer whose bit i is flags[⌊index⌋] in lane i, for a flat array of Booleans."""
 
     def lower(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
-        items, bits = memory_of(context, builder, flags, values[0], ir.IntType(8)), _WORD(0)
+        items, bits = _memory_of(context, builder, flags, values[0], ir.IntType(8)), _WORD(0)
         for lane, position in enumerate(_positions(builder, values[1])):
             flag = builder.zext(builder.load(builder.gep(items, [position])), _WORD)
             bits = builder.or_(bits, builder.shl(flag, _WORD(lane)))

@@ -1,12 +1,15 @@
-"""A chart of the lines that may cross a dented wall more than twice.
+"""The slow, certain search for a ray's first hit, and the chart of the rays that need it.
 
-On any other line, the hit that bisection finds is the only one, and so the first. A line is given
-by its direction v, and its level v × B as a share of a radius that holds the wall.
+The patch solver sends here a ray that lands in or beside the patch that it left, and one whose line
+may cross a dented wall more than twice. On any other line, the hit that bisection finds is the only
+one, and so the first.
 
-The slow, certain search for one ray's next hit, for the rays that the fast one leaves in doubt.
+The search takes about ten times as long. It sifts the patches WIDTH at a time, seeks the roots of
+those that remain, and takes the nearest. A point is seen in the ray's frame: its real part lies
+ahead, and its imaginary part to the left.
 
-It sifts the patches WIDTH at a time, seeks the roots of those that remain, and takes the nearest.
-A point is seen in the ray's frame: its real part lies ahead, and its imaginary part to the left.
+In the chart, a line is given by its direction v, and by its level v × B as a share of a radius that
+holds the wall.
 """
 
 import math
@@ -25,62 +28,11 @@ from billiard_tangles.bounce.lanes import (
     fma,
     nearest_whole,
 )
-from billiard_tangles.bounce.patches import DEGREE, REACH, Patches
+from billiard_tangles.bounce.patches import CENTRE, DEGREE, REACH, Patches
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import inlined, subroutine
-from billiard_tangles.walls.fourier_series import FourierSeries, norm
-
-# The chart of a short series takes milliseconds. A finer one spares the slow search few more rays.
-DIRECTIONS, LEVELS, ARCS = 256, 512, 1_024
-
-
-@inlined
-def bin_of(ray: ComplexLanes, level: Lanes) -> Lanes:
-    """Where the chart has a line. It is first turned, if need be, to point upwards.
-
-    Its direction is then measured by ±(1 + |v_x| − |v_y|), which needs no arctangent.
-    """
-    direction = copysign(absolute(ray.real) - absolute(ray.imag) + 1.0, ray.real * ray.imag)
-    row = nearest_whole(fma(direction, DIRECTIONS / 4, DIRECTIONS / 2))
-    return fma(row + 0.5, float(LEVELS), level * copysign(LEVELS / 2, ray.imag))
-
-
-def crowded_lines(wall: FourierSeries, radius: float) -> Booleans:
-    """A flag for each `bin_of`.
-
-    From its lowest point to its highest, v × B rises along the wall, and then it falls. Mark the
-    levels of every arc that may go the wrong way. Any other level is crossed once in each half.
-    """
-    arcs = max(ARCS, 4 * wall.degree)
-    points, tangents = (wall.derivative_on_grid(arcs, order) / radius for order in (0, 1))
-    directions = np.linspace(-2, 2, DIRECTIONS + 1)
-    tilts = np.copysign(np.pi / 4 + np.arcsin((np.abs(directions) - 1) / np.sqrt(2)), directions)
-    left = np.column_stack([-np.cos(tilts), np.sin(tilts)])
-    levels, slopes = left @ points.T, left @ tangents.T
-
-    # How far each may stray, along half an arc and across half a bin of directions, in radians.
-    half_arc, half_bin = 0.5 / arcs, 2 / DIRECTIONS
-    bends = norm(wall.derivative_on_grid(arcs, 2)) + half_arc * wall.derivative_bound(3)
-    slope_margins = half_arc * bends / radius + half_bin * norm(tangents)
-
-    lowest, highest = levels.argmin(axis=1)[:, None], levels.argmax(axis=1)[:, None]
-    arc = np.arange(arcs)
-    is_falling = (arc >= lowest) ^ (arc >= highest) ^ (lowest < highest)
-    np.negative(slopes, out=slopes, where=is_falling)
-    row, arc = np.nonzero(slopes <= slope_margins)
-    margins = half_arc * (np.abs(slopes[row, arc]) + slope_margins[arc])
-    margins += half_bin * norm(points)[arc]
-
-    def count_at(level: np.ndarray, shift: int) -> np.ndarray:
-        column = ((level + 1) * (LEVELS / 2)).clip(0, LEVELS - 1).astype(int)
-        return np.bincount(row * LEVELS + column + shift, minlength=len(left) * LEVELS + 1)
-
-    changes = count_at(levels[row, arc] - margins, 0) - count_at(levels[row, arc] + margins, 1)
-    return changes.cumsum()[:-1] > 0
-
-
-# A row of the table holds a patch's coefficients, and then its centre.
-CENTRE = DEGREE + 1
+from billiard_tangles.walls.plane import norm
+from billiard_tangles.walls.wall import Wall
 
 # A patch is searched a little beyond 1/2, so that rounding loses no root between two.
 EDGE = 0.51
@@ -98,26 +50,8 @@ LAST_STEP = 1e-10
 # Enough for bisection alone to reach rounding.
 MOST_STEPS = 60
 
-
-def outlines_of(patches: Patches) -> Floats:
-    """An outline for each group of WIDTH patches, and after those one for each WIDTH groups.
-
-    SIZES is a radius about MIDDLE, plus i times the most by which the derivative leaves TANGENT.
-    """
-    centres, radii = patches.centres.reshape(-1, WIDTH), patches.radii(EDGE).reshape(-1, WIDTH)
-    middles = centres.mean(axis=1)
-    extents = (np.abs(centres - middles[:, None]) + radii).max(axis=1)
-    members = [
-        patches.centres,
-        radii.ravel() + 1j * EDGE * patches.bends(),
-        patches.coefficients[:, 1],
-    ]
-    # No line meets the empty discs of spare lanes.
-    groups = np.pad([middles, extents, 0 * middles], [(0, 0), (0, -len(middles) % WIDTH)])
-    values = np.hstack([members, groups]).reshape(OUTLINE_ROWS, -1, WIDTH).swapaxes(0, 1)
-    outlines = empty_rows(len(values) * OUTLINE_ROWS)
-    outlines[:, 0], outlines[:, 1] = values.real.reshape(-1, WIDTH), values.imag.reshape(-1, WIDTH)
-    return outlines
+# The chart of a short series takes milliseconds. A finer one spares the slow search few more rays.
+DIRECTIONS, LEVELS, ARCS = 256, 512, 1_024
 
 
 @subroutine
@@ -163,6 +97,27 @@ def first_hit(
                 if distance < nearest:
                     nearest, hit = distance, complex(patch, s)
     return hit
+
+
+def outlines_of(patches: Patches) -> Floats:
+    """An outline for each group of WIDTH patches, and after those one for each WIDTH groups.
+
+    SIZES is a radius about MIDDLE, plus i times the most by which the derivative leaves TANGENT.
+    """
+    centres, radii = patches.centres.reshape(-1, WIDTH), patches.radii(EDGE).reshape(-1, WIDTH)
+    middles = centres.mean(axis=1)
+    extents = (np.abs(centres - middles[:, None]) + radii).max(axis=1)
+    members = [
+        patches.centres,
+        radii.ravel() + 1j * EDGE * patches.bends(),
+        patches.coefficients[:, 1],
+    ]
+    # No line meets the empty discs of spare lanes.
+    groups = np.pad([middles, extents, 0 * middles], [(0, 0), (0, -len(middles) % WIDTH)])
+    values = np.hstack([members, groups]).reshape(OUTLINE_ROWS, -1, WIDTH).swapaxes(0, 1)
+    outlines = empty_rows(len(values) * OUTLINE_ROWS)
+    outlines[:, 0], outlines[:, 1] = values.real.reshape(-1, WIDTH), values.imag.reshape(-1, WIDTH)
+    return outlines
 
 
 @inlined
@@ -243,3 +198,48 @@ def _equation(
     if is_near:
         return y, slope, x * (s - start)
     return gap.imag + s * y, y + s * slope, gap.real + s * x
+
+
+def crowded_lines(wall: Wall, radius: float) -> Booleans:
+    """A flag for each `bin_of`.
+
+    From its lowest point to its highest, v × B rises along the wall, and then it falls. Mark the
+    levels of every arc that may go the wrong way. Any other level is crossed once in each half.
+    """
+    arcs = max(ARCS, 4 * wall.detail)
+    points, tangents = (wall.derivative_on_grid(arcs, order) / radius for order in (0, 1))
+    directions = np.linspace(-2, 2, DIRECTIONS + 1)
+    tilts = np.copysign(np.pi / 4 + np.arcsin((np.abs(directions) - 1) / np.sqrt(2)), directions)
+    left = np.column_stack([-np.cos(tilts), np.sin(tilts)])
+    levels, slopes = left @ points.T, left @ tangents.T
+
+    # How far each may stray, along half an arc and across half a bin of directions, in radians.
+    half_arc, half_bin = 0.5 / arcs, 2 / DIRECTIONS
+    bends = norm(wall.derivative_on_grid(arcs, 2)) + half_arc * wall.derivative_bound(3)
+    slope_margins = half_arc * bends / radius + half_bin * norm(tangents)
+
+    lowest, highest = levels.argmin(axis=1)[:, None], levels.argmax(axis=1)[:, None]
+    arc = np.arange(arcs)
+    is_falling = (arc >= lowest) ^ (arc >= highest) ^ (lowest < highest)
+    np.negative(slopes, out=slopes, where=is_falling)
+    row, arc = np.nonzero(slopes <= slope_margins)
+    margins = half_arc * (np.abs(slopes[row, arc]) + slope_margins[arc])
+    margins += half_bin * norm(points)[arc]
+
+    def count_at(level: np.ndarray, shift: int) -> np.ndarray:
+        column = ((level + 1) * (LEVELS / 2)).clip(0, LEVELS - 1).astype(int)
+        return np.bincount(row * LEVELS + column + shift, minlength=len(left) * LEVELS + 1)
+
+    changes = count_at(levels[row, arc] - margins, 0) - count_at(levels[row, arc] + margins, 1)
+    return changes.cumsum()[:-1] > 0
+
+
+@inlined
+def bin_of(ray: ComplexLanes, level: Lanes) -> Lanes:
+    """Where the chart has a line. It is first turned, if need be, to point upwards.
+
+    Its direction is then measured by ±(1 + |v_x| − |v_y|), which needs no arctangent.
+    """
+    direction = copysign(absolute(ray.real) - absolute(ray.imag) + 1.0, ray.real * ray.imag)
+    row = nearest_whole(fma(direction, DIRECTIONS / 4, DIRECTIONS / 2))
+    return fma(row + 0.5, float(LEVELS), level * copysign(LEVELS / 2, ray.imag))

@@ -1,10 +1,11 @@
-"""The real map on flat arrays of states, packed for the kernel.
+"""The real map on flat arrays of states: packed for the kernel, and shared between threads.
 
-Work on many orbits, cut into batches and shared between threads.
+A `Flight` holds some orbits between calls of the kernel, which are short enough for Ctrl-C to be
+heard. `in_batches` gives each thread its own. Neither kind of cut changes a bit of any result.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from copy import copy
@@ -14,7 +15,6 @@ from threading import Event
 import numpy as np
 
 from billiard_tangles.bounce.blocks import WIDTH, empty_rows, fill
-from billiard_tangles.bounce.costs import bounce_seconds, per_spurt
 from billiard_tangles.bounce.kernel import (
     FIRST_FRONT,
     FRONT,
@@ -32,9 +32,9 @@ from billiard_tangles.bounce.solvers import solver_for, unit_length
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import thread_count
-from billiard_tangles.support.progress import cancelled_by, chunks, progress
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.support.progress import cancelled_by, chunks, per_spurt, progress
 from billiard_tangles.walls.plane import wrap
+from billiard_tangles.walls.wall import Wall
 
 # A batch takes a few milliseconds: long enough to hide Python, short enough to balance threads.
 BATCH_BOUNCES = 500_000
@@ -44,48 +44,75 @@ BATCH_ORBITS = 8_192
 # A waiting batch takes kilobytes, and a large portrait has millions.
 QUEUED_BATCHES = 1_024
 
-
-def legs(count: int, longest: int) -> Iterator[range]:
-    """range(count), in pieces."""
-    return (range(start, min(start + longest, count)) for start in range(0, count, longest))
-
-
-def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:
-    """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use.
-
-    Ctrl-C or an error cancels the batches that are running, and no thread outlives the call.
-    """
-    size = WIDTH * max(1, min(BATCH_ORBITS, BATCH_BOUNCES // max(bounces, 1)) // WIDTH)
-    count = -(-orbits // size)
-    if count == 1:
-        work(slice(0, size))
-        return
-    abandoned, callers_context = Event(), copy_context()
-
-    def work_unless_abandoned(batch: slice) -> None:
-        with cancelled_by(abandoned):
-            work(batch)
-
-    def work_in_context(batch: slice) -> None:
-        callers_context.copy().run(work_unless_abandoned, batch)
-
-    pool = ThreadPoolExecutor(thread_count())
-    queues = ([slice(k * size, (k + 1) * size) for k in leg] for leg in legs(count, QUEUED_BATCHES))
-    finished = chain.from_iterable(pool.map(work_in_context, queue) for queue in queues)
-    try:
-        for _ in progress(finished, description, count):
-            pass
-    finally:
-        abandoned.set()
-        pool.shutdown(cancel_futures=True)
-
-
 # A trajectory is recorded this many bounces at a time, so that they are copied within the cache.
-RECORDED_LEG = 8_192
+RECORDED_AT_ONCE = 8_192
+
+# One state alone takes about as long as this many in lanes, and a few take a little longer.
+LEAST_COMPANY = 12
+# Turning one state into the kernel's form, or back into θ and r, with its copies.
+READOUT_SECONDS = 15e-9
 
 LOST = "a ray grazes the wall too closely for its next bounce to be found"
 
 _NO_WEIGHTS = np.empty(0, complex)
+
+
+def step(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
+    """The states after that many bounces. The inverse map is the map between two flips of r."""
+    if bounces == 0:
+        return wrap(theta), r.copy()
+    direction = np.sign(bounces)
+    next_theta, next_r = np.empty_like(theta), np.empty_like(r)
+
+    def work(batch: slice) -> None:
+        flight = Flight(wall, theta[batch], direction * r[batch], alone=len(theta) == 1)
+        flight.advance(abs(bounces) - 1)
+        last_theta, last_r = flight.record(1)
+        next_theta[batch], next_r[batch] = last_theta[:, 0], direction * last_r[:, 0]
+
+    in_batches(work, len(theta), abs(bounces), "bouncing")
+    return next_theta, next_r
+
+
+def step_alone(wall: Wall, theta: float, r: float, bounces: int) -> tuple[Floats, Floats]:
+    """`step` on one state, for a few bounces but not none, with the least of Python around it."""
+    solver, direction = solver_for(wall), 1.0 if bounces > 0 else -1.0
+    rows = np.zeros((ROWS + 1 + solver.scratch_rows, 2))
+    rows[PLACE, 0], rows[PLACE, 1] = theta, direction * r
+    history, scratch = rows[ROWS : ROWS + 1], rows[ROWS + 1 :]
+    fly(solver, rows[:ROWS], abs(bounces), _NO_WEIGHTS, history, None, scratch)
+    next_r = history[0, 1]
+    if math.isnan(next_r):
+        raise ComputationError(LOST)
+    return history[0, 0], direction * next_r
+
+
+def trajectory(wall: Wall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
+    """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
+    direction = -1 if bounces < 0 else 1
+    has_wrapped = np.greater if bounces < 0 else np.less
+    thetas, rs = np.empty((2, len(theta), abs(bounces) + 1))
+    thetas[:, 0], rs[:, 0] = theta, r
+
+    def work(batch: slice) -> None:
+        flight = Flight(wall, theta[batch], direction * r[batch], alone=len(theta) == 1)
+        last = wrap(theta[batch, None])
+        turns = np.rint(theta[batch, None] - last)
+        for chunk in chunks(abs(bounces), RECORDED_AT_ONCE):
+            wrapped, next_r = flight.record(chunk.stop - chunk.start)
+            passes = has_wrapped(wrapped, np.hstack([last, wrapped[:, :-1]]))
+            turns, last = turns[:, -1:] + direction * passes.cumsum(axis=1), wrapped[:, -1:]
+            thetas[batch, chunk.start + 1 : chunk.stop + 1] = wrapped + turns
+            rs[batch, chunk.start + 1 : chunk.stop + 1] = direction * next_r
+
+    in_batches(work, len(theta), abs(bounces), "bouncing")
+    return thetas, rs
+
+
+def flight_seconds(wall: Wall, states: int, bounces: int, *, recorded: bool = False) -> float:
+    """Of one core, for that many bounces of each state, of which all or the last are read out."""
+    readouts = states * (1 + (bounces if recorded else 1))
+    return max(states, LEAST_COMPANY) * bounces * wall.bounce_seconds + readouts * READOUT_SECONDS
 
 
 class Flight:
@@ -97,7 +124,7 @@ class Flight:
 
     def __init__(
         self,
-        wall: FourierWall,
+        wall: Wall,
         theta: Floats,
         r: Floats,
         *,
@@ -124,9 +151,10 @@ class Flight:
         return self._row(self.blocks, SUMS)
 
     def record(self, bounces: int) -> tuple[Floats, Floats]:
-        """θ and r after each of the next bounces, as arrays (orbit, bounce)."""
+        """θ and r after each of the next bounces, as arrays (orbit, bounce). None may be lost."""
         history = np.empty((len(self.blocks), bounces, 2, self.width))
         self._fly(bounces, history=history)
+        self.check_none_lost()
         theta, r = history.transpose(2, 0, 3, 1).reshape(2, -1, bounces)[:, : self.count]
         return theta, r
 
@@ -135,6 +163,15 @@ class Flight:
         assert self.fronts is not None, "this flight has no beams"
         reading, count = (self._row(self.fronts, row) for row in (READING, SHRINKINGS))
         return log_stretch(reading, count.real, self.wall.perimeter / unit_length(self.wall))
+
+    @property
+    def lost(self) -> Booleans:
+        """Which rays have found no next hit. Their sums and stretches are NaN, and no others."""
+        return ~np.isfinite(self.blocks[:, RAY, 0]).ravel()[: self.count]
+
+    def check_none_lost(self) -> None:
+        if self.lost.any():
+            raise ComputationError(LOST)
 
     def part(self, batch: slice) -> "Flight":
         """A view of the orbits of one batch of `in_batches`: moving them moves ours."""
@@ -167,7 +204,7 @@ class Flight:
         scratch = empty_rows(solver.scratch_rows, width=self.width)
         shape = (-1, *scratch.shape[1:])
         history = np.empty((len(self.blocks), 0)) if history is None else history
-        longest = per_spurt(WIDTH * bounce_seconds(self.wall))
+        longest = per_spurt(WIDTH * self.wall.bounce_seconds)
         # A spurt is some whole blocks or a part of one, so its history is contiguous.
         for blocks in chunks(len(self.blocks), longest // bounces):
             for spurt in chunks(bounces, longest):
@@ -180,8 +217,6 @@ class Flight:
                     None if self.fronts is None else self.fronts[blocks].reshape(shape),
                     scratch,
                 )
-        if not math.isfinite(self.blocks[:, RAY, 0].sum()):
-            raise ComputationError(LOST)
 
     def _zeros(self, count: int, rows: int) -> Floats:
         blocks = empty_rows(-(-count // self.width), rows, width=self.width)
@@ -192,53 +227,32 @@ class Flight:
         return (blocks[:, row, 0] + 1j * blocks[:, row, 1]).ravel()[: self.count]
 
 
-def step(wall: FourierWall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
-    """The states after that many bounces. The inverse map is the map between two flips of r."""
-    if bounces == 0:
-        return wrap(theta), r.copy()
-    direction = np.sign(bounces)
-    next_theta, next_r = np.empty_like(theta), np.empty_like(r)
+def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, description: str) -> None:
+    """Call `work` on slices that cover range(orbits), on as many threads as Numba is set to use.
 
-    def work(batch: slice) -> None:
-        flight = Flight(wall, theta[batch], direction * r[batch], alone=len(theta) == 1)
-        flight.advance(abs(bounces) - 1)
-        last_theta, last_r = flight.record(1)
-        next_theta[batch], next_r[batch] = last_theta[:, 0], direction * last_r[:, 0]
+    Ctrl-C or an error cancels the batches that are running, and no thread outlives the call.
+    """
+    size = WIDTH * max(1, min(BATCH_ORBITS, BATCH_BOUNCES // max(bounces, 1)) // WIDTH)
+    count = -(-orbits // size)
+    if count == 1:
+        work(slice(0, size))
+        return
+    abandoned, callers_context = Event(), copy_context()
 
-    in_batches(work, len(theta), abs(bounces), "bouncing")
-    return next_theta, next_r
+    def work_unless_abandoned(batch: slice) -> None:
+        with cancelled_by(abandoned):
+            work(batch)
 
+    def work_on(number: int) -> None:
+        batch = slice(number * size, (number + 1) * size)
+        callers_context.copy().run(work_unless_abandoned, batch)
 
-def step_alone(wall: FourierWall, theta: float, r: float, bounces: int) -> tuple[Floats, Floats]:
-    """`step` on one state, for a few bounces but not none, with the least of Python around it."""
-    solver, direction = solver_for(wall), 1.0 if bounces > 0 else -1.0
-    rows = np.zeros((ROWS + 1 + solver.scratch_rows, 2))
-    rows[PLACE, 0], rows[PLACE, 1] = theta, direction * r
-    history, scratch = rows[ROWS : ROWS + 1], rows[ROWS + 1 :]
-    fly(solver, rows[:ROWS], abs(bounces), _NO_WEIGHTS, history, None, scratch)
-    next_r = history[0, 1]
-    if math.isnan(next_r):
-        raise ComputationError(LOST)
-    return history[0, 0], direction * next_r
-
-
-def trajectory(wall: FourierWall, theta: Floats, r: Floats, bounces: int) -> tuple[Floats, Floats]:
-    """Every state from the first on, as arrays (orbit, bounce), with θ lifted to the real line."""
-    direction = -1 if bounces < 0 else 1
-    has_wrapped = np.greater if bounces < 0 else np.less
-    thetas, rs = np.empty((2, len(theta), abs(bounces) + 1))
-    thetas[:, 0], rs[:, 0] = theta, r
-
-    def work(batch: slice) -> None:
-        flight = Flight(wall, theta[batch], direction * r[batch], alone=len(theta) == 1)
-        last = wrap(theta[batch, None])
-        turns = np.rint(theta[batch, None] - last)
-        for leg in legs(abs(bounces), RECORDED_LEG):
-            wrapped, next_r = flight.record(len(leg))
-            passes = has_wrapped(wrapped, np.hstack([last, wrapped[:, :-1]]))
-            turns, last = turns[:, -1:] + direction * passes.cumsum(axis=1), wrapped[:, -1:]
-            thetas[batch, leg.start + 1 : leg.stop + 1] = wrapped + turns
-            rs[batch, leg.start + 1 : leg.stop + 1] = direction * next_r
-
-    in_batches(work, len(theta), abs(bounces), "bouncing")
-    return thetas, rs
+    pool = ThreadPoolExecutor(thread_count())
+    queues = (range(count)[queue] for queue in chunks(count, QUEUED_BATCHES))
+    finished = chain.from_iterable(pool.map(work_on, queue) for queue in queues)
+    try:
+        for _ in progress(finished, description, count):
+            pass
+    finally:
+        abandoned.set()
+        pool.shutdown(cancel_futures=True)

@@ -1,4 +1,4 @@
-"""The Jacobian of the real map, on flat arrays of states."""
+"""The Jacobian of the real map, in closed form from the jets at the two ends of the chord."""
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from billiard_tangles.bounce.solvers import (
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.compiled import bare_jit
 from billiard_tangles.support.progress import stop_if_cancelled
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.fourier import as_series
+from billiard_tangles.walls.wall import Wall
 
 # The kernel takes the chord as a difference of points, and sin γ₁ from a cross product. Each loses
 # digits as it shrinks, so below these the analytic map takes over, in which nothing cancels.
@@ -27,7 +28,7 @@ LEAST_SINE = 0.05
 LEAST_LENGTH = 0.02
 
 
-def jacobian(wall: FourierWall, theta: Floats, r: Floats) -> Floats:
+def jacobian(wall: Wall, theta: Floats, r: Floats) -> Floats:
     """The matrices, with the shape (states, 2, 2)."""
     solver, matrices = solver_for(wall), np.empty((len(theta), 2, 2))
 
@@ -42,7 +43,8 @@ def jacobian(wall: FourierWall, theta: Floats, r: Floats) -> Floats:
     in_batches(work, len(theta), 1, "differentiating")
     grazing = np.flatnonzero(np.isnan(matrices[:, 0, 0]))
     if len(grazing):
-        matrices[grazing] = analytic.bounce(wall, theta[grazing], r[grazing]).jacobian.real
+        states = theta[grazing], r[grazing]
+        matrices[grazing] = analytic.bounce(as_series(wall), *states).jacobian.real
     return matrices
 
 

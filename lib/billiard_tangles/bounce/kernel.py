@@ -1,12 +1,11 @@
 """The billiard map on blocks of orbits, compiled for each solver and each number of lanes.
 
 Between bounces a state is a place on the wall and the unit vector of the outgoing ray, so that a
-bounce needs no trigonometry.
+bounce needs no trigonometry. A ray whose next hit cannot be found is NaN from there on, and no
+other lane notices.
 
-The derivative of the map, as a narrow beam that travels with each ray of the kernel.
-
-A neighbouring ray lies y to the left of the ray, and is turned from it by the angle y′. Up to a
-common sign,
+The map's derivative travels with each ray as a narrow beam. A neighbouring ray lies y to the left
+of the ray, and is turned from it by the angle y′. Up to a common sign,
 
     a flight of length L gives y ← y + L y′,    and a bounce gives y′ ← y′ − 2κ y / sin γ,
 
@@ -43,6 +42,12 @@ from billiard_tangles.bounce.solvers import (
 from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.compiled import bare_jit, inlined
 
+# The rows of one block of orbits.
+PLACE, RAY, SUMS = 0, 1, 2
+ROWS = 3
+
+LARGEST_R = 1 - 2.0**-53
+
 # The rows of one block of beams: y + iy′, how often it was shrunk, and δs + iδγ after a flight.
 FRONT, SHRINKINGS, READING = 0, 1, 2
 FRONT_ROWS = 3
@@ -52,55 +57,6 @@ WIDEST = 2.0**256
 
 # A point source: the same place on the wall, and an angle γ that is larger by 1.
 FIRST_FRONT = 1j
-
-
-@inlined
-def carry_front(
-    chord: ComplexLanes,
-    tangent: ComplexLanes,
-    bend: ComplexLanes,
-    ray: ComplexLanes,
-    fronts: Floats,
-    first: int,
-) -> None:
-    """One flight along `ray`, and the bounce at the chord's end, given B′ and B″ there."""
-    front = load(fronts, first + FRONT)
-    width = fma(dot(chord, ray), front.imag, front.real)
-    focusing = cross(tangent, bend) / (dot(tangent, tangent) * cross(ray, tangent))  # κ/sin γ
-    front = compose(width, fma(focusing, -2.0 * width, front.imag))
-    narrow = dot(front, front) < WIDEST * WIDEST
-    if failures(narrow):
-        front = where(narrow, front, front * (1 / WIDEST))
-        count = load(fronts, first + SHRINKINGS)
-        store(fronts, first + SHRINKINGS, where(narrow, count, count + 1.0))
-    store(fronts, first + FRONT, front)
-
-
-@inlined
-def read_front(
-    tangent: ComplexLanes, bend: ComplexLanes, ray: ComplexLanes, fronts: Floats, first: int
-) -> None:
-    """For a beam that leaves along `ray`, δs = −y/sin γ and δγ = y′ − κ δs."""
-    front, square = load(fronts, first + FRONT), dot(tangent, tangent)
-    shift = front.real / cross(ray, tangent)  # in t
-    angle = front.imag - shift * cross(tangent, bend) / square
-    store(fronts, first + READING, compose(shift * sqrt(square), angle))
-
-
-def log_stretch(reading: Complexes, shrinkings: Floats, perimeter: float) -> Floats:
-    """ln √((2π δs/perimeter)² + δγ²).
-
-    In r = cos γ, the norm would make grazing rays seem to stretch by a further 1/sin γ.
-    """
-    length = np.hypot(2 * np.pi * reading.real / perimeter, reading.imag)
-    return np.log(length) + math.log(WIDEST) * shrinkings
-
-
-# The rows of one block of orbits.
-PLACE, RAY, SUMS = 0, 1, 2
-ROWS = 3
-
-LARGEST_R = 1 - 2.0**-53
 
 
 @bare_jit
@@ -139,7 +95,7 @@ def fly(
             if fronts is not None:
                 last_point = point
                 point, bend = point_and_bend(solver, place, scratch)
-                carry_front(point - last_point, tangent, bend, ray, fronts, block * FRONT_ROWS)
+                _carry_front(point - last_point, tangent, bend, ray, fronts, block * FRONT_ROWS)
             ray = reflected(ray, tangent)
             entry = bounce - (bounces - recorded)
             if len(weights) or entry >= 0:
@@ -150,7 +106,7 @@ def fly(
                 if entry >= 0:
                     store(history, block * recorded + entry, _state(theta, tangent, ray))
         if fronts is not None:
-            read_front(tangent, bend, ray, fronts, block * FRONT_ROWS)
+            _read_front(tangent, bend, ray, fronts, block * FRONT_ROWS)
         store(blocks, first + PLACE, place)
         store(blocks, first + RAY, ray)
         store(blocks, first + SUMS, sums)
@@ -176,3 +132,45 @@ def _state(theta: Lanes, tangent: ComplexLanes, ray: ComplexLanes) -> ComplexLan
     r = local.real / sqrt(dot(local, local))
     r = where(absolute(r) > LARGEST_R, copysign(LARGEST_R, r), r)
     return compose(where(theta < 1.0, theta, 0.0), r + 0.0)
+
+
+@inlined
+def _carry_front(
+    chord: ComplexLanes,
+    tangent: ComplexLanes,
+    bend: ComplexLanes,
+    ray: ComplexLanes,
+    fronts: Floats,
+    first: int,
+) -> None:
+    """One flight along `ray`, and the bounce at the chord's end, given B′ and B″ there."""
+    front = load(fronts, first + FRONT)
+    width = fma(dot(chord, ray), front.imag, front.real)
+    focusing = cross(tangent, bend) / (dot(tangent, tangent) * cross(ray, tangent))  # κ/sin γ
+    front = compose(width, fma(focusing, -2.0 * width, front.imag))
+    narrow = dot(front, front) < WIDEST * WIDEST
+    if failures(narrow):
+        front = where(narrow, front, front * (1 / WIDEST))
+        count = load(fronts, first + SHRINKINGS)
+        store(fronts, first + SHRINKINGS, where(narrow, count, count + 1.0))
+    store(fronts, first + FRONT, front)
+
+
+@inlined
+def _read_front(
+    tangent: ComplexLanes, bend: ComplexLanes, ray: ComplexLanes, fronts: Floats, first: int
+) -> None:
+    """For a beam that leaves along `ray`, δs = −y/sin γ and δγ = y′ − κ δs."""
+    front, square = load(fronts, first + FRONT), dot(tangent, tangent)
+    shift = front.real / cross(ray, tangent)  # in t
+    angle = front.imag - shift * cross(tangent, bend) / square
+    store(fronts, first + READING, compose(shift * sqrt(square), angle))
+
+
+def log_stretch(reading: Complexes, shrinkings: Floats, perimeter: float) -> Floats:
+    """ln √((2π δs/perimeter)² + δγ²).
+
+    In r = cos γ, the norm would make grazing rays seem to stretch by a further 1/sin γ.
+    """
+    length = np.hypot(2 * np.pi * reading.real / perimeter, reading.imag)
+    return np.log(length) + math.log(WIDEST) * shrinkings

@@ -5,9 +5,9 @@ operation becomes LLVM vector instructions, which are lowered to whatever the pr
 SSE2 to AVX-512. Nothing is reordered or fused unasked, so a result depends neither on its lane nor
 on how many lanes there are: the same source, compiled for one lane, is the scalar kernel.
 
-exp(2πiθ) and its inverse in lanes. A library's would be scalar, and round as it pleases.
-
-The step towards a root that both solvers take.
+The types come first, then their operators and functions, and last what is written in those:
+exp(2πiθ) and its inverse, since a library's would be scalar and round as it pleases, and the step
+towards a root.
 """
 
 import math
@@ -43,26 +43,26 @@ class _LanesType(types.Type):
         super().__init__(f"{type(self).__name__}({width})")
 
 
-class RealType(_LanesType): ...
+class _RealType(_LanesType): ...
 
 
 class ComplexType(_LanesType): ...
 
 
-class MaskType(_LanesType): ...
+class _MaskType(_LanesType): ...
 
 
 def vector_of(width: int) -> ir.VectorType:
     return ir.VectorType(ir.DoubleType(), width)
 
 
-register_model(RealType)(lambda to, kind: models.PrimitiveModel(to, kind, vector_of(kind.width)))
-register_model(MaskType)(
+register_model(_RealType)(lambda to, kind: models.PrimitiveModel(to, kind, vector_of(kind.width)))
+register_model(_MaskType)(
     lambda to, kind: models.PrimitiveModel(to, kind, ir.VectorType(ir.IntType(1), kind.width))
 )
 register_model(ComplexType)(
     lambda to, kind: models.StructModel(
-        to, kind, [(part, RealType(kind.width)) for part in ("real", "imag")]
+        to, kind, [(part, _RealType(kind.width)) for part in ("real", "imag")]
     )
 )
 
@@ -72,7 +72,7 @@ class _PartsOfComplex(AttributeTemplate):
     key = ComplexType
 
     def generic_resolve(self, kind: ComplexType, name: str) -> types.Type | None:
-        return RealType(kind.width) if name in ("real", "imag") else None
+        return _RealType(kind.width) if name in ("real", "imag") else None
 
 
 lower_getattr(ComplexType, "real")(lambda _, builder, __, value: builder.extract_value(value, 0))
@@ -96,7 +96,7 @@ def _is_complex(kind: types.Type) -> bool:
 
 
 def _widest(*kinds: types.Type) -> types.Type:
-    return (ComplexType if any(map(_is_complex, kinds)) else RealType)(_width(*kinds))
+    return (ComplexType if any(map(_is_complex, kinds)) else _RealType)(_width(*kinds))
 
 
 def _unpack(
@@ -169,7 +169,7 @@ def _comparison(relation: str, builder: ir.IRBuilder, a: _Parts, b: _Parts) -> _
 
 
 def _mask(*kinds: types.Type) -> types.Type:
-    return MaskType(_width(*kinds))
+    return _MaskType(_width(*kinds))
 
 
 def _define_operator(
@@ -188,8 +188,8 @@ def _define_operator(
         lower_builtin(function, *pair)(_lowering(emit))
 
 
-_REALS = (RealType,), (types.Float,)
-_NUMBERS = (RealType, ComplexType), (types.Float, types.Complex)
+_REALS = (_RealType,), (types.Float,)
+_NUMBERS = (_RealType, ComplexType), (types.Float, types.Complex)
 
 _define_operator(operator.add, partial(_sum, ir.IRBuilder.fadd), *_NUMBERS)
 _define_operator(operator.sub, partial(_sum, ir.IRBuilder.fsub), *_NUMBERS)
@@ -198,10 +198,10 @@ _define_operator(operator.truediv, lambda to, a, b: _Parts(to.fdiv(a.real, b.rea
 _define_operator(operator.lt, partial(_comparison, "<"), *_REALS, _mask)
 _define_operator(operator.gt, partial(_comparison, ">"), *_REALS, _mask)
 _define_operator(
-    operator.and_, lambda to, a, b: _Parts(to.and_(a.real, b.real)), (MaskType,), (), _mask
+    operator.and_, lambda to, a, b: _Parts(to.and_(a.real, b.real)), (_MaskType,), (), _mask
 )
 type_callable(operator.neg)(
-    lambda _: lambda a: a if isinstance(a, RealType | ComplexType) else None
+    lambda _: lambda a: a if isinstance(a, _RealType | ComplexType) else None
 )
 lower_builtin(operator.neg, _LanesType)(_lowering(_negative))
 
@@ -222,7 +222,7 @@ def compose(_: Any, real: Any, imag: Any) -> Any:
 @intrinsic
 def spread(_: Any, value: Any, like: Any) -> Any:
     """A scalar, in as many lanes as `like` has."""
-    result = (ComplexType if _is_complex(value) else RealType)(like.width)
+    result = (ComplexType if _is_complex(value) else _RealType)(like.width)
     return result(value, like), _lowering(lambda _, a, __: a)
 
 
@@ -239,19 +239,19 @@ def conjugate(_: Any, a: Any) -> Any:
 def dot(_: Any, a: Any, b: Any) -> Any:
     """Re(āb), the scalar product of two plane vectors."""
     emit = _lowering(lambda to, a, b: _Parts(_product(to, _conjugate(to, a), b).real))
-    return RealType(_width(a, b))(a, b), emit
+    return _RealType(_width(a, b))(a, b), emit
 
 
 @intrinsic
 def cross(_: Any, a: Any, b: Any) -> Any:
     """Im(āb), which is positive if b points to the left of a."""
     emit = _lowering(lambda to, a, b: _Parts(_product(to, _conjugate(to, a), b).imag))
-    return RealType(_width(a, b))(a, b), emit
+    return _RealType(_width(a, b))(a, b), emit
 
 
 def _real_function(name: str, *kinds: types.Type) -> Any:
     emit = _lowering(lambda to, *parts: _Parts(_call(to, name, *(part.real for part in parts))))
-    return RealType(_width(*kinds))(*kinds), emit
+    return _RealType(_width(*kinds))(*kinds), emit
 
 
 @intrinsic
@@ -297,13 +297,13 @@ def failures(_: Any, mask: Any) -> Any:
 
 
 # cos 2πx + i sin(2πx)/x in powers of x², highest first: Taylor's, good to 1e-18 on |x| ≤ 1/8.
-COSINE_AND_SINE = tuple(
+_COSINE_AND_SINE = tuple(
     (-1) ** n * math.tau ** (2 * n) / math.factorial(2 * n) * complex(1, math.tau / (2 * n + 1))
     for n in range(8, -1, -1)
 )
 
 # (2/π)·atan(x)/x in powers of x², highest first: a Chebyshev fit on |x| ≤ tan(π/8), good to 1e-17.
-ARCTANGENT = (
+_ARCTANGENT = (
     0.013455196448554562,
     -0.02768056011811772,
     0.0362131558991846,
@@ -324,9 +324,9 @@ def on_circle(theta: Lanes) -> ComplexLanes:
     centred = theta - nearest_whole(theta)
     quarters = nearest_whole(4.0 * centred)
     x = fma(quarters, -0.25, centred)
-    square, series = x * x, spread(COSINE_AND_SINE[0], x)
-    for index in range(1, len(COSINE_AND_SINE)):
-        series = fma(series, square, COSINE_AND_SINE[index])
+    square, series = x * x, spread(_COSINE_AND_SINE[0], x)
+    for index in range(1, len(_COSINE_AND_SINE)):
+        series = fma(series, square, _COSINE_AND_SINE[index])
     count = absolute(quarters)
     return compose(series.real, x * series.imag) * compose(1.0 - count, quarters * (2.0 - count))
 
@@ -341,9 +341,9 @@ def turns(z: ComplexLanes) -> Lanes:
     x = copysign(1.0, z.real * z.imag) * folded.imag / (1.0 + folded.real)
     # Alternate terms are summed side by side, which halves the wait.
     square = x * x
-    fourth, pair = square * square, spread(complex(ARCTANGENT[0], 0), x)
-    for index in range(1, len(ARCTANGENT), 2):
-        pair = fma(pair, fourth, complex(ARCTANGENT[index + 1], ARCTANGENT[index]))
+    fourth, pair = square * square, spread(complex(_ARCTANGENT[0], 0), x)
+    for index in range(1, len(_ARCTANGENT), 2):
+        pair = fma(pair, fourth, complex(_ARCTANGENT[index + 1], _ARCTANGENT[index]))
     series = fma(pair.imag, square, pair.real)
     axis = 0.5 - copysign(where(is_steep, 0.25, 0.25 + copysign(0.25, z.real)), z.imag)
     return fma(series, 0.5 * x, axis)

@@ -2,8 +2,8 @@
 
 A place is j + is: the patch j, and the parameter s in it. After the start, the wall lies to the
 right of the ray until the hit, and then to its left. So bisection over the joints between patches
-finds the one that is hit, and a step or two on its polynomial find s. That leaves `first_hit` the
-rays that graze, and on a dented wall those that may cross it again.
+finds the one that is hit, and a step or two of Householder's on its polynomial find s. That leaves
+`first_hit` the rays that graze, and on a dented wall those that may cross it again.
 """
 
 import math
@@ -14,7 +14,6 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from billiard_tangles.bounce.blocks import (
     gather,
-    gather_rows,
     load,
     load_lane,
     marks,
@@ -22,7 +21,6 @@ from billiard_tangles.bounce.blocks import (
     store_lane,
 )
 from billiard_tangles.bounce.first_hit import (
-    CENTRE,
     EDGE,
     bin_of,
     crowded_lines,
@@ -40,19 +38,27 @@ from billiard_tangles.bounce.lanes import (
     failures,
     fma,
     householder_step,
-    nearest_whole,
-    spread,
     where,
 )
-from billiard_tangles.bounce.patches import DEGREE, REACH, patches_of
+from billiard_tangles.bounce.patches import (
+    CENTRE,
+    COLUMNS,
+    DEGREE,
+    OFFSET,
+    PATCH_ROWS,
+    REACH,
+    fetch_patch,
+    patches_of,
+    place_on,
+    point_and_bend_on,
+    tangent_on,
+)
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats
 from billiard_tangles.support.compiled import inlined, subroutine
-from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.wall import Wall
 
-# The first scratch rows hold each lane's patch, as a row of the table does. The rest follow.
-COLUMNS = CENTRE + 1
-assert COLUMNS % 2 == 0, "they are fetched in pairs"
-OFFSET, START, START_OFFSET, RAY, HIT = range(COLUMNS, COLUMNS + 5)
+# The scratch rows that follow those of the patch. They hand a ray over to `first_hit`.
+START, START_OFFSET, RAY, HIT = range(PATCH_ROWS, PATCH_ROWS + 4)
 
 # After the step from the patch's centre, one settles nearly every ray.
 STEPS = 3
@@ -81,28 +87,20 @@ class PatchSolver(NamedTuple):
         return HIT + 1
 
     def place_at(self, theta: Lanes) -> ComplexLanes:
-        count = float(len(self.table))
-        position = (theta - nearest_whole(theta)) * count
-        patch = nearest_whole(position)
-        return compose(where(patch < 0.0, patch + count, patch), position - patch)
+        return place_on(self.table, theta)
 
     def theta_at(self, place: ComplexLanes) -> Lanes:
         theta = (place.real + place.imag) * (1 / len(self.table))
         return where(theta < 0.0, theta + 1.0, theta)
 
     def arrive(self, place: ComplexLanes, scratch: Floats) -> ComplexLanes:
-        _fetch(self.table, place.real, scratch)
-        return _tangent(self.table, place.imag, scratch)
+        fetch_patch(self.table, place.real, scratch)
+        return tangent_on(self.table, place.imag, scratch)
 
     def point_and_bend(
         self, place: ComplexLanes, scratch: Floats
     ) -> tuple[ComplexLanes, ComplexLanes]:
-        bend = spread(0j, place)
-        for k in range(DEGREE, 1, -1):
-            bend = fma(bend, place.imag, load(scratch, k) * (k * (k - 1.0)))
-        patches_per_radian = len(self.table) / math.tau
-        point = load(scratch, CENTRE) + load(scratch, OFFSET)
-        return point, bend * (patches_per_radian * patches_per_radian)
+        return point_and_bend_on(self.table, place.imag, scratch)
 
     def next_hit(
         self, start: ComplexLanes, ray: ComplexLanes, scratch: Floats
@@ -121,7 +119,7 @@ class PatchSolver(NamedTuple):
         patch = _crossed_patch(self.joints, start.real, ray, level)
         apart = absolute((patch - start.real) - start.imag)
         is_apart = (apart > REACH) & (apart < count - REACH)
-        _fetch(self.table, patch, scratch)
+        fetch_patch(self.table, patch, scratch)
 
         gap = (load(scratch, CENTRE) - centre) + (load(scratch, 0) - offset)
         s, settled = _root(cross(ray, gap), ray, self.roughness, scratch)
@@ -133,21 +131,21 @@ class PatchSolver(NamedTuple):
         store(scratch, START_OFFSET, offset)
         store(scratch, RAY, ray)
         store(scratch, HIT, hit)
-        tangent = _tangent(self.table, hit.imag, scratch)
+        tangent = tangent_on(self.table, hit.imag, scratch)
         if doubtful and _search(self.table, self.outlines, doubtful, scratch):
             hit = load(scratch, HIT)
-            tangent = _tangent(self.table, hit.imag, scratch)
+            tangent = tangent_on(self.table, hit.imag, scratch)
         return hit, tangent
 
 
-def patch_solver(wall: FourierSeries, *, convex: bool) -> PatchSolver:
-    patches = patches_of(wall)
+def patch_solver(wall: Wall, unit: float) -> PatchSolver:
+    patches = patches_of(wall, unit)
     radius = float((np.abs(patches.centres) + patches.radii(EDGE)).max())
     return PatchSolver(
-        np.column_stack([patches.coefficients, patches.centres]),
+        patches.table,
         np.tile(patches.centres + patches.at(-0.5), 2),
         outlines_of(patches),
-        np.zeros(0, bool) if convex else crowded_lines(wall, radius),
+        np.zeros(0, bool) if wall.single_hit else crowded_lines(wall, radius * unit),
         radius,
         float(patches.bends().max() / 2),
     )
@@ -171,22 +169,6 @@ def _crossed_patch(joints: Complexes, start: Lanes, ray: ComplexLanes, level: La
     if stride == 2:
         patch = where(cross(ray, gather(joints, patch, 1)) < level, patch + 1.0, patch)
     return where(patch < float(count), patch, patch - float(count))
-
-
-@inlined
-def _fetch(table: Complexes, patch: Lanes, scratch: Floats) -> None:
-    gather_rows(table, patch * float(COLUMNS // 2), COLUMNS // 2, scratch)
-
-
-@inlined
-def _tangent(table: Complexes, s: Lanes, scratch: Floats) -> ComplexLanes:
-    """It leaves the polynomial's value in the row OFFSET."""
-    slope = load(scratch, DEGREE)
-    value = fma(slope, s, load(scratch, DEGREE - 1))
-    for k in range(DEGREE - 2, -1, -1):
-        value, slope = fma(value, s, load(scratch, k)), fma(slope, s, value)
-    store(scratch, OFFSET, value)
-    return slope * (len(table) / math.tau)
 
 
 @inlined

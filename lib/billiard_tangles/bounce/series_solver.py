@@ -6,8 +6,9 @@ which is the hit that we start from. Dividing it out leaves
 
     F(δ) = Im Σ_m S_m w^(2m+1) = 0,    S_m = Σ_(k>m) (v_x Y_k − v_y X_k) z^k,    m = 0, …, n − 1.
 
-F(0) > 0, and F has one root mod π, so whatever root an iteration converges to is the right one.
-Only the direction of w matters to that root, so w is never normalised, and no square root is taken.
+F(0) > 0, and F has one root mod π, so whatever root an iteration converges to is the right one. Two
+steps of Householder's method usually find it, from the root of the first term. Only the direction
+of w matters to that root, so w is never normalised, and no square root is taken.
 """
 
 from typing import NamedTuple
@@ -33,7 +34,7 @@ from billiard_tangles.bounce.lanes import (
 )
 from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.compiled import inlined
-from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.fourier import FourierWall
 
 # The first guess is poor where θ runs very unevenly along the wall. A ray that has not settled
 # after this many steps starts again from a rough bisection, and then from one to the last bit.
@@ -109,10 +110,11 @@ class SeriesSolver(NamedTuple):
         return z, _arrive(self.amplitudes, z, scratch)
 
 
-def series_solver(wall: FourierSeries) -> SeriesSolver:
+def series_solver(wall: FourierWall, unit: float) -> SeriesSolver:
+    amplitudes = wall.amplitudes / unit
     # It bounds the higher coefficients of `_equation`, up to a small factor.
-    roughness = np.arange(1, wall.degree + 1) ** 3 @ np.abs(wall.amplitudes).max(axis=1)
-    amplitudes = np.pad(wall.amplitudes, [(0, int(wall.degree == 1)), (0, 0)])
+    roughness = np.arange(1, wall.degree + 1) ** 3 @ np.abs(amplitudes).max(axis=1)
+    amplitudes = np.pad(amplitudes, [(0, int(wall.degree == 1)), (0, 0)])
     return SeriesSolver(amplitudes, float(SETTLED / roughness) ** 2)
 
 

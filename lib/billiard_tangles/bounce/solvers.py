@@ -13,12 +13,11 @@ lengths in units of `unit_length`.
 import math
 from functools import lru_cache
 
-from billiard_tangles.bounce.costs import is_series_quicker
 from billiard_tangles.bounce.patch_solver import PatchSolver, patch_solver
 from billiard_tangles.bounce.series_solver import SeriesSolver, series_solver
 from billiard_tangles.support.compiled import method
-from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.fourier_series import FourierSeries
+from billiard_tangles.walls.fourier import FourierWall, is_series_quicker
+from billiard_tangles.walls.wall import Wall
 
 Solver = SeriesSolver | PatchSolver
 
@@ -29,20 +28,20 @@ next_hit = method("next_hit")
 point_and_bend = method("point_and_bend")
 
 
-def solver_for(wall: FourierWall) -> Solver:
+def solver_for(wall: Wall) -> Solver:
     # Equal series may differ in what their fits leave open.
     return _solver(wall, wall.single_hit)
 
 
-def unit_length(wall: FourierSeries) -> float:
+def unit_length(wall: Wall) -> float:
     """A power of two near the wall's size, so that high powers of lengths do not overflow."""
     return 2.0 ** math.frexp(wall.size)[1]
 
 
 # A long series takes milliseconds to prepare, and up to some megabytes to keep.
 @lru_cache(maxsize=16)
-def _solver(wall: FourierWall, convex: bool) -> Solver:
-    scaled = FourierSeries(wall.harmonics / unit_length(wall))
-    if is_series_quicker(wall.degree, convex):
-        return series_solver(scaled)
-    return patch_solver(scaled, convex=convex)
+def _solver(wall: Wall, single_hit: bool) -> Solver:
+    wall.require("the billiard map", "smooth")
+    if isinstance(wall, FourierWall) and is_series_quicker(wall.degree, single_hit):
+        return series_solver(wall, unit_length(wall))
+    return patch_solver(wall, unit_length(wall))

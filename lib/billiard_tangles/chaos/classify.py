@@ -1,12 +1,12 @@
-"""Chaotic or regular, by stretching: each orbit is followed for as long as it is in doubt.
+"""The frequency, the exponent and the verdict, chaotic or regular, of the orbit of each state.
 
-After N bounces a regular orbit has stretched a beam by about N, and a chaotic one by exp(λN). So
-the rules compare the logarithm of the stretch with ln N, and call the difference its excess.
-docs/performance.md says how often they err.
+The verdict rests on stretching. After N bounces a regular orbit has stretched a beam by about N,
+and a chaotic one by exp(λN). So the rules compare the logarithm of the stretch with ln N, and call
+the difference its excess. Each orbit is followed, in stages, for as long as it is in doubt.
+docs/performance.md says how often the rules err.
 
-The frequency of an orbit, as a weighted Birkhoff average of its steps in θ.
-
-The frequency, the exponent and the kind of the orbit of each state.
+The frequency is a weighted Birkhoff average of the steps in θ. That it has settled is the sign of a
+regular orbit, and is all that the paper's flag looks at.
 """
 
 from collections.abc import Iterator
@@ -16,9 +16,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.bounce.flight import Flight, in_batches, legs
-from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES, followed_bounces
+from billiard_tangles.bounce.flight import LOST, Flight, flight_seconds, in_batches
+from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES
 from billiard_tangles.support.arrays import (
     Booleans,
     Complexes,
@@ -27,41 +26,10 @@ from billiard_tangles.support.arrays import (
     ignoring_underflow,
 )
 from billiard_tangles.support.limits import MAX_BOUNCES, MAX_SAMPLES, positive_number, whole_number
-from billiard_tangles.support.progress import chunks, forewarn, progress
+from billiard_tangles.support.progress import chunks, forewarn, progress, warn
 from billiard_tangles.table import Table, check_table, table_attributes
-from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import wrap
-
-MOST_DIGITS = 16.0
-
-# Weights are made and summed a leg at a time, so this sets their memory and the order of the sums.
-LEG_BOUNCES = 65_536
-
-
-def frequency_and_digits(flight: Flight, bounces: int) -> tuple[Floats, Floats]:
-    """The average over the next bounces, and the places to which their two halves agree on it.
-
-    The kernel keeps both weighted sums, as one complex number.
-    """
-    sums = np.zeros((2, flight.count), complex)
-    totals = np.zeros((2, 1), complex)
-    for half, (start, count) in enumerate([(0, bounces // 2), (bounces // 2, (bounces + 1) // 2)]):
-        for leg in legs(count, LEG_BOUNCES):
-            weights = _weights(leg, start, count, bounces)
-            sums[half] += flight.weighted_steps(weights)
-            totals[half] += weights.sum()
-    first, second = sums.imag / totals.imag
-    digits = -np.log10(np.maximum(np.abs(first - second), 10**-MOST_DIGITS))
-    return sums.real.sum(axis=0) / totals.real.sum(), digits
-
-
-@lru_cache(maxsize=4)
-def _weights(leg: range, start: int, count: int, bounces: int) -> Complexes:
-    """The weights in the whole orbit, plus i times those in the half that begins at `start`."""
-    index = np.arange(leg.start, leg.stop) + 0.5
-    whole, half = (start + index) / bounces, index / count
-    return np.exp(-1 / (whole * (1 - whole))) + 1j * np.exp(-1 / (half * (1 - half)))
-
+from billiard_tangles.walls.wall import Wall
 
 # A regular orbit at the distance d from a separatrix stretches by about N/d. To reach e⁴⁰ in 10⁵
 # bounces it would have to lie within 10⁻¹², where rounding carries it across.
@@ -86,7 +54,16 @@ LONG_RUN_EXCESS = 4.0
 # Orbits go through their stages in groups, to bound the memory. The last stage still fills lanes.
 GROUP_ORBITS = 65_536
 
-KINDS = {
+MOST_DIGITS = 16.0
+# This sets the memory of the weights, and the order of their sums.
+WEIGHTS_AT_ONCE = 65_536
+
+PAPERS_DIGITS = 4.2
+# Each half of a shorter orbit would have too few steps to weigh.
+LEAST_BOUNCES = 10
+STATE_MEGABYTES = 46e-6  # five doubles, a count and two flags
+
+_KINDS = {
     "frequency": float,
     "digits": float,
     "chaotic": bool,
@@ -95,78 +72,7 @@ KINDS = {
     "undecided": bool,
 }
 
-
-def follow(
-    wall: FourierWall,
-    theta: Floats,
-    r: Floats,
-    bounces: int,
-    max_bounces: int,
-    *,
-    chaotic_bounces: int = 0,
-) -> dict[str, np.ndarray]:
-    """The arrays of KINDS, for flat arrays of states.
-
-    An orbit leaves before `max_bounces` once it is settled, or is chaotic and has run for
-    `chaotic_bounces`. Without those its exponent is too high, since it leaves for having stretched.
-    An ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
-    """
-    results = {name: np.zeros(len(theta), kind) for name, kind in KINDS.items()}
-    for group in progress(list(chunks(len(theta), GROUP_ORBITS)), "classifying"):
-        flight = Flight(wall, theta[group], r[group], beams=True)
-        orbits, run = np.arange(group.start, group.stop), 0
-        for length in stage_lengths(bounces, max_bounces):
-            run += length
-            frequency, digits, stretch = _stage(flight, length)
-            excess = stretch - np.log(run)
-            stretched = stretch > CHAOTIC_STRETCH
-            chaotic = results["chaotic"][orbits] | (stretched & (not wall.is_ellipse))
-            settled = _is_settled(digits, excess, run, LEAVING_DIGITS) | wall.is_ellipse
-            regular = settled | _is_settled(digits, excess, run, SETTLED_DIGITS)
-            regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
-            # The ln N / N of a regular orbit that leaves early would tell only when it left.
-            exponent = np.where(stretched | (run == max_bounces), stretch / run, 0)
-            values = (frequency, digits, chaotic, exponent, run, ~(chaotic | regular))
-            for column, value in zip(results.values(), values, strict=True):
-                column[orbits] = value
-            staying = np.where(chaotic, run < chaotic_bounces, ~settled)
-            if not staying.any():
-                break
-            flight, orbits = flight.only(staying), orbits[staying]
-    return results
-
-
-def stage_lengths(first: int, total: int) -> Iterator[int]:
-    """Lengths that double. The last takes all that is left, so that it is not a short one."""
-    length = first
-    while total >= 2 * length:
-        yield length
-        total, length = total - length, 2 * length
-    yield total
-
-
-def _is_settled(digits: Floats, excess: Floats, run: int, needed: float) -> Booleans:
-    return (digits > needed + np.maximum(excess - USUAL_EXCESS, 0)) & (run >= SHORTEST_REGULAR_RUN)
-
-
-def _stage(flight: Flight, bounces: int) -> Floats:
-    """Rows of frequency and digits over the next bounces, and of the stretch since the start."""
-    rows = np.empty((3, flight.count))
-
-    def work(batch: slice) -> None:
-        part = flight.part(batch)
-        rows[:, batch] = *frequency_and_digits(part, bounces), part.stretch()
-
-    in_batches(work, flight.count, bounces, "following doubtful orbits")
-    return rows
-
-
-PAPERS_DIGITS = 4.2
-# Each half of a shorter orbit would have too few steps to weigh.
-LEAST_BOUNCES = 10
-STATE_MEGABYTES = 46e-6  # five doubles, a count and two flags
-
-LONG_NAMES = {
+_LONG_NAMES = {
     "theta": "boundary parameter of the first state, in turns",
     "r": "cosine of the angle from the tangent to the ray, at the first state",
     "frequency": "weighted Birkhoff average of the step in theta, in turns per bounce",
@@ -177,7 +83,7 @@ LONG_NAMES = {
     "bounces_run": "bounces for which the orbit was followed",
     "undecided": "whether it was shown neither chaotic nor regular within max_bounces",
 }
-FLAG_LONG_NAMES = LONG_NAMES | {
+_FLAG_LONG_NAMES = _LONG_NAMES | {
     "digits": "decimal places to which the averages over the two halves of the orbit agree",
     "chaotic": "the paper's flag: whether the two halves agree to fewer than chaos_digits places",
     "lyapunov": "finite-time Lyapunov exponent over the attribute bounces, per bounce",
@@ -240,18 +146,18 @@ def classify(
         chaos_digits = positive_number("chaos_digits", chaos_digits)
     if chaos_digits is not None and max_bounces is None:
         forewarn_of(bounces)
-        results = _flagged(*states, bounces, chaos_digits, lyapunov)
-        rule, long_names = {"chaos_digits": chaos_digits}, FLAG_LONG_NAMES
+        results = _papers_flag(*states, bounces, chaos_digits, lyapunov)
+        rule, long_names = {"chaos_digits": chaos_digits}, _FLAG_LONG_NAMES
     elif chaos_digits in (None, PAPERS_DIGITS):
         longest = max(bounces, LONGEST_BOUNCES) if max_bounces is None else max_bounces
         longest = whole_number("max_bounces", longest, bounces, MAX_BOUNCES)
         forewarn_of(followed_bounces(bounces, longest))
         results = follow(*states, bounces, longest, chaotic_bounces=LONGEST_BOUNCES)
         rule = {"max_bounces": longest, "least_exponent": CHAOTIC_STRETCH / longest}
-        long_names = LONG_NAMES
+        long_names = _LONG_NAMES
         if is_finite_time and bounces < longest:
-            results["lyapunov"] = _flagged(*states, bounces, PAPERS_DIGITS, True)["lyapunov"]
-            long_names = LONG_NAMES | {"lyapunov": FLAG_LONG_NAMES["lyapunov"]}
+            results["lyapunov"] = _papers_flag(*states, bounces, PAPERS_DIGITS, True)["lyapunov"]
+            long_names = _LONG_NAMES | {"lyapunov": _FLAG_LONG_NAMES["lyapunov"]}
     else:
         raise ValueError("chaos_digits sets the paper's flag, which max_bounces replaces")
     dims = ("orbit",) if theta.ndim == 1 else tuple(f"orbit_{axis}" for axis in range(theta.ndim))
@@ -266,8 +172,83 @@ def classify(
     )
 
 
-def _flagged(
-    wall: FourierWall, theta: Floats, r: Floats, bounces: int, chaos_digits: float, lyapunov: bool
+def follow(
+    wall: Wall,
+    theta: Floats,
+    r: Floats,
+    bounces: int,
+    max_bounces: int,
+    *,
+    chaotic_bounces: int = 0,
+) -> dict[str, np.ndarray]:
+    """The arrays of _KINDS, for flat arrays of states.
+
+    An orbit leaves before `max_bounces` once it is settled, or is chaotic and has run for
+    `chaotic_bounces`. Without those its exponent is too high, since it leaves for having stretched.
+    An ellipse is integrable, so there every orbit leaves as regular, its separatrix included.
+    An orbit whose ray is lost leaves as undecided, and costs no other its result.
+    """
+    results = {name: np.zeros(len(theta), kind) for name, kind in _KINDS.items()}
+    for group in progress(list(chunks(len(theta), GROUP_ORBITS)), "classifying"):
+        flight = Flight(wall, theta[group], r[group], beams=True)
+        orbits, run = np.arange(group.start, group.stop), 0
+        for length in stage_lengths(bounces, max_bounces):
+            run += length
+            frequency, digits, stretch = _stage(flight, length)
+            excess = stretch - np.log(run)
+            stretched = stretch > CHAOTIC_STRETCH
+            chaotic = results["chaotic"][orbits] | (stretched & (not wall.is_ellipse))
+            settled = _is_settled(digits, excess, run, LEAVING_DIGITS) | wall.is_ellipse
+            regular = settled | _is_settled(digits, excess, run, SETTLED_DIGITS)
+            regular |= (excess < LONG_RUN_EXCESS) & (run >= LONG_RUN)
+            # The ln N / N of a regular orbit that leaves early would tell only when it left.
+            exponent = np.where(stretched | (run == max_bounces), stretch / run, 0)
+            lost = flight.lost
+            chaotic, regular, exponent[lost] = chaotic & ~lost, regular & ~lost, np.nan
+            values = (frequency, digits, chaotic, exponent, run, ~(chaotic | regular))
+            for column, value in zip(results.values(), values, strict=True):
+                column[orbits] = value
+            staying = np.where(chaotic, run < chaotic_bounces, ~(settled | lost))
+            if not staying.any():
+                break
+            flight, orbits = flight.only(staying), orbits[staying]
+    if count := np.isnan(results["lyapunov"]).sum():
+        warn(f"{count:,} of the orbits are undecided, and their numbers NaN, because {LOST}")
+    return results
+
+
+def followed_bounces(bounces: int, max_bounces: int) -> int:
+    """For forecasts: the mean over the paper's tables of the bounces that an orbit is followed."""
+    return min(max_bounces, bounces + 40_000 + max_bounces // 10)
+
+
+def stage_lengths(first: int, total: int) -> Iterator[int]:
+    """Lengths that double. The last takes all that is left, so that it is not a short one."""
+    length = first
+    while total >= 2 * length:
+        yield length
+        total, length = total - length, 2 * length
+    yield total
+
+
+def _stage(flight: Flight, bounces: int) -> Floats:
+    """Rows of frequency and digits over the next bounces, and of the stretch since the start."""
+    rows = np.empty((3, flight.count))
+
+    def work(batch: slice) -> None:
+        part = flight.part(batch)
+        rows[:, batch] = *_frequency_and_digits(part, bounces), part.stretch()
+
+    in_batches(work, flight.count, bounces, "following doubtful orbits")
+    return rows
+
+
+def _is_settled(digits: Floats, excess: Floats, run: int, needed: float) -> Booleans:
+    return (digits > needed + np.maximum(excess - USUAL_EXCESS, 0)) & (run >= SHORTEST_REGULAR_RUN)
+
+
+def _papers_flag(
+    wall: Wall, theta: Floats, r: Floats, bounces: int, chaos_digits: float, lyapunov: bool
 ) -> dict[str, np.ndarray]:
     """The results of one run of the same length for every orbit."""
     frequency, digits = np.empty(theta.size), np.empty(theta.size)
@@ -275,7 +256,8 @@ def _flagged(
 
     def work(batch: slice) -> None:
         flight = Flight(wall, theta[batch], r[batch], beams=lyapunov)
-        frequency[batch], digits[batch] = frequency_and_digits(flight, bounces)
+        frequency[batch], digits[batch] = _frequency_and_digits(flight, bounces)
+        flight.check_none_lost()
         if lyapunov:
             exponents[batch] = flight.stretch() / bounces
 
@@ -283,3 +265,28 @@ def _flagged(
     chaotic = (digits < chaos_digits) & (not (wall.fit_error and wall.is_ellipse))
     results = {"frequency": frequency, "digits": digits, "chaotic": chaotic}
     return results | ({"lyapunov": exponents} if lyapunov else {})
+
+
+def _frequency_and_digits(flight: Flight, bounces: int) -> tuple[Floats, Floats]:
+    """The average over the next bounces, and the places to which their two halves agree on it.
+
+    The kernel keeps both weighted sums, as one complex number.
+    """
+    sums = np.zeros((2, flight.count), complex)
+    totals = np.zeros((2, 1), complex)
+    for half, (start, count) in enumerate([(0, bounces // 2), (bounces // 2, (bounces + 1) // 2)]):
+        for chunk in chunks(count, WEIGHTS_AT_ONCE):
+            weights = _weights(range(count)[chunk], start, count, bounces)
+            sums[half] += flight.weighted_steps(weights)
+            totals[half] += weights.sum()
+    first, second = sums.imag / totals.imag
+    digits = -np.log10(np.maximum(np.abs(first - second), 10**-MOST_DIGITS))
+    return sums.real.sum(axis=0) / totals.real.sum(), digits
+
+
+@lru_cache(maxsize=4)
+def _weights(steps: range, start: int, count: int, bounces: int) -> Complexes:
+    """The weights in the whole orbit, plus i times those in the half that begins at `start`."""
+    index = np.arange(steps.start, steps.stop) + 0.5
+    whole, half = (start + index) / bounces, index / count
+    return np.exp(-1 / (whole * (1 - whole))) + 1j * np.exp(-1 / (half * (1 - half)))

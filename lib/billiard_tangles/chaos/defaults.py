@@ -1,15 +1,9 @@
-"""The usual sizes of work on phase space, and what they cost.
+"""The usual sizes of work on phase space, and the names of what `measure_chaos` gives.
 
-The workflow's planner imports this, so it needs no other module of ours. The counts of bounces are
-means over the paper's tables.
-
-What `measure_chaos` gives. The planner of a sweep imports this, so it needs no other module.
+A config reads these before any job runs, so this needs no other module.
 """
 
 import math
-
-BYTES_PER_SAMPLE = 80
-BYTES_PER_MEASURED_SAMPLE = 200
 
 FIRST_BOUNCES = 1_000
 LONGEST_BOUNCES = 100_000
@@ -17,6 +11,28 @@ MEASURE_SAMPLES = 10_000
 SECTION_ORBITS = 200
 SECTION_BOUNCES = 2_000
 SECTION_POINTS = 2_000_000
+
+
+MEASURE_NAMES = {
+    "share": (
+        "share of the area in (arclength, r) whose orbits are chaotic, by their stretching; "
+        "chaos with an exponent below 40/max_bounces is not seen"
+    ),
+    "share_error": "share_sampling_error plus undecided_share, plus the share of any fit_error",
+    "mean_lyapunov": "mean Lyapunov exponent per bounce, an estimate of the metric entropy",
+    "mean_lyapunov_error": (
+        "mean_lyapunov_sampling_error plus what the undecided orbits could add, "
+        "plus the share of any fit_error"
+    ),
+    "share_sampling_error": "standard deviation that the sampling leaves in share",
+    "mean_lyapunov_sampling_error": "standard deviation that the sampling leaves in mean_lyapunov",
+    "undecided_share": "share of the area whose orbits were shown neither chaotic nor regular",
+}
+
+
+# FORWARD: all below goes once the rules ask in tiers.
+BYTES_PER_SAMPLE = 80
+BYTES_PER_MEASURED_SAMPLE = 200
 
 # The search for the widest gap, for each orbit of a section.
 START_SECONDS = 0.004
@@ -50,20 +66,3 @@ def traced_bounces(bounces: int) -> int:
 
 def measure_megabytes(samples: int) -> float:
     return samples * BYTES_PER_MEASURED_SAMPLE / 1e6
-
-
-MEASURE_NAMES = {
-    "share": (
-        "share of the area in (arclength, r) whose orbits are chaotic, by their stretching; "
-        "chaos with an exponent below 40/max_bounces is not seen"
-    ),
-    "share_error": "share_sampling_error plus undecided_share, plus the share of any fit_error",
-    "mean_lyapunov": "mean Lyapunov exponent per bounce, an estimate of the metric entropy",
-    "mean_lyapunov_error": (
-        "mean_lyapunov_sampling_error plus what the undecided orbits could add, "
-        "plus the share of any fit_error"
-    ),
-    "share_sampling_error": "standard deviation that the sampling leaves in share",
-    "mean_lyapunov_sampling_error": "standard deviation that the sampling leaves in mean_lyapunov",
-    "undecided_share": "share of the area whose orbits were shown neither chaotic nor regular",
-}

@@ -14,13 +14,14 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.bounce.blocks import WIDTH
-from billiard_tangles.bounce.flight import Flight, legs
+from billiard_tangles.bounce.flight import Flight
 from billiard_tangles.chaos.classify import classify
 from billiard_tangles.chaos.defaults import FIRST_BOUNCES
 from billiard_tangles.support.arrays import Floats, Integers, ignoring_underflow
 from billiard_tangles.support.limits import MAX_SAMPLES, MAX_SEED, whole_number
+from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.wall import Wall
 
 # On a coarse grid, runs are cut short so that there are about this many orbits. With fewer, the
 # share and the exponents that it shows would rest on a handful of them.
@@ -29,6 +30,7 @@ LEAST_ORBITS = 1_000
 # Chaotic orbits that meet in a box of this grid, within so many bounces, pool their exponents.
 POOLING_GRID = (400, 600)
 POOLING_BOUNCES = 2_000
+POOLED_AT_ONCE = 128  # orbits, which bounds the memory
 
 
 class Cover(NamedTuple):
@@ -75,7 +77,7 @@ def join_portrait(
     return _filled(table.wall, cover, orbits).assign_attrs(seed=seed)
 
 
-def cover_grid(wall: FourierWall, columns: int, rows: int, seed: int) -> Cover:
+def cover_grid(wall: Wall, columns: int, rows: int, seed: int) -> Cover:
     """Start orbits at random in empty cells, until none is left."""
     columns = whole_number("columns", columns, 1, MAX_SAMPLES)
     rows = whole_number("rows", rows, 1, MAX_SAMPLES // columns)
@@ -115,7 +117,7 @@ def cell_of(theta: Floats, r: Floats, shape: tuple[int, ...]) -> Integers:
     return row * columns + np.floor(theta * columns).astype(int) % columns
 
 
-def _filled(wall: FourierWall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
+def _filled(wall: Wall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
     """Each cell with the variables of its orbit."""
     is_reversed = cover.orbit < 0
     number = np.where(is_reversed, ~cover.orbit, cover.orbit)
@@ -139,18 +141,32 @@ def _filled(wall: FourierWall, cover: Cover, orbits: xr.Dataset) -> xr.Dataset:
     return portrait.set_coords(["theta", "r"])
 
 
-def _pooled(wall: FourierWall, starts: Floats, exponents: Floats, areas: Integers) -> Floats:
+def _pooled(wall: Wall, starts: Floats, exponents: Floats, areas: Integers) -> Floats:
     """For each orbit, the mean exponent of those that it meets, weighted by the area they fill.
 
     A sea has one exponent, but 10⁵ bounces can miss it by a fifth: an orbit may spend much of them
     stuck to an island. Each orbit would paint its own error over the whole sea.
     """
     boxes = np.empty((len(exponents), POOLING_BOUNCES), np.int32)
-    sums, weights = np.zeros((2, math.prod(POOLING_GRID)))
-    for leg in legs(len(exponents), 128):
-        theta, r = Flight(wall, *starts[:, leg]).record(POOLING_BOUNCES)
-        boxes[leg] = cell_of(theta, np.abs(r), POOLING_GRID)
-        for total, values in ((weights, areas[leg]), (sums, areas[leg] * exponents[leg])):
-            total += np.bincount(boxes[leg].ravel(), values.repeat(POOLING_BOUNCES), total.size)
-    means = sums / np.maximum(weights, 1)
+    for some in chunks(len(exponents), POOLED_AT_ONCE):
+        boxes[some] = pooling_boxes(*Flight(wall, *starts[:, some]).record(POOLING_BOUNCES))
+    means = box_means(boxes, exponents, areas)
     return np.array([means[visited].mean() for visited in boxes])
+
+
+def pooling_boxes(theta: Floats, r: Floats) -> Integers:
+    """The box of each state. It ignores the sign of r, since a sea is its own time reverse."""
+    return cell_of(theta, np.abs(r), POOLING_GRID)
+
+
+def box_means(boxes: np.ndarray, exponents: Floats, weights: np.ndarray) -> Floats:
+    """For each box, the weighted mean exponent of the orbits that visit it, or NaN if none does.
+
+    `boxes` has a row for each orbit.
+    """
+    sums, totals = np.zeros((2, math.prod(POOLING_GRID)))
+    for some in chunks(len(boxes), POOLED_AT_ONCE):
+        visits, bounces = boxes[some].ravel(), boxes.shape[1]
+        totals += np.bincount(visits, weights[some].repeat(bounces), totals.size)
+        sums += np.bincount(visits, (weights[some] * exponents[some]).repeat(bounces), sums.size)
+    return sums / np.where(totals > 0, totals, np.nan)

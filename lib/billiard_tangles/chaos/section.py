@@ -1,9 +1,8 @@
 """A Poincaré section: the states that some orbits pass through.
 
-Starts for a Poincaré section, each in the widest gap that the earlier orbits leave.
-
-An island that is still empty is such a gap, and so is the band between two circles. A sea gets new
-orbits only while its dots lie further apart than the curves do elsewhere.
+Unless they are given, each orbit starts in the widest gap that the earlier ones leave. An island
+that is still empty is such a gap, and so is the band between two circles. A sea gets new orbits
+only while its dots lie further apart than the curves do elsewhere.
 """
 
 import numpy as np
@@ -11,17 +10,22 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.bounce.flight import Flight, in_batches
-from billiard_tangles.chaos import defaults as costs
-from billiard_tangles.chaos.classify import classify
+from billiard_tangles.bounce.flight import Flight, flight_seconds, in_batches
+from billiard_tangles.chaos.classify import classify, followed_bounces
+from billiard_tangles.chaos.defaults import (
+    FIRST_BOUNCES,
+    LONGEST_BOUNCES,
+    SECTION_BOUNCES,
+    SECTION_ORBITS,
+    SECTION_POINTS,
+)
 from billiard_tangles.support import limits
 from billiard_tangles.support.arrays import Floats, Integers, checked_states, ignoring_underflow
 from billiard_tangles.support.limits import whole_number
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table, table_attributes
-from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import wrap
+from billiard_tangles.walls.wall import Wall
 
 # The starts are drawn from a jittered grid. An island that holds one of its points can be found.
 CANDIDATE_COLUMNS, CANDIDATE_ROWS = 128, 96
@@ -29,9 +33,83 @@ CANDIDATE_COLUMNS, CANDIDATE_ROWS = 128, 96
 FRAME_WIDTH, FRAME_HEIGHT = 1.0, 0.75
 # An orbit that is longer than this leaves no gap worth a start of its own.
 LONGEST_TRIAL = 2_000
+# For the forecast: one search for the widest gap.
+START_SECONDS = 0.004
+
+# A thinned orbit keeps runs of successive bounces. Every k-th alone would show one island of a
+# chain of k.
+KEPT_RUN = 250
 
 
-def spread_starts(wall: FourierWall, count: int, bounces: int, seed: int) -> tuple[Floats, Floats]:
+@ignoring_underflow
+def poincare_section(
+    table: Table,
+    *,
+    theta: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    orbits: int | None = None,
+    bounces: int = SECTION_BOUNCES,
+    max_points: int = SECTION_POINTS,
+    seed: int = 0,
+) -> xr.Dataset:
+    """`theta` and `r` along (orbit, bounce), from bounce 0, with θ in [0, 1).
+
+    Give the starts as `theta` and `r`, or the number of `orbits`, by default 200. Each of those
+    starts in the widest gap that the earlier ones leave, so islands, circles and seas all show.
+
+    If the orbits have more than `max_points` states in all, each keeps evenly spaced runs of
+    successive ones, and the coordinate `bounce` says which. Each orbit also has the `frequency`,
+    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives, over at least its
+    `bounces`.
+    """
+    check_table(table)
+    bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
+    seed = whole_number("seed", seed, 0, limits.MAX_SEED)
+    starts = _given_starts(theta, r, orbits)
+    count = len(starts[0]) if starts else SECTION_ORBITS if orbits is None else orbits
+    count = whole_number("the number of orbits", count, 1, limits.MAX_SECTION_ORBITS)
+    max_points = whole_number("max_points", max_points, 2 * count, limits.MAX_SECTION_POINTS)
+    kept = _kept_bounces(bounces, max_points // count)
+    followed = followed_bounces(bounces, max(bounces, LONGEST_BOUNCES))
+    seconds = flight_seconds(table.wall, count, LONGEST_TRIAL + bounces + followed)
+    forewarn("The section", seconds=seconds + (0 if starts else count * START_SECONDS))
+
+    starts = starts or _spread_starts(table.wall, count, bounces, seed)
+    thetas, rs = _states_at(table.wall, *starts, kept)
+    verdicts = classify(table, *starts, bounces=max(bounces, FIRST_BOUNCES))
+    along = ("orbit", "bounce")
+    return xr.Dataset(
+        {
+            "theta": (along, thetas, {"long_name": "boundary parameter, in turns"}),
+            "r": (along, rs, {"long_name": "cosine of the angle from the tangent to the ray"}),
+            **{
+                name: verdicts[name].variable
+                for name in ("frequency", "lyapunov", "bounces_run", "chaotic", "undecided")
+            },
+        },
+        {"bounce": ("bounce", kept.astype(np.int32), {"long_name": "bounces from the start"})},
+        {
+            "bounces": bounces,
+            **{name: verdicts.attrs[name] for name in ("max_bounces", "least_exponent")},
+            "max_points": max_points,
+            "seed": seed,
+            **table_attributes(table),
+        },
+    )
+
+
+def _given_starts(
+    theta: ArrayLike | None, r: ArrayLike | None, orbits: int | None
+) -> tuple[Floats, Floats] | None:
+    if theta is None and r is None:
+        return None
+    if theta is None or r is None or orbits is not None:
+        raise ValueError("give the starts as both theta and r, or else the number of orbits")
+    theta, r = checked_states(theta, r)
+    return wrap(theta.ravel()), r.ravel()
+
+
+def _spread_starts(wall: Wall, count: int, bounces: int, seed: int) -> tuple[Floats, Floats]:
     """That many states (θ, r), whose orbits of that length together cover phase space evenly."""
     knots = np.linspace(0, 1, 1025)
     shares = wall.arclength(knots) / wall.perimeter
@@ -66,78 +144,6 @@ def _distances(places: Floats, points: Floats, reach: float) -> Floats:
     return tree.query(places, distance_upper_bound=reach)[0]
 
 
-# A thinned orbit keeps runs of successive bounces. Every k-th alone would show one island of a
-# chain of k.
-KEPT_RUN = 250
-
-
-@ignoring_underflow
-def poincare_section(
-    table: Table,
-    *,
-    theta: ArrayLike | None = None,
-    r: ArrayLike | None = None,
-    orbits: int | None = None,
-    bounces: int = costs.SECTION_BOUNCES,
-    max_points: int = costs.SECTION_POINTS,
-    seed: int = 0,
-) -> xr.Dataset:
-    """`theta` and `r` along (orbit, bounce), from bounce 0, with θ in [0, 1).
-
-    Give the starts as `theta` and `r`, or the number of `orbits`, by default 200. Each of those
-    starts in the widest gap that the earlier ones leave, so islands, circles and seas all show.
-
-    If the orbits have more than `max_points` states in all, each keeps evenly spaced runs of
-    successive ones, and the coordinate `bounce` says which. Each orbit also has the `frequency`,
-    `lyapunov`, `bounces_run`, `chaotic` and `undecided` that `classify` gives, over at least its
-    `bounces`.
-    """
-    check_table(table)
-    bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
-    seed = whole_number("seed", seed, 0, limits.MAX_SEED)
-    starts = _given_starts(theta, r, orbits)
-    count = len(starts[0]) if starts else costs.SECTION_ORBITS if orbits is None else orbits
-    count = whole_number("the number of orbits", count, 1, limits.MAX_SECTION_ORBITS)
-    max_points = whole_number("max_points", max_points, 2 * count, limits.MAX_SECTION_POINTS)
-    kept = _kept_bounces(bounces, max_points // count)
-    seconds = flight_seconds(table.wall, count, costs.traced_bounces(bounces))
-    forewarn("The section", seconds=seconds + (0 if starts else count * costs.START_SECONDS))
-
-    starts = starts or spread_starts(table.wall, count, bounces, seed)
-    thetas, rs = _states_at(table.wall, *starts, kept)
-    verdicts = classify(table, *starts, bounces=max(bounces, costs.FIRST_BOUNCES))
-    along = ("orbit", "bounce")
-    return xr.Dataset(
-        {
-            "theta": (along, thetas, {"long_name": "boundary parameter, in turns"}),
-            "r": (along, rs, {"long_name": "cosine of the angle from the tangent to the ray"}),
-            **{
-                name: verdicts[name].variable
-                for name in ("frequency", "lyapunov", "bounces_run", "chaotic", "undecided")
-            },
-        },
-        {"bounce": ("bounce", kept.astype(np.int32), {"long_name": "bounces from the start"})},
-        {
-            "bounces": bounces,
-            **{name: verdicts.attrs[name] for name in ("max_bounces", "least_exponent")},
-            "max_points": max_points,
-            "seed": seed,
-            **table_attributes(table),
-        },
-    )
-
-
-def _given_starts(
-    theta: ArrayLike | None, r: ArrayLike | None, orbits: int | None
-) -> tuple[Floats, Floats] | None:
-    if theta is None and r is None:
-        return None
-    if theta is None or r is None or orbits is not None:
-        raise ValueError("give the starts as both theta and r, or else the number of orbits")
-    theta, r = checked_states(theta, r)
-    return wrap(theta.ravel()), r.ravel()
-
-
 def _kept_bounces(bounces: int, most: int) -> Integers:
     """0, and then all bounces, or runs of them of which the last ends the orbit."""
     if bounces < most:
@@ -148,7 +154,7 @@ def _kept_bounces(bounces: int, most: int) -> Integers:
     return np.append(0, lasts[:, None] + np.arange(1 - length, 1))
 
 
-def _states_at(wall: FourierWall, theta: Floats, r: Floats, kept: Integers) -> Floats:
+def _states_at(wall: Wall, theta: Floats, r: Floats, kept: Integers) -> Floats:
     """θ and r after each of those numbers of bounces, which rise from 0."""
     states = np.empty((2, len(theta), len(kept)))
     states[:, :, 0] = theta, r
