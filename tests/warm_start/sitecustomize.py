@@ -5,7 +5,7 @@ import os
 import socket
 import sys
 
-MODULES = ("snakemake", "billiard_tangles.workflow.runner")
+MODULES = ("snakemake", "billiard_tangles.workflow.server")
 
 
 def program():

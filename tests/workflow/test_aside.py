@@ -13,7 +13,9 @@ from billiard_tangles.workflow.job import Job
 
 TABLE, FOLDER = Path("out/summary.tex"), Path("out/proofs")
 OUTPUTS = {"table": str(TABLE), "folder": str(FOLDER)}
-STUDY = Job("find_orbits", {}, OUTPUTS, {"names": ["A", "B"]}, "out/log", "out", config="study")
+STUDY = Job(
+    "catalogs.find_orbits", {}, OUTPUTS, {"names": ["A", "B"]}, "out/log", "out", config="study"
+)
 RESEEDED = replace(STUDY, params=STUDY.params | {"seed": 1})
 BOTH = {"summary.tex": "first", "proofs/1.json": "first"}
 
@@ -103,3 +105,12 @@ def test_no_copy_stays_of_a_file_that_stays_and_none_replaces_another():
         TABLE.write_text(text)
         run(STUDY)
     assert saved() == {"summary.tex": "one", "summary~2.tex": "two"}
+
+
+def test_a_link_is_not_saved_when_the_file_behind_it_has_changed():
+    Path("out/other.tex").write_text("another result")
+    TABLE.unlink()
+    TABLE.symlink_to("other.tex")
+    run(STUDY)
+    assert saved() == {}
+    assert Path("out/other.tex").read_text() == "another result"

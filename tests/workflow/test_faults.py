@@ -156,7 +156,7 @@ def test_the_first_line_of_a_log_runs_its_job_again(project):
     before = frame.read_bytes()
     frame.unlink()
     line = (project.folder / "results/logs/find_orbits/été.log").read_text().partition("\n")[0]
-    runner = (sys.executable, "-m", "billiard_tangles.workflow.runner")
+    runner = (sys.executable, "-m", "billiard_tangles.workflow")
     Project(project.folder).run(program=runner, input=line)
     assert frame.read_bytes() == before
     assert project.planned("catalogs") == set()

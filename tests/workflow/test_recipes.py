@@ -14,20 +14,23 @@ from billiard_tangles.workflow.job import RUN
 from billiard_tangles.workflow.stamps import Superseded
 
 
-def rule(inputs, outputs):
-    named = {"input": inputs, "output": outputs, "log": {"log": "out/logs/{table}.log"}}
+def rule(inputs, outputs, params):
+    log = {"log": "out/logs/{table}.log"}
+    named = {"input": inputs, "output": outputs, "params": params, "log": log}
     return SimpleNamespace(**{key: Namedlist(fromdict=value) for key, value in named.items()})
 
 
-RULES = SimpleNamespace(
-    find_orbits=rule({}, {"catalog": "out/{table}/orbits.nc", "folder": "out/{table}/proofs"}),
-    grow_manifolds=rule({"catalog": "out/{table}/orbits.nc"}, {"curve": "out/{table}/curve.nc"}),
-)
+CATALOG = {"catalog": "out/{table}/orbits.nc"}
+STEPS = {"find_orbits": "catalogs.find_orbits", "grow_manifolds": "manifolds.grow_manifolds"}
 EGG = {"table": "egg"}
 
 
-def recipe(name="find_orbits", **params):
-    return recipes.Recipe(RULES, name, params)
+def recipe(name="find_orbits", temporary=False, **params):
+    rules = SimpleNamespace(
+        find_orbits=rule({}, CATALOG | {"folder": "out/{table}/proofs"}, params),
+        grow_manifolds=rule(CATALOG, {"curve": "out/{table}/curve.nc"}, params),
+    )
+    return recipes.Recipe(rules, STEPS[name], temporary)
 
 
 def is_current(*arguments, **params):
@@ -56,9 +59,9 @@ def built(tmp_path, monkeypatch):
 def test_other_params_are_stale_and_leave_the_old_recipe_alone():
     path, _ = recipe().write(EGG)
     text = Path(path).read_text()
-    other, current = recipe(seed=lambda wildcards: wildcards.table).write(EGG)
+    other, current = recipe(seed=lambda wildcards: wildcards.table, label="{table}").write(EGG)
     assert not current
-    assert '"params": {"seed": "egg"}' in Path(other).read_text()
+    assert '"params": {"seed": "egg", "label": "egg"}' in Path(other).read_text()
     assert Path(path).read_text() == text
     assert is_current()
 
@@ -101,7 +104,7 @@ def test_a_stamp_or_a_recipe_that_cannot_be_read_is_made_again(text):
 def test_only_a_temporary_result_may_be_missing():
     shutil.rmtree("out/egg")
     assert not is_current()
-    assert recipes.Recipe(RULES, "find_orbits", {}, temporary=True).write(EGG)[1]
+    assert is_current(temporary=True)
 
 
 def test_a_job_that_has_started_again_is_not_current():

@@ -1,20 +1,38 @@
-from billiard_tangles.chaos.defaults import portrait_bounces
+import pytest
+
 from billiard_tangles.storage.sweep_stages import STAGES
+from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.config.schema import Settings
-from billiard_tangles.workflow.config.stages import PhaseSpaceSettings
-from billiard_tangles.workflow.resources import MAX_THREADS, forecast, memory, minutes, threads_for
+from billiard_tangles.workflow.resources import MAX_THREADS, Requests
+from billiard_tangles.workflow.runs import forecast
+
+TABLES = {
+    "plain": {"x_cos": [2], "y_sin": [1]},
+    "fine": {"x_cos": [2] + [1e-9] * 200, "y_sin": [1]},
+}
+REQUESTS = Requests(Settings(tables=TABLES))
+
+
+def costing(*cost):
+    return lambda settings, subject: costs.Cost(*cost)
 
 
 def test_each_retry_doubles_memory_and_time():
-    first_mb, first_minutes = memory(100)(None, 1), minutes(600)(None, 1, 1)
-    assert [memory(100)(None, attempt) for attempt in (2, 3)] == [2 * first_mb, 4 * first_mb]
-    assert minutes(600)(None, 1, 2) == 2 * first_minutes
+    memory, minutes = REQUESTS.memory(costing(600, 100)), REQUESTS.minutes(costing(600))
+    assert [memory({}, attempt) for attempt in (1, 2, 3)] == [1000, 2000, 4000]
+    assert minutes({}, 1, 2) == 2 * minutes({}, 1, 1)
 
 
 def test_requests_follow_the_size_of_the_work():
-    assert [threads_for(seconds)(None) for seconds in (10, 1000)] == [1, MAX_THREADS]
-    assert minutes(1000)(None, 1, 1) > 10 * minutes(10)(None, 1, 1)
-    assert memory(lambda wildcards: wildcards)(5000, 1) == memory()(None, 1) + 5000
+    assert [REQUESTS.threads(costing(seconds))({}) for seconds in (10, 1000)] == [1, MAX_THREADS]
+    assert [REQUESTS.minutes(costing(seconds))({}, 1, 1) for seconds in (10, 1000)] == [4, 128]
+    assert REQUESTS.memory(costing(1, 5000))({}, 1) == REQUESTS.memory(costs.light)({}, 1) + 5000
+
+
+@pytest.mark.parametrize("estimate", [costs.portrait, costs.catalog, costs.proof])
+def test_a_finer_wall_costs_more(estimate):
+    plain, fine = (estimate(REQUESTS.settings, each) for each in REQUESTS.settings.tables.values())
+    assert fine.seconds > 2 * plain.seconds
 
 
 def test_the_forecast_puts_the_longest_work_first():
@@ -24,8 +42,7 @@ def test_the_forecast_puts_the_longest_work_first():
 
 def test_only_a_large_portrait_is_split():
     def jobs(**keys):
-        settings = PhaseSpaceSettings(**keys)
-        return settings.jobs(portrait_bounces(**settings.sampling(100_000)))
+        return costs.portrait_parts(Settings(tables={"a": TABLES["plain"]}, phase_space=keys))
 
     assert (jobs(), jobs(bounces=1e8), jobs(parts=3)) == (1, 4, 3)
 
@@ -35,7 +52,14 @@ def test_a_sweeps_batches_hold_each_member_once():
     settings = Settings(sweeps={"s": family | {"range": {"start": 0, "stop": 1, "count": 1000}}})
     sweep = settings.sweeps["s"]
     assert len(sweep.members) == 1000
-    for stage in STAGES.values():
-        batches = stage.batches(sweep)
+    for stage in STAGES:
+        batches = costs.batches(sweep, stage)
         assert [value for batch in batches for value in batch] == sweep.members
         assert 1 < len(batches) <= 200
+
+
+def test_a_saddle_waits_only_for_a_few_that_may_be_its_twins():
+    saddles = {f"p{k}": {"rotation": "1/3"} for k in range(9)} | {"two": {"rotation": "1/2"}}
+    table = Settings(tables={"a": TABLES["plain"] | {"saddles": saddles}}).tables["a"]
+    found = [table.likely_twins(label) for label in ("p0", "p1", "p8", "two")]
+    assert found == [[], ["p0"], ["p0", "p1", "p2", "p3"], ["period_02"]]

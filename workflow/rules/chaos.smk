@@ -1,160 +1,168 @@
-"""How chaotic each table is: its section, its map of exponents, and the two numbers."""
+"""How chaotic each table is: its portrait, its section, its chaotic share and its mean exponent."""
 
-from billiard_tangles.chaos import defaults as chaos_costs
-
-SECTION = f"{TABLE}/section.nc"
-EXPONENTS = f"{TABLE}/exponents.nc"
-MEASURE = f"{TABLE}/chaos.nc"
-
-TRACING = settings.section.model_dump() | {"seed": settings.phase_space.seed}
-MAPPING = settings.chaos.sampling(settings.phase_space)
-MEASURING = settings.chaos.measuring(settings.phase_space)
-
-MAP_SAMPLES = MAPPING["columns"] * MAPPING["rows"]
-MAP_MB = chaos_costs.portrait_megabytes(MAP_SAMPLES)
-SECTION_MB = chaos_costs.portrait_megabytes(
-    min(TRACING["orbits"] * TRACING["bounces"], chaos_costs.SECTION_POINTS)
-)
-CHAOS_DRAWING_MB = 50 + 2 * MAP_MB + SECTION_MB
-
-section_seconds = lambda table: (
-    TRACING["orbits"] * chaos_costs.START_SECONDS
-    + seconds_to_bounce(TRACING["orbits"] * chaos_costs.traced_bounces(TRACING["bounces"]))(table)
-)
-map_seconds = seconds_to_bounce(portrait_bounces(**MAPPING))
-measure_seconds = seconds_to_bounce(
-    MEASURING["samples"] * chaos_costs.measured_bounces(MEASURING["max_bounces"])
-)
+SAMPLING = settings.phase_space.sampling(settings.chaos.max_bounces)
+EXPONENTS_GRID = settings.chaos.sampling(settings.phase_space)
+PARTS = costs.portrait_parts(settings)
 
 
-rule trace_section:
+rule phase_space:
+    """The verdict, frequency and exponent in each cell of a grid, for each table."""
     input:
-        recipe=recipe("trace_section", table=table_spec, tracing=TRACING),
-    output:
-        section=SECTION,
-    log:
-        f"{LOGS}/trace_section/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: threads_for(for_its_table(section_seconds))
-    resources:
-        mem_mb=memory(SECTION_MB),
-        runtime=minutes(for_its_table(section_seconds)),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " trace_section {input:q} {output:q}"
-
-
-rule sample_exponents:
-    input:
-        recipe=recipe("sample_exponents", table=table_spec, sampling=MAPPING),
-    output:
-        exponents=EXPONENTS,
-    log:
-        f"{LOGS}/sample_exponents/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: threads_for(for_its_table(map_seconds))
-    resources:
-        mem_mb=memory(MAP_MB),
-        runtime=minutes(for_its_table(map_seconds)),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " sample_exponents {input:q} {output:q}"
-
-
-rule measure_table_chaos:
-    input:
-        recipe=recipe("measure_table_chaos", table=table_spec, measuring=MEASURING),
-    output:
-        measure=MEASURE,
-    log:
-        f"{LOGS}/measure_table_chaos/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: threads_for(for_its_table(measure_seconds))
-    resources:
-        mem_mb=memory(chaos_costs.measure_megabytes(MEASURING["samples"])),
-        runtime=minutes(for_its_table(measure_seconds)),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " measure_table_chaos {input:q} {output:q}"
-
-
-rule draw_chaos:
-    input:
-        recipe=recipe("draw_chaos", name=table_name, coordinates=settings.coordinates),
-        section=SECTION,
-        exponents=EXPONENTS,
-        measure=MEASURE,
-    output:
-        section_pictures=[
-            f"{TABLE}/section.pdf",
-            table_in_report("section.png", "section", "Poincaré section"),
-        ],
-        exponent_pictures=[
-            f"{TABLE}/exponents.pdf",
-            table_in_report("exponents.png", "exponents", "Chaos and exponents"),
-        ],
-    log:
-        f"{LOGS}/draw_chaos/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(CHAOS_DRAWING_MB),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_chaos {input:q} {output:q}"
-
-
-rule tabulate_chaos:
-    input:
-        recipe=recipe("tabulate_chaos", names=list(settings.tables)),
-        measures=for_tables(MEASURE),
-    output:
-        tables=[
-            f"{RESULTS}/chaos.csv",
-            f"{RESULTS}/chaos.tex",
-            report(
-                f"{RESULTS}/chaos.md",
-                caption="../report/chaos.rst",
-                category="Billiards",
-                subcategory="All tables",
-                labels={"result": "Chaotic share and mean exponent"},
-            ),
-        ],
-    log:
-        f"{LOGS}/tabulate_chaos/chaos.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(),
-        runtime=minutes(0.1 * len(settings.tables)),
-    conda:
-        no_environment
-    shell:
-        # The files of 10,000 tables would not fit on a command line, and the recipe lists them too.
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " < {input.recipe:q}"
+        for_tables("phase_space.nc"),
 
 
 rule chaos:
     """Each table's section, exponents, chaotic share and mean exponent, with their pictures."""
     input:
-        for_tables(SECTION, EXPONENTS, MEASURE, *rules.draw_chaos.output),
-        rules.tabulate_chaos.output if settings.tables else [],
+        for_tables("section.nc", "section.pdf", "section.png", "chaos.nc"),
+        for_tables("exponents.nc", "exponents.pdf", "exponents.png"),
+        multiext(f"{RESULTS}/chaos", ".csv", ".tex", ".md") if settings.tables else [],
 
 
-ALL += rules.chaos.input
-WORK["chaos"] = sum(map(over_tables, [section_seconds, map_seconds, measure_seconds, lambda table: 5]))
+ALL += rules.phase_space.input + rules.chaos.input
+WORK["phase_space"] = work(costs.portrait)
+WORK["chaos"] = work(costs.section, costs.exponents, costs.measure)
+
+if PARTS == 1:
+
+    use rule step as sample_portrait with:
+        """The verdict, frequency and exponent in each cell of a grid."""
+        input:
+            recipe=recipe("chaos.sample_portrait"),
+        output:
+            portrait=f"{TABLE}/phase_space.nc",
+        log:
+            f"{LOGS}/sample_portrait/{{table}}.log",
+        params:
+            table=wall,
+            sampling=SAMPLING,
+        threads: threads_for(costs.portrait)
+        resources:
+            mem_mb=memory(costs.portrait),
+            runtime=minutes(costs.portrait),
+
+else:
+
+    use rule step as sample_portrait with:
+        """One job's share of the orbits of a large portrait."""
+        input:
+            recipe=recipe("chaos.sample_portrait", temporary=True),
+        output:
+            portrait=temp(f"{TABLE}/phase_space.part{{part}}.nc"),
+        log:
+            f"{LOGS}/sample_portrait/{{table}}/{{part}}.log",
+        params:
+            table=wall,
+            sampling=lambda wildcards: SAMPLING | {"part": int(wildcards.part), "parts": PARTS},
+        threads: threads_for(costs.portrait_part)
+        resources:
+            mem_mb=memory(costs.portrait_part),
+            runtime=minutes(costs.portrait_part),
+
+    use rule step as join_portrait with:
+        """The whole portrait, from those shares."""
+        input:
+            recipe=recipe("chaos.join_portrait"),
+            parts=[f"{TABLE}/phase_space.part{part}.nc" for part in range(PARTS)],
+        output:
+            portrait=f"{TABLE}/phase_space.nc",
+        log:
+            f"{LOGS}/join_portrait/{{table}}.log",
+        params:
+            table=wall,
+            grid={key: SAMPLING[key] for key in ("columns", "rows", "seed")},
+        resources:
+            mem_mb=memory(costs.stored_portrait),
+            runtime=minutes(costs.stored_portrait),
+
+
+use rule step as sample_exponents with:
+    """The portrait that the pictures show: a link to the table's own, unless `chaos` sets a grid."""
+    input:
+        recipe=recipe("chaos.sample_exponents"),
+        portrait=[] if EXPONENTS_GRID else [f"{TABLE}/phase_space.nc"],
+    output:
+        exponents=f"{TABLE}/exponents.nc",
+    log:
+        f"{LOGS}/sample_exponents/{{table}}.log",
+    params:
+        table=wall,
+        sampling=EXPONENTS_GRID,
+    threads: threads_for(costs.exponents)
+    resources:
+        mem_mb=memory(costs.exponents),
+        runtime=minutes(costs.exponents),
+
+
+use rule step as trace_section with:
+    """A Poincaré section."""
+    input:
+        recipe=recipe("chaos.trace_section"),
+    output:
+        section=f"{TABLE}/section.nc",
+    log:
+        f"{LOGS}/trace_section/{{table}}.log",
+    params:
+        table=wall,
+        tracing=settings.section.model_dump() | {"seed": settings.phase_space.seed},
+    threads: threads_for(costs.section)
+    resources:
+        mem_mb=memory(costs.section),
+        runtime=minutes(costs.section),
+
+
+use rule step as measure_table_chaos with:
+    """The chaotic share and the mean exponent."""
+    input:
+        recipe=recipe("chaos.measure_table_chaos"),
+    output:
+        measure=f"{TABLE}/chaos.nc",
+    log:
+        f"{LOGS}/measure_table_chaos/{{table}}.log",
+    params:
+        table=wall,
+        measuring=settings.chaos.measuring(settings.phase_space),
+    threads: threads_for(costs.measure)
+    resources:
+        mem_mb=memory(costs.measure),
+        runtime=minutes(costs.measure),
+
+
+use rule step as draw_chaos with:
+    """The section, and the verdicts beside the exponents."""
+    input:
+        recipe=recipe("pictures.draw_chaos"),
+        section=f"{TABLE}/section.nc",
+        exponents=f"{TABLE}/exponents.nc",
+        measure=f"{TABLE}/chaos.nc",
+    output:
+        section_pictures=picture(f"{TABLE}/section", "Poincaré section"),
+        exponent_pictures=picture(f"{TABLE}/exponents", "Chaos and exponents"),
+    log:
+        f"{LOGS}/draw_chaos/{{table}}.log",
+    params:
+        name="{table}",
+        coordinates=settings.coordinates,
+    resources:
+        mem_mb=memory(costs.drawing),
+        runtime=minutes(costs.drawing),
+
+
+use rule step as tabulate_chaos with:
+    """The chaotic share and the mean exponent of all the tables."""
+    input:
+        recipe=recipe("summaries.tabulate_chaos"),
+        measures=for_tables("chaos.nc"),
+    output:
+        tables=[
+            f"{RESULTS}/chaos.csv",
+            f"{RESULTS}/chaos.tex",
+            reported(f"{RESULTS}/chaos.md", "Chaotic share and mean exponent", subcategory="All tables"),
+        ],
+    log:
+        f"{LOGS}/tabulate_chaos/chaos.log",
+    params:
+        names=list(settings.tables),
+    resources:
+        mem_mb=memory(costs.summary),
+        runtime=minutes(costs.summary),

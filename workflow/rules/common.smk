@@ -5,40 +5,31 @@ import re
 import sys
 from pathlib import Path
 
+from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.recipes import Recipe, protect
-from billiard_tangles.workflow.resources import memory, minutes, threads_for
+from billiard_tangles.workflow.resources import Requests
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
 TABLE = os.path.join(RESULTS, "billiards", "{table}")
-
-
-def PYTHON(wildcards, output):
-    """Steps run in the Python that runs Snakemake. As a Path, it is not a param that causes reruns.
-
-    Snakemake asks for it just before it deletes a job's old outputs, which is our last chance to
-    save them. No hook has that moment, and a module has no hooks at all.
-    """
-    protect(output[0])
-    return Path(sys.executable)
-
-
-# With that Python, --sdm conda has nothing to deploy. Each rule says so, or --lint would take it
-# for an omission.
-no_environment = lambda wildcards: None
+SWEEP = os.path.join(RESULTS, "sweeps", "{sweep}")
 
 # Each rule file adds its results to the target `all`, and its seconds of one core to the forecast.
 ALL = []
 WORK = {}
 
+# Each takes a function of costs.py, and gives what a job of that cost asks for.
+requests = Requests(settings)
+threads_for, memory, minutes = requests.threads, requests.memory, requests.minutes
 
-def recipe(rule, /, *, temporary=False, **params):
-    """The first input of a rule: a small file with its step's params.
 
-    It is newer than the rule's results exactly when they are out of date, as docs/workflow.md says.
-    A param is plain data, or a function of the wildcards.
+def recipe(step, *, temporary=False):
+    """The first input of a rule: a small file with the rule's files and params.
+
+    `step` is "module.function" under workflow/steps/ of the package, and the function has the
+    rule's name. The file is newer than the rule's results exactly when they are out of date.
     """
-    recipes = Recipe(rules, rule, params, temporary, settings.identity)
+    recipes = Recipe(rules, step, temporary, settings.identity)
 
     def file(wildcards):
         path, current = recipes.write(dict(wildcards.items()))
@@ -47,51 +38,88 @@ def recipe(rule, /, *, temporary=False, **params):
     return file
 
 
+def python(wildcards, output):
+    """Steps run in the Python that runs Snakemake. A param made from `output` causes no rerun.
+
+    Snakemake asks for it just before it deletes a job's old outputs, which is our last chance to
+    save them. No hook has that moment, and a module has no hooks at all.
+    """
+    protect(output[0])
+    return Path(sys.executable)
+
+
+def table_of(wildcards):
+    return settings.tables[wildcards.table]
+
+
+def sweep_of(wildcards):
+    return settings.sweeps[wildcards.sweep]
+
+
+def wall(wildcards):
+    """The param `table`, from which a step gets its Table."""
+    return table_of(wildcards).spec
+
+
+def family(wildcards):
+    return sweep_of(wildcards).spec
+
+
+def for_tables(*files):
+    """These files in the folder of each table."""
+    return [f"{TABLE.format(table=table)}/{file}" for table in settings.tables for file in files]
+
+
+def for_saddles(file):
+    """That file in the folder of each table, with the {label} of each saddle that it names."""
+    return [
+        f"{TABLE}/{file}".format(table=name, label=label)
+        for name, table in settings.tables.items()
+        for label in table.saddles
+    ]
+
+
+def of_twins(file):
+    """That file of each saddle that may be the job's own or its time reverse, and comes before."""
+    return lambda wildcards: [
+        f"{TABLE}/{file}".format(table=wildcards.table, label=label)
+        for label in table_of(wildcards).likely_twins(wildcards.label)
+    ]
+
+
+def work(*stages):
+    """The seconds that these functions of costs.py give for all the tables."""
+    return sum(cost(settings, table).seconds for cost in stages for table in settings.tables.values())
+
+
+def work_on_saddles(cost):
+    """The same for a stage that takes each named saddle."""
+    return sum(len(table.saddles) * cost(settings, table).seconds for table in settings.tables.values())
+
+
+def reported(path, label, category="Billiards", subcategory="{table}", caption=None):
+    """An output that the report shows. Its caption is in workflow/report/, under the file's name."""
+    return report(
+        path,
+        caption=f"../report/{caption or Path(path).stem}.rst",
+        category=category,
+        subcategory=subcategory,
+        labels={"result": label},
+    )
+
+
+def picture(stem, *description, **options):
+    """A picture as PDF and as PNG, of which the report shows the second."""
+    return [f"{stem}.pdf", reported(f"{stem}.png", *description, **options)]
+
+
 def one_of(names):
     """A wildcard constraint, so that only what the config names is a target."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def for_tables(*patterns):
-    return expand(patterns, table=settings.tables)
-
-
-def for_its_table(function):
-    """Turn a function of a table's settings into one of the wildcards."""
-    return lambda wildcards: function(settings.tables[wildcards.table])
-
-
-def over_tables(seconds):
-    return sum(map(seconds, settings.tables.values()))
-
-
-def table_spec(wildcards):
-    return settings.tables[wildcards.table].spec
-
-
-def table_name(wildcards):
-    return wildcards.table
-
-
-def table_in_report(file, caption, label):
-    return report(
-        f"{TABLE}/{file}",
-        caption=f"../report/{caption}.rst",
-        category="Billiards",
-        subcategory="{table}",
-        labels={"result": label},
-    )
-
-
-def named_files(table, pattern):
-    """The files that hold one kind of result for each of the saddles that a table names."""
-    return expand(f"{TABLE}/{pattern}", table=table, label=settings.tables[table].saddles)
-
-
-def saddle_file(table, label):
-    return f"{TABLE.format(table=table)}/manifolds/{label}.nc"
-
-
 wildcard_constraints:
     table=one_of(settings.tables),
+    label=one_of(sorted({label for table in settings.tables.values() for label in table.saddles})),
+    sweep=one_of(settings.sweeps),
     part="0|[1-9][0-9]*",

@@ -7,16 +7,19 @@ if settings.paper:
     include: "paper_data.smk"
     include: "paper_outputs.smk"
 
-    FIGURES = [
-        *rules.draw_paper_portraits.output,
-        *rules.draw_paper_shapes.output,
-        *rules.draw_paper_manifolds.output,
-        *rules.draw_paper_experiments.output,
-    ]
-    APPENDIX = rules.tabulate_appendix.output
-    PAPER = [*FIGURES, *APPENDIX, *rules.compare_paper.output]
+    FIGURES = expand(
+        f"{RESULTS}/paper/figures/{{name}}.{{end}}",
+        name=[*(f"fig{number:02}" for number in range(1, 17)), "convergence", "amplified", "coverage"],
+        end=["pdf", "png"],
+    )
+    APPENDIX = expand(
+        f"{RESULTS}/paper/tables/{{name}}.{{end}}",
+        name=["coefficients", "appendix_1", "appendix_2"],
+        end=["csv", "tex", "md"],
+    ) + APPENDIX_PROOFS
+    PAPER = [*FIGURES, *APPENDIX, f"{RESULTS}/paper/comparison.md", f"{RESULTS}/paper/README.md"]
     ALL += PAPER
-    WORK["paper"] = 60 + (4 + 4 * len(PAPER_TABLES)) * SMALL_SECONDS + COVERAGE_SECONDS
+    WORK["paper"] = costs.paper_seconds(settings)
 
 else:
     FIGURES = APPENDIX = PAPER = lambda wildcards: sys.exit(

@@ -3,52 +3,47 @@
 DATA = f"{RESULTS}/paper/data"
 PAPER_TABLES = {name: settings.tables[name].spec for name, _ in settings.paper.appendix}
 FLAG_PORTRAIT = f"{DATA}/phase_space_{{table}}.nc"
+
+saddle_file = lambda table, label: f"{TABLE.format(table=table)}/manifolds/{label}.nc"
 PRINTED = settings.paper.printed_rows(settings.tables)
 PRINTED_SADDLES = [saddle_file(row["table"], row["label"]) for row in PRINTED]
+
 PANELS = dict(settings.paper.panels)
+PANEL_FILES = [f"{DATA}/{name}.nc" for name in PANELS]
 ENLARGED = ["fig12", "fig13c", "fig15"]
+CLOSE_UPS = [f"{DATA}/{name}_phase_space.nc" for name in ENLARGED]
+COVERAGE = [f"{DATA}/coverage_{name}.nc" for name in PAPER_TABLES]
 
 FLAGGING = settings.phase_space.model_dump(exclude={"parts"})
-flag_seconds = seconds_to_bounce(settings.phase_space.samples * FLAGGING["bounces"])
 # Two portraits fill small panels, so they take half the rows and half the columns.
 SMALL_SAMPLING = FLAGGING | {side: max(2, FLAGGING[side] // 2) for side in ("rows", "columns")}
-SMALL_SECONDS = flag_seconds(settings.tables["C"]) / 4
-SMALL_MB = PORTRAIT_MB / 4
-PANEL_MB = curve_megabytes(2000)  # the length of Figure 15's curves
-COVERAGE_SECONDS = settings.paper.coverage.max_points / 40_000
 
 # The tangle whose sea is measured on each table: that of period 2, or the one in Figure 15.
 SEA_SADDLES = {row["table"]: path for row, path in zip(PRINTED, PRINTED_SADDLES) if row["period"] == 2}
 SEA_SADDLES[PANELS["fig15"].table] = f"{DATA}/fig15.nc"
 
 
-rule flag_portrait:
+use rule step as flag_portrait with:
+    """The paper's flag over a table's phase space."""
     input:
-        recipe=recipe("flag_portrait", table=table_spec, sampling=FLAGGING),
+        recipe=recipe("paper.flag_portrait"),
     output:
         portrait=FLAG_PORTRAIT,
     log:
         f"{LOGS}/paper/flag_portrait_{{table}}.log",
     params:
-        python=PYTHON,
-    threads: threads_for(for_its_table(flag_seconds))
+        table=wall,
+        sampling=FLAGGING,
+    threads: threads_for(costs.paper_portrait)
     resources:
-        mem_mb=memory(PORTRAIT_MB),
-        runtime=minutes(for_its_table(flag_seconds)),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " flag_portrait {input:q} {output:q}"
+        mem_mb=memory(costs.paper_portrait),
+        runtime=minutes(costs.paper_portrait),
 
 
-rule trace_examples:
+use rule step as trace_examples with:
+    """What Figure 1 needs beyond Table A's portrait."""
     input:
-        recipe=recipe(
-            "trace_examples",
-            table=PAPER_TABLES["A"],
-            sampling=SMALL_SAMPLING,
-        ),
+        recipe=recipe("paper.trace_examples"),
     output:
         on_ellipse=f"{DATA}/fig01_ellipse.nc",
         on_table=f"{DATA}/fig01_table.nc",
@@ -56,163 +51,117 @@ rule trace_examples:
     log:
         f"{LOGS}/paper/trace_examples.log",
     params:
-        python=PYTHON,
-    threads: threads_for(SMALL_SECONDS)
+        table=PAPER_TABLES["A"],
+        sampling=SMALL_SAMPLING,
+    threads: threads_for(costs.paper_panel)
     resources:
-        mem_mb=memory(SMALL_MB),
-        runtime=minutes(SMALL_SECONDS),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " trace_examples {input:q} {output:q}"
+        mem_mb=memory(costs.paper_panel),
+        runtime=minutes(costs.paper_panel),
 
 
-rule grow_panels:
+use rule step as grow_panels with:
+    """The manifolds of Figures 9 to 15, from the stored saddles that they vary."""
     input:
-        recipe=recipe(
-            "grow_panels",
-            tables=[PAPER_TABLES[panel.table] for panel in PANELS.values()],
-            changes=[
-                panel.model_dump(exclude={"table", "saddle"}, exclude_none=True)
-                for panel in PANELS.values()
-            ],
-            growth=GROWTH,
-        ),
+        recipe=recipe("paper.grow_panels"),
         saddles=[saddle_file(panel.table, panel.saddle) for panel in PANELS.values()],
     output:
-        panels=[f"{DATA}/{name}.nc" for name in PANELS],
+        panels=PANEL_FILES,
     log:
         f"{LOGS}/paper/grow_panels.log",
     params:
-        python=PYTHON,
-    threads: 1
+        tables=[PAPER_TABLES[panel.table] for panel in PANELS.values()],
+        changes=[
+            panel.model_dump(exclude={"table", "saddle"}, exclude_none=True)
+            for panel in PANELS.values()
+        ],
+        growth=GROWTH,
     resources:
-        mem_mb=memory(PANEL_MB),
-        runtime=minutes(len(PANELS) * SADDLE_SECONDS),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " grow_panels {input:q} {output:q}"
+        mem_mb=memory(costs.paper_panel),
+        runtime=minutes(costs.paper_panel),
 
 
-rule sample_close_ups:
+use rule step as sample_close_ups with:
+    """The phase space where Figures 12, 13 and 15 enlarge it."""
     input:
-        recipe=recipe(
-            "sample_close_ups",
-            tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
-            sampling={"cells": max(2, FLAGGING["rows"] * 3 // 8)}
-            | {key: FLAGGING[key] for key in ("bounces", "chaos_digits")},
-        ),
+        recipe=recipe("paper.sample_close_ups"),
         panels=[f"{DATA}/{name}.nc" for name in ENLARGED],
     output:
-        close_ups=[f"{DATA}/{name}_phase_space.nc" for name in ENLARGED],
+        close_ups=CLOSE_UPS,
     log:
         f"{LOGS}/paper/sample_close_ups.log",
     params:
-        python=PYTHON,
-    threads: threads_for(SMALL_SECONDS)
+        tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
+        sampling={"cells": max(2, FLAGGING["rows"] * 3 // 8)}
+        | {key: FLAGGING[key] for key in ("bounces", "chaos_digits")},
+    threads: threads_for(costs.paper_panel)
     resources:
-        mem_mb=memory(SMALL_MB + PANEL_MB),
-        runtime=minutes(SMALL_SECONDS),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " sample_close_ups {input:q} {output:q}"
+        mem_mb=memory(costs.paper_panel),
+        runtime=minutes(costs.paper_panel),
 
 
-rule study_convergence:
+use rule step as study_convergence with:
+    """The paper's solver beside ours on the ε family."""
     input:
-        recipe=recipe("study_convergence"),
+        recipe=recipe("paper.study_convergence"),
     output:
         study=f"{DATA}/convergence.nc",
     log:
         f"{LOGS}/paper/study_convergence.log",
-    params:
-        python=PYTHON,
-    threads: 1
     resources:
-        mem_mb=memory(),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " study_convergence {input:q} {output:q}"
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.light),
 
 
-rule amplify_table:
+use rule step as amplify_table with:
+    """The portrait and the period-2 manifolds of a table with its perturbation enlarged."""
     input:
-        recipe=recipe(
-            "amplify_table",
-            table=PAPER_TABLES["C"],
-            sampling=SMALL_SAMPLING,
-            growth=GROWTH,
-        ),
+        recipe=recipe("paper.amplify_table"),
     output:
         portrait=f"{DATA}/amplified_phase_space.nc",
         manifolds=f"{DATA}/amplified_manifolds.nc",
     log:
         f"{LOGS}/paper/amplify_table.log",
     params:
-        python=PYTHON,
-    threads: threads_for(2 * SMALL_SECONDS)
+        table=PAPER_TABLES["C"],
+        sampling=SMALL_SAMPLING,
+        growth=GROWTH,
+    threads: threads_for(costs.paper_panel)
     resources:
-        mem_mb=memory(SMALL_MB + CURVE_MB),
-        runtime=minutes(2 * SMALL_SECONDS + SADDLE_SECONDS),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " amplify_table {input:q} {output:q}"
+        mem_mb=memory(costs.paper_panel),
+        runtime=minutes(costs.paper_panel),
 
 
-rule measure_coverage:
+use rule step as measure_coverage with:
+    """How much of its chaotic sea each table's period-2 tangle fills."""
     input:
-        recipe=recipe(
-            "measure_coverage",
-            tables=list(PAPER_TABLES.values()),
-            limits=settings.paper.coverage.model_dump(),
-        ),
-        portraits=expand(PORTRAIT, table=PAPER_TABLES),
+        recipe=recipe("paper.measure_coverage"),
+        portraits=expand(f"{TABLE}/phase_space.nc", table=PAPER_TABLES),
         saddles=[SEA_SADDLES[name] for name in PAPER_TABLES],
     output:
-        coverage=[f"{DATA}/coverage_{name}.nc" for name in PAPER_TABLES],
+        coverage=COVERAGE,
     log:
         f"{LOGS}/paper/measure_coverage.log",
     params:
-        python=PYTHON,
-    threads: 1
+        tables=list(PAPER_TABLES.values()),
+        limits=settings.paper.coverage.model_dump(),
     resources:
-        mem_mb=memory(PORTRAIT_MB + settings.paper.coverage.max_points / 3000),
-        runtime=minutes(COVERAGE_SECONDS),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " measure_coverage {input:q} {output:q}"
+        mem_mb=memory(costs.paper_coverage),
+        runtime=minutes(costs.paper_coverage),
 
 
-rule measure_claims:
+use rule step as measure_claims with:
+    """The single numbers by which the paper's statements are judged."""
     input:
-        recipe=recipe("measure_claims", tables=PAPER_TABLES),
-        panels=rules.grow_panels.output.panels,
-        ellipse_portrait=rules.trace_examples.output.portrait,
-        amplified_manifolds=rules.amplify_table.output.manifolds,
+        recipe=recipe("paper.measure_claims"),
+        panels=PANEL_FILES,
+        ellipse_portrait=f"{DATA}/ellipse_phase_space.nc",
+        amplified_manifolds=f"{DATA}/amplified_manifolds.nc",
     output:
         numbers=f"{DATA}/numbers.nc",
     log:
         f"{LOGS}/paper/measure_claims.log",
     params:
-        python=PYTHON,
-    threads: 1
+        tables=PAPER_TABLES,
     resources:
-        mem_mb=memory(SMALL_MB),
-        runtime=minutes(20),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " measure_claims {input:q} {output:q}"
+        mem_mb=memory(costs.paper_panel),
+        runtime=minutes(costs.paper_panel),

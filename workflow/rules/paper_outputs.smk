@@ -7,13 +7,10 @@ CAPTIONS = {
     path.stem: path.read_text(encoding="utf-8").strip()
     for path in sorted(ROOT.glob("workflow/report/paper/*.rst"))
 }
+APPENDIX_PROOFS = [f"{RESULTS}/paper/tables/appendix_proof_{name}.json" for name in PAPER_TABLES]
 
-in_report = lambda path, group: report(
-    path,
-    caption=f"../report/paper/{Path(path).stem}.rst",
-    category="Paper",
-    subcategory=group,
-    labels={"result": Path(path).stem},
+in_report = lambda path, group: reported(
+    path, Path(path).stem, "Paper", group, caption=f"paper/{Path(path).stem}"
 )
 figure_files = lambda *names: {
     name: [
@@ -29,147 +26,116 @@ table_files = lambda name: [
 ]
 
 
-rule draw_paper_shapes:
+use rule step as draw_paper_shapes with:
+    """The figures that need no dynamics."""
     input:
-        recipe=recipe("draw_paper_shapes", tables=PAPER_TABLES),
+        recipe=recipe("paper_figures.draw_paper_shapes"),
     output:
         **figure_files("fig05", "fig06", "fig07", "fig08", "fig16"),
     log:
         f"{LOGS}/paper/draw_paper_shapes.log",
     params:
-        python=PYTHON,
-    threads: 1
+        tables=PAPER_TABLES,
     resources:
-        mem_mb=memory(),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_paper_shapes {input:q} {output:q}"
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.light),
 
 
-rule draw_paper_portraits:
+use rule step as draw_paper_portraits with:
+    """The figures of whole portraits."""
     input:
-        recipe=recipe(
-            "draw_paper_portraits", names=list(PAPER_TABLES), owners=[row["table"] for row in PRINTED]
-        ),
+        recipe=recipe("paper_figures.draw_paper_portraits"),
         portraits=expand(FLAG_PORTRAIT, table=PAPER_TABLES),
         saddles=PRINTED_SADDLES,
-        on_ellipse=rules.trace_examples.output.on_ellipse,
-        on_table=rules.trace_examples.output.on_table,
-        ellipse_portrait=rules.trace_examples.output.portrait,
+        on_ellipse=f"{DATA}/fig01_ellipse.nc",
+        on_table=f"{DATA}/fig01_table.nc",
+        ellipse_portrait=f"{DATA}/ellipse_phase_space.nc",
     output:
         **figure_files("fig01", "fig02", "fig03", "fig04"),
     log:
         f"{LOGS}/paper/draw_paper_portraits.log",
     params:
-        python=PYTHON,
-    threads: 1
+        names=list(PAPER_TABLES),
+        owners=[row["table"] for row in PRINTED],
     resources:
-        mem_mb=memory(100 + 3 * PORTRAIT_MB),
-        runtime=minutes(30),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_paper_portraits {input:q} {output:q}"
+        mem_mb=memory(costs.paper_drawing),
+        runtime=minutes(costs.paper_drawing),
 
 
-rule draw_paper_manifolds:
+use rule step as draw_paper_manifolds with:
+    """The figures of single saddles."""
     input:
-        recipe=recipe("draw_paper_manifolds", names=[panel.table for panel in PANELS.values()]),
-        panels=rules.grow_panels.output.panels,
+        recipe=recipe("paper_figures.draw_paper_manifolds"),
+        panels=PANEL_FILES,
         portraits=[FLAG_PORTRAIT.format(table=panel.table) for panel in PANELS.values()],
-        close_ups=rules.sample_close_ups.output.close_ups,
+        close_ups=CLOSE_UPS,
     output:
         **figure_files(*(f"fig{number:02}" for number in range(9, 16))),
     log:
         f"{LOGS}/paper/draw_paper_manifolds.log",
     params:
-        python=PYTHON,
-    threads: 1
+        names=[panel.table for panel in PANELS.values()],
     resources:
-        mem_mb=memory(100 + 3 * PORTRAIT_MB + PANEL_MB),
-        runtime=minutes(30),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_paper_manifolds {input:q} {output:q}"
+        mem_mb=memory(costs.paper_drawing),
+        runtime=minutes(costs.paper_drawing),
 
 
-rule draw_paper_experiments:
+use rule step as draw_paper_experiments with:
+    """The two experiments that the paper gives in words, and the coverage of the seas."""
     input:
-        recipe=recipe("draw_paper_experiments"),
-        study=rules.study_convergence.output.study,
-        amplified_portrait=rules.amplify_table.output.portrait,
-        amplified_manifolds=rules.amplify_table.output.manifolds,
-        seas=rules.measure_coverage.output.coverage,
+        recipe=recipe("paper_figures.draw_paper_experiments"),
+        study=f"{DATA}/convergence.nc",
+        amplified_portrait=f"{DATA}/amplified_phase_space.nc",
+        amplified_manifolds=f"{DATA}/amplified_manifolds.nc",
+        seas=COVERAGE,
     output:
         **figure_files("convergence", "amplified", "coverage"),
     log:
         f"{LOGS}/paper/draw_paper_experiments.log",
-    params:
-        python=PYTHON,
-    threads: 1
     resources:
-        mem_mb=memory(100 + PORTRAIT_MB),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_paper_experiments {input:q} {output:q}"
+        mem_mb=memory(costs.drawing),
+        runtime=minutes(costs.drawing),
 
 
-rule tabulate_appendix:
+use rule step as tabulate_appendix with:
+    """The paper's three tables, and a proof that the saddles in its appendix exist."""
     input:
-        recipe=recipe("tabulate_appendix", tables=PAPER_TABLES, printed=PRINTED),
+        recipe=recipe("paper_tables.tabulate_appendix"),
         saddles=PRINTED_SADDLES,
     output:
         coefficients=table_files("coefficients"),
         short_periods=table_files("appendix_1"),
         long_periods=table_files("appendix_2"),
-        certificates=[f"{RESULTS}/paper/tables/appendix_proof_{name}.json" for name in PAPER_TABLES],
+        certificates=APPENDIX_PROOFS,
     log:
         f"{LOGS}/paper/tabulate_appendix.log",
     params:
-        python=PYTHON,
-    threads: 1
+        tables=PAPER_TABLES,
+        printed=PRINTED,
     resources:
-        mem_mb=memory(),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " tabulate_appendix {input:q} {output:q}"
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.light),
 
 
-rule compare_paper:
+use rule step as compare_paper with:
+    """comparison.md, and the index of the paper's files."""
     input:
-        recipe=recipe("compare_paper", names=list(PAPER_TABLES), captions=CAPTIONS),
-        numbers=rules.measure_claims.output.numbers,
+        recipe=recipe("paper_tables.compare_paper"),
+        numbers=f"{DATA}/numbers.nc",
         appendix=[f"{RESULTS}/paper/tables/appendix_{number}.csv" for number in (1, 2)],
-        study=rules.study_convergence.output.study,
-        on_ellipse=rules.trace_examples.output.on_ellipse,
-        on_table=rules.trace_examples.output.on_table,
-        coverage=rules.measure_coverage.output.coverage,
-        certificates=expand(MAIN_PROOF, table=PAPER_TABLES),
+        study=f"{DATA}/convergence.nc",
+        on_ellipse=f"{DATA}/fig01_ellipse.nc",
+        on_table=f"{DATA}/fig01_table.nc",
+        coverage=COVERAGE,
+        certificates=expand(f"{TABLE}/proofs/period_02.json", table=PAPER_TABLES),
     output:
         comparison=in_report(f"{RESULTS}/paper/comparison.md", "Comparison"),
         index=f"{RESULTS}/paper/README.md",
     log:
         f"{LOGS}/paper/compare_paper.log",
     params:
-        python=PYTHON,
-    threads: 1
+        names=list(PAPER_TABLES),
+        captions=CAPTIONS,
     resources:
-        mem_mb=memory(),
-        runtime=minutes(5),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " compare_paper {input:q} {output:q}"
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.light),

@@ -1,57 +1,43 @@
-"""The pictures of each table."""
+"""The pictures of each table that only the target `all` builds."""
 
-# The manifolds of periods 2 to 5 outline the main chaotic layers without crowding them.
-MAIN_TANGLES = PERIOD_FILES[:4]
+ALL += for_tables("overview.png", "catalog.pdf", "catalog.png")
+WORK["pictures"] = work(costs.drawing)
 
 
-rule draw_overview:
+use rule step as draw_overview with:
+    """One page on a table."""
     input:
-        recipe=recipe("draw_overview", name=table_name, table=table_spec, coordinates=settings.coordinates),
-        section=SECTION,
-        exponents=EXPONENTS,
-        measure=MEASURE,
-        catalog=CATALOG,
-        saddles=MAIN_TANGLES,
+        recipe=recipe("pictures.draw_overview"),
+        section=f"{TABLE}/section.nc",
+        exponents=f"{TABLE}/exponents.nc",
+        measure=f"{TABLE}/chaos.nc",
+        catalog=f"{TABLE}/orbits.nc",
+        # Those of periods 2 to 5 outline the main chaotic layers without crowding them.
+        saddles=[f"{TABLE}/{file}" for file in PERIODS[:4]],
     output:
-        overview=table_in_report("overview.png", "overview", "Overview"),
+        overview=reported(f"{TABLE}/overview.png", "Overview"),
     log:
         f"{LOGS}/draw_overview/{{table}}.log",
     params:
-        python=PYTHON,
-    threads: 1
+        table=wall,
+        name="{table}",
+        coordinates=settings.coordinates,
     resources:
-        mem_mb=memory(CHAOS_DRAWING_MB + 100),
-        runtime=minutes(15),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_overview {input:q} {output:q}"
+        mem_mb=memory(costs.drawing),
+        runtime=minutes(costs.drawing),
 
 
-rule draw_catalog:
+use rule step as draw_catalog with:
+    """The stability of the periodic orbits against their rotation."""
     input:
-        recipe=recipe("draw_catalog", name=table_name),
-        catalog=CATALOG,
+        recipe=recipe("pictures.draw_catalog"),
+        catalog=f"{TABLE}/orbits.nc",
     output:
-        pictures=[
-            f"{TABLE}/catalog.pdf",
-            table_in_report("catalog.png", "catalog", "Stability of the orbits"),
-        ],
+        pictures=picture(f"{TABLE}/catalog", "Stability of the orbits"),
     log:
         f"{LOGS}/draw_catalog/{{table}}.log",
     params:
-        python=PYTHON,
-    threads: 1
+        name="{table}",
     resources:
-        mem_mb=memory(for_its_table(search_megabytes)),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_catalog {input:q} {output:q}"
-
-
-ALL += for_tables(*rules.draw_overview.output, *rules.draw_catalog.output)
-WORK["pictures"] = 10 * len(settings.tables)
+        mem_mb=memory(costs.catalog),
+        runtime=minutes(costs.light),

@@ -1,155 +1,130 @@
-from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
-from billiard_tangles.manifolds.costs import TURNS
-
-MAIN_PROOF = f"{TABLE}/proofs/period_02.json"
-# It lies outside proofs/, where any name may be a saddle's label.
-CHOSEN_PROOF = f"{TABLE}/chaos_proof.json"
-MAX_BOXES, RADIUS = settings.proofs.max_boxes, settings.proofs.radius
-
-main_seconds = lambda table: proof_seconds(MAX_BOXES, table.harmonics)
-main_megabytes = lambda table: max(TANGLE_MB, proof_megabytes(MAX_BOXES, table.harmonics))
-
-
-rule prove_main_saddle:
-    input:
-        recipe=recipe("prove_main_saddle", table=table_spec, max_boxes=MAX_BOXES, radius=RADIUS),
-    output:
-        certificate=MAIN_PROOF,
-    log:
-        f"{LOGS}/prove_main_saddle/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(for_its_table(main_megabytes)),
-        runtime=minutes(for_its_table(lambda table: most_seconds(table) + main_seconds(table))),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " prove_main_saddle {input:q} {output:q}"
-
-
-rule prove_table:
-    input:
-        recipe=recipe("prove_table", table=table_spec, max_boxes=MAX_BOXES, radius=RADIUS),
-        main=MAIN_PROOF,
-    output:
-        certificate=CHOSEN_PROOF,
-    log:
-        f"{LOGS}/prove_table/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(for_its_table(main_megabytes)),
-        runtime=minutes(for_its_table(lambda table: TURNS * (most_seconds(table) + main_seconds(table)))),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " prove_table {input:q} {output:q}"
-
-
-for name, table in settings.tables.items():
-    if table.saddles:
-
-        rule:
-            name:
-                f"prove_named_saddles.{name}"
-            input:
-                recipe=recipe(f"prove_named_saddles.{name}", table=table.spec, radius=RADIUS),
-                saddles=named_files(name, "manifolds/{label}.nc"),
-            output:
-                certificates=named_files(name, "proofs/{label}.json"),
-            log:
-                f"{LOGS}/prove_named_saddles/{name}.log",
-            params:
-                python=PYTHON,
-            threads: 1
-            resources:
-                mem_mb=memory(max(TANGLE_MB, named_megabytes(table))),
-                runtime=minutes(most_seconds(table, len(table.saddles))),
-            conda:
-                no_environment
-            shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-                " prove_named_saddles {input:q} {output:q}"
-
-
-rule draw_proof:
-    input:
-        recipe=recipe("draw_proof", name=table_name, coordinates=settings.coordinates),
-        certificate=MAIN_PROOF,
-    output:
-        pictures=[
-            f"{TABLE}/boxes.pdf",
-            report(
-                f"{TABLE}/boxes.png",
-                caption="../report/boxes.rst",
-                category="Proofs",
-                subcategory="{table}",
-                labels={"result": "Boxes of the proof"},
-            ),
-        ],
-    log:
-        f"{LOGS}/draw_proof/{{table}}.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(),
-        runtime=minutes(10),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_proof {input:q} {output:q}"
-
-
-rule summarise_chaos:
-    input:
-        recipe=recipe("summarise_chaos", names=list(settings.tables)),
-        tangles=for_tables(MAIN_TANGLE),
-        certificates=for_tables(MAIN_PROOF),
-        chosen=for_tables(CHOSEN_PROOF),
-    output:
-        summary=[
-            f"{RESULTS}/summary.csv",
-            f"{RESULTS}/summary.tex",
-            report(
-                f"{RESULTS}/summary.md",
-                caption="../report/summary.rst",
-                category="Proofs",
-                subcategory="All tables",
-                labels={"result": "Splitting and entropy"},
-            ),
-        ],
-    log:
-        f"{LOGS}/summarise_chaos/summary.log",
-    params:
-        python=PYTHON,
-    threads: 1
-    resources:
-        mem_mb=memory(),
-        runtime=minutes(3 * len(settings.tables)),
-    conda:
-        no_environment
-    shell:
-        # The files of 10,000 tables would not fit on a command line, and the recipe lists them too.
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " < {input.recipe:q}"
+"""Certificates of each table's chaos and of its periodic orbits."""
 
 
 rule proofs:
     """A certificate of chaos for each table and each named saddle, and the summary table."""
     input:
-        for_tables(MAIN_PROOF, CHOSEN_PROOF, *rules.draw_proof.output),
-        [named_files(table, "proofs/{label}.json") for table in settings.tables],
-        rules.summarise_chaos.output if settings.tables else [],
-        for_tables(*rules.prove_catalog.output),
+        for_tables("proofs/period_02.json", "chaos_proof.json", "boxes.pdf", "boxes.png"),
+        for_saddles("proofs/{label}.json"),
+        multiext(f"{RESULTS}/summary", ".csv", ".tex", ".md") if settings.tables else [],
+        for_tables("orbits_proof.json", "catalog.tex", "catalog.md"),
 
 
 ALL += rules.proofs.input
-WORK["proofs"] = over_tables(lambda table: 1.3 * main_seconds(table) + TANGLE_SECONDS * len(table.saddles))
-WORK["proofs"] += over_tables(orbits_proof_seconds)
+WORK["proofs"] = work(costs.proof, costs.catalog_proof) + work_on_saddles(costs.tangle)
+
+
+use rule step as prove_main_saddle with:
+    """A proof of chaos through the longest period-2 orbit."""
+    input:
+        recipe=recipe("proofs.prove_main_saddle"),
+    output:
+        certificate=f"{TABLE}/proofs/period_02.json",
+    log:
+        f"{LOGS}/prove_main_saddle/{{table}}.log",
+    params:
+        table=wall,
+        max_boxes=settings.proofs.max_boxes,
+        radius=settings.proofs.radius,
+    resources:
+        mem_mb=memory(costs.proof),
+        runtime=minutes(costs.proof),
+
+
+use rule step as prove_table with:
+    """A proof of chaos through the saddle that the search chooses."""
+    input:
+        recipe=recipe("proofs.prove_table"),
+        main=f"{TABLE}/proofs/period_02.json",
+    output:
+        # It lies outside proofs/, where any name may be a saddle's label.
+        certificate=f"{TABLE}/chaos_proof.json",
+    log:
+        f"{LOGS}/prove_table/{{table}}.log",
+    params:
+        table=wall,
+        max_boxes=settings.proofs.max_boxes,
+        radius=settings.proofs.radius,
+    resources:
+        mem_mb=memory(costs.proof),
+        runtime=minutes(costs.proof),
+
+
+use rule step as prove_named_saddles with:
+    """A proof that a saddle which the config names has a transverse homoclinic orbit."""
+    input:
+        recipe=recipe("proofs.prove_named_saddles"),
+        saddle=f"{TABLE}/manifolds/{{label}}.nc",
+        known=of_twins("proofs/{label}.json"),
+    output:
+        certificate=f"{TABLE}/proofs/{{label}}.json",
+    log:
+        f"{LOGS}/prove_named_saddles/{{table}}/{{label}}.log",
+    params:
+        table=wall,
+        radius=settings.proofs.radius,
+    resources:
+        mem_mb=memory(costs.tangle),
+        runtime=minutes(costs.tangle),
+
+
+use rule step as prove_catalog with:
+    """A proof that the catalog's isolated orbits exist, and its listing, which says which."""
+    input:
+        recipe=recipe("proofs.prove_catalog"),
+        catalog=f"{TABLE}/orbits.nc",
+    output:
+        certificate=reported(
+            f"{TABLE}/orbits_proof.json", "Proof of the periodic orbits (JSON)", "Proofs"
+        ),
+        tables=[
+            f"{TABLE}/catalog.tex",
+            reported(f"{TABLE}/catalog.md", "Periodic orbits (Markdown)", caption="catalog_table"),
+        ],
+    log:
+        f"{LOGS}/prove_catalog/{{table}}.log",
+    params:
+        table=wall,
+        name="{table}",
+    resources:
+        mem_mb=memory(costs.catalog_proof),
+        runtime=minutes(costs.catalog_proof),
+
+
+use rule step as draw_proof with:
+    """The boxes of the period-2 saddle's certificate."""
+    input:
+        recipe=recipe("pictures.draw_proof"),
+        certificate=f"{TABLE}/proofs/period_02.json",
+    output:
+        pictures=picture(f"{TABLE}/boxes", "Boxes of the proof", "Proofs"),
+    log:
+        f"{LOGS}/draw_proof/{{table}}.log",
+    params:
+        name="{table}",
+        coordinates=settings.coordinates,
+    resources:
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.proof),
+
+
+use rule step as summarise_chaos with:
+    """The splitting, the proved entropy and the estimated entropy of all the tables."""
+    input:
+        recipe=recipe("summaries.summarise_chaos"),
+        tangles=for_tables("tangles/period_02.nc"),
+        certificates=for_tables("proofs/period_02.json"),
+        chosen=for_tables("chaos_proof.json"),
+    output:
+        summary=[
+            f"{RESULTS}/summary.csv",
+            f"{RESULTS}/summary.tex",
+            reported(f"{RESULTS}/summary.md", "Splitting and entropy", "Proofs", "All tables"),
+        ],
+    log:
+        f"{LOGS}/summarise_chaos/summary.log",
+    params:
+        names=list(settings.tables),
+    resources:
+        mem_mb=memory(costs.summary),
+        runtime=minutes(costs.summary),

@@ -1,94 +1,101 @@
-"""Families of tables. Each stage is declared in lib/billiard_tangles/storage/sweep_stages.py."""
-
-from billiard_tangles.family import family_record
-from billiard_tangles.storage.sweep_stages import FAMILY_STAGES, STAGES
-
-SWEEP = f"{RESULTS}/sweeps/{{sweep}}"
+"""Families of tables, whose members are measured in batches and collected in one file."""
 
 # For each sweep and stage, the values of the parameter that each job takes.
 BATCHES = {
-    name: {stage: STAGES[stage].batches(sweep) for stage in sweep.member_stages}
+    name: {stage: costs.batches(sweep, stage) for stage in sweep.member_stages}
     for name, sweep in settings.sweeps.items()
 }
 
-for_its_sweep = lambda function: lambda wildcards: function(settings.sweeps[wildcards.sweep])
-family = for_its_sweep(lambda sweep: sweep.spec)
 batch = lambda stage: lambda wildcards: BATCHES[wildcards.sweep][stage][int(wildcards.part)]
-arguments_of = lambda stage: for_its_sweep(lambda sweep: sweep.arguments_of(stage))
-parts_of = lambda stage: lambda wildcards: [
-    f"{SWEEP.format(sweep=wildcards.sweep)}/{stage}_{part}.json"
-    for part in range(getattr(settings.sweeps[wildcards.sweep], stage).jobs)
-]
-batch_seconds = lambda stage: lambda wildcards: (
-    len(batch(stage)(wildcards)) * STAGES[stage].seconds(settings.sweeps[wildcards.sweep])
-)
-
-
-wildcard_constraints:
-    sweep=one_of(settings.sweeps),
+sweeps_with = lambda stage: [name for name, sweep in settings.sweeps.items() if stage in sweep.family_stages]
 
 
 rule sweeps:
     """One file and one figure for each family's members, and for each stage that takes it whole."""
     input:
-        expand([f"{SWEEP}.nc", f"{SWEEP}.png"], sweep=[*filter(BATCHES.get, BATCHES)]),
-        [
-            f"{SWEEP.format(sweep=name)}/{stage}.{suffix}"
-            for name, sweep in settings.sweeps.items()
-            for stage in sweep.family_stages
-            for suffix in (FAMILY_STAGES[stage].suffix, "pdf", "png")
-        ],
+        expand(f"{SWEEP}.{{end}}", sweep=[name for name in BATCHES if BATCHES[name]], end=["nc", "png"]),
+        expand(f"{SWEEP}/bifurcations.{{end}}", sweep=sweeps_with("bifurcations"), end=["nc", "pdf", "png"]),
+        expand(f"{SWEEP}/breakup.{{end}}", sweep=sweeps_with("breakup"), end=["nc", "pdf", "png"]),
+        expand(f"{SWEEP}/family_proof.{{end}}", sweep=sweeps_with("family_proof"), end=["json", "pdf", "png"]),
 
 
 ALL += rules.sweeps.input
-WORK["sweeps"] = sum(
-    sum(len(sweep.members) * STAGES[stage].seconds(sweep) for stage in sweep.member_stages)
-    + sum(FAMILY_STAGES[stage].seconds(sweep) for stage in sweep.family_stages)
-    for sweep in settings.sweeps.values()
-)
-
-for name, stage in STAGES.items():
-
-    rule:
-        name:
-            stage.step
-        input:
-            recipe=recipe(
-                stage.step,
-                family=family,
-                values=batch(name),
-                **{key: for_its_sweep(param) for key, param in stage.params.items()},
-            ),
-        output:
-            part=f"{SWEEP}/{name}_{{part}}.json",
-            **{folder: directory(f"{SWEEP}/{folder}_{{part}}") for folder in stage.folders},
-        log:
-            f"{LOGS}/{stage.step}/{{sweep}}/{{part}}.log",
-        params:
-            python=PYTHON,
-            step=stage.step,
-        threads: threads_for(batch_seconds(name)) if stage.parallel else 1
-        resources:
-            mem_mb=memory(for_its_sweep(stage.megabytes)),
-            runtime=minutes(batch_seconds(name)),
-        conda:
-            no_environment
-        shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-            " {params.step} {input:q} {output:q}"
+WORK["sweeps"] = sum(costs.sweep_seconds(settings, sweep) for sweep in settings.sweeps.values())
 
 
-rule collect_sweep:
+use rule step as measure_chaos with:
+    """The chaotic share and the mean exponent of some members."""
     input:
-        recipe=recipe(
-            "collect_sweep",
-            family=family,
-            values=for_its_sweep(lambda sweep: sweep.members),
-            settings=for_its_sweep(
-                lambda sweep: sweep.model_dump(include={"parameter", "stages", "phase_space"})
-                | {"stages": sweep.member_stages, "chaos": sweep.measuring}
-            ),
-        ),
+        recipe=recipe("chaos.measure_chaos"),
+    output:
+        part=f"{SWEEP}/phase_space_{{part}}.json",
+    log:
+        f"{LOGS}/measure_chaos/{{sweep}}/{{part}}.log",
+    params:
+        family=family,
+        values=batch("phase_space"),
+        measuring=lambda wildcards: sweep_of(wildcards).measuring,
+    threads: threads_for(costs.batch("phase_space"))
+    resources:
+        mem_mb=memory(costs.batch("phase_space")),
+        runtime=minutes(costs.batch("phase_space")),
+
+
+use rule step as measure_multiplier with:
+    """The multiplier of the longest period-2 orbit of some members."""
+    input:
+        recipe=recipe("catalogs.measure_multiplier"),
+    output:
+        part=f"{SWEEP}/multiplier_{{part}}.json",
+    log:
+        f"{LOGS}/measure_multiplier/{{sweep}}/{{part}}.log",
+    params:
+        family=family,
+        values=batch("multiplier"),
+    resources:
+        mem_mb=memory(costs.batch("multiplier")),
+        runtime=minutes(costs.batch("multiplier")),
+
+
+use rule step as measure_lobe with:
+    """The largest lobe of that orbit on some members."""
+    input:
+        recipe=recipe("tangles.measure_lobe"),
+    output:
+        part=f"{SWEEP}/tangles_{{part}}.json",
+    log:
+        f"{LOGS}/measure_lobe/{{sweep}}/{{part}}.log",
+    params:
+        family=family,
+        values=batch("tangles"),
+    resources:
+        mem_mb=memory(costs.batch("tangles")),
+        runtime=minutes(costs.batch("tangles")),
+
+
+use rule step as measure_entropy with:
+    """Proved bounds on the entropy of some members, with their certificates."""
+    input:
+        recipe=recipe("proofs.measure_entropy"),
+    output:
+        part=f"{SWEEP}/proofs_{{part}}.json",
+        certificates=directory(f"{SWEEP}/certificates_{{part}}"),
+    log:
+        f"{LOGS}/measure_entropy/{{sweep}}/{{part}}.log",
+    params:
+        family=family,
+        values=batch("proofs"),
+        max_boxes=lambda wildcards: sweep_of(wildcards).proofs.max_boxes,
+        radius=lambda wildcards: sweep_of(wildcards).proofs.radius,
+    resources:
+        mem_mb=memory(costs.batch("proofs")),
+        runtime=minutes(costs.batch("proofs")),
+
+
+use rule step as collect_sweep with:
+    """The measurements of all the members, in one file."""
+    input:
+        recipe=recipe("sweeps.collect_sweep"),
         parts=lambda wildcards: [
             f"{SWEEP.format(sweep=wildcards.sweep)}/{stage}_{part}.json"
             for stage, batches in BATCHES[wildcards.sweep].items()
@@ -99,128 +106,23 @@ rule collect_sweep:
     log:
         f"{LOGS}/collect_sweep/{{sweep}}.log",
     params:
-        python=PYTHON,
-    threads: 1
+        family=family,
+        values=lambda wildcards: sweep_of(wildcards).members,
+        settings=lambda wildcards: sweep_of(wildcards).record,
     resources:
-        mem_mb=memory(for_its_sweep(lambda sweep: len(sweep.members) * (1 + sweep.harmonics / 100) / 100)),
-        runtime=minutes(for_its_sweep(lambda sweep: len(sweep.members) * (0.01 + sweep.fitting_seconds))),
-    conda:
-        no_environment
-    shell:
-        # The parts of a large sweep would not fit on a command line, and the recipe lists them too.
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " < {input.recipe:q}"
+        mem_mb=memory(costs.collection),
+        runtime=minutes(costs.collection),
 
 
-rule draw_sweep:
+use rule step as draw_sweep with:
+    """The measurements against the parameter."""
     input:
-        recipe=recipe("draw_sweep"),
+        recipe=recipe("pictures.draw_sweep"),
         sweep=f"{SWEEP}.nc",
     output:
-        picture=report(
-            f"{SWEEP}.png",
-            caption="../report/sweep.rst",
-            category="Sweeps",
-            labels={"sweep": "{sweep}"},
-        ),
+        picture=reported(f"{SWEEP}.png", "{sweep}", "Sweeps", "Members", caption="sweep"),
     log:
         f"{LOGS}/draw_sweep/{{sweep}}.log",
-    params:
-        python=PYTHON,
-    threads: 1
     resources:
-        mem_mb=memory(),
-        runtime=minutes(5),
-    conda:
-        no_environment
-    shell:
-        "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-        " draw_sweep {input:q} {output:q}"
-
-
-for name, stage in FAMILY_STAGES.items():
-    arguments = {
-        "family": for_its_sweep(lambda sweep: family_record(sweep.family)),
-        "settings": arguments_of(name),
-    }
-
-    if stage.part_step:
-
-        rule:
-            name:
-                stage.part_step
-            input:
-                recipe=recipe(
-                    stage.part_step, **arguments, part=lambda wildcards: int(wildcards.part)
-                ),
-            output:
-                result=f"{SWEEP}/{name}_{{part}}.json",
-            log:
-                f"{LOGS}/{stage.part_step}/{{sweep}}/{{part}}.log",
-            params:
-                python=PYTHON,
-                step=stage.part_step,
-            threads: 1
-            resources:
-                mem_mb=memory(for_its_sweep(stage.megabytes)),
-                runtime=minutes(for_its_sweep(stage.seconds)),
-            conda:
-                no_environment
-            shell:
-                "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-                " {params.step} {input:q} {output:q}"
-
-    rule:
-        name:
-            stage.step
-        input:
-            recipe=recipe(stage.step, **({} if stage.part_step else arguments)),
-            **({"parts": parts_of(name)} if stage.part_step else {}),
-        output:
-            result=f"{SWEEP}/{name}.{stage.suffix}",
-        log:
-            f"{LOGS}/{stage.step}/{{sweep}}.log",
-        params:
-            python=PYTHON,
-            step=stage.step,
-        threads: 1
-        resources:
-            mem_mb=memory(for_its_sweep(stage.megabytes)),
-            runtime=minutes(for_its_sweep(stage.seconds)),
-        conda:
-            no_environment
-        shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-            " {params.step} {input:q} {output:q}"
-
-    rule:
-        name:
-            stage.drawing
-        input:
-            recipe=recipe(stage.drawing),
-            result=f"{SWEEP}/{name}.{stage.suffix}",
-        output:
-            pictures=[
-                f"{SWEEP}/{name}.pdf",
-                report(
-                    f"{SWEEP}/{name}.png",
-                    caption=f"../report/{name}.rst",
-                    category="Sweeps",
-                    subcategory=name.replace("_", " ").capitalize(),
-                    labels={"sweep": "{sweep}"},
-                ),
-            ],
-        log:
-            f"{LOGS}/{stage.drawing}/{{sweep}}.log",
-        params:
-            python=PYTHON,
-            step=stage.drawing,
-        threads: 1
-        resources:
-            mem_mb=memory(for_its_sweep(stage.megabytes)),
-            runtime=minutes(5),
-        conda:
-            no_environment
-        shell:
-            "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m billiard_tangles.workflow.runner"
-            " {params.step} {input:q} {output:q}"
+        mem_mb=memory(costs.light),
+        runtime=minutes(costs.light),

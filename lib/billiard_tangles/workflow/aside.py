@@ -31,6 +31,8 @@ def endangered(job: Job, *, whole: bool = False) -> Iterator[tuple[str, Path]]:
     `whole` says that the results are known to be current and undamaged.
     """
     for output in filter(os.path.exists, job.output_paths):
+        if Path(output).is_symlink() and Path(output).is_file():
+            continue  # a job removes only the link, which holds nothing of its own
         own = contents(output) if whole or _may_replace(job, output) else []
         for file in _files_in(Path(output)):
             is_scaffolding = file.name == ".snakemake_timestamp" or file.match(".*.partial-*")

@@ -1,7 +1,4 @@
-"""The few flags of Snakemake's that we heed, however they are written: --tou, -np, --jobs=3.
-
-Ways of running in which every job would fail. Each is refused at the start, with its cause.
-"""
+"""The few flags of Snakemake's that we heed, however they are written: --tou, -np, --jobs=3."""
 
 import os
 import re
@@ -153,6 +150,7 @@ SPECIAL_WHEN_BARE = r"""[$`\\"'\s;&|()<>*?\[\]]"""
 
 
 def refuse_what_cannot_run(flags: Flags, results: str = "") -> None:
+    """End the run, with the cause, if these flags would make every job fail."""
     if "default-storage-provider" in flags:
         sys.exit("error: --default-storage-provider is not supported: results_dir must be a folder")
     if flags.get("executor", [])[:1] in ([], ["local"], ["dryrun"], ["touch"]):

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from typing import Any, Self
 
 from billiard_tangles.support.cache import source_hash
 from billiard_tangles.workflow.stamps import ResultClaim, Stamps
@@ -20,24 +20,27 @@ RUN = "BILLIARD_TANGLES_RUN"
 class Job:
     """Plain data, which travels from Snakemake to the runner as a line of JSON: the recipe."""
 
-    step: str
+    step: str  # "module.function" under steps/, where the function has the rule's name
     inputs: Files
     outputs: Files
     params: dict[str, Any]
     log: str
     results: str
-    rule: str = ""
     wildcards: dict[str, str] = field(default_factory=dict)
     config: str = ""  # the identity of the config that asks for it, which changes no result
 
     @classmethod
-    def read(cls, recipe: BinaryIO) -> Self:
+    def parse(cls, line: bytes) -> Self:
         """The job on the first line of a recipe or a log."""
-        return cls(**json.loads(recipe.readline()))
+        return cls(**json.loads(line))
+
+    @property
+    def rule(self) -> str:
+        return self.step.partition(".")[2]
 
     @property
     def module(self) -> str:
-        return f"billiard_tangles.workflow.steps.{self.step}"
+        return f"billiard_tangles.workflow.steps.{self.step.partition('.')[0]}"
 
     @property
     def recipe(self) -> str:
@@ -55,7 +58,7 @@ class Job:
     def digest(self) -> str:
         """Of the code, the params and the files' names. Moving the results does not change it."""
         names = [path.removeprefix(self.results) for path in self.input_paths + self.output_paths]
-        return digest_of([source_hash(self.module), self.params, names])
+        return digest_of([source_hash(self.module), self.step, self.params, names])
 
     @property
     def stamps(self) -> Stamps:
@@ -81,7 +84,6 @@ class Job:
         is_taken_over = adopting or self.is_current()
         maker = {
             "origin": self.origin(),
-            "rule": self.rule,
             "wildcards": self.wildcards,
             "config": self.stamps.read(self.output_paths[0]).get("config")
             if is_taken_over
@@ -91,7 +93,7 @@ class Job:
         return ResultClaim(self.stamps, self.output_paths, run, **maker)
 
     def arguments(self) -> dict[str, Any]:
-        """The keyword arguments of the step's `run`."""
+        """The keyword arguments of the step."""
         files = {
             name: Path(value) if isinstance(value, str) else [Path(each) for each in value]
             for name, value in (self.inputs | self.outputs).items()

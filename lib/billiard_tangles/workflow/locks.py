@@ -51,8 +51,8 @@ def _own_locks(flags: Flags) -> dict[Path, set[str]]:
     for path in set().union(*locks.values()):
         if path.startswith(".snakemake/recipes/"):
             ours.add(path)
-            with suppress(OSError, ValueError), Path(path).open("rb") as recipe:
-                ours.update(Job.read(recipe).output_paths)
+            with suppress(OSError, ValueError, TypeError), Path(path).open("rb") as recipe:
+                ours.update(Job.parse(recipe.readline()).output_paths)
     return {lock: paths & ours for lock, paths in locks.items() if paths & ours}
 
 

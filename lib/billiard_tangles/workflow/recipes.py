@@ -8,7 +8,7 @@ results, and a current job takes its recipe as `ancient`.
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from typing import Any
 from billiard_tangles.support.files import replace_text
 from billiard_tangles.workflow.aside import endangered, set_aside
 from billiard_tangles.workflow.flags import LISTING, flags_of
-from billiard_tangles.workflow.job import RUN, Files, Job, digest_of
+from billiard_tangles.workflow.job import RUN, Job, digest_of
 from billiard_tangles.workflow.stamps import contents
 
 FOLDER = ".snakemake/recipes"
@@ -40,16 +40,14 @@ CHANGES_NOTHING = "snakemake" in sys.argv[0] and flags_of(sys.argv).keys() & {*L
 
 @dataclass
 class Recipe:
-    """How the jobs of one rule call their step, whose name is the rule's up to any dot.
+    """How the jobs of one rule call their step, which is "module.function" under steps/.
 
-    `rules` is the Snakefile's own. Each of `params` is plain data, or a function of the wildcards.
-    `config` is the identity of the config.
-    The outputs of a `temporary` rule are not missed once Snakemake has deleted them.
+    `rules` is the Snakefile's own, and has the rule under the function's name. `config` is the
+    identity of the config. The outputs of a `temporary` rule are not missed once they are deleted.
     """
 
     rules: Any
-    rule: str
-    params: dict[str, Any]
+    step: str
     temporary: bool = False
     config: str = ""
 
@@ -57,26 +55,23 @@ class Recipe:
         RECIPES.append(self)
 
     def job(self, wildcards: Mapping[str, str]) -> Job:
-        rule, names = getattr(self.rules, self.rule), SimpleNamespace(**wildcards)
+        """The rule's files and params for these wildcards, as Snakemake would fill them in."""
+        rule = getattr(self.rules, self.step.partition(".")[2])
 
-        def value(entry: Any, otherwise: Callable[[Any], Any]) -> Any:
-            return entry(names) if callable(entry) else otherwise(entry)
-
-        def paths(entry: Any) -> Any:
+        def filled(entry: Any) -> Any:
+            if callable(entry):
+                return entry(SimpleNamespace(**wildcards))
             if isinstance(entry, str):
                 return str.format_map(entry, wildcards)
-            return [paths(each) for each in entry]
+            return [filled(each) for each in entry] if isinstance(entry, list) else entry
 
-        outputs: Files = {name: paths(entry) for name, entry in rule.output.items()}
-        inputs: Files = {k: value(v, paths) for k, v in rule.input.items() if k != "recipe"}
-        params = {name: value(entry, lambda data: data) for name, entry in self.params.items()}
+        inputs = {name: filled(entry) for name, entry in rule.input.items() if name != "recipe"}
+        outputs = {name: filled(entry) for name, entry in rule.output.items()}
+        params = {name: filled(entry) for name, entry in rule.params.items() if name != "python"}
         # A module's prefix moves the results, so their folder is read off the files themselves.
-        log = paths(rule.log[0])
-        results = os.path.commonpath([log, paths(rule.output[0])])
-        step = self.rule.partition(".")[0]
-        return Job(
-            step, inputs, outputs, params, log, results, self.rule, dict(wildcards), self.config
-        )
+        log = filled(rule.log[0])
+        results = os.path.commonpath([log, filled(rule.output[0])])
+        return Job(self.step, inputs, outputs, params, log, results, dict(wildcards), self.config)
 
     def is_current(self, job: Job) -> bool:
         """Whether the job's results are there, and were made from what they would be made now."""
@@ -90,7 +85,7 @@ class Recipe:
         _stay_in_order(job)
         # Named for its job, so that a run with other settings never changes it under a job.
         # Each job has a folder, since Snakemake lists one just once and misses what is added later.
-        text, own_folder = job.recipe, ".".join([self.rule, *wildcards.values()])
+        text, own_folder = job.recipe, ".".join([job.rule, *wildcards.values()])
         name = digest_of([replace(job, config="").recipe, job.digest])
         path = f"{FOLDER}/{own_folder}/{name}.json"
         if self.is_current(job):
@@ -140,8 +135,8 @@ def _date_before(recipe: str, job: Job) -> None:
     written = Path(recipe).stat().st_mtime
     for path in job.output_paths:
         with suppress(OSError):
-            if os.path.getmtime(path) >= written:  # noqa: PTH204
-                os.utime(path, (written - 1, written - 1))
+            if os.lstat(path).st_mtime >= written:
+                os.utime(path, (written - 1, written - 1), follow_symlinks=False)
 
 
 def _dates(job: Job) -> str:

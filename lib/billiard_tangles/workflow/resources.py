@@ -1,58 +1,60 @@
-"""Threads, memory and time for a job, from the size of its work. Retries ask for more."""
+"""The threads, memory and time that a job asks for: its cost, with margins, in coarse tiers."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from billiard_tangles.support.progress import in_words
-
-# A cost is a number, or a function of the job's wildcards.
-Cost = float | Callable[[Any], float]
+from billiard_tangles.workflow.config.schema import Settings
+from billiard_tangles.workflow.costs import Cost, Estimate
 
 INTERPRETER_MB = 400  # with the libraries, and the compiler at work
 SNAKEMAKE_MB = 300  # a job on Slurm holds two of its processes
+TIER_MB = 500
 START_UP_SECONDS = 120  # imports from a network file system, and a first compilation
 SLOW_NODE_FACTOR = 4  # a margin, since a job that overruns is killed and one that ends early is not
 SECONDS_PER_THREAD = 30  # of work, which is long beside the start-up that no thread shortens
 MAX_THREADS = 16  # so that a job fits an ordinary node, and does not queue for a large one
 
 
-def memory(megabytes: Cost = 0) -> Callable[..., int]:
-    """The resource `mem_mb` of a job whose data take this much."""
+@dataclass(frozen=True)
+class Requests:
+    """Each method turns a function of costs.py into one that Snakemake calls for each job.
 
-    def request(wildcards: Any, attempt: int) -> int:
-        total = SNAKEMAKE_MB + INTERPRETER_MB + _value(megabytes, wildcards)
-        return math.ceil(total) << (attempt - 1)
+    A retry asks for twice the memory and twice the time.
+    """
 
-    return request
+    settings: Settings
 
+    def threads(self, estimate: Estimate) -> Callable[..., int]:
+        """For parallel work. Short jobs get one, and run side by side."""
 
-def minutes(cpu_seconds: Cost) -> Callable[..., int]:
-    """The resource `runtime` of a job that works this long on one core of a laptop."""
+        def request(wildcards: Any) -> int:
+            seconds = self._cost(estimate, wildcards).seconds
+            return min(MAX_THREADS, 1 + int(seconds / SECONDS_PER_THREAD))
 
-    def request(wildcards: Any, threads: int, attempt: int) -> int:
-        seconds = START_UP_SECONDS + SLOW_NODE_FACTOR * _value(cpu_seconds, wildcards) / threads
-        return math.ceil(seconds / 60) << (attempt - 1)
+        return request
 
-    return request
+    def memory(self, estimate: Estimate) -> Callable[..., int]:
+        """The resource `mem_mb`, as a multiple of TIER_MB."""
 
+        def request(wildcards: Any, attempt: int) -> int:
+            total = SNAKEMAKE_MB + INTERPRETER_MB + self._cost(estimate, wildcards).megabytes
+            return TIER_MB * math.ceil(total / TIER_MB) * 2 ** (attempt - 1)
 
-def threads_for(cpu_seconds: Cost) -> Callable[[Any], int]:
-    """Threads for parallel work. Short jobs get one, so that their start-ups overlap."""
+        return request
 
-    def request(wildcards: Any) -> int:
-        return min(MAX_THREADS, 1 + int(_value(cpu_seconds, wildcards) / SECONDS_PER_THREAD))
+    def minutes(self, estimate: Estimate) -> Callable[..., int]:
+        """The resource `runtime`, as a power of two."""
 
-    return request
+        def request(wildcards: Any, threads: int, attempt: int) -> int:
+            cost = self._cost(estimate, wildcards)
+            work = (cost.seconds + cost.more_seconds) / threads
+            tier = math.ceil(math.log2((START_UP_SECONDS + SLOW_NODE_FACTOR * work) / 60))
+            return 2 ** (tier + attempt - 1)
 
+        return request
 
-def forecast(work: Mapping[str, float]) -> str:
-    """The line with which a run begins, from each target's seconds of one core."""
-    targets = sorted(filter(work.__getitem__, work), key=work.__getitem__, reverse=True)
-    shares = ", ".join(f"{target} {in_words(work[target])}" for target in targets)
-    total = in_words(sum(work.values()))
-    return f"Estimated work for this whole config: about {total} of one core ({shares})."
-
-
-def _value(estimate: Cost, wildcards: Any) -> float:
-    return estimate(wildcards) if callable(estimate) else estimate
+    def _cost(self, estimate: Estimate, wildcards: Any) -> Cost:
+        table = self.settings.tables.get(wildcards.get("table"))
+        return estimate(self.settings, table or self.settings.sweeps.get(wildcards.get("sweep")))

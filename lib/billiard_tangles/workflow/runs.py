@@ -1,29 +1,81 @@
-"""The end of a run: stamps for what --touch accepted, and a word on what was set aside or is
-not to be trusted.
+"""The start and the end of a run, as the Snakefile asks for them.
 
-Folds Snakemake's lists of files on the terminal. It would print thousands on one line.
+A run starts by reading its config, forecasting its work and clearing dead locks. It ends with
+stamps for what --touch accepted, and a word on what was set aside or is not to be trusted.
 """
 
+import atexit
+import gc
 import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, suppress
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
+from billiard_tangles.support.progress import in_words
 from billiard_tangles.workflow.aside import drop_spare_copies, folder_of, moved
-from billiard_tangles.workflow.flags import LISTING, Flags
+from billiard_tangles.workflow.config.run import run_settings
+from billiard_tangles.workflow.config.schema import Settings
+from billiard_tangles.workflow.flags import LISTING, Flags, refuse_what_cannot_run, with_profiles
 from billiard_tangles.workflow.job import RUN, Job
-from billiard_tangles.workflow.recipes import AT_RISK, PLANNED, RECIPES, STARTED, Recipe
+from billiard_tangles.workflow.locks import clear_dead_locks
+from billiard_tangles.workflow.paths import DEFAULT_CONFIG
+from billiard_tangles.workflow.recipes import (
+    AT_RISK,
+    CHANGES_NOTHING,
+    IN_A_JOB,
+    PLANNED,
+    RECIPES,
+    STARTED,
+    Recipe,
+)
+from billiard_tangles.workflow.server import start_server
 from billiard_tangles.workflow.stamps import Stamps
 
 STALE, FOREIGN = "Out of date, and not rebuilt by this run", "Left from another config"
+WIDTH = 100
 
 
-def close_run(folder: Path, flags: Flags) -> None:
-    """Call at exit, since Snakemake calls no handler in a module, or if there is nothing to do."""
+def read_settings(config: Mapping[str, Any], configfiles: Sequence[Any]) -> Settings:
+    """The settings behind Snakemake's `config`. A fault in them ends the run with one line."""
+    # Planning makes many objects and little garbage, so frequent collections only slow it.
+    gc.set_threshold(200_000)
+    flags = with_profiles(sys.argv[1:])
+    typed, spawned = flags.get("config", []), "target-jobs" in flags
+    settings = run_settings(config, configfiles, DEFAULT_CONFIG, typed, spawned=spawned)
+    if not IN_A_JOB:
+        refuse_what_cannot_run(flags, settings.results_dir)
+    return settings
+
+
+def open_run(settings: Settings, work: Mapping[str, float]) -> None:
+    """Call once the rules are read. `work` has each target's seconds of one core."""
+    flags = with_profiles(sys.argv[1:])
+    if not CHANGES_NOTHING:
+        start_server()
+    if not IN_A_JOB:
+        for note in settings.notes:
+            print(f"note: {note}", file=sys.stderr)
+        print(textwrap.fill(forecast(work), WIDTH), file=sys.stderr)
+        _fold_long_lines()
+        clear_dead_locks(flags)
+        atexit.register(_close_run, Path.cwd(), flags)
+
+
+def forecast(work: Mapping[str, float]) -> str:
+    targets = sorted(filter(work.__getitem__, work), key=work.__getitem__, reverse=True)
+    shares = ", ".join(f"{target} {in_words(work[target])}" for target in targets)
+    total = in_words(sum(work.values()))
+    return f"Estimated work for this whole config: about {total} of one core ({shares})."
+
+
+def _close_run(folder: Path, flags: Flags) -> None:
+    """At exit, since Snakemake calls no handler in a module, or if there is nothing to do."""
     say = partial(print, file=sys.stderr)
     asked = {flag for flag, values in flags.items() if "".join(values).lower() != "false"}
     with chdir(folder):
@@ -96,16 +148,11 @@ def _producer(results: str, path: str) -> tuple[Recipe, Job] | None:
     for recipe in RECIPES:
         if path in PLANNED:
             break
-        # A rule with a dot is one table's own. Any other may have taken the file over.
-        if "." not in recipe.rule or recipe.rule == stamp.get("rule"):
-            with suppress(LookupError):  # other wildcards, or no such table, sweep or part
-                job = recipe.job(stamp["wildcards"])
-                if path in job.output_paths:
-                    PLANNED.update(dict.fromkeys(job.output_paths, (recipe, job)))
+        with suppress(LookupError):  # other wildcards, or no such table, saddle, sweep or part
+            job = recipe.job(stamp["wildcards"])
+            if path in job.output_paths:
+                PLANNED.update(dict.fromkeys(job.output_paths, (recipe, job)))
     return PLANNED.get(path)
-
-
-WIDTH = 100
 
 
 class _Folding(logging.Formatter):
@@ -117,8 +164,8 @@ class _Folding(logging.Formatter):
         return "\n".join(map(folded, self.plain.format(record).split("\n")))
 
 
-def fold_long_lines() -> None:
-    """Call once Snakemake has set up its log."""
+def _fold_long_lines() -> None:
+    """On the terminal Snakemake would print a list of thousands of files on one line."""
     for handler in logging.getLogger("snakemake.logging").handlers:
         if handler.name == "DefaultStreamHandler" and handler.formatter:
             handler.setFormatter(_Folding(handler.formatter))

@@ -45,9 +45,9 @@ class Stamps:
         replace_text(self._file(path), json.dumps({"version": VERSION} | stamp))
 
     def stamped(self) -> list[str]:
-        """Every result that some job has made, whichever version stamped it."""
+        """Every result that some job has made."""
         folder = Path(self.results, ".stamps")
-        files = filter(Path.is_file, folder.rglob("*"))
+        files = filter(Path.is_file, folder.rglob("*.stamp"))
         paths = {Path(self.results, file.relative_to(folder).with_suffix("")) for file in files}
         return [str(path) for path in sorted(paths) if path.exists()]
 

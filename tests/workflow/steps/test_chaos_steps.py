@@ -1,6 +1,7 @@
 """The steps of the target `chaos`, from a table to its files and pictures."""
 
 import json
+from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
@@ -8,13 +9,7 @@ from matplotlib.figure import Figure
 import billiard_tangles as bt
 from billiard_tangles.chaos.portrait import sample_portrait
 from billiard_tangles.plot.overview import Loaders, draw_overview
-from billiard_tangles.workflow.steps import (
-    draw_chaos,
-    measure_table_chaos,
-    sample_exponents,
-    tabulate_chaos,
-    trace_section,
-)
+from stepping import run_step
 
 SPEC = {"polar": "1 + 0.08*cos(2*phi)"}
 TABLE = bt.Table(**SPEC)
@@ -25,9 +20,15 @@ SAMPLING = {"columns": 8, "rows": 6, "bounces": 500, "max_bounces": 4000, "seed"
 
 def compute(folder):
     files = {name: folder / f"{name}.nc" for name in ("section", "exponents", "measure")}
-    trace_section.run(section=files["section"], table=SPEC, tracing=TRACING)
-    sample_exponents.run(exponents=files["exponents"], table=SPEC, sampling=SAMPLING)
-    measure_table_chaos.run(measure=files["measure"], table=SPEC, measuring=MEASURING)
+    run_step("chaos.trace_section", section=files["section"], table=SPEC, tracing=TRACING)
+    run_step(
+        "chaos.sample_exponents",
+        portrait=[],
+        exponents=files["exponents"],
+        table=SPEC,
+        sampling=SAMPLING,
+    )
+    run_step("chaos.measure_table_chaos", measure=files["measure"], table=SPEC, measuring=MEASURING)
     return files
 
 
@@ -79,7 +80,7 @@ def test_the_overview_and_the_table_show_both_numbers(files, tmp_path):
     assert f"Chaotic share {measure.share.item():.3f} ± " in titles
     assert "over all orbits" in titles and "over the chaotic" in titles
     assert f"Mean exponent {measure.mean_lyapunov.item():.4f} ± " in titles
-    tabulate_chaos.run(measures=[files["measure"]], tables=paths, names=["mine"])
+    run_step("summaries.tabulate_chaos", measures=[files["measure"]], tables=paths, names=["mine"])
     row = bt.load(paths[0]).iloc[0]
     for name in ("share", "share_error", "mean_lyapunov", "mean_lyapunov_error"):
         assert row[name] == measure[name].item()
@@ -91,7 +92,12 @@ def test_a_failure_is_stored_and_shown(failures, tmp_path):
         with pytest.raises(bt.ComputationError, match="a ray was lost"):
             bt.load(path)
     assert overview_texts(failures).count("Not drawn: a ray was lost") == 2
-    tabulate_chaos.run(measures=[failures["measure"]], tables=[tmp_path / "t.md"], names=["mine"])
+    run_step(
+        "summaries.tabulate_chaos",
+        measures=[failures["measure"]],
+        tables=[tmp_path / "t.md"],
+        names=["mine"],
+    )
     assert "a ray was lost" in (tmp_path / "t.md").read_text(encoding="utf-8")
 
 
@@ -99,5 +105,23 @@ def test_a_failure_is_stored_and_shown(failures, tmp_path):
 def test_the_pictures_are_drawn_whichever_result_is_missing(files, failures, failed, tmp_path):
     pictures = {f"{name}_pictures": [tmp_path / f"{name}.pdf"] for name in ("section", "exponent")}
     inputs = files | {failed: failures[failed]}
-    draw_chaos.run(**inputs, **pictures, name="mine", coordinates="birkhoff")
+    run_step("pictures.draw_chaos", **inputs, **pictures, name="mine", coordinates="birkhoff")
     assert all(path.read_bytes().startswith(b"%PDF") for [path] in pictures.values())
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_with_no_grid_of_its_own_the_map_of_exponents_is_the_portrait(
+    files, has_links, monkeypatch
+):
+    def refuse(*_):
+        raise PermissionError
+
+    if not has_links:
+        monkeypatch.setattr(Path, "symlink_to", refuse)
+    portrait = files["exponents"]
+    link = portrait.with_stem(f"link_{has_links}")
+    run_step(
+        "chaos.sample_exponents", portrait=[portrait], exponents=link, table=SPEC, sampling=None
+    )
+    assert link.is_symlink() == has_links
+    assert bt.load(link).identical(bt.load(portrait))

@@ -3,7 +3,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.family import family_record
 from billiard_tangles.proofs.check import checker
-from billiard_tangles.workflow.steps import draw_family_proof, prove_family, prove_family_part
+from stepping import run_step
 from tables import FAMILIES
 
 FAMILY = bt.Family(**family_record(FAMILIES["epsilon"]) | {"parameter": "$a_$"})
@@ -13,11 +13,17 @@ def run_stage(folder, interval, jobs):
     parts = [folder / f"part_{part}.json" for part in range(jobs)]
     settings = {"interval": interval, "jobs": jobs}
     for part, path in enumerate(parts):
-        prove_family_part.run(
-            result=path, family=family_record(FAMILY), settings=settings, part=part
+        run_step(
+            "proofs.prove_family_part",
+            result=path,
+            family=family_record(FAMILY),
+            settings=settings,
+            part=part,
         )
-    prove_family.run(parts=parts, result=folder / "proof.json")
-    draw_family_proof.run(result=folder / "proof.json", pictures=[folder / "proof.png"])
+    run_step("proofs.prove_family", parts=parts, result=folder / "proof.json")
+    run_step(
+        "pictures.draw_family_proof", result=folder / "proof.json", pictures=[folder / "proof.png"]
+    )
     assert (folder / "proof.png").stat().st_size
     return parts, folder / "proof.json"
 

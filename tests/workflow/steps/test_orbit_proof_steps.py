@@ -8,12 +8,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.storage.netcdf import save_failure
-from billiard_tangles.workflow.steps import (
-    find_orbits,
-    grow_saddles,
-    prove_catalog,
-    tabulate_appendix,
-)
+from stepping import run_step
 from tables import spec_of
 
 ELLIPSE = bt.Table([2], [1])
@@ -23,15 +18,19 @@ ELLIPSE = bt.Table([2], [1])
 def files(tmp_path):
     paths = {"catalog": tmp_path / "orbits.nc", "certificate": tmp_path / "orbits_proof.json"}
     search = {"max_period": 3}
-    find_orbits.run(
-        catalog=paths["catalog"], frame=tmp_path / "a.csv", table=spec_of(ELLIPSE), search=search
+    run_step(
+        "catalogs.find_orbits",
+        catalog=paths["catalog"],
+        frame=tmp_path / "a.csv",
+        table=spec_of(ELLIPSE),
+        search=search,
     )
     return paths
 
 
 def printed_catalog(files, suffix=".md"):
     path = files["catalog"].with_suffix(suffix)
-    prove_catalog.run(**files, tables=[path], table=spec_of(ELLIPSE), name="mine")
+    run_step("proofs.prove_catalog", **files, tables=[path], table=spec_of(ELLIPSE), name="mine")
     return path.read_text(encoding="utf-8")
 
 
@@ -64,7 +63,7 @@ def test_a_failed_catalog_passes_its_reason_on(files):
 
 
 def test_a_bug_is_raised_and_leaves_no_file(files, monkeypatch):
-    monkeypatch.setattr(prove_catalog, "prove_orbits", lambda _: int("bug"))
+    monkeypatch.setattr("billiard_tangles.workflow.steps.proofs.prove_orbits", lambda _: int("bug"))
     with pytest.raises(ValueError, match="bug"):
         printed_catalog(files)
     assert not files["certificate"].exists()
@@ -82,11 +81,17 @@ def test_the_appendix_says_which_rows_are_proved(tmp_path):
     saddles = [tmp_path / f"{name}.nc" for name in tables]
     for name, path in zip(tables, saddles, strict=True):
         saddle = guesses[name] | {"theta": [guesses[name]["theta"]], "r": [0.0]}
-        grow_saddles.run(
-            catalog=[], manifolds=[path], table=specs[name], saddles=[saddle], growth={}
+        run_step(
+            "manifolds.grow_saddles",
+            catalog=[],
+            manifolds=path,
+            table=specs[name],
+            saddle=saddle,
+            growth={},
         )
     proofs = [tmp_path / f"{name}.json" for name in tables]
-    tabulate_appendix.run(
+    run_step(
+        "paper_tables.tabulate_appendix",
         saddles=saddles,
         coefficients=[],
         short_periods=[tmp_path / "rows.csv", tmp_path / "rows.tex"],

@@ -5,15 +5,8 @@ from matplotlib.figure import Figure
 import billiard_tangles as bt
 from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.workflow.config.sweeps import SweepSettings
-from billiard_tangles.workflow.steps import (
-    collect_sweep,
-    draw_sweep,
-    measure_chaos,
-    measure_entropy,
-    measure_lobe,
-    measure_multiplier,
-)
 from billiard_tangles.workflow.steps.members import load_parts
+from stepping import run_step
 
 # The members are an ellipse, Table A, a dented table and a self-crossing curve.
 SWEEP = SweepSettings(
@@ -30,17 +23,32 @@ def folder(tmp_path_factory):
     parts = folder / "family"
     parts.mkdir()
     members = {"family": SWEEP.spec, "values": SWEEP.members}
-    measure_chaos.run(part=parts / "phase_space_0.json", measuring=SWEEP.measuring, **members)
-    measure_lobe.run(part=parts / "tangles_0.json", **members)
-    measure_entropy.run(
-        part=parts / "proofs_0.json", certificates=parts / "proved", max_boxes=300, **members
+    run_step(
+        "chaos.measure_chaos",
+        part=parts / "phase_space_0.json",
+        measuring=SWEEP.measuring,
+        **members,
+    )
+    run_step("tangles.measure_lobe", part=parts / "tangles_0.json", **members)
+    run_step(
+        "proofs.measure_entropy",
+        part=parts / "proofs_0.json",
+        certificates=parts / "proved",
+        max_boxes=300,
+        **members,
     )
     for index, value in enumerate(SWEEP.members):
         part = parts / f"multiplier_{index}.json"
-        measure_multiplier.run(part=part, family=SWEEP.spec, values=[value])
+        run_step("catalogs.measure_multiplier", part=part, family=SWEEP.spec, values=[value])
     settings = SWEEP.model_dump(include={"parameter", "stages"})
     files = list(parts.glob("*.json"))
-    collect_sweep.run(parts=files, sweep=folder / "family.nc", settings=settings, **members)
+    run_step(
+        "sweeps.collect_sweep",
+        parts=files,
+        sweep=folder / "family.nc",
+        settings=settings,
+        **members,
+    )
     return folder
 
 
@@ -64,7 +72,7 @@ def test_a_branch_with_no_lobe_is_named_beside_the_largest_lobe(data, tmp_path, 
     assert data["lobe_note"].sel(parameter=0.3) == ""
     monkeypatch.setattr("billiard_tangles.manifolds.primary.MAX_CROSSINGS", 100)
     family = {"table": {"x_cos": [1.1, 0.18], "y_sin": [1, 0.15]}, "perturbation": {"x_cos": [1]}}
-    measure_lobe.run(part=tmp_path / "part.json", family=family, values=["0"])
+    run_step("tangles.measure_lobe", part=tmp_path / "part.json", family=family, values=["0"])
     assert "is left out" in (tmp_path / "part.json").read_text(encoding="utf-8")
 
 
@@ -95,7 +103,9 @@ def test_a_member_has_one_certificate_unless_another_saddle_is_chosen(data, tmp_
     assert member["chosen_entropy_lower_bound"] == member["entropy_lower_bound"]
     family, part = {"support": "1 + a*cos(3*phi)", "parameter": "a"}, tmp_path / "proofs_0.json"
     asked = {"family": family, "values": ["0.05"], "max_boxes": 30, "radius": 1e-9}
-    measure_entropy.run(part=part, certificates=tmp_path / "width" / "proved", **asked)
+    run_step(
+        "proofs.measure_entropy", part=part, certificates=tmp_path / "width" / "proved", **asked
+    )
     [found] = load_parts([part], "proofs").values()
     certificate = bt.load(tmp_path / found.pop("chosen_certificate"))
     assert "continuous family" in found.pop("reason")
@@ -134,12 +144,17 @@ def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path, mon
     # tangles/test_budget.py gives this table the whole budget.
     monkeypatch.setattr("billiard_tangles.manifolds.budget.FAINT_SECONDS", 1)
     family = {"table": {"x_cos": [1], "y_sin": [1]}, "perturbation": {"x_cos": [0, 1]}}
-    measure_lobe.run(part=tmp_path / "tangles_0.json", family=family, values=["0.001", "0.1"])
+    run_step(
+        "tangles.measure_lobe",
+        part=tmp_path / "tangles_0.json",
+        family=family,
+        values=["0.001", "0.1"],
+    )
     weak, strong = load_parts([tmp_path / "tangles_0.json"], "tangles").values()
     assert "so weak a saddle" in weak["reason"]
     assert strong["lobe_area"] > 0
 
 
 def test_the_figure_is_drawn(folder):
-    draw_sweep.run(sweep=folder / "family.nc", picture=folder / "family.png")
+    run_step("pictures.draw_sweep", sweep=folder / "family.nc", picture=folder / "family.png")
     assert (folder / "family.png").read_bytes().startswith(b"\x89PNG")

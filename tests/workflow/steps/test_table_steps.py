@@ -5,13 +5,7 @@ import pandas as pd
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.workflow.steps import (
-    find_orbits,
-    grow_manifolds,
-    grow_saddles,
-    join_portrait,
-    sample_portrait,
-)
+from stepping import run_step
 from tables import reference, reference_table, spec_of
 
 GROWTH = {"max_points": 20_000}
@@ -19,15 +13,15 @@ GROWTH = {"max_points": 20_000}
 
 def catalog_files(folder, table):
     files = {"catalog": folder / "orbits.nc", "frame": folder / "orbits.csv"}
-    find_orbits.run(**files, table=spec_of(table), search={"max_period": 3})
+    run_step("catalogs.find_orbits", **files, table=spec_of(table), search={"max_period": 3})
     return files.values()
 
 
 def grow(folder, table, saddles, catalog=()):
     paths = [folder / f"{index}.nc" for index in range(len(saddles))]
-    grow_saddles.run(
-        catalog=list(catalog), manifolds=paths, table=spec_of(table), saddles=saddles, growth=GROWTH
-    )
+    shared = {"catalog": list(catalog), "table": spec_of(table), "growth": GROWTH}
+    for saddle, path in zip(saddles, paths, strict=True):
+        run_step("manifolds.grow_saddles", manifolds=path, saddle=saddle, **shared)
     return paths
 
 
@@ -39,10 +33,14 @@ def test_a_split_portrait_is_the_whole_one(tmp_path):
     parts = [tmp_path / f"{part}.nc" for part in range(3)]
     for part, path in enumerate(parts):
         split = sampling | {"part": part, "parts": 3}
-        sample_portrait.run(portrait=path, table=table, sampling=split)
+        run_step("chaos.sample_portrait", portrait=path, table=table, sampling=split)
     grid = {key: sampling[key] for key in ("columns", "rows", "seed")}
-    join_portrait.run(parts=parts, portrait=tmp_path / "joined.nc", table=table, grid=grid)
-    sample_portrait.run(portrait=tmp_path / "whole.nc", table=table, sampling=sampling)
+    run_step(
+        "chaos.join_portrait", parts=parts, portrait=tmp_path / "joined.nc", table=table, grid=grid
+    )
+    run_step(
+        "chaos.sample_portrait", portrait=tmp_path / "whole.nc", table=table, sampling=sampling
+    )
     assert bt.load(tmp_path / "joined.nc").identical(bt.load(tmp_path / "whole.nc"))
 
 
@@ -94,10 +92,16 @@ def test_a_failed_catalog_passes_its_reason_on(tmp_path, monkeypatch):
     def fail(*arguments, **options):
         raise bt.ComputationError("no luck, twice")
 
-    monkeypatch.setattr(find_orbits, "find_orbits", fail)
+    monkeypatch.setattr("billiard_tangles.workflow.steps.catalogs.catalog_of", fail)
     table, manifolds = reference_table("A"), tmp_path / "period_02.nc"
     catalog, frame = catalog_files(tmp_path, table)
-    grow_manifolds.run(catalog=catalog, manifolds=[manifolds], table=spec_of(table), growth=GROWTH)
+    run_step(
+        "manifolds.grow_manifolds",
+        catalog=catalog,
+        manifolds=[manifolds],
+        table=spec_of(table),
+        growth=GROWTH,
+    )
     assert pd.read_csv(frame).to_dict("list") == {"reason": ["no luck, twice"]}
     for path in (catalog, manifolds):
         with pytest.raises(bt.ComputationError, match="no luck, twice"):

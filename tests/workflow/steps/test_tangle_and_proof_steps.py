@@ -13,16 +13,7 @@ from billiard_tangles.proofs.check.checker import verify_files
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import save_failure
 from billiard_tangles.storage.tangles import save_tangle
-from billiard_tangles.workflow.steps import (
-    draw_proof,
-    draw_tangle,
-    measure_main_tangle,
-    measure_named_tangles,
-    prove_main_saddle,
-    prove_named_saddles,
-    prove_table,
-    summarise_chaos,
-)
+from stepping import run_step
 from tables import reference_table, spec_of
 
 TABLES = {"E": reference_table("E"), "oval": bt.Table([2], [1]), "dent": reference_table("dented")}
@@ -33,11 +24,18 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("chaos")
     for name, table in TABLES.items():
         tangle, frame, proof = (folder / f"{name}.{suffix}" for suffix in ("nc", "csv", "json"))
-        measure_main_tangle.run(tangle=tangle, homoclinics=frame, table=spec_of(table))
-        prove_main_saddle.run(certificate=proof, table=spec_of(table), max_boxes=100)
+        run_step(
+            "tangles.measure_main_tangle", tangle=tangle, homoclinics=frame, table=spec_of(table)
+        )
+        run_step("proofs.prove_main_saddle", certificate=proof, table=spec_of(table), max_boxes=100)
         chosen = folder / f"{name}.chosen.json"
-        prove_table.run(
-            main=proof, certificate=chosen, table=spec_of(table), max_boxes=100, radius=None
+        run_step(
+            "proofs.prove_table",
+            main=proof,
+            certificate=chosen,
+            table=spec_of(table),
+            max_boxes=100,
+            radius=None,
         )
     return folder
 
@@ -72,8 +70,11 @@ def test_a_failure_leaves_its_reason_and_is_no_proof(results, name, reason):
 def test_a_file_that_the_checker_refuses_fails_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr(Certificate, "save", lambda self, path: path.write_bytes(self._data[:-9]))
     with pytest.raises(ValueError, match="cut short"):
-        prove_main_saddle.run(
-            certificate=tmp_path / "p.json", table=spec_of(TABLES["E"]), max_boxes=1
+        run_step(
+            "proofs.prove_main_saddle",
+            certificate=tmp_path / "p.json",
+            table=spec_of(TABLES["E"]),
+            max_boxes=1,
         )
 
 
@@ -83,8 +84,10 @@ def test_named_saddles_finish_although_one_is_missing(tmp_path):
     save_failure(saddles[0], table, "no such orbit")
     save_manifolds(saddle_manifolds(bt.refine_orbit(table, 0.194, 0.884, 4), bounces=0), saddles[1])
     tangles, proofs = ([tmp_path / f"{j}.{suffix}" for j in range(2)] for suffix in ("nc", "json"))
-    measure_named_tangles.run(saddles=saddles, tangles=tangles, table=spec_of(table))
-    prove_named_saddles.run(saddles=saddles, certificates=proofs, table=spec_of(table))
+    for saddle, tangle, proof in zip(saddles, tangles, proofs, strict=True):
+        shared = {"saddle": saddle, "known": [], "table": spec_of(table)}
+        run_step("tangles.measure_named_tangles", tangle=tangle, **shared)
+        run_step("proofs.prove_named_saddles", certificate=proof, **shared)
     assert bt.load(tangles[1])["orbit"]["period"] == bt.load(proofs[1]).period == 4
     for path in (tangles[0], proofs[0]):
         with pytest.raises(bt.ComputationError, match="no such orbit"):
@@ -95,8 +98,13 @@ def test_the_summary_keeps_proof_and_estimate_apart(results):
     tangles, proofs = ([results / f"{name}.{end}" for name in TABLES] for end in ("nc", "json"))
     paths = [results / f"summary.{suffix}" for suffix in ("csv", "md", "tex")]
     chosen = [path.with_suffix(".chosen.json") for path in proofs]
-    summarise_chaos.run(
-        tangles=tangles, certificates=proofs, chosen=chosen, summary=paths, names=list(TABLES)
+    run_step(
+        "summaries.summarise_chaos",
+        tangles=tangles,
+        certificates=proofs,
+        chosen=chosen,
+        summary=paths,
+        names=list(TABLES),
     )
     proved, oval, _ = bt.load(paths[0]).itertuples()
     assert proved.proved_entropy == pytest.approx(
@@ -114,10 +122,11 @@ def test_the_summary_keeps_proof_and_estimate_apart(results):
 def test_a_table_with_no_period_2_saddle_is_proved_through_another(results, tmp_path):
     main, chosen = tmp_path / "main.json", tmp_path / "chosen.json"
     asked = {"table": {"support": "1 + 0.05*cos(3*phi)"}, "max_boxes": 30, "radius": 1e-9}
-    prove_main_saddle.run(certificate=main, **asked)
-    prove_table.run(main=main, certificate=chosen, **asked)
+    run_step("proofs.prove_main_saddle", certificate=main, **asked)
+    run_step("proofs.prove_table", main=main, certificate=chosen, **asked)
     paths = [tmp_path / "summary.csv", tmp_path / "summary.md"]
-    summarise_chaos.run(
+    run_step(
+        "summaries.summarise_chaos",
         tangles=[results / "oval.nc"],
         certificates=[main],
         chosen=[chosen],
@@ -137,8 +146,13 @@ def test_an_estimate_below_either_proved_bound_is_left_out(results, tmp_path):
     proof, tangle, summary = results / "E.json", tmp_path / "E.nc", tmp_path / "summary.csv"
     save_tangle(traced, tangle, growth_rate=bt.load(proof).entropy_lower_bound - 1e-4)
     for main in (proof, results / "oval.json"):
-        summarise_chaos.run(
-            tangles=[tangle], certificates=[main], chosen=[proof], summary=[summary], names=["E"]
+        run_step(
+            "summaries.summarise_chaos",
+            tangles=[tangle],
+            certificates=[main],
+            chosen=[proof],
+            summary=[summary],
+            names=["E"],
         )
         [row] = bt.load(summary).itertuples()
         assert row.chosen_entropy > 0 and np.isnan(row.estimated_entropy)
@@ -153,10 +167,20 @@ def test_a_tangle_says_nothing_of_the_tables_entropy(results):
 def test_a_rough_fit_prints_its_settled_digits_and_stores_them_all(results, tmp_path):
     table = {"polar": "sqrt(1 + 0.2 cos 2φ)", "tolerance": 1e-4}
     tangle, none = tmp_path / "rough.nc", results / "oval.json"
-    measure_main_tangle.run(tangle=tangle, homoclinics=tmp_path / "rough.csv", table=table)
+    run_step(
+        "tangles.measure_main_tangle",
+        tangle=tangle,
+        homoclinics=tmp_path / "rough.csv",
+        table=table,
+    )
     paths = [tmp_path / f"summary.{suffix}" for suffix in ("csv", "md")]
-    summarise_chaos.run(
-        tangles=[tangle], certificates=[none], chosen=[none], summary=paths, names=["rough"]
+    run_step(
+        "summaries.summarise_chaos",
+        tangles=[tangle],
+        certificates=[none],
+        chosen=[none],
+        summary=paths,
+        names=["rough"],
     )
     [row] = bt.load(paths[0]).to_dict("records")
     cells = paths[1].read_text().splitlines()[-1].split("|")
@@ -170,8 +194,10 @@ def test_a_rough_fit_prints_its_settled_digits_and_stores_them_all(results, tmp_
 @pytest.mark.parametrize("name", ["E", "oval"])
 def test_the_figures_are_written_with_or_without_a_result(results, name):
     lobes, boxes = results / f"{name}-lobes.pdf", results / f"{name}-boxes.pdf"
-    draw_tangle.run(tangle=results / f"{name}.nc", pictures=[lobes], name=name)
-    draw_proof.run(certificate=results / f"{name}.json", pictures=[boxes], name=name)
+    run_step("pictures.draw_tangle", tangle=results / f"{name}.nc", pictures=[lobes], name=name)
+    run_step(
+        "pictures.draw_proof", certificate=results / f"{name}.json", pictures=[boxes], name=name
+    )
     assert lobes.read_bytes()[:4] == boxes.read_bytes()[:4] == b"%PDF"
 
 

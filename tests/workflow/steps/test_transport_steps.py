@@ -6,29 +6,34 @@ import xarray as xr
 
 import billiard_tangles as bt
 from billiard_tangles.family import family_record
-from billiard_tangles.workflow.steps import (
-    draw_bifurcations,
-    draw_breakup,
-    draw_transport,
-    find_breakup,
-    find_last_circle,
-    follow_orbits,
-    measure_fluxes,
-    sample_exponents,
-)
+from stepping import run_step
 from tables import FAMILIES, GOLDEN, spec_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*others may live")
+BREAKUP = "transport.find_breakup", "pictures.draw_breakup"
+DIAGRAM = "bifurcations.follow_orbits", "pictures.draw_bifurcations"
 SAMPLING = {"columns": 8, "rows": 8, "bounces": 100, "max_bounces": 1000, "seed": 0}
 
 
 def run_table_steps(folder, table):
     paths = {name: folder / f"{name}.nc" for name in ("exponents", "circle", "fluxes")}
     spec = spec_of(table)
-    sample_exponents.run(exponents=paths["exponents"], table=spec, sampling=SAMPLING)
-    find_last_circle.run(circle=paths["circle"], table=spec, max_period=50)
-    measure_fluxes.run(fluxes=paths["fluxes"], table=spec, max_period=4)
-    draw_transport.run(**paths, pictures=[folder / "a.pdf"], name="$", coordinates="birkhoff")
+    run_step(
+        "chaos.sample_exponents",
+        portrait=[],
+        exponents=paths["exponents"],
+        table=spec,
+        sampling=SAMPLING,
+    )
+    run_step("transport.find_last_circle", circle=paths["circle"], table=spec, max_period=50)
+    run_step("transport.measure_fluxes", fluxes=paths["fluxes"], table=spec, max_period=4)
+    run_step(
+        "pictures.draw_transport",
+        **paths,
+        pictures=[folder / "a.pdf"],
+        name="$",
+        coordinates="birkhoff",
+    )
     assert (folder / "a.pdf").stat().st_size > 5000
     return paths
 
@@ -65,8 +70,8 @@ def test_a_dented_table_has_two_reasons(tmp_path):
 
 
 def run_family_steps(folder, step, drawing, family, **settings):
-    step.run(result=folder / "a.nc", family=family_record(family), settings=settings)
-    drawing.run(result=folder / "a.nc", pictures=[folder / "a.pdf"])
+    run_step(step, result=folder / "a.nc", family=family_record(family), settings=settings)
+    run_step(drawing, result=folder / "a.nc", pictures=[folder / "a.pdf"])
     assert (folder / "a.pdf").stat().st_size > 3000
     return bt.load(folder / "a.nc")
 
@@ -74,7 +79,7 @@ def run_family_steps(folder, step, drawing, family, **settings):
 def test_a_stored_breakup_is_the_librarys(tmp_path):
     family = bt.Family(**family_record(FAMILIES["epsilon"]) | {"parameter": "$ε"})
     settings = {"rotation": GOLDEN, "interval": ["0", "4"], "max_period": 400}
-    stored = run_family_steps(tmp_path, find_breakup, draw_breakup, family, **settings)
+    stored = run_family_steps(tmp_path, *BREAKUP, family, **settings)
     found = bt.breakup(family, **settings)
     assert (stored, stored.error, stored.rotation) == (found, found.error, GOLDEN)
     assert stored.convergents.equals(found.convergents)
@@ -83,16 +88,15 @@ def test_a_stored_breakup_is_the_librarys(tmp_path):
 
 def test_a_stored_diagram_has_the_limacons_period_doubling(tmp_path):
     settings = {"interval": ["0.2", "0.22"], "max_period": 2, "seed": 0}
-    steps = follow_orbits, draw_bifurcations
-    diagram = run_family_steps(tmp_path, *steps, FAMILIES["limacon"], **settings)
+    diagram = run_family_steps(tmp_path, *DIAGRAM, FAMILIES["limacon"], **settings)
     assert diagram.bifurcations.parameter.tolist() == pytest.approx([(2**0.5 - 1) / 2], abs=1e-10)
 
 
 @pytest.mark.parametrize(
     ("steps", "settings"),
     [
-        ((find_breakup, draw_breakup), {"rotation": GOLDEN}),
-        ((follow_orbits, draw_bifurcations), {}),
+        (BREAKUP, {"rotation": GOLDEN}),
+        (DIAGRAM, {}),
     ],
 )
 def test_a_family_with_no_convex_member_stores_that_reason(tmp_path, steps, settings):

@@ -1,7 +1,4 @@
-"""Reads the KEY=VALUE entries of --config, as they were typed.
-
-Finds the config files of a run, merges them, and turns any fault into one message.
-"""
+"""Finds a run's config files and --config entries, merges them, and words any fault."""
 
 import hashlib
 import os

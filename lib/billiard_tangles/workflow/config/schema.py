@@ -114,7 +114,7 @@ class Settings(Section):
         if not self.tables and not self.sweeps:
             raise ValueError("there is nothing to compute: add a table or a sweep")
         grid = self.chaos.sampling(self.phase_space)
-        if (cells := grid["columns"] * grid["rows"]) > MAX_SAMPLES:
+        if grid and (cells := grid["columns"] * grid["rows"]) > MAX_SAMPLES:
             raise Misplaced(
                 f"columns × rows may be at most {MAX_SAMPLES:,}, not {cells:,}", "chaos"
             )

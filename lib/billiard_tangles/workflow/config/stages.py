@@ -1,11 +1,10 @@
 """The sections that size the stages, for every table alike."""
 
-import math
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, model_validator
 
-from billiard_tangles.chaos import defaults as costs
+from billiard_tangles.chaos import defaults as chaos
 from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
 from billiard_tangles.proofs.costs import DEFAULT_BOXES
 from billiard_tangles.support import limits
@@ -13,7 +12,6 @@ from billiard_tangles.transport import costs as transport
 from billiard_tangles.workflow.config.fields import Misplaced, Real, Section, Seed, between, whole
 
 MAX_PARTS = 1_000
-BOUNCES_PER_JOB = 100_000_000_000
 
 
 class SamplingSettings(Section):
@@ -45,10 +43,6 @@ class PhaseSpaceSettings(SamplingSettings):
         keys = self.model_dump(exclude={"chaos_digits", "parts"})
         return keys | {"max_bounces": max(self.bounces, max_bounces)}
 
-    def jobs(self, total_bounces: int) -> int:
-        """The number of jobs that share a portrait."""
-        return self.parts or min(math.ceil(total_bounces / BOUNCES_PER_JOB), self.rows, MAX_PARTS)
-
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         if self.parts and self.parts > self.rows:
@@ -60,24 +54,26 @@ class MeasureSettings(Section):
     """The size of `measure_chaos`."""
 
     samples: Annotated[int, whole(4, limits.MAX_MEASURE_SAMPLES)] | None = None
-    max_bounces: Annotated[int, whole(costs.FIRST_BOUNCES, limits.MAX_BOUNCES)] = (
-        costs.LONGEST_BOUNCES
+    max_bounces: Annotated[int, whole(chaos.FIRST_BOUNCES, limits.MAX_BOUNCES)] = (
+        chaos.LONGEST_BOUNCES
     )
 
     def measuring(self, portrait: SamplingSettings) -> dict[str, int]:
         """Its arguments. A config that asks for a tiny portrait wants a quick run."""
-        samples = self.samples or min(costs.MEASURE_SAMPLES, portrait.samples)
+        samples = self.samples or min(chaos.MEASURE_SAMPLES, portrait.samples)
         return {"samples": samples, "max_bounces": self.max_bounces, "seed": portrait.seed}
 
 
 class ChaosSettings(MeasureSettings):
-    """That, and the grid of a table's map of exponents."""
+    """That, and the grid of a table's map of exponents, if it is not to be the portrait."""
 
     columns: Annotated[int, whole(2, limits.MAX_SAMPLES)] | None = None
     rows: Annotated[int, whole(2, limits.MAX_SAMPLES)] | None = None
 
-    def sampling(self, portrait: SamplingSettings) -> dict[str, int]:
-        """The arguments of `sample_portrait`. A small panel needs half the lines each way."""
+    def sampling(self, portrait: SamplingSettings) -> dict[str, int] | None:
+        """The arguments of `sample_portrait` for that grid. A side that is not set is halved."""
+        if not (self.columns or self.rows):
+            return None
         return {
             "columns": self.columns or max(2, portrait.columns // 2),
             "rows": self.rows or max(2, portrait.rows // 2),
@@ -90,8 +86,8 @@ class ChaosSettings(MeasureSettings):
 class SectionSettings(Section):
     """The size of each table's Poincaré section."""
 
-    orbits: Annotated[int, whole(1, limits.MAX_SECTION_ORBITS)] = costs.SECTION_ORBITS
-    bounces: Annotated[int, whole(1, limits.MAX_BOUNCES)] = costs.SECTION_BOUNCES
+    orbits: Annotated[int, whole(1, limits.MAX_SECTION_ORBITS)] = chaos.SECTION_ORBITS
+    bounces: Annotated[int, whole(1, limits.MAX_BOUNCES)] = chaos.SECTION_BOUNCES
 
 
 class CatalogSettings(Section):

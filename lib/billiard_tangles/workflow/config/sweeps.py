@@ -1,7 +1,4 @@
-"""The settings of those stages of a sweep that take its family as a whole.
-
-The `sweeps` section: one-parameter families of tables.
-"""
+"""The `sweeps` section: one-parameter families of tables, and the settings of their stages."""
 
 from decimal import Decimal
 from functools import cached_property
@@ -13,13 +10,12 @@ from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, checked_interval, family_spec, member_wall
 from billiard_tangles.orbits.rotation import GOLDEN, checked_irrational
-from billiard_tangles.proofs.costs import MAX_JOBS
 from billiard_tangles.proofs.linear_family import linear_forms
-from billiard_tangles.storage.sweep_stages import FAMILY_STAGES, STAGES
+from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.support.limits import MAX_PERIOD
 from billiard_tangles.support.precision import decimal_digits
 from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.fourier import FourierWall, usual_bounce_seconds
 from billiard_tangles.workflow.config.fields import ExactNumber, Misplaced, Section, Seed, whole
 from billiard_tangles.workflow.config.stages import (
     MeasureSettings,
@@ -31,6 +27,14 @@ from billiard_tangles.workflow.config.walls import (
     FormulaSettings,
     faults_at_their_keys,
 )
+
+MAX_MEMBERS = 100_000
+# Into which a proof may cut its interval. No piece spans a cut, so each adds about one.
+MAX_JOBS = 100
+# Where among its members a formula is tried before the run, as shares of the way along them.
+PROBES = (1, 0, 0.5, 0.25, 0.75)
+# Each takes the family as a whole, and has a key of its name.
+FAMILY_STAGES = ("bifurcations", "breakup", "family_proof")
 
 
 def _interval(ends: list[Decimal]) -> list[Decimal]:
@@ -62,13 +66,6 @@ class FamilyProofSettings(WholeFamilySettings):
     """The interval is cut into equal parts, which are proved by as many `jobs`."""
 
     jobs: Annotated[int, whole(1, MAX_JOBS)] = 4
-
-
-MAX_MEMBERS = 100_000
-# Where among its members a formula is tried before the run, as shares of the way along them.
-PROBES = (1, 0, 0.5, 0.25, 0.75)
-# The rough cost of a fit, which sizes the requests and no result.
-FIT_SECONDS, HARMONICS_A_SECOND = 0.05, 500
 
 
 def _stage(name: str) -> str:
@@ -149,22 +146,30 @@ class SweepSettings(FormulaSettings):
         return family_spec(self.family)
 
     @cached_property
-    def harmonics(self) -> int:
+    def detail(self) -> int:
         """Of the longest series, or for a formula of the longest that was seen."""
         if self.perturbation:
             lists = [*self.spec["table"].items(), *self.spec["perturbation"].items()]
             return max((len(row) for key, row in lists if key != "centre"), default=1)
-        return max(wall.degree for wall in self._probes)
+        return max(wall.detail for wall in self._probes)
 
     @property
     def measuring(self) -> dict[str, int]:
         return self.chaos.measuring(self.phase_space)
 
     @property
-    def fitting_seconds(self) -> float:
-        """The time that one member takes to make, if that is worth counting."""
-        is_fitted = any(wall.fit_error for wall in self._probes)
-        return FIT_SECONDS + self.harmonics / HARMONICS_A_SECOND if is_fitted else 0
+    def record(self) -> dict[str, Any]:
+        """The settings that the sweep's file records."""
+        keys = self.model_dump(include={"parameter", "stages", "phase_space"})
+        return keys | {"stages": self.member_stages, "chaos": self.measuring}
+
+    @property
+    def bounce_seconds(self) -> float:
+        return usual_bounce_seconds(self.detail, not self.allow_nonconvex)
+
+    @property
+    def is_fitted(self) -> bool:
+        return any(wall.fit_error for wall in self._probes)
 
     @property
     def notes(self) -> list[str]:

@@ -30,6 +30,8 @@ from billiard_tangles.workflow.config.walls import (
 )
 
 MAX_SADDLES = 1_000
+# A saddle's jobs wait for those of its likely twins, so these are few.
+MAX_TWINS = 4
 
 _AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 _BY_LABEL = AfterValidator(lambda saddles: dict(sorted(saddles.items())))
@@ -70,9 +72,14 @@ class SaddleSettings(ChartSettings):
         return self
 
     @property
+    def known_period(self) -> int | None:
+        """A multiple of the orbit's period, unless it is named by its id."""
+        return self.rotation[1] if self.rotation else self.period
+
+    @property
     def longest_period(self) -> int:
         """The most points that the orbit can have."""
-        return self.rotation[1] if self.rotation else self.period or limits.MAX_CATALOG_PERIOD
+        return self.known_period or limits.MAX_CATALOG_PERIOD
 
     def check_order(self, order: int | None, *place: str) -> None:
         period, most = self.longest_period, limits.MAX_CHART_COEFFICIENTS
@@ -104,8 +111,12 @@ class TableSettings(CoefficientSettings, FormulaSettings):
         return given | {"allow_nonconvex": self.allow_nonconvex}
 
     @property
-    def harmonics(self) -> int:
-        return self.table.wall.degree
+    def detail(self) -> int:
+        return self.table.wall.detail
+
+    @property
+    def bounce_seconds(self) -> float:
+        return self.table.wall.bounce_seconds
 
     @property
     def is_fitted(self) -> bool:
@@ -114,6 +125,13 @@ class TableSettings(CoefficientSettings, FormulaSettings):
     @property
     def notes(self) -> list[str]:
         return self.table.wall.notes
+
+    def likely_twins(self, label: str) -> list[str]:
+        """Labels before this one, or period_02, that may name the same orbit or its reverse."""
+        period = self.saddles[label].known_period
+        alike = [name for name, each in self.saddles.items() if each.known_period == period]
+        earlier = alike[: min(alike.index(label), MAX_TWINS)]
+        return ["period_02", *earlier] if period in (2, None) else earlier
 
     def _arguments(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in sorted(self.model_fields_set - {"saddles"})}

@@ -1,4 +1,4 @@
-"""A computation with no answer leaves its reason in its result's file, and the workflow goes on."""
+"""For a step with several results, each of which may have no answer while the others do."""
 
 import logging
 from collections.abc import Iterator

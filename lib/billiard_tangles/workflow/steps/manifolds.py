@@ -1,12 +1,13 @@
-"""Stores the manifolds of the saddles that the config names."""
+"""Steps that grow manifolds."""
 
 import logging
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.growth import SaddleManifolds, saddle_manifolds
+from billiard_tangles.manifolds.growth import SaddleManifolds, manifolds_of_period, saddle_manifolds
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
@@ -14,7 +15,7 @@ from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.support.progress import progress
-from billiard_tangles.table import Table, table_of
+from billiard_tangles.table import Table
 from billiard_tangles.workflow.steps.failures import reason_stored
 
 NOTABLE_DEFECT = 1e-8  # half the digits of a double
@@ -22,21 +23,29 @@ NOTABLE_DEFECT = 1e-8  # half the digits of a double
 logger = logging.getLogger(__name__)
 
 
-def run(
+def grow_manifolds(
+    *, catalog: Path, manifolds: list[Path], table: Table, growth: dict[str, Any]
+) -> None:
+    """The files are those of the periods from 2 on."""
+    stored = cache(lambda: read_catalog(read_netcdf(catalog)))
+    for period, path in enumerate(progress(manifolds, f"{catalog.parent.name}: manifolds"), 2):
+        # Many tables lack a saddle of some period, which is no cause for a warning.
+        with reason_stored(path, table, expected=True):
+            save_manifolds(manifolds_of_period(stored(), period, **growth), path)
+
+
+def grow_saddles(
     *,
     catalog: list[Path],
-    manifolds: list[Path],
-    table: dict[str, Any],
-    saddles: list[dict[str, Any]],
+    manifolds: Path,
+    table: Table,
+    saddle: dict[str, Any],
     growth: dict[str, Any],
 ) -> None:
-    billiard = table_of(table)
-    for saddle, path in zip(progress(saddles, "named saddles"), manifolds, strict=True):
-        with reason_stored(path, billiard):
-            orbit = _named_orbit(billiard, saddle, catalog)
-            grown = saddle_manifolds(orbit, **_chart_options(saddle, orbit), **growth)
-            save_manifolds(grown, path)
-            _report(grown, path)
+    orbit = _named_orbit(table, saddle, catalog)
+    grown = saddle_manifolds(orbit, **_chart_options(saddle, orbit), **growth)
+    save_manifolds(grown, manifolds)
+    _report(grown, manifolds)
 
 
 def _report(grown: SaddleManifolds, path: Path) -> None:

@@ -1,7 +1,4 @@
-"""The members of a family, and the measuring of each in turn.
-
-The files in which one job's measurements wait until their sweep is collected.
-"""
+"""Measures the members of a family in turn, and keeps the results until they are collected."""
 
 import json
 from collections.abc import Callable, Iterable

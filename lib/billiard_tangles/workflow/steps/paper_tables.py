@@ -1,8 +1,11 @@
-"""Writes the paper's three tables, and proves that the saddles in its appendix exist."""
+"""Steps that write the paper's tables and its comparison."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from billiard_tangles.errors import ComputationError, NotProved
 from billiard_tangles.orbits.orbit import Orbit
@@ -13,15 +16,20 @@ from billiard_tangles.paper.appendix import (
     write_appendix,
     write_coefficients,
 )
+from billiard_tangles.paper.comparison.document import comparison_text, index_text
+from billiard_tangles.paper.comparison.evidence import Evidence
+from billiard_tangles.paper.datasets import load_coverage
 from billiard_tangles.proofs.certificate import OrbitCertificate
 from billiard_tangles.proofs.search.orbits import prove_orbits
+from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.manifolds import load_manifolds
-from billiard_tangles.storage.tabular import TableRow
+from billiard_tangles.storage.netcdf import read_dataset
+from billiard_tangles.storage.tabular import TableRow, write_text
 from billiard_tangles.table import table_of
-from billiard_tangles.workflow.steps.proving import store_proof
+from billiard_tangles.workflow.steps.proofs import store_proof
 
 
-def run(
+def tabulate_appendix(
     *,
     saddles: list[Path],
     coefficients: list[Path],
@@ -31,6 +39,7 @@ def run(
     tables: dict[str, dict[str, Any]],
     printed: list[dict[str, Any]],
 ) -> None:
+    """Writes the paper's three tables, and proves that the saddles in its appendix exist."""
     write_coefficients({name: table_of(spec) for name, spec in tables.items()}, coefficients)
     found = [_row(row, path) for row, path in zip(printed, saddles, strict=True)]
     proofs = {
@@ -54,3 +63,36 @@ def _prove(table: str, found: list[tuple[TableRow, Orbit | None]]) -> OrbitCerti
     if not orbits:
         raise NotProved("none of the table's rows led to a saddle")
     return prove_orbits(orbits)
+
+
+def compare_paper(
+    *,
+    numbers: Path,
+    appendix: list[Path],
+    study: Path,
+    on_ellipse: Path,
+    on_table: Path,
+    coverage: list[Path],
+    certificates: list[Path],
+    comparison: Path,
+    index: Path,
+    names: list[str],
+    captions: dict[str, str],
+) -> None:
+    """Writes comparison.md from stored results, and the index of the paper's files."""
+    measured = read_dataset(numbers)
+    rows = pd.concat(map(pd.read_csv, appendix), ignore_index=True)
+    seas, missing_seas = load_coverage(coverage)
+    failures = json.loads(measured.attrs["failures"]) | missing_seas
+    for row in rows.dropna(subset="note").itertuples():
+        failures[f"Table {row.table}, {row.label}"] = row.note
+    entropies = {}
+    for name, path in zip(names, certificates, strict=True):
+        try:
+            entropies[name] = load_certificate(path).entropy_lower_bound
+        except ComputationError as error:
+            failures[f"The proof for Table {name}"] = str(error)
+    examples = {"ellipse": read_dataset(on_ellipse), "table": read_dataset(on_table)}
+    evidence = Evidence(measured, rows, read_dataset(study), examples, seas, failures)
+    write_text(comparison_text(evidence, entropies), comparison)
+    write_text(index_text(captions), index)

@@ -1,11 +1,11 @@
-"""Tabulates each table's splitting, proved entropy and estimated entropy."""
+"""Steps that tabulate all the tables."""
 
 from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage.certificates import load_certificate
-from billiard_tangles.storage.netcdf import read_dataset, stored_fit_error
+from billiard_tangles.storage.netcdf import read_dataset, read_netcdf, stored_fit_error
 from billiard_tangles.storage.tabular import Column, write_table
 from billiard_tangles.storage.tangles import settled_digits
 
@@ -34,8 +34,23 @@ COLUMNS = [
     Column("chosen_entropy", "Its entropy ≥", "f"),
 ]
 
+CHAOS_CAPTION = (
+    "The chaotic share of the area in (arclength, r), and the mean Lyapunov exponent per bounce. "
+    "An error is one standard deviation of the sampling, plus what the undecided orbits could add. "
+    "The mean estimates the metric entropy, which is at most the topological entropy, but may lie "
+    "on either side of a proved lower bound on that."
+)
+CHAOS_OF_FITS = " Where a wall was fitted, the errors also hold the change within its fit error."
+UNSEEN = " Chaos with an exponent below {:.2g} is not seen."
+CHAOS_COLUMNS = [
+    Column("share", "Chaotic share", "#.4g"),
+    Column("share_error", "Error", ".1e"),
+    Column("mean_lyapunov", "Mean exponent (metric entropy)", "#.4g"),
+    Column("mean_lyapunov_error", "Error", ".1e"),
+]
 
-def run(
+
+def summarise_chaos(
     *,
     tangles: list[Path],
     certificates: list[Path],
@@ -43,6 +58,7 @@ def run(
     summary: list[Path],
     names: list[str],
 ) -> None:
+    """Tabulates each table's splitting, proved entropy and estimated entropy."""
     rows = [_row(*each) for each in zip(names, tangles, certificates, chosen, strict=True)]
     note = Column("note", "Note" if any("note" in row for row in rows) else None)
     has_radius = any(row.get("radius") for row in rows)
@@ -106,3 +122,30 @@ def _proofs(main: Path, chosen: Path) -> dict[str, Any]:
         return row | {"proved_entropy": (best if same else load_certificate(main))._bound}
     except ComputationError as error:
         return row | {"note": f"Not proved through period 2: {error}"}
+
+
+def tabulate_chaos(*, measures: list[Path], tables: list[Path], names: list[str]) -> None:
+    """Tabulates each table's chaotic share and mean exponent."""
+    rows, least_exponent = [], 0.0
+    for name, path in zip(names, measures, strict=True):
+        row: dict[str, Any] = {"table": name, "fit_error": stored_fit_error(path)}
+        try:
+            measure = read_netcdf(path)
+            row |= {column.key: measure[column.key].item() for column in CHAOS_COLUMNS}
+            least_exponent = max(least_exponent, measure.attrs["least_exponent"])
+        except ComputationError as error:
+            row["note"] = str(error)
+        rows.append(row)
+    fitted, noted = (any(row.get(key) for row in rows) for key in ("fit_error", "note"))
+    columns = [
+        Column("table", "Table"),
+        *CHAOS_COLUMNS,
+        Column("fit_error", "Fit error" if fitted else None, ".1e"),
+        Column("note", "Note" if noted else None),
+    ]
+    caption = (
+        CHAOS_CAPTION
+        + CHAOS_OF_FITS * fitted
+        + UNSEEN.format(least_exponent) * bool(least_exponent)
+    )
+    write_table(rows, columns, tables, caption=caption)

@@ -1,4 +1,4 @@
-"""Collects the measurements of a sweep's members in one NetCDF file."""
+"""The step that collects a sweep."""
 
 import logging
 from pathlib import Path
@@ -10,7 +10,7 @@ from billiard_tangles.workflow.steps.members import FamilySpec, load_parts
 logger = logging.getLogger(__name__)
 
 
-def run(
+def collect_sweep(
     *,
     parts: list[Path],
     sweep: Path,
@@ -18,6 +18,7 @@ def run(
     values: list[str],
     settings: dict[str, Any],
 ) -> None:
+    """Collects the measurements of a sweep's members in one NetCDF file."""
     stages = {stage: load_parts(parts, stage) for stage in settings["stages"]}
     data = sweep_dataset(family, values, settings["parameter"], stages)
     save_sweep(data, sweep, family, settings)

@@ -1,29 +1,42 @@
-"""Measures the tangle of a table's longest period-2 orbit, and how fast its manifold grows."""
+"""Steps that measure tangles."""
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from billiard_tangles.errors import ANSWERS, ComputationError
+from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.entropy import estimate_entropy
+from billiard_tangles.manifolds.homoclinics import find_homoclinics
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.storage.frames import write_reason
+from billiard_tangles.storage.manifolds import load_manifolds
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
-from billiard_tangles.table import table_of
-from billiard_tangles.workflow.steps.failures import reason_stored
+from billiard_tangles.table import Table
+from billiard_tangles.workflow.steps.members import (
+    FamilySpec,
+    Measurement,
+    measure_members,
+    save_part,
+)
 
 
-def run(*, tangle: Path, homoclinics: Path, table: dict[str, Any]) -> None:
-    billiard = table_of(table)
-    with reason_stored(tangle, billiard):
-        try:
-            traced = trace_tangle(main_saddle(billiard))
-        except ANSWERS as error:
-            write_reason(str(error), homoclinics)
-            raise
-        rate = None
-        with suppress(ComputationError):
-            rate = estimate_entropy(traced.saddle)
-        save_tangle(traced, tangle, growth_rate=rate)
-        save_homoclinics(traced.homoclinics, homoclinics)
+def measure_main_tangle(*, tangle: Path, homoclinics: Path, table: Table) -> None:
+    traced, rate = trace_tangle(main_saddle(table)), None
+    with suppress(ComputationError):
+        rate = estimate_entropy(traced.saddle)
+    save_tangle(traced, tangle, growth_rate=rate)
+    save_homoclinics(traced.homoclinics, homoclinics)
+
+
+def measure_named_tangles(*, saddle: Path, known: list[Path], tangle: Path, table: Table) -> None:
+    save_tangle(trace_tangle(load_manifolds(saddle).orbit), tangle)
+
+
+def measure_lobe(*, part: Path, family: FamilySpec, values: list[str]) -> None:
+    save_part(measure_members(family, values, _largest_lobe), part)
+
+
+def _largest_lobe(table: Table, value: str) -> Measurement:
+    homoclinics = find_homoclinics(main_saddle(table))
+    largest = homoclinics.loc[homoclinics["lobe_area"].idxmax()]
+    numbers = {name: float(largest[name]) for name in ("lobe_area", "lobe_area_error")}
+    return numbers | {"lobe_note": homoclinics.attrs.get("note", "")}
