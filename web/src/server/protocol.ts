@@ -20,7 +20,22 @@ export type Format = "pdf" | "png" | "data" | "config" | "python";
 export const Verdict = { regular: 0, chaotic: 1, undecided: 2, pending: 3 } as const;
 
 export type Preset = { group: string; name: string; wall: Partial<Wall> };
+/** A way of writing a wall. */
+export type Form = {
+  name: string;
+  /** The keys that no other form has. */
+  tags: string[];
+  /** Each key, and what stands before its field. */
+  fields: Record<string, string>;
+  /** Those that most walls do without. */
+  rare: Record<string, string>;
+  example: Wall["texts"];
+  /** What its formulas vary with. */
+  variable: string;
+  hasFile: boolean;
+};
 export type Welcome = {
+  forms: Form[];
   presets: Preset[];
   limits: Record<
     | "LEAST_WIDTH"

@@ -2,6 +2,7 @@ import { useSignal } from "@preact/signals";
 import { group } from "d3-array";
 import { count, sentence, significant } from "../../format";
 import { welcome } from "../../server/connection";
+import type { Form } from "../../server/protocol";
 import { namesWithoutValue, sliderOf } from "../../state/constants";
 import { chooseWall, editText, editWall } from "../../state/editing";
 import type { Wall } from "../../state/scene";
@@ -18,7 +19,7 @@ import {
 } from "../../state/table";
 import { Status } from "../Status";
 import { Constants, endsFault } from "./Constants";
-import { FORMS, type Form, formOf, POINTS } from "./forms";
+import { formOf, forms } from "./forms";
 import { PointsField } from "./PointsField";
 
 const CONVEXITY = {
@@ -29,7 +30,7 @@ const CONVEXITY = {
 };
 
 /** What each form held when it was left. */
-const left = new Map<Form, Wall>();
+const left = new Map<Form | undefined, Wall>();
 
 function leave(wall: Wall, next: () => Wall): void {
   left.set(formOf(wall), wall);
@@ -40,8 +41,8 @@ function leave(wall: Wall, next: () => Wall): void {
 export function WallPanel() {
   const showsRare = useSignal(false);
   const wall = draft.value;
-  if (!wall) return <section class="wall-panel" />;
-  const form = formOf(wall);
+  const form = wall && formOf(wall);
+  if (!wall || !form) return <section class="wall-panel" />;
   const rare = Object.entries(form.rare).filter(([key]) => showsRare.value || key in wall.texts);
   const fields = [...Object.entries(form.fields), ...rare];
   // The library opens a message with the argument at fault.
@@ -56,7 +57,7 @@ export function WallPanel() {
           <Presets wall={wall} />
           <Forms wall={wall} form={form} />
         </div>
-        {form === POINTS && <PointsField wall={wall} />}
+        {form.hasFile && <PointsField wall={wall} />}
         {fields.map(([key, label]) => (
           <TextField key={key} wall={wall} name={key} label={label} isFaulty={key === faultyKey} />
         ))}
@@ -132,10 +133,10 @@ function Forms({ wall, form }: { wall: Wall; form: Form }) {
   return (
     <select
       aria-label="Form of the wall"
-      value={FORMS.indexOf(form)}
-      onChange={({ currentTarget }) => choose(FORMS[Number(currentTarget.value)] ?? form)}
+      value={forms.value.indexOf(form)}
+      onChange={({ currentTarget }) => choose(forms.value[Number(currentTarget.value)] ?? form)}
     >
-      {FORMS.map(({ name }, index) => (
+      {forms.value.map(({ name }, index) => (
         <option key={name} value={index}>
           {name}
         </option>
@@ -177,7 +178,7 @@ function SliderFault({ wall }: { wall: Wall }) {
 }
 
 function cautionsOf(wall: Wall, form: Form): string[] {
-  const variable = form.variable ?? "angle";
+  const { variable } = form;
   if (awaited.value?.need === "enter") {
     return [`The formula has no ${variable} yet. Go on typing, or press Enter to use it as it is.`];
   }
