@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.bounce import costs
 from billiard_tangles.support.arrays import (
     Floats,
     checked_states,
@@ -93,7 +92,7 @@ class Table:
         allow_nonconvex: bool = False,
     ) -> None:
         self._allow_nonconvex = checked_waiver(allow_nonconvex)
-        self.wall = wall_of(locals())
+        self.wall = wall_of(locals())  # the keywords are the wall's description
         check_wall(self.wall, self._allow_nonconvex)
         tell_notes(self.wall)
 
@@ -199,11 +198,9 @@ class Table:
         theta, r = checked_states(theta, r, allow_complex=True)
         states = theta.ravel(), r.ravel()
         if np.iscomplexobj(theta) or np.iscomplexobj(r):
-            self.wall.require("a complex step", "analytic")
-            self._forewarn_continuation("The complex step", theta.size, abs(bounces), nodes=2)
             next_theta, next_r = self._complex_step(*states, bounces)
         else:
-            seconds = costs.flight_seconds(self.wall, theta.size, abs(bounces))
+            seconds = _flight().flight_seconds(self.wall, theta.size, abs(bounces))
             forewarn("The step", seconds=seconds, megabytes=24e-6 * theta.size)
             next_theta, next_r = _flight().step(self.wall, *states, bounces)
         return next_theta.reshape(theta.shape)[()], next_r.reshape(theta.shape)[()]
@@ -220,7 +217,7 @@ class Table:
         theta, r = checked_states(theta, r)
         count = theta.size * (abs(bounces) + 1)
         whole_number("the number of states", count, 0, MAX_TRAJECTORY_STATES)
-        seconds = costs.flight_seconds(self.wall, theta.size, abs(bounces), recorded=True)
+        seconds = _flight().flight_seconds(self.wall, theta.size, abs(bounces), recorded=True)
         forewarn("The trajectory", seconds=seconds, megabytes=16e-6 * count)
         thetas, rs = _flight().trajectory(self.wall, theta.ravel(), r.ravel(), bounces)
         shape = (*theta.shape, abs(bounces) + 1)
@@ -235,30 +232,28 @@ class Table:
         from billiard_tangles.bounce import analytic, jacobian
 
         theta, r = checked_states(theta, r, allow_complex=True)
-        states = self.wall, theta.ravel(), r.ravel()
+        states = theta.ravel(), r.ravel()
         if np.iscomplexobj(theta) or np.iscomplexobj(r):
             self.wall.require("a complex Jacobian", "analytic")
-            self._forewarn_continuation("The Jacobian", theta.size, 1, nodes=2)
-            return np.array(analytic.bounce(*states).jacobian).reshape(*theta.shape, 2, 2)
+            wall = as_series(self.wall)
+            analytic.forewarn_continuation("The Jacobian", wall, theta.size, 1)
+            return np.array(analytic.bounce(wall, *states).jacobian).reshape(*theta.shape, 2, 2)
         forewarn("The Jacobian", megabytes=33e-6 * theta.size)
-        return jacobian.jacobian(*states).reshape(*theta.shape, 2, 2)
+        return jacobian.jacobian(self.wall, *states).reshape(*theta.shape, 2, 2)
 
     def _complex_step(
         self, theta: np.ndarray, r: np.ndarray, bounces: int
     ) -> tuple[np.ndarray, np.ndarray]:
         from billiard_tangles.bounce import analytic
 
+        self.wall.require("a complex step", "analytic")
+        wall = as_series(self.wall)
+        analytic.forewarn_continuation("The complex step", wall, theta.size, abs(bounces))
         direction = -1 if bounces < 0 else 1
         r = direction * r + 0j
         for _ in progress(range(abs(bounces)), "bouncing"):
-            theta, r, *_ = analytic.bounce(self.wall, theta - np.floor(theta.real), r)
+            theta, r, *_ = analytic.bounce(wall, theta - np.floor(theta.real), r)
         return wrap(theta.real) + 1j * theta.imag, direction * r
-
-    def _forewarn_continuation(self, work: str, states: int, bounces: int, *, nodes: int) -> None:
-        solving = states * nodes * costs.continuation_seconds(self.wall.detail)
-        guessing = costs.flight_seconds(self.wall, states, 1)
-        seconds = bounces * (costs.CALL_SECONDS + guessing + solving)
-        forewarn(work, seconds=seconds, megabytes=costs.NODE_MEGABYTES * nodes * states)
 
     def _floats(self, name: str) -> tuple[float, ...]:
         return tuple(as_series(self.wall).harmonics[:, NAMES.index(name)].tolist())

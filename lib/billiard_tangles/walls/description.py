@@ -130,11 +130,11 @@ def describe(arguments: Mapping[str, Any], forms: Sequence[Form]) -> Description
 
 
 def _only_form(given: Mapping[str, Any], forms: Sequence[Form]) -> Form:
-    tags = {form: [tag.name for tag in form.tags if tag.name in given] for form in forms}
-    used = [form for form in forms if tags[form]]
+    tags = [[tag.name for tag in form.tags if tag.name in given] for form in forms]
+    used = [form for form, names in zip(forms, tags, strict=True) if names]
     if len(used) == 1:
         return used[0]
-    rivals = ", not " + " and ".join(tags[form][0] for form in used) if used else ""
+    rivals = ", not " + " and ".join(names[0] for names in tags if names) if used else ""
     *others, last = (form.name for form in forms)
     raise ValueError(f"give the wall in exactly one form{rivals}: {', '.join(others)}, or {last}")
 
