@@ -15,7 +15,7 @@ from tests.explorer_process import chromium, explorer
 import billiard_tangles as bt
 from benchmarks.measuring import Figure, least_seconds
 from billiard_tangles.explorer.answers.chaos import grid_ladder
-from billiard_tangles.explorer.calls import cell_centres
+from billiard_tangles.view import cell_centres
 
 ROUNDS = 7
 SLIDE_SECONDS = 4

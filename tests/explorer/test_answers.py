@@ -8,17 +8,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.bounce.costs import flight_seconds
-from billiard_tangles.explorer import calls, limits
-from billiard_tangles.explorer.answers import chaos as budget
-from billiard_tangles.explorer.answers.chaos import CHAOTIC, PENDING, UNDECIDED, Portrait
-from billiard_tangles.explorer.answers.orbits import Aim, Nearest, Periodic
-from billiard_tangles.explorer.answers.periodic import InvariantCircle, Lobes
+from billiard_tangles import view
+from billiard_tangles.bounce.flight import flight_seconds
+from billiard_tangles.explorer import limits
+from billiard_tangles.explorer.answers.chaos import (
+    CHAOTIC,
+    PENDING,
+    SETTLING_BOUNCES,
+    UNDECIDED,
+    Portrait,
+    grid_ladder,
+)
+from billiard_tangles.explorer.answers.orbits import Aim, InvariantCircle
+from billiard_tangles.explorer.answers.periodic import Lobes, Nearest, Periodic
 from billiard_tangles.explorer.presets import presets_of
 from billiard_tangles.explorer.reports import reason_of
 from billiard_tangles.explorer.scene import Cycle, Grid, Start, Window
 from billiard_tangles.explorer.walls import WallFields, outline_of, typed_table
-from billiard_tangles.walls.fourier_series import cross
+from billiard_tangles.walls.plane import cross
 from billiard_tangles.workflow.config.load import load_settings
 from billiard_tangles.workflow.paths import DEFAULT_CONFIG
 
@@ -189,8 +196,8 @@ def test_a_portrait_sharpens_and_ends_as_the_verdict():
 def test_nine_cells_in_ten_of_a_sea_have_its_exponent():
     """Table A's sea is sticky: a third of its runs of 10⁵ bounces are more than a tenth off."""
     table = bt.paper_table("A")
-    theta, r = calls.cell_centres(table, "theta", (0.42, 0.57, -0.09, 0.1), 24, 24)
-    cells = calls.verdicts(table, theta, r)
+    theta, r = view.cell_centres(table, "theta", (0.42, 0.57, -0.09, 0.1), 24, 24)
+    cells = view.verdicts(table, theta, r)
     sea = cells.chaotic.values
     starts = (each[sea][:: sea.sum() // 32] for each in (theta, r))
     long_run = bt.classify(table, *starts, bounces=1_000_000).lyapunov.median().item()
@@ -201,16 +208,16 @@ def test_nine_cells_in_ten_of_a_sea_have_its_exponent():
 
 @pytest.mark.parametrize("table", [bt.Table([1.02], [1]), B.table])
 def test_an_island_has_one_frequency_and_each_error_covers_it(table):
-    cells = calls.verdicts(table, *calls.cell_centres(table, "theta", (0.2, 0.21, 0, 0.01), 12, 8))
-    assert np.ptp(cells.frequency.values) > 0 and (calls.shown_frequency(cells) == 0.5).all()
-    assert (np.abs(cells.frequency.values - 0.5) <= calls.frequency_error(cells)).all()
+    cells = view.verdicts(table, *view.cell_centres(table, "theta", (0.2, 0.21, 0, 0.01), 12, 8))
+    assert np.ptp(cells.frequency.values) > 0 and (view.shown_frequency(cells) == 0.5).all()
+    assert (np.abs(cells.frequency.values - 0.5) <= view.frequency_error(cells)).all()
 
 
 def test_a_costly_wall_gets_fewer_samples():
     costly = bt.Table([1, 0.44], [1, 0.44], allow_nonconvex=True)
-    assert budget.grid_ladder(B.table, 880, 660)[-1] == (880, 660)
-    columns, rows = budget.grid_ladder(costly, 880, 660)[-1]
-    assert flight_seconds(costly.wall, columns * rows, budget.SETTLING_BOUNCES) == pytest.approx(
+    assert grid_ladder(B.table, 880, 660)[-1] == (880, 660)
+    columns, rows = grid_ladder(costly, 880, 660)[-1]
+    assert flight_seconds(costly.wall, columns * rows, SETTLING_BOUNCES) == pytest.approx(
         limits.MOST_SECONDS, rel=0.05
     )
 

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from billiard_tangles.explorer.exports.portable.drawing import ORBIT_COLOURS
 from billiard_tangles.explorer.limits import MAX_ORBITS
 from billiard_tangles.plot import style
+from billiard_tangles.plot.explored import ORBIT_COLOURS
 
 PAGE = (Path(__file__).parents[2] / "web/src/drawing/colours.ts").read_text()
 

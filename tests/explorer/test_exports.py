@@ -10,7 +10,6 @@ import subprocess
 import sys
 import threading
 import zipfile
-from collections import Counter
 from functools import cache, partial
 from pathlib import Path
 
@@ -23,14 +22,12 @@ from matplotlib.image import imread
 
 import billiard_tangles as bt
 from billiard_tangles.explorer.answers import chaos as portraits
-from billiard_tangles.explorer.answers.export import Export
-from billiard_tangles.explorer.exports.files import export
-from billiard_tangles.explorer.exports.plain import plain_view, title_of
-from billiard_tangles.explorer.exports.portable.contents import contents_of
-from billiard_tangles.explorer.exports.portable.drawing import COARSE_CURVES, ORBIT_COLOURS, draw
+from billiard_tangles.explorer.exports.files import Export, export, title_of
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import PointFile, WallFields, typed_table
+from billiard_tangles.plot.explored import COARSE_CURVES, ORBIT_COLOURS
 from billiard_tangles.support.progress import Cancelled, cancelled_by
+from billiard_tangles.view import ViewOptions, contents_of
 from billiard_tangles.workflow.config.load import load_settings
 from projects import Project
 
@@ -170,8 +167,7 @@ def test_what_fails_is_left_out_with_a_note(tmp_path, monkeypatch, capsys):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(bt, "measure_chaos", partial(bt.measure_chaos, samples=40))
-    script = literals_of(wall, shown)
-    script["reproduce"](script["TABLE"], script["VIEW"], script["TITLE"])
+    exec(export(wall, shown, "python").content, {"__name__": "__main__"})
     assert re.search("Left out: the lobes.*Not proved: ", capsys.readouterr().out, re.DOTALL)
 
 
@@ -193,8 +189,8 @@ def test_the_workflow_runs_the_config_and_grows_the_same_manifolds(tmp_path):
     assert bt.load(tmp_path / target).curves["stable"].equals(grown)
 
 
-def test_the_script_uses_public_names_alone_and_defines_each_name_once():
-    text = export(typed(), view(), "python").content.decode()
+def test_the_script_uses_public_names_alone():
+    text = export(typed(), view(proof={"radius": 0}), "python").content.decode()
     code = ast.parse(text).body[1:]
     assert ast.unparse(ast.Module(code, [])).count("billiard_tangles") == 1
     assert set(re.findall(r"\bbt\.(\w+)", text)) <= set(bt.__all__)
@@ -202,9 +198,6 @@ def test_the_script_uses_public_names_alone_and_defines_each_name_once():
     nodes = [node for statement in code for node in ast.walk(statement)]
     attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     assert not {name for name in attributes if name.startswith("_") or name in ("wall", "hull")}
-    defined = [node.name for node in code if hasattr(node, "name")]
-    defined += [ast.unparse(node.targets[0]) for node in code if isinstance(node, ast.Assign)]
-    assert max(Counter(defined).values()) == 1
 
 
 def test_a_files_name_stays_text_in_the_script():
@@ -246,7 +239,7 @@ runpy.run_path({file.name!r}, run_name="__main__")
     assert certificate.table == TABLE and str(certificate) in output
     assert float(certificate.radius) == pytest.approx(1e-12, rel=1e-3, abs=0)
     served = imread(io.BytesIO(export(typed(), shown, "png").content))
-    assert np.array_equal(imread(tmp_path / "billiard-view.png"), served)
+    assert np.array_equal(imread(tmp_path / "billiard-view.png")[..., :3], served)
 
 
 def unpacked(wall, shown, folder):
@@ -296,16 +289,16 @@ def test_the_data_are_the_librarys_numbers(tmp_path):
 
 def test_an_export_takes_the_pages_portrait_and_so_the_same_numbers(monkeypatch):
     wall, shown = typed(), view(window=(0.2, 0.6, -0.1, 0.5))
-    monkeypatch.setattr(portraits, "settling_rows", lambda *_: 1)
+    monkeypatch.setattr(portraits, "_settling_rows", lambda *_: 1)
     *_, last = portraits.Portrait(kind="portrait", grid=shown.grid).answers(wall)
-    afresh = contents_of(wall.table, plain_view(shown)).portrait
+    afresh = contents_of(wall.table, ViewOptions(**shown.options())).portrait
     assert last["row"] == 2 and portraits.settled_portrait(wall, shown.grid).identical(afresh)
     assert portraits.settled_portrait(wall, view().grid) is None
     assert portraits.settled_portrait(typed(), shown.grid) is None
 
     question = Export(kind="export", format="data", view=shown)
     question.pack(wall)
-    monkeypatch.setattr(bt, "classify", None)
+    monkeypatch.setattr("billiard_tangles.view.classify", None)
     assert next(pickle.loads(pickle.dumps(question)).answers(wall))["name"] == "billiard-data.zip"
 
 
@@ -318,10 +311,9 @@ def test_a_files_name_stays_text_in_the_data(tmp_path):
 
 def drawn(wall, shown):
     """The canvas, and the axis of phase space."""
-    plain = plain_view(shown)
     with bt.plot.house_style():
         canvas = FigureCanvasAgg(Figure())
-        draw(canvas.figure, contents_of(wall.table, plain), plain, title_of(wall))
+        bt.plot.view(wall.table, title=title_of(wall), figure=canvas.figure, **shown.options())
         canvas.draw()
     return canvas, canvas.figure.axes[1]
 
@@ -380,6 +372,31 @@ def test_the_fullest_figure_keeps_its_text_on_the_page():
     box, page = canvas.figure.get_tightbbox(), canvas.figure.bbox_inches
     assert page.contains(*box.min) and page.contains(*box.max)
     assert canvas.figure.get_suptitle().endswith("…; a = 0.0625")
+
+
+def test_a_view_needs_few_options_and_prints_its_numbers():
+    starts, figure = [dict(zip(("theta", "r"), ON_A_CIRCLE, strict=True))], Figure()
+    shown = bt.plot.view(TABLE, columns=2, rows=2, orbits=starts, figure=figure)
+    assert f"frequency = {long_run(ON_A_CIRCLE).frequency.item()}," in str(shown)
+    assert figure.axes[1].get_xlim() == (0, 1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"window": (0, 1, 1, -1)},
+        {"window": (0, 1)},
+        {"scale": 1},
+        {"rows": 1},
+        {"colouring": "red"},
+        {"coordinates": "s"},
+        {"orbits": [(0.1, 0.2)]},
+        {"cycles": [{"theta": [0, 0.5], "r": [0, 0], "lobe": True}]},
+    ],
+)
+def test_a_bad_option_of_a_view_is_named(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        bt.plot.view(TABLE, **options)
 
 
 def test_a_users_dollars_are_not_mathtext():

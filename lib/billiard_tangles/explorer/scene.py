@@ -1,6 +1,6 @@
 """What a page shows of a table. `web/src/state/scene.ts` is its counterpart."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -103,3 +103,30 @@ class View(Part):
     cycles: Annotated[tuple[ShownCycle, ...], Field(max_length=limits.MAX_ORBITS)]
     catalog: CatalogPeriod | None
     proof: ShownProof | None
+
+    def options(self) -> dict[str, Any]:
+        """The keywords of `plot.view`, as data that a script can hold."""
+        return {
+            "coordinates": self.grid.coordinates,
+            "window": self.grid.window.edges,
+            "columns": self.grid.columns,
+            "rows": self.grid.rows,
+            "colouring": self.colouring,
+            "scale": self.scale,
+            "bounces": self.bounces,
+            "orbits": [
+                {**each.start.model_dump(), "circle": each.circle, "colour": each.colour}
+                for each in self.orbits
+            ],
+            "chosen": self.chosen,
+            "cycles": [
+                {
+                    **each.cycle.model_dump(mode="json"),
+                    "bounces": each.manifolds,
+                    "lobes": each.lobes,
+                }
+                for each in self.cycles
+            ],
+            "max_points": limits.MAX_CURVE_POINTS,
+            "catalog": self.catalog,
+        }

@@ -1,9 +1,8 @@
 """One open page: its requests, the jobs that they start, and the tables that it has made.
 
-What passes between a page and the server: requests in JSON, and replies in MessagePack.
-
-A reply has its request's `id`, and one of `answer`, `progress`, `compiling`, `note` and `end`. The
-last is null, or the reason of a failure.
+Requests come as JSON, and replies go as MessagePack. A reply has its request's `id`, and one of
+`answer`, `progress`, `compiling`, `note` and `end`. The last is null, or the reason of a failure.
+`Ask` lists the questions. Each is a class in answers/, whose `kind` is the page's name for it.
 """
 
 import asyncio
@@ -16,12 +15,9 @@ import numpy as np
 from aiohttp import WSMsgType, web
 from pydantic import Field, TypeAdapter, ValidationError
 
-from billiard_tangles.explorer.answers import chaos as portrait
-from billiard_tangles.explorer.answers import export, orbits, wall
-from billiard_tangles.explorer.answers import orbits as launch
-from billiard_tangles.explorer.answers import periodic as structure
-from billiard_tangles.explorer.answers.wall import wall_answer
+from billiard_tangles.explorer.answers import chaos, orbits, periodic, wall
 from billiard_tangles.explorer.engine import Engine
+from billiard_tangles.explorer.exports.files import Export
 from billiard_tangles.explorer.limits import MAX_JOBS
 from billiard_tangles.explorer.reports import Reply, Reporter, reason_of
 from billiard_tangles.explorer.scene import Part
@@ -29,6 +25,8 @@ from billiard_tangles.explorer.walls import TypedTable, WallFields, outline_of
 
 Id = Annotated[int, Field(ge=0, lt=2**53)]  # the whole numbers that JavaScript holds exactly
 
+# A page names a table again, unless it is one of the last few that it made or asked about.
+KEPT_TABLES = 8
 # Extension types of MessagePack, which web/src/server/connection.ts reads as typed arrays.
 _ARRAY_CODES = {"f": (1, "<f8"), "u": (2, "u1"), "i": (3, "<i4")}
 
@@ -47,19 +45,19 @@ class Ask(Part):
     table: Id
     question: Annotated[
         wall.Locate
-        | launch.Launch
-        | portrait.Portrait
-        | portrait.Measure
+        | chaos.Portrait
+        | chaos.Measure
+        | chaos.Proof
+        | orbits.Launch
         | orbits.Trajectory
         | orbits.Averages
-        | orbits.WholeCatalog
-        | orbits.Nearest
-        | orbits.Periodic
-        | structure.Manifolds
-        | structure.Lobes
-        | structure.InvariantCircle
-        | structure.Proof
-        | export.Export,
+        | orbits.InvariantCircle
+        | periodic.WholeCatalog
+        | periodic.Nearest
+        | periodic.Periodic
+        | periodic.Manifolds
+        | periodic.Lobes
+        | Export,
         Field(discriminator="kind"),
     ]
 
@@ -77,38 +75,6 @@ class BadRequest(ValueError):
     def __init__(self, cause: str, id: int | None) -> None:
         super().__init__(cause)
         self.id = id
-
-
-def read_request(text: str | bytes) -> Request:
-    try:
-        return _REQUEST.validate_json(text)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-        place = ".".join(map(str, error["loc"][2:]))
-        cause = error["msg"].removeprefix("Value error, ")
-        raise BadRequest(f"{place or 'request'}: {cause}"[:500], _id_of(text)) from None
-
-
-def packed(reply: dict[str, Any]) -> bytes:
-    return msgpack.packb(reply, default=_plain, unicode_errors="replace")
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    code, kind = _ARRAY_CODES[value.dtype.kind]
-    return msgpack.ExtType(code, value.astype(kind).tobytes())
-
-
-def _id_of(text: str | bytes) -> int | None:
-    try:
-        return TypeAdapter(Id).validate_python(json.loads(text)["id"])
-    except (ValueError, TypeError, KeyError, RecursionError):
-        return None
-
-
-# A page names a table again, unless it is one of the last few that it made or asked about.
-KEPT_TABLES = 8
 
 
 class Tab:
@@ -133,7 +99,7 @@ class Tab:
 
     def _receive(self, text: str | bytes) -> None:
         try:
-            request = read_request(text)
+            request = _read_request(text)
         except BadRequest as error:
             return self._post({"id": error.id, "end": str(error)})
         # An id that comes again replaces its job.
@@ -171,7 +137,9 @@ class Tab:
         def work() -> tuple[TypedTable, Reply]:
             reporter.send({"answer": (outline := outline_of(request.wall))})
             typed = self._engine.table_of(request.wall.model_dump_json())
-            return typed, {"table": wall_answer(typed) | {"hasVariable": outline["hasVariable"]}}
+            return typed, {
+                "table": wall.wall_answer(typed) | {"hasVariable": outline["hasVariable"]}
+            }
 
         typed, answer = await self._engine.fit(work, reporter)
         self._keep(request.id, typed)
@@ -202,7 +170,7 @@ class Tab:
             del self._tables[next(iter(self._tables))]
 
     def _post(self, reply: Reply) -> None:
-        self._outbox.put_nowait(packed(reply))
+        self._outbox.put_nowait(_packed(reply))
 
     async def _send_all(self) -> None:
         while True:
@@ -210,3 +178,31 @@ class Tab:
             with suppress(ConnectionError):
                 await self._socket.send_bytes(reply)
             self._outbox.task_done()
+
+
+def _read_request(text: str | bytes) -> Request:
+    try:
+        return _REQUEST.validate_json(text)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        place = ".".join(map(str, error["loc"][2:]))
+        cause = error["msg"].removeprefix("Value error, ")
+        raise BadRequest(f"{place or 'request'}: {cause}"[:500], _id_of(text)) from None
+
+
+def _id_of(text: str | bytes) -> int | None:
+    try:
+        return TypeAdapter(Id).validate_python(json.loads(text)["id"])
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+
+
+def _packed(reply: dict[str, Any]) -> bytes:
+    return msgpack.packb(reply, default=_plain, unicode_errors="replace")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    code, kind = _ARRAY_CODES[value.dtype.kind]
+    return msgpack.ExtType(code, value.astype(kind).tobytes())

@@ -1,9 +1,7 @@
-"""The server's worker processes. Each has its own interpreter, so none holds up a portrait.
+"""The processes that answer slow questions, one at a time, so that none holds up a portrait.
 
-A process that answers the server's slow questions, one at a time.
-
-Its standard input brings pickles of a question and its table, or of None to cancel. Its standard
-output takes pickles of replies, of which each question's last has the key `end`.
+Each runs this module. Its standard input brings pickles of a question and its table, or of None to
+cancel. Its standard output takes pickles of replies, of which each question's last has `end`.
 """
 
 import asyncio
@@ -20,12 +18,14 @@ from typing import Any
 
 import psutil
 
-from billiard_tangles.explorer.answers.periodic import Proof
+from billiard_tangles.explorer.answers.chaos import Proof
 from billiard_tangles.explorer.answers.question import Question
-from billiard_tangles.explorer.reports import Reply
+from billiard_tangles.explorer.reports import Reply, Reporter, reason_of, route_reports
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.support.progress import Cancelled
 
 COUNT = 2  # so that a proof leaves one free
+NICENESS = 6  # between the engine's lane for later answers and its background
 # A process seldom gives memory back, so one that still holds more than this is replaced.
 MOST_IDLE_BYTES = 310e6
 STOPPED = "the process that worked on this was stopped, perhaps for lack of memory"
@@ -84,6 +84,7 @@ class _Worker:
             command = [sys.executable, "-P", "-m", "billiard_tangles.explorer.workers"]
             pipe = subprocess.PIPE
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, process_group=0)
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, os.nice(0) + NICENESS)
         return self._process
 
     def relay(
@@ -122,14 +123,7 @@ class _Worker:
         self._process.stdin.flush()
 
 
-NICENESS = 6  # between the engine's lane for later answers and its background
-
-
-def main() -> None:
-    os.nice(NICENESS)  # before the imports, which take a second
-    from billiard_tangles.explorer.reports import Reply, Reporter, reason_of, route_reports
-    from billiard_tangles.support.progress import Cancelled
-
+def _work() -> None:
     replies, writing = os.fdopen(os.dup(sys.stdout.fileno()), "wb"), Lock()
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not pass for a reply
     waiting: SimpleQueue[tuple[Any, Reporter]] = SimpleQueue()
@@ -172,4 +166,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    _work()

@@ -1,7 +1,7 @@
 """The workflow's plots. Each draws on `ax`, or on a new figure, and returns the axis.
 
-They follow the caller's Matplotlib settings and change none of them. `house_style` gives the
-workflow's settings to a block of code.
+Only `view` fills a whole figure. They follow the caller's Matplotlib settings and change none of
+them. `house_style` gives the workflow's settings to a block of code.
 
 Given a bare table, a plot imports what computes its data only then, so that drawing a stored result
 does not load the compiler.
@@ -9,6 +9,7 @@ does not load the compiler.
 
 from billiard_tangles.plot.bifurcations import bifurcations
 from billiard_tangles.plot.certificates import certificate
+from billiard_tangles.plot.explored import view
 from billiard_tangles.plot.periodic_orbits import catalog, orbits
 from billiard_tangles.plot.portraits import exponents, portrait, verdicts
 from billiard_tangles.plot.section import frequency, section
@@ -38,4 +39,5 @@ __all__ = [
     "tangle",
     "trajectory",
     "verdicts",
+    "view",
 ]

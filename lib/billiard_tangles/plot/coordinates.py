@@ -5,7 +5,7 @@ A plot passes every θ through `abscissa_of(result, coordinates)`, and draws on
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -22,10 +22,6 @@ Coordinates = Literal["theta", "birkhoff"]
 Abscissa = Callable[[Floats], Floats]
 
 LABELS = {"theta": r"$\theta$", "birkhoff": "arclength $s$ / perimeter"}
-# In perimeters. A piece of the spline that is this accurate is still halved once more.
-SPLINE_TOLERANCE = 1e-10
-# The cells of a narrower portrait would be visibly moved by that error, so they do without it.
-LEAST_SPLINE_SPAN = 1e-6
 
 
 class _Holds(Artist):
@@ -46,7 +42,7 @@ def check_coordinates(coordinates: object) -> None:
 def abscissa_of(result: Any, coordinates: Coordinates) -> Abscissa:
     """The conversion for a result that has a `.table`, or records one in its attributes."""
     check_coordinates(coordinates)
-    return np.asarray if coordinates == "theta" else _share_of_perimeter(_table_of(result))
+    return np.asarray if coordinates == "theta" else partial(_share_of_perimeter, _table_of(result))
 
 
 def phase_axes(ax: Axes | None, coordinates: Coordinates) -> Axes:
@@ -90,32 +86,7 @@ def _table_of(result: Any) -> Table:
         ) from None
 
 
-@lru_cache(maxsize=16)
-def _share_of_perimeter(table: Table) -> Abscissa:
-    """A Hermite spline of the arclength, which is too slow to compute at each point of a curve."""
-    from scipy.interpolate import CubicHermiteSpline  # slow to import, and θ does without it
-
-    perimeter = table.perimeter
-
-    def knots_at(theta: Floats) -> Floats:
-        speed = np.hypot(*table.tangent(theta).T)
-        return np.stack([theta, table.arclength(theta) / perimeter, speed / perimeter])
-
-    knots = knots_at(np.linspace(0, 1, 64 + 4 * len(table.x_cos) + 1))
-    spline, rough = CubicHermiteSpline(*knots), np.arange(knots.shape[1] - 1)
-    while rough.size:
-        widths = np.diff(knots[0])[rough]
-        middle, share, slope = added = knots_at(knots[0, rough] + widths / 2)
-        # An error that is odd about the middle shows only in the slope.
-        error = np.abs(spline(middle) - share) + widths / 4 * np.abs(spline(middle, 1) - slope)
-        knots = np.insert(knots, rough + 1, added, axis=1)
-        first_halves = (rough + np.arange(rough.size))[error > SPLINE_TOLERANCE]
-        spline, rough = CubicHermiteSpline(*knots), np.union1d(first_halves, first_halves + 1)
-
-    def share_at(theta: Floats) -> Floats:
-        turns, fraction = np.divmod(np.asarray(theta, float), 1)
-        if fraction.size and np.ptp(fraction) < LEAST_SPLINE_SPAN:
-            return turns + table.arclength(fraction) / perimeter
-        return turns + spline(fraction)
-
-    return share_at
+def _share_of_perimeter(table: Table, theta: Floats) -> Floats:
+    turns, fraction = np.divmod(np.asarray(theta, float), 1)
+    # A NaN lifts the pen. It stays in `turns`.
+    return turns + table.arclength(np.nan_to_num(fraction)) / table.perimeter

@@ -1,8 +1,10 @@
-"""The figure: the table beside its phase space."""
+"""A view of the explorer as a figure: the table beside its phase space."""
+
+from __future__ import annotations
 
 import math
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,13 +12,16 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-import billiard_tangles as bt
-from billiard_tangles.explorer.calls import across_at, shown_frequency
-from billiard_tangles.explorer.exports.portable.contents import (
-    Contents,
-    FollowedOrbit,
-    RefinedCycle,
-)
+from billiard_tangles.plot import periodic_orbits, portraits, shapes, tangles
+from billiard_tangles.plot.coordinates import check_coordinates
+from billiard_tangles.plot.style import PAGE_WIDTH, figure_or_new
+from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.table import Table, check_table
+
+if TYPE_CHECKING:
+    from billiard_tangles.support.arrays import Floats
+    from billiard_tangles.transport.results import Circle
+    from billiard_tangles.view import Contents, FollowedOrbit, RefinedCycle
 
 ORBIT_COLOURS = (
     *("#b5179e", "#00795c", "#b86e00", "#5b2a86", "#0099b8", "#6b7a00"),
@@ -30,7 +35,7 @@ CIRCLE_PHASES = 2049
 SHORT_AXIS = 2e-3
 # Frequencies that are closer than this differ only by rounding.
 LEAST_SCALE = 1e-12
-WIDTH, TEXT_WIDTH, PANEL_HEIGHT, LINE_HEIGHT = 7.0, 6.7, 3.3, 0.16  # inches
+TEXT_WIDTH, PANEL_HEIGHT, LINE_HEIGHT = PAGE_WIDTH - 0.3, 3.3, 0.16  # inches
 TITLE_LETTERS, FONT_SIZE = 100, 9
 MOST_LEGEND_COLUMNS = 5
 LEGEND_NAMES = {
@@ -41,86 +46,120 @@ LEGEND_NAMES = {
 COARSE_CURVES = "Manifolds are drawn straight between their samples, which is coarse at this scale."
 
 
-def draw(figure: Figure, contents: Contents, view: dict[str, Any], title: str) -> None:
+@ignoring_underflow
+def view(
+    table: Table, *, title: str = "", figure: Figure | None = None, **options: Any
+) -> Contents:
+    """Compute a view of the explorer, and draw the table beside its phase space.
+
+    It fills and resizes `figure`, which must be empty, or a new one. What it returns prints as the
+    view's numbers, and as a note on any part that has no answer and is left out. The options are:
+
+    - `coordinates`: "theta" or "birkhoff", as in `portrait`.
+    - `window`: (left, right, bottom, top) in those coordinates, by default all of phase space.
+    - `columns`, `rows`: of the portrait, by default 400 and 300. A cell has its centre's verdict.
+    - `colouring`: "verdict", "frequency" or "exponent". `scale` has the ends of the colour bar.
+    - `orbits`: a mapping for each start, with `theta` and `r`. A true `circle` adds its invariant
+      circle and caustic, and `colour` is a number from 0 to 11.
+    - `bounces`: how many are drawn of each, by default 2,000. `chosen` is the index of the orbit
+      whose chords are drawn.
+    - `cycles`: a mapping for each periodic orbit, with the lists `theta` and `r` of all its states.
+      Its manifolds grow by any `bounces`, to at most the option `max_points`, and a true `lobes`
+      adds its crossings and lobes.
+    - `catalog`: the longest period of a catalog to mark.
+    """
+    # Imported late, so that drawing a stored result does not load the compiler.
+    from billiard_tangles.view import ViewOptions, contents_of
+
+    check_table(table)
+    shown = ViewOptions(**options)
+    check_coordinates(shown.coordinates)
+    contents = contents_of(table, shown)
+    draw_view(figure_or_new(figure), contents, title)
+    return contents
+
+
+def draw_view(figure: Figure, contents: Contents, title: str) -> None:
     """Fill an empty figure, and set its size."""
+    options = contents.options
     plane, phase = figure.subplots(1, 2, width_ratios=[2, 3])
-    coordinates, (left, right, bottom, top) = view["coordinates"], view["window"]
+    coordinates: Any = options.coordinates
+    left, right, bottom, top = options.window
     phase.set(xlim=(left, right), ylim=(bottom, top))
-    draw_portrait(phase, contents, view)
-    bt.plot.table(contents.table, orbits=[each.orbit for each in contents.cycles], ax=plane)
+    _draw_portrait(phase, contents)
+    shapes.table(contents.table, orbits=[each.orbit for each in contents.cycles], ax=plane)
     if contents.catalog:
-        bt.plot.orbits(contents.catalog, coordinates=coordinates, ax=phase)
+        periodic_orbits.orbits(contents.catalog, coordinates=coordinates, ax=phase)
     for each, chords in zip(contents.cycles, plane.get_legend_handles_labels()[0], strict=True):
-        draw_cycle(phase, each, coordinates, chords.get_color())
+        _draw_cycle(phase, contents, each, chords.get_color())
     for index, orbit in enumerate(contents.orbits):
-        draw_orbit(plane, phase, contents.table, orbit, view, has_chords=index == view["chosen"])
+        _draw_orbit(plane, phase, contents, orbit, has_chords=index == options.chosen)
 
     plane.set_title("(a) The table")
     phase.set_title("(b) Phase space")
     plane.set_adjustable("datalim")
-    count_from_an_origin(phase.xaxis, r"$\theta$" if coordinates == "theta" else "$s$/perimeter")
-    count_from_an_origin(phase.yaxis, "$r$")
+    _count_from_an_origin(phase.xaxis, r"$\theta$" if coordinates == "theta" else "$s$/perimeter")
+    _count_from_an_origin(phase.yaxis, "$r$")
     heading = textwrap.wrap(title, TITLE_LETTERS)
-    has_curves = any(each.curves or each.tangle is not None for each in contents.cycles)
-    if has_curves and min(right - left, top - bottom) < SHORT_AXIS:
+    if _has_curves(contents) and min(right - left, top - bottom) < SHORT_AXIS:
         heading.append(COARSE_CURVES)
         # A PDF's numbers could not hold the far corners of a lobe.
-        for shapes in phase.collections:
-            shapes.set_rasterized(True)
-    add_heading(figure, heading)
-    lines = len(heading) + add_legend(figure, phase, plane)
-    figure.set_size_inches(WIDTH, PANEL_HEIGHT + LINE_HEIGHT * lines)
+        for lobes in phase.collections:
+            lobes.set_rasterized(True)
+    _add_heading(figure, heading)
+    lines = len(heading) + _add_legend(figure, phase, plane)
+    figure.set_size_inches(PAGE_WIDTH, PANEL_HEIGHT + LINE_HEIGHT * lines)
 
 
-def draw_portrait(ax: Axes, contents: Contents, view: dict[str, Any]) -> None:
-    has_curves = any(each.curves or each.tangle is not None for each in contents.cycles)
-    faded = bool(contents.orbits or contents.catalog) or has_curves
-    options = {"faded": faded, "coordinates": view["coordinates"], "ax": ax}
-    low, high = view["scale"]
-    if view["colouring"] == "verdict":
-        bt.plot.verdicts(contents.portrait, **options)
-    elif view["colouring"] == "exponent":
-        bt.plot.exponents(contents.portrait, vmax=high or None, **options)
+def _has_curves(contents: Contents) -> bool:
+    return any(each.manifolds or each.tangle is not None for each in contents.cycles)
+
+
+def _draw_portrait(ax: Axes, contents: Contents) -> None:
+    shown = contents.options
+    faded = bool(contents.orbits or contents.catalog) or _has_curves(contents)
+    options: dict[str, Any] = {"faded": faded, "coordinates": shown.coordinates, "ax": ax}
+    low, high = shown.scale
+    if shown.colouring == "verdict":
+        portraits.verdicts(contents.portrait, **options)
+    elif shown.colouring == "exponent":
+        portraits.exponents(contents.portrait, vmax=high or None, **options)
     else:
         margin = LEAST_SCALE if abs(high - low) < LEAST_SCALE else 0
-        cells = contents.portrait.copy()
-        cells["frequency"] = cells["frequency"].copy(data=shown_frequency(cells))
-        bt.plot.portrait(cells, vmin=low - margin, vmax=high + margin, **options)
+        cells = contents.painted_portrait()
+        portraits.portrait(cells, vmin=low - margin, vmax=high + margin, **options)
         bar = ax.figure.axes[-1].yaxis
         key = bar.get_label_text().removeprefix("frequency ")
-        count_from_an_origin(bar, "frequency", f"\n{key}")
+        _count_from_an_origin(bar, "frequency", f"\n{key}")
 
 
-def draw_cycle(ax: Axes, shown: RefinedCycle, coordinates: Any, colour: Any) -> None:
+def _draw_cycle(ax: Axes, contents: Contents, shown: RefinedCycle, colour: Any) -> None:
     """Its points are ringed in the colour of its chords."""
     orbit, tangle = shown.orbit, shown.tangle
-    for curve in shown.curves:
-        bt.plot.manifolds(curve, coordinates=coordinates, ax=ax)
+    coordinates: Any = contents.options.coordinates
+    for curve in shown.manifolds.curves.values() if shown.manifolds else ():
+        tangles.manifolds(curve, coordinates=coordinates, ax=ax)
     if tangle is not None:
-        own_curves = ["global_unstable", "global_stable"] if shown.curves else []
-        bt.plot.tangle(tangle.drop_nodes(own_curves), coordinates=coordinates, ax=ax)
-    bt.plot.orbits(orbit, coordinates=coordinates, ax=ax)
-    across = across_at(orbit.table, orbit.theta % 1, coordinates)
+        own_curves = ["global_unstable", "global_stable"] if shown.manifolds else []
+        tangles.tangle(tangle.drop_nodes(own_curves), coordinates=coordinates, ax=ax)
+    periodic_orbits.orbits(orbit, coordinates=coordinates, ax=ax)
+    across = contents.across(orbit.theta)
     for turn in (-1, 0, 1):
         ax.plot(across + turn, orbit.r, "o", color=colour, fillstyle="none", markersize=7, zorder=4)
 
 
-def draw_orbit(
-    plane: Axes,
-    phase: Axes,
-    table: bt.Table,
-    orbit: FollowedOrbit,
-    view: dict[str, Any],
-    has_chords: bool,
+def _draw_orbit(
+    plane: Axes, phase: Axes, contents: Contents, orbit: FollowedOrbit, has_chords: bool
 ) -> None:
+    table = contents.table
     colour = ORBIT_COLOURS[orbit.colour % len(ORBIT_COLOURS)]
     if has_chords:
         path = table.position(orbit.theta[: DRAWN_CHORDS + 1])
         plane.plot(*path.T, color=colour, linewidth=0.25, alpha=0.5, zorder=1)
         plane.plot(*path[0], "s", color=colour, markersize=3, zorder=4)
 
-    across = across_at(table, orbit.theta % 1, view["coordinates"])
-    left, right, bottom, top = view["window"]
+    across = contents.across(orbit.theta)
+    left, right, bottom, top = contents.options.window
     seen = (left <= across) & (across <= right) & (bottom <= orbit.r) & (orbit.r <= top)
     size = float(np.clip(30 / math.sqrt(1 + seen.sum()), 0.5, LARGEST_DOT))
     dots: dict[str, Any] = {"color": colour, "markeredgewidth": 0, "zorder": DOTS_LAYER}
@@ -134,23 +173,23 @@ def draw_orbit(
     phase.plot([], [], "s", markersize=4, label=label, **dots)
 
     if circle := orbit.circle:
-        phase.plot(*circle_across(circle, view), color=colour, label="its circle and caustic")
+        phase.plot(*_circle_across(circle, contents), color=colour, label="its circle and caustic")
         plane.plot(*circle.caustic(np.linspace(0, 1, CIRCLE_PHASES)).T, color=colour)
 
 
-def circle_across(circle: Any, view: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+def _circle_across(circle: Circle, contents: Contents) -> tuple[Floats, Floats]:
     """The part of the circle that spans the window. Each round closes in on its phases."""
     start, stop = 0.0, 1 - 1e-14
     for _ in range(4):
         phases = np.linspace(start, stop, CIRCLE_PHASES)
         theta, r = circle(phases)
-        across = across_at(circle.table, theta % 1, view["coordinates"])
-        first, last = np.searchsorted(across, view["window"][:2])
+        across = contents.across(theta)
+        first, last = np.searchsorted(across, contents.options.window[:2])
         start, stop = phases[max(first - 1, 0)], phases[min(last, CIRCLE_PHASES - 1)]
     return across, r
 
 
-def count_from_an_origin(axis: Axis, quantity: str, remark: str = "") -> None:
+def _count_from_an_origin(axis: Axis, quantity: str, remark: str = "") -> None:
     """Label a short axis as, say, (θ − 0.312345678) × 10⁹, so that its ticks have few digits."""
     low, high = axis.get_view_interval()
     if high - low >= SHORT_AXIS:
@@ -168,14 +207,14 @@ def count_from_an_origin(axis: Axis, quantity: str, remark: str = "") -> None:
     axis.set_label_text(f"{quantity} × $10^{{{places}}}${remark}")
 
 
-def add_heading(figure: Figure, lines: list[str]) -> None:
+def _add_heading(figure: Figure, lines: list[str]) -> None:
     """As plain text, in smaller type if wide letters would run off the page."""
     text = figure.suptitle("\n".join(lines), fontsize=FONT_SIZE, parse_math=False)
     inches = text.get_window_extent().width / figure.dpi
-    text.set_fontsize(FONT_SIZE * min(1, TEXT_WIDTH / inches))
+    text.set_fontsize(FONT_SIZE * TEXT_WIDTH / max(inches, TEXT_WIDTH))
 
 
-def add_legend(figure: Figure, *axes: Axes) -> int:
+def _add_legend(figure: Figure, *axes: Axes) -> int:
     """In as many columns as fit. Return the number of its lines."""
     keys = [key for ax in axes for key in zip(*ax.get_legend_handles_labels(), strict=True)]
     handles, names = [key[0] for key in keys], [LEGEND_NAMES.get(key[1], key[1]) for key in keys]

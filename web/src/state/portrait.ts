@@ -57,7 +57,7 @@ export const layers = computed(() =>
     : [],
 );
 
-/** The two ends of the colour bar, which follow what is in the window. */
+/** The two ends of the colour bar. In a zoom it spans the middle 99% of the frequencies. */
 export const scale = computed((): [number, number] => {
   const layer = sampled.value?.layer;
   if (layer && colouring.value === "exponent") {

@@ -1,4 +1,9 @@
-/** What the server is asked for the things in the scene. Lists follow the scene's own. */
+/**
+ * What the server is asked for the things in the scene. Lists follow the scene's own.
+ *
+ * Each kind, such as "lobes", is answered by the class of that `kind` in explorer/answers/.
+ * drawing/overlay.ts paints the answers, and views/panels/ gives their numbers.
+ */
 
 import { computed } from "@preact/signals";
 import type { Kind, Questions } from "../server/protocol";

@@ -1,23 +1,132 @@
-"""Manifolds, lobes, invariant circles and proofs."""
+"""Periodic orbits: from a click to the nearest one, and on to a saddle's manifolds and lobes.
+
+The page asks for `Nearest`, and keeps that orbit's states as a `Cycle`. `Periodic`, `Manifolds` and
+`Lobes` each start from those. web/src/views/panels/CyclesPanel.tsx shows their answers.
+"""
 
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
+from pydantic import Field
 
-from billiard_tangles.explorer import calls
 from billiard_tangles.explorer.answers.question import Answer, Question, places, points
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
-from billiard_tangles.explorer.scene import Coordinates, Cycle, GrownBounces, Radius, Start
+from billiard_tangles.explorer.scene import (
+    CatalogPeriod,
+    Coordinates,
+    Cycle,
+    GrownBounces,
+    Start,
+)
 from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.manifolds.lobes import trace_tangle
-from billiard_tangles.proofs.chaos import prove_chaos
+from billiard_tangles.manifolds.charts import KINDS
+from billiard_tangles.manifolds.growth import saddle_manifolds
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.refine import nearest_orbit
+from billiard_tangles.orbits.search import find_orbits
+from billiard_tangles.storage.tangles import find_tangle
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import warn
 from billiard_tangles.table import Table
+from billiard_tangles.view import (
+    across_at,
+    periodic_orbit,
+)
+from billiard_tangles.walls.plane import centred
 
-CIRCLE_PHASES = np.linspace(0, 1, 4_097)  # the corners of a circle as it is drawn
+# The catalog that this process made last, which serves each search for the nearest orbit.
+_latest: dict[Any, Catalog] = {}
+
+
+class WholeCatalog(Question):
+    kind: Literal["catalog"]
+    lane = "worker"
+    coordinates: Coordinates
+    period: CatalogPeriod
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        # It is made afresh, so that the page gets the search's warnings.
+        catalog = _new_catalog(typed.table, self.period)
+        kinds = {}
+        for stability in catalog.frame["stability"].unique():
+            alike = [(o.theta, o.r) for o in catalog.values() if o.stability == stability]
+            kinds[stability] = places(typed.table, self.coordinates, *np.hstack(alike))
+        yield {"points": kinds, "count": catalog._count()}
+
+
+class Nearest(Question):
+    """`reach` is how far across a click may have missed: a few pixels. In r that is twice as far.
+
+    Of the orbits within it, the shortest wins.
+    """
+
+    kind: Literal["nearest"]
+    lane = "worker"
+    coordinates: Coordinates
+    start: Start
+    period: CatalogPeriod
+    reach: Annotated[float, Field(ge=1e-15, le=1)]
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        catalog = _latest.get(_key(typed.table, self.period))
+        if catalog is None:
+            catalog = _new_catalog(typed.table, self.period)
+        table, theta, r = typed.table, self.start.theta, self.start.r
+        speed = float(table.wall.speed(theta)) / table.perimeter
+        within = self.reach / (1 if self.coordinates == "theta" else speed), 2 * self.reach
+        orbit = nearest_orbit(catalog, theta, r, within=within)
+        miss = np.divide((centred(orbit.theta[0] - theta), orbit.r[0] - r), within)
+        yield {
+            "theta": orbit.theta,
+            "r": orbit.r,
+            "across": float(across_at(table, orbit.theta[0], self.coordinates)),
+            "isWithinReach": bool(np.hypot(*miss) <= 1),
+        }
+
+
+def _key(table: Table, period: int) -> tuple[Any, ...]:
+    """Equal tables may differ in their fit, and so in what is undecided."""
+    return table, table.fit_error, period
+
+
+def _new_catalog(table: Table, period: int) -> Catalog:
+    catalog = find_orbits(table, max_period=period)
+    _latest.clear()
+    _latest[_key(table, period)] = catalog
+    return catalog
+
+
+class Periodic(Question):
+    kind: Literal["periodic"]
+    lane = "worker"
+    coordinates: Coordinates
+    cycle: Cycle
+
+    def answers(self, typed: TypedTable) -> Iterator[Answer]:
+        orbit = periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
+        theta, r = (np.append(each, each[0]) for each in (orbit.theta, orbit.r))
+        trace_error = 4 * orbit.residue_error
+        yield {
+            "theta": theta,
+            "states": places(typed.table, self.coordinates, theta, r),
+            "impacts": points(typed.table.position(theta)),
+            # The length is stationary, so to first order only the ends of the chords move it.
+            "length": (orbit.length, 2 * orbit.period * typed.table.fit_error),
+            "trace": (orbit.trace, trace_error),
+            "residue": (orbit.residue, orbit.residue_error),
+            "lyapunov": (orbit.lyapunov, _exponent_error(orbit.trace, trace_error) / orbit.period),
+            **{key: getattr(orbit, key) for key in ("period", "winding", "stability", "isolated")},
+        }
+
+
+def _exponent_error(trace: float, error: float) -> float:
+    """How far ln |multiplier| = arcosh(|trace| / 2) moves, as the trace moves by its error."""
+    if not 0 < error < np.inf:
+        return error
+    exponents = np.arccosh(np.maximum((abs(trace) + np.array([-error, 0, error])) / 2, 1))
+    return float(np.diff(exponents).max())
 
 
 class Manifolds(Question):
@@ -28,8 +137,9 @@ class Manifolds(Question):
     bounces: GrownBounces
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        saddle = calls.periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
-        curves = calls.manifolds(saddle, self.bounces, MAX_CURVE_POINTS)
+        saddle = periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
+        grown = saddle_manifolds(saddle, bounces=self.bounces, max_points=MAX_CURVE_POINTS)
+        curves = grown.curves.values()
         yield {
             "curves": _drawn(typed.table, self.coordinates, curves),
             "bounces": min(curve.attrs["bounces"] for curve in curves),
@@ -45,14 +155,14 @@ class Lobes(Question):
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         table = typed.table
-        tangle = trace_tangle(calls.periodic_orbit(table, self.cycle.theta, self.cycle.r))
+        tangle = find_tangle(periodic_orbit(table, self.cycle.theta, self.cycle.r))
+        lobes, crossings = tangle["lobes"].to_dataset(), tangle.to_dataset().to_dataframe()
+        if note := lobes.attrs.get("note"):
+            warn(note)
+        sides = np.stack([lobes["theta"], lobes["r"]])
         # Out along the unstable side of each image, and back along the stable one.
-        theta, r = np.concatenate(
-            [tangle.outlines[..., 0, :], tangle.outlines[..., 1, ::-1]], axis=-1
-        )
-        ends = tangle.outlines[..., 0, [0, -1]]
-        if tangle.note:
-            warn(tangle.note)
+        theta, r = np.concatenate([sides[..., 0, :], sides[..., 1, ::-1]], axis=-1)
+        curves = [tangle[f"global_{kind}"].to_dataset() for kind in KINDS]
         yield {
             "lobes": [
                 {
@@ -64,44 +174,10 @@ class Lobes(Question):
                         if np.isfinite(image).all()
                     ],
                 }
-                for index, row in enumerate(tangle.homoclinics.itertuples())
+                for index, row in enumerate(crossings.itertuples())
             ],
-            "curves": _drawn(table, self.coordinates, tangle.curves.values()),
-            "crossings": places(table, self.coordinates, *ends),
-        }
-
-
-class InvariantCircle(Question):
-    kind: Literal["circle"]
-    lane = "worker"
-    coordinates: Coordinates
-    start: Start
-
-    def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        table, start = typed.table, (self.start.theta, self.start.r)
-        circle = calls.circle_through(table, *start)
-        theta, r = circle(CIRCLE_PHASES)
-        yield {
-            "states": places(table, self.coordinates, np.unwrap(theta, period=1), r),
-            "caustic": points(circle.caustic(CIRCLE_PHASES)),
-            "rotation": circle.rotation,
-            "defect": circle.defect,
-        }
-
-
-class Proof(Question):
-    kind: Literal["proof"]
-    lane = "worker"
-    radius: Radius | None
-
-    def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        certificate = prove_chaos(typed.table, radius=self.radius)
-        yield {
-            "theorem": str(certificate),
-            "entropy": str(certificate._bound),
-            "radius": f"{certificate._radius:g}",
-            "coversTheFit": bool(certificate.radius >= typed.table.fit_error),
-            "certificate": certificate._data,
+            "curves": _drawn(table, self.coordinates, curves),
+            "crossings": places(table, self.coordinates, *sides[..., 0, [0, -1]]),
         }
 
 

@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from billiard_tangles.explorer.calls import across_at
 from billiard_tangles.explorer.scene import Coordinates, Part
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
+from billiard_tangles.view import across_at
 
 Answer = dict[str, Any]
 Lane = Literal["prompt", "background", "worker"]

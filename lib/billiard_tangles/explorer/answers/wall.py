@@ -7,11 +7,10 @@ from typing import Literal
 import numpy as np
 
 from billiard_tangles.explorer.answers.question import Answer, Question, points
-from billiard_tangles.explorer.calls import across_at, theta_at
 from billiard_tangles.explorer.scene import Coordinates, Share
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.view import across_at, theta_at
 from billiard_tangles.walls.points.sources import points_of
-from billiard_tangles.walls.records import series_record
 
 OUTLINE_SIDES = 1_024  # of the wall as it is drawn
 MOST_DRAWN_POINTS = 2_000  # of a file
@@ -19,7 +18,7 @@ MOST_DRAWN_POINTS = 2_000  # of a file
 
 def wall_answer(typed: TypedTable) -> Answer:
     table, theta = typed.table, np.linspace(0, 1, OUTLINE_SIDES + 1)
-    series = repr((series_record(table.wall), table.fit_error))
+    series = repr((table.wall.record(), table.fit_error))
     given = points_of(typed.arguments["points"]).values if "points" in typed.arguments else None
     return {
         "identity": hashlib.sha256(series.encode()).hexdigest(),
@@ -30,7 +29,7 @@ def wall_answer(typed: TypedTable) -> Answer:
         "fitError": table.fit_error,
         "relativeError": table.fit_error / table.wall.size,
         "residual": table.residual,
-        "harmonics": table.wall.degree,
+        "harmonics": table.wall.detail,
         "notes": table.wall.notes,
     }
 

@@ -9,31 +9,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from billiard_tangles.explorer.calls import LONG_RUN, across_at
-from billiard_tangles.explorer.exports.plain import plain_view
-from billiard_tangles.explorer.exports.portable.contents import (
-    Contents,
-    FollowedOrbit,
-    RefinedCycle,
-    contents_of,
-)
-from billiard_tangles.explorer.scene import View
-from billiard_tangles.explorer.walls import TypedTable
-from billiard_tangles.manifolds.charts import KINDS
-from billiard_tangles.manifolds.growth import SaddleManifolds
-from billiard_tangles.manifolds.parameterization import local_manifold
-from billiard_tangles.storage import tangles
 from billiard_tangles.storage.catalogs import orbit_to_dataset, save_catalog
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import write_netcdf
 from billiard_tangles.storage.tabular import write_text
 from billiard_tangles.storage.transport import SAMPLES
-from billiard_tangles.support.progress import progress, warn
+from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
+from billiard_tangles.view import (
+    LONG_RUN,
+    Contents,
+    FollowedOrbit,
+    RefinedCycle,
+    across_at,
+)
 
 FORMAT_VERSION = 1
 
@@ -57,15 +49,11 @@ to the outgoing ray. s is the arclength from theta = 0, as a share of the perime
 the place in the plane. Exponents are per bounce. billiard_tangles.load opens each file but this."""
 
 
-def archive(typed: TypedTable, view: View, portrait: xr.Dataset | None) -> bytes:
-    shown = plain_view(view)
-    contents = contents_of(typed.table, shown, portrait)
-    for note in contents.notes:
-        warn(note)
+def archive(contents: Contents) -> bytes:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        _write(folder, contents, shown)
-        write_text(_readme(folder, contents, shown), folder / "README.txt")
+        _write(folder, contents)
+        write_text(_readme(folder, contents), folder / "README.txt")
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
             for path in progress(sorted(folder.iterdir()), "packing the data"):
@@ -73,11 +61,11 @@ def archive(typed: TypedTable, view: View, portrait: xr.Dataset | None) -> bytes
         return packed.getvalue()
 
 
-def _write(folder: Path, contents: Contents, view: dict[str, Any]) -> None:
-    table, portrait = contents.table, contents.portrait
+def _write(folder: Path, contents: Contents) -> None:
+    table, portrait, view = contents.table, contents.portrait, contents.options
     write_frame(_places(table, np.arange(SAMPLES) / SAMPLES), folder / "wall.csv")
     parameters = {key: portrait.attrs[key] for key in ("bounces", "max_bounces")}
-    parameters |= {key: view[key] for key in ("coordinates", "window", "columns", "rows")}
+    parameters |= {key: getattr(view, key) for key in ("coordinates", "window", "columns", "rows")}
     grid = portrait.rename_dims(orbit_0="row", orbit_1="column")
     write_netcdf(grid, folder / "portrait.nc", "exponents", table, parameters)
 
@@ -91,7 +79,7 @@ def _write(folder: Path, contents: Contents, view: dict[str, Any]) -> None:
         write_frame(pd.concat(_periodic_points(contents.cycles)), folder / "periodic_orbits.csv")
     if contents.catalog is not None:
         paths = folder / "catalog.nc", folder / "catalog.csv"
-        save_catalog(contents.catalog, *paths, max_period=view["catalog"])
+        save_catalog(contents.catalog, *paths, max_period=view.catalog)
 
 
 def _places(table: Table, theta: np.ndarray, **others: np.ndarray) -> pd.DataFrame:
@@ -121,14 +109,12 @@ def _starts(orbits: list[FollowedOrbit]) -> Iterator[dict[str, Any]]:
 
 def _write_cycle(folder: Path, number: int, shown: RefinedCycle) -> None:
     orbit, tangle = shown.orbit, shown.tangle
-    if shown.curves:
-        charts = {kind: local_manifold(orbit, kind) for kind in KINDS}
-        curves = {curve.attrs["kind"]: curve for curve in shown.curves}
-        save_manifolds(SaddleManifolds(orbit, charts, curves), folder / f"manifolds_{number:02}.nc")
+    if shown.manifolds:
+        save_manifolds(shown.manifolds, folder / f"manifolds_{number:02}.nc")
     if tangle is not None:
         write_frame(tangle.to_dataset().to_dataframe(), folder / f"crossings_{number:02}.csv")
         path = folder / f"tangle_{number:02}.nc"
-        write_netcdf(tangle.to_dict(), path, tangles.KIND, orbit.table, {})
+        write_netcdf(tangle.to_dict(), path, "tangle", orbit.table, {})
 
 
 def _periodic_points(cycles: list[RefinedCycle]) -> Iterator[pd.DataFrame]:
@@ -140,10 +126,11 @@ def _periodic_points(cycles: list[RefinedCycle]) -> Iterator[pd.DataFrame]:
         yield frame.assign(**{str(name): value.item() for name, value in properties.items()})
 
 
-def _readme(folder: Path, contents: Contents, view: dict[str, Any]) -> str:
+def _readme(folder: Path, contents: Contents) -> str:
     """The table is given by its `repr`, which keeps the user's text on one line and in quotes."""
-    table, (left, right, bottom, top) = contents.table, view["window"]
-    across = "theta" if view["coordinates"] == "theta" else "s"
+    table, view = contents.table, contents.options
+    left, right, bottom, top = view.window
+    across = "theta" if view.coordinates == "theta" else "s"
     files = [
         f"{name:<21}{meaning}"
         for name, meaning in _MEANINGS.items()
@@ -154,7 +141,7 @@ def _readme(folder: Path, contents: Contents, view: dict[str, Any]) -> str:
         f"Format version: {FORMAT_VERSION}",
         f"Table: {table!r}",
         f"Fit error: {table.fit_error}",
-        f"Portrait: {view['columns']} columns from {across} = {left} to {right}, and "
-        f"{view['rows']} rows from r = {bottom} to {top}",
+        f"Portrait: {view.columns} columns from {across} = {left} to {right}, and "
+        f"{view.rows} rows from r = {bottom} to {top}",
     ]
     return "\n".join([*lines, *contents.notes, "", _CONVENTIONS, "", *files, ""])

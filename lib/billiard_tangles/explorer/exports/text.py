@@ -1,40 +1,96 @@
-"""The view as a config that the workflow runs."""
+"""The view as text to run: a short script, and a config for the workflow.
 
+People keep those scripts, so they use public names alone.
+"""
+
+from pprint import pformat
 from typing import Any
 
 import yaml
 
 from billiard_tangles.errors import ANSWERS
-from billiard_tangles.explorer.calls import periodic_orbit
-from billiard_tangles.explorer.exports.plain import plain_arguments
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.support.progress import warn
 from billiard_tangles.version import __version__
+from billiard_tangles.view import periodic_orbit
 from billiard_tangles.walls.coefficients import exact_text
-from billiard_tangles.walls.forms import LIST_KEYS
+from billiard_tangles.walls.description import LIST_KEYS
 from billiard_tangles.workflow.config.document import MAX_CONFIG_BYTES
 from billiard_tangles.workflow.config.fields import MAX_NUMBER_LENGTH
 
+WIDTH = 100  # of a line
 TABLE_NAME = "explored"
 
-_HEAD = f"""\
+_SCRIPT = '''\
+"""A view of a billiard table, from the explorer of billiard-tangles {version}.
+
+Run it with a Python that has that package. It prints the page's numbers, and writes
+billiard-view.png and billiard-view.pdf in the current folder, and billiard-proof.json if the view
+has a proof. help(bt.plot.view) explains the entries of VIEW.
+"""
+
+from matplotlib.figure import Figure
+
+import billiard_tangles as bt
+
+TABLE = bt.Table(
+{table})
+TITLE = {title}
+VIEW = {{
+{view}}}
+
+if __name__ == "__main__":
+    with bt.plot.house_style():
+        figure = Figure()
+        print(bt.plot.view(TABLE, title=TITLE, figure=figure, **VIEW))
+        figure.savefig("billiard-view.png")
+        figure.savefig("billiard-view.pdf")
+
+    chaos = bt.measure_chaos(TABLE)
+    names = ("share", "share_error", "mean_lyapunov", "mean_lyapunov_error")
+    print("chaos:", ", ".join(f"{{name}} = {{chaos[name].item()}}" for name in names))
+'''
+_PROOF = """
+    try:
+        certificate = bt.prove_chaos(TABLE, radius={radius!r})
+    except (bt.ComputationError, bt.Unsuitable) as error:
+        print("Not proved:", error)
+    else:
+        certificate.save("billiard-proof.json")
+        print(certificate)
+"""
+_CONFIG_HEAD = f"""\
 # From the explorer of billiard-tangles {__version__}. Run it with
 #     billiard-tangles run --configfile billiard-config.yaml
 """
 
 
-class _Digits(str):
-    """An exact number, which needs no quotes since a config's reader keeps every digit."""
+def script(typed: TypedTable, view: View, title: str) -> str:
+    """The user's text enters through `repr` alone, and never in a comment or a docstring."""
+    text = _SCRIPT.format(
+        version=__version__,
+        table="".join(_entry(f"{key}=", value) for key, value in _plain_arguments(typed).items()),
+        title=_literal(title, len("TITLE = ")),
+        view="".join(_entry(f"{key!r}: ", value) for key, value in view.options().items()),
+    )
+    return text + (_PROOF.format(radius=view.proof.radius) if view.proof else "")
 
 
-class _Dumper(yaml.SafeDumper):
-    def represent_digits(self, text: _Digits) -> Any:
-        return self.represent_scalar(self.resolve(yaml.ScalarNode, text, (True, False)), str(text))
+def _entry(start: str, value: Any) -> str:
+    return f"    {start}{_literal(value, 4 + len(start))},\n"
 
 
-_Dumper.add_representer(_Digits, _Dumper.represent_digits)
+def _literal(value: Any, column: int) -> str:
+    text = pformat(value, width=WIDTH - 1 - column, compact=True, sort_dicts=False)
+    return text.replace("\n", "\n" + " " * column)
+
+
+def _plain_arguments(typed: TypedTable) -> dict[str, Any]:
+    """Those of `Table`, with the points themselves in place of their file."""
+    points = typed.arguments.get("points")
+    return typed.arguments | ({"points": points["values"]} if isinstance(points, dict) else {})
 
 
 def config(typed: TypedTable, view: View) -> str:
@@ -48,8 +104,8 @@ def config(typed: TypedTable, view: View) -> str:
     if view.proof and view.proof.radius is not None:
         values["proofs"] = {"radius": view.proof.radius}
     values["tables"] = {TABLE_NAME: _wall(typed) | ({"saddles": saddles} if saddles else {})}
-    style = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": 100}
-    text = _HEAD + yaml.dump(values, Dumper=_Dumper, **style)
+    style = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": WIDTH}
+    text = _CONFIG_HEAD + yaml.dump(values, Dumper=_Dumper, **style)
     if len(text.encode()) > MAX_CONFIG_BYTES:
         raise ValueError(
             f"this wall does not fit in a config, which may have {MAX_CONFIG_BYTES:,} bytes: "
@@ -59,10 +115,22 @@ def config(typed: TypedTable, view: View) -> str:
 
 
 def _wall(typed: TypedTable) -> dict[str, Any]:
-    keys = plain_arguments(typed)
+    keys = _plain_arguments(typed)
     return keys | {
         key: [_digits(key, entry) for entry in keys[key]] for key in LIST_KEYS if key in keys
     }
+
+
+class _Digits(str):
+    """An exact number, which needs no quotes since a config's reader keeps every digit."""
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_digits(self, text: _Digits) -> Any:
+        return self.represent_scalar(self.resolve(yaml.ScalarNode, text, (True, False)), str(text))
+
+
+_Dumper.add_representer(_Digits, _Dumper.represent_digits)
 
 
 def _digits(key: str, entry: str) -> _Digits:

@@ -1,3 +1,5 @@
+/** The measure of chaos and its proof. explorer/answers/chaos.py computes them. */
+
 import { useSignal, useSignalEffect } from "@preact/signals";
 import { count, numberFault, numberOf, withError } from "../../format";
 import type { Answers } from "../../server/protocol";

@@ -1,3 +1,5 @@
+/** Periodic orbits, with their manifolds and lobes. explorer/answers/periodic.py computes them. */
+
 import { fixed, placesWithin, withAnyError } from "../../format";
 import { welcome } from "../../server/connection";
 import type { Answers } from "../../server/protocol";

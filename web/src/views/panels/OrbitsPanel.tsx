@@ -1,3 +1,5 @@
+/** The orbits that clicks started, and their circles. explorer/answers/orbits.py computes them. */
+
 import { orbitColour } from "../../drawing/colours";
 import { count, fixed, placesWithin, significant } from "../../format";
 import type { Answers } from "../../server/protocol";
