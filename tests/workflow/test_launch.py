@@ -73,6 +73,11 @@ def test_no_cluster_job_clears_away_files(parsed):
     assert not parsed().keep_incomplete
 
 
+def test_only_a_local_run_wakes_its_scheduler_less_often(parsed):
+    assert parsed().max_jobs_per_timespan.timespan == 60
+    assert parsed("--profile", "slurm").max_jobs_per_timespan.timespan == 1
+
+
 def test_cores_and_jobs_are_the_users(parsed):
     assert parsed().cores >= 1
     assert parsed("-c77").cores == parsed("-npc", "77").cores == 77

@@ -23,6 +23,7 @@ use rule step as find_orbits with:
     params:
         table=wall,
         search=lambda wildcards: settings.catalog.search(table_of(wildcards).is_fitted),
+    priority: first_table_first
     resources:
         mem_mb=memory(costs.catalog),
         runtime=minutes(costs.catalog),

@@ -36,6 +36,7 @@ if PARTS == 1:
         params:
             table=wall,
             sampling=SAMPLING,
+        priority: first_table_first
         threads: threads_for(costs.portrait)
         resources:
             mem_mb=memory(costs.portrait),
@@ -143,6 +144,7 @@ use rule step as draw_chaos with:
     params:
         name="{table}",
         coordinates=settings.coordinates,
+    priority: LAST
     resources:
         mem_mb=memory(costs.drawing),
         runtime=minutes(costs.drawing),

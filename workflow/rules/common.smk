@@ -18,6 +18,9 @@ SWEEP = os.path.join(RESULTS, "sweeps", "{sweep}")
 ALL = []
 WORK = {}
 
+# The priority of short jobs that no other waits for. They keep every core busy at the end of a run.
+LAST = -1
+
 # Each takes a function of costs.py, and gives what a job of that cost asks for.
 requests = Requests(settings)
 threads_for, memory, minutes = requests.threads, requests.memory, requests.minutes
@@ -63,6 +66,11 @@ def wall(wildcards):
 
 def family(wildcards):
     return sweep_of(wildcards).spec
+
+
+def first_table_first(wildcards):
+    """A priority: a run starts with two jobs that compile different kernels, for all the rest."""
+    return int(wildcards.table == next(iter(settings.tables)))
 
 
 def for_tables(*files):

@@ -22,6 +22,7 @@ use rule step as draw_overview with:
         table=wall,
         name="{table}",
         coordinates=settings.coordinates,
+    priority: LAST
     resources:
         mem_mb=memory(costs.drawing),
         runtime=minutes(costs.drawing),
@@ -38,6 +39,7 @@ use rule step as draw_catalog with:
         f"{LOGS}/draw_catalog/{{table}}.log",
     params:
         name="{table}",
+    priority: LAST
     resources:
         mem_mb=memory(costs.catalog),
         runtime=minutes(costs.light),

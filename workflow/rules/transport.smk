@@ -57,6 +57,7 @@ use rule step as draw_transport with:
     params:
         name="{table}",
         coordinates=settings.coordinates,
+    priority: LAST
     resources:
         mem_mb=memory(costs.drawing),
         runtime=minutes(costs.drawing),

@@ -24,6 +24,7 @@ HEEDED = LISTING | {
     *("cores", "jobs", "scheduler", "keep-going", "rerun-incomplete", "ignore-incomplete"),
     *("executor", "touch", "default-resources", "set-resources", "default-storage-provider"),
     *("persistence-backend", "persistence-backend-db-url", "target-jobs"),
+    "max-jobs-per-timespan",
 }
 SYNONYMS = {
     "dryrun": "dry-run",

@@ -7,6 +7,7 @@ import runpy
 import shutil
 import signal
 import sys
+import threading
 from contextlib import chdir, suppress
 from itertools import takewhile
 
@@ -30,6 +31,8 @@ DEFAULTS = {
     ("keep-going",): ["--keep-going"],
     ("rerun-incomplete", "ignore-incomplete"): ["--rerun-incomplete"],
     ("quiet", "dry-run"): ["--quiet", "host", "reason"],
+    # Each job leaves a timer that wakes the scheduler once a timespan for the rest of the run.
+    ("max-jobs-per-timespan", "executor"): ["--max-jobs-per-timespan", "6000/1m"],
 }
 # Snakemake evaluates a resource as Python, which would misread a partition `all` or an account 007.
 NAME_RESOURCE = r"((?:.+:)?(?:slurm_account|slurm_partition|qos|constraint)=)([\w.,+-]+)"
@@ -58,6 +61,10 @@ def run_workflow(arguments: list[str]) -> int:
         if isinstance(end.code, str):
             raise
         return end.code or 0
+    finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()  # or Python would wait for the scheduler's timers
     return 0
 
 

@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -29,11 +30,6 @@ if TYPE_CHECKING:
 
 # Only wasted work hangs on this, since each write checks the claim for itself.
 WATCH_SECONDS = 2
-# What these libraries import only when they first write a file.
-LATE_IMPORTS = {
-    "xarray": ["netCDF4"],
-    "matplotlib": ["matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"],
-}
 
 logger = logging.getLogger("billiard_tangles")
 
@@ -48,13 +44,27 @@ def use_one_blas_thread() -> None:
 
 
 def prepare(recipe: bytes) -> None:
-    """In the fork server, import all that the job may use, and hash it as it is now."""
+    """In the fork server: import all that the job may use, and hash it as it is now."""
     module = Job.parse(recipe).module
     use_one_blas_thread()
     source_hash(module)
     for name in sorted(dependencies(module)):
-        for each in [name] if name.startswith("billiard_tangles") else LATE_IMPORTS.get(name, []):
-            _import(each)
+        if name.startswith("billiard_tangles"):
+            _import(name)
+        else:
+            _set_up(name)
+
+
+@cache
+def _set_up(library: str) -> None:
+    """These do much of their start-up at their first use, which every fork would repeat."""
+    if library == "numba":
+        _import("numba").njit(lambda: None)()
+    elif library == "xarray":
+        _import("xarray").DataTree().to_netcdf(engine="netcdf4")
+    elif library == "matplotlib":
+        _import("matplotlib.backends.backend_pdf")
+        _import("matplotlib.mathtext").MathTextParser("path").parse(r"$\aleph$")
 
 
 def run_job(recipe: bytes, leave: Callable[[int], NoReturn] = os._exit) -> int:

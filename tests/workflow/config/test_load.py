@@ -233,15 +233,15 @@ def test_the_starter_shows_the_true_defaults():
 @pytest.mark.parametrize(
     ("settings", "grid", "samples"),
     [
-        ("", (600, 400, 1000), 10_000),
-        ("phase_space: {columns: 3, rows: 40, bounces: 50}", (2, 20, 50), 120),
+        ("", None, 10_000),
+        ("phase_space: {columns: 3, rows: 40, bounces: 50}\nchaos: {rows: 9}", (2, 9, 50), 120),
         ("phase_space: {bounces: 1e6}\nchaos: {rows: 9, samples: 1e5}", (600, 9, 10**5), 10**5),
     ],
 )
 def test_the_sizes_of_chaos_follow_the_portraits_unless_they_are_set(settings, grid, samples):
     config = load(f"tables: {{a: {{polar: '1'}}}}\n{settings}")
     sampling = config.chaos.sampling(config.phase_space)
-    assert (sampling["columns"], sampling["rows"], sampling["bounces"]) == grid
+    assert grid == (sampling and (sampling["columns"], sampling["rows"], sampling["bounces"]))
     assert config.chaos.measuring(config.phase_space)["samples"] == samples
 
 

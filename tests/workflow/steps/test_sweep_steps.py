@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -158,3 +160,36 @@ def test_a_member_with_a_very_weak_saddle_costs_the_others_nothing(tmp_path, mon
 def test_the_figure_is_drawn(folder):
     run_step("pictures.draw_sweep", sweep=folder / "family.nc", picture=folder / "family.png")
     assert (folder / "family.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_a_sweep_measures_flat_members_and_dented_ones_if_allowed(tmp_path, allowed):
+    """The members are convex, flat, dented, self-crossing, and no curve at all."""
+    family = {"conformal": "z + a z² + 0/(a - 2)", "parameter": "a", "allow_nonconvex": allowed}
+    members = {"family": family, "values": ["0.1", "0.25", "0.3", "0.7", "2"]}
+    parts = [tmp_path / f"{stage}_0.json" for stage in ("phase_space", "multiplier", "tangles")]
+    measuring = {"samples": 20, "max_bounces": 1000}
+    run_step("chaos.measure_chaos", part=parts[0], measuring=measuring, **members)
+    run_step("catalogs.measure_multiplier", part=parts[1], **members)
+    run_step("tangles.measure_lobe", part=parts[2], **members)
+    settings = {"parameter": "a", "stages": ["phase_space", "multiplier", "tangles"]}
+    run_step(
+        "sweeps.collect_sweep",
+        parts=parts,
+        sweep=tmp_path / "sweep.nc",
+        settings=settings,
+        **members,
+    )
+
+    data = bt.load(tmp_path / "sweep.nc")
+    assert json.loads(data.attrs["parameters"])["family"] == family
+    assert list(data["convex"] + 2 * data["flat"]) == [1, 2, 0, 0, 0]
+    for name, dented in [("chaotic_share", allowed), ("multiplier", allowed), ("lobe_area", False)]:
+        assert list(data[name].notnull()) == [True, True, dented, False, False]
+    assert list(data["mean_lyapunov"].notnull()) == list(data["chaotic_share"].notnull())
+    assert list(data["fit_error"].isnull()) == [False] * 4 + [True]
+    assert "undefined" in data["multiplier_reason"].values[-1]
+    if allowed:
+        table = bt.Table([1, 0.3], [1, 0.3], allow_nonconvex=True)
+        longest = bt.find_orbits(table, max_period=2).orbits()[0]
+        assert data["multiplier"].values[2] == pytest.approx(longest.multipliers[0], abs=1e-12)

@@ -22,7 +22,7 @@ from billiard_tangles.workflow.config.document import (
 from billiard_tangles.workflow.config.schema import Settings
 from billiard_tangles.workflow.config.sweeps import SweepSettings
 from billiard_tangles.workflow.config.tables import SaddleSettings, TableSettings
-from billiard_tangles.workflow.config.walls import with_points_located
+from billiard_tangles.workflow.config.walls import RIVAL_FORMS, with_points_located
 
 SOURCE = "--config"
 
@@ -76,16 +76,7 @@ _CAUSES = {
     "bool_type": "expected true or false",
 }
 # In a table or a sweep, the keys of one set give way to a later document's of another on its line.
-_RIVALS = [
-    [
-        *({key} for key in FORMULA_KEYS if key not in ("x", "y")),
-        {"x", "y"},
-        {"points", "noise", "columns"},
-        {"x_cos", "x_sin", "y_cos", "y_sin", "centre"},
-        {"table", "perturbation"},
-    ],
-    [{"values"}, {"range"}],
-]
+_RIVALS = [RIVAL_FORMS, [{"values"}, {"range"}]]
 
 
 def load_settings(

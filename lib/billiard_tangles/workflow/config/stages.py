@@ -5,10 +5,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, model_validator
 
 from billiard_tangles.chaos import defaults as chaos
-from billiard_tangles.orbits.costs import DEFAULT_CENSUS_PERIOD
 from billiard_tangles.proofs.costs import DEFAULT_BOXES
 from billiard_tangles.support import limits
-from billiard_tangles.transport import costs as transport
 from billiard_tangles.workflow.config.fields import Misplaced, Real, Section, Seed, between, whole
 
 MAX_PARTS = 1_000
@@ -94,7 +92,7 @@ class CatalogSettings(Section):
     """How far the search for periodic orbits goes."""
 
     max_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] = 30
-    census_period: Annotated[int, whole(0, limits.MAX_CENSUS_PERIOD)] = DEFAULT_CENSUS_PERIOD
+    census_period: Annotated[int, whole(0, limits.MAX_CENSUS_PERIOD)] = limits.DEFAULT_CENSUS_PERIOD
     seed: Seed = 0
 
     def search(self, fitted: bool) -> dict[str, int | None]:
@@ -106,14 +104,14 @@ class CatalogSettings(Section):
 class TransportSettings(Section):
     """How long the orbits may be that locate the last circle, and that make the flux curve."""
 
-    max_period: Annotated[int, whole(transport.LEAST_PERIOD, transport.MAX_LAST_CIRCLE_PERIOD)] = (
-        transport.LAST_CIRCLE_PERIOD
+    max_period: Annotated[int, whole(limits.LEAST_PERIOD, limits.MAX_LAST_CIRCLE_PERIOD)] = (
+        limits.LAST_CIRCLE_PERIOD
     )
     flux_period: Annotated[int, whole(2, limits.MAX_CATALOG_PERIOD)] | None = None
 
     def curve_period(self, catalog: CatalogSettings) -> int:
         """A config that asks for a short catalog wants a quick run."""
-        return self.flux_period or min(transport.CURVE_PERIOD, catalog.max_period)
+        return self.flux_period or min(limits.CURVE_PERIOD, catalog.max_period)
 
 
 class ManifoldSettings(Section):

@@ -6,15 +6,18 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from billiard_tangles.bifurcations.costs import MAX_DIAGRAM_PERIOD
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, checked_interval, family_spec, member_wall
 from billiard_tangles.orbits.rotation import GOLDEN, checked_irrational
 from billiard_tangles.proofs.linear_family import linear_forms
 from billiard_tangles.storage.sweep_stages import STAGES
-from billiard_tangles.support.limits import MAX_PERIOD
+from billiard_tangles.support.limits import (
+    GREENE_PERIOD,
+    LEAST_PERIOD,
+    MAX_DIAGRAM_PERIOD,
+    MAX_PERIOD,
+)
 from billiard_tangles.support.precision import decimal_digits
-from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
 from billiard_tangles.walls.fourier import FourierWall, usual_bounce_seconds
 from billiard_tangles.workflow.config.fields import ExactNumber, Misplaced, Section, Seed, whole
 from billiard_tangles.workflow.config.stages import (
@@ -23,8 +26,7 @@ from billiard_tangles.workflow.config.stages import (
     SamplingSettings,
 )
 from billiard_tangles.workflow.config.walls import (
-    CoefficientSettings,
-    FormulaSettings,
+    FamilySettings,
     faults_at_their_keys,
 )
 
@@ -99,11 +101,9 @@ class SweepSampling(SamplingSettings):
         return {"columns": 200, "rows": 100} | values if isinstance(values, dict) else values
 
 
-class SweepSettings(FormulaSettings):
+class SweepSettings(FamilySettings):
     """A family, by a formula or as `table` + value × `perturbation`, and its stages."""
 
-    table: CoefficientSettings | None = None
-    perturbation: CoefficientSettings | None = None
     values: Annotated[list[ExactNumber], Field(min_length=1, max_length=MAX_MEMBERS)] | None = None
     range: RangeSettings | None = None
     parameter: Annotated[str, Field(min_length=1, max_length=40)] = "ε"
@@ -138,7 +138,7 @@ class SweepSettings(FormulaSettings):
 
     @cached_property
     def family(self) -> Family:
-        keys = {*FormulaSettings.model_fields, "table", "perturbation", "parameter"}
+        keys = {*FamilySettings.model_fields, "parameter"}
         return Family(**self.model_dump(include=keys & self.model_fields_set))
 
     @cached_property

@@ -10,7 +10,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from billiard_tangles.orbits.rotation import checked_rational
 from billiard_tangles.support import limits
 from billiard_tangles.table import Table, table_of
-from billiard_tangles.walls.records import series_record
 from billiard_tangles.workflow.config.fields import (
     DISTINCT_NAMES,
     Misplaced,
@@ -22,10 +21,7 @@ from billiard_tangles.workflow.config.fields import (
     whole,
 )
 from billiard_tangles.workflow.config.walls import (
-    CoefficientSettings,
-    Column,
-    FormulaSettings,
-    PointSource,
+    WallSettings,
     faults_at_their_keys,
 )
 
@@ -88,12 +84,9 @@ class SaddleSettings(ChartSettings):
             raise Misplaced(cause, *place, "order")
 
 
-class TableSettings(CoefficientSettings, FormulaSettings):
+class TableSettings(WallSettings):
     """A table in any one form, and the saddles whose manifolds are stored under a label."""
 
-    columns: list[Column] | None = None  # before the points, which are read by them
-    points: PointSource | None = None
-    noise: Real | None = None
     saddles: Annotated[dict[Name, SaddleSettings], DISTINCT_NAMES, _BY_LABEL] = Field(
         default_factory=dict, max_length=MAX_SADDLES
     )
@@ -107,7 +100,7 @@ class TableSettings(CoefficientSettings, FormulaSettings):
     def spec(self) -> dict[str, Any]:
         """Plain data for `table_of`, which is the same however a list's numbers were spelled."""
         wall = self.table.wall
-        given = self._arguments() if wall.form else series_record(wall)
+        given = self._arguments() if wall.form else wall.record()
         return given | {"allow_nonconvex": self.allow_nonconvex}
 
     @property

@@ -6,8 +6,7 @@ from typing import Any
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.storage.certificates import load_certificate
 from billiard_tangles.storage.netcdf import read_dataset, read_netcdf, stored_fit_error
-from billiard_tangles.storage.tabular import Column, write_table
-from billiard_tangles.storage.tangles import settled_digits
+from billiard_tangles.storage.tabular import Column, settled_digits, write_table
 
 CAPTION = (
     "The tangle of the period-2 saddle: its largest crossing angle, in radians, and its largest "
