@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import billiard_tangles as bt
 from billiard_tangles.orbits.action import chords, precise_chords
 from billiard_tangles.orbits.newton import pivots_of, reduction_of, solve_tridiagonal
-from billiard_tangles.walls.balls import midpoints, precise_jets
+from billiard_tangles.walls.balls import midpoints
 from tables import angles, convex_tables
 
 steps = st.floats(0.05, 0.95)
@@ -41,7 +41,7 @@ def test_arb_uses_the_decimals_at_each_precision():
 def test_arb_keeps_its_digits_on_many_harmonics():
     table = bt.Table([1, *[1e-9] * 199], [1])
     with ctx.workprec(128):
-        x = precise_jets(table.wall, midpoints([0.125]))[0, 0].mid()
+        x = table.wall.precise_jets(midpoints([0.125]))[0, 0].mid()
     # The cosines of all 200 multiples of an eighth of a turn add up to zero.
     with ctx.workprec(256):
         assert abs(x - (1 - arb("1e-9")) / arb(2).sqrt()) < 1e-36
@@ -55,14 +55,14 @@ def test_open_chain_solve_survives_a_zero_pivot():
 
 
 @pytest.mark.parametrize("size", [2, 3, 9])
-def test_valley_gives_the_cyclic_solve_determinant_and_signature(size):
+def test_the_reduction_gives_the_cyclic_solve_determinant_and_signature(size):
     gradient, diagonal, off = np.random.default_rng(size).normal(size=(3, size))
     upper = np.roll(np.diag(off), 1, axis=1)
     dense = np.diag(diagonal) + upper + upper.T
-    valley = reduction_of(gradient, diagonal, off, 1e-12)
-    pin = valley.slope / valley.curvature
-    pivots = np.append(valley.pivots, valley.curvature)
-    assert [*(valley.excess - pin * valley.lag), pin] == pytest.approx(
+    reduction = reduction_of(gradient, diagonal, off, 1e-12)
+    slide = reduction.slope / reduction.curvature
+    pivots = np.append(reduction.pivots, reduction.curvature)
+    assert [*(reduction.excess - slide * reduction.lag), slide] == pytest.approx(
         np.linalg.solve(dense, gradient)
     )
     assert pivots.prod() == pytest.approx(np.linalg.det(dense))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits import newton
 from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.longest import improved
 from billiard_tangles.transport.greene import residue_of
@@ -52,17 +52,17 @@ def test_pairs_on_random_tables(table, rotation):
 
 
 @pytest.mark.parametrize(("winding", "period"), [(1, 3), (1, 5), (2, 5)])
-def test_the_longest_of_several_summits(winding, period):
+def test_the_longest_of_several_maxima(winding, period):
     table = bt.Table([1, 0, 0.01, 0.03], [1, 0.01, 0, 0.03], x_sin=[0, 0.004, 0, 0, 0.008])
     longest = bt.birkhoff_orbits(table, winding, period)[0]
     assert 0 <= longest.length - longest_on_a_grid(table, winding, period) < 2e-3
 
 
-def test_no_random_start_climbs_above_the_longest_of_many_summits():
+def test_no_random_start_climbs_above_the_longest_of_many_maxima():
     table, random = reference_table("constant_width"), np.random.default_rng(0)
     longest = bt.birkhoff_orbits(table, 28, 115)[0]
     starts = (np.arange(115) * 28 / 115 + random.normal(0, 0.02, (40, 115))) % 1
-    lengths = [polygon_length(table, polygons.climb(table, start)[0]) for start in starts]
+    lengths = [polygon_length(table, newton.climb(table, start)[0]) for start in starts]
     assert longest.length - 0.1 < max(lengths) < longest.length + 1e-12
 
 
@@ -75,7 +75,7 @@ def test_no_random_start_climbs_above_the_longest_of_many_summits():
         ([(7, 0.015, 0)], (8, 21), 39.27786792586523, 0.01804662761499),
     ],
 )
-def test_a_wall_with_many_summits_has_one_pair_however_it_lies(waves, rotation, longest, flux):
+def test_a_wall_with_many_maxima_has_one_pair_however_it_lies(waves, rotation, longest, flux):
     for table, scale in Rippled(np.array(waves), *rotation).copies()[1:]:
         pair = bt.birkhoff_orbits(table, *rotation)
         check_pair(pair, *rotation)
@@ -94,7 +94,7 @@ def test_the_minimax_is_the_pass_and_not_the_shortest_orbit_of_index_one(polar, 
     assert bt.flux(table, rotation) == pytest.approx(longest.length - minimax.length, abs=1e-14)
 
 
-def test_greenes_residue_is_the_longest_orbits_where_the_pass_has_a_shallow_summit():
+def test_greenes_residue_is_the_longest_orbits_where_the_pass_has_a_shallow_maximum():
     table = bt.Table(polar="1 + 0.0799cos2φ + 0.02cos3φ")
     longest = bt.birkhoff_orbits(table, 2, 25)[0]
     shallow = [orbit for orbit in ordered_orbits(table, 2, 25)[1:] if orbit.residue < 0]
@@ -161,7 +161,7 @@ def test_constant_width_gives_a_family():
         (bt.Table([1, 0.24], [1, 0.24]), 1, 7),
     ],
 )
-def test_passes_that_no_pin_crosses(table, winding, period):
+def test_passes_that_the_reduced_action_misses(table, winding, period):
     pair = bt.birkhoff_orbits(table, winding, period)
     check_pair(pair, winding, period)
     assert [morse_index(orbit) for orbit in pair] == [0, 1]
@@ -181,7 +181,7 @@ def test_residues_near_the_wall_at_any_size(size):
 def test_a_tiny_residue_has_every_digit():
     minimax = bt.birkhoff_orbits(A, 1, 30)[1]
     assert minimax.residue == pytest.approx(shoot(minimax, 100)[2], rel=3e-16, abs=0)
-    # So close to integrable, the length along the ring is a pure sinusoid.
+    # So close to integrable, the length along the chain is a pure sinusoid.
     longest, minimax = bt.birkhoff_orbits(A, 1, 150)
     assert 0 < minimax.residue < 1e-99
     assert longest.residue == pytest.approx(-minimax.residue, rel=3e-16, abs=0)
@@ -242,7 +242,7 @@ def test_bad_rotations_are_refused(arguments, cause):
         bt.birkhoff_orbits(*arguments)
 
 
-def test_a_flat_valley_says_what_its_precision_will_cost(monkeypatch, caplog):
+def test_a_flat_action_says_what_its_precision_will_cost(monkeypatch, caplog):
     monkeypatch.setattr("billiard_tangles.support.progress.NOTABLE_SECONDS", 0)
     bt.birkhoff_orbits(A, 1, 70)
-    assert "valley of period 70 in 512 bits will take" in caplog.text
+    assert "flat action of period 70 in 512 bits will take" in caplog.text

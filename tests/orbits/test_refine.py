@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits import newton
 from orbit_checks import jacobian_trace, map_error, shoot
 from tables import circular_distance, convex_tables, reference, reference_table
 
@@ -183,10 +183,10 @@ def test_searches_in_doubles_do_not_depend_on_how_they_are_cut(monkeypatch):
     starts = np.random.default_rng(0).random((30, 5))
 
     def ends():
-        return *polygons.solve(A, starts), *polygons.climb(A, starts[0])
+        return *newton.solve(A, starts), *newton.climb(A, starts[0])
 
     whole = ends()
-    monkeypatch.setattr(polygons, "_steps_at_once", lambda table, period: 7)
+    monkeypatch.setattr(newton, "VERTICES_AT_ONCE", 7 * 5)
     for expected, found in zip(whole, ends(), strict=True):
         np.testing.assert_array_equal(found, expected)
 

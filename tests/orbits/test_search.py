@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import census, search
-from billiard_tangles.orbits import polish as floor
+from billiard_tangles.orbits import census, polish, search
 from billiard_tangles.orbits.catalog import orbit_id
 from orbit_checks import is_cyclically_ordered, jacobian_trace, map_error, shoot
 from tables import circular_distance, random_table, reference, reference_table
@@ -148,7 +147,7 @@ def test_a_census_cut_short_says_so(monkeypatch, caplog):
 
 
 def test_a_rotation_that_cannot_be_placed_is_recorded(monkeypatch):
-    monkeypatch.setattr(floor, "LAST_BITS", 512)
+    monkeypatch.setattr(polish, "LAST_BITS", 512)
     table = bt.Table([1, 1e-30], [1, 1e-30])
     catalog = bt.find_orbits(table, max_period=5, census_period=0)
     assert set(catalog.searches.query("period == 5").method) == {"failed"}
@@ -216,7 +215,7 @@ def test_a_long_search_says_so_before_it_starts(option, monkeypatch, caplog):
     def interrupted(table):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "Findings", interrupted)
+    monkeypatch.setattr(search, "KnownOrbits", interrupted)
     for settings, announced in ({}, False), (option, True):
         with pytest.raises(KeyboardInterrupt):
             bt.find_orbits(reference_table("E"), **settings)
@@ -224,7 +223,7 @@ def test_a_long_search_says_so_before_it_starts(option, monkeypatch, caplog):
 
 
 def test_a_bug_is_not_taken_for_an_orbit_that_cannot_be_placed(monkeypatch):
-    monkeypatch.setattr(floor, "valley_of", lambda *arguments: np.ones(2) + np.ones(3))
+    monkeypatch.setattr(polish, "reduction_of", lambda *arguments: np.ones(2) + np.ones(3))
     with pytest.raises(ValueError, match="broadcast"):
         bt.find_orbits(reference_table("A"), max_period=2)
 

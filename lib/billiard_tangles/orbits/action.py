@@ -1,9 +1,11 @@
-"""The length L(s, t) = |B(t) − B(s)| of a chord, and its derivatives in θ.
+"""The generating function L(s, t) = |B(t) − B(s)| of the billiard map, and the action.
 
-A sequence of bounces is an orbit exactly where L₂(θ_{j−1}, θ_j) + L₁(θ_j, θ_{j+1}) = 0 for each j.
-Meiss (1992) reviews this principle.
+The action of a sequence of bounces is its length, Σ L(θ_j, θ_{j+1}). The sequence is an orbit
+exactly where the gradient L₂(θ_{j−1}, θ_j) + L₁(θ_j, θ_{j+1}) vanishes for each j. A vertex meets
+only its two neighbours, so the Hessian is tridiagonal, with L₁₂ beside its diagonal. Meiss (1992)
+reviews this principle.
 
-Chords in Arb, at the precision in force.
+One formula serves doubles, the compiled kernels and Arb, where it works at the precision in force.
 """
 
 from typing import Any, NamedTuple
@@ -11,10 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard_tangles.support.arrays import Balls
+from billiard_tangles.orbits.polygons import behind
+from billiard_tangles.support.arrays import Balls, Floats
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
-from billiard_tangles.walls.balls import precise_jets
+from billiard_tangles.walls.wall import Wall
+
+# NumPy's loops over objects do not hear Ctrl-C, and this many take a small part of a second.
+CHORDS_AT_ONCE = 2000
+DOUBLE_BITS = 53  # of the significand
 
 
 class Chords(NamedTuple):
@@ -30,7 +37,7 @@ class Chords(NamedTuple):
 
 def chords(table: Table, start: ArrayLike, end: ArrayLike) -> Chords:
     """The chords from θ = `start` to θ = `end`, in doubles. The arrays broadcast."""
-    return chords_between(_jet(table, start), _jet(table, end))
+    return chords_between(table.wall.jets(start), table.wall.jets(end))
 
 
 def chords_between(start: Any, end: Any) -> Chords:
@@ -55,18 +62,24 @@ def chords_between(start: Any, end: Any) -> Chords:
     )
 
 
-def _jet(table: Table, theta: ArrayLike) -> list[Any]:
-    derivatives = [table.wall.derivative(theta, order) for order in range(3)]
-    return [derivative[..., axis] for derivative in derivatives for axis in range(2)]
+def outgoing_r(table: Table, start: ArrayLike, end: ArrayLike) -> Floats:
+    """The r with which the ball leaves θ = `start` for θ = `end`. It is −L₁/|B′|."""
+    return -chords(table, start, end).d1 / table.wall.speed(start)
 
 
-# NumPy's loops over objects do not hear Ctrl-C, and this many take a small part of a second.
-CHORDS_AT_ONCE = 2000
+def gradient_of(sides: Chords) -> Any:
+    """Of the action of a closed polygon, whose sides lie along the last axis."""
+    return sides.d1 + behind(sides.d2)
+
+
+def diagonal_of(sides: Chords) -> Any:
+    """Of that action's Hessian."""
+    return sides.d11 + behind(sides.d22)
 
 
 def precise_chords(table: Table, theta: Balls) -> Chords:
     """The chords from each θ_j to θ_{j+1}, which are one fewer than the points."""
-    jets = precise_jets(table.wall, theta)
+    jets = table.wall.precise_jets(theta)
     return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
@@ -78,3 +91,24 @@ def precise_chords_between(start: Balls, end: Balls) -> Chords:
         for piece in chunks(count, CHORDS_AT_ONCE * count // start[0].size)
     ]
     return parts[0] if len(parts) == 1 else Chords(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def step_seconds(wall: Wall, bounces: int, bits: int) -> float:
+    """One Newton step on that many bounces: in NumPy's doubles at 53 bits, and otherwise in Arb.
+
+    The seconds are one core's, fitted to the dearer tables of docs/performance.md.
+    """
+    if bits == DOUBLE_BITS:
+        return bounces * 1e-6 * (0.65 + 0.016 * wall.detail)
+    # Long products cost more than in proportion to their digits.
+    weight = bits * max(1, bits / 1024) ** 0.6
+    return bounces * 1e-6 * (7 + weight / 50 + wall.detail * (0.3 + weight / 270))
+
+
+def step_megabytes(bounces: int, bits: int) -> float:
+    return bounces * 1e-6 * (250 if bits == DOUBLE_BITS else 2500 + 3 * bits)
+
+
+def orbit_seconds(wall: Wall, period: int) -> float:
+    """One search for an orbit that doubles can place: the ascents, and the last steps in Arb."""
+    return 20 * step_seconds(wall, period, 256)

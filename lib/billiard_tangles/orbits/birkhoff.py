@@ -1,8 +1,11 @@
 """Birkhoff's two orbits of each rotation: the longest polygon, and the pass between its copies.
 
-Birkhoff (1927) shows that both exist on any convex table. As a rule, one unbroken valley of the
-length leads from each copy to the next, and `ring.py` follows it. On a rippled or symmetric wall
-the valley may break, and then `mountain_pass.py` compares the routes.
+Birkhoff (1927) shows that both exist on any convex table. Of all routes from the longest polygon to
+its next copy, take the one whose shortest polygon is longest. That polygon is the minimax orbit.
+
+As a rule, one smooth branch of the reduced action W is that route, and the pass is its minimum. On
+a rippled or symmetric wall W may have a kink, and then `mountain_pass.py` compares the routes. Both
+orbits are checked to be ordered, and to have the Morse indices 0 and 1.
 """
 
 import math
@@ -14,24 +17,23 @@ import numpy as np
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.convexity import check_convex
 from billiard_tangles.orbits.ellipse import rotating_family
 from billiard_tangles.orbits.longest import (
     ROUNDS,
     improved,
     longest_polygon,
-    ordered_summit,
+    ordered_maximum,
     to_next_copy,
 )
-from billiard_tangles.orbits.mountain_pass import LEVEL, LongerSummit, mountain_pass
+from billiard_tangles.orbits.mountain_pass import LEVEL, LongerMaximum, mountain_pass
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import Polished, forewarn_of_orbit, polish
-from billiard_tangles.orbits.reduced_action import LostValley, ReducedAction
+from billiard_tangles.orbits.reduced_action import NotRelaxed, ReducedAction
 from billiard_tangles.orbits.rotation import Rotation, checked_rational
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.limits import MAX_PERIOD, whole_number
-from billiard_tangles.table import Table
+from billiard_tangles.table import Table, check_table
 
 # Of the flux: a pass is not called the minimax orbit if another may be higher by this much.
 DOUBTFUL = 1e-9
@@ -75,9 +77,10 @@ def birkhoff_orbits(
             f"winding and period must be coprime: {winding}/{period} is "
             f"{winding // common}/{period // common} repeated"
         )
-    check_convex(table, "Birkhoff's pair of orbits")
+    check_table(table)
+    table.wall.require("Birkhoff's pair of orbits", "convex")
     forewarn_of_orbit(table, period)
-    orbits = list(_ring(table, min(winding, period - winding), period, whole=False))
+    orbits = list(_orbits_of_pair(table, min(winding, period - winding), period, whole=False))
     longest = judged(orbits[0])
     minimax = judged(orbits[-1]) if longest.isolated else longest
     warn_of_undecided([longest, minimax])
@@ -88,6 +91,7 @@ def birkhoff_orbits(
 
 def longest_diameter(table: Table) -> Orbit:
     """The longest orbit of period 2. On a dented table, the longest chord if that is inside."""
+    table.wall.require("the longest diameter", "smooth")
     if not table.wall.dented:
         return judged(ordered_orbits(table, 1, 2)[0])
     return judged(polish(table, longest_polygon(table, 1, 2)).orbit)
@@ -95,10 +99,10 @@ def longest_diameter(table: Table) -> Orbit:
 
 def ordered_orbits(table: Table, winding: int, period: int) -> list[Orbit]:
     """Ordered orbits of a rotation up to 1/2: the longest first, and the minimax last."""
-    return list(_ring(table, winding, period, whole=True))
+    return list(_orbits_of_pair(table, winding, period, whole=True))
 
 
-def _ring(table: Table, winding: int, period: int, *, whole: bool) -> Iterator[Orbit]:
+def _orbits_of_pair(table: Table, winding: int, period: int, *, whole: bool) -> Iterator[Orbit]:
     if table.wall.is_ellipse and period > 2:
         yield rotating_family(table, winding, period)
         return
@@ -116,30 +120,30 @@ def _ring(table: Table, winding: int, period: int, *, whole: bool) -> Iterator[O
 def birkhoff_pair(table: Table, winding: int, period: int) -> Pair:
     """For a rotation up to 1/2. On an ellipse it is for period 2 alone."""
     theta = longest_polygon(table, winding, period)
-    with suppress(LostValley):
-        if pair := _along_the_valley(table, theta):
+    with suppress(NotRelaxed):
+        if pair := _along_reduced_action(table, theta):
             return pair
     for _ in range(ROUNDS):
         theta = improved(table, theta, thorough=True)
         try:
-            return _over_the_summits(table, theta)
-        except LongerSummit as found:
-            theta = ordered_summit(table, found.args[0], winding)
+            return _over_mountain_pass(table, theta)
+        except LongerMaximum as found:
+            theta = ordered_maximum(table, found.args[0], winding)
     raise ComputationError(f"the longest orbit of rotation {winding}/{period} was not found")
 
 
-def _along_the_valley(table: Table, theta: Floats) -> Pair | None:
+def _along_reduced_action(table: Table, theta: Floats) -> Pair | None:
     """The highest and the lowest point of W, unless it has a kink."""
-    ring, rotation = ReducedAction(table, climbing=True), (polygons.winding_of(theta), len(theta))
-    theta = ring.on_the_floor(theta)
+    action, rotation = ReducedAction(table, climbing=True), (polygons.winding_of(theta), len(theta))
+    theta = action.relaxed(theta)
     shift, gaps = to_next_copy(table, theta), polygons.gaps(theta)
-    probes = ring.probes(theta, shift)
-    if not (np.array_equal(shift, gaps) or ring.closes(probes)):
-        probes = ring.probes(theta, gaps)
-    if not (resolved := ring.resolved(probes)):
+    probes = action.probes(theta, shift)
+    if not (np.array_equal(shift, gaps) or action.closes(probes)):
+        probes = action.probes(theta, gaps)
+    if not (resolved := action.resolved(probes)):
         return None
     found = []
-    for polished in ring.orbits_between(resolved):
+    for polished in action.orbits_between(resolved):
         if not polished.orbit.isolated:
             return Pair(polished, polished, ())
         found.append(polished)
@@ -149,7 +153,7 @@ def _along_the_valley(table: Table, theta: Floats) -> Pair | None:
     return None
 
 
-def _over_the_summits(table: Table, theta: Floats) -> Pair:
+def _over_mountain_pass(table: Table, theta: Floats) -> Pair:
     winding, period = polygons.winding_of(theta), len(theta)
     crossing = mountain_pass(table, theta, to_next_copy(table, theta))
     longest, minimax = polish(table, theta), polish(table, crossing.minimax)

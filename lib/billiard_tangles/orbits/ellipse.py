@@ -16,10 +16,11 @@ import scipy  # loads its slow parts on first use, and only an ellipse uses them
 from billiard_tangles.orbits import polygons
 from billiard_tangles.orbits.action import chords
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.support.arrays import Floats, Integers
+from billiard_tangles.support.arrays import Complexes, Floats, Integers
+from billiard_tangles.support.monotone import inverse
 from billiard_tangles.table import Table
-from billiard_tangles.walls.ellipses import Ellipse, theta_at_eccentric
-from billiard_tangles.walls.plane import wrap
+from billiard_tangles.walls.ellipses import Ellipse
+from billiard_tangles.walls.plane import centred, wrap
 
 # Below this log of 1 − k², the integrals take their limiting forms, to rounding.
 ASYMPTOTIC = -200.0
@@ -65,6 +66,15 @@ def rotating_family(table: Table, winding: int, period: int) -> Orbit:
     """One orbit of a rotation below 1/2."""
     phases = _phases(winding, period, FIRST_PHASE, np.arange(period))
     return member(table, rotating_hull(table, winding / period, phases))
+
+
+def member(table: Table, theta: Floats) -> Orbit:
+    """The orbit of a family that has these vertices."""
+    sides = chords(table, theta, polygons.ahead(theta))
+    r = -sides.d1 / table.wall.speed(theta)
+    winding, length = polygons.winding_of(theta), math.fsum(sides.length)
+    family = Orbit(table, theta, r, winding, length, "parabolic", 0.0, 0.0, isolated=False)
+    return family._from_least_point()
 
 
 def rotating_hull(table: Table, rotation: float, phases: Floats) -> Floats:
@@ -193,15 +203,24 @@ def _theta_at(table: Table, angle: Floats) -> Floats:
     major = np.linalg.svd(_ellipse(table).axes)[2][0]
     offset = math.atan2(major[1], major[0]) % math.pi
     theta = wrap((angle + offset - math.pi / 2) / (2 * math.pi))
-    return (
-        theta_at_eccentric(table.wall, _ellipse(table), theta) if table.wall.degree > 1 else theta
-    )
+    return _theta_at_eccentric(table, theta) if table.wall.detail > 1 else theta
 
 
-def member(table: Table, theta: Floats) -> Orbit:
-    """The orbit of a family that has these vertices."""
-    sides = chords(table, theta, np.roll(theta, -1))
-    r = -sides.d1 / table.wall.speed(theta)
-    winding, length = polygons.winding_of(theta), math.fsum(sides.length)
-    family = Orbit(table, theta, r, winding, length, "parabolic", 0.0, 0.0, isolated=False)
-    return family._from_least_point()
+def _theta_at_eccentric(table: Table, turns: Floats) -> Floats:
+    """Where a wall that follows its ellipse at another pace has those eccentric angles."""
+    wall, ellipse = table.wall, _ellipse(table)
+    knots = np.linspace(0, 1, 4 * wall.detail + 33)
+
+    def rounded(theta: Floats) -> Complexes:
+        return ellipse.rounded_out(wall.derivative(theta, 0))
+
+    def angle(theta: Floats) -> Floats:
+        rough = np.interp(theta, knots, values)
+        return rough + centred(np.angle(rounded(theta)) / (2 * np.pi) - rough)
+
+    def rate(theta: Floats) -> Floats:
+        velocity = ellipse.rounded_out(wall.derivative(theta, 1) + ellipse.centre)
+        return (velocity / rounded(theta)).imag / (2 * np.pi)
+
+    values = np.unwrap(np.angle(rounded(knots))) / (2 * np.pi)
+    return wrap(inverse(angle, rate, knots, values, values[0] + wrap(turns - values[0])))

@@ -1,15 +1,16 @@
 """The fixed-point index of an orbit that is run several times over.
 
-It is the sign of that run's 2 − trace, unless the trace is 2. Then it is the degree of the length's
-gradient around the orbit, along the one or two directions in which the Hessian is singular.
+It is the sign of that run's 2 − trace, unless the trace is 2. Then it is the degree of the action's
+gradient around the orbit, along the one or two directions in which the Hessian is singular. A
+continuous family has the index 0.
 """
 
 import math
 
 import numpy as np
 
-from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.action import precise_chords
+from billiard_tangles.orbits import newton, polygons
+from billiard_tangles.orbits.action import diagonal_of, gradient_of, precise_chords
 from billiard_tangles.orbits.newton import pivots_of, solve_tridiagonal
 from billiard_tangles.orbits.orbit import Orbit, Stability
 from billiard_tangles.orbits.polish import FIRST_BITS, ROUGHLY, hill_residue, relax, tiny_pivot
@@ -32,7 +33,7 @@ NEAR_IDENTITY = 100 * RESONANT
 # A Jacobian whose residue is below this share of its squared distance from the identity is a shear,
 # as on a newborn chain, if that distance is more than rounding.
 SHEAR, ROUNDING = 1e-4, 1e-12
-# In θ, along a valley: far above the rounding of the orbit's doubles, and still beside it.
+# A slide in θ: far above the rounding of the orbit's doubles, and still beside it.
 ASIDE = 1e-8
 
 
@@ -44,9 +45,7 @@ def fixed_point_index(orbit: Orbit, repeats: int) -> int:
     # A map that is the identity to first order has the same index as all its iterates.
     if laps and (degree := _index_in_a_plane(orbit, laps)) is not None:
         return degree
-    return linear_index(orbit.stability, orbit.trace, repeats) or _index_along_valley(
-        orbit, repeats
-    )
+    return linear_index(orbit.stability, orbit.trace, repeats) or _index_on_a_line(orbit, repeats)
 
 
 def linear_index(stability: Stability, trace: float, repeats: int) -> int:
@@ -73,16 +72,16 @@ def _laps_to_identity(orbit: Orbit, repeats: int) -> int | None:
     return None
 
 
-def _index_along_valley(orbit: Orbit, repeats: int) -> int:
-    """The mean of the signs of 2 − trace a little way along the valley on either side."""
+def _index_on_a_line(orbit: Orbit, repeats: int) -> int:
+    """The mean of the signs of 2 − trace after a short slide to either side."""
     theta = np.tile(orbit.theta, repeats)
-    theta = polygons.with_pin(theta, polygons.softest_vertex(orbit.table, theta))
+    theta = polygons.ending_at(theta, newton.softest_vertex(orbit.table, theta))
     signs = 0
     for side in (-ASIDE, ASIDE):
         moved = midpoints([*theta[:-1], theta[-1] + side])
-        floor = relax(orbit.table, moved, FIRST_BITS, ROUGHLY)
-        with precision(floor.bits):
-            signs += 1 if hill_residue(floor) > 0 else -1
+        polygon = relax(orbit.table, moved, FIRST_BITS, ROUGHLY)
+        with precision(polygon.bits):
+            signs += 1 if hill_residue(polygon) > 0 else -1
     return signs // 2
 
 
@@ -111,9 +110,9 @@ def _held_at(orbit: Orbit, theta: Floats, offset: complex) -> tuple[complex, int
     with precision(FIRST_BITS):
         for _ in range(CHAIN_STEPS):
             sides = precise_chords(orbit.table, np.append(points, points[0]))
-            gradient = midpoints(sides.d1 + np.roll(sides.d2, 1))
+            gradient = midpoints(gradient_of(sides))
             if len(points) > 2:
-                diagonal, off = sides.d11[1:-1] + sides.d22[:-2], sides.d12[1:]
+                diagonal, off = diagonal_of(sides)[1:-1], sides.d12[1:]
                 pivots = pivots_of(diagonal, off, tiny_pivot(orbit.table, FIRST_BITS))
                 step = solve_tridiagonal(pivots, off, gradient[1:-1])
                 points[1:-1] = midpoints(points[1:-1] - step)

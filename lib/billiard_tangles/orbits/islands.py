@@ -1,14 +1,22 @@
-"""Island chains: orbits that circle an elliptic orbit, where its rotation passes a rational."""
+"""Island chains: orbits that circle an elliptic orbit, where its rotation passes a rational.
+
+Trajectories start on rays out of the elliptic orbit in phase space. One that comes back to its ray
+is a guess for Newton's method, whose result counts if it steps round the centre as a rotation does.
+
+Just after a resonance, a chain is too near its centre for doubles. Its radius then comes from the
+centre's Jacobian and the twist beside it, and its orbits are placed in Arb.
+"""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits import newton, polygons
+from billiard_tangles.orbits.action import outgoing_r
 from billiard_tangles.orbits.census import KnownOrbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
@@ -42,22 +50,22 @@ NEGLIGIBLE = 0.01
 YOUNG_RAYS = 12
 
 
-def find_island_chains(findings: KnownOrbits, period: int) -> None:
+def find_island_chains(known: KnownOrbits, period: int) -> None:
     """Search around each known elliptic orbit whose period divides `period`."""
-    for centre in findings.orbits:
+    for centre in known.orbits:
         turns, remainder = divmod(period, centre.period)
         # The reverse's chains are these chains reversed.
         if centre.stability != "elliptic" or remainder or 2 * centre.winding > centre.period:
             continue
-        for theta, pin in _newborn_starts(centre, turns):
+        for theta, held in _newborn_starts(centre, turns):
             with suppress(ComputationError):
-                findings.add(polish(findings.table, theta, pin=pin).orbit, "island")
+                known.add(polish(known.table, theta, held=held).orbit, "island")
         rotation = np.angle(centre.multipliers[0]) / (2 * np.pi)
         if turns < 2 or rotation * turns < LEAST_TURN:
             continue
-        ends, converged = polygons.solve(findings.table, _resonant_starts(centre, period))
+        ends, converged = newton.solve(known.table, _resonant_starts(centre, period))
         ends = ends[converged]
-        findings.offer(ends[_circles(centre, ends)], "island")
+        known.offer(ends[_circles(centre, ends)], "island")
 
 
 def _newborn_starts(centre: Orbit, laps: int) -> Iterator[tuple[Floats, int]]:
@@ -115,16 +123,17 @@ def _circles(centre: Orbit, candidates: Floats) -> Booleans:
     """Which polygons surround the centre, and step round it in the order of a rigid rotation."""
     table, count = centre.table, candidates.shape[1] // centre.period
     theta = candidates[:, :: centre.period]
-    r = -chords(table, theta, candidates[:, 1 :: centre.period]).d1 / table.wall.speed(theta)
+    r = outgoing_r(table, theta, candidates[:, 1 :: centre.period])
     angles = np.angle(_normal_coordinate(centre, theta, r)) / (2 * np.pi)
     steps = np.diff(np.argsort(angles), axis=1) % count
     angles.sort()
     widest = np.diff(angles, append=angles[:, :1] + 1).max(axis=1)
-    windings = ((np.roll(candidates, -1, axis=1) - candidates) % 1).sum(axis=1).round()
+    windings = ((polygons.ahead(candidates) - candidates) % 1).sum(axis=1).round()
     rigid = (steps == steps[:, :1]).all(axis=1)
     return rigid & (widest < max(0.5, UNEVEN / count)) & (windings == count * centre.winding)
 
 
+@lru_cache(maxsize=1)  # each search asks for one centre's many times
 def _frame(centre: Orbit) -> Complexes:
     """A unit eigenvector v of the return map, which rotates z in (θ, r) = centre + Re(z v)."""
     monodromy = centre._monodromy()

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from billiard_tangles.orbits.polygons import starting_at
 from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.table import Table
 
@@ -86,7 +87,7 @@ class Orbit:
         return product
 
     def _starting_at(self, point: int) -> "Orbit":
-        return replace(self, theta=np.roll(self.theta, -point), r=np.roll(self.r, -point))
+        return replace(self, theta=starting_at(self.theta, point), r=starting_at(self.r, point))
 
     def _from_least_point(self) -> "Orbit":
         """The same orbit from its point of least θ, and of least r among those."""

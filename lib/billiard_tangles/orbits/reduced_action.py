@@ -1,22 +1,21 @@
-"""The longest polygon through each point of the wall, by dynamic programming on a grid.
+"""The reduced action W(t): the length of a polygon that has one vertex held at θ = t.
 
-Its length is the reduced action W(t). The greatest W is that of the longest orbit, and the depth of
-its lowest point is Peierls' barrier (Aubry and Le Daeron 1983).
+The others obey the law of reflection, so the critical points of W are periodic orbits. If they also
+maximise the length, the greatest W is that of the longest orbit, and the depth of its lowest point
+is Peierls' barrier (Aubry and Le Daeron 1983). There are two ways to W here.
 
-The search covers a *box*: each vertex of one polygon, the corner, may move up to the next. That is
-enough. By Aubry's lemma, cutting a polygon into its parts within each copy of the box only adds
-length, so an ordered polygon that is the longest in its box is the longest of all.
+`ReducedAction` follows one branch of it from a polygon to its next copy, by Newton's method. The
+orbits of a resonance form a chain, whose maxima and minima of W alternate between the two. Where W
+is too flat for doubles, it is probed in Arb.
 
-All the orbits on the valley of the length that joins a polygon to its neighbouring copy.
-
-The orbits of one resonance lie on a ring in phase space. Starting the same polygon from another
-vertex gives a copy of it further round the ring, and the longest and the shortest orbits of the
-ring alternate between the two. Where the valley is too flat for doubles, it is probed in Arb.
+`Box` finds the best of all branches, by dynamic programming on a grid. In a *box*, each vertex of
+one polygon, the corner, may move up to the next. That is enough. By Aubry's lemma, cutting a
+polygon into its parts within each copy of the box only adds length, so an ordered polygon that is
+the longest in its box is the longest of all.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,15 +23,15 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.costs import DOUBLE_BITS
+from billiard_tangles.orbits import newton, polygons
+from billiard_tangles.orbits.action import DOUBLE_BITS
 from billiard_tangles.orbits.newton import TIE
 from billiard_tangles.orbits.polish import (
     FIRST_BITS,
     Diverged,
     Polished,
     PrecisePolygon,
-    forewarn_of_valley,
+    forewarn_of_flatness,
     is_family,
     largest_modulus,
     polish,
@@ -44,181 +43,13 @@ from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import progress, stop_if_cancelled
 from billiard_tangles.table import Table
 from billiard_tangles.walls.balls import midpoints
-from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import centred, wrap
+from billiard_tangles.walls.wall import Wall
 
 # A harmonic is a ripple if it changes the curvature by this share.
 RIPPLE = 1e-4
-# Cells round the wall: for each wave of the finest ripple, at the least, and at the most. The cost
-# is cubic in them at period 3, and a second at the most.
-CELLS_A_RIPPLE, LEAST_CELLS, MOST_CELLS = 12, 192, 2048
-# However narrow its gap, a vertex gets this many, so that a long orbit's grid is as fine as it is.
-CELLS_A_GAP = 3
 # In θ. A shorter move changes the length by less than rounding.
 STILL = 1e-9
-# In squared cells, at unit size: what the grid takes from a summit that moves a few dozen vertices.
-GRID_ERROR = 60
-# Two kinds of polygon through a point: the longest, and the longest that jumps from there to the
-# other half of the next gap. A summit may hug the box's corners, and then shows only as a jump.
-ANY, JUMPING = 0, 1
-
-
-@lru_cache(maxsize=16)
-def finest_ripple(wall: FourierWall) -> int:
-    """The highest harmonic that shows in the curvature."""
-    harmonics = np.arange(1, wall.degree + 1)
-    bending = harmonics**2 * np.abs(wall.amplitudes).max(axis=1) / wall.size
-    return int(harmonics[bending > RIPPLE].max())
-
-
-def cell_width(wall: FourierWall) -> float:
-    """A step in θ that passes over no feature of the length."""
-    return 1 / min(max(CELLS_A_RIPPLE * finest_ripple(wall), LEAST_CELLS), MOST_CELLS)
-
-
-class Box:
-    """The polygons between `corner` and `corner + shift`. A vertex with no shift is pinned.
-
-    Lengths are those of the table at unit size, less the corner's, so that long sums keep digits.
-    """
-
-    def __init__(self, table: Table, corner: Floats, shift: Floats) -> None:
-        # Each point of the first vertex costs a sweep, so that is the one with the fewest. It
-        # comes again at the end.
-        self._origin = int(np.argmin(np.abs(shift)))
-        order = (self._origin + np.arange(len(corner) + 1)) % len(corner)
-        corner, shift = corner[order], shift[order]
-        self._widest = cell_width(table.wall)
-        cells = np.maximum(np.ceil(np.abs(shift) / self._widest), CELLS_A_GAP)
-        counts = np.where(np.abs(shift) < STILL, 1, cells + 1).astype(np.int64)
-        self._first, self._cell = np.append(0, np.cumsum(counts)), np.abs(shift) / cells
-        self._vertex = np.repeat(np.arange(len(counts)), counts)
-        places = np.arange(len(self._vertex)) - self._first[self._vertex]
-        self._theta = corner[self._vertex] + places * (shift / cells)[self._vertex]
-        self._points = table.wall.derivative(self._theta, 0) / table.wall.size
-        self._sums = np.empty((2, len(self._theta)))
-        self._gains = np.full((2, self._first[-2]), -np.inf)
-        self._links = np.zeros((2, self._first[-2], 2), np.int64)
-        for start in range(counts[0]):
-            stop_if_cancelled()
-            _sweep(self._points, self._first, start, self._sums, self._gains, self._links)
-
-    def rivals(self, most: int, tie: float, *, likely: bool = False) -> Iterator[Floats]:
-        """A polygon that gains more than `tie`, if there is one, and that many that nearly do.
-
-        The grid shortens a summit by about the square of its cells, so those are the peaks of W
-        that fall least short in that measure. With `likely`, they must also be near ties that move
-        a vertex by whole cells.
-        """
-        best = int(np.argmax(self._gains[ANY]))
-        if self._gains[ANY, best] > tie:
-            yield self._polygon(self._path(ANY, best))
-        if not most:
-            return
-        vertex = self._vertex[: self._first[-2]]
-        is_first, is_last = (vertex != np.roll(vertex, step) for step in (1, -1))
-        cell = np.maximum(self._cell[vertex], self._cell[vertex + 1])
-        is_peak = (is_first | (self._gains >= np.roll(self._gains, 1, axis=1))) & (
-            is_last | (self._gains >= np.roll(self._gains, -1, axis=1))
-        )
-        is_peak[ANY] &= ~is_first & ~is_last
-        if likely:
-            is_peak &= (2 * cell > self._widest) & (self._gains > -GRID_ERROR * cell**2)
-        kinds, points = np.nonzero(is_peak & (cell > STILL) & (self._gains > -np.inf))
-        ranks = np.argsort(-self._gains[kinds, points] / cell[points] ** 2, kind="stable")
-        for _, path in self._distinct(kinds[ranks], points[ranks], most):
-            yield self._polygon(path)
-
-    def troughs(self, most: int, share: float) -> Iterator[tuple[Floats, int]]:
-        """Polygons at the lowest points of W, down to that share of its depth, with their pins."""
-        action = self._gains[ANY]
-        is_trough = (action <= np.roll(action, 1)) & (action <= np.roll(action, -1))
-        points = np.flatnonzero(is_trough & (action <= share * action.min()))
-        points = points[np.argsort(action[points], kind="stable")]
-        for point, path in self._distinct(np.full(len(points), ANY), points, most):
-            yield self._polygon(path), int(self._origin + self._vertex[point]) % (len(path) - 1)
-
-    def _distinct(
-        self, kinds: Integers, points: Integers, most: int
-    ) -> Iterator[tuple[int, Integers]]:
-        """A polygon shows at each of its sides, and is given only once."""
-        paths: list[Integers] = []
-        for kind, point in zip(kinds, points, strict=True):
-            side = self._vertex[point] + np.arange(2)
-            ends = point, self._links[kind, point, 1]
-            if not any(np.abs(path[side] - ends).max() <= 1 - kind for path in paths):
-                paths.append(self._path(kind, point))
-                yield point, paths[-1]
-                if len(paths) == most:
-                    return
-
-    def _path(self, kind: int, point: int) -> Integers:
-        start, following = self._links[kind, point]
-        _sweep(self._points, self._first, start, self._sums, self._gains, self._links)
-        path, vertex = np.full(len(self._cell), start), self._vertex[point]
-        path[-1] += self._first[-2]
-        path[vertex : vertex + 2] = point, following
-        _trace(self._points, self._first, self._sums, vertex, path)
-        return path
-
-    def _polygon(self, path: Integers) -> Floats:
-        return np.roll(wrap(self._theta[path[:-1]]), self._origin)
-
-
-@bare_jit
-def _sweep(
-    points: Floats, first: Integers, start: int, sums: Floats, gains: Floats, links: Integers
-) -> None:
-    """Bellman's recursion both ways, over the polygons that begin and end at the point `start`.
-
-    Vertex j has the points from first[j] up to first[j + 1]. `sums` gets the longest ways to each
-    point and from it. Where a polygon beats `gains`, `links` gets its start and its next point.
-    """
-    period = len(first) - 2
-    end = first[period] + start
-    sums[0, start] = sums[1, end] = 0.0
-    for j in range(1, period):
-        low, high = (start, start + 1) if j == 1 else (first[j - 1], first[j])
-        own = _chord(points, first[j - 1], first[j])
-        for k in range(first[j], first[j + 1]):
-            best = -np.inf
-            for i in range(low, high):
-                best = max(best, sums[0, i] + (_chord(points, i, k) - own))
-            sums[0, k] = best
-    for j in range(period - 1, -1, -1):
-        low, high = (end, end + 1) if j + 1 == period else (first[j + 1], first[j + 2])
-        own = _chord(points, first[j], first[j + 1])
-        for i in range(first[j] if j else start, first[j + 1] if j else start + 1):
-            best, is_low = -np.inf, 2 * i < first[j] + first[j + 1]
-            for k in range(low, high):
-                rest = (_chord(points, i, k) - own) + sums[1, k]
-                best = max(best, rest)
-                jumps = is_low != (2 * k < first[j + 1] + first[j + 2])
-                for kind in range(1 + jumps):
-                    if sums[0, i] + rest > gains[kind, i]:
-                        gains[kind, i] = sums[0, i] + rest
-                        links[kind, i, 0], links[kind, i, 1] = start, k
-            sums[1, i] = best
-
-
-@bare_jit
-def _trace(points: Floats, first: Integers, sums: Floats, vertex: int, path: Integers) -> None:
-    """Complete the longest polygon from its two ends and its side at that vertex, after a sweep."""
-    for way in range(2):
-        known, step = (vertex + 1, 1) if way else (vertex, -1)
-        for j in range(known + step, len(path) - 1 if way else 0, step):
-            best = -np.inf
-            for i in range(first[j], first[j + 1]):
-                length = sums[way, i] + _chord(points, i, path[j - step])
-                if length > best:
-                    best, path[j] = length, i
-
-
-@inlined
-def _chord(points: Floats, start: int, end: int) -> float:
-    x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
-    return np.sqrt(x * x + y * y)
-
 
 # Uneven, so that the wells of a table with rotational symmetry cannot all hide between them.
 FRACTIONS = (0, 0.13, 0.29, 0.41, 0.5, 0.62, 0.77, 0.9, 1)
@@ -239,13 +70,24 @@ NARROWEST = 1e-3
 # Of the depth of W: its two ends are level to within this.
 CLOSES = 1e-10
 
+# Cells round the wall: for each wave of the finest ripple, at the least, and at the most. The cost
+# is cubic in them at period 3, and a second at the most.
+CELLS_A_RIPPLE, LEAST_CELLS, MOST_CELLS = 12, 192, 2048
+# However narrow its gap, a vertex gets this many, so that a long orbit's grid is as fine as it is.
+CELLS_A_GAP = 3
+# In squared cells, at unit size: what the grid takes from a maximum that moves dozens of vertices.
+GRID_ERROR = 60
+# Two kinds of polygon through a point: the longest, and the longest that jumps from there to the
+# other half of the next gap. A maximum may hug the box's corners, and then shows only as a jump.
+ANY, JUMPING = 0, 1
 
-class LostValley(ComputationError):
-    """The other vertices found no rest under a pin."""
+
+class NotRelaxed(ComputationError):
+    """With one vertex held, the others found no rest."""
 
 
 class Probe(NamedTuple):
-    """A polygon on the valley's floor, with W, W′ and W″ there at unit size, and dθ/dt.
+    """A relaxed polygon, with W, W′ and W″ there at unit size, and dθ/dt.
 
     `noise` is that of W, and `is_top` says that the other vertices maximise the length.
     """
@@ -272,42 +114,44 @@ class Probe(NamedTuple):
         return abs(self.step) < CRITICAL
 
     def slope(self, side: int) -> int:
-        """The sign of W′ just to the right (+1) or left (−1) of the pin."""
+        """The sign of W′ just to the right (+1) or left (−1) of this t."""
         return self.bend * (side if self.is_critical else -int(np.sign(self.step)))
 
 
 @dataclass
 class ReducedAction:
-    """`climbing` says that the other vertices maximise the length, as on a Birkhoff ring."""
+    """`climbing` says that the other vertices maximise the length, as in Birkhoff's pair."""
 
     table: Table
     climbing: bool
     bits: int = FIRST_BITS
-    in_arb: bool = False
+    has_forewarned: bool = False
 
     def orbits(self, theta: Floats, shift: Floats) -> Iterator[Polished]:
-        """The orbits on the valley from the polygon `theta` to its copy `theta + shift`."""
+        """The orbits on the way from the polygon `theta` to its copy `theta + shift`."""
         return self.orbits_between(self.probes(theta, shift))
 
-    def on_the_floor(self, theta: Floats) -> Floats:
-        """The polygon with its widest gap pinned, and the rest placed, if doubles could not."""
-        pin = int(np.argmax(polygons.gaps(theta)))
-        return wrap(np.roll(self._probe(polygons.with_pin(theta, pin)).theta, 1 + pin))
+    def relaxed(self, theta: Floats) -> Floats:
+        """With the vertex of its widest gap held, and the rest placed, if doubles could not."""
+        held = int(np.argmax(polygons.gaps(theta)))
+        return wrap(
+            polygons.starting_at(self._probe(polygons.ending_at(theta, held)).theta, -1 - held)
+        )
 
     def probes(self, theta: Floats, shift: Floats) -> list[Probe]:
-        """A few, from end to end of that valley. The pin is the vertex that moves most."""
-        pin = int(np.argmax(np.abs(shift)))
-        theta, shift = polygons.with_pin(theta, pin), polygons.with_pin(shift, pin)
+        """A few, from end to end of that way. The vertex that moves most is held."""
+        held = int(np.argmax(np.abs(shift)))
+        theta, shift = polygons.ending_at(theta, held), polygons.ending_at(shift, held)
         if shift[-1] < 0:
             theta, shift = theta + shift, -shift
-        fractions = progress(FRACTIONS, f"ring of period {len(theta)}")
+        fractions = progress(FRACTIONS, f"orbits of period {len(theta)}")
         return [self._probe(theta + fraction * shift) for fraction in fractions]
 
     def resolved(self, probes: list[Probe]) -> list[Probe] | None:
         """With as many more as show every well of W, or None if W has a kink.
 
-        An unbroken valley is a field of extremals that fills the box. So, by Weierstrass's
-        argument, each of its polygons is the longest through its pin, and it is the best route.
+        An unbroken branch is a field of extremals that fills the box. So, by Weierstrass's
+        argument, each of its polygons is the longest through its t, and it is the best route.
         """
         narrowest = NARROWEST * (probes[-1].theta[-1] - probes[0].theta[-1])
         widest = 1 / (PROBES_A_RIPPLE * finest_ripple(self.table.wall))
@@ -377,40 +221,205 @@ class ReducedAction:
 
     def _probe(self, guess: Floats) -> Probe:
         """In Arb, if W′ and W″ are too small for doubles."""
-        theta, converged = polygons.held(self.table, wrap(guess), climbing=self.climbing)
+        theta, converged = newton.relax(self.table, wrap(guess), climbing=self.climbing)
         if not converged:
-            raise LostValley("the valley of the length could not be followed")
-        length, valley = polygons.measure(self.table, theta)
-        action, noise = (arb(length), arb(valley.slope), arb(valley.curvature)), TIE * length
-        is_flat = max(abs(valley.slope), abs(valley.curvature)) < polygons.FLAT * valley.inertia
-        if is_flat and (floor := self._floor(theta)):
-            theta, valley = floor.theta.astype(float), floor.valley
-            with precision(floor.bits):
-                exact = floor.chords.length.sum(), valley.slope * (not floor.flat), valley.curvature
+            raise NotRelaxed("the reduced action could not be followed")
+        length, reduction = newton.measure(self.table, theta)
+        action, noise = (arb(length), arb(reduction.slope), arb(reduction.curvature)), TIE * length
+        is_flat = (
+            max(abs(reduction.slope), abs(reduction.curvature)) < newton.FLAT * reduction.inertia
+        )
+        if is_flat and (precise := self._in_arb(theta)):
+            theta, reduction = precise.theta.astype(float), precise.reduction
+            with precision(precise.bits):
+                exact = (
+                    precise.chords.length.sum(),
+                    reduction.slope * (not precise.flat),
+                    reduction.curvature,
+                )
                 action = tuple(midpoints(value / self.table.wall.size for value in exact))
-            noise = np.inf if floor.flat else 0.0
-        tangent = np.append(-valley.lag.astype(float), 1)
-        is_top = bool(np.all(valley.pivots < 0))
+            noise = np.inf if precise.flat else 0.0
+        tangent = reduction.tangent
+        is_top = bool(np.all(reduction.pivots < 0))
         return Probe(guess + centred(theta - guess), tangent, action, noise, is_top)
 
-    def _floor(self, theta: Floats) -> PrecisePolygon | None:
-        if not self.in_arb:
-            self.in_arb = True
-            forewarn_of_valley(self.table, len(theta), self.bits)
+    def _in_arb(self, theta: Floats) -> PrecisePolygon | None:
+        if not self.has_forewarned:
+            self.has_forewarned = True
+            forewarn_of_flatness(self.table, len(theta), self.bits)
         try:
-            floor = relax(self.table, midpoints(theta), self.bits, ACCURACY)
+            precise = relax(self.table, midpoints(theta), self.bits, ACCURACY)
         except Diverged:
             # At a cusp of W its derivatives are not small, but the inertia is huge.
-            if polygons.is_refocused(self.table, theta):
+            if newton.is_refocused(self.table, theta):
                 return None
             raise
-        self.bits = floor.bits
-        # If the whole valley is too flat to place an orbit in, the first probe can say so.
-        is_family(self.table, floor)
-        return floor
+        self.bits = precise.bits
+        # If the whole of W is too flat to place an orbit in, the first probe can say so.
+        is_family(self.table, precise)
+        return precise
 
 
 def _jumps(low: Probe, high: Probe) -> bool:
     move = high.theta - low.theta
     miss = move - move[-1] * (low.tangent + high.tangent) / 2
     return bool(np.any(np.abs(miss) > MOVE * np.abs(move) + STILL))
+
+
+class Box:
+    """The polygons between `corner` and `corner + shift`. A vertex with no shift is held.
+
+    Lengths are those of the table at unit size, less the corner's, so that long sums keep digits.
+    """
+
+    def __init__(self, table: Table, corner: Floats, shift: Floats) -> None:
+        # Each point of the first vertex costs a sweep, so that is the one with the fewest. It
+        # comes again at the end.
+        self._origin = int(np.argmin(np.abs(shift)))
+        order = (self._origin + np.arange(len(corner) + 1)) % len(corner)
+        corner, shift = corner[order], shift[order]
+        self._widest = cell_width(table.wall)
+        cells = np.maximum(np.ceil(np.abs(shift) / self._widest), CELLS_A_GAP)
+        counts = np.where(np.abs(shift) < STILL, 1, cells + 1).astype(np.int64)
+        self._first, self._cell = np.append(0, np.cumsum(counts)), np.abs(shift) / cells
+        self._vertex = np.repeat(np.arange(len(counts)), counts)
+        places = np.arange(len(self._vertex)) - self._first[self._vertex]
+        self._theta = corner[self._vertex] + places * (shift / cells)[self._vertex]
+        self._points = table.wall.derivative(self._theta, 0) / table.wall.size
+        self._sums = np.empty((2, len(self._theta)))
+        self._gains = np.full((2, self._first[-2]), -np.inf)
+        self._links = np.zeros((2, self._first[-2], 2), np.int64)
+        for start in range(counts[0]):
+            stop_if_cancelled()
+            self._sweep_from(start)
+
+    def rivals(self, most: int, tie: float, *, likely: bool = False) -> Iterator[Floats]:
+        """A polygon that gains more than `tie`, if there is one, and that many that nearly do.
+
+        The grid shortens a maximum by about the square of its cells, so those are the peaks of W
+        that fall least short in that measure. With `likely`, they must also be near ties that move
+        a vertex by whole cells.
+        """
+        best = int(np.argmax(self._gains[ANY]))
+        if self._gains[ANY, best] > tie:
+            yield self._polygon(self._path(ANY, best))
+        if not most:
+            return
+        vertex = self._vertex[: self._first[-2]]
+        is_first, is_last = vertex != polygons.behind(vertex), vertex != polygons.ahead(vertex)
+        cell = np.maximum(self._cell[vertex], self._cell[vertex + 1])
+        is_peak = (is_first | (self._gains >= polygons.behind(self._gains))) & (
+            is_last | (self._gains >= polygons.ahead(self._gains))
+        )
+        is_peak[ANY] &= ~is_first & ~is_last
+        if likely:
+            is_peak &= (2 * cell > self._widest) & (self._gains > -GRID_ERROR * cell**2)
+        kinds, points = np.nonzero(is_peak & (cell > STILL) & (self._gains > -np.inf))
+        ranks = np.argsort(-self._gains[kinds, points] / cell[points] ** 2, kind="stable")
+        for _, path in self._distinct(kinds[ranks], points[ranks], most):
+            yield self._polygon(path)
+
+    def troughs(self, most: int, share: float) -> Iterator[tuple[Floats, int]]:
+        """Polygons at the lowest points of W, to that share of its depth, with the held vertex."""
+        action = self._gains[ANY]
+        is_trough = (action <= polygons.behind(action)) & (action <= polygons.ahead(action))
+        points = np.flatnonzero(is_trough & (action <= share * action.min()))
+        points = points[np.argsort(action[points], kind="stable")]
+        for point, path in self._distinct(np.full(len(points), ANY), points, most):
+            yield self._polygon(path), int(self._origin + self._vertex[point]) % (len(path) - 1)
+
+    def _sweep_from(self, start: int) -> None:
+        self._start = start
+        _sweep(self._points, self._first, start, self._sums, self._gains, self._links)
+
+    def _distinct(
+        self, kinds: Integers, points: Integers, most: int
+    ) -> Iterator[tuple[int, Integers]]:
+        """A polygon shows at each of its sides, and is given only once."""
+        paths: list[Integers] = []
+        for kind, point in zip(kinds, points, strict=True):
+            vertex, following = self._vertex[point], self._links[kind, point, 1]
+            misses = (max(abs(p[vertex] - point), abs(p[vertex + 1] - following)) for p in paths)
+            if not any(miss <= 1 - kind for miss in misses):
+                paths.append(self._path(kind, point))
+                yield point, paths[-1]
+                if len(paths) == most:
+                    return
+
+    def _path(self, kind: int, point: int) -> Integers:
+        start, following = self._links[kind, point]
+        if start != self._start:
+            self._sweep_from(start)
+        path, vertex = np.full(len(self._cell), start), self._vertex[point]
+        path[-1] += self._first[-2]
+        path[vertex : vertex + 2] = point, following
+        _trace(self._points, self._first, self._sums, vertex, path)
+        return path
+
+    def _polygon(self, path: Integers) -> Floats:
+        return polygons.starting_at(wrap(self._theta[path[:-1]]), -self._origin)
+
+
+@bare_jit
+def _sweep(
+    points: Floats, first: Integers, start: int, sums: Floats, gains: Floats, links: Integers
+) -> None:
+    """Bellman's recursion both ways, over the polygons that begin and end at the point `start`.
+
+    Vertex j has the points from first[j] up to first[j + 1]. `sums` gets the longest ways to each
+    point and from it. Where a polygon beats `gains`, `links` gets its start and its next point.
+    """
+    period = len(first) - 2
+    end = first[period] + start
+    sums[0, start] = sums[1, end] = 0.0
+    for j in range(1, period):
+        low, high = (start, start + 1) if j == 1 else (first[j - 1], first[j])
+        own = _chord(points, first[j - 1], first[j])
+        for k in range(first[j], first[j + 1]):
+            best = -np.inf
+            for i in range(low, high):
+                best = max(best, sums[0, i] + (_chord(points, i, k) - own))
+            sums[0, k] = best
+    for j in range(period - 1, -1, -1):
+        low, high = (end, end + 1) if j + 1 == period else (first[j + 1], first[j + 2])
+        own = _chord(points, first[j], first[j + 1])
+        for i in range(first[j] if j else start, first[j + 1] if j else start + 1):
+            best, is_low = -np.inf, 2 * i < first[j] + first[j + 1]
+            for k in range(low, high):
+                rest = (_chord(points, i, k) - own) + sums[1, k]
+                best = max(best, rest)
+                jumps = is_low != (2 * k < first[j + 1] + first[j + 2])
+                for kind in range(1 + jumps):
+                    if sums[0, i] + rest > gains[kind, i]:
+                        gains[kind, i] = sums[0, i] + rest
+                        links[kind, i, 0], links[kind, i, 1] = start, k
+            sums[1, i] = best
+
+
+@bare_jit
+def _trace(points: Floats, first: Integers, sums: Floats, vertex: int, path: Integers) -> None:
+    """Complete the longest polygon from its two ends and its side at that vertex, after a sweep."""
+    for way in range(2):
+        known, step = (vertex + 1, 1) if way else (vertex, -1)
+        for j in range(known + step, len(path) - 1 if way else 0, step):
+            best = -np.inf
+            for i in range(first[j], first[j + 1]):
+                length = sums[way, i] + _chord(points, i, path[j - step])
+                if length > best:
+                    best, path[j] = length, i
+
+
+@inlined
+def _chord(points: Floats, start: int, end: int) -> float:
+    x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
+    return np.sqrt(x * x + y * y)
+
+
+def finest_ripple(wall: Wall) -> int:
+    """The waves a turn of the finest feature that shows in the curvature."""
+    return wall.detail_above(RIPPLE)
+
+
+def cell_width(wall: Wall) -> float:
+    """A step in θ that passes over no feature of the length."""
+    return 1 / min(max(CELLS_A_RIPPLE * finest_ripple(wall), LEAST_CELLS), MOST_CELLS)

@@ -4,11 +4,12 @@ One state does not place the other vertices of a strong saddle, so the search wi
 it. If a disc holds a point of period q, its images after k and k − q bounces share a point. They
 have equal areas, so their edges cross, and each crossing is a polygon that nearly closes.
 
-The periodic orbit that passes nearest to a state, as a picture of phase space shows it.
+`nearest_orbit` runs the same search over every period of a catalog, for a click on a picture.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy  # loads scipy.spatial on first use, which a whole guess does without
@@ -16,9 +17,8 @@ from numpy.typing import ArrayLike
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits import ellipse as poncelet
-from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits import newton, polygons
+from billiard_tangles.orbits.action import outgoing_r
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
@@ -34,6 +34,9 @@ from billiard_tangles.support.limits import MAX_PERIOD, whole_number
 from billiard_tangles.support.progress import progress, warn
 from billiard_tangles.table import Table, check_table
 from billiard_tangles.walls.plane import centred, wrap
+
+if TYPE_CHECKING:  # it loads pandas
+    from billiard_tangles.orbits.catalog import Catalog
 
 # A tenth of the wall. The paper's rough guesses lie up to 0.074 from their orbits.
 FAR = 0.1
@@ -53,6 +56,13 @@ FIRST_VERTICES, MOST_VERTICES, MOST_BOUNCES = 32, 30_000, 1_000_000
 JUMP = 1e-9
 # Discs are cut off at this |r|.
 LARGEST_R = 1 - 1e-12
+# In θ: polygons that Newton's method leaves this close are polished only once.
+SAME_END = 1e-8
+
+# The members of a family that are compared at once, for each bounce of its period and after that.
+PHASES_A_BOUNCE, PHASES = 32, 33
+# Members are compared until their distances agree to this share, or their phases to rounding.
+FINE, ROUNDING = 1e-3, 1e-13
 
 
 class _Tangled(Exception):
@@ -69,11 +79,12 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     RuntimeWarning gives the distance in (θ, r) if a guessed state is over 0.1 from its point.
     """
     check_table(table)
+    table.wall.require("an orbit from a guess", "smooth")
     period = whole_number("period", period, 2, MAX_PERIOD)
     r_is_guessed = np.size(r) == np.size(theta)
     theta, r = _checked_guess(theta, r, period)
     forewarn_of_orbit(table, period)
-    search = NearbySearch(table, theta[0], r[0])
+    search = _NearbySearch(table, theta[0], r[0])
     if len(theta) == period:
         search.start_from(theta[None])
     else:
@@ -102,8 +113,22 @@ def refine_orbit(table: Table, theta: ArrayLike, r: ArrayLike, period: int) -> O
     return found
 
 
+def _checked_guess(theta: ArrayLike, r: ArrayLike, period: int) -> tuple[Floats, Floats]:
+    shapes = np.atleast_1d(theta).shape, np.atleast_1d(r).shape
+    if shapes[0] not in ((1,), (period,)) or shapes[1] not in ((1,), shapes[0]):
+        raise ValueError(
+            f"the guess must be one point or all {period} points, "
+            f"but theta has shape {shapes[0]} and r has shape {shapes[1]}"
+        )
+    theta, r = checked_states(np.atleast_1d(theta), r)
+    theta = wrap(theta)
+    if len(theta) > 1 and (theta == polygons.behind(theta)).any():
+        raise ValueError("two successive points of the guess have the same theta")
+    return theta, r
+
+
 @dataclass
-class NearbySearch:
+class _NearbySearch:
     """The `best` orbit so far near a state. Another must pass within `reach` to take its place.
 
     A change of `aspect` in r counts as much as a change of 1 in θ.
@@ -116,7 +141,7 @@ class NearbySearch:
     reach: float = np.inf
     best: Orbit | None = None
     reason: str = "Newton's method did not converge. Try a closer guess, or all the points"
-    _flat_rings: set[tuple[int, int]] = field(default_factory=set)  # by period and winding
+    _flat_chains: set[tuple[int, int]] = field(default_factory=set)  # by period and winding
 
     def distances(self, theta: Floats, r: Floats) -> Floats:
         return np.hypot(centred(theta - self.theta), (r - self.r) / self.aspect)
@@ -130,20 +155,20 @@ class NearbySearch:
     def start_from(self, guesses: Floats) -> None:
         """Newton's method from each polygon, whose first vertex is at the state or beside it.
 
-        Along a flat valley its steps are rounding noise, and land on any orbit. There the first
-        vertex is held, and the slide is left to `polish`.
+        Where the action is flat its steps are rounding noise, and land on any orbit. There the
+        first vertex is held, and the slide is left to `polish`.
         """
         table = self.table
-        held, settled = polygons.solve(table, np.roll(guesses, -1, axis=1), pinned=True)
-        for theta in self._nearer(np.roll(held[settled], 1, axis=1)):
-            ring = len(theta), polygons.winding_of(theta)
-            if ring not in self._flat_rings and self._is_flat(theta):
-                self._flat_rings.add(ring)
+        held, settled = newton.solve(table, polygons.ahead(guesses), held=True)
+        for theta in self._nearer(polygons.behind(held[settled])):
+            chain = len(theta), polygons.winding_of(theta)
+            if chain not in self._flat_chains and self._is_flat(theta):
+                self._flat_chains.add(chain)
                 self._try(theta)
-        ends, converged = polygons.solve(table, guesses)
+        ends, converged = newton.solve(table, guesses)
         for theta in self._nearer(ends[converged]):
-            ring = len(theta), polygons.winding_of(theta)
-            if ring not in self._flat_rings or not self._is_flat(theta):
+            chain = len(theta), polygons.winding_of(theta)
+            if chain not in self._flat_chains or not self._is_flat(theta):
                 self._try(theta)
 
     def shoot(self, period: int) -> None:
@@ -152,7 +177,7 @@ class NearbySearch:
 
     def widen(self, period: int) -> bool:
         """Search ever wider discs, out to the reach. False if one was too tangled to follow."""
-        if self.reach < polygons.SAME_END:
+        if self.reach < SAME_END:
             return True
         # The two images are shortest if they meet where they have stretched alike.
         turns = np.linspace(0, 1, FIRST_VERTICES)
@@ -205,18 +230,17 @@ class NearbySearch:
     def _nearer(self, candidates: Floats) -> Iterator[Floats]:
         """Those that would beat the best orbit, nearest first. Each place is given once."""
         with np.errstate(invalid="ignore"):  # a failed search may leave two vertices together
-            sides = chords(self.table, candidates, np.roll(candidates, -1, axis=1))
-        r = -sides.d1 / self.table.wall.speed(candidates)
+            r = outgoing_r(self.table, candidates, polygons.ahead(candidates))
         distances, last = self.distances(candidates, r).min(axis=1), -np.inf
         for index in np.argsort(distances, kind="stable"):
-            if not distances[index] < self.reach - polygons.SAME_END:
+            if not distances[index] < self.reach - SAME_END:
                 return
-            if distances[index] > last + polygons.SAME_END:
+            if distances[index] > last + SAME_END:
                 last = distances[index]
                 yield candidates[index]
 
     def _is_flat(self, theta: Floats) -> bool:
-        return polygons.is_flat(polygons.measure(self.table, polygons.with_pin(theta, 0))[1])
+        return newton.measure(self.table, polygons.ending_at(theta, 0))[1].is_flat
 
     def _try(self, theta: Floats) -> None:
         try:
@@ -228,13 +252,24 @@ class NearbySearch:
             self.best, self.reach = orbit, distance
 
 
-def _is_meant(search: NearbySearch, period: int) -> bool:
-    """Whether the best orbit is very near the state, or the state's trajectory stays beside it."""
-    if search.best is None:
-        return False
-    path = search.table.trajectory(search.theta, search.r, bounces=period)
-    is_followed = _miss(search.from_nearest_point(search.best), *path) < FAR
-    return is_followed or search.distance_of(search.best) < NEAR
+def _shots(table: Table, theta: float, r: float, period: int) -> Floats:
+    """Polygons from the trajectory through one state, each with that state as its first vertex.
+
+    Errors grow both ways in time, so the shots differ in where the past and the future meet. Each
+    is closed in two ways: by one faulty chord, and by spreading the mismatch over all chords.
+    """
+    future = table.trajectory(theta, r, bounces=period)[0]
+    past = table.trajectory(theta, -r, bounces=period)[0]
+    # The reversed ray passes the same points, but it lifts each step s as 1 − s.
+    lifted = np.concatenate([(past - np.arange(period + 1))[:0:-1], future])
+    shots = []
+    for behind in dict.fromkeys(period * quarters // 4 for quarters in (2, 0, 4, 1, 3)):
+        path = lifted[period - behind : 2 * period - behind + 1]
+        advance = path[-1] - path[0]
+        drift = advance - np.clip(np.rint(advance), 1, period - 1)
+        spread = path - drift * (np.arange(period + 1) - behind) / period
+        shots += [np.roll(polygon[:-1], -behind) for polygon in (path, spread)]
+    return wrap(shots)
 
 
 def _lengths(theta: Floats, r: Floats) -> Floats:
@@ -258,6 +293,15 @@ def _crossings(first: Floats, second: Floats) -> tuple[Integers, Integers]:
     return i[cross], j[cross]
 
 
+def _is_meant(search: _NearbySearch, period: int) -> bool:
+    """Whether the best orbit is very near the state, or the state's trajectory stays beside it."""
+    if search.best is None:
+        return False
+    path = search.table.trajectory(search.theta, search.r, bounces=period)
+    is_followed = _miss(search.from_nearest_point(search.best), *path) < FAR
+    return is_followed or search.distance_of(search.best) < NEAR
+
+
 def _miss(orbit: Orbit, theta: Floats, r: Floats | None) -> float:
     """The largest distance from guessed state j to point j. With no r, it is in θ alone."""
     points = np.arange(len(theta)) % orbit.period
@@ -265,48 +309,8 @@ def _miss(orbit: Orbit, theta: Floats, r: Floats | None) -> float:
     return float(np.hypot(centred(orbit.theta[points] - theta), in_r).max())
 
 
-def _checked_guess(theta: ArrayLike, r: ArrayLike, period: int) -> tuple[Floats, Floats]:
-    shapes = np.atleast_1d(theta).shape, np.atleast_1d(r).shape
-    if shapes[0] not in ((1,), (period,)) or shapes[1] not in ((1,), shapes[0]):
-        raise ValueError(
-            f"the guess must be one point or all {period} points, "
-            f"but theta has shape {shapes[0]} and r has shape {shapes[1]}"
-        )
-    theta, r = checked_states(np.atleast_1d(theta), r)
-    theta = wrap(theta)
-    if len(theta) > 1 and (theta == np.roll(theta, 1)).any():
-        raise ValueError("two successive points of the guess have the same theta")
-    return theta, r
-
-
-def _shots(table: Table, theta: float, r: float, period: int) -> Floats:
-    """Polygons from the trajectory through one state, each with that state as its first vertex.
-
-    Errors grow both ways in time, so the shots differ in where the past and the future meet. Each
-    is closed in two ways: by one faulty chord, and by spreading the mismatch over all chords.
-    """
-    future = table.trajectory(theta, r, bounces=period)[0]
-    past = table.trajectory(theta, -r, bounces=period)[0]
-    # The reversed ray passes the same points, but it lifts each step s as 1 − s.
-    lifted = np.concatenate([(past - np.arange(period + 1))[:0:-1], future])
-    shots = []
-    for behind in dict.fromkeys(period * quarters // 4 for quarters in (2, 0, 4, 1, 3)):
-        path = lifted[period - behind : 2 * period - behind + 1]
-        advance = path[-1] - path[0]
-        drift = advance - np.clip(np.rint(advance), 1, period - 1)
-        spread = path - drift * (np.arange(period + 1) - behind) / period
-        shots += [np.roll(polygon[:-1], -behind) for polygon in (path, spread)]
-    return wrap(shots)
-
-
-# The members of a family that are compared at once, for each bounce of its period and after that.
-PHASES_A_BOUNCE, PHASES = 32, 33
-# Members are compared until their distances agree to this share, or their phases to rounding.
-FINE, ROUNDING = 1e-3, 1e-13
-
-
 def nearest_orbit(
-    catalog: Catalog, theta: float, r: float, *, within: tuple[float, float] = (1e-12, 2e-12)
+    catalog: "Catalog", theta: float, r: float, *, within: tuple[float, float] = (1e-12, 2e-12)
 ) -> Orbit:
     """Of a catalog's orbits, the members of its families, and others of its periods near the state.
 
@@ -314,7 +318,7 @@ def nearest_orbit(
     Of the orbits that pass within 1, the shortest period wins. It starts at its nearest point.
     """
     table, longest, tolerance = catalog.table, catalog.max_period, within[0]
-    search = NearbySearch(table, theta, r, aspect=within[1] / within[0])
+    search = _NearbySearch(table, theta, r, aspect=within[1] / within[0])
 
     def rank(orbit: Orbit | None) -> tuple[float, float, float]:
         distance = search.distance_of(orbit)
@@ -337,7 +341,7 @@ def nearest_orbit(
     return search.from_nearest_point(judged(best) if best is search.best else best)
 
 
-def _nearest_members(search: NearbySearch, period: int) -> Iterator[Orbit]:
+def _nearest_members(search: _NearbySearch, period: int) -> Iterator[Orbit]:
     """Of each of an ellipse's families of that period, and of its reverse."""
     for hull in poncelet.hulls(search.table, period):
         # A swinging orbit is on one side of the major axis at even bounces, and the other at odd.
@@ -348,13 +352,13 @@ def _nearest_members(search: NearbySearch, period: int) -> Iterator[Orbit]:
 
 
 def _nearest_phase(
-    search: NearbySearch, hull: poncelet.Hull, bounce: int, period: int
+    search: _NearbySearch, hull: poncelet.Hull, bounce: int, period: int
 ) -> tuple[float, bool]:
     """Zoom in on the member whose state at that bounce is nearest, with r of either sign."""
     table, phases = search.table, np.linspace(0, 1, PHASES_A_BOUNCE * period + 1)
     while True:
         theta, following = hull(phases, np.array([[bounce], [bounce + 1]]))
-        r = -chords(table, theta, following).d1 / table.wall.speed(theta)
+        r = outgoing_r(table, theta, following)
         distances = search.distances(theta, np.array([r, -r]))
         side, nearest = divmod(int(distances.argmin()), len(phases))
         step, around = phases[1] - phases[0], distances[side, max(nearest - 1, 0) : nearest + 2]

@@ -1,6 +1,7 @@
-"""A rotation number, in every way that a call or a config may write it.
+"""Rotation numbers: how a call or a config may write one, and the fractions that approach it.
 
-The fractions that approach a rotation.
+Those are the convergents of its continued fraction, and the mediants of the Farey tree. The
+workflow's planner imports this module, so it loads little.
 """
 
 import math
@@ -22,6 +23,8 @@ Rotation = float | Fraction | Decimal | str | Sequence[int]
 GOLDEN = (3 - math.sqrt(5)) / 2
 # A float this near p/q, with q up to that period, means p/q.
 NEAR_A_FRACTION, PERIOD_OF_A_FLOAT = 1e-12, 1_000
+# Rounding blurs the orbit 1/q as q⁴, so beyond this shorter ones must speak for it.
+GRAZING_PERIOD = 500
 _QUOTIENT = re.compile(r"\s*[+-]?\d+\s*/\s*0*[1-9]\d*\s*")
 _WAYS = 'a number, a pair (winding, period), or text such as "1/3", "golden" or "sqrt(2) - 1"'
 
@@ -86,10 +89,6 @@ def _formula(text: str) -> float:
     return formula.at(None).evaluate(InDoubles(Allowance())).item()
 
 
-# Rounding blurs the orbit 1/q as q⁴, so beyond this shorter ones must speak for it.
-GRAZING_PERIOD = 500
-
-
 class Approximant(NamedTuple):
     """A fraction near a rotation ω. `anchor` is the last convergent so far, which may be itself."""
 
@@ -132,6 +131,11 @@ def closeness(rotation: float, fraction: Fraction) -> float:
     """1/(q²|ω − p/q|), which for a convergent is a little more than the next partial quotient."""
     distance = abs(Fraction(rotation) - fraction) * fraction.denominator**2
     return float(1 / distance) if distance else math.inf
+
+
+def farey_sequence(max_period: int) -> list[Fraction]:
+    """The fractions from 0 to 1/2 up to that period, in order."""
+    return sorted({Fraction(p, q) for q in range(1, max_period + 1) for p in range(q // 2 + 1)})
 
 
 def mediant(first: Fraction, second: Fraction, weight: int = 1) -> Fraction:

@@ -1,4 +1,8 @@
-"""The catalog of a table, from its coefficients alone."""
+"""The catalog of a table, with no guesses, one period at a time.
+
+Each period gets Birkhoff's orbits of every rotation, the island chains round the elliptic orbits
+known so far, and a census if it is short enough. An ellipse's orbits are known in closed form.
+"""
 
 import logging
 import math
@@ -7,6 +11,7 @@ from collections import Counter
 import pandas as pd
 
 from billiard_tangles.errors import ComputationError
+from billiard_tangles.orbits.action import step_seconds
 from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.catalog import (
     CENSUS,
@@ -18,19 +23,14 @@ from billiard_tangles.orbits.catalog import (
     Catalog,
 )
 from billiard_tangles.orbits.census import KnownOrbits, take_census
-from billiard_tangles.orbits.costs import (
-    CENSUS_SECONDS,
-    DEFAULT_CENSUS_PERIOD,
-    catalog_megabytes,
-    catalog_seconds,
-    finds_seconds,
-)
 from billiard_tangles.orbits.ellipse import librating_families
 from billiard_tangles.orbits.islands import find_island_chains
 from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.orbits.polish import FIRST_BITS
 from billiard_tangles.orbits.within_fit import is_in_doubt, judged_entries, warn_of_undecided
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.limits import (
+    DEFAULT_CENSUS_PERIOD,
     MAX_CATALOG_PERIOD,
     MAX_CENSUS_PERIOD,
     MAX_SEED,
@@ -38,9 +38,14 @@ from billiard_tangles.support.limits import (
 )
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table, check_table
+from billiard_tangles.walls.wall import Wall
 
 # A census's growth is measured from no fewer orbits than this, since small counts jump about.
 FEW_ORBITS = 10
+# On a fitted wall, a census that nobody asked for takes on no period that is dearer than this.
+CENSUS_SECONDS = 30
+# A find costs as much as this many steps in Arb, with the further starts that it prompts.
+STEPS_A_FIND = 11
 
 
 @ignoring_underflow
@@ -81,41 +86,55 @@ def search_orbits(
     table: Table, max_period: int, census_period: int, seed: int, *, may_stop: bool = False
 ) -> Catalog:
     """The catalog, with no word of its doubts. If it `may_stop`, a dear census ends early."""
+    table.wall.require("a catalog of orbits", "smooth")
     if not table.wall.is_ellipse:
-        size = max_period, census_period, table.wall.degree
-        seconds, megabytes = catalog_seconds(*size), catalog_megabytes(*size)
-        forewarn("On a very chaotic table, such a catalog", seconds=seconds, megabytes=megabytes)
-    findings = KnownOrbits(table)
+        _forewarn_of_catalog(table.wall, max_period, min(census_period, max_period))
+    known = KnownOrbits(table)
     methods: dict[tuple[int, int], str] = {}
     for period in progress(range(2, max_period + 1), "periodic orbits"):
-        if period <= census_period and not _census_goes_on(findings, period, may_stop):
+        if period <= census_period and not _census_goes_on(known, period, may_stop):
             census_period = period - 1
-        used = _search_period(findings, period, seed if period <= census_period else None)
+        used = _search_period(known, period, seed if period <= census_period else None)
         methods |= {(period, w): used[min(w, period - w)] for w in range(1, period)}
-    entries = findings.entries
+    entries = known.entries
     if table.fit_error:
         entries = judged_entries(entries)
         methods |= _undecided(table, [orbit for orbit, _ in entries], methods)
-    rows = [(*key, method, findings.index_sum(*key)) for key, method in methods.items()]
+    rows = [(*key, method, known.index_sum(*key)) for key, method in methods.items()]
     return Catalog(table, entries, pd.DataFrame(rows, columns=list(SEARCH_COLUMNS)))
 
 
-def _census_goes_on(findings: KnownOrbits, period: int, may_stop: bool) -> bool:
-    """Forecast a census from the growth of the last two, and stop or warn if it is dear."""
-    counts = Counter(orbit.period for orbit in findings.orbits)
-    expected = counts[period - 1] * math.sqrt(
-        counts[period - 1] / max(counts[period - 3], FEW_ORBITS)
-    )
-    seconds = finds_seconds(expected, period, findings.table.wall.degree)
-    if may_stop and seconds > CENSUS_SECONDS:
-        logging.getLogger(__name__).warning(
-            "The census stops at period %d, since the next would find about %s orbits. To go on, "
-            "set census_period.",
-            *(period - 1, f"{expected:,.0f}"),
-        )
-        return False
-    forewarn(f"The census of period {period}", seconds=seconds)
-    return True
+def _search_period(known: KnownOrbits, period: int, census_seed: int | None) -> dict[int, str]:
+    """Find the orbits of one period, and name the method used for each winding up to half of it."""
+    table = known.table
+    methods = {w: _add_rotation(known, w, period) for w in range(1, period // 2 + 1)}
+    if table.wall.is_ellipse:
+        for family in librating_families(table, period):
+            known.add(family, "island")
+        return _relabelled(methods, CLOSED_FORM)
+    find_island_chains(known, period)
+    known.add_partners(period)
+    known.add_parents(period)
+    if census_seed is None:
+        return methods
+    # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
+    finished = take_census(known, period, census_seed) and table.wall.single_hit
+    return _relabelled(methods, CENSUS if finished else UNFINISHED)
+
+
+def _add_rotation(known: KnownOrbits, winding: int, period: int) -> str:
+    if math.gcd(winding, period) > 1:
+        return "islands"
+    try:
+        for orbit in ordered_orbits(known.table, winding, period):
+            known.add(orbit, "birkhoff")
+    except ComputationError:
+        return FAILED
+    return "birkhoff"
+
+
+def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:
+    return {winding: FAILED if method == FAILED else label for winding, method in methods.items()}
 
 
 def _undecided(
@@ -128,34 +147,37 @@ def _undecided(
     return {key: UNDECIDED for key in keys if methods[key] not in (FAILED, UNFINISHED)}
 
 
-def _search_period(findings: KnownOrbits, period: int, census_seed: int | None) -> dict[int, str]:
-    """Find the orbits of one period, and name the method used for each winding up to half of it."""
-    table = findings.table
-    methods = {w: _add_rotation(findings, w, period) for w in range(1, period // 2 + 1)}
-    if table.wall.is_ellipse:
-        for family in librating_families(table, period):
-            findings.add(family, "island")
-        return _relabelled(methods, CLOSED_FORM)
-    find_island_chains(findings, period)
-    findings.add_partners(period)
-    findings.add_parents(period)
-    if census_seed is None:
-        return methods
-    # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
-    finished = take_census(findings, period, census_seed) and table.wall.single_hit
-    return _relabelled(methods, CENSUS if finished else UNFINISHED)
+def _census_goes_on(known: KnownOrbits, period: int, may_stop: bool) -> bool:
+    """Forecast a census from the growth of the last two, and stop or warn if it is dear."""
+    counts = Counter(orbit.period for orbit in known.orbits)
+    expected = counts[period - 1] * math.sqrt(
+        counts[period - 1] / max(counts[period - 3], FEW_ORBITS)
+    )
+    seconds = _finds_seconds(known.table.wall, expected, period)
+    if may_stop and seconds > CENSUS_SECONDS:
+        logging.getLogger(__name__).warning(
+            "The census stops at period %d, since the next would find about %s orbits. To go on, "
+            "set census_period.",
+            *(period - 1, f"{expected:,.0f}"),
+        )
+        return False
+    forewarn(f"The census of period {period}", seconds=seconds)
+    return True
 
 
-def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:
-    return {winding: FAILED if method == FAILED else label for winding, method in methods.items()}
+def _forewarn_of_catalog(wall: Wall, max_period: int, census_period: int) -> None:
+    """There are about q² rotations up to period q, each of q bounces, in a precision that grows
+    with q. The census makes a fixed number of starts, and polishes every orbit that it finds.
+    """
+    finds = 656 * 1.77 ** (census_period - 12)  # as on Table E, the most chaotic of the paper's
+    rotations = 2.2 * (max_period / 30) ** 3 * (1 + max_period / 300) * (1 + wall.detail / 30)
+    starts = 0.3 * (census_period / 12) ** 3
+    forewarn(
+        "On a very chaotic table, such a catalog",
+        seconds=rotations + starts + _finds_seconds(wall, finds, census_period),
+        megabytes=20 + wall.detail / 10 + 0.004 * (0.7 * max_period**2 + finds),
+    )
 
 
-def _add_rotation(findings: KnownOrbits, winding: int, period: int) -> str:
-    if math.gcd(winding, period) > 1:
-        return "islands"
-    try:
-        for orbit in ordered_orbits(findings.table, winding, period):
-            findings.add(orbit, "birkhoff")
-    except ComputationError:
-        return FAILED
-    return "birkhoff"
+def _finds_seconds(wall: Wall, orbits: float, period: int) -> float:
+    return orbits * step_seconds(wall, period, FIRST_BITS) * STEPS_A_FIND

@@ -21,11 +21,10 @@ from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.family import Family, check_family, checked_interval, member_at
 from billiard_tangles.orbits.rotation import Rotation, approximants, checked_irrational, closeness
 from billiard_tangles.support.arrays import ignoring_underflow
-from billiard_tangles.support.limits import MAX_PERIOD, whole_number
+from billiard_tangles.support.limits import GREENE_PERIOD, LEAST_PERIOD, MAX_PERIOD, whole_number
 from billiard_tangles.support.progress import forewarn, progress, warn
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.transport import greene
-from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD, breakup_seconds
 from billiard_tangles.transport.results import Breakup
 from billiard_tangles.walls.coefficients import Number
 
@@ -165,8 +164,8 @@ class _BreakupSearch:
                 f"a breakup needs strictly convex tables, and none was found for "
                 f"{self.family.parameter} from {low:g} to {high:g}"
             )
-        degree = max(table.wall.degree for table in tables)
-        forewarn("The breakup", seconds=breakup_seconds(self.max_period, degree))
+        detail = max(table.wall.detail for table in tables)
+        forewarn("The breakup", seconds=2 + 2e-4 * self.max_period * (1 + detail / 40))
         for value in progress(coarse, "members"):
             self._sample(value)
         backwards = not self._sample(low).lives

@@ -1,43 +1,54 @@
-"""The invariant circle of a given rotation, from no guess.
+"""The invariant circle of a given rotation ω, by Newton's method after Levi and Moser (2001).
 
-Newton's method for the hull θ = u(φ) of an invariant circle, after Levi and Moser (2001).
-
-The ball bounces at u(φ), u(φ + ω), … exactly if E(φ) = L₂(u(φ − ω), u(φ)) + L₁(u(φ), u(φ + ω)) is
-zero. With l = u′ and a = l(φ) l(φ + ω) L₁₂, the correction lV solves the linearised equation, up
-to a term of second order, if
+The unknown is the circle's hull θ = u(φ). The ball bounces at u(φ), u(φ + ω), … exactly if
+E(φ) = L₂(u(φ − ω), u(φ)) + L₁(u(φ), u(φ + ω)) is zero. With l = u′ and a = l(φ) l(φ + ω) L₁₂, the
+correction lV solves the linearised equation, up to a term of second order, if
 
     W(φ) − W(φ − ω) = −lE    and    V(φ + ω) − V(φ) = W/a.
 
-Both are diagonal in Fourier space, so a step costs a few FFTs. Here a `Series` is u(φ) − φ.
+Both are diagonal in Fourier space, so a step costs a few FFTs. Here a `Series` is u(φ) − φ. The
+guess is the longest orbit of a convergent whose residue is small.
 
-The circles of an ellipse, in closed form.
-
-Newton's method would fail here: beside the separatrix the hull stands still, to rounding.
+An ellipse's circles come in closed form. Newton's method would fail there: beside the separatrix
+the hull stands still, to rounding.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.action import chords
-from billiard_tangles.orbits.ellipse import onto_caustic, rotating_hull
+from billiard_tangles.orbits.ellipse import rotating_hull
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.rotation import GOLDEN, Rotation, checked_irrational
-from billiard_tangles.support.arrays import Floats, finite_array, ignoring_underflow
-from billiard_tangles.support.limits import MAX_PERIOD, positive_number, whole_number
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
+from billiard_tangles.support.limits import (
+    GREENE_PERIOD,
+    LEAST_PERIOD,
+    MAX_PERIOD,
+    positive_number,
+    whole_number,
+)
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
-from billiard_tangles.transport.costs import GREENE_PERIOD, LEAST_PERIOD
-from billiard_tangles.transport.results import Circle, Series
-from billiard_tangles.walls.plane import centred, unit_vector, wrap
+from billiard_tangles.transport.results import Circle, ConfocalCircle, Series
+from billiard_tangles.walls.plane import centred, unit_vector
 
-# The finest grid takes some hundreds of megabytes, which `costs.CIRCLE_MB` allows for.
+# A circle's defect is usually near 1e-14. This leaves room for one that is close to breaking.
+TOLERANCE = 1e-9
+# Each start is an orbit of a longer period than the last. More than this many seldom help.
+MOST_STARTS = 4
+# Points at which the defect is measured: for each mode, and at the least.
+CHECKS_A_MODE, LEAST_CHECKS = 2, 1_000
+# Brent's method places φ = 0 to rounding, however nearly the hull stands still there.
+TO_ROUNDING = {"xtol": 1e-17, "maxiter": 500}
+
+# The finest grid keeps 174,762 modes, and takes 500 MB with the table that evaluates them.
 LEAST_GRID, MOST_GRID = 64, 2**19
 # A third of the grid's size is kept as modes. The rest shows whether those are enough.
 POINTS_A_MODE = 3
@@ -48,109 +59,8 @@ ROUNDING = 1e-16
 # The grid doubles once the error beyond the kept modes is over 1/BEYOND of theirs, since a step
 # could then gain little. An error of DIVERGED times the least is not worth a finer grid.
 BEYOND, DIVERGED = 3, 10
-
-
-class Balance(NamedTuple):
-    """E, l and a on a grid, and the root-mean-square error that rounding leaves in E."""
-
-    error: Series
-    slope: Floats
-    twist: Floats
-    noise: float
-
-
-def best_hull(table: Table, rotation: float, guess: Series) -> Series:
-    """The iterate with the least error, which may still be large. The grid doubles as needed."""
-    count = max(LEAST_GRID, 2 ** (POINTS_A_MODE * len(guess)).bit_length())
-    best, least, stalls, hull = guess, np.inf, 0, guess
-    while stalls < PATIENCE:
-        stop_if_cancelled()
-        balance = _balance(table, rotation, hull, count)
-        kept, beyond = map(np.linalg.norm, np.split(balance.error.modes, [count // POINTS_A_MODE]))
-        if not np.isfinite(error := np.hypot(kept, beyond)):
-            break
-        if (
-            beyond > max(kept / BEYOND, balance.noise)
-            and error < DIVERGED * least
-            and count < MOST_GRID
-        ):
-            count *= 2
-            continue
-        stalls = 0 if error < least / 2 else stalls + 1
-        if error < least:
-            best, least = hull, error
-        if error < balance.noise:
-            break
-        hull = _corrected(hull, rotation, balance)
-    return best
-
-
-@np.errstate(invalid="ignore", divide="ignore")  # a failing iterate may fold over
-def _balance(table: Table, rotation: float, hull: Series, count: int) -> Balance:
-    phi, ahead = np.arange(count) / count, hull.shifted(rotation)
-    sides = chords(table, phi + hull.on_grid(count), phi + rotation + ahead.on_grid(count))
-    arriving = Series.through(sides.d2).shifted(-rotation)
-    error = Series(arriving.modes + Series.through(sides.d1).modes)
-    slope, slope_ahead = (1 + each.derivative().on_grid(count) for each in (hull, ahead))
-    # E is rounded itself, and so are the three θ that it depends on.
-    scale = np.abs([sides.d1, sides.d11, sides.d12, sides.d22]).sum(axis=0)
-    noise = ROUNDING * float(np.sqrt(np.mean(scale**2)))
-    return Balance(error, slope, slope * slope_ahead * sides.d12, noise)
-
-
-@np.errstate(all="ignore")
-def _corrected(hull: Series, rotation: float, balance: Balance) -> Series:
-    error, slope, twist, noise = balance
-    count = len(slope)
-    turns = unit_vector(np.arange(count // 2) * rotation)
-    divisors = np.where(turns == 1, np.inf, turns - 1)
-    force = Series.through(-slope * error.on_grid(count)).modes
-    # Twice divided by a small divisor, rounding would grow into a wave that wrecks the next step.
-    force[np.abs(force) < noise / np.sqrt(count)] = 0
-    w = Series(force * turns / divisors).on_grid(count)
-    w -= np.mean(w / twist) / np.mean(1 / twist)
-    v = Series(Series.through(w / twist).modes / divisors).on_grid(count)
-    modes = Series.through(slope * v).modes[: count // POINTS_A_MODE]
-    modes[: len(hull)] += hull.modes
-    return Series(modes)
-
-
 # What rounding leaves in a mode of the hull, with a margin.
 NEGLIGIBLE_MODE = 1e-15
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ConfocalCircle(Circle):
-    """A circle whose caustic is an ellipse with the wall's own foci."""
-
-    @ignoring_underflow
-    def caustic(self, phi: ArrayLike) -> Floats:
-        """The chord touches it at the eccentric angle that the wall has half a bounce later."""
-        step = float(centred(self.rotation))
-        theta = self._theta(wrap(finite_array("phi", phi)) + step / 2)
-        points = self.table.wall.derivative(theta, 0)
-        return onto_caustic(self.table, abs(step), points) + self.table.centre
-
-
-def confocal_hull(table: Table, rotation: float) -> Series:
-    """θ − φ for a rotation below 1/2, from enough samples that half of its modes are negligible."""
-    count = LEAST_GRID
-    while True:
-        phi = np.arange(count) / count
-        hull = Series.through(np.unwrap(rotating_hull(table, rotation, phi), period=1) - phi)
-        if count == MOST_GRID or np.abs(hull.modes[count // 4 :]).max() < NEGLIGIBLE_MODE:
-            return hull
-        count *= 2
-
-
-# A circle's defect is usually near 1e-14. This leaves room for one that is close to breaking.
-TOLERANCE = 1e-9
-# Each start is an orbit of a longer period than the last. More than this many seldom help.
-MOST_STARTS = 4
-# Points at which the defect is measured: for each mode, and at the least.
-CHECKS_A_MODE, LEAST_CHECKS = 2, 1_000
-# Brent's method places φ = 0 to rounding, however nearly the hull stands still there.
-TO_ROUNDING = {"xtol": 1e-17, "maxiter": 500}
 
 
 @ignoring_underflow
@@ -195,7 +105,7 @@ def find_circle(table: Table, rotation: float, tolerance: float, max_period: int
     """`invariant_circle`, for valid arguments. The ball's two directions share one hull."""
     slower = min(rotation, 1 - rotation)
     if table.wall.is_ellipse:
-        circle = _measured(ConfocalCircle, table, rotation, confocal_hull(table, slower))
+        circle = _measured(ConfocalCircle, table, rotation, _confocal_hull(table, slower))
         if circle.defect <= tolerance:
             return circle
         if not table.fit_error:
@@ -209,7 +119,7 @@ def find_circle(table: Table, rotation: float, tolerance: float, max_period: int
         seen.append(reading)
         if len(defects) < MOST_STARTS and _is_worth_a_start(reading):
             guess = _hull_of_orbit(table, reading.approximant.fraction)
-            circle = _measured(Circle, table, rotation, best_hull(table, slower, guess))
+            circle = _measured(Circle, table, rotation, _best_hull(table, slower, guess))
             if circle.defect <= tolerance and _is_a_graph(circle.hull):
                 return circle
             defects.append(circle.defect)
@@ -232,8 +142,80 @@ def _hull_of_orbit(table: Table, fraction: Fraction) -> Series:
     return Series.through(theta - np.arange(len(theta)) / len(theta))
 
 
-def _is_a_graph(hull: Series) -> bool:
-    return bool(hull.derivative().on_grid(4 * len(hull)).min() > -1)
+class _Balance(NamedTuple):
+    """E, l and a on a grid, and the root-mean-square error that rounding leaves in E."""
+
+    error: Series
+    slope: Floats
+    twist: Floats
+    noise: float
+
+
+def _best_hull(table: Table, rotation: float, guess: Series) -> Series:
+    """The iterate with the least error, which may still be large. The grid doubles as needed."""
+    count = max(LEAST_GRID, 2 ** (POINTS_A_MODE * len(guess)).bit_length())
+    best, least, stalls, hull = guess, np.inf, 0, guess
+    while stalls < PATIENCE:
+        stop_if_cancelled()
+        balance = _balance(table, rotation, hull, count)
+        kept, beyond = map(np.linalg.norm, np.split(balance.error.modes, [count // POINTS_A_MODE]))
+        if not np.isfinite(error := np.hypot(kept, beyond)):
+            break
+        if (
+            beyond > max(kept / BEYOND, balance.noise)
+            and error < DIVERGED * least
+            and count < MOST_GRID
+        ):
+            count *= 2
+            continue
+        stalls = 0 if error < least / 2 else stalls + 1
+        if error < least:
+            best, least = hull, error
+        if error < balance.noise:
+            break
+        hull = _corrected(hull, rotation, balance)
+    return best
+
+
+@np.errstate(invalid="ignore", divide="ignore")  # a failing iterate may fold over
+def _balance(table: Table, rotation: float, hull: Series, count: int) -> _Balance:
+    phi, ahead = np.arange(count) / count, hull.shifted(rotation)
+    sides = chords(table, phi + hull.on_grid(count), phi + rotation + ahead.on_grid(count))
+    arriving = Series.through(sides.d2).shifted(-rotation)
+    error = Series(arriving.modes + Series.through(sides.d1).modes)
+    slope, slope_ahead = (1 + each.derivative().on_grid(count) for each in (hull, ahead))
+    # E is rounded itself, and so are the three θ that it depends on.
+    scale = np.abs([sides.d1, sides.d11, sides.d12, sides.d22]).sum(axis=0)
+    noise = ROUNDING * float(np.sqrt(np.mean(scale**2)))
+    return _Balance(error, slope, slope * slope_ahead * sides.d12, noise)
+
+
+@np.errstate(all="ignore")
+def _corrected(hull: Series, rotation: float, balance: _Balance) -> Series:
+    error, slope, twist, noise = balance
+    count = len(slope)
+    turns = unit_vector(np.arange(count // 2) * rotation)
+    divisors = np.where(turns == 1, np.inf, turns - 1)
+    force = Series.through(-slope * error.on_grid(count)).modes
+    # Twice divided by a small divisor, rounding would grow into a wave that wrecks the next step.
+    force[np.abs(force) < noise / np.sqrt(count)] = 0
+    w = Series(force * turns / divisors).on_grid(count)
+    w -= np.mean(w / twist) / np.mean(1 / twist)
+    v = Series(Series.through(w / twist).modes / divisors).on_grid(count)
+    modes = Series.through(slope * v).modes[: count // POINTS_A_MODE]
+    modes[: len(hull)] += hull.modes
+    return Series(modes)
+
+
+def _confocal_hull(table: Table, rotation: float) -> Series:
+    """θ − φ for a rotation below 1/2, from enough samples that half of its modes are negligible."""
+    count = LEAST_GRID
+    while True:
+        phi = np.arange(count) / count
+        hull = Series.through(np.unwrap(rotating_hull(table, rotation, phi), period=1) - phi)
+        if count == MOST_GRID or np.abs(hull.modes[count // 4 :]).max() < NEGLIGIBLE_MODE:
+            return hull
+        count *= 2
 
 
 def _measured(kind: type[Circle], table: Table, rotation: float, hull: Series) -> Circle:
@@ -251,6 +233,10 @@ def _measured(kind: type[Circle], table: Table, rotation: float, hull: Series) -
         return circle
     theta, r = table.step(theta, r)
     return replace(circle, defect=float(np.hypot(centred(theta - next_theta), r - next_r).max()))
+
+
+def _is_a_graph(hull: Series) -> bool:
+    return bool(hull.derivative().on_grid(4 * len(hull)).min() > -1)
 
 
 def _why_not(

@@ -1,8 +1,7 @@
 """The flux through a rotation: Mather's ΔW, the area that crosses its turnstile in one bounce.
 
-See Mather (1986), and MacKay, Meiss and Percival (1984).
-
-A table's flux against rotation, through its resonances and the barriers between them.
+For a rational it is the difference of the actions of Birkhoff's two orbits, and for an irrational
+the limit of that over the convergents. See Mather (1986), and MacKay, Meiss and Percival (1984).
 """
 
 import sys
@@ -17,29 +16,40 @@ import xarray as xr
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.birkhoff import birkhoff_pair
 from billiard_tangles.orbits.polish import LAST_BITS, forewarn_of_orbit
-from billiard_tangles.orbits.rotation import Rotation, approximants, checked_rotation, noble_between
+from billiard_tangles.orbits.rotation import (
+    Rotation,
+    approximants,
+    checked_rotation,
+    farey_sequence,
+    noble_between,
+)
 from billiard_tangles.orbits.within_fit import length_blur
 from billiard_tangles.support.arrays import ignoring_underflow
-from billiard_tangles.support.limits import MAX_PERIOD, whole_number
+from billiard_tangles.support.limits import GREENE_PERIOD, LEAST_PERIOD, MAX_PERIOD, whole_number
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import progress, warn
 from billiard_tangles.table import Table, table_attributes
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.circles import TOLERANCE, find_circle
-from billiard_tangles.transport.costs import (
-    CURVE_CONVERGENT_PERIOD,
-    FLUX_PERIOD,
-    GREENE_PERIOD,
-    LEAST_PERIOD,
-)
-from billiard_tangles.transport.greene import check_surely_convex
 from billiard_tangles.transport.results import Estimate, Flux
 
+# The longest convergents: of one flux, whose two orbits Arb places in about ten seconds, and of
+# each noble rotation of a curve.
+FLUX_PERIOD, CURVE_CONVERGENT_PERIOD = 20_000, 500
 # Shares of the flux: the agreement of two convergents that ends the search, and the error that
 # gets a warning.
 SETTLED, NOTABLE_ERROR = 1e-11, 1e-6
 # A convergent's flux differs from the limit by a share of about 1/|R|, or less.
 CONVERGING_RESIDUE = 1e4
+
+LONG_NAMES = {
+    "rotation": "rotation number, in turns per bounce",
+    "winding": "numerator of a rational rotation, or 0 for a noble one",
+    "period": "denominator of a rational rotation, or 0 for a noble one",
+    "flux": "Mather's Delta W, an area in (arclength, r) per bounce; 0 where a circle lives",
+    "flux_error": "from the last convergents, the choice between passes, and the wall's fit_error",
+    "reason": "why the flux is NaN, or empty",
+}
 
 
 @ignoring_underflow
@@ -60,7 +70,7 @@ def flux(table: Table, rotation: Rotation, *, max_period: int = FLUX_PERIOD) -> 
     value = checked_rotation(rotation)
     max_period = whole_number("max_period", max_period, LEAST_PERIOD, MAX_PERIOD)
     greene.check_surely_convex(table, "a flux")
-    found = flux_through(table, value, max_period)
+    found = _flux_through(table, value, max_period)
     if found.error > NOTABLE_ERROR * (found or table.wall.size):
         causes = ["the wall's fit_error"] * bool(table.fit_error)
         causes += [f"the convergents up to period {max_period:,}"] * isinstance(value, float)
@@ -71,7 +81,7 @@ def flux(table: Table, rotation: Rotation, *, max_period: int = FLUX_PERIOD) -> 
     return Flux(found, found.error, table, value)
 
 
-def flux_through(table: Table, rotation: Fraction | float, max_period: int) -> Estimate:
+def _flux_through(table: Table, rotation: Fraction | float, max_period: int) -> Estimate:
     """`flux`, for valid arguments and with no warning. Time reversal keeps it."""
     slower = min(rotation, 1 - rotation)
     if isinstance(slower, Fraction):
@@ -138,25 +148,15 @@ def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
     return Estimate(fluxes[-1], fluxes[-1].error + np.ptp(fluxes[-3:]))
 
 
-LONG_NAMES = {
-    "rotation": "rotation number, in turns per bounce",
-    "winding": "numerator of a rational rotation, or 0 for a noble one",
-    "period": "denominator of a rational rotation, or 0 for a noble one",
-    "flux": "Mather's Delta W, an area in (arclength, r) per bounce; 0 where a circle lives",
-    "flux_error": "from the last convergents, the choice between passes, and the wall's fit_error",
-    "reason": "why the flux is NaN, or empty",
-}
-
-
 @ignoring_underflow
 def flux_curve(table: Table, max_period: int) -> xr.Dataset:
     """The flux through each rational up to 1/2 and that period, and through noble rotations.
 
     There is one of those between each two neighbouring rationals of up to half the period.
     """
-    check_surely_convex(table, "a flux")
-    nobles = [noble_between(*pair) for pair in pairwise(_farey(max(2, max_period // 2)))]
-    rotations: list[Fraction | float] = [*_farey(max_period)[1:], *nobles]
+    greene.check_surely_convex(table, "a flux")
+    nobles = [noble_between(*pair) for pair in pairwise(farey_sequence(max(2, max_period // 2)))]
+    rotations: list[Fraction | float] = [*farey_sequence(max_period)[1:], *nobles]
     rows = [_row(table, rotation) for rotation in progress(sorted(rotations), "fluxes")]
     variables = {
         name: xr.Variable("rotation", np.array(column), {"long_name": LONG_NAMES[name]})
@@ -165,14 +165,10 @@ def flux_curve(table: Table, max_period: int) -> xr.Dataset:
     return xr.Dataset(variables, attrs={"max_period": max_period, **table_attributes(table)})
 
 
-def _farey(max_period: int) -> list[Fraction]:
-    return sorted({Fraction(p, q) for q in range(1, max_period + 1) for p in range(q // 2 + 1)})
-
-
 def _row(table: Table, rotation: Fraction | float) -> tuple[float, int, int, float, float, str]:
     ratio = rotation.as_integer_ratio() if isinstance(rotation, Fraction) else (0, 0)
     try:
-        found = flux_through(table, rotation, CURVE_CONVERGENT_PERIOD)
+        found = _flux_through(table, rotation, CURVE_CONVERGENT_PERIOD)
     except ComputationError as error:
         return float(rotation), *ratio, np.nan, np.nan, str(error)
     return float(rotation), *ratio, float(found), found.error, ""

@@ -1,8 +1,9 @@
 """Greene's criterion: the residues of a rotation's convergents die out if its circle lives.
 
-They grow exponentially with the period once it is broken. Either Birkhoff orbit will
-do, and the longest is the easier to find. The criterion (Greene 1979) is numerical, and not a
-theorem.
+They grow exponentially with the period once it is broken. Either Birkhoff orbit will do, and the
+longest is the easier to find. The residues are computed in doubles, each with an estimate of its
+rounding error, and a verdict must hold for all values within that. The criterion (Greene 1979) is
+numerical, and not a theorem.
 """
 
 import math
@@ -14,23 +15,22 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits import polygons
-from billiard_tangles.orbits.convexity import check_convex
+from billiard_tangles.orbits import newton, polygons
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.reduced_action import finest_ripple
 from billiard_tangles.orbits.rotation import Approximant, approximants, closeness
 from billiard_tangles.support.progress import stop_if_cancelled
-from billiard_tangles.table import Table, table_with
+from billiard_tangles.table import Table, check_table, table_with
 from billiard_tangles.walls.fits import neighbours
-from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.plane import wrap
+from billiard_tangles.walls.wall import Wall
 
 Verdict = Literal["lives", "broken", "undecided"]
 
-# What rounding leaves in W″ / inertia: up to 4e-15 on valleys that are flat, and a margin.
+# What rounding leaves in W″ / inertia: up to 4e-15 where W is flat, and a margin.
 ROUNDING = 1e-13
-# Newton steps into the valley, of which all but the first show how much W″ wavers. They are far
-# shorter than this share of the mean gap between two vertices, unless the ascent has failed.
+# Newton steps with a vertex held, of which all but the first show how much W″ wavers. They are
+# far shorter than this share of the mean gap between two vertices, unless the ascent has failed.
 CORRECTIONS, LONGEST_CORRECTION = 3, 0.01
 # |R| of the longest orbits tends to this at the breakup of a noble circle.
 CRITICAL = 0.255426
@@ -80,64 +80,14 @@ class Reading(NamedTuple):
     verdict: Verdict
 
 
-def check_surely_convex(table: Table, subject: str) -> None:
-    check_convex(table, subject)
-    if table.wall.convexity == "uncertain":
-        raise ComputationError(
-            f"{subject} is out of reach: the wall's fit_error of {table.fit_error:.2g} leaves open "
-            "whether it is convex"
-        )
-
-
-def check_may_have_circles(table: Table) -> None:
-    check_surely_convex(table, "an invariant circle")
-    if not table.convex:
-        raise ComputationError(
-            "the wall has a flat point, so every invariant circle is broken: there are none, by "
-            "Mather's theorem"
-        )
-
-
-def tables_within_fit(table: Table) -> list[Table]:
-    """Others that the fit cannot tell from this one. A result must hold on them too."""
-    if table.fit_error <= FINE_FIT * table.wall.size:
-        return []
-    walls = neighbours(table.wall)
-    if any(wall.convexity != "strict" for wall in walls):
-        raise ComputationError(
-            f"the circles are out of reach: the wall's fit_error of {table.fit_error:.2g} leaves "
-            "open whether it is strictly convex"
-        )
-    return [table_with(wall, False) for wall in walls]
-
-
-@lru_cache(maxsize=4096)
-def residue_of(table: Table, fraction: Fraction) -> Residue:
-    """By Hill's formula in doubles, 4R = W″ Π pivots / Π L₁₂. At rotation 0 it is 0."""
-    if not fraction:
-        return Residue(0.0, 0.0)
-    stop_if_cancelled()
-    theta = longest_polygon(table, fraction.numerator, fraction.denominator)
-    theta = polygons.with_pin(theta, polygons.softest_vertex(table, theta))
-    curvatures = []
-    for _ in range(CORRECTIONS):
-        valley = polygons.measure(table, theta)[1]
-        curvatures.append(valley.curvature)
-        if not np.abs(valley.excess).max() * len(theta) < LONGEST_CORRECTION:
-            return Residue(0.0, math.inf)
-        theta = wrap(theta - np.append(valley.excess, 0))
-    factor = math.exp(min(polygons.log_hill_factor(table, theta, valley), MOST_LOGARITHM)) / 4
-    # If the ascent stopped short, W″ is off by about what a sine wave with that slope would be.
-    gap = max(polygons.gaps(theta)[-1], 1 / len(theta))
-    noise = ROUNDING * valley.inertia + 2 * math.pi * abs(valley.slope) / gap
-    noise += 2 * np.ptp(curvatures[1:])
-    return Residue(float(abs(valley.curvature) * factor), float(noise * factor))
-
-
-def is_growing(earlier: Residue, later: Residue) -> bool:
-    """Whether a residue is large, and the next one larger."""
-    is_capped = later.size > math.exp(MOST_LOGARITHM / 2)
-    return earlier.at_least > LARGE and (later.at_least > earlier.at_most or is_capped)
+def until_decided(table: Table, rotation: float, max_period: int) -> list[Reading]:
+    """The readings up to the first with a verdict, or else all of them."""
+    seen = []
+    for reading in readings(table, rotation, max_period):
+        seen.append(reading)
+        if reading.verdict != "undecided":
+            break
+    return seen
 
 
 def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading]:
@@ -168,17 +118,36 @@ def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading
             return
 
 
-def until_decided(table: Table, rotation: float, max_period: int) -> list[Reading]:
-    """The readings up to the first with a verdict, or else all of them."""
-    seen = []
-    for reading in readings(table, rotation, max_period):
-        seen.append(reading)
-        if reading.verdict != "undecided":
-            break
-    return seen
+@lru_cache(maxsize=4096)
+def residue_of(table: Table, fraction: Fraction) -> Residue:
+    """By Hill's formula in doubles, 4R = W″ Π pivots / Π L₁₂. At rotation 0 it is 0."""
+    if not fraction:
+        return Residue(0.0, 0.0)
+    stop_if_cancelled()
+    theta = longest_polygon(table, fraction.numerator, fraction.denominator)
+    theta = polygons.ending_at(theta, newton.softest_vertex(table, theta))
+    curvatures = []
+    for _ in range(CORRECTIONS):
+        reduction = newton.measure(table, theta)[1]
+        curvatures.append(reduction.curvature)
+        if not np.abs(reduction.excess).max() * len(theta) < LONGEST_CORRECTION:
+            return Residue(0.0, math.inf)
+        theta = wrap(theta - np.append(reduction.excess, 0))
+    factor = math.exp(min(newton.log_hill_factor(reduction), MOST_LOGARITHM)) / 4
+    # If the ascent stopped short, W″ is off by about what a sine wave with that slope would be.
+    gap = max(polygons.gaps(theta)[-1], 1 / len(theta))
+    noise = ROUNDING * reduction.inertia + 2 * math.pi * abs(reduction.slope) / gap
+    noise += 2 * np.ptp(curvatures[1:])
+    return Residue(float(abs(reduction.curvature) * factor), float(noise * factor))
 
 
-def telling_period(wall: FourierWall) -> int:
+def is_growing(earlier: Residue, later: Residue) -> bool:
+    """Whether a residue is large, and the next one larger."""
+    is_capped = later.size > math.exp(MOST_LOGARITHM / 2)
+    return earlier.at_least > LARGE and (later.at_least > earlier.at_most or is_capped)
+
+
+def telling_period(wall: Wall) -> int:
     """From here on an orbit samples each of the wall's ripples, so that its residue is typical."""
     return max(LEAST_TELLING_PERIOD, POINTS_A_RIPPLE * finest_ripple(wall))
 
@@ -197,3 +166,35 @@ def last_residues(seen: list[Reading]) -> str:
     sizes = [shown(reading.residue) for reading in seen[-3:]]
     periods = [str(reading.approximant.fraction.denominator) for reading in seen[-3:]]
     return f"{listed(sizes)} at the periods {listed(periods)}"
+
+
+def check_surely_convex(table: Table, subject: str) -> None:
+    check_table(table)
+    table.wall.require(subject, "convex")
+    if table.wall.convexity == "uncertain":
+        raise ComputationError(
+            f"{subject} is out of reach: the wall's fit_error of {table.fit_error:.2g} leaves open "
+            "whether it is convex"
+        )
+
+
+def check_may_have_circles(table: Table) -> None:
+    check_surely_convex(table, "an invariant circle")
+    if not table.convex:
+        raise ComputationError(
+            "the wall has a flat point, so every invariant circle is broken: there are none, by "
+            "Mather's theorem"
+        )
+
+
+def tables_within_fit(table: Table) -> list[Table]:
+    """Others that the fit cannot tell from this one. A result must hold on them too."""
+    if table.fit_error <= FINE_FIT * table.wall.size:
+        return []
+    walls = neighbours(table.wall)
+    if any(wall.convexity != "strict" for wall in walls):
+        raise ComputationError(
+            f"the circles are out of reach: the wall's fit_error of {table.fit_error:.2g} leaves "
+            "open whether it is strictly convex"
+        )
+    return [table_with(wall, False) for wall in walls]

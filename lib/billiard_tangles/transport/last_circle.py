@@ -17,17 +17,18 @@ from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.birkhoff import longest_diameter
 from billiard_tangles.orbits.rotation import mediant, noble_between
 from billiard_tangles.support.arrays import ignoring_underflow
-from billiard_tangles.support.limits import positive_number, whole_number
-from billiard_tangles.support.progress import progress, warn
-from billiard_tangles.table import Table
-from billiard_tangles.transport import greene
-from billiard_tangles.transport.circles import TOLERANCE, find_circle, holds_within_fit
-from billiard_tangles.transport.costs import (
+from billiard_tangles.support.limits import (
     GREENE_PERIOD,
     LAST_CIRCLE_PERIOD,
     LEAST_PERIOD,
     MAX_LAST_CIRCLE_PERIOD,
+    positive_number,
+    whole_number,
 )
+from billiard_tangles.support.progress import progress, warn
+from billiard_tangles.table import Table
+from billiard_tangles.transport import greene
+from billiard_tangles.transport.circles import TOLERANCE, find_circle, holds_within_fit
 from billiard_tangles.transport.results import Circle, LastCircle
 
 MIDDLE = Fraction(1, 2)

@@ -1,8 +1,6 @@
-"""The one result type of every search for an invariant circle.
+"""What this package returns: invariant circles, and numbers that know their errors.
 
-Real functions of period 1, as Fourier series that may have a hundred thousand modes.
-
-Numbers that know their errors.
+Jobs that only store or draw them import this module, so it loads no compiler.
 """
 
 from dataclasses import dataclass
@@ -16,11 +14,11 @@ import scipy  # loads scipy.fft on first use, which spares each job that only dr
 from numpy.typing import ArrayLike
 
 from billiard_tangles.family import Family
-from billiard_tangles.orbits.action import chords
+from billiard_tangles.orbits.action import chords, outgoing_r
+from billiard_tangles.orbits.ellipse import onto_caustic
 from billiard_tangles.support.arrays import Complexes, Floats, finite_array, ignoring_underflow
 from billiard_tangles.table import Table
-from billiard_tangles.walls.fourier_series import cross
-from billiard_tangles.walls.plane import unit_vector, wrap
+from billiard_tangles.walls.plane import centred, cross, unit_vector, wrap
 
 # Half a step of a grid turns the last mode by at most π/2, and (π/2)²²/22! is below rounding.
 TAYLOR_TERMS = 22
@@ -95,14 +93,14 @@ class Circle:
     def __call__(self, phi: ArrayLike) -> tuple[Floats, Floats]:
         """The states, with θ in [0, 1) and the shape of `phi`."""
         start, end = self._chord(phi)
-        r = -chords(self.table, start, end).d1 / self.table.wall.speed(start)
+        r = outgoing_r(self.table, start, end)
         return wrap(start)[()], r[()]
 
     @cached_property
     @ignoring_underflow
     def mean_length(self) -> float:
         """The mean chord. It is minus Mather's β at this rotation."""
-        count = 4 * (len(self.hull) + self.table.wall.degree)
+        count = 4 * (len(self.hull) + self.table.wall.detail)
         return float(chords(self.table, *self._chord(np.arange(count) / count)).length.mean())
 
     @ignoring_underflow
@@ -160,6 +158,19 @@ class LastCircle(Circle):
             f"<last invariant circle: rotation {self.rotation:.12g}, defect {self.defect:.1e}, "
             f"and none beyond rotation {self.limit:.8g}>"
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConfocalCircle(Circle):
+    """A circle whose caustic is an ellipse with the wall's own foci."""
+
+    @ignoring_underflow
+    def caustic(self, phi: ArrayLike) -> Floats:
+        """The chord touches it at the eccentric angle that the wall has half a bounce later."""
+        step = float(centred(self.rotation))
+        theta = self._theta(wrap(finite_array("phi", phi)) + step / 2)
+        points = self.table.wall.derivative(theta, 0)
+        return onto_caustic(self.table, abs(step), points) + self.table.centre
 
 
 class Estimate(float):
