@@ -1,6 +1,8 @@
+import os
+
 import pytest
 
-from billiard_tangles.support.cache import PACKAGE, dependencies, source_hash
+from billiard_tangles.support.cache import cache_folder, source_hash
 
 SOURCES = {
     "__init__.py": "",
@@ -73,10 +75,20 @@ def test_the_hash_needs_no_cache(tmp_path, monkeypatch):
     assert hash_of(tmp_path / "b", SOURCES) == expected
 
 
-def test_only_the_steps_that_draw_depend_on_matplotlib():
-    """So restyling a plot recomputes no dynamics."""
-    steps = {path.stem for path in (PACKAGE / "steps").glob("*.py")}
-    plotting = {
-        s for s in steps if "matplotlib" in dependencies(f"billiard_tangles.workflow.steps.{s}")
-    }
-    assert plotting == {step for step in steps if step.startswith("draw_")}
+def test_the_cache_is_private_to_its_owner(tmp_path, monkeypatch):
+    root = tmp_path / "billiard-tangles"
+    root.mkdir()
+    root.chmod(0o777)
+    folder = cache_folder("kernels", str(tmp_path))
+    assert [each.stat().st_mode & 0o777 for each in (root, folder)] == [0o700, 0o700]
+    monkeypatch.setattr(os, "geteuid", lambda: root.stat().st_uid + 1)
+    assert cache_folder("kernels", str(tmp_path)) is None
+
+
+def test_the_cache_is_where_the_manual_says(tmp_path, monkeypatch):
+    names = ["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"]
+    for name in names:
+        monkeypatch.setenv(name, "")
+    for name, inner in zip(names, [".cache", "", ""], strict=True):
+        monkeypatch.setenv(name, str(tmp_path / name))
+        assert cache_folder("kernels") == tmp_path / name / inner / "billiard-tangles/kernels"

@@ -13,7 +13,6 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.support import compiled
-from billiard_tangles.support.cache import cache_folder
 
 PROBE = """
 import json, re, billiard_tangles as bt
@@ -111,13 +110,3 @@ def test_a_read_error_costs_only_time(suffix, good_reads, tmp_path, monkeypatch)
     monkeypatch.setattr("io.open", going_stale)
     assert triple(3) == 9
     assert next(reads)
-
-
-def test_the_cache_is_private_to_its_owner(tmp_path, monkeypatch):
-    root = tmp_path / "billiard-tangles"
-    root.mkdir()
-    root.chmod(0o777)
-    folder = cache_folder("kernels", str(tmp_path))
-    assert [each.stat().st_mode & 0o777 for each in (root, folder)] == [0o700, 0o700]
-    monkeypatch.setattr(os, "geteuid", lambda: root.stat().st_uid + 1)
-    assert cache_folder("kernels", str(tmp_path)) is None

@@ -2,8 +2,6 @@
 
 import pickle
 from fractions import Fraction
-from importlib import import_module
-from inspect import signature
 
 import mpmath as mp
 import numpy as np
@@ -11,9 +9,6 @@ import pytest
 from scipy.special import ellipe
 
 import billiard_tangles as bt
-from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
-from billiard_tangles.workflow.config.walls import FormulaSettings
-from billiard_tangles.workflow.paths import ROOT
 
 THETA = np.append(np.random.default_rng(0).random(12), [0, 0.25])
 
@@ -151,17 +146,6 @@ def test_a_low_narrow_bump_counts_by_its_curvature():
 
 def test_a_very_thin_implicit_ellipse_is_found():
     assert bt.Table(implicit="x²/4e6 + y² == 1").position(0) == pytest.approx([2000, 0], abs=1e-11)
-
-
-def test_every_list_of_the_forms_agrees():
-    assert [tuple(import_module(name).KEYS) for name in FORMULA_FORMS.values()] == [*FORMULA_FORMS]
-    menu = (ROOT / "web/src/views/panels/forms.ts").read_text(encoding="utf-8")
-    assert all(f" {key}: " in menu for key in FORMULA_KEYS)
-    for names in (
-        *(signature(f).parameters for f in (bt.Table, bt.Family)),
-        FormulaSettings.model_fields,
-    ):
-        assert {*FORMULA_KEYS, "tolerance", "allow_nonconvex"} <= set(names)
 
 
 def test_a_clockwise_formula_is_turned_round():

@@ -14,7 +14,7 @@ import billiard_tangles as bt
 
 pytestmark = pytest.mark.filterwarnings("ignore:the points lie about")
 
-MEASURED = Path(__file__).parents[1] / "measured"
+MEASURED = Path(__file__).parents[2] / "measured"
 WALL = bt.Table(polar="1 + 0.08 cos 2φ + 0.02 cos 3φ")
 
 

@@ -1,6 +1,7 @@
-"""Trigonometric polynomials with exact coefficients.
+"""Exact arithmetic, which succeeds on a trigonometric polynomial with rational coefficients.
 
-Exact arithmetic, which succeeds on a trigonometric polynomial with rational coefficients.
+`Waves` is such a polynomial. A formula's value on the way may also hold multiples of the angle and
+of π, which must end up inside a sine, a cosine or an exponential.
 """
 
 import math

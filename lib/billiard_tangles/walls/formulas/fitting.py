@@ -1,10 +1,13 @@
-"""The Fourier series of a formula, from samples in Arb. docs/walls.md explains each step.
+"""The Fourier series of a formula, from samples in Arb.
 
-Samples in doubles would leave noise that k² magnifies in the curvature. The error of a series of n
-harmonics is Σ max(n², k²)|c_k| over what it leaves out or rounds off. That bounds two derivatives
-everywhere, and n² times the distance.
+Samples in doubles would leave noise that k² magnifies in the curvature. So they are taken at 256
+bits, and their number is doubled until the series stands still and matches the formula on a dense
+grid in doubles, which shows a bump that fell between them. The series is then cut where the
+tolerance allows. The error of n harmonics is Σ max(n², k²)|c_k| over what is left out or rounded
+off. That bounds two derivatives everywhere, and n² times the distance.
 
-Why a Fourier series does not settle, and where on the wall the cause lies.
+If the series does not settle, its decay tells a jump from a corner, and its high harmonics gather
+at the place.
 """
 
 import math
@@ -22,66 +25,6 @@ from billiard_tangles.walls.fits import rounding_unit, stated_error
 from billiard_tangles.walls.formulas.curves import FormulaCurve, on_grid, spectrum_of
 from billiard_tangles.walls.formulas.exact import Waves, as_fmpq
 from billiard_tangles.walls.formulas.numeric import InBalls, InDoubles
-
-# A jump in the n-th derivative makes the coefficients fall as k^−(n + 1), and so Σ k²|c_k| grow by
-# 2^(2 − n) from one octave to the next. The first two bounds lie midway between those of
-# n = 0, 1 and 2. The last is just below that of n = 2, from which the sum diverges.
-_CAUSES = [
-    (2**1.5, "jumps, runs off to infinity or does not close"),
-    (2**0.5, "has a corner"),
-    (2**-0.15, "has a jump in its curvature"),
-]
-SLOWEST_RATIO = 0.9  # that last bound, up to which the rest of a series is summed as geometric
-# The rest only choose the words of a refusal.
-GROSS_ERROR = 0.1  # of the wall's size, which no tolerance is worth suggesting for
-PLACES = 32 * MAX_HARMONICS  # so that an angle is right to the three decimals that are printed
-# A place stands out at so many times the median height, and ties from this share of the highest.
-PEAK_CONTRAST, TIED = 4, 0.9
-
-
-def octave_ratio(k: Integers, c: Complexes) -> float:
-    """How Σ k²|c_k| changes over the octave above the limit on harmonics."""
-    below, above = (
-        (k**2 * np.abs(c))[(low < np.abs(k)) & (np.abs(k) <= 2 * low)].sum()
-        for low in (MAX_HARMONICS // 2, MAX_HARMONICS)
-    )
-    return float(above / below) if below else np.inf
-
-
-def describe_roughness(
-    name: str, k: Integers, c: Complexes, size: float, reached: float, advice: str
-) -> str:
-    """`reached` is the error with the most harmonics that are allowed."""
-    limit, place = f"the limit of {MAX_HARMONICS:,} harmonics", _place(k, c, size)
-    if not place:
-        return f"{name}: the wall has ripples too fine for {limit}"
-    cause = next((cause for least, cause in _CAUSES if octave_ratio(k, c) > least), None)
-    if cause:
-        message = f"{name}: the wall {cause} near {place}, or bends there too sharply for {limit}"
-        return f"{message}. {advice}" if advice else message
-    if reached > GROSS_ERROR * size:
-        return f"{name}: the wall has a corner near {place}, or bends there too sharply for {limit}"
-    return (
-        f"{name}: the wall is not smooth enough near {place}: {limit} leaves an error of "
-        f"{reached:.1e}. To accept that, set a larger tolerance"
-    )
-
-
-def _place(k: Integers, c: Complexes, size: float) -> str:
-    """Where the high harmonics gather, or "" if they lie all round. Of a tie it is the first."""
-    count = PLACES
-    # A Gaussian window keeps them from ringing, and one sign of k at a time gives their envelope.
-    # It is centred on twice the limit on harmonics, and has fallen to e^−16 at the limit.
-    windows = (np.exp(-((4 * (side * k / MAX_HARMONICS - 2)) ** 2)) for side in (1, -1))
-    height = np.abs([on_grid(k, c * window, count) for window in windows]).sum(axis=0)
-    if height.max() < PEAK_CONTRAST * np.median(height):
-        return ""
-    is_peak = (height >= np.roll(height, 1)) & (height >= np.roll(height, -1))
-    peak = np.argmax(is_peak & (height > TIED * height.max()))
-    point = on_grid(k, c, count)[peak]
-    x, y = (round(part / size, 2) * size + 0 for part in (point.real, point.imag))
-    return f"angle = {2 * np.pi * peak / count:.3f}, (x, y) = ({x:.2g}, {y:.2g})"
-
 
 # Both are shares of the wall's size.
 DEFAULT_TOLERANCE, LEAST_TOLERANCE = 1e-13, 1e-50
@@ -106,6 +49,21 @@ GAP_SHARE, GAP_STEPS = 1e-6, 10
 # What doubles may lose: about 200 roundings of the wall's size in the formula and the transform,
 # and 10 of the largest sample, which counts where the wall is far from the origin.
 SERIES_ROUNDING, SAMPLE_ROUNDING = 5e-14, 2e-15
+
+# A jump in the n-th derivative makes the coefficients fall as k^−(n + 1), and so Σ k²|c_k| grow by
+# 2^(2 − n) from one octave to the next. The first two bounds lie midway between those of
+# n = 0, 1 and 2. The last is just below that of n = 2, from which the sum diverges.
+_CAUSES = [
+    (2**1.5, "jumps, runs off to infinity or does not close"),
+    (2**0.5, "has a corner"),
+    (2**-0.15, "has a jump in its curvature"),
+]
+SLOWEST_RATIO = 0.9  # that last bound, up to which the rest of a series is summed as geometric
+# The rest only choose the words of a refusal.
+GROSS_ERROR = 0.1  # of the wall's size, which no tolerance is worth suggesting for
+PLACES = 32 * MAX_HARMONICS  # so that an angle is right to the three decimals that are printed
+# A place stands out at so many times the median height, and ties from this share of the highest.
+PEAK_CONTRAST, TIED = 4, 0.9
 
 
 class Fit(NamedTuple):
@@ -137,24 +95,13 @@ def fit(name: str, curve: FormulaCurve, doubles: InDoubles, tolerance: float | N
 
     errors = unseen + _tails(k, c)
     if not errors[-1] <= allowed:
-        raise Unsuitable(describe_roughness(name, k, c, size, errors[-1], curve.advice))
+        raise Unsuitable(_describe_roughness(name, k, c, size, errors[-1], curve.advice))
     degree = max(1, int(np.argmax(errors <= (aim if errors[-1] <= aim else allowed))))
     unit = rounding_unit(min(aim, size / SLIGHT), degree)
     kept = _cut(wall, degree, as_fmpq(unit))
     k, c = spectrum_of(wall - kept)
     error = float(np.maximum(k**2, degree**2) @ np.abs(c)) + unseen
     return Fit(kept, stated_error(max(error, float(unit))), function)
-
-
-def _tails(k: Integers, c: Complexes) -> Floats:
-    """Entry n is the error of keeping only n harmonics, for each n up to the limit."""
-    weighted = np.bincount(np.abs(k), k**2 * np.abs(c), MAX_HARMONICS + 2).astype(float)
-    return np.cumsum(weighted[::-1])[::-1][1 : MAX_HARMONICS + 2]
-
-
-def _cut(waves: Waves, degree: int, unit: fmpq) -> Waves:
-    kept = [(k, a, b) for k, (a, b) in waves.terms.items() if abs(k) <= degree]
-    return Waves({k: ((a / unit).round() * unit, (b / unit).round() * unit) for k, a, b in kept})
 
 
 def _in_doubles(curve: FormulaCurve, doubles: InDoubles, angle: Floats) -> Complexes:
@@ -213,9 +160,13 @@ def _unseen(change: Waves, k: Integers, c: Complexes, count: int, aim: float) ->
     if count < MOST_SAMPLES or aliased < aim / SLIGHT:
         return max(_bound(changed, by), aliased)
     # Later doublings would add a geometric series, which a corner makes diverge.
-    ratio = octave_ratio(k, c)
+    ratio = _octave_ratio(k, c)
     beyond = _bound(changed, by) * ratio / (1 - ratio) if ratio < SLOWEST_RATIO else math.inf
     return max(beyond, _bound(changed, by))
+
+
+def _bound(k: Integers, c: Complexes) -> float:
+    return float(np.maximum(k**2, 1) @ np.abs(c))
 
 
 def _matches(function: Waves, dense: Complexes, size: float) -> bool:
@@ -224,5 +175,56 @@ def _matches(function: Waves, dense: Complexes, size: float) -> bool:
     return bool(missed < SERIES_ROUNDING * size + SAMPLE_ROUNDING * np.abs(dense).max())
 
 
-def _bound(k: Integers, c: Complexes) -> float:
-    return float(np.maximum(k**2, 1) @ np.abs(c))
+def _tails(k: Integers, c: Complexes) -> Floats:
+    """Entry n is the error of keeping only n harmonics, for each n up to the limit."""
+    weighted = np.bincount(np.abs(k), k**2 * np.abs(c), MAX_HARMONICS + 2).astype(float)
+    return np.cumsum(weighted[::-1])[::-1][1 : MAX_HARMONICS + 2]
+
+
+def _cut(waves: Waves, degree: int, unit: fmpq) -> Waves:
+    kept = [(k, a, b) for k, (a, b) in waves.terms.items() if abs(k) <= degree]
+    return Waves({k: ((a / unit).round() * unit, (b / unit).round() * unit) for k, a, b in kept})
+
+
+def _octave_ratio(k: Integers, c: Complexes) -> float:
+    """How Σ k²|c_k| changes over the octave above the limit on harmonics."""
+    below, above = (
+        (k**2 * np.abs(c))[(low < np.abs(k)) & (np.abs(k) <= 2 * low)].sum()
+        for low in (MAX_HARMONICS // 2, MAX_HARMONICS)
+    )
+    return float(above / below) if below else np.inf
+
+
+def _describe_roughness(
+    name: str, k: Integers, c: Complexes, size: float, reached: float, advice: str
+) -> str:
+    """`reached` is the error with the most harmonics that are allowed."""
+    limit, place = f"the limit of {MAX_HARMONICS:,} harmonics", _place(k, c, size)
+    if not place:
+        return f"{name}: the wall has ripples too fine for {limit}"
+    cause = next((cause for least, cause in _CAUSES if _octave_ratio(k, c) > least), None)
+    if cause:
+        message = f"{name}: the wall {cause} near {place}, or bends there too sharply for {limit}"
+        return f"{message}. {advice}" if advice else message
+    if reached > GROSS_ERROR * size:
+        return f"{name}: the wall has a corner near {place}, or bends there too sharply for {limit}"
+    return (
+        f"{name}: the wall is not smooth enough near {place}: {limit} leaves an error of "
+        f"{reached:.1e}. To accept that, set a larger tolerance"
+    )
+
+
+def _place(k: Integers, c: Complexes, size: float) -> str:
+    """Where the high harmonics gather, or "" if they lie all round. Of a tie it is the first."""
+    count = PLACES
+    # A Gaussian window keeps them from ringing, and one sign of k at a time gives their envelope.
+    # It is centred on twice the limit on harmonics, and has fallen to e^−16 at the limit.
+    windows = (np.exp(-((4 * (side * k / MAX_HARMONICS - 2)) ** 2)) for side in (1, -1))
+    height = np.abs([on_grid(k, c * window, count) for window in windows]).sum(axis=0)
+    if height.max() < PEAK_CONTRAST * np.median(height):
+        return ""
+    is_peak = (height >= np.roll(height, 1)) & (height >= np.roll(height, -1))
+    peak = np.argmax(is_peak & (height > TIED * height.max()))
+    point = on_grid(k, c, count)[peak]
+    x, y = (round(part / size, 2) * size + 0 for part in (point.real, point.imag))
+    return f"angle = {2 * np.pi * peak / count:.3f}, (x, y) = ({x:.2g}, {y:.2g})"

@@ -1,8 +1,7 @@
 """A parsed formula: a list of steps that can be carried out in any kind of number.
 
-Whole powers, in any arithmetic.
-
-Whether a formula is linear in its parameter, judged from how it is written.
+An `Arithmetic` is such a kind. exact.py has trigonometric polynomials, and numeric.py doubles and
+Arb's balls. The one here bounds the degree in the parameter.
 """
 
 import math
@@ -18,6 +17,8 @@ MOST_WHOLE_EXPONENT = 1_000_000  # so that a power by squaring takes at most 40 
 
 _BINARY = ("+", "-", "*", "/", "^")
 _NULLARY = ("number", "variable", "parameter", "pi", "i")
+
+Operand = TypeVar("Operand")
 
 
 class Step(NamedTuple):
@@ -158,9 +159,6 @@ def _bits(number: Fraction) -> int:
     return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
-Operand = TypeVar("Operand")
-
-
 def whole_power(
     base: Operand, exponent: int, one: Operand, product: Callable[[Operand, Operand], Operand]
 ) -> Operand:
@@ -173,7 +171,13 @@ def whole_power(
     return result
 
 
-class Degrees:
+def is_linear(formula: Formula) -> bool:
+    """Values at a few points could not show this, since a polynomial may pass through them all."""
+    variables = {step.value: 0 for step in formula.steps if step.operation == "variable"}
+    return formula.evaluate(_Degrees(), **variables) <= 1
+
+
+class _Degrees:
     """An `Arithmetic` of bounds on the degree in a real parameter: ∞ if it is no polynomial."""
 
     def apply(self, step: Step, *degrees: float) -> float:
@@ -187,9 +191,3 @@ class Degrees:
             case "/", (degree, 0):
                 return degree
         return math.inf if any(degrees) else 0
-
-
-def is_linear(formula: Formula) -> bool:
-    """Values at a few points could not show this, since a polynomial may pass through them all."""
-    variables = {step.value: 0 for step in formula.steps if step.operation == "variable"}
-    return formula.evaluate(Degrees(), **variables) <= 1

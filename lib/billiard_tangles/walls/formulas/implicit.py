@@ -1,4 +1,12 @@
-"""A wall given by an equation F(x, y) = 0: the first change of sign along each ray from inside."""
+"""A wall given by an equation F(x, y) = 0: the first change of sign along each ray from inside.
+
+The rays go out from the origin, or in the frame of the nearest ellipse if that shortens the series:
+a 2 : 1 ellipse has one harmonic in its own frame, and about seventy in the polar angle. Bisection
+finds each root in doubles, and the secant method takes it to Arb's precision for the fit. An
+equation that may have a second curve is refused.
+"""
+
+from __future__ import annotations
 
 from contextlib import suppress
 from typing import Any
@@ -9,14 +17,11 @@ from flint import arb
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.support.arrays import Balls, Floats
 from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, nearest_ellipse, rays_of, round_frame
-from billiard_tangles.walls.formulas.curves import FormulaCurve, defined_values
+from billiard_tangles.walls.formulas.curves import FormulaCurve, FormulaForm, defined_values
 from billiard_tangles.walls.formulas.exact import Inexact, Waves
 from billiard_tangles.walls.formulas.formula import Arithmetic, Formula
 from billiard_tangles.walls.formulas.numeric import InBalls, InDoubles
 from billiard_tangles.walls.formulas.parser import Vocabulary
-
-_NAMES = {"x": ("variable", "x"), "y": ("variable", "y")}
-KEYS = {"implicit": Vocabulary(_NAMES, title=r"[fg](?=\s*[\[(])", equation=True)}
 
 # The rays that find the wall's size go out in steps of 4%, and later ones in steps of 2% at most.
 EVERY_SIZE = np.geomspace(1e-30, 1e30, 3500)
@@ -43,48 +48,20 @@ FURTHEST_WALL, NEAR_WALL, LONGEST_WALL = 1000, 2.5, 10
 SAME_WALL, FINE_DIGITS, ROUGH_DIGITS = 1e-9, 8, 2
 
 
-def curve(doubles: InDoubles, implicit: Formula) -> FormulaCurve:
+def _implicit(doubles: InDoubles, implicit: Formula) -> FormulaCurve:
     _check_one_factor(doubles, implicit)
     rays = best_rays(doubles, implicit)
     rays.check_no_wall_beyond()
     return curve_on(rays)
 
 
-@np.errstate(all="ignore")
-def _check_one_factor(doubles: InDoubles, equation: Formula) -> None:
-    """Each factor that changes sign is a curve, however small it is and wherever it lies."""
-    factors = equation.factors()
-    if len(factors) > 1 and sum(_changes_sign(doubles, factor) for factor in factors) > 1:
-        raise Unsuitable(
-            "implicit: the equation is a product, and so has two curves or more: give the factor "
-            "of one wall alone"
-        )
+_VARIABLES = {"x": ("variable", "x"), "y": ("variable", "y")}
+IMPLICIT = FormulaForm(
+    {"implicit": Vocabulary(_VARIABLES, title=r"[fg](?=\s*[\[(])", equation=True)}, _implicit
+)
 
 
-def _changes_sign(doubles: InDoubles, factor: Formula) -> bool:
-    from scipy.optimize import minimize
-
-    z = np.outer(EVERY_SIZE[::4], np.exp(1j * _fan(SURVEY_RAYS))).ravel()
-    values = factor.evaluate(doubles, x=z.real, y=z.imag)
-    z, values = z[np.isfinite(values)], values[np.isfinite(values)]
-    if not len(values) or values.min() < 0 < values.max():
-        return bool(len(values))
-    # A small curve may lie between the samples, where the factor comes nearest to 0.
-    sign, start = np.sign(values.sum()), z[np.abs(values).argmin()]
-
-    def value(step: Floats) -> float:
-        point = start * (1 + complex(*step))
-        return float(sign * factor.evaluate(doubles, x=point.real, y=point.imag))
-
-    options = {"initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]], "xatol": 1e-9, "maxfev": 200}
-    return bool(minimize(value, [0, 0], method="Nelder-Mead", options=options).fun < 0)
-
-
-def _fan(count: int) -> Floats:
-    return 2 * np.pi * (np.arange(count) + RAY_OFFSET) / count
-
-
-def curve_on(rays: "Rays") -> FormulaCurve:
+def curve_on(rays: Rays) -> FormulaCurve:
     def radius(arithmetic: Arithmetic, angle: Any) -> Any:
         if isinstance(arithmetic, InBalls):
             return rays.precise_radii(arithmetic, angle)
@@ -103,6 +80,68 @@ def curve_on(rays: "Rays") -> FormulaCurve:
             "just once; if it does not, use x and y"
         ),
     )
+
+
+def best_rays(doubles: InDoubles, equation: Formula) -> Rays:
+    """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
+    origin = round_frame(np.zeros(2))
+    angle = _fan(FRAME_RAYS)
+    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, origin, EVERY_SIZE)
+    scouts.check_no_near_pair(few)
+    survey = scouts.radii(few)
+    least, most = survey.min() / THINNEST, survey.max() * THINNEST
+    wide = EVERY_SIZE[(least < EVERY_SIZE) & (most > EVERY_SIZE)]
+    rays = Rays(doubles, equation, origin, wide)
+    radii = rays.radii(angle)
+    points = np.column_stack([*rays.points(angle, radii).values()])
+    choices = [Rays(doubles, equation, origin, _steps_across(radii))]
+    if (ellipse := nearest_ellipse(points)) is not None:
+        frame = _tidied(ellipse, points)
+        rounded = frame.rounded_out(points)
+        if (np.angle(np.roll(rounded, -1) / rounded) > 0).all():
+            choices.append(Rays(doubles, equation, frame, _steps_across(np.abs(rounded))))
+    return min(choices, key=lambda choice: _roughness(choice, angle))
+
+
+def polar_rays(rays: Rays) -> Rays:
+    """The rays from the origin that meet the same wall."""
+    angle = np.linspace(0, 2 * np.pi, FRAME_RAYS)
+    distances = np.hypot(*rays.points(angle, rays.radii(angle)).values())
+    return Rays(rays.doubles, rays.equation, round_frame(np.zeros(2)), _steps_across(distances))
+
+
+def _fan(count: int) -> Floats:
+    return 2 * np.pi * (np.arange(count) + RAY_OFFSET) / count
+
+
+def _steps_across(radii: Floats) -> Floats:
+    low, high = radii.min() / REACH, radii.max() * REACH
+    more = int(STEPS_PER_E_FOLD * np.log(radii.max() / radii.min()))
+    return np.geomspace(low, high, LEAST_STEPS + more)
+
+
+def _tidied(ellipse: Ellipse, points: Floats) -> Ellipse:
+    """Rounded, so that a symmetric wall gets a symmetric series, and any machine the same one."""
+    most, least = np.linalg.svd(ellipse.axes, compute_uv=False)
+    is_the_wall = np.abs(ellipse.distance(points)).max() < SAME_WALL * least
+
+    def tidy(values: Floats) -> Floats:
+        """A frame that is the wall itself gives one harmonic, so it may lose only its noise."""
+        digits = FINE_DIGITS if is_the_wall else ROUGH_DIGITS
+        rounded = np.round(values, digits - int(np.ceil(np.log10(least))))
+        is_noise = np.abs(rounded - values) < ROUNDING * most
+        return np.where(is_noise | (not is_the_wall), rounded, values)
+
+    return Ellipse(*map(tidy, ellipse))
+
+
+def _roughness(rays: Rays, angle: Floats) -> float:
+    """The digits in the series of the radius, which grow with its length."""
+    with suppress(Unsuitable):
+        spectrum = np.abs(np.fft.rfft(rays.radii(angle)))
+        envelope = np.maximum.accumulate(spectrum[::-1]) / spectrum[0]
+        return float(np.log10(np.maximum(envelope, ROUNDING)).sum())
+    return np.inf
 
 
 class Rays:
@@ -231,59 +270,31 @@ def _secant_step(last: arb, before: arb, now: arb) -> arb:
     return (last * now / (before - now)).mid() if before != now else arb(0)
 
 
-def best_rays(doubles: InDoubles, equation: Formula) -> Rays:
-    """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
-    origin = round_frame(np.zeros(2))
-    angle = _fan(FRAME_RAYS)
-    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, origin, EVERY_SIZE)
-    scouts.check_no_near_pair(few)
-    survey = scouts.radii(few)
-    least, most = survey.min() / THINNEST, survey.max() * THINNEST
-    wide = EVERY_SIZE[(least < EVERY_SIZE) & (most > EVERY_SIZE)]
-    rays = Rays(doubles, equation, origin, wide)
-    radii = rays.radii(angle)
-    points = np.column_stack([*rays.points(angle, radii).values()])
-    choices = [Rays(doubles, equation, origin, _steps_across(radii))]
-    if (ellipse := nearest_ellipse(points)) is not None:
-        frame = _tidied(ellipse, points)
-        rounded = frame.rounded_out(points)
-        if (np.angle(np.roll(rounded, -1) / rounded) > 0).all():
-            choices.append(Rays(doubles, equation, frame, _steps_across(np.abs(rounded))))
-    return min(choices, key=lambda choice: _roughness(choice, angle))
+@np.errstate(all="ignore")
+def _check_one_factor(doubles: InDoubles, equation: Formula) -> None:
+    """Each factor that changes sign is a curve, however small it is and wherever it lies."""
+    factors = equation.factors()
+    if len(factors) > 1 and sum(_changes_sign(doubles, factor) for factor in factors) > 1:
+        raise Unsuitable(
+            "implicit: the equation is a product, and so has two curves or more: give the factor "
+            "of one wall alone"
+        )
 
 
-def polar_rays(rays: Rays) -> Rays:
-    """The rays from the origin that meet the same wall."""
-    angle = np.linspace(0, 2 * np.pi, FRAME_RAYS)
-    distances = np.hypot(*rays.points(angle, rays.radii(angle)).values())
-    return Rays(rays.doubles, rays.equation, round_frame(np.zeros(2)), _steps_across(distances))
+def _changes_sign(doubles: InDoubles, factor: Formula) -> bool:
+    from scipy.optimize import minimize
 
+    z = np.outer(EVERY_SIZE[::4], np.exp(1j * _fan(SURVEY_RAYS))).ravel()
+    values = factor.evaluate(doubles, x=z.real, y=z.imag)
+    z, values = z[np.isfinite(values)], values[np.isfinite(values)]
+    if not len(values) or values.min() < 0 < values.max():
+        return bool(len(values))
+    # A small curve may lie between the samples, where the factor comes nearest to 0.
+    sign, start = np.sign(values.sum()), z[np.abs(values).argmin()]
 
-def _steps_across(radii: Floats) -> Floats:
-    low, high = radii.min() / REACH, radii.max() * REACH
-    more = int(STEPS_PER_E_FOLD * np.log(radii.max() / radii.min()))
-    return np.geomspace(low, high, LEAST_STEPS + more)
+    def value(step: Floats) -> float:
+        point = start * (1 + complex(*step))
+        return float(sign * factor.evaluate(doubles, x=point.real, y=point.imag))
 
-
-def _tidied(ellipse: Ellipse, points: Floats) -> Ellipse:
-    """Rounded, so that a symmetric wall gets a symmetric series, and any machine the same one."""
-    most, least = np.linalg.svd(ellipse.axes, compute_uv=False)
-    is_the_wall = np.abs(ellipse.distance(points)).max() < SAME_WALL * least
-
-    def tidy(values: Floats) -> Floats:
-        """A frame that is the wall itself gives one harmonic, so it may lose only its noise."""
-        digits = FINE_DIGITS if is_the_wall else ROUGH_DIGITS
-        rounded = np.round(values, digits - int(np.ceil(np.log10(least))))
-        is_noise = np.abs(rounded - values) < ROUNDING * most
-        return np.where(is_noise | (not is_the_wall), rounded, values)
-
-    return Ellipse(*map(tidy, ellipse))
-
-
-def _roughness(rays: Rays, angle: Floats) -> float:
-    """The digits in the series of the radius, which grow with its length."""
-    with suppress(Unsuitable):
-        spectrum = np.abs(np.fft.rfft(rays.radii(angle)))
-        envelope = np.maximum.accumulate(spectrum[::-1]) / spectrum[0]
-        return float(np.log10(np.maximum(envelope, ROUNDING)).sum())
-    return np.inf
+    options = {"initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]], "xatol": 1e-9, "maxfev": 200}
+    return bool(minimize(value, [0, 0], method="Nelder-Mead", options=options).fun < 0)

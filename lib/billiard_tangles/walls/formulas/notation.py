@@ -1,6 +1,7 @@
 """Rewrites LaTeX, Mathematica, NumPy and the Unicode of a PDF in one plain notation.
 
-The names that a user gives to constants and parameters, and the ways that each is spelled.
+A user's own names, of constants and parameters, are put in that notation too, and are then
+recognised in each of their spellings.
 """
 
 import re
@@ -24,6 +25,39 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰ�
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵩᵪ"
 _UPRIGHT = r"\\(?:mathrm|mathit|text|textrm|operatorname)\s*\{\s*|\{\s*\\rm\s+"
 _FRACTION = r"\\[tdc]?frac"
+
+MAX_NAME_LENGTH = 40  # a name has to fit a message and the label of an axis
+
+LETTER = r"[^\W\d_¼-¾⅐-⅞]"
+SUBSCRIPT = rf"(?:_?[0-9]+|_{LETTER}+)"
+# A Greek letter's name, as LaTeX or a program has it.
+GREEK_WORD = f"(?:var)?(?i:{'|'.join(GREEK)}|eps|lam)"
+
+_SYMBOL = f"{GREEK_WORD}|{LETTER}"
+_SAME_LETTER: list[tuple[str, ...]] = [
+    (letter, name, f"var{name}") for name, letter in GREEK.items()
+]
+_SAME_LETTER += [(letter.upper(), name.title()) for name, letter in GREEK.items()]
+
+
+class Plain(NamedTuple):
+    """A text in the plain notation. `places[k]` is where its character k, or its end, came from."""
+
+    text: str
+    places: list[int]
+
+
+def plain(text: str) -> Plain:
+    places = list(range(len(text) + 1))
+    for pattern, replacement in _RULES:
+        parts, origins, end = [], [], 0
+        for found in re.finditer(pattern, text):
+            new = found.expand(replacement) if isinstance(replacement, str) else replacement(found)
+            parts += [text[end : found.start()], new]
+            origins += places[end : found.start()] + [places[found.start()]] * len(new)
+            end = found.end()
+        text, places = "".join(parts) + text[end:], origins + places[end:]
+    return Plain(text, places)
 
 
 def _usual(text: str) -> str:
@@ -64,40 +98,6 @@ _RULES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\([{}])", r"\1"),
     (r"[.,;](?=\s*+\Z)", ""),
 ]
-
-
-class Plain(NamedTuple):
-    """A text in the plain notation. `places[k]` is where its character k, or its end, came from."""
-
-    text: str
-    places: list[int]
-
-
-def plain(text: str) -> Plain:
-    places = list(range(len(text) + 1))
-    for pattern, replacement in _RULES:
-        parts, origins, end = [], [], 0
-        for found in re.finditer(pattern, text):
-            new = found.expand(replacement) if isinstance(replacement, str) else replacement(found)
-            parts += [text[end : found.start()], new]
-            origins += places[end : found.start()] + [places[found.start()]] * len(new)
-            end = found.end()
-        text, places = "".join(parts) + text[end:], origins + places[end:]
-    return Plain(text, places)
-
-
-MAX_NAME_LENGTH = 40  # a name has to fit a message and the label of an axis
-
-LETTER = r"[^\W\d_¼-¾⅐-⅞]"
-SUBSCRIPT = rf"(?:_?[0-9]+|_{LETTER}+)"
-# A Greek letter's name, as LaTeX or a program has it.
-GREEK_WORD = f"(?:var)?(?i:{'|'.join(GREEK)}|eps|lam)"
-
-_SYMBOL = f"{GREEK_WORD}|{LETTER}"
-_SAME_LETTER: list[tuple[str, ...]] = [
-    (letter, name, f"var{name}") for name, letter in GREEK.items()
-]
-_SAME_LETTER += [(letter.upper(), name.title()) for name, letter in GREEK.items()]
 
 
 def plain_name(name: str) -> str:

@@ -1,6 +1,8 @@
-"""Walls that are written as formulas: converted exactly where that can be done, and else fitted.
+"""From a wall's formulas to its Fourier series: exactly where that can be done, and else by a fit.
 
-The named constants of a formula, each a number or a short formula of numbers.
+The texts are parsed once, with their constants, and a family's parameter left open. For each wall
+the formulas become their form's curve, which is evaluated in exact arithmetic. If it is no
+trigonometric polynomial with rational coefficients, it is sampled and fitted.
 """
 
 import numbers
@@ -8,7 +10,6 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from importlib import import_module
 from typing import Any, Self
 
 import numpy as np
@@ -16,13 +17,20 @@ import numpy as np
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.walls.coefficients import exact_text
-from billiard_tangles.walls.description import FORMULA_FORMS, FORMULA_KEYS
+from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.ellipses import ROUNDING
 from billiard_tangles.walls.fits import lists_of_series, wall_of_series
-from billiard_tangles.walls.formulas.curves import FormulaCurve
+from billiard_tangles.walls.formulas.curves import (
+    CONFORMAL,
+    PARAMETRIC,
+    POLAR,
+    SUPPORT,
+    FormulaCurve,
+)
 from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact, Waves, as_fraction
 from billiard_tangles.walls.formulas.fitting import fit
 from billiard_tangles.walls.formulas.formula import Formula, is_linear
+from billiard_tangles.walls.formulas.implicit import IMPLICIT
 from billiard_tangles.walls.formulas.notation import plain_name
 from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles, TooCostly
 from billiard_tangles.walls.formulas.parser import (
@@ -35,63 +43,23 @@ from billiard_tangles.walls.formulas.parser import (
 from billiard_tangles.walls.formulas.tokens import Token, UnknownName
 from billiard_tangles.walls.fourier import FourierWall
 
+_FORMS = (
+    POLAR,
+    SUPPORT,
+    PARAMETRIC,
+    CONFORMAL,
+    IMPLICIT,
+)
+
 MOST_STEPS = 50  # of a constant's formula, which are repeated wherever its name stands
 
-
-def read_constants(constants: Any, vocabulary: Vocabulary) -> dict[str, Formula]:
-    """By name, in order. A rational one's `text` is the one spelling of its exact value."""
-    if constants is None:
-        return {}
-    if not isinstance(constants, Mapping):
-        raise ValueError(
-            f"constants: expected names with values, such as {{'eps': 0.1}}, not {constants!r:.60}"
-        )
-    if len(constants) > MAX_CONSTANTS:
-        raise ValueError(
-            f"constants: there are {len(constants):,}, and the limit is {MAX_CONSTANTS}"
-        )
-    names = {
-        name: meaning for name, meaning in vocabulary.names.items() if meaning[0] != "variable"
-    }
-    return {
-        name: _constant(
-            f"constants: {name!s:.60}", constants[name], Vocabulary(names, title="(?!)")
-        )
-        for name in sorted(constants, key=str)
-    }
-
-
-def _constant(key: str, value: Any, vocabulary: Vocabulary) -> Formula:
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
-        real, imaginary = exact_text(key, value.real), exact_text(key, value.imag)
-        value = real if imaginary == "0" else f"{real} + {imaginary}j".replace("+ -", "- ")
-    try:
-        text = value if isinstance(value, str) else exact_text(key, value)
-        formula = parse(key, text, vocabulary).at(None)
-    except UnknownName as error:
-        raise ValueError(
-            f"{key}: expected a number, or a formula of numbers such as pi/3, which cannot use "
-            f"the name {error.word!r}"
-        ) from None
-    first, *others = formula.steps
-    if first.operation == "number" and not others:
-        return Formula(key, exact_text(key, first.value), formula.steps)
-    if len(formula.steps) > MOST_STEPS:
-        raise ValueError(f"{key}: its formula may have at most {MOST_STEPS} numbers and operations")
-    if not np.isfinite(formula.evaluate(InDoubles(Allowance()))):
-        raise ValueError(f"{key}: {text!r:.60} is undefined or infinite")
-    return formula
-
-
-TURNED_ROUND = (
+_TURNED_ROUND = (
     "the formula runs clockwise, so it was turned round: θ stands for the angle −2πθ in it"
 )
 
 
 class WrittenWall:
     """The parsed formulas of one form, with their constants. `parameter` may stand for a number."""
-
-    constants: Mapping[str, Formula] = {}
 
     def __init__(
         self,
@@ -100,11 +68,9 @@ class WrittenWall:
         parameter: str | None = None,
         constants: Mapping[str, Any] | None = None,
     ) -> None:
-        [module] = (name for keys, name in FORMULA_FORMS.items() if texts.keys() == set(keys))
-        form = import_module(module)
-        keys, self.curve = form.KEYS, form.curve
+        [(keys, self.curve)] = (form for form in _FORMS if form.vocabularies.keys() == texts.keys())
         self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
-        self.constants = read_constants(constants, keys[next(iter(texts))])
+        self.constants = _read_constants(constants, keys[next(iter(texts))])
         if isinstance(parameter, str) and parameter in self.constants:
             raise ValueError(
                 f"constants: {parameter!r} is the parameter, so it takes no value here"
@@ -206,26 +172,49 @@ def refitted(wall: FourierWall, tolerance: float) -> FourierWall:
     return finer
 
 
-def names_in(texts: Mapping[str, str], given: Collection[str] = ()) -> list[str]:
-    """The names that need a value, as they appear in formulas that may be unfinished.
+def _read_constants(constants: Any, vocabulary: Vocabulary) -> dict[str, Formula]:
+    """By name, in order. A rational one's `text` is the one spelling of its exact value."""
+    if constants is None:
+        return {}
+    if not isinstance(constants, Mapping):
+        raise ValueError(
+            f"constants: expected names with values, such as {{'eps': 0.1}}, not {constants!r:.60}"
+        )
+    if len(constants) > MAX_CONSTANTS:
+        raise ValueError(
+            f"constants: there are {len(constants):,}, and the limit is {MAX_CONSTANTS}"
+        )
+    names = {
+        name: meaning for name, meaning in vocabulary.names.items() if meaning[0] != "variable"
+    }
+    return {
+        name: _constant(
+            f"constants: {name!s:.60}", constants[name], Vocabulary(names, title="(?!)")
+        )
+        for name in sorted(constants, key=str)
+    }
 
-    A name such as t is among them only if it is `given`.
-    """
-    return list(dict.fromkeys(t.value for t in _tokens(texts, given) if t.kind == "given"))
 
-
-def has_variable(texts: Mapping[str, str], given: Collection[str] = ()) -> bool:
-    """Whether such formulas use the angle, or another variable of their form."""
-    return any(token.kind == "variable" for token in _tokens(texts, given))
-
-
-def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
-    tokens: list[Token] = []
-    for keys, module in FORMULA_FORMS.items():
-        for key in filter(texts.__contains__, keys):
-            names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
-            tokens += tokens_so_far(texts[key], import_module(module).KEYS[key], sorted(names))
-    return tokens
+def _constant(key: str, value: Any, vocabulary: Vocabulary) -> Formula:
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        real, imaginary = exact_text(key, value.real), exact_text(key, value.imag)
+        value = real if imaginary == "0" else f"{real} + {imaginary}j".replace("+ -", "- ")
+    try:
+        text = value if isinstance(value, str) else exact_text(key, value)
+        formula = parse(key, text, vocabulary).at(None)
+    except UnknownName as error:
+        raise ValueError(
+            f"{key}: expected a number, or a formula of numbers such as pi/3, which cannot use "
+            f"the name {error.word!r}"
+        ) from None
+    first, *others = formula.steps
+    if first.operation == "number" and not others:
+        return Formula(key, exact_text(key, first.value), formula.steps)
+    if len(formula.steps) > MOST_STEPS:
+        raise ValueError(f"{key}: its formula may have at most {MOST_STEPS} numbers and operations")
+    if not np.isfinite(formula.evaluate(InDoubles(Allowance()))):
+        raise ValueError(f"{key}: {text!r:.60} is undefined or infinite")
+    return formula
 
 
 def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> FourierWall | None:
@@ -251,10 +240,32 @@ def _exact_function(curve: FormulaCurve) -> Waves:
 def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> FourierWall:
     """The wall, with −φ for φ if it is clockwise. Its area is π Σ k|c_k|²."""
     clockwise = sum(k * (a * a + b * b) for k, (a, b) in waves.terms.items()) < 0
-    notes = [TURNED_ROUND] * clockwise
+    notes = [_TURNED_ROUND] * clockwise
     return wall_of_series(_terms(waves, clockwise), fit_error=error, form=form, notes=notes)
 
 
 def _terms(waves: Waves, backwards: bool) -> dict[int, list[Fraction]]:
     terms = (waves.reversed() if backwards else waves).terms
     return {k: [as_fraction(part) for part in c] for k, c in terms.items()}
+
+
+def names_in(texts: Mapping[str, str], given: Collection[str] = ()) -> list[str]:
+    """The names that need a value, as they appear in formulas that may be unfinished.
+
+    A name such as t is among them only if it is `given`.
+    """
+    return list(dict.fromkeys(t.value for t in _tokens(texts, given) if t.kind == "given"))
+
+
+def has_variable(texts: Mapping[str, str], given: Collection[str] = ()) -> bool:
+    """Whether such formulas use the angle, or another variable of their form."""
+    return any(token.kind == "variable" for token in _tokens(texts, given))
+
+
+def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
+    tokens: list[Token] = []
+    for vocabularies, _ in _FORMS:
+        for key in filter(texts.__contains__, vocabularies):
+            names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
+            tokens += tokens_so_far(texts[key], vocabularies[key], sorted(names))
+    return tokens

@@ -1,4 +1,7 @@
-"""Cuts text into lines, lines into cells, and reads cells as numbers."""
+"""Cuts text into lines, lines into cells, and reads cells as numbers.
+
+The lines vote on the separator, since csv.Sniffer and its like misread decimal commas.
+"""
 
 import csv
 import math

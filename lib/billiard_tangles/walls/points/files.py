@@ -40,12 +40,12 @@ from billiard_tangles.walls.points.columns import (
     find_header,
     is_length,
 )
-from billiard_tangles.walls.points.outlines import FEWEST
 
 # Both bound the work, with room for blank lines, comments and an instrument's preamble.
 MAX_LINES, MAX_TITLE_LINES = 5 * MAX_POINTS, 200
 # The first rows show whether a column counts up, and the last are where a spreadsheet has totals.
 OPENING_ROWS, CLOSING_ROWS = 20, 10
+FEWEST = 12  # rows or cells from which a layout is recognised
 
 _DATE_OR_TIME = re.compile(
     r"(?<![\d.])(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)\d\d)(?!\d)T?"

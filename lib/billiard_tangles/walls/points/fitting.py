@@ -1,4 +1,9 @@
-"""A wall given by points on it, which may be noisy."""
+"""A wall given by points on it, which may be noisy.
+
+The points are scaled to size 1, and get the smoothest curve that they support. The noise of a fit
+is never taken below their rounding, or the staircase of the pixels that they lie on. What makes the
+fit doubtful then becomes a refusal or a note, and its series is rounded to exact coefficients.
+"""
 
 import hashlib
 import math
