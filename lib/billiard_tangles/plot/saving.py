@@ -4,6 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from itertools import groupby
 from pathlib import Path
 
@@ -39,13 +40,22 @@ def saved_figure(*paths: str | Path, height: float, width: float = PAGE_WIDTH) -
         yield figure
         for text in figure.findobj(Text):
             _make_legible(text)
-        for path in paths:
+        # A PNG is laid out as it is drawn. To lay out a PDF, Matplotlib draws it once more.
+        for path in sorted(paths, key=lambda path: Path(path).suffix != ".png"):
             with atomic_path(path) as draft:
                 writers[draft.suffix](figure, draft)
             # Later formats keep the first one's layout, so that they match it. With any engine,
             # even the one called "none", each would be drawn twice.
             with rc_context({"figure.constrained_layout.use": False}):
                 figure.set_layout_engine(None)
+
+
+def warm_up() -> None:
+    """Load what the first figure of a process needs, so that its forks do not each load it."""
+    with house_style():
+        figure = Figure(figsize=(1, 1))
+        figure.text(0, 0, r"$\theta$")
+        figure.savefig(BytesIO(), format="pdf")
 
 
 def _write_pdf(figure: Figure, path: Path) -> None:
