@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.bifurcations import continuation as tracer
-from billiard_tangles.bifurcations import members as steady
-from billiard_tangles.bifurcations import search
+from billiard_tangles.bifurcations import continuation, follow, members
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.support.progress import Cancelled, cancelled_by
 from billiard_tangles.table import table_with
@@ -86,14 +84,14 @@ def test_a_fitted_formula_may_start_at_a_circle(assert_matches_catalog):
 
 
 @pytest.mark.slow
-def test_an_implicit_wall_has_a_steady_angle_although_its_theta_jumps():
+def test_an_implicit_wall_has_a_common_angle_although_its_theta_jumps():
     family = bt.Family(implicit="x^2/1.3 + y^2 + a*x^4 + 0.1*a*y^3 = 1", parameter="a")
     values, angles = np.array([0.1, 0.3]), np.tile([-0.01, 0.13, 0.6], (2, 1))
-    theta = steady.to_members(family, values, angles)
+    theta = members.to_members(family, values, angles)
     assert np.abs(theta - angles).max() > 1e-3
-    assert steady.from_members(family, values, theta) == pytest.approx(angles, abs=1e-13)
+    assert members.from_members(family, values, theta) == pytest.approx(angles, abs=1e-13)
     points = family(0.3).position(theta[1])
-    polar = table_with(steady.steady_wall(family, 0.3, None), allow_nonconvex=False)
+    polar = table_with(members.wall_in_common_angle(family, 0.3, None), allow_nonconvex=False)
     assert points == pytest.approx(polar.position(angles[1]), abs=1e-12)
     assert np.arctan2(*points[1, ::-1]) == pytest.approx(2 * np.pi * 0.13, abs=1e-12)
 
@@ -107,15 +105,15 @@ def test_a_loose_fit_is_warned_of():
 
 
 def test_a_missing_branch_is_told(limacon, monkeypatch):
-    follow = tracer.Tracer.branch_through
+    branch_through = continuation.Continuation.branch_through
 
     def failing_on_saddles(self, seed):
         if seed.residue < 0:
             raise bt.ComputationError("no")
-        return follow(self, seed)
+        return branch_through(self, seed)
 
-    monkeypatch.setattr(tracer.Tracer, "branch_through", failing_on_saddles)
-    monkeypatch.setattr(search, "MOST_REPAIRS", 1)
+    monkeypatch.setattr(continuation.Continuation, "branch_through", failing_on_saddles)
+    monkeypatch.setattr(follow, "MOST_REPAIRS", 1)
     with pytest.warns(RuntimeWarning, match="incomplete"):
         diagram = bt.follow_orbits(limacon, (0.1, 0.11), max_period=2)
     assert "on no branch" in diagram.cautions[0]

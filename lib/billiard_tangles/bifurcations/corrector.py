@@ -1,4 +1,4 @@
-"""Newton's method for an orbit and its parameter together, in Arb.
+"""The corrector: Newton's method for an orbit and its parameter together, in Arb.
 
 A point is z = (θ_0, …, θ_{q−1}, u), with θ lifted. It is an orbit where the gradient g of the
 length in θ vanishes. That is q equations, so one linear condition picks a point of a branch.
@@ -25,7 +25,7 @@ SETTLED = 1e-20
 LAST_BITS = 2048
 # The last bits count as rounding, for what sums over harmonics and the solve lose.
 ROUNDED_BITS = 20
-# A flat valley takes a few steps down to its floor for each step along it.
+# Where the action is nearly flat along a ring, each step along it takes a few more back onto it.
 MOST_STEPS = 40
 # A gradient this small, as a share of the Hessian, parts two branches by its cube root in θ and the
 # square of that in u. Doubles cannot follow a narrower gap in u, so such branches are said to meet.
@@ -86,7 +86,7 @@ def correct(
     raise Diverged("Newton's method did not converge")
 
 
-def holding(path: WallPath, guess: Floats | Balls, coordinate: int = -1) -> Point:
+def correct_holding(path: WallPath, guess: Floats | Balls, coordinate: int = -1) -> Point:
     """The orbit that shares one coordinate with `guess`: by default its parameter."""
     return correct(path, guess, np.eye(len(guess))[[coordinate]])
 
@@ -148,7 +148,7 @@ def _hessian(chords: Chords) -> Balls:
 
 
 def _residue(hessian: Balls, chords: Chords) -> arb:
-    """Hill's formula, as in `orbits.floor.hill_residue`."""
+    """Hill's formula, as in `orbits.polish.hill_residue`."""
     determinant = arb_mat(hessian.tolist()).mid().det()
     return (-determinant.mid() / np.prod(-chords.d12) / 4).mid()
 

@@ -1,10 +1,11 @@
-"""Where on a panel the multipliers reach a root of unity.
+"""The detection of bifurcations on a segment, and of whatever ends its branch there.
 
 A multiplier exp(2πij/k) means a residue of sin²(πj/k), and k laps of the orbit are then degenerate.
-Every complex root of the residue's series that lies near the panel is looked at on a magnified
+Every complex root of the residue's series that lies near the segment is looked at on a magnified
 one. So two crossings that are close together, a touch and a near miss are all told apart.
 
-What ends a branch on a panel: a junction, the edge of the range, or a chord on the wall.
+A branch ends at a fold, where it joins a parent of a lower period, at the edge of the range, or
+where a chord meets a dented wall.
 """
 
 import math
@@ -20,7 +21,7 @@ from billiard_tangles.bifurcations.ranges import bisected
 from billiard_tangles.bifurcations.segments import (
     NODES,
     RESIDUE,
-    Panel,
+    Segment,
     error_of,
     roots_near,
     series_through,
@@ -34,7 +35,7 @@ from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.plane import centred, wrap
 
-# In x: half the width of a magnified panel. A root is looked at if it is a third as near as that.
+# In x: half the width of a magnified segment. A root is looked at if it is a third as near as that.
 RADIUS = 0.03
 # A quotient's error, as a share of its size, that splits a double root by less than that third.
 QUOTIENT_ERROR = 1e-6
@@ -44,14 +45,30 @@ NEAREST_NODE = 0.04
 MOST_ORDER = 24
 # The sign of a series is trusted where it is this many times its error.
 MARGIN = 10
-# In x: rounding may put an event at a panel's very end on either side of it.
+# In x: rounding may put an event at a segment's very end on either side of it.
 OVERLAP = 1e-9
 # A residue moves by less than this many times an error in the wall, at periods up to the limit.
 SENSITIVITY = 1e3
 
+# How a branch ends. At a junction its parameter turns back, or its least period drops.
+JUNCTION, BOUND, LOST = "junction", "bound", "lost"
+# In θ: two views of one junction agree to this. Its place comes from a derivative of a series,
+# which has four digits fewer than the series.
+SAME_POLYGON = 1e-7
+# A ray that lands this near the next vertex has met nothing on the way.
+ON_TARGET = 1e-7
+# The sine of the angle at which a chord is taken to lie along the wall. The trace is infinite at 0.
+GRAZING = 1e-4
+# In x: zeros are sought this far out, since `zeros_of` cannot see one at the very end of its range.
+BEYOND_ENDS = 1.01
+# In x: a chord is followed to the wall more finely than OVERLAP blurs the end of a segment.
+EDGE_WIDTH = OVERLAP / 100
+# In θ. A drop in the period is a root of the series itself, so it is sharper than SAME_POLYGON.
+REPEATED = SAME_POLYGON / 100
+
 
 class Unresolved(ComputationError):
-    """A panel is too long for its series."""
+    """A segment is too long for its series."""
 
 
 class Event(NamedTuple):
@@ -63,20 +80,22 @@ class Event(NamedTuple):
     crosses: bool
 
 
-def events_on(path: WallPath, panel: Panel, known: float | None, max_period: int) -> list[Event]:
+def events_on(
+    path: WallPath, segment: Segment, known: float | None, max_period: int
+) -> list[Event]:
     """`known` is an x at which the residue may vanish, to any order, and that is no event."""
     events = []
-    for laps, level in _levels(max(2, max_period // panel.period)):
+    for laps, level in _levels(max(2, max_period // segment.period)):
         if laps == 1:
-            series, noise = _deflated_residue(panel, known)
+            series, noise = _deflated_residue(segment, known)
         else:
-            series, noise = panel.series[:, RESIDUE].copy(), panel.errors[RESIDUE]
+            series, noise = segment.series[:, RESIDUE].copy(), segment.errors[RESIDUE]
             series[0] -= float(level)
         seen = -np.inf
-        for x in roots_near(series, noise, -1, panel.stop, RADIUS / 3):
+        for x in roots_near(series, noise, -1, segment.end, RADIUS / 3):
             radius = RADIUS if known is None else min(RADIUS, abs(x - known) / 2)
             if x > seen and radius > OVERLAP:
-                events += _events_near(path, panel, x, radius, laps, level)
+                events += _events_near(path, segment, x, radius, laps, level)
                 seen = x + radius / 2
     return events
 
@@ -92,14 +111,14 @@ def _levels(most_laps: int) -> list[tuple[int, arb]]:
         ]
 
 
-def _deflated_residue(panel: Panel, known: float | None) -> tuple[Floats, float]:
+def _deflated_residue(segment: Segment, known: float | None) -> tuple[Floats, float]:
     """The series of R/(x − known)^m, for the largest m that leaves no pole, and its error.
 
     Rounding would split a zero of order m into m false ones. But the nodes have all their digits,
     however small R is, so it can be divided out of them.
     """
-    x, values = NODES, panel.residues.astype(float)
-    series = panel.series[:, RESIDUE]
+    x, values = NODES, segment.residues.astype(float)
+    series = segment.series[:, RESIDUE]
     if known is not None:
         far = np.abs(NODES - known) > NEAREST_NODE
         quotients = values[far, None] / (NODES[far, None] - known) ** np.arange(MOST_ORDER + 1)
@@ -109,15 +128,15 @@ def _deflated_residue(panel: Panel, known: float | None) -> tuple[Floats, float]
             x, values, series = NODES[far], quotients[:, order], fits[:, order]
     noise = float(error_of(series))
     # Where the residue spans many decades, the series cannot show the sign of its small end.
-    if np.abs(values[x <= panel.stop]).min(initial=np.inf) < MARGIN**3 * noise:
+    if np.abs(values[x <= segment.end]).min(initial=np.inf) < MARGIN**3 * noise:
         raise Unresolved("the sign of the residue is lost in rounding")
     return series, noise
 
 
 def _events_near(
-    path: WallPath, panel: Panel, x: float, radius: float, laps: int, level: arb
+    path: WallPath, segment: Segment, x: float, radius: float, laps: int, level: arb
 ) -> list[Event]:
-    close_up = panel.magnified(path, x, radius)
+    close_up = segment.magnified(path, x, radius)
     with precision(FIRST_BITS):
         series = series_through((close_up.residues - level).astype(float))
     # Beside an ellipse an error in the wall is no measure of the residue's, but both are tiny.
@@ -125,7 +144,7 @@ def _events_near(
     noise = MARGIN * float(error_of(series)) + min(SENSITIVITY * path.error, QUOTIENT_ERROR * size)
     events = []
     for y, crosses in zeros_of(series, noise):
-        is_inside = -1 - OVERLAP <= x + radius * y <= panel.stop + OVERLAP
+        is_inside = -1 - OVERLAP <= x + radius * y <= segment.end + OVERLAP
         # A multiplier that comes to a root of unity and turns back sheds nothing, unless it is ±1.
         if is_inside and (crosses or laps <= 2):
             tangent = close_up.tangent(y)
@@ -133,68 +152,71 @@ def _events_near(
     return events
 
 
-# How a branch ends. At a junction its parameter turns back, or its least period drops.
-JUNCTION, BOUND, LOST = "junction", "bound", "lost"
-# In θ: two views of one junction agree to this. Its place comes from a derivative of a series,
-# which has four digits fewer than the series.
-SAME_POLYGON = 1e-7
-# A ray that lands this near the next vertex has met nothing on the way.
-ON_TARGET = 1e-7
-# The sine of the angle at which a chord is taken to lie along the wall. The trace is infinite at 0.
-GRAZING = 1e-4
-# In x: zeros are sought this far out, since `zeros_of` cannot see one at the very end of its range.
-BEYOND_ENDS = 1.01
-# In x: a chord is followed to the wall more finely than OVERLAP blurs the end of a panel.
-EDGE_WIDTH = OVERLAP / 100
-# In θ. A drop in the period is a root of the series itself, so it is sharper than SAME_POLYGON.
-REPEATED = SAME_POLYGON / 100
-
-
-class Stop(NamedTuple):
+class Termination(NamedTuple):
     x: float
     how: str
     reason: str = ""
 
 
-def first_stop(path: WallPath, panel: Panel) -> Stop | None:
-    """The first of those that the series show. `chord_stop` finds the other kind."""
-    stops = [Stop(x, JUNCTION) for x in _junctions(panel)]
+def first_termination(path: WallPath, segment: Segment) -> Termination | None:
+    """The first of those that the series show. `obstruction` finds the other kind."""
+    terminations = [Termination(x, JUNCTION) for x in _junctions(segment)]
     for bound, outwards in zip(path.bounds, (-1, 1), strict=True):
         places = [
-            x for x in places_of(panel, bound, OVERLAP) if panel.tangent(x)[-1] * outwards > 0
+            x for x in reaching(segment, bound, OVERLAP) if segment.tangent(x)[-1] * outwards > 0
         ]
-        stops += [Stop(x, BOUND) for x in places]
-    return min(stops, default=None)
+        terminations += [Termination(x, BOUND) for x in places]
+    return min(terminations, default=None)
 
 
-def places_of(panel: Panel, u: float, reach: float) -> list[float]:
-    """Each x within `reach` of the panel at which the parameter is u."""
-    roots = roots_near(panel.u_series(u), panel.errors[panel.period] / MARGIN, -1, 1, reach)
-    return roots.tolist()
+def _junctions(segment: Segment) -> list[float]:
+    """Where both happen together, the drop in the period gives the place more digits."""
+    drops = _period_drops(segment)
+    same = 2 * SAME_POLYGON / abs(segment.width)
+    turns = [x for x in turning_points(segment) if all(abs(x - drop) > same for drop in drops)]
+    return drops + turns
 
 
-def turning_points(panel: Panel) -> list[float]:
-    slope = slope_of(panel.series[:, panel.period])
+def _period_drops(segment: Segment) -> list[float]:
+    """Where the polygon is a shorter one, run several times."""
+    period, places = segment.period, []
+    for shift in (shift for shift in range(2, period // 2 + 1) if period % shift == 0):
+        gaps = segment.series[:, shift:period] - segment.series[:, : period - shift]
+        gaps[0] += centred(segment.origin[shift:period] - segment.origin[: period - shift])
+        fastest = gaps[:, np.abs(gaps[1]).argmax()]
+        roots = roots_near(fastest, segment.uncertainty / MARGIN, -1, 1, OVERLAP)
+        places += [x for x in roots if least_period(segment.point(x)[:-1], REPEATED) < period]
+    return places
+
+
+def turning_points(segment: Segment) -> list[float]:
+    slope = slope_of(segment.series[:, segment.period])
     # Markov's inequality bounds the error of the derivative.
-    noise = len(NODES) ** 2 * panel.errors[panel.period]
+    noise = len(NODES) ** 2 * segment.errors[segment.period]
     zeros = zeros_of(slope, noise, -BEYOND_ENDS, BEYOND_ENDS)
     return [x for x, crosses in zeros if crosses and -1 < x <= 1 + OVERLAP]
 
 
-def chord_stop(path: WallPath, panel: Panel) -> Stop | None:
+def reaching(segment: Segment, u: float, reach: float) -> list[float]:
+    """Each x within `reach` of the segment at which the parameter is u."""
+    roots = roots_near(segment.u_series(u), segment.errors[segment.period] / MARGIN, -1, 1, reach)
+    return roots.tolist()
+
+
+def obstruction(path: WallPath, segment: Segment) -> Termination | None:
     """On a dented table, the last x at which the polygon is still an orbit."""
     inside = -1.0
-    for x in [*NODES[panel.stop > NODES].tolist(), panel.stop]:
-        if obstacle(path, panel, x):
-            last, first = bisected(lambda x: not obstacle(path, panel, x), inside, x, EDGE_WIDTH)
-            return Stop(last, LOST, obstacle(path, panel, first))
+    for x in [*NODES[segment.end > NODES].tolist(), segment.end]:
+        if _obstacle(path, segment, x):
+            last, first = bisected(lambda x: not _obstacle(path, segment, x), inside, x, EDGE_WIDTH)
+            return Termination(last, LOST, _obstacle(path, segment, first))
         inside = x
     return None
 
 
-def obstacle(path: WallPath, panel: Panel, x: float) -> str:
+def _obstacle(path: WallPath, segment: Segment, x: float) -> str:
     """Why the polygon at x is no orbit, or "" if it is one."""
-    values, period = panel.values(x), panel.period
+    values, period = segment.values(x), segment.period
     if not path.is_dented(np.clip(values[period], *path.bounds)):
         return ""
     theta, r = wrap(values[:period]), values[period + 1 : 2 * period + 1]
@@ -205,23 +227,3 @@ def obstacle(path: WallPath, panel: Panel, x: float) -> str:
     if misses.max() > ON_TARGET:
         return f"a chord meets the wall at theta = {hits[misses.argmax()]:.6f}"
     return ""
-
-
-def _junctions(panel: Panel) -> list[float]:
-    """Where both happen together, the drop in the period gives the place more digits."""
-    drops = _period_drops(panel)
-    same = 2 * SAME_POLYGON / abs(panel.width)
-    turns = [x for x in turning_points(panel) if all(abs(x - drop) > same for drop in drops)]
-    return drops + turns
-
-
-def _period_drops(panel: Panel) -> list[float]:
-    """Where the polygon is a shorter one, run several times."""
-    period, places = panel.period, []
-    for shift in (shift for shift in range(2, period // 2 + 1) if period % shift == 0):
-        gaps = panel.series[:, shift:period] - panel.series[:, : period - shift]
-        gaps[0] += centred(panel.origin[shift:period] - panel.origin[: period - shift])
-        fastest = gaps[:, np.abs(gaps[1]).argmax()]
-        roots = roots_near(fastest, panel.blur / MARGIN, -1, 1, OVERLAP)
-        places += [x for x in roots if least_period(panel.point(x)[:-1], REPEATED) < period]
-    return places

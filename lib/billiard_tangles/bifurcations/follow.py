@@ -1,11 +1,27 @@
-"""The bifurcation diagram of a family, from the family alone."""
+"""The search for every branch of periodic orbits across a family.
+
+Branches start from catalogs along the way, from the bifurcations of other branches, and from the
+ghosts of isolas. Two checks then look for missing ones: every orbit of a catalog must lie on a
+branch, and on a convex table every index sum must be zero.
+"""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
-from billiard_tangles.bifurcations.assembly import Assembly
+from billiard_tangles.bifurcations.assembly import Assembly, BranchClass, settled_values
+from billiard_tangles.bifurcations.continuation import (
+    ON_BRANCH,
+    Branch,
+    Continuation,
+    degenerate_branch,
+)
+from billiard_tangles.bifurcations.corrector import Point, correct_holding
 from billiard_tangles.bifurcations.costs import (
     MAX_DIAGRAM_PERIOD,
     diagram_megabytes,
@@ -18,23 +34,54 @@ from billiard_tangles.bifurcations.diagram import (
     Diagram,
     typed_frame,
 )
-from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.isolas import Ghosts
+from billiard_tangles.bifurcations.members import wall_in_common_angle
+from billiard_tangles.bifurcations.path import OFFSET, WallPath
 from billiard_tangles.bifurcations.ranges import Survey, survey
-from billiard_tangles.bifurcations.search import BranchSearch
-from billiard_tangles.family import Family, check_family, checked_interval
-from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.bifurcations.segments import RESIDUE
+from billiard_tangles.bifurcations.switching import switch_branches
+from billiard_tangles.bifurcations.symmetries import (
+    distinct_images,
+    ellipse_values,
+    images_under,
+    is_all_ellipses,
+    restore_symmetries,
+)
+from billiard_tangles.errors import ComputationError, Unsuitable
+from billiard_tangles.family import Family, check_family, checked_interval, family_spec
+from billiard_tangles.orbits.index import linear_index
+from billiard_tangles.orbits.orbit import Orbit, stability_of
+from billiard_tangles.orbits.polygons import least_period, rotations, winding_of
+from billiard_tangles.orbits.search import search_orbits
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.limits import MAX_SEED, whole_number
-from billiard_tangles.support.progress import forewarn, warn
+from billiard_tangles.support.progress import forewarn, progress, warn
+from billiard_tangles.table import table_with
 from billiard_tangles.walls.coefficients import Number
+from billiard_tangles.walls.ellipses import ROUNDING
+from billiard_tangles.walls.plane import centred
 
 # Of the wall's size: a looser fit could move a bifurcation by more than 1e-9.
 CLOSE_FIT = 1e-11
-# A warning names this many places, and counts the rest.
+# A warning names this many cases, and counts the rest.
 MOST_NAMED = 3
 BROKEN_SYMMETRY = (
     "the walls have a symmetry to some 12 digits only, so its pitchforks open into folds. If the "
     "symmetry was meant, give the family exactly"
 )
+
+# In u, between catalogs: a change of 2% in the curvature. Fitted walls' are dearer, so fewer.
+EXACT_SPACING, FITTED_SPACING = 0.005, 0.015
+# Inside the range, besides those at its ends.
+FEWEST_CATALOGS, MOST_CATALOGS = 4, 64
+
+# In u: between bifurcations that are closer than this, orbits are not counted.
+NARROWEST_GAP = 1e-9
+
+# Further catalogs, at values where the index sums show that an orbit is missing.
+MOST_REPAIRS = 8
+# In θ: a fit's error of 1e-13 moves a degenerate orbit by its cube root, which is well below this.
+DEGENERATE_SPREAD = 1e-3
 
 
 @ignoring_underflow
@@ -67,7 +114,7 @@ def follow_orbits(
     for usable in found.usable:
         search = BranchSearch(WallPath(family, *usable, found, max_period), max_period, seed)
         search.run()
-        assembly.add(search)
+        assembly.add(search.path, search.classes(), search.ellipses)
         resolution = max(resolution, search.resolution)
         cautions += _of_missing_orbits(search)
         cautions += [BROKEN_SYMMETRY] * search.has_broken_symmetry
@@ -87,6 +134,209 @@ def follow_orbits(
     return Diagram(family, (low, high), max_period, *findings)
 
 
+class BranchSearch:
+    """What has been found so far on one path.
+
+    Attributes:
+        branches: One of each class of branches that the symmetries and time reversal make.
+        ellipses: The u of each single member that is a circle or an ellipse.
+        resolution: The widest gap in the parameter between two catalogs.
+        has_broken_symmetry: Whether the walls come within about 1e-12 of a symmetry that they lack.
+    """
+
+    def __init__(self, path: WallPath, max_period: int, seed: int) -> None:
+        self.path, self.max_period, self.seed = path, max_period, seed
+        self._all_ellipses = is_all_ellipses(path)
+        values = [] if self._all_ellipses else ellipse_values(path)
+        self.ellipses = [value / path.unit for value in values]
+        symmetries, self.has_broken_symmetry = restore_symmetries(path)
+        self.branches: list[Branch] = []
+        self.resolution = 0.0
+        self._images = images_under(symmetries)
+        self._continuation = Continuation(path, self.ellipses, max_period)
+        # The catalogs' orbits that were on no branch when they were met, with their points.
+        self._strays: list[tuple[Orbit, Floats]] = []
+        self._has_family: list[bool] = []
+
+    @property
+    def has_families(self) -> bool:
+        """Whether some orbits lie in continuous families all along the range."""
+        return self._all_ellipses or all(self._has_family)
+
+    def run(self) -> None:
+        values = _catalog_values(self.path, [u * self.path.unit for u in self.ellipses])
+        # An ellipse has only its axes to follow, and any one that is no circle shows both.
+        values = self.path.typical_values if self._all_ellipses else values
+        for value in progress(values, "branches from catalogs"):
+            self._follow_catalog(value)
+        if not self._all_ellipses:
+            self.resolution = float(np.diff(np.sort(values)).max())
+            self._follow_ghosts()
+        tried: set[float] = set()
+        while len(tried) < MOST_REPAIRS and (gaps := {*self.unbalanced()} - tried):
+            tried.add(value := min(gaps))
+            self._follow_catalog(value)
+
+    def classes(self) -> list[BranchClass]:
+        return [
+            (branch, distinct_images(self._images, branch.middle[:-1], ON_BRANCH))
+            for branch in self.branches
+        ]
+
+    def unfollowed(self) -> list[tuple[float, int]]:
+        """The parameter and the period of each orbit of a catalog that is on no branch."""
+        missed = [z for orbit, z in self._strays if not self._accounts_for(orbit, z)]
+        return [(z[-1] * self.path.unit, len(z) - 1) for z in missed]
+
+    def unbalanced(self) -> dict[float, int]:
+        """Values at which an index sum is not zero, each with the least such period."""
+        return _open_sums(self.path, self.classes(), self.ellipses, self.max_period)
+
+    def _follow_catalog(self, value: float) -> None:
+        orbits = _catalog_at(self.path, value, self.max_period, self.seed)
+        # A ring that a fit cannot tell from a family may yet be followed on the path's finer fit.
+        sought = [orbit for orbit in orbits if orbit.isolated or orbit.stability == "undecided"]
+        self._has_family.append(len(sought) < len(orbits))
+        for orbit in sought:
+            z = np.append(orbit.theta, value / self.path.unit)
+            if z[-1] in self.ellipses or self._knows(z):
+                continue
+            with suppress(ComputationError):
+                if orbit.residue == 0 and orbit.isolated:
+                    self.branches.append(degenerate_branch(self.path, z))
+                else:
+                    seed = correct_holding(self.path, z)
+                    z = seed.z.astype(float)
+                    self._follow_from(seed)
+            self._strays.append((orbit, z))
+
+    def _follow_ghosts(self) -> None:
+        ghosts = Ghosts(self.path)
+        for period in progress(range(2, self.max_period + 1), "branches between catalogs"):
+            for z in ghosts.orbits(period, np.random.default_rng([self.seed, period])):
+                for seed in ghosts.seeds(z) if self._is_new(z) else ():
+                    self._follow_from(seed)
+
+    def _accounts_for(self, orbit: Orbit, z: Floats) -> bool:
+        """An orbit that is degenerate or in doubt has no sharp place, and a ring has none."""
+        if orbit.stability in ("elliptic", "hyperbolic"):
+            return self._knows(z)
+        rotation = min(orbit.winding, orbit.period - orbit.winding)
+        for branch in self.branches:
+            if branch.period == orbit.period and branch.u_range[0] <= z[-1] <= branch.u_range[1]:
+                theta = branch.at(z[-1:])[0][0, : orbit.period]
+                distance = np.abs(centred(self._polygons(z) - theta)).max(axis=1).min()
+                is_alike = winding_of(theta) in (rotation, orbit.period - rotation)
+                if is_alike and (distance < DEGENERATE_SPREAD or not orbit.isolated):
+                    return True
+        return False
+
+    def _follow_from(self, first: Point) -> None:
+        """Its branch, and every branch that can be reached from that one."""
+        seeds = [first]
+        # The list grows as we go.
+        for seed in progress(iter(seeds), "branches"):
+            if self._is_new(seed.z.astype(float)):
+                with suppress(ComputationError):
+                    branch = self._continuation.branch_through(seed)
+                    if not self._knows(branch.middle):
+                        seeds.extend(self._adopt(branch))
+
+    def _adopt(self, branch: Branch) -> list[Point]:
+        """Keep a branch, and return orbits of the branches that it meets."""
+        seeds, events = [], []
+        for event in branch.events:
+            is_sought = event.laps * branch.period <= self.max_period and not self._all_ellipses
+            born = switch_branches(self.path, event) if is_sought else []
+            seeds += born
+            # A trace of 2 with no branch beside it is a member on which the orbit joins a family.
+            events += [event] if born or event.laps > 1 else []
+        self.branches.append(branch._replace(events=events))
+        while self._continuation.leads:
+            with suppress(ComputationError):
+                seeds.append(correct_holding(self.path, *self._continuation.leads.pop()))
+        return seeds
+
+    def _is_new(self, z: Floats) -> bool:
+        is_inside = self.path.bounds[0] <= z[-1] <= self.path.bounds[1]
+        return is_inside and least_period(z[:-1], ON_BRANCH) == len(z) - 1 and not self._knows(z)
+
+    def _knows(self, z: Floats) -> bool:
+        polygons = self._polygons(z)
+        alike = (branch for branch in self.branches if branch.period == len(z) - 1)
+        return any(branch.holds_any(polygons, z[-1]) for branch in alike)
+
+    def _polygons(self, z: Floats) -> Floats:
+        """Every image of an orbit, from each of its vertices."""
+        return np.concatenate([rotations(image.theta(z[:-1])) for image in self._images])
+
+
+def _catalog_values(path: WallPath, ellipses: list[float]) -> list[float]:
+    """Evenly spaced ones first. The ends come last, since they are often degenerate."""
+    spacing = FITTED_SPACING if any(wall.fit_error for wall in path.members) else EXACT_SPACING
+    count = int(np.clip(np.ptp(path.bounds) / spacing, FEWEST_CATALOGS, MOST_CATALOGS))
+    inside = path.low + (path.high - path.low) * (np.arange(count) + OFFSET) / count
+    # A narrow range between an ellipse and an end gets a catalog too.
+    edges = np.unique([path.low, path.high, *ellipses])
+    between = edges[:-1] + OFFSET * np.diff(edges) if len(edges) > 2 else []
+    values = [*inside[::-1], *between, *_turning_values(path), path.low, path.high]
+    return [float(value) for value in values]
+
+
+def _turning_values(path: WallPath) -> Floats:
+    """Where the wall's change of shape turns back. A pair of orbits may live only about there."""
+    steps = np.diff(path.shapes, axis=0).reshape(len(path.samples) - 1, -1)
+    before, after = np.linalg.norm(steps[:-1], axis=1), np.linalg.norm(steps[1:], axis=1)
+    turns = ((steps[:-1] * steps[1:]).sum(axis=1) < 0) & (before + after > ROUNDING)
+    # The speed is taken to pass through 0 at a common rate.
+    offsets = before[turns] / (before + after)[turns] - 0.5
+    return path.samples[1:-1][turns] + offsets * (path.samples[1] - path.samples[0])
+
+
+def _catalog_at(path: WallPath, value: float, max_period: int, seed: int) -> list[Orbit]:
+    """The orbits of a census, in the path's common angle."""
+    try:
+        wall = wall_in_common_angle(path.family, value, None)
+    except Unsuitable:  # too rough for the default tolerance
+        wall = wall_in_common_angle(path.family, value, family_spec(path.family).get("tolerance"))
+    table = table_with(wall, allow_nonconvex=True)
+    # A catalog's own doubts would be told for each member. The diagram tells what remains.
+    return search_orbits(table, max_period, max_period, seed).orbits()
+
+
+def _open_sums(
+    path: WallPath,
+    classes: list[BranchClass],
+    ellipses: list[float],
+    max_period: int,
+) -> dict[float, int]:
+    """The values of the parameter at which a sum is not zero, each with the least such period.
+
+    A sum changes only at a bifurcation or an end, so one value between each two is tried. It adds
+    the sign of 2 − trace over the fixed points of one iterate and winding, as a catalog's does.
+    """
+    marks = [u for b, _ in classes for u in (*b.u_range, *(event.z[-1] for event in b.events))]
+    gaps = pairwise(np.unique([*path.bounds, *ellipses, *marks]))
+    trials = [low + OFFSET * (high - low) for low, high in gaps if high - low > NARROWEST_GAP]
+    u = np.array([each for each in trials if not path.is_dented(each)])
+    sums: Counter[tuple[int, int, float]] = Counter()
+    unknown = set()
+    for branch, images in classes:
+        inside = u[(branch.u_range[0] < u) & (u < branch.u_range[1])]
+        residues = settled_values(path, branch, inside, ellipses)[:, RESIDUE]
+        theta = branch.middle[:-1]
+        windings = Counter(winding_of(image.theta(theta)) for image in images)
+        for laps in range(1, max_period // branch.period + 1):
+            signs = np.array([linear_index(stability_of(R), 2 - 4 * R, laps) for R in residues])
+            for winding, count in windings.items():
+                keys = [(laps * branch.period, laps * winding, each) for each in inside.tolist()]
+                sums.update(dict(zip(keys, count * branch.period * signs, strict=True)))
+                # The trace does not tell the index of a degenerate orbit.
+                unknown |= {key for key, sign in zip(keys, signs, strict=True) if not sign}
+    unbalanced = sorted({key for key, total in sums.items() if total} - unknown, reverse=True)
+    return {each * path.unit: period for period, _, each in unbalanced}
+
+
 def _of_members(found: Survey) -> Iterator[str]:
     for low, high, _, fault in found.stretches:
         if fault:
@@ -104,29 +354,29 @@ def _of_missing_orbits(search: BranchSearch) -> Iterator[str]:
         "a catalog has an orbit that is on no branch": search.unfollowed(),
         "an index sum is not zero": search.unbalanced().items(),
     }
-    for sign, cases in signs.items():
-        if places := [f"period {period} at {value:.9g}" for value, period in sorted({*cases})]:
-            yield f"the diagram is incomplete, since {sign}: {_some(places)}"
+    for sign, found in signs.items():
+        if cases := [f"period {period} at {value:.9g}" for value, period in sorted({*found})]:
+            yield f"the diagram is incomplete, since {sign}: {_some(cases)}"
 
 
 def _of_lost_ends(branches: pd.DataFrame) -> Iterator[str]:
-    places = [
+    cases = [
         f"branch {row['branch']} at {row[side]:.9g}, where {row[f'{side}_reason']}"
         for row in branches.to_dict("records")
         for side in ("low", "high")
         if row[f"{side}_end"] == "lost"
     ]
-    if places:
-        yield f"some branches are lost, as the diagram's branches say: {_some(places)}"
+    if cases:
+        yield f"some branches are lost, as the diagram's branches say: {_some(cases)}"
 
 
 def _of_odd_folds(bifurcations: pd.DataFrame) -> Iterator[str]:
     folds = bifurcations[bifurcations["kind"] == "fold"]
     odd = folds["parameter"][[len(branches) != 2 for branches in folds["branches"]]]
-    if places := [f"{value:.9g}" for value in odd]:
-        yield f"the diagram is incomplete, since a fold lacks its two branches: {_some(places)}"
+    if cases := [f"{value:.9g}" for value in odd]:
+        yield f"the diagram is incomplete, since a fold lacks its two branches: {_some(cases)}"
 
 
-def _some(places: list[str]) -> str:
-    more = len(places) - MOST_NAMED
-    return "; ".join(places[:MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")
+def _some(cases: list[str]) -> str:
+    more = len(cases) - MOST_NAMED
+    return "; ".join(cases[:MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")

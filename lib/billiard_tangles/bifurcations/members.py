@@ -1,9 +1,8 @@
-"""A family's members, with a θ that changes smoothly from one to the next.
+"""Between a diagram and the members of its family: a common angle, and the orbits at one value.
 
-Every form but `implicit` has that already. An implicit wall takes its θ from a frame that is
-rounded, and so jumps. Its steady angle is the polar angle about the origin, in turns.
-
-From a diagram's rows to its orbits at any value of the parameter.
+Continuation needs a θ that changes smoothly from one member to the next. Every form but `implicit`
+has that already. An implicit wall takes its θ from a frame that is rounded, and so jumps. Its
+common angle is the polar angle about the origin, in turns.
 """
 
 from collections.abc import Callable, Iterator
@@ -36,9 +35,14 @@ from billiard_tangles.walls.plane import centred, wrap
 # Of the values at hand. A frame is rounded to 1%, and does not change and return within this.
 NEAR_MEMBERS = 0.02
 
+# In θ: an orbit this far from the curve through the rows, a hundred times their sag, is another.
+STRAYED = 2e-3
+# Of the interval: a bifurcation's place is not known better than this.
+AT_BIFURCATION = 1e-12
 
-def steady_wall(family: Family, value: float, tolerance: float | None) -> FourierWall:
-    """A member in its steady angle. A formula is fitted to this tolerance, and not to its own."""
+
+def wall_in_common_angle(family: Family, value: float, tolerance: float | None) -> FourierWall:
+    """A member in its common angle. A formula is fitted to this tolerance, and not to its own."""
     spec = family_spec(family)
     if "perturbation" in spec:
         return member_wall(family, value)
@@ -50,8 +54,12 @@ def steady_wall(family: Family, value: float, tolerance: float | None) -> Fourie
     return written.wall(exact_text("the parameter's value", value))
 
 
+def _polar_curve(doubles: InDoubles, **formulas: Formula) -> FormulaCurve:
+    return implicit.curve_on(implicit.polar_rays(implicit.best_rays(doubles, formulas["implicit"])))
+
+
 def to_members(family: Family, values: Floats, angles: Floats) -> Floats:
-    """Each steady angle, or row of them, as θ on the member at its value."""
+    """Each common angle, or row of them, as θ on the member at its value."""
     return _converted(family, values, angles, backwards=False)
 
 
@@ -104,16 +112,6 @@ def _equation(family: Family, value: float) -> Formula:
     return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
-def _polar_curve(doubles: InDoubles, **formulas: Formula) -> FormulaCurve:
-    return implicit.curve_on(implicit.polar_rays(implicit.best_rays(doubles, formulas["implicit"])))
-
-
-# In θ: an orbit this far from the curve through the rows, a hundred times their sag, is another.
-STRAYED = 2e-3
-# Of the interval: a bifurcation's place is not known better than this.
-AT_BIFURCATION = 1e-12
-
-
 @ignoring_underflow
 def orbits_at(
     family: Family,
@@ -135,7 +133,9 @@ def orbits_at(
     missed = []
     for number in progress(branches["branch"][(low <= value) & (value <= high)].tolist(), "orbits"):
         try:
-            orbit = _placed(table, _guess(family, branches.iloc[number], *polygons(number), value))
+            orbit = _polished(
+                table, _guess(family, branches.iloc[number], *polygons(number), value)
+            )
         except ComputationError:
             missed.append(str(number))
             continue
@@ -163,7 +163,7 @@ def _guess(
     return wrap(to_members(family, wanted, angles)[0])
 
 
-def _placed(table: Table, guess: Floats) -> Orbit:
+def _polished(table: Table, guess: Floats) -> Orbit:
     orbit = judged(polish(table, guess).orbit)
     is_there = orbit.period == len(guess) and (
         not orbit.isolated or np.abs(shift_between(orbit.theta, guess)).max() < STRAYED

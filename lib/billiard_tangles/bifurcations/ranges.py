@@ -1,4 +1,8 @@
-"""The parts of an interval over which a family's members are tables that it allows."""
+"""The ranges of an interval over which a family's members are tables that it allows.
+
+Evenly spaced members are tried, and so is the bottom of each dip in their least curvature, which
+could hide a dent. Each change of shape between two of them is then located by bisection.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
@@ -82,22 +86,6 @@ def survey(family: Family, low: float, high: float) -> Survey:
     return found
 
 
-def bisected(
-    holds: Callable[[float], bool], inside: float, outside: float, width: float
-) -> tuple[float, float]:
-    """Two values within `width` of each other, at the first of which a condition still holds.
-
-    Each trial is the shortest decimal near the middle, so an edge such as 0.25 is met exactly.
-    """
-    while (gap := abs(outside - inside)) > max(width, LEAST_SPACINGS * np.spacing(abs(inside))):
-        stop_if_cancelled()
-        middle = (inside + outside) / 2
-        roundings = (round(middle, digits) for digits in DECIMALS)
-        trial = next(value for value in roundings if abs(value - middle) < gap / 4)
-        inside, outside = (trial, outside) if holds(trial) else (inside, trial)
-    return inside, outside
-
-
 def _least_convex(family: Family, probes: list[Member]) -> Iterator[Member]:
     """The bottom of each dip in the least curvature that could hide a dent between two probes."""
 
@@ -135,3 +123,19 @@ def _edge(family: Family, before: Member, after: Member, width: float) -> tuple[
     )
     beyond, ranks = member_at(family, first), ("convex", "dented", "none")
     return last if ranks.index(_shape(before)) < ranks.index(_shape(beyond)) else first, beyond
+
+
+def bisected(
+    holds: Callable[[float], bool], inside: float, outside: float, width: float
+) -> tuple[float, float]:
+    """Two values within `width` of each other, at the first of which a condition still holds.
+
+    Each trial is the shortest decimal near the middle, so an edge such as 0.25 is met exactly.
+    """
+    while (gap := abs(outside - inside)) > max(width, LEAST_SPACINGS * np.spacing(abs(inside))):
+        stop_if_cancelled()
+        middle = (inside + outside) / 2
+        roundings = (round(middle, digits) for digits in DECIMALS)
+        trial = next(value for value in roundings if abs(value - middle) < gap / 4)
+        inside, outside = (trial, outside) if holds(trial) else (inside, trial)
+    return inside, outside

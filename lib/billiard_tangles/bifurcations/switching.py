@@ -1,4 +1,4 @@
-"""The orbits that are born at an event, from the null vectors of the Hessian of its laps.
+"""Branch switching: the orbits that are born at a bifurcation, from the Hessian's null vectors.
 
 With one null vector, they lie along it. With two, the polygon is held on a small circle in their
 plane, and the parameter adjusts so that the only force needed is along that circle. The orbits are
@@ -32,7 +32,7 @@ OFFSET = 0.382
 ANGLE_TOLERANCE = 1e-10
 
 
-def offspring(path: WallPath, event: Event) -> list[Point]:
+def switch_branches(path: WallPath, event: Event) -> list[Point]:
     """An orbit on each branch that leaves the event. There is none if a whole family does."""
     centre = np.append(np.tile(event.z[:-1], event.laps), event.z[-1])
     drift = np.tile(event.drift, event.laps)

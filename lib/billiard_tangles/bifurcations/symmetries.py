@@ -1,11 +1,8 @@
-"""What can be said of a path before any orbit is followed: its ellipses and its turns.
-
-The symmetries that all of a path's walls share, checked in Arb.
+"""What is special about a path's walls: the symmetries that all share, and which are ellipses.
 
 A symmetry that is broken by ε opens each of its pitchforks into a fold, by about ε^(2/3) in the
-parameter. So one that only rounding breaks, as in a table that was rotated in doubles, is restored.
-
-The maps that take each orbit of a family to another: its symmetries, and time reversal.
+parameter. So symmetries are checked in Arb, and one that only rounding breaks, as in a table that
+was rotated in doubles, is restored. With time reversal, they take each orbit to its images.
 """
 
 import sys
@@ -17,7 +14,7 @@ from flint import arb
 from scipy.optimize import minimize_scalar
 
 from billiard_tangles.bifurcations.corrector import NEAR_MISS
-from billiard_tangles.bifurcations.path import WallPath
+from billiard_tangles.bifurcations.path import TYPICAL, WallPath
 from billiard_tangles.orbits.polish import FIRST_BITS
 from billiard_tangles.orbits.polygons import shift_between
 from billiard_tangles.support.arrays import Floats
@@ -28,79 +25,13 @@ from billiard_tangles.walls.ellipses import ROUNDING, departure_from_ellipse
 from billiard_tangles.walls.fourier_series import FourierSeries, symmetries
 from billiard_tangles.walls.plane import centred
 
-# Uneven shares of the range, at which no member is likely to be more symmetric than the rest.
-TYPICAL = (0.137, 0.618, 0.853)
-# Of a fraction's denominator, up to as many as a double has.
-DIGITS = range(sys.float_info.dig + 1)
-
-
-def is_all_ellipses(path: WallPath) -> bool:
-    return all(wall.is_ellipse for wall in path.members) and all(
-        _departure(path, value) < ROUNDING for value in typical_values(path)
-    )
-
-
-def ellipse_values(path: WallPath) -> list[float]:
-    """The single values of the parameter at which the wall is a circle or an ellipse.
-
-    The distance from an ellipse may vanish to a high order, and so be rounding over a whole range.
-    The simplest fraction in that range is taken for the value.
-    """
-    departures = np.array([_departure(path, value) for value in path.samples])
-    departures[departures < ROUNDING] = 0
-    padded, found = np.pad(departures, 1, mode="reflect"), []
-    # Towards a zero between two samples, the departure at least halves.
-    dips = (departures <= np.minimum(padded[:-2], padded[2:])) & (
-        2 * departures <= np.maximum(padded[:-2], padded[2:])
-    )
-    changes = np.flatnonzero(np.diff(dips, prepend=False, append=False))
-    for start, stop in changes.reshape(-1, 2):
-        low, high = path.samples[np.clip([start - 1, stop], 0, len(dips) - 1)]
-        least = _least_departure(path, low, high)
-        simple = (float(Fraction(least).limit_denominator(10**digits)) for digits in DIGITS)
-        trials = (value for value in (*simple, least) if low <= value <= high)
-        found += [next((value for value in trials if _departure(path, value) < ROUNDING), None)]
-    return [value for value in found if value is not None]
-
-
-def turning_values(path: WallPath) -> Floats:
-    """Where the wall's change of shape turns back. A pair of orbits may live only about there."""
-    steps = np.diff(path.shapes, axis=0).reshape(len(path.samples) - 1, -1)
-    before, after = np.linalg.norm(steps[:-1], axis=1), np.linalg.norm(steps[1:], axis=1)
-    turns = ((steps[:-1] * steps[1:]).sum(axis=1) < 0) & (before + after > ROUNDING)
-    # The speed is taken to pass through 0 at a steady rate.
-    offsets = before[turns] / (before + after)[turns] - 0.5
-    return path.samples[1:-1][turns] + offsets * (path.samples[1] - path.samples[0])
-
-
-def typical_values(path: WallPath) -> list[float]:
-    return [path.low + share * (path.high - path.low) for share in TYPICAL]
-
-
-def _departure(path: WallPath, value: float) -> float:
-    """The distance from the nearest ellipse, as a share of the wall's size."""
-    boundary = FourierSeries(path.harmonics(value))
-    departure = departure_from_ellipse(boundary)
-    return departure.distance / boundary.size if departure else 1.0
-
-
-def _least_departure(path: WallPath, low: float, high: float) -> float:
-    """Brent's method finds half the digits of its unknown, so it runs again on what is left."""
-    best = low
-    for _ in range(2):
-        best += minimize_scalar(
-            lambda step, start: _departure(path, start + step),
-            bounds=(low - best, high - best),
-            args=(best,),
-            options={"xatol": np.spacing(path.high - path.low)},
-        ).x
-    return float(best)
-
-
 # Two members have the same symmetry if its shifts differ by no more than their rounding.
 SAME_SHIFT = 1e-12
 # Shares of a length: too little to open a pitchfork, and what rounding to doubles can explain.
-UNBROKEN, ROUNDING_SYMMETRIC = NEAR_MISS / 100, 1e-15
+UNBROKEN, ROUNDED_SYMMETRY = NEAR_MISS / 100, 1e-15
+
+# Of a fraction's denominator, up to as many as a double has.
+DIGITS = range(sys.float_info.dig + 1)
 
 
 class Symmetries(NamedTuple):
@@ -118,7 +49,7 @@ def restore_symmetries(path: WallPath) -> Symmetries:
     exact = [
         c for c, error in zip(candidates, errors, strict=True) if error < max(UNBROKEN, path.error)
     ]
-    if len(exact) < len(candidates) and max(errors) < ROUNDING_SYMMETRIC:
+    if len(exact) < len(candidates) and max(errors) < ROUNDED_SYMMETRY:
         path.averaged_over = candidates
         return Symmetries(candidates, is_broken=False)
     return Symmetries(exact, is_broken=len(exact) < len(candidates))
@@ -126,7 +57,7 @@ def restore_symmetries(path: WallPath) -> Symmetries:
 
 def _candidates(path: WallPath) -> list[tuple[int, Fraction]]:
     """Those that doubles show. A shift that is no simple fraction cannot be checked, nor used."""
-    first, *others = (symmetries(FourierSeries(path.harmonics(v))) for v in typical_values(path))
+    first, *others = (symmetries(FourierSeries(path.harmonics(v))) for v in path.typical_values)
 
     def has(found: list[tuple[int, float]], sign: int, shift: Fraction) -> bool:
         return any(s == sign and abs(centred(t - float(shift))) < SAME_SHIFT for s, t in found)
@@ -141,7 +72,7 @@ def _asymmetry(path: WallPath, sign: int, shift: Fraction) -> float:
     with precision(FIRST_BITS):
         theta = midpoints(TYPICAL)
         triangles = theta, sign * theta + arb(shift.numerator) / shift.denominator
-        for value in typical_values(path):
+        for value in path.typical_values:
             corners = (path.jets(arb(value / path.unit), each)[:2] for each in triangles)
             before, after = (((xy - np.roll(xy, 1, axis=1)) ** 2).sum(axis=0) for xy in corners)
             shares.append((np.sqrt(after / before) - 1).astype(float))
@@ -170,11 +101,6 @@ def images_under(symmetries: list[tuple[int, Fraction]]) -> list[Image]:
     return [Image(sign, float(shift), time) for sign, shift in symmetries for time in (1, -1)]
 
 
-def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:
-    """From whichever vertex each starts."""
-    return len(theta) == len(other) and np.abs(shift_between(theta, other)).max() < tolerance
-
-
 def distinct_images(images: list[Image], theta: Floats, tolerance: float) -> list[Image]:
     """One for each different orbit that they make of this one."""
     kept: list[Image] = []
@@ -182,3 +108,57 @@ def distinct_images(images: list[Image], theta: Floats, tolerance: float) -> lis
         if not any(is_same_polygon(image.theta(theta), k.theta(theta), tolerance) for k in kept):
             kept.append(image)
     return kept
+
+
+def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:
+    """From whichever vertex each starts."""
+    return len(theta) == len(other) and np.abs(shift_between(theta, other)).max() < tolerance
+
+
+def is_all_ellipses(path: WallPath) -> bool:
+    return all(wall.is_ellipse for wall in path.members) and all(
+        _departure(path, value) < ROUNDING for value in path.typical_values
+    )
+
+
+def ellipse_values(path: WallPath) -> list[float]:
+    """The single values of the parameter at which the wall is a circle or an ellipse.
+
+    The distance from an ellipse may vanish to a high order, and so be rounding over a whole range.
+    The simplest fraction in that range is taken for the value.
+    """
+    departures = np.array([_departure(path, value) for value in path.samples])
+    departures[departures < ROUNDING] = 0
+    padded, found = np.pad(departures, 1, mode="reflect"), []
+    # Towards a zero between two samples, the departure at least halves.
+    dips = (departures <= np.minimum(padded[:-2], padded[2:])) & (
+        2 * departures <= np.maximum(padded[:-2], padded[2:])
+    )
+    changes = np.flatnonzero(np.diff(dips, prepend=False, append=False))
+    for start, stop in changes.reshape(-1, 2):
+        low, high = path.samples[np.clip([start - 1, stop], 0, len(dips) - 1)]
+        least = _least_departure(path, low, high)
+        simple = (float(Fraction(least).limit_denominator(10**digits)) for digits in DIGITS)
+        trials = (value for value in (*simple, least) if low <= value <= high)
+        found += [next((value for value in trials if _departure(path, value) < ROUNDING), None)]
+    return [value for value in found if value is not None]
+
+
+def _least_departure(path: WallPath, low: float, high: float) -> float:
+    """Brent's method finds half the digits of its unknown, so it runs again on what is left."""
+    best = low
+    for _ in range(2):
+        best += minimize_scalar(
+            lambda step, start: _departure(path, start + step),
+            bounds=(low - best, high - best),
+            args=(best,),
+            options={"xatol": np.spacing(path.high - path.low)},
+        ).x
+    return float(best)
+
+
+def _departure(path: WallPath, value: float) -> float:
+    """The distance from the nearest ellipse, as a share of the wall's size."""
+    boundary = FourierSeries(path.harmonics(value))
+    departure = departure_from_ellipse(boundary)
+    return departure.distance / boundary.size if departure else 1.0
