@@ -9,7 +9,7 @@ import billiard_tangles as bt
 from billiard_tangles.manifolds import homoclinics, intersections, primary
 from billiard_tangles.manifolds import splitting as separatrix
 from billiard_tangles.manifolds.action import DOUBLES, LEVELS, solve_excursions
-from billiard_tangles.manifolds.charts import Places, states
+from billiard_tangles.manifolds.charts import ChartPoints, states
 from billiard_tangles.manifolds.intersections import Crossings, charts_of
 from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.walls.plane import centred
@@ -50,7 +50,7 @@ def exact_crossing(crossing):
     def mismatch(sigma):
         places = (crossing.unstable, crossing.stable)
         ends = zip(crossing.charts, places, sigma, strict=True)
-        first, second = (np.ravel(states(c, Places(np.array([s]), p.point))) for c, p, s in ends)
+        first, second = (np.ravel(states(c, ChartPoints(np.array([s]), p.point))) for c, p, s in ends)
         return centred(first - second)
 
     guess = [crossing.unstable.sigma[0], crossing.stable.sigma[0]]
@@ -62,7 +62,7 @@ def integral_of_r_ds(chart, point, start, end, panels):
     total, edges = 0, np.geomspace(start, end, panels + 1)
     x = np.polynomial.chebyshev.chebpts2(17)
     sigma = edges[:-1, None] + np.diff(edges)[:, None] * (1 + x) / 2
-    theta, cosines = states(chart, Places(sigma, point))
+    theta, cosines = states(chart, ChartPoints(sigma, point))
     lengths = chart.orbit.table.arclength(np.unwrap(theta, period=1))
     for s, r in zip(lengths, cosines, strict=True):
         arclength, cosine = (np.polynomial.Chebyshev.fit(x, y, 16) for y in (s - s[0], r))
@@ -179,8 +179,8 @@ def test_time_reversal_gives_the_same_orbits_on_random_tables(seed, guess):
 
 def test_arcs_that_are_reached_almost_together_are_both_first():
     charts = charts_of(main_saddle(reference_table("A")))
-    unstable = Places(np.array([2, 2, 2, -1]), np.zeros(4, int))
-    stable = Places(np.array([3, -3.02, 3.04, 1]), np.array([0, 1, 1, 0]))
+    unstable = ChartPoints(np.array([2, 2, 2, -1]), np.zeros(4, int))
+    stable = ChartPoints(np.array([3, -3.02, 3.04, 1]), np.array([0, 1, 1, 0]))
     first = primary._first_on(Crossings(charts, unstable, stable), "unstable", 1)
     assert first.tolist() == [True, True, False, False]
 

@@ -1,10 +1,10 @@
-"""Orbits that leave a saddle and come back, as critical points of the length with fixed ends.
+"""Homoclinic orbits as critical points of the action, which is the total length of the chords.
+
+An excursion leaves a saddle and comes back, and both its ends are held on the saddle. Its Hessian
+is tridiagonal, and the pivots of the elimination from either end are the tangents to the two
+manifolds. Newton's method on it works however small the splitting is.
 
 Everything here works on many orbits at once, one to a column, and on doubles or Arb balls alike.
-
-The Hessian of the length of excursions, whose pivots are the tangents to the two manifolds.
-
-Newton's method for homoclinic orbits, however small the splitting.
 """
 
 import math
@@ -38,6 +38,15 @@ ROUNDED_BITS = 7
 NOISE_MARGIN = 100
 # The most that a visit to one row of an orbit was measured to cost.
 SECONDS_A_ROW = 11e-6
+
+# The other rows take a few steps to settle after each slide of the pin, so this allows many slides.
+MAX_NEWTON_STEPS = 40
+# In θ. Where the twist nearly vanishes, Newton's step would pass many crossings.
+LONGEST_SLIDE = 0.01
+# An error in the other rows changes the twist by that error times the length's third derivatives,
+# summed along the orbit. Those are not computed, so the pin waits until the twist is this many
+# times the error. A larger number costs at most a step more, since each step squares the error.
+TRUSTED_TWIST = 300
 
 
 class Level(NamedTuple):
@@ -137,47 +146,47 @@ class Excursions:
         return Excursions(self.saddle, level, theta, *ends)
 
 
-def check_rows(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise ComputationError(
-            f"the saddle is too weak: a homoclinic orbit would take {rows:,} bounces to resolve, "
-            f"and the limit is {MAX_ROWS:,}"
-        )
+class Solved(NamedTuple):
+    """Where Newton's method ended. `gap` and `twist` are those at the pin, divided by a
+    typical entry of the Hessian.
+    """
+
+    excursions: Excursions
+    converged: Booleans
+    gap: Floats
+    twist: Floats
 
 
-def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
-    """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
-    harmonics, bits = saddle.table.wall.degree, level.bits
-    budget().spend(
-        SECONDS_A_ROW * rows + step_seconds(rows * columns, harmonics, bits),
-        f"following orbits of {rows:,} bounces in {bits} bits",
-        megabytes=step_megabytes(rows * columns, bits),
-    )
+def solve_excursions(guesses: Excursions, *, pinned: bool = False) -> Solved:
+    """Newton's method on each column.
 
-
-@lru_cache(maxsize=16)
-def saddle_angles(saddle: Orbit, level: Level) -> Any:
-    """The saddle's θ, with all the digits of that level."""
-    if level is DOUBLES:
-        return saddle.theta
-    bits = 2 * level.bits
-    with precision(bits):
-        theta = midpoints(saddle.theta)
-        # Each step doubles the right bits, of which a double is sure to have 2⁴.
-        for _ in range(level.bits.bit_length() - 4):
-            theta = midpoints(
-                theta + newton_step(precise_polygon(saddle.table, theta, bits).valley, False)
-            )
-    return theta
-
-
-def chords_along(excursions: Excursions, theta: Any) -> Chords:
-    """The chords from each row of `theta` to the next, in the numbers of the excursions' level."""
-    table = excursions.saddle.table
-    if excursions.level is DOUBLES:
-        return chords(table, theta[:-1], theta[1:])
-    jets = precise_jets(table.wall, theta.ravel()).reshape(6, *theta.shape)
-    return precise_chords_between(jets[:, :-1], jets[:, 1:])
+    Where the splitting is small the Hessian is nearly singular, and the twist is wrong until the
+    other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
+    """
+    level, theta = guesses.level, guesses.theta.copy()
+    tolerance = level.tolerance
+    typical = (2 * np.pi) ** 2 * guesses.saddle.table.wall.size
+    converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
+    gap, twist = np.zeros((2, len(guesses)))
+    for _ in range(MAX_NEWTON_STEPS):
+        with level.in_force(), np.errstate(all="ignore"):
+            current = replace(guesses, theta=theta).take(active)
+            hessian = Hessian(current)
+            at_pin = np.stack([current.at_pin(hessian.gap), current.at_pin(hessian.twist)])
+            gap[active], twist[active] = at_pin.astype(float) / typical
+            errors = np.abs(hessian.gradient.astype(float)) / typical
+            errors[current.pin, np.arange(len(active))] = 0
+            error = errors.max(axis=0)
+            sliding = (np.abs(twist[active]) > TRUSTED_TWIST * error) & (not pinned)
+            shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
+            slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
+            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
+            del hessian  # or two would be held at once
+        converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
+        active = active[~converged[active] & (error < 1)]
+        if not active.size:
+            break
+    return Solved(replace(guesses, theta=theta), converged, gap, twist)
 
 
 class Hessian:
@@ -258,54 +267,44 @@ def _substitute_each(pivots: Any, offs: Any, x: Any, known: Integers) -> None:
 _eliminate_doubles, _substitute_doubles = jit(_eliminate_each), jit(_substitute_each)
 
 
-# The other rows take a few steps to settle after each slide of the pin, so this allows many slides.
-MAX_NEWTON_STEPS = 40
-# In θ. Where the twist nearly vanishes, Newton's step would pass many crossings.
-LONGEST_SLIDE = 0.01
-# An error in the other rows changes the twist by that error times the length's third derivatives,
-# summed along the orbit. Those are not computed, so the pin waits until the twist is this many
-# times the error. A larger number costs at most a step more, since each step squares the error.
-TRUSTED_TWIST = 300
+def chords_along(excursions: Excursions, theta: Any) -> Chords:
+    """The chords from each row of `theta` to the next, in the numbers of the excursions' level."""
+    table = excursions.saddle.table
+    if excursions.level is DOUBLES:
+        return chords(table, theta[:-1], theta[1:])
+    jets = precise_jets(table.wall, theta.ravel()).reshape(6, *theta.shape)
+    return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
-class Solved(NamedTuple):
-    """Where Newton's method ended. `gap` and `twist` are those at the pin, divided by a
-    typical entry of the Hessian.
-    """
+@lru_cache(maxsize=16)
+def saddle_angles(saddle: Orbit, level: Level) -> Any:
+    """The saddle's θ, with all the digits of that level."""
+    if level is DOUBLES:
+        return saddle.theta
+    bits = 2 * level.bits
+    with precision(bits):
+        theta = midpoints(saddle.theta)
+        # Each step doubles the right bits, of which a double is sure to have 2⁴.
+        for _ in range(level.bits.bit_length() - 4):
+            theta = midpoints(
+                theta + newton_step(precise_polygon(saddle.table, theta, bits).valley, False)
+            )
+    return theta
 
-    excursions: Excursions
-    converged: Booleans
-    gap: Floats
-    twist: Floats
+
+def check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise ComputationError(
+            f"the saddle is too weak: a homoclinic orbit would take {rows:,} bounces to resolve, "
+            f"and the limit is {MAX_ROWS:,}"
+        )
 
 
-def solve_excursions(guesses: Excursions, *, pinned: bool = False) -> Solved:
-    """Newton's method on each column.
-
-    Where the splitting is small the Hessian is nearly singular, and the twist is wrong until the
-    other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
-    """
-    level, theta = guesses.level, guesses.theta.copy()
-    tolerance = level.tolerance
-    typical = (2 * np.pi) ** 2 * guesses.saddle.table.wall.size
-    converged, active = np.zeros(len(guesses), dtype=bool), np.arange(len(guesses))
-    gap, twist = np.zeros((2, len(guesses)))
-    for _ in range(MAX_NEWTON_STEPS):
-        with level.in_force(), np.errstate(all="ignore"):
-            current = replace(guesses, theta=theta).take(active)
-            hessian = Hessian(current)
-            at_pin = np.stack([current.at_pin(hessian.gap), current.at_pin(hessian.twist)])
-            gap[active], twist[active] = at_pin.astype(float) / typical
-            errors = np.abs(hessian.gradient.astype(float)) / typical
-            errors[current.pin, np.arange(len(active))] = 0
-            error = errors.max(axis=0)
-            sliding = (np.abs(twist[active]) > TRUSTED_TWIST * error) & (not pinned)
-            shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
-            slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
-            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
-            del hessian  # or two would be held at once
-        converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
-        active = active[~converged[active] & (error < 1)]
-        if not active.size:
-            break
-    return Solved(replace(guesses, theta=theta), converged, gap, twist)
+def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
+    """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
+    harmonics, bits = saddle.table.wall.degree, level.bits
+    budget().spend(
+        SECONDS_A_ROW * rows + step_seconds(rows * columns, harmonics, bits),
+        f"following orbits of {rows:,} bounces in {bits} bits",
+        megabytes=step_megabytes(rows * columns, bits),
+    )

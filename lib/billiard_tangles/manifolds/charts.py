@@ -1,23 +1,35 @@
-"""A local stable or unstable manifold, as one polynomial at each point of a periodic orbit.
+"""A saddle's manifolds as results: a polynomial chart at each point, and points named by its σ.
 
-Points of a stable or unstable manifold, named by the parameter of its chart.
+`parameterization.py` computes charts, and `growth.py` curves. Whatever opens a stored manifold
+imports this module, so it needs no compiler.
 """
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+import xarray as xr
 from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.support.arrays import Floats, Integers, finite_array, ignoring_underflow
+from billiard_tangles.support.arrays import (
+    Floats,
+    Integers,
+    finite_array,
+    ignoring_underflow,
+)
 from billiard_tangles.walls.plane import centred
 
 Kind = Literal["unstable", "stable"]
 KINDS: tuple[Kind, Kind] = ("unstable", "stable")
 # A σ that was computed to lie on the unit circle may be rounded past it.
 LARGEST_SIGMA = 1 + 1e-9
+
+# A chart's error is mostly in its last terms, so within this |σ| it is right to rounding.
+INNER = 0.7
+# Each of Newton's steps doubles the digits of σ, and a guess has one at least.
+NEWTON_STEPS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,27 +96,34 @@ class LocalManifold:
         )
 
 
-# A chart's error is mostly in its last terms, so within this |σ| it is right to rounding.
-INNER = 0.7
-# Each of Newton's steps doubles the digits of σ, and a guess has one at least.
-NEWTON_STEPS = 5
+@dataclass(frozen=True, eq=False, repr=False)
+class SaddleManifolds:
+    """For each kind, `local[kind]` is a chart and `curves[kind]` is the curve grown from it."""
+
+    orbit: Orbit
+    local: dict[Kind, LocalManifold]
+    curves: dict[Kind, xr.Dataset]
+
+    def __repr__(self) -> str:
+        sizes = " and ".join(f"{self.curves[kind].sizes['sample']:,} {kind}" for kind in KINDS)
+        return f"<manifolds of {self.orbit!r}: {sizes} samples>"
 
 
-class Places(NamedTuple):
+class ChartPoints(NamedTuple):
     """The states P_point(σ). The law f(P_j(σ)) = P_{j+1}(λσ) continues each chart past |σ| = 1."""
 
     sigma: Floats
     point: Integers
 
-    def take(self, index: ArrayLike) -> "Places":
-        return Places(self.sigma[np.asarray(index)], self.point[np.asarray(index)])
+    def take(self, index: ArrayLike) -> "ChartPoints":
+        return ChartPoints(self.sigma[np.asarray(index)], self.point[np.asarray(index)])
 
 
-def moved(chart: LocalManifold, places: Places, bounces: ArrayLike) -> Places:
-    """The images of `places` after that many bounces, which may be negative."""
+def moved(chart: LocalManifold, where: ChartPoints, bounces: ArrayLike) -> ChartPoints:
+    """The images of `where` after that many bounces, which may be negative."""
     stretch = abs(chart.eigenvalue) ** np.asarray(bounces)
-    sigma = places.sigma * stretch * chart._sign_after(places.point, bounces)
-    return Places(sigma, np.add(places.point, bounces) % chart.orbit.period)
+    sigma = where.sigma * stretch * chart._sign_after(where.point, bounces)
+    return ChartPoints(sigma, np.add(where.point, bounces) % chart.orbit.period)
 
 
 def age(chart: LocalManifold, sigma: Floats) -> Floats:
@@ -112,13 +131,26 @@ def age(chart: LocalManifold, sigma: Floats) -> Floats:
     return np.log(np.abs(sigma)) / chart.orbit.lyapunov
 
 
-def history(chart: LocalManifold, places: Places, bounces: int) -> tuple[Floats, Floats]:
-    """θ and r on the way from the saddle out to `places`, which are the last of bounces + 1 rows.
+def states(chart: LocalManifold, where: ChartPoints) -> tuple[Floats, Floats]:
+    """θ and r at `where`."""
+    outwards = 1 if chart.kind == "unstable" else -1
+    where = ChartPoints(*np.broadcast_arrays(*where))
+    bounces = np.ceil(age(chart, where.sigma / INNER)).clip(0).astype(int)
+    sigma, point = moved(chart, where, -outwards * bounces)
+    theta, r = chart(sigma, point=point)
+    for count in np.unique(bounces[bounces > 0]).tolist():
+        out = bounces == count
+        theta[out], r[out] = chart.orbit.table.step(theta[out], r[out], bounces=outwards * count)
+    return theta, r
+
+
+def history(chart: LocalManifold, where: ChartPoints, bounces: int) -> tuple[Floats, Floats]:
+    """θ and r on the way from the saddle out to `where`, which are the last of bounces + 1 rows.
 
     The rows run forwards in time on an unstable manifold, and backwards on a stable one.
     """
     outwards = 1 if chart.kind == "unstable" else -1
-    sigma, point = moved(chart, places, outwards * np.arange(-bounces, 1)[:, None])
+    sigma, point = moved(chart, where, outwards * np.arange(-bounces, 1)[:, None])
     beyond = np.abs(sigma) > 1
     theta, r = chart(np.where(beyond, 0, sigma), point=point)
     for row in np.flatnonzero(beyond.any(axis=1)):
@@ -128,21 +160,8 @@ def history(chart: LocalManifold, places: Places, bounces: int) -> tuple[Floats,
     return theta, r
 
 
-def states(chart: LocalManifold, places: Places) -> tuple[Floats, Floats]:
-    """θ and r at `places`."""
-    outwards = 1 if chart.kind == "unstable" else -1
-    places = Places(*np.broadcast_arrays(*places))
-    bounces = np.ceil(age(chart, places.sigma / INNER)).clip(0).astype(int)
-    sigma, point = moved(chart, places, -outwards * bounces)
-    theta, r = chart(sigma, point=point)
-    for count in np.unique(bounces[bounces > 0]).tolist():
-        out = bounces == count
-        theta[out], r[out] = chart.orbit.table.step(theta[out], r[out], bounces=outwards * count)
-    return theta, r
-
-
-def located(chart: LocalManifold, guesses: Places, theta: Floats, r: Floats) -> Places:
-    """The places of states that lie on the chart itself, by the Gauss–Newton method."""
+def located(chart: LocalManifold, guesses: ChartPoints, theta: Floats, r: Floats) -> ChartPoints:
+    """The parameters of states that lie on the chart itself, by the Gauss–Newton method."""
     sigma, point = guesses
     terms = chart.coefficients[point].T
     slopes = polyder(terms)
@@ -150,4 +169,4 @@ def located(chart: LocalManifold, guesses: Places, theta: Floats, r: Floats) -> 
         miss = centred(polyval(sigma, terms, tensor=False) - [theta, r])
         tangent = polyval(sigma, slopes, tensor=False)
         sigma = sigma - np.sum(miss * tangent, axis=0) / np.sum(tangent**2, axis=0)
-    return Places(sigma, point)
+    return ChartPoints(sigma, point)

@@ -1,17 +1,12 @@
-"""Samples on the arcs of a global manifold, and their refinement.
+"""Global manifolds, grown from a chart's fundamental domain and refined by gap and by turn.
 
-A period-K saddle has 2K arcs of each kind: arc 2j leaves point j with σ > 0, and arc 2j + 1 with σ
-< 0. One number u runs along an arc. For −1 ≤ u ≤ 0 it is the chart at |σ| = 1 + u. Beyond, it is
+A period-K saddle has 2K arcs of each kind: arc 2j leaves point j with σ > 0, and arc 2j + 1 with
+σ < 0. One number u runs along an arc. For −1 ≤ u ≤ 0 it is the chart at |σ| = 1 + u. Beyond, it is
 the chart's continuation to |σ| = Λ^u, where Λ > 1 is the stretch of one bounce, so u counts
-bounces.
-
-Global manifolds, grown from a chart's fundamental domain.
-
-Both manifolds of a saddle, local and global, and the choice of a saddle for each period.
+bounces. Every sample is mapped from the chart itself, so nothing is interpolated.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +15,7 @@ import xarray as xr
 from billiard_tangles.bounce import flight
 from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
+from billiard_tangles.manifolds.charts import KINDS, LocalManifold, SaddleManifolds
 from billiard_tangles.manifolds.costs import MAX_GAP, MAX_POINTS, MAX_TURN
 from billiard_tangles.manifolds.parameterization import TINY, local_manifold
 from billiard_tangles.orbits.catalog import Catalog
@@ -36,6 +31,30 @@ from billiard_tangles.support.progress import chunks, forewarn, progress
 from billiard_tangles.table import table_attributes
 from billiard_tangles.walls.plane import centred, wrap
 
+# On each arc, before any refinement: enough that a bend shows as a turn between two of them.
+FIRST_SAMPLES = 9
+# A step in θ of over 1/2 is taken for a crossing of the seam, so a gap must stay well below that.
+LARGEST_GAP = 0.25
+
+# With no `bounces`, growth stops at whichever comes first. That length fills a picture legibly.
+USUAL_LENGTH = 25.0
+USUAL_STRETCH = 1e5
+USUAL_BOUNCES = 1000
+
+# Measured for each sample of the result: its peak memory, and the time to place and refine it.
+SAMPLE_MEGABYTES = 7e-5
+SAMPLE_SECONDS = 1e-6
+
+LONG_NAMES = {
+    "theta": "boundary parameter, in turns",
+    "r": "cosine of the angle from the tangent to the outgoing ray",
+    "sigma": "chart parameter of the state that this sample is an image of",
+    "bounce": "bounces from the chart to this sample, backwards on a stable manifold",
+    "point": "point of the periodic orbit from which this arc leaves",
+    "branch": "sign of sigma with which this arc leaves that point",
+    "segment": "number of the unbroken curve that this sample lies on",
+}
+
 # A gap is cut into at most this many at once, since the stretch within it may be very uneven.
 MOST_PIECES = 16
 # Samples at a time, so that temporary arrays do not grow with the curve.
@@ -48,6 +67,79 @@ SHORTEST_GAP = 1e-4
 RESOLUTION = 1e-13
 # In (θ, r): between steps this short, the angle is mostly the error of the samples.
 NOISY_STEP = 1e-12
+
+# The ln |multiplier| that shows a tangle best. Weaker saddles split too little to see, and much
+# stronger ones only shadow the tangle of a shorter orbit.
+BEST_INSTABILITY = 2.0
+# The saddles that are tried. Each failure costs a search for two charts.
+MOST_CANDIDATES = 5
+# Ranks are rounded to this many, so that mirror images stay tied.
+RANK_DECIMALS = 6
+
+
+@ignoring_underflow
+def grow_manifold(
+    local: LocalManifold,
+    *,
+    bounces: int | None = None,
+    max_gap: float = MAX_GAP,
+    max_turn: float = MAX_TURN,
+    max_points: int = MAX_POINTS,
+) -> xr.Dataset:
+    """The chart and its images under that many single bounces, as samples in curve order.
+
+    Neighbours are at most `max_gap` apart in (θ, r), and the curve turns by at most `max_turn`
+    radians at each. Each arc (`point`, `branch`) runs outwards from the saddle. A sample is the
+    image of `local(sigma, point=point − bounce)` under `bounce` bounces; a stable manifold bounces
+    backwards, from point + bounce. `segment` changes with the arc, at the seam θ = 0, and at a
+    break: a gap that no refinement closes, as where a ray grazes a non-convex wall.
+
+    If `max_points` runs out, the result ends at the last bounce that was resolved whole. Its
+    attributes give `bounces`, `requested_bounces`, `budget_hit`, `breaks` and the chart's `defect`.
+    With no `bounces`, the manifold is grown to a length that suits a picture.
+    """
+    if not isinstance(local, LocalManifold):
+        raise ValueError(f"expected a chart from local_manifold, not {type(local).__name__}")
+    arcs = Arcs(local)
+    max_gap, max_turn = positive_number("max_gap", max_gap), positive_number("max_turn", max_turn)
+    if max_gap > LARGEST_GAP or max_turn > math.pi:
+        raise ValueError(f"max_gap must be at most {LARGEST_GAP}, and max_turn at most pi radians")
+    max_points = whole_number("max_points", max_points, 2 * arcs.count, MAX_CURVE_POINTS)
+    if not local.defect < max_gap:
+        raise ComputationError(
+            f"the chart's defect is {local.defect:.1e}, so its images are not the manifold: "
+            "use a smaller scale or a higher order"
+        )
+    if bounces is None:
+        goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
+    else:
+        goal = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
+    max_length = USUAL_LENGTH if bounces is None else math.inf
+    samples, grown, whole = _grow(arcs, goal, max_length, max_gap, max_turn, max_points)
+    # What is left to refine are the turns at the joints between stages.
+    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
+    budget_hit = not (whole and smooth)
+
+    # A chart that the budget left coarse is still one curve.
+    columns, breaks = _columns(arcs, samples, max_gap if grown or not budget_hit else math.inf)
+    return xr.Dataset(
+        {
+            name: ("sample", values, {"long_name": LONG_NAMES[name]})
+            for name, values in columns.items()
+        },
+        attrs={
+            "kind": local.kind,
+            "bounces": grown,
+            "requested_bounces": goal if bounces is not None or budget_hit else grown,
+            "budget_hit": int(budget_hit),
+            "breaks": breaks,
+            "defect": local.defect,
+            "max_gap": max_gap,
+            "max_turn": max_turn,
+            "max_points": max_points,
+            **table_attributes(local.orbit.table),
+        },
+    )
 
 
 class Samples(NamedTuple):
@@ -152,115 +244,6 @@ def _samples_to_add(samples: Samples, max_gap: float, max_turn: float) -> np.nda
     return added
 
 
-# On each arc, before any refinement: enough that a bend shows as a turn between two of them.
-FIRST_SAMPLES = 9
-# A step in θ of over 1/2 is taken for a crossing of the seam, so a gap must stay well below that.
-LARGEST_GAP = 0.25
-
-# With no `bounces`, growth stops at whichever comes first. That length fills a picture legibly.
-USUAL_LENGTH = 25.0
-USUAL_STRETCH = 1e5
-USUAL_BOUNCES = 1000
-
-# Measured for each sample of the result: its peak memory, and the time to place and refine it.
-SAMPLE_MEGABYTES = 7e-5
-SAMPLE_SECONDS = 1e-6
-
-LONG_NAMES = {
-    "theta": "boundary parameter, in turns",
-    "r": "cosine of the angle from the tangent to the outgoing ray",
-    "sigma": "chart parameter of the state that this sample is an image of",
-    "bounce": "bounces from the chart to this sample, backwards on a stable manifold",
-    "point": "point of the periodic orbit from which this arc leaves",
-    "branch": "sign of sigma with which this arc leaves that point",
-    "segment": "number of the unbroken curve that this sample lies on",
-}
-
-
-@ignoring_underflow
-def grow_manifold(
-    local: LocalManifold,
-    *,
-    bounces: int | None = None,
-    max_gap: float = MAX_GAP,
-    max_turn: float = MAX_TURN,
-    max_points: int = MAX_POINTS,
-) -> xr.Dataset:
-    """The chart and its images under that many single bounces, as samples in curve order.
-
-    Neighbours are at most `max_gap` apart in (θ, r), and the curve turns by at most `max_turn`
-    radians at each. Each arc (`point`, `branch`) runs outwards from the saddle. A sample is the
-    image of `local(sigma, point=point − bounce)` under `bounce` bounces; a stable manifold bounces
-    backwards, from point + bounce. `segment` changes with the arc, at the seam θ = 0, and at a
-    break: a gap that no refinement closes, as where a ray grazes a non-convex wall.
-
-    If `max_points` runs out, the result ends at the last bounce that was resolved whole. Its
-    attributes give `bounces`, `requested_bounces`, `budget_hit`, `breaks` and the chart's `defect`.
-    With no `bounces`, the manifold is grown to a length that suits a picture.
-    """
-    if not isinstance(local, LocalManifold):
-        raise ValueError(f"expected a chart from local_manifold, not {type(local).__name__}")
-    arcs = Arcs(local)
-    max_gap, max_turn = positive_number("max_gap", max_gap), positive_number("max_turn", max_turn)
-    if max_gap > LARGEST_GAP or max_turn > math.pi:
-        raise ValueError(f"max_gap must be at most {LARGEST_GAP}, and max_turn at most pi radians")
-    max_points = whole_number("max_points", max_points, 2 * arcs.count, MAX_CURVE_POINTS)
-    if not local.defect < max_gap:
-        raise ComputationError(
-            f"the chart's defect is {local.defect:.1e}, so its images are not the manifold: "
-            "use a smaller scale or a higher order"
-        )
-    if bounces is None:
-        goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
-    else:
-        goal = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
-    max_length = USUAL_LENGTH if bounces is None else math.inf
-    samples, grown, whole = _grow(arcs, goal, max_length, max_gap, max_turn, max_points)
-    # What is left to refine are the turns at the joints between stages.
-    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
-    budget_hit = not (whole and smooth)
-
-    # A chart that the budget left coarse is still one curve.
-    columns, breaks = _columns(arcs, samples, max_gap if grown or not budget_hit else math.inf)
-    return xr.Dataset(
-        {
-            name: ("sample", values, {"long_name": LONG_NAMES[name]})
-            for name, values in columns.items()
-        },
-        attrs={
-            "kind": local.kind,
-            "bounces": grown,
-            "requested_bounces": goal if bounces is not None or budget_hit else grown,
-            "budget_hit": int(budget_hit),
-            "breaks": breaks,
-            "defect": local.defect,
-            "max_gap": max_gap,
-            "max_turn": max_turn,
-            "max_points": max_points,
-            **table_attributes(local.orbit.table),
-        },
-    )
-
-
-def _columns(arcs: Arcs, samples: Samples, max_gap: float) -> tuple[dict[str, np.ndarray], int]:
-    """The variables of the result, and the number of breaks. Windows keep the temporaries small."""
-    count, breaks = len(samples.u), 0
-    sigma, branch = np.empty(count), np.empty(count, np.int8)
-    bounce, point, segment = (np.zeros(count, np.int32) for _ in range(3))
-    for start in range(0, count - 1, WINDOW):
-        span = slice(start, start + WINDOW + 1)
-        part = samples.select(span)
-        bounces = np.ceil(np.maximum(part.u, 0)).astype(np.int64)
-        bounce[span], sigma[span] = bounces, arcs.origin(part.arc, part.u, bounces)[0]
-        point[span], branch[span] = part.arc // 2, 1 - 2 * (part.arc % 2)
-        broken = np.abs(part.steps()) > max_gap
-        cuts = broken | (np.diff(part.arc) != 0) | (np.abs(np.diff(part.theta)) > 0.5)
-        segment[span][1:] = segment[start] + np.cumsum(cuts)
-        breaks += int(broken.sum())
-    columns = (samples.theta, samples.r, sigma, bounce, point, branch, segment)
-    return dict(zip(LONG_NAMES, columns, strict=True)), breaks
-
-
 def _grow(
     arcs: Arcs, bounces: int, max_length: float, max_gap: float, max_turn: float, max_points: int
 ) -> tuple[Samples, int, bool]:
@@ -296,6 +279,12 @@ def _grow(
     return _joined(stages), grown, whole
 
 
+def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:
+    return np.repeat(np.arange(arcs.count), count), np.tile(
+        np.linspace(start, end, count), arcs.count
+    )
+
+
 def _forewarn(arcs: Arcs, length: float, bounces: int, most_points: float, max_gap: float) -> None:
     """Forecast the growth of a chart of that length. Few curves stretch as fast as their saddle."""
     first_points = max(length / max_gap, arcs.count)
@@ -307,20 +296,6 @@ def _forewarn(arcs: Arcs, length: float, bounces: int, most_points: float, max_g
     forewarn(work, seconds=seconds, megabytes=points * SAMPLE_MEGABYTES)
 
 
-def _joined(stages: list[Samples]) -> Samples:
-    """The stages in curve order. It empties `stages`, to free each column once that is joined."""
-    columns = list(zip(*stages, strict=True))
-    stages.clear()
-    order = np.argsort(np.concatenate(columns[0]), kind="stable")
-    return Samples(*(np.concatenate(columns.pop(0))[order] for _ in Samples._fields))
-
-
-def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:
-    return np.repeat(np.arange(arcs.count), count), np.tile(
-        np.linspace(start, end, count), arcs.count
-    )
-
-
 def _images(arcs: Arcs, stage: Samples) -> tuple[Integers, Floats]:
     """Where one stride takes the samples of a stage, in order."""
     point, bounces = stage.arc // 2, arcs.direction * arcs.stride
@@ -330,26 +305,31 @@ def _images(arcs: Arcs, stage: Samples) -> tuple[Integers, Floats]:
     return arc[order], stage.u[order] + arcs.stride
 
 
-# The ln |multiplier| that shows a tangle best. Weaker saddles split too little to see, and much
-# stronger ones only shadow the tangle of a shorter orbit.
-BEST_INSTABILITY = 2.0
-# The saddles that are tried. Each failure costs a search for two charts.
-MOST_CANDIDATES = 5
-# Ranks are rounded to this many, so that mirror images stay tied.
-RANK_DECIMALS = 6
+def _joined(stages: list[Samples]) -> Samples:
+    """The stages in curve order. It empties `stages`, to free each column once that is joined."""
+    columns = list(zip(*stages, strict=True))
+    stages.clear()
+    order = np.argsort(np.concatenate(columns[0]), kind="stable")
+    return Samples(*(np.concatenate(columns.pop(0))[order] for _ in Samples._fields))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SaddleManifolds:
-    """For each kind, `local[kind]` is a chart and `curves[kind]` is the curve grown from it."""
-
-    orbit: Orbit
-    local: dict[Kind, LocalManifold]
-    curves: dict[Kind, xr.Dataset]
-
-    def __repr__(self) -> str:
-        sizes = " and ".join(f"{self.curves[kind].sizes['sample']:,} {kind}" for kind in KINDS)
-        return f"<manifolds of {self.orbit!r}: {sizes} samples>"
+def _columns(arcs: Arcs, samples: Samples, max_gap: float) -> tuple[dict[str, np.ndarray], int]:
+    """The variables of the result, and the number of breaks. Windows keep the temporaries small."""
+    count, breaks = len(samples.u), 0
+    sigma, branch = np.empty(count), np.empty(count, np.int8)
+    bounce, point, segment = (np.zeros(count, np.int32) for _ in range(3))
+    for start in range(0, count - 1, WINDOW):
+        span = slice(start, start + WINDOW + 1)
+        part = samples.select(span)
+        bounces = np.ceil(np.maximum(part.u, 0)).astype(np.int64)
+        bounce[span], sigma[span] = bounces, arcs.origin(part.arc, part.u, bounces)[0]
+        point[span], branch[span] = part.arc // 2, 1 - 2 * (part.arc % 2)
+        broken = np.abs(part.steps()) > max_gap
+        cuts = broken | (np.diff(part.arc) != 0) | (np.abs(np.diff(part.theta)) > 0.5)
+        segment[span][1:] = segment[start] + np.cumsum(cuts)
+        breaks += int(broken.sum())
+    columns = (samples.theta, samples.r, sigma, bounce, point, branch, segment)
+    return dict(zip(LONG_NAMES, columns, strict=True)), breaks
 
 
 def saddle_manifolds(

@@ -1,12 +1,9 @@
-"""Points of homoclinic orbits, each named by its place in both of a saddle's charts.
+"""Where the grown manifolds of a saddle cross: the first guesses of its homoclinic orbits.
 
-The pairs of segments that may cross, a bounded number at a time.
-
-Where the grown manifolds of a saddle cross: the first guesses of its homoclinic orbits.
-
-Polygons cross only roughly where their curves do. Near a tangency they lose crossings and make up
-others. So each segment stands for a strip that holds its curve, and two strips that touch are
-halved until they part or plainly cross.
+Both manifolds are grown in rounds, and a k-d tree pairs the segments that may cross. Polygons cross
+only roughly where their curves do. Near a tangency they lose crossings and make up others. So each
+segment stands for a strip that holds its curve, and two strips that touch are halved until they
+part or plainly cross. A crossing is named by its σ in both charts.
 """
 
 import math
@@ -21,7 +18,14 @@ from scipy.spatial import KDTree
 
 from billiard_tangles.manifolds.action import DOUBLES, Excursions, check_rows, spend_on_step
 from billiard_tangles.manifolds.budget import budget, seconds_a_bounce
-from billiard_tangles.manifolds.charts import LocalManifold, Places, age, history, moved, states
+from billiard_tangles.manifolds.charts import (
+    ChartPoints,
+    LocalManifold,
+    age,
+    history,
+    moved,
+    states,
+)
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
@@ -29,6 +33,37 @@ from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.walls.fourier_series import cross
 from billiard_tangles.walls.plane import centred, wrap
+
+# The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
+RANKS = 10
+# These keep a call to the compiled tree to a fraction of a second, and its result to 25 MB.
+POINTS_AT_ONCE = 50_000
+PAIRS_AT_ONCE = 1_000_000
+# To count a pair, list it and test it for a crossing.
+SECONDS_A_PAIR = 3e-7
+
+# A segment then strays from its curve by about gap × turn/8 = 5e-5, which Newton's method mends.
+MAX_GAP, MAX_TURN = 0.004, 0.1
+# Of one curve. With its segments and their tree, this bounds the memory of a round.
+MAX_POINTS = 400_000
+# Beyond this many pairs of touching strips, the curves run too close to part by halving.
+MAX_TOUCHING = 200_000
+# In (θ, r). A strip this thin is as near its curve as the samples are.
+FLAT = 1e-14
+# These stretch a weak saddle's curves by about e³⁰ = 1e13, and doubles resolve little more.
+MAX_ROUNDS = 60
+# The logarithm of a round's stretch. Each round starts afresh, so smaller ones would repeat more
+# work, and larger ones overshoot.
+ROUND_STRETCH = 0.5
+# The reach in age allows for this share of the segments. A few span many bounces, beside the saddle
+# itself, and would make every segment a neighbour of every other.
+USUAL_SEGMENTS = 0.99
+# Of a segment: this keeps a crossing that falls on a vertex, as it does on a line of symmetry.
+SLACK = 1e-9
+# To place a point and to seek its neighbours, apart from its bounces.
+SECONDS_A_POINT = 1.5e-6
+# What a call of `grow_manifold` costs, however few its points.
+SECONDS_A_CURVE = 0.01
 
 
 class Charts(NamedTuple):
@@ -46,8 +81,8 @@ class Crossings:
     """States that lie, or nearly lie, on both manifolds, each named once in either chart."""
 
     charts: Charts
-    unstable: Places
-    stable: Places
+    unstable: ChartPoints
+    stable: ChartPoints
 
     def __len__(self) -> int:
         return len(self.unstable.sigma)
@@ -99,88 +134,6 @@ class Crossings:
         return Excursions(saddle, DOUBLES, theta, *ends)
 
 
-# The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
-RANKS = 10
-# These keep a call to the compiled tree to a fraction of a second, and its result to 25 MB.
-POINTS_AT_ONCE = 50_000
-PAIRS_AT_ONCE = 1_000_000
-# To count a pair, list it and test it for a crossing.
-SECONDS_A_PAIR = 3e-7
-
-
-class Crowded(Exception):
-    """The budget cannot pay for the pairs."""
-
-
-def close_pairs(
-    middles: list[Floats], lengths: list[Floats]
-) -> Iterator[tuple[Integers, Integers]]:
-    """Every pair within its longer length in (θ, r) and within 1 in the third column, and few more.
-
-    Samples crowd wherever a curve passes near a saddle, and one reach for all would pair every two
-    of those. So the reach shrinks fourfold with each rank of the longer segment.
-    """
-    longest = max(each.max() for each in lengths)
-    reaches = longest / 4.0 ** np.arange(RANKS)
-    first, second = (np.digitize(each, reaches[1:], right=True) for each in lengths)
-    for rank, reach in enumerate(reaches):
-        for masks in ((first == rank, second >= rank), (first > rank, second == rank)):
-            i, j = map(np.flatnonzero, masks)
-            if not (i.size and j.size):
-                continue
-            other = _tree(middles[1][j], reach)
-            for piece in chunks(len(i), POINTS_AT_ONCE):
-                for found, partners in _within(middles[0], i[piece], other, reach):
-                    yield found, j[partners]
-
-
-def _within(
-    points: Floats, index: Integers, other: KDTree, reach: float
-) -> Iterator[tuple[Integers, Integers]]:
-    """Crowded pairs are far quicker to count than to list, so they are counted first."""
-    one = _tree(points[index], reach)
-    count = one.n * other.n
-    if count > PAIRS_AT_ONCE:
-        count = one.count_neighbors(other, reach, p=np.inf)
-        if count * SECONDS_A_PAIR > budget().left_for_growth:
-            raise Crowded
-    if count > PAIRS_AT_ONCE and len(index) > 1:
-        for part in np.array_split(index, min(len(index), 1 + 2 * count // PAIRS_AT_ONCE)):
-            yield from _within(points, part, other, reach)
-        return
-    pairs = one.sparse_distance_matrix(other, reach, p=np.inf, output_type="ndarray")
-    budget().spend_on_growth(len(pairs) * SECONDS_A_PAIR)
-    yield index[pairs["i"]], pairs["j"]
-
-
-def _tree(points: Floats, reach: float) -> KDTree:
-    return KDTree(points * [1, 1, reach], boxsize=[1, 0, 0], balanced_tree=False)
-
-
-# A segment then strays from its curve by about gap × turn/8 = 5e-5, which Newton's method mends.
-MAX_GAP, MAX_TURN = 0.004, 0.1
-# Of one curve. With its segments and their tree, this bounds the memory of a round.
-MAX_POINTS = 400_000
-# Beyond this many pairs of touching strips, the curves run too close to part by halving.
-MAX_TOUCHING = 200_000
-# In (θ, r). A strip this thin is as near its curve as the samples are.
-FLAT = 1e-14
-# These stretch a weak saddle's curves by about e³⁰ = 1e13, and doubles resolve little more.
-MAX_ROUNDS = 60
-# The logarithm of a round's stretch. Each round starts afresh, so smaller ones would repeat more
-# work, and larger ones overshoot.
-ROUND_STRETCH = 0.5
-# The reach in age allows for this share of the segments. A few span many bounces, beside the saddle
-# itself, and would make every segment a neighbour of every other.
-USUAL_SEGMENTS = 0.99
-# Of a segment: this keeps a crossing that falls on a vertex, as it does on a line of symmetry.
-SLACK = 1e-9
-# To place a point and to seek its neighbours, apart from its bounces.
-SECONDS_A_POINT = 1.5e-6
-# What a call of `grow_manifold` costs, however few its points.
-SECONDS_A_CURVE = 0.01
-
-
 class Segments(NamedTuple):
     """The straight pieces of a curve in (θ, r), from P_point(sigma) to P_point(end_sigma).
 
@@ -197,8 +150,8 @@ class Segments(NamedTuple):
     def take(self, index: Integers | Booleans) -> "Segments":
         return Segments._make(each[index] for each in self)
 
-    def places(self, fraction: Floats | float = 0) -> Places:
-        return Places(self.sigma + fraction * (self.end_sigma - self.sigma), self.point)
+    def at(self, fraction: Floats | float) -> ChartPoints:
+        return ChartPoints(self.sigma + fraction * (self.end_sigma - self.sigma), self.point)
 
     @property
     def length(self) -> Floats:
@@ -217,7 +170,7 @@ class Round(NamedTuple):
 
     def contacts(self) -> Crossings:
         """The starts of the segments in `touching`."""
-        return Crossings(self.charts, *(each.places() for each in self.touching))
+        return Crossings(self.charts, *(each.at(0) for each in self.touching))
 
     def rough_crossings(self) -> Crossings:
         """One point of each orbit in which the polygons cross, by rising transit."""
@@ -282,7 +235,7 @@ def _grown(chart: LocalManifold, bounces: int) -> xr.Dataset | None:
 def _segments(chart: LocalManifold, curve: xr.Dataset) -> Segments:
     sigma, bounce, point = (curve[name].values for name in ("sigma", "bounce", "point"))
     bounces = bounce.astype(int) * (1 if chart.kind == "unstable" else -1)
-    sigma, point = moved(chart, Places(sigma, (point - bounces) % chart.orbit.period), bounces)
+    sigma, point = moved(chart, ChartPoints(sigma, (point - bounces) % chart.orbit.period), bounces)
     state = np.column_stack([curve["theta"].values, curve["r"].values])
     step = _between(state[:-1], state[1:])
     sag = np.hypot(*step.T) * MAX_TURN / 4
@@ -315,11 +268,53 @@ def _neighbours(charts: Charts, pieces: list[Segments]) -> Iterator[tuple[Intege
     return close_pairs(middles, [np.abs(piece.step).max(axis=1) for piece in pieces])
 
 
-def _seen_from(one: Segments, other: Segments) -> tuple[Floats, Floats]:
-    """How far along `one`, and how far to its left, both ends of `other` are, times its length."""
-    near = _between(one.start, other.start)
-    ends = np.stack([near, near + other.step])
-    return np.vecdot(one.step, ends), cross(one.step, ends)
+class Crowded(Exception):
+    """The budget cannot pay for the pairs."""
+
+
+def close_pairs(
+    middles: list[Floats], lengths: list[Floats]
+) -> Iterator[tuple[Integers, Integers]]:
+    """Every pair within its longer length in (θ, r) and within 1 in the third column, and few more.
+
+    Samples crowd wherever a curve passes near a saddle, and one reach for all would pair every two
+    of those. So the reach shrinks fourfold with each rank of the longer segment.
+    """
+    longest = max(each.max() for each in lengths)
+    reaches = longest / 4.0 ** np.arange(RANKS)
+    first, second = (np.digitize(each, reaches[1:], right=True) for each in lengths)
+    for rank, reach in enumerate(reaches):
+        for masks in ((first == rank, second >= rank), (first > rank, second == rank)):
+            i, j = map(np.flatnonzero, masks)
+            if not (i.size and j.size):
+                continue
+            other = _tree(middles[1][j], reach)
+            for piece in chunks(len(i), POINTS_AT_ONCE):
+                for found, partners in _within(middles[0], i[piece], other, reach):
+                    yield found, j[partners]
+
+
+def _within(
+    points: Floats, index: Integers, other: KDTree, reach: float
+) -> Iterator[tuple[Integers, Integers]]:
+    """Crowded pairs are far quicker to count than to list, so they are counted first."""
+    one = _tree(points[index], reach)
+    count = one.n * other.n
+    if count > PAIRS_AT_ONCE:
+        count = one.count_neighbors(other, reach, p=np.inf)
+        if count * SECONDS_A_PAIR > budget().left_for_growth:
+            raise Crowded
+    if count > PAIRS_AT_ONCE and len(index) > 1:
+        for part in np.array_split(index, min(len(index), 1 + 2 * count // PAIRS_AT_ONCE)):
+            yield from _within(points, part, other, reach)
+        return
+    pairs = one.sparse_distance_matrix(other, reach, p=np.inf, output_type="ndarray")
+    budget().spend_on_growth(len(pairs) * SECONDS_A_PAIR)
+    yield index[pairs["i"]], pairs["j"]
+
+
+def _tree(points: Floats, reach: float) -> KDTree:
+    return KDTree(points * [1, 1, reach], boxsize=[1, 0, 0], balanced_tree=False)
 
 
 def _touching(pieces: list[Segments], i: Integers, j: Integers) -> list[Segments]:
@@ -333,6 +328,13 @@ def _touching(pieces: list[Segments], i: Integers, j: Integers) -> list[Segments
         close &= (along.min(axis=0) <= length**2 + reach) & (along.max(axis=0) >= -reach)
         pairs = [each.take(close) for each in pairs]
     return pairs
+
+
+def _seen_from(one: Segments, other: Segments) -> tuple[Floats, Floats]:
+    """How far along `one`, and how far to its left, both ends of `other` are, times its length."""
+    near = _between(one.start, other.start)
+    ends = np.stack([near, near + other.step])
+    return np.vecdot(one.step, ends), cross(one.step, ends)
 
 
 def _cross_once(first: Segments, second: Segments) -> Booleans:
@@ -356,13 +358,13 @@ def _touching_halves(charts: Charts, pairs: list[Segments]) -> list[Segments]:
 
 def _halved(chart: LocalManifold, whole: Segments) -> Segments:
     """All the first halves, and then all the second."""
-    sigma, point = places = whole.places(0.5)
+    sigma, point = halfway = whole.at(0.5)
     bounces = age(chart, sigma).clip(0).sum()
     budget().spend(
         len(sigma) * SECONDS_A_POINT + bounces * seconds_a_bounce(chart.orbit.table),
         "telling close crossings apart",
     )
-    middle = np.column_stack(states(chart, places))
+    middle = np.column_stack(states(chart, halfway))
     step = _between(whole.start, middle)
     # A half strays a quarter as far as the whole, and that is doubled. At an inflection the middle
     # lies on the chord, and a half strays an eighth as far.
@@ -381,7 +383,7 @@ def _hits(charts: Charts, pairs: list[Segments]) -> Crossings:
         fractions /= cross(first.step, second.step)
     hit = np.flatnonzero(((fractions >= -SLACK) & (fractions < 1 - SLACK)).all(axis=0))
     ends = zip(pairs, fractions[:, hit], strict=True)
-    return Crossings(charts, *(each.take(hit).places(fraction) for each, fraction in ends))
+    return Crossings(charts, *(each.take(hit).at(fraction) for each, fraction in ends))
 
 
 def _one_point_an_orbit(crossings: Crossings) -> Crossings:

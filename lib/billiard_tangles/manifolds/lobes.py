@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from billiard_tangles.manifolds.charts import INNER, Places, age, located, moved, states
+from billiard_tangles.manifolds.charts import INNER, ChartPoints, age, located, moved, states
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.manifolds.homoclinics import MeasuredPair, measure_homoclinics
 from billiard_tangles.manifolds.intersections import Crossings
@@ -114,7 +114,7 @@ class Lobes(NamedTuple):
         sides, ends = [], (self.start, self.end)
         for chart in self.start.charts:
             (first, point), (last, _) = (getattr(each, chart.kind).take(lobe) for each in ends)
-            theta, r = states(chart, Places(first * (last / first) ** fraction, point))
+            theta, r = states(chart, ChartPoints(first * (last / first) ** fraction, point))
             for corner in (0, 1):
                 there = fraction == corner
                 theta[there], r[there] = self.corners[:, corner, lobe[there]]
@@ -140,7 +140,7 @@ def _images(pair: MeasuredPair) -> Lobes:
 
 
 def _exact_front(pair: MeasuredPair, rows: Integers) -> Crossings:
-    """The places of the states in those rows, found where their orbits run within each chart."""
+    """The σ of the states in those rows, found where their orbits run within each chart."""
     exact, orbits = [], np.arange(len(rows))
     for chart, inwards in zip(pair.front.charts, (-1, 1), strict=True):
         guesses = getattr(pair.front, chart.kind)

@@ -1,15 +1,12 @@
-"""Local manifolds, with the order and the scale chosen to meet a tolerance.
+"""Charts by the parameterization method of Cabré, Fontich and de la Llave (2003).
 
-This is the parameterization method of Cabré, Fontich and de la Llave (2003).
+Newton's method acts on the Taylor coefficients of P_j in f(P_j(σ)) = P_(j+1)(λ_j σ). Series have
+the shape (point, 2, order + 1). Those of f∘P come from its values on a circle of complex σ, with
+twice as many nodes as coefficients, and the defect is sampled halfway between the nodes. The
+coefficients are real, so the upper half of the circle determines them. The map is continued along
+it, node by node, from the real point σ > 0.
 
-Newton's method on the Taylor coefficients of a chart.
-
-The conjugacy equation f(P_j(σ)) = P_(j+1)(λ_j σ), sampled on a circle.
-
-Series have the shape (point, 2, order + 1). Their coefficients are real, so the upper half of the
-circle determines them. The map is continued along it, node by node, from the real point σ > 0.
-
-The linear algebra of an unstable chart, in time linear in the period.
+The Newton matrix is never built, and a step takes time linear in the period.
 """
 
 import math
@@ -33,303 +30,6 @@ from billiard_tangles.support.limits import (
 from billiard_tangles.support.progress import chunks, forewarn
 from billiard_tangles.table import Table
 from billiard_tangles.walls.plane import centred
-
-# The number of nodes is a multiple of this, which suits the FFT.
-NODE_MULTIPLE = 16
-# The real σ at which a dented table is checked. A wall that gets in the way between two goes
-# unseen.
-REAL_SAMPLES = 257
-
-
-class AtNodes(NamedTuple):
-    """f(P_j(σ)) − P_(j+1)(λ_j σ) and Df(P_j(σ)), with the nodes along the last axis."""
-
-    error: Complexes
-    jacobian: Complexes
-
-
-def rescaled(series: Floats, factor: float | Floats) -> Floats:
-    """The series of σ ↦ P(factor · σ). An array gives one factor for each point."""
-    return series * np.power.outer(factor, np.arange(series.shape[-1]))[..., None, :]
-
-
-def inner_radius(eigenvalues: Floats) -> float:
-    """The largest |σ| at which both sides of the equation stay within |σ| ≤ 1."""
-    return min(1.0, 1 / abs(eigenvalues[0]))
-
-
-def node_count(order: int) -> int:
-    """Nodes on the whole circle: at least twice as many as coefficients."""
-    return NODE_MULTIPLE * math.ceil(2 * (order + 1) / NODE_MULTIPLE)
-
-
-def sample(
-    table: Table, series: Floats, eigenvalues: Floats, *, between_nodes: bool = False
-) -> AtNodes | None:
-    """The equation at the interpolation nodes, or halfway between them. None if f is singular."""
-    radius, count = inner_radius(eigenvalues), node_count(series.shape[-1] - 1)
-
-    def on_circle(polynomials: Floats) -> Complexes:
-        if not between_nodes:
-            return np.fft.ihfft(polynomials, count, norm="forward")
-        return np.fft.ihfft(polynomials, 2 * count, norm="forward")[..., np.r_[0, 1:count:2]]
-
-    states = on_circle(rescaled(series, radius))
-    if not (np.abs(states[:, 1, 0]) < 1).all():
-        return None
-    image = continue_along(table.wall, states[:, 0], states[:, 1])
-    if not image.followed.all():
-        return None
-    error = np.stack([image.theta, image.r], axis=1)
-    error -= on_circle(rescaled(np.roll(series, -1, axis=0), radius * eigenvalues))
-    error[:, 0] -= np.rint(error[:, 0, :1].real)
-    return AtNodes(error, np.moveaxis(image.jacobian, 1, -1))
-
-
-def taylor_coefficients(values: Complexes, order: int) -> Floats:
-    """The series, in σ/radius, of a function sampled at the interpolation nodes."""
-    return np.fft.hfft(values, norm="forward")[..., : order + 1]
-
-
-def defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
-    """The largest error in any component. That on the circle bounds that on the disc."""
-    samples = sample(table, series, eigenvalues, between_nodes=True)
-    if samples is None:
-        return np.inf
-    largest = float(np.abs(samples.error).max())
-    if table.wall.single_hit:
-        return largest
-    return max(largest, _real_defect(table, series, eigenvalues))
-
-
-def _real_defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
-    """The error on the real map. Its continuation passes through a wall that comes into the way."""
-    sigma = inner_radius(eigenvalues) * np.linspace(-1, 1, REAL_SAMPLES)
-    powers = np.vander(sigma, series.shape[-1], increasing=True).T
-    theta, r = np.moveaxis(series @ powers, 1, 0)
-    if not (np.abs(r) < 1).all():
-        return np.inf
-    next_theta, next_r = table.step(theta, r)
-    target = rescaled(np.roll(series, -1, axis=0), eigenvalues) @ powers
-    return float(np.abs([centred(next_theta - target[:, 0]), next_r - target[:, 1]]).max())
-
-
-# For one point and one pair of orders in the Newton system.
-PRODUCT_SECONDS = 2e-9
-
-
-def unstable_tangents(orbit: Orbit) -> tuple[Floats, Floats]:
-    """Vectors v_j of total norm 1 and factors λ_j of one modulus, with Df v_j = λ_j v_(j+1).
-
-    The signs follow `LocalManifold.eigenvalue`. Nothing overflows, however large the multiplier.
-    """
-    jacobians = orbit.table.jacobian(orbit.theta, orbit.r)
-    directions, stretches = np.empty((orbit.period, 2)), np.empty(orbit.period)
-    _push_forward(jacobians, directions, stretches)
-    growth = np.log(stretches)
-    rate = growth.mean()
-    # A second centring spreads the rounding of the mean, which would pile up at the last bounce.
-    excess = (growth - rate) - (growth - rate).mean()
-    sizes = np.concatenate([[0], np.cumsum(excess[:-1])])
-    tangents = directions * np.exp(sizes - sizes.max())[:, None]
-    eigenvalues = np.full(orbit.period, math.exp(rate))
-    if orbit.trace < 0 and orbit.period % 2:
-        eigenvalues *= -1
-        tangents[1::2] *= -1
-    elif orbit.trace < 0:
-        eigenvalues[-1] *= -1
-    return tangents / math.copysign(np.linalg.norm(tangents), tangents[0, 0]), eigenvalues
-
-
-def newton_correction(error: Floats, jacobian: Floats, eigenvalues: Floats) -> Floats:
-    """Solve Df(P_j(σ/|λ|)) H_j(σ/|λ|) − H_(j+1)(λ_j σ/|λ|) = −E_j(σ) for H, from order 2 on.
-
-    `error` and `jacobian` are the series of E and of Df, with the order last. The system is block
-    lower triangular in the order, and each diagonal block is a recurrence round the orbit.
-    """
-    correction = np.ascontiguousarray(error.T)
-    blocks = np.ascontiguousarray(jacobian.transpose(3, 1, 2, 0))
-    radius = 1 / abs(eigenvalues[0])
-    inner, signs = np.zeros_like(correction), np.sign(eigenvalues)
-    for orders in chunks(
-        len(correction), per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
-    ):
-        _substitute(blocks, correction, inner, radius, signs, max(2, orders.start), orders.stop)
-    correction[:2] = 0
-    return correction.T
-
-
-@jit
-def _push_forward(jacobians: Floats, directions: Floats, stretches: Floats) -> None:
-    """The dominant eigenvector of the rescaled monodromy matrix, carried round the orbit."""
-    a, b, c, d = 1.0, 0.0, 0.0, 1.0
-    for j in range(len(jacobians)):
-        p, q, s, t = jacobians[j, 0, 0], jacobians[j, 0, 1], jacobians[j, 1, 0], jacobians[j, 1, 1]
-        a, b, c, d = p * a + q * c, p * b + q * d, s * a + t * c, s * b + t * d
-        size = abs(a) + abs(b) + abs(c) + abs(d)
-        a, b, c, d = a / size, b / size, c / size, d / size
-    half_gap = (a - d) / 2
-    root = math.copysign(math.sqrt(half_gap * half_gap + b * c), a + d)
-    x, y = (half_gap + root, c) if half_gap * root > 0 else (b, root - half_gap)
-    # The first lap damps the rounding error of that eigenvector.
-    for _ in range(2):
-        for j in range(len(jacobians)):
-            size = math.hypot(x, y)
-            directions[j, 0], directions[j, 1] = x / size, y / size
-            x = jacobians[j, 0, 0] * directions[j, 0] + jacobians[j, 0, 1] * directions[j, 1]
-            y = jacobians[j, 1, 0] * directions[j, 0] + jacobians[j, 1, 1] * directions[j, 1]
-            stretches[j] = math.hypot(x, y)
-
-
-@jit
-def _substitute(
-    blocks: Floats,
-    series: Floats,
-    inner: Floats,
-    radius: float,
-    signs: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    """Replace the error in `series[start:stop]` by the correction. `inner` gets it at σ·radius."""
-    period = series.shape[2]
-    for n in range(start, stop):
-        for m in range(1, n - 1):
-            for row in range(2):
-                for j in range(period):
-                    series[n, row, j] += (
-                        blocks[m, row, 0, j] * inner[n - m, 0, j]
-                        + blocks[m, row, 1, j] * inner[n - m, 1, j]
-                    )
-
-        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. One lap makes h_0 ↦ (a b; c d) h_0 +
-        # (x, y).
-        shrink = math.pow(radius, n)
-        a, b, c, d, x, y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
-        for lap in range(2):
-            for j in range(period):
-                sign = signs[j] if n % 2 else 1.0
-                p, q = sign * shrink * blocks[0, 0, 0, j], sign * shrink * blocks[0, 0, 1, j]
-                s, t = sign * shrink * blocks[0, 1, 0, j], sign * shrink * blocks[0, 1, 1, j]
-                known_x, known_y = sign * series[n, 0, j], sign * series[n, 1, j]
-                if lap == 0:
-                    a, b, c, d = p * a + q * c, p * b + q * d, s * a + t * c, s * b + t * d
-                else:
-                    series[n, 0, j], series[n, 1, j] = x, y
-                    inner[n, 0, j], inner[n, 1, j] = shrink * x, shrink * y
-                x, y = p * x + q * y + known_x, s * x + t * y + known_y
-            determinant = (1 - a) * (1 - d) - b * c
-            x, y = ((1 - d) * x + b * y) / determinant, (c * x + (1 - a) * y) / determinant
-
-
-# The size of the last known coefficients at the working scale: far above rounding, and small enough
-# that the series is close to the manifold all round the circle.
-WORKING_TAIL = 1e-4
-# In (θ, r): the first step's circle, on which the eigenvector alone is near the manifold.
-FIRST_REACH = 0.02
-
-# Aliasing goes as the square of the tail, so the last step stays below this, and is rescaled.
-FINAL_TAIL = 1e-8
-
-# An error this large in orders that are already known means a singularity inside the circle.
-LOST = 1e-6
-# The step that starts from this error squares it, and so ends at rounding.
-CONVERGED = 1e-12
-# Ten steps double the order up to a thousand. The rest allow for retreats from a singularity.
-MOST_STEPS = 60
-# A step that is lost or stalls shrinks the scale by this, to the power 1/√order. A high order's
-# scale is nearly right already.
-RETREAT = 0.25
-# The tail is the last three orders, and one more for each this many, since a symmetry can make some
-# coefficients vanish.
-ORDERS_A_TAIL_TERM = 8
-# Stands for 0 in a divisor or a logarithm.
-TINY = 1e-300
-
-
-class ChartSeries:
-    """The Taylor series of a saddle's manifold, to any order that is asked for.
-
-    A Newton step doubles the number of right coefficients, and those tell how far σ can reach in
-    the next step. So order and scale grow together from the eigenvector, and the steps cannot
-    diverge. A stable manifold is the unstable manifold of the reversed orbit, with r negated.
-    """
-
-    def __init__(self, orbit: Orbit, kind: Kind) -> None:
-        self.kind = kind
-        self.orbit = orbit if kind == "unstable" else orbit.reversed()
-        tangents, self._eigenvalues = unstable_tangents(self.orbit)
-        self._scale = FIRST_REACH / np.abs(tangents).max()
-        points = np.column_stack([self.orbit.theta, self.orbit.r])
-        self._series = np.stack([points, self._scale * tangents], axis=-1)
-
-    @property
-    def order(self) -> int:
-        return self._series.shape[-1] - 1
-
-    @property
-    def eigenvalues(self) -> Floats:
-        """The factor by which each bounce multiplies σ."""
-        return self._eigenvalues if self.kind == "unstable" else 1 / self._eigenvalues
-
-    def coefficients(self, scale: float) -> Floats:
-        series = rescaled(self._series, scale / self._scale)
-        if self.kind == "unstable":
-            return series
-        series = series[-np.arange(self.orbit.period)] * [[1], [-1]]
-        if self._eigenvalues[0] * self._eigenvalues[-1] < 0:
-            # Reversal leaves the flip of σ on the first bounce, and it belongs on the last.
-            series[1:] = rescaled(series[1:], -1.0)
-        return series
-
-    def scale_for_tail(self, tail: float) -> float:
-        """The scale at which the last few coefficients are at most `tail`. Some may be zero."""
-        orders = np.arange(
-            max(1, self.order - 2 - self.order // ORDERS_A_TAIL_TERM), self.order + 1
-        )
-        sizes = np.abs(self._series[..., orders]).max(axis=(0, 1))
-        factors = (tail / np.maximum(sizes, TINY)) ** (1 / orders)
-        return self._scale * float(factors[orders >= min(2, self.order)].min())
-
-    def extend(self, order: int, *, ceiling: float = math.inf, tail: float = FINAL_TAIL) -> None:
-        """Solve to `order`, for use at scales up to `ceiling`, or up to a tail of that size."""
-        residual = math.inf
-        for _ in range(MOST_STEPS):
-            known, wanted = self.order, min(2 * self.order + 1, order)
-            # In the last step, the known coefficients lie part of the way down to the final tail.
-            known_tail = (
-                WORKING_TAIL if wanted < order else min(WORKING_TAIL, tail ** (known / order))
-            )
-            reach = self.scale_for_tail(known_tail)
-            self._rescale(min(ceiling, self._scale if known == 1 else reach))
-            previous, residual = residual, self._step(wanted)
-            if wanted == order and residual < CONVERGED:
-                return
-            if residual > LOST or (known == order and previous / 2 < residual < 2 * previous):
-                ceiling = self._scale * RETREAT ** (1 / math.sqrt(known))
-        raise ComputationError(
-            f"Newton's method found no {self.kind} chart at any scale down to {self._scale:.1e}: "
-            "the orbit is too close to a singularity of the map"
-        )
-
-    def _rescale(self, scale: float) -> None:
-        self._series, self._scale = rescaled(self._series, scale / self._scale), scale
-
-    def _step(self, order: int) -> float:
-        """One Newton step at that order, unless it is lost. Returns the known orders' error."""
-        series = np.zeros((self.orbit.period, 2, order + 1))
-        series[..., : self.order + 1] = self._series
-        samples = sample(self.orbit.table, series, self._eigenvalues)
-        if samples is None:
-            return math.inf
-        error, jacobian = (taylor_coefficients(values, order) for values in samples)
-        if not np.abs(error[..., : self.order + 1]).max() <= LOST:
-            return math.inf
-        # Orders 0 and 1 are the orbit and its eigenvector, which stay as they are.
-        residual = float(np.abs(error[..., 2 : self.order + 1]).max(initial=0))
-        self._series = series + newton_correction(error, jacobian, self._eigenvalues)
-        return residual
-
 
 # Some hundreds of roundings, which leaves room for what the map and the FFT add.
 TOLERANCE = 1e-13
@@ -365,6 +65,39 @@ AIM, NEAR_ENOUGH = 0.7, 0.4
 MOST_CHANGE = 1e4
 # Of the first scale. A defect that is still too large there is rounding, which no scale mends.
 LEAST_SCALE = 1e-6
+
+# The size of the last known coefficients at the working scale: far above rounding, and small enough
+# that the series is close to the manifold all round the circle.
+WORKING_TAIL = 1e-4
+# In (θ, r): the first step's circle, on which the eigenvector alone is near the manifold.
+FIRST_REACH = 0.02
+
+# Aliasing goes as the square of the tail, so the last step stays below this, and is rescaled.
+FINAL_TAIL = 1e-8
+
+# An error this large in orders that are already known means a singularity inside the circle.
+LOST = 1e-6
+# The step that starts from this error squares it, and so ends at rounding.
+CONVERGED = 1e-12
+# Ten steps double the order up to a thousand. The rest allow for retreats from a singularity.
+MOST_STEPS = 60
+# A step that is lost or stalls shrinks the scale by this, to the power 1/√order. A high order's
+# scale is nearly right already.
+RETREAT = 0.25
+# The tail is the last three orders, and one more for each this many, since a symmetry can make some
+# coefficients vanish.
+ORDERS_A_TAIL_TERM = 8
+# Stands for 0 in a divisor or a logarithm.
+TINY = 1e-300
+
+# The number of nodes is a multiple of this, which suits the FFT.
+NODE_MULTIPLE = 16
+# The real σ at which a dented table is checked. A wall that gets in the way between two goes
+# unseen.
+REAL_SAMPLES = 257
+
+# For one point and one pair of orders in the Newton system.
+PRODUCT_SECONDS = 2e-9
 
 
 @ignoring_underflow
@@ -438,23 +171,94 @@ def _check_saddle(orbit: Orbit) -> None:
 
 
 def _forewarn(orbit: Orbit, order: int) -> None:
-    nodes = orbit.period * node_count(order) // 2
+    nodes = orbit.period * _node_count(order) // 2
     harmonics = orbit.table.wall.degree
     seconds = nodes * (PASSES * continuation_seconds(harmonics) + order * PRODUCT_SECONDS)
     forewarn("The chart", seconds=seconds, megabytes=nodes * NODE_MEGABYTES)
 
 
-def _chart(orbit: Orbit, series: ChartSeries, scale: float) -> LocalManifold:
-    with np.errstate(over="ignore", invalid="ignore"):
-        coefficients = series.coefficients(scale)
-    if not np.abs(coefficients).max() < OVERFLOWING:
-        raise ComputationError(
-            f"the scale {scale:g} is far past the radius of convergence: the series overflows"
+class ChartSeries:
+    """The Taylor series of a saddle's manifold, to any order that is asked for.
+
+    A Newton step doubles the number of right coefficients, and those tell how far σ can reach in
+    the next step. So order and scale grow together from the eigenvector, and the steps cannot
+    diverge. A stable manifold is the unstable manifold of the reversed orbit, with r negated.
+    """
+
+    def __init__(self, orbit: Orbit, kind: Kind) -> None:
+        self.kind = kind
+        self.orbit = orbit if kind == "unstable" else orbit.reversed()
+        tangents, self._eigenvalues = unstable_tangents(self.orbit)
+        self._scale = FIRST_REACH / np.abs(tangents).max()
+        points = np.column_stack([self.orbit.theta, self.orbit.r])
+        self._series = np.stack([points, self._scale * tangents], axis=-1)
+
+    @property
+    def order(self) -> int:
+        return self._series.shape[-1] - 1
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """The factor by which each bounce multiplies σ."""
+        return self._eigenvalues if self.kind == "unstable" else 1 / self._eigenvalues
+
+    def coefficients(self, scale: float) -> Floats:
+        series = _rescaled(self._series, scale / self._scale)
+        if self.kind == "unstable":
+            return series
+        series = series[-np.arange(self.orbit.period)] * [[1], [-1]]
+        if self._eigenvalues[0] * self._eigenvalues[-1] < 0:
+            # Reversal leaves the flip of σ on the first bounce, and it belongs on the last.
+            series[1:] = _rescaled(series[1:], -1.0)
+        return series
+
+    def scale_for_tail(self, tail: float) -> float:
+        """The scale at which the last few coefficients are at most `tail`. Some may be zero."""
+        orders = np.arange(
+            max(1, self.order - 2 - self.order // ORDERS_A_TAIL_TERM), self.order + 1
         )
-    error = defect(orbit.table, coefficients, series.eigenvalues)
-    return LocalManifold(
-        orbit, series.kind, coefficients, float(series.eigenvalues[0]), scale, error
-    )
+        sizes = np.abs(self._series[..., orders]).max(axis=(0, 1))
+        factors = (tail / np.maximum(sizes, TINY)) ** (1 / orders)
+        return self._scale * float(factors[orders >= min(2, self.order)].min())
+
+    def extend(self, order: int, *, ceiling: float = math.inf, tail: float = FINAL_TAIL) -> None:
+        """Solve to `order`, for use at scales up to `ceiling`, or up to a tail of that size."""
+        residual = math.inf
+        for _ in range(MOST_STEPS):
+            known, wanted = self.order, min(2 * self.order + 1, order)
+            # In the last step, the known coefficients lie part of the way down to the final tail.
+            known_tail = (
+                WORKING_TAIL if wanted < order else min(WORKING_TAIL, tail ** (known / order))
+            )
+            reach = self.scale_for_tail(known_tail)
+            self._rescale(min(ceiling, self._scale if known == 1 else reach))
+            previous, residual = residual, self._step(wanted)
+            if wanted == order and residual < CONVERGED:
+                return
+            if residual > LOST or (known == order and previous / 2 < residual < 2 * previous):
+                ceiling = self._scale * RETREAT ** (1 / math.sqrt(known))
+        raise ComputationError(
+            f"Newton's method found no {self.kind} chart at any scale down to {self._scale:.1e}: "
+            "the orbit is too close to a singularity of the map"
+        )
+
+    def _rescale(self, scale: float) -> None:
+        self._series, self._scale = _rescaled(self._series, scale / self._scale), scale
+
+    def _step(self, order: int) -> float:
+        """One Newton step at that order, unless it is lost. Returns the known orders' error."""
+        series = np.zeros((self.orbit.period, 2, order + 1))
+        series[..., : self.order + 1] = self._series
+        samples = sample(self.orbit.table, series, self._eigenvalues)
+        if samples is None:
+            return math.inf
+        error, jacobian = (taylor_coefficients(values, order) for values in samples)
+        if not np.abs(error[..., : self.order + 1]).max() <= LOST:
+            return math.inf
+        # Orders 0 and 1 are the orbit and its eigenvector, which stay as they are.
+        residual = float(np.abs(error[..., 2 : self.order + 1]).max(initial=0))
+        self._series = series + _newton_correction(error, jacobian, self._eigenvalues)
+        return residual
 
 
 def _largest_chart(orbit: Orbit, series: ChartSeries, tolerance: float) -> LocalManifold:
@@ -481,3 +285,193 @@ def _largest_chart(orbit: Orbit, series: ChartSeries, tolerance: float) -> Local
         f"no {series.kind} chart has a defect below {tolerance:g}: rounding leaves "
         f"{least_defect:.1e} at every scale, so raise the tolerance"
     )
+
+
+def _chart(orbit: Orbit, series: ChartSeries, scale: float) -> LocalManifold:
+    with np.errstate(over="ignore", invalid="ignore"):
+        coefficients = series.coefficients(scale)
+    if not np.abs(coefficients).max() < OVERFLOWING:
+        raise ComputationError(
+            f"the scale {scale:g} is far past the radius of convergence: the series overflows"
+        )
+    error = defect(orbit.table, coefficients, series.eigenvalues)
+    return LocalManifold(
+        orbit, series.kind, coefficients, float(series.eigenvalues[0]), scale, error
+    )
+
+
+def unstable_tangents(orbit: Orbit) -> tuple[Floats, Floats]:
+    """Vectors v_j of total norm 1 and factors λ_j of one modulus, with Df v_j = λ_j v_(j+1).
+
+    The signs follow `LocalManifold.eigenvalue`. Nothing overflows, however large the multiplier.
+    """
+    jacobians = orbit.table.jacobian(orbit.theta, orbit.r)
+    directions, stretches = np.empty((orbit.period, 2)), np.empty(orbit.period)
+    _push_forward(jacobians, directions, stretches)
+    growth = np.log(stretches)
+    rate = growth.mean()
+    # A second centring spreads the rounding of the mean, which would pile up at the last bounce.
+    excess = (growth - rate) - (growth - rate).mean()
+    sizes = np.concatenate([[0], np.cumsum(excess[:-1])])
+    tangents = directions * np.exp(sizes - sizes.max())[:, None]
+    eigenvalues = np.full(orbit.period, math.exp(rate))
+    if orbit.trace < 0 and orbit.period % 2:
+        eigenvalues *= -1
+        tangents[1::2] *= -1
+    elif orbit.trace < 0:
+        eigenvalues[-1] *= -1
+    return tangents / math.copysign(np.linalg.norm(tangents), tangents[0, 0]), eigenvalues
+
+
+@jit
+def _push_forward(jacobians: Floats, directions: Floats, stretches: Floats) -> None:
+    """The dominant eigenvector of the rescaled monodromy matrix, carried round the orbit."""
+    a, b, c, d = 1.0, 0.0, 0.0, 1.0
+    for j in range(len(jacobians)):
+        p, q, s, t = jacobians[j, 0, 0], jacobians[j, 0, 1], jacobians[j, 1, 0], jacobians[j, 1, 1]
+        a, b, c, d = p * a + q * c, p * b + q * d, s * a + t * c, s * b + t * d
+        size = abs(a) + abs(b) + abs(c) + abs(d)
+        a, b, c, d = a / size, b / size, c / size, d / size
+    half_gap = (a - d) / 2
+    root = math.copysign(math.sqrt(half_gap * half_gap + b * c), a + d)
+    x, y = (half_gap + root, c) if half_gap * root > 0 else (b, root - half_gap)
+    # The first lap damps the rounding error of that eigenvector.
+    for _ in range(2):
+        for j in range(len(jacobians)):
+            size = math.hypot(x, y)
+            directions[j, 0], directions[j, 1] = x / size, y / size
+            x = jacobians[j, 0, 0] * directions[j, 0] + jacobians[j, 0, 1] * directions[j, 1]
+            y = jacobians[j, 1, 0] * directions[j, 0] + jacobians[j, 1, 1] * directions[j, 1]
+            stretches[j] = math.hypot(x, y)
+
+
+class AtNodes(NamedTuple):
+    """f(P_j(σ)) − P_(j+1)(λ_j σ) and Df(P_j(σ)), with the nodes along the last axis."""
+
+    error: Complexes
+    jacobian: Complexes
+
+
+def sample(
+    table: Table, series: Floats, eigenvalues: Floats, *, between_nodes: bool = False
+) -> AtNodes | None:
+    """The equation at the interpolation nodes, or halfway between them. None if f is singular."""
+    radius, count = _inner_radius(eigenvalues), _node_count(series.shape[-1] - 1)
+
+    def on_circle(polynomials: Floats) -> Complexes:
+        if not between_nodes:
+            return np.fft.ihfft(polynomials, count, norm="forward")
+        return np.fft.ihfft(polynomials, 2 * count, norm="forward")[..., np.r_[0, 1:count:2]]
+
+    states = on_circle(_rescaled(series, radius))
+    if not (np.abs(states[:, 1, 0]) < 1).all():
+        return None
+    image = continue_along(table.wall, states[:, 0], states[:, 1])
+    if not image.followed.all():
+        return None
+    error = np.stack([image.theta, image.r], axis=1)
+    error -= on_circle(_rescaled(np.roll(series, -1, axis=0), radius * eigenvalues))
+    error[:, 0] -= np.rint(error[:, 0, :1].real)
+    return AtNodes(error, np.moveaxis(image.jacobian, 1, -1))
+
+
+def _rescaled(series: Floats, factor: float | Floats) -> Floats:
+    """The series of σ ↦ P(factor · σ). An array gives one factor for each point."""
+    return series * np.power.outer(factor, np.arange(series.shape[-1]))[..., None, :]
+
+
+def _inner_radius(eigenvalues: Floats) -> float:
+    """The largest |σ| at which both sides of the equation stay within |σ| ≤ 1."""
+    return min(1.0, 1 / abs(eigenvalues[0]))
+
+
+def _node_count(order: int) -> int:
+    """Nodes on the whole circle: at least twice as many as coefficients."""
+    return NODE_MULTIPLE * math.ceil(2 * (order + 1) / NODE_MULTIPLE)
+
+
+def taylor_coefficients(values: Complexes, order: int) -> Floats:
+    """The series, in σ/radius, of a function sampled at the interpolation nodes."""
+    return np.fft.hfft(values, norm="forward")[..., : order + 1]
+
+
+def _newton_correction(error: Floats, jacobian: Floats, eigenvalues: Floats) -> Floats:
+    """Solve Df(P_j(σ/|λ|)) H_j(σ/|λ|) − H_(j+1)(λ_j σ/|λ|) = −E_j(σ) for H, from order 2 on.
+
+    `error` and `jacobian` are the series of E and of Df, with the order last. The system is block
+    lower triangular in the order, and each diagonal block is a recurrence round the orbit.
+    """
+    correction = np.ascontiguousarray(error.T)
+    blocks = np.ascontiguousarray(jacobian.transpose(3, 1, 2, 0))
+    radius = 1 / abs(eigenvalues[0])
+    inner, signs = np.zeros_like(correction), np.sign(eigenvalues)
+    for orders in chunks(
+        len(correction), per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
+    ):
+        _substitute(blocks, correction, inner, radius, signs, max(2, orders.start), orders.stop)
+    correction[:2] = 0
+    return correction.T
+
+
+@jit
+def _substitute(
+    blocks: Floats,
+    series: Floats,
+    inner: Floats,
+    radius: float,
+    signs: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    """Replace the error in `series[start:stop]` by the correction. `inner` gets it at σ·radius."""
+    period = series.shape[2]
+    for n in range(start, stop):
+        for m in range(1, n - 1):
+            for row in range(2):
+                for j in range(period):
+                    series[n, row, j] += (
+                        blocks[m, row, 0, j] * inner[n - m, 0, j]
+                        + blocks[m, row, 1, j] * inner[n - m, 1, j]
+                    )
+
+        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. One lap makes h_0 ↦ (a b; c d) h_0 +
+        # (x, y).
+        shrink = math.pow(radius, n)
+        a, b, c, d, x, y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
+        for lap in range(2):
+            for j in range(period):
+                sign = signs[j] if n % 2 else 1.0
+                p, q = sign * shrink * blocks[0, 0, 0, j], sign * shrink * blocks[0, 0, 1, j]
+                s, t = sign * shrink * blocks[0, 1, 0, j], sign * shrink * blocks[0, 1, 1, j]
+                known_x, known_y = sign * series[n, 0, j], sign * series[n, 1, j]
+                if lap == 0:
+                    a, b, c, d = p * a + q * c, p * b + q * d, s * a + t * c, s * b + t * d
+                else:
+                    series[n, 0, j], series[n, 1, j] = x, y
+                    inner[n, 0, j], inner[n, 1, j] = shrink * x, shrink * y
+                x, y = p * x + q * y + known_x, s * x + t * y + known_y
+            determinant = (1 - a) * (1 - d) - b * c
+            x, y = ((1 - d) * x + b * y) / determinant, (c * x + (1 - a) * y) / determinant
+
+
+def defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
+    """The largest error in any component. That on the circle bounds that on the disc."""
+    samples = sample(table, series, eigenvalues, between_nodes=True)
+    if samples is None:
+        return np.inf
+    largest = float(np.abs(samples.error).max())
+    if table.wall.single_hit:
+        return largest
+    return max(largest, _real_defect(table, series, eigenvalues))
+
+
+def _real_defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
+    """The error on the real map. Its continuation passes through a wall that comes into the way."""
+    sigma = _inner_radius(eigenvalues) * np.linspace(-1, 1, REAL_SAMPLES)
+    powers = np.vander(sigma, series.shape[-1], increasing=True).T
+    theta, r = np.moveaxis(series @ powers, 1, 0)
+    if not (np.abs(r) < 1).all():
+        return np.inf
+    next_theta, next_r = table.step(theta, r)
+    target = _rescaled(np.roll(series, -1, axis=0), eigenvalues) @ powers
+    return float(np.abs([centred(next_theta - target[:, 0]), next_r - target[:, 1]]).max())

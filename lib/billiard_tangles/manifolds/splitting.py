@@ -1,4 +1,4 @@
-"""The gap between manifolds that nearly coincide, where crossings of their curves mean nothing.
+"""The splitting function: the gap between manifolds too close for their curves to show crossings.
 
 Sliding along both manifolds at once then gives a near-orbit at every phase. With one bounce pinned,
 its length is a periodic function of the phase, whose critical points are the homoclinic orbits.
