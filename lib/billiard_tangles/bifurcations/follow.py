@@ -22,11 +22,6 @@ from billiard_tangles.bifurcations.continuation import (
     degenerate_branch,
 )
 from billiard_tangles.bifurcations.corrector import Point, correct_holding
-from billiard_tangles.bifurcations.costs import (
-    MAX_DIAGRAM_PERIOD,
-    diagram_megabytes,
-    diagram_seconds,
-)
 from billiard_tangles.bifurcations.diagram import (
     BIFURCATION_COLUMNS,
     BRANCH_COLUMNS,
@@ -54,7 +49,7 @@ from billiard_tangles.orbits.orbit import Orbit, stability_of
 from billiard_tangles.orbits.polygons import least_period, rotations, winding_of
 from billiard_tangles.orbits.search import search_orbits
 from billiard_tangles.support.arrays import Floats, ignoring_underflow
-from billiard_tangles.support.limits import MAX_SEED, whole_number
+from billiard_tangles.support.limits import MAX_DIAGRAM_PERIOD, MAX_SEED, whole_number
 from billiard_tangles.support.progress import forewarn, progress, warn
 from billiard_tangles.table import table_with
 from billiard_tangles.walls.coefficients import Number
@@ -105,9 +100,9 @@ def follow_orbits(
     max_period = whole_number("max_period", max_period, 2, MAX_DIAGRAM_PERIOD)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     found = survey(family, low, high)
-    size = max_period, max(wall.degree for wall in found.walls)
-    seconds, megabytes = diagram_seconds(*size), diagram_megabytes(*size)
-    forewarn("On a very chaotic family, such a diagram", seconds=seconds, megabytes=megabytes)
+    for wall in found.walls:
+        wall.require("a bifurcation diagram", "analytic")
+    _forewarn(max_period, max(wall.detail for wall in found.walls))
 
     assembly, cautions = Assembly(family, found), [*_of_members(found)]
     resolution = 0.0
@@ -132,6 +127,19 @@ def follow_orbits(
     stretches = typed_frame(found.stretches, STRETCH_COLUMNS)
     findings = frame, bifurcations, branches, tuple(cautions), stretches, vertices, resolution
     return Diagram(family, (low, high), max_period, *findings)
+
+
+def _forewarn(max_period: int, detail: int) -> None:
+    """From measurements. Families differ by a factor of several, and these lean to the dearer."""
+    # Over all the convex ovals R = 1 + a cos 2φ there are 94 to period 6, and 306 to period 8.
+    # Walls with more symmetry have more, which cost less each.
+    branches = 130 * 1.8 ** (max_period - 6)
+    fits = 0.4 * max(0, detail - 10)  # some 70 of them, if the series is long
+    forewarn(
+        "On a very chaotic family, such a diagram",
+        seconds=2 + fits + 0.14 * branches * (1 + detail / 30),
+        megabytes=20 + detail / 5 + 0.2 * branches,
+    )
 
 
 class BranchSearch:

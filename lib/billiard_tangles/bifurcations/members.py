@@ -29,7 +29,7 @@ from billiard_tangles.walls.formulas.curves import FormulaCurve
 from billiard_tangles.walls.formulas.formula import Formula
 from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles
 from billiard_tangles.walls.formulas.written import WrittenWall
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.fourier import FourierWall, as_series
 from billiard_tangles.walls.plane import centred, wrap
 
 # Of the values at hand. A frame is rounded to 1%, and does not change and return within this.
@@ -45,10 +45,10 @@ def wall_in_common_angle(family: Family, value: float, tolerance: float | None) 
     """A member in its common angle. A formula is fitted to this tolerance, and not to its own."""
     spec = family_spec(family)
     if "perturbation" in spec:
-        return member_wall(family, value)
+        return as_series(member_wall(family, value))
     if "implicit" not in spec:
         spec["tolerance"] = tolerance
-        return member_wall(Family(**spec), value)
+        return as_series(member_wall(Family(**spec), value))
     written = WrittenWall.of(spec | {"tolerance": tolerance})
     written.curve = _polar_curve
     return written.wall(exact_text("the parameter's value", value))

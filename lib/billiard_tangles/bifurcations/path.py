@@ -24,9 +24,10 @@ from billiard_tangles.support.arrays import Balls, Floats
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.walls.balls import jet_weights, weighted_jets
+from billiard_tangles.walls.balls import weighted_jets
 from billiard_tangles.walls.coefficients import NAMES, exact_text
 from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.wall import Wall
 
 # A formula is fitted afresh, to this many digits and three more for each bounce. A residue of
 # period q shrinks as the q-th power of the distance from an ellipse, and nodes come within 1e-3.
@@ -179,7 +180,7 @@ class Interpolant:
 
 
 def _finest_interpolants(
-    family: Family, low: float, high: float, walls: list[FourierWall], max_period: int
+    family: Family, low: float, high: float, walls: list[Wall], max_period: int
 ) -> list[Interpolant]:
     """If a series cannot reach the digits that are wanted, it gets fewer, or else its own."""
     size = min(wall.size for wall in walls)
@@ -225,7 +226,7 @@ def _next_term(
 ) -> tuple[Term, arb_mat]:
     """The node with its divided difference, and by how much the terms so far miss this wall."""
     x = arb(exact_text("the parameter's value", node))
-    miss = _padded(jet_weights(wall, ctx.prec), rows)
+    miss = _padded(wall.jet_weights(ctx.prec), rows)
     if terms:
         miss = (miss - _horner(terms, x)).mid()
     return (x, (miss / np.prod([arb(1), *(x - other for other, _ in terms)])).mid()), miss

@@ -14,7 +14,7 @@ from scipy.optimize import minimize_scalar
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import NOT_CONVEX, Family, Member, member_at
 from billiard_tangles.support.progress import progress, stop_if_cancelled
-from billiard_tangles.walls.fourier import FourierWall
+from billiard_tangles.walls.wall import Wall
 
 # The members that are tried. A fitted one costs a hundred times as much as an exact one.
 FITTED_PROBES, EXACT_PROBES = 17, 129
@@ -43,7 +43,7 @@ class Survey(NamedTuple):
     """The stretches in rising order, and the walls that were met on those that can be used."""
 
     stretches: list[Stretch]
-    walls: list[FourierWall]
+    walls: list[Wall]
 
     @property
     def usable(self) -> list[tuple[float, float]]:

@@ -6,6 +6,7 @@ was rotated in doubles, is restored. With time reversal, they take each orbit to
 """
 
 import sys
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -21,8 +22,8 @@ from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.balls import midpoints
-from billiard_tangles.walls.ellipses import ROUNDING, departure_from_ellipse
-from billiard_tangles.walls.fourier_series import FourierSeries, symmetries
+from billiard_tangles.walls.ellipses import ROUNDING
+from billiard_tangles.walls.fourier_series import FourierSeries
 from billiard_tangles.walls.plane import centred
 
 # Two members have the same symmetry if its shifts differ by no more than their rounding.
@@ -57,9 +58,9 @@ def restore_symmetries(path: WallPath) -> Symmetries:
 
 def _candidates(path: WallPath) -> list[tuple[int, Fraction]]:
     """Those that doubles show. A shift that is no simple fraction cannot be checked, nor used."""
-    first, *others = (symmetries(FourierSeries(path.harmonics(v))) for v in path.typical_values)
+    first, *others = (FourierSeries(path.harmonics(v)).symmetries for v in path.typical_values)
 
-    def has(found: list[tuple[int, float]], sign: int, shift: Fraction) -> bool:
+    def has(found: Iterable[tuple[int, float]], sign: int, shift: Fraction) -> bool:
         return any(s == sign and abs(centred(t - float(shift))) < SAME_SHIFT for s, t in found)
 
     simple = [(sign, Fraction(shift).limit_denominator(MAX_HARMONICS) % 1) for sign, shift in first]
@@ -159,6 +160,6 @@ def _least_departure(path: WallPath, low: float, high: float) -> float:
 
 def _departure(path: WallPath, value: float) -> float:
     """The distance from the nearest ellipse, as a share of the wall's size."""
-    boundary = FourierSeries(path.harmonics(value))
-    departure = departure_from_ellipse(boundary)
-    return departure.distance / boundary.size if departure else 1.0
+    series = FourierSeries(path.harmonics(value))
+    departure = series.departure_from_ellipse()
+    return departure.distance / series.size if departure else 1.0
