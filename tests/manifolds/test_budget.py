@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import billiard_tangles as bt
-from billiard_tangles.manifolds import budget
-from billiard_tangles.manifolds import intersections as neighbours
+from billiard_tangles.manifolds import budget, intersections
 from billiard_tangles.manifolds.entropy import estimate_entropy
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddles import main_saddle
@@ -54,8 +53,8 @@ def test_memory_is_refused_before_it_is_taken(saddle, monkeypatch):
 
 def test_ten_billion_pairs_are_refused_without_being_listed(saddle):
     middles = 0.5 + 1e-6 * np.random.default_rng(0).random((2, 100_000, 3))
-    with budget.bounded("pairing", saddle), pytest.raises(neighbours.Crowded):
-        next(neighbours.close_pairs(list(middles), list(np.full((2, 100_000), 1e-3))))
+    with budget.bounded("pairing", saddle), pytest.raises(intersections.Crowded):
+        next(intersections.close_pairs(list(middles), list(np.full((2, 100_000), 1e-3))))
 
 
 def test_work_that_may_pass_a_minute_is_announced_once(saddle, caplog, monkeypatch):

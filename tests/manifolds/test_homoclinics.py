@@ -6,8 +6,7 @@ from hypothesis import given, settings
 from scipy.optimize import fsolve
 
 import billiard_tangles as bt
-from billiard_tangles.manifolds import homoclinics, intersections, primary
-from billiard_tangles.manifolds import splitting as separatrix
+from billiard_tangles.manifolds import homoclinics, intersections, primary, splitting
 from billiard_tangles.manifolds.action import DOUBLES, LEVELS, solve_excursions
 from billiard_tangles.manifolds.charts import ChartPoints, states
 from billiard_tangles.manifolds.intersections import Crossings, charts_of
@@ -50,7 +49,9 @@ def exact_crossing(crossing):
     def mismatch(sigma):
         places = (crossing.unstable, crossing.stable)
         ends = zip(crossing.charts, places, sigma, strict=True)
-        first, second = (np.ravel(states(c, ChartPoints(np.array([s]), p.point))) for c, p, s in ends)
+        first, second = (
+            np.ravel(states(c, ChartPoints(np.array([s]), p.point))) for c, p, s in ends
+        )
         return centred(first - second)
 
     guess = [crossing.unstable.sigma[0], crossing.stable.sigma[0]]
@@ -205,8 +206,8 @@ def test_the_scan_of_a_strong_saddle_has_the_zeros_of_dense_samples():
     charts = charts_of(main_saddle(bt.Table([30, 0, 0, 0, 0.003], [1])))
     seed = next(primary.primary_orbits(charts)).front.take([0])
     phases = (np.arange(600) + 0.5) / 300
-    side = separatrix._sample(seed, phases, DOUBLES)[0] > 0
-    assert len(separatrix.scan(seed, DOUBLES)) == np.sum(side != np.roll(side, 1)) == 8
+    side = splitting._sample(seed, phases, DOUBLES)[0] > 0
+    assert len(splitting.scan(seed, DOUBLES)) == np.sum(side != np.roll(side, 1)) == 8
 
 
 def test_crossings_near_a_tangency_are_not_multiplied_by_the_sampling():
@@ -223,7 +224,7 @@ def test_three_crossings_just_past_their_pitchfork(size, ratio, rows):
     saddle = main_saddle(bt.Table([1.5, size, size * ratio], [1]))
     frame = bt.find_homoclinics(saddle)
     seed = next(primary.primary_orbits(charts_of(saddle))).front.take([0])
-    side = separatrix._sample(seed, (np.arange(400) + 0.5) / 200, DOUBLES)[0] > 0
+    side = splitting._sample(seed, (np.arange(400) + 0.5) / 200, DOUBLES)[0] > 0
     assert len(frame) == 2 * np.sum(side != np.roll(side, 1)) == rows
     if rows == 8 and size == 1e-3:
         assert_areas_by_quadrature(saddle)
@@ -312,7 +313,7 @@ def test_splittings_far_below_rounding_follow_the_first_order_law():
 def test_the_scan_finds_the_crossings_that_the_curves_show():
     charts = charts_of(main_saddle(bt.Table([1.3, 0, 0, 0, 1e-4], [1])))
     branch = next(primary.primary_orbits(charts))
-    zeros = separatrix.scan(branch.front.take([0]), DOUBLES)
+    zeros = splitting.scan(branch.front.take([0]), DOUBLES)
     scanned = homoclinics.describe(primary._polished(zeros, DOUBLES)).rows
     expected = homoclinics.describe(branch).rows
     assert len(expected) > 2

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from billiard_tangles.manifolds import intersections as neighbours
+from billiard_tangles.manifolds import intersections
 from tables import circular_distance
 
 
@@ -9,8 +9,8 @@ from tables import circular_distance
 def test_crowded_segments_are_paired_with_all_their_neighbours_and_few_others(
     seed, at_once, monkeypatch
 ):
-    monkeypatch.setattr(neighbours, "PAIRS_AT_ONCE", at_once)
-    monkeypatch.setattr(neighbours, "POINTS_AT_ONCE", at_once)
+    monkeypatch.setattr(intersections, "PAIRS_AT_ONCE", at_once)
+    monkeypatch.setattr(intersections, "POINTS_AT_ONCE", at_once)
     rng = np.random.default_rng(seed)
     # They crowd round a point of the seam, and shorten as they near it.
     distances = 10 ** rng.uniform(-7, -1, (2, 1500))
@@ -23,7 +23,7 @@ def test_crowded_segments_are_paired_with_all_their_neighbours_and_few_others(
     apart[..., 0] = circular_distance(one[..., 0], other[..., 0])
     close = (apart[..., :2].max(axis=-1) <= np.maximum.outer(*lengths)) & (apart[..., 2] <= 1)
 
-    batches = neighbours.close_pairs(list(middles), list(lengths))
+    batches = intersections.close_pairs(list(middles), list(lengths))
     found = [pair for batch in batches for pair in zip(*batch, strict=True)]
     assert len(found) == len(set(found))
     assert set(zip(*np.nonzero(close), strict=True)) <= set(found)

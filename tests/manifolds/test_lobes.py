@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import billiard_tangles as bt
-from billiard_tangles.manifolds import lobes as picture
-from billiard_tangles.workflow.steps import draw_tangle
+from billiard_tangles.manifolds import lobes
+from billiard_tangles.workflow.steps.pictures import draw_tangle
 from tables import circular_distance
 
 
@@ -16,8 +16,8 @@ def saddle_of(name, period, winding, index):
 
 def enclosed(tangle, table):
     """By row and image, as a share of the row's lobe."""
-    lobes = tangle["lobes"]
-    under_sides = np.trapezoid(lobes["r"].values, table.arclength(lobes["theta"].values))
+    sides = tangle["lobes"]
+    under_sides = np.trapezoid(sides["r"].values, table.arclength(sides["theta"].values))
     return np.abs(np.diff(under_sides)[..., 0]) / tangle["lobe_area"].values[:, None]
 
 
@@ -42,7 +42,7 @@ def test_each_outline_encloses_its_lobe_and_has_the_crossings_for_corners(case):
 
 
 def test_images_that_are_too_long_to_draw_are_not_among_them(monkeypatch):
-    monkeypatch.setattr(picture, "MOST_SAMPLES", 400)
+    monkeypatch.setattr(lobes, "MOST_SAMPLES", 400)
     saddle = saddle_of("D", 3, 1, 1)
     tangle = bt.find_tangle(saddle)
     assert 1 < tangle["lobes"].sizes["image"] < 6
@@ -58,7 +58,7 @@ def test_a_lobe_too_thin_for_doubles_keeps_only_its_corners_and_says_so(tmp_path
     assert not ax.collections
     assert "4 of the 4 lobes are not outlined" in ax.texts[0].get_text()
     bt.save(tangle, tmp_path / "thin.nc")
-    draw_tangle.run(tangle=tmp_path / "thin.nc", pictures=[tmp_path / "thin.png"], name="thin")
+    draw_tangle(tangle=tmp_path / "thin.nc", pictures=[tmp_path / "thin.png"], name="thin")
 
 
 @pytest.mark.parametrize("plot", [bt.plot.manifolds, bt.plot.tangle])

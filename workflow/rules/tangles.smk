@@ -29,7 +29,7 @@ use rule step as measure_main_tangle with:
 
 
 use rule step as measure_named_tangles with:
-    """The tangle of a saddle that the config names."""
+    """The tangle of a saddle that the config names, from that of a twin if there is one."""
     input:
         recipe=recipe("tangles.measure_named_tangles"),
         saddle=f"{TABLE}/manifolds/{{label}}.nc",

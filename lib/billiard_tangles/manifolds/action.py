@@ -1,6 +1,6 @@
 """Homoclinic orbits as critical points of the action, which is the total length of the chords.
 
-An excursion leaves a saddle and comes back, and both its ends are held on the saddle. Its Hessian
+An excursion leaves a saddle and comes back, and both its ends are fixed on the saddle. Its Hessian
 is tridiagonal, and the pivots of the elimination from either end are the tangents to the two
 manifolds. Newton's method on it works however small the splitting is.
 
@@ -27,7 +27,7 @@ from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.support.compiled import jit
 from billiard_tangles.support.precision import precision
 from billiard_tangles.table import Table
-from billiard_tangles.walls.balls import midpoints, precise_jets
+from billiard_tangles.walls.balls import midpoints
 
 # The bounces of one excursion. A Newton step visits each in Arb, so this bounds its time and
 # memory.
@@ -39,18 +39,18 @@ NOISE_MARGIN = 100
 # The most that a visit to one row of an orbit was measured to cost.
 SECONDS_A_ROW = 11e-6
 
-# The other rows take a few steps to settle after each slide of the pin, so this allows many slides.
+# The other rows take a few steps to settle after each slide of the held one, so this allows many.
 MAX_NEWTON_STEPS = 40
 # In θ. Where the twist nearly vanishes, Newton's step would pass many crossings.
 LONGEST_SLIDE = 0.01
 # An error in the other rows changes the twist by that error times the length's third derivatives,
-# summed along the orbit. Those are not computed, so the pin waits until the twist is this many
+# summed along the orbit. Those are not computed, so the held row waits until the twist is this many
 # times the error. A larger number costs at most a step more, since each step squares the error.
 TRUSTED_TWIST = 300
 
 
 class Level(NamedTuple):
-    """A working precision, and how near the saddle the ends are held. The error is about depth²."""
+    """A working precision, and how near the saddle the ends lie. The error is about depth²."""
 
     bits: int
     depth: float
@@ -93,8 +93,8 @@ LEVELS = (DOUBLES, Level(128, 1e-15), Level(256, 1e-20), Level(512, 1e-40), Leve
 @dataclass(frozen=True)
 class Excursions:
     """Sequences of bounces. Row 0 lies near the saddle's point `first`, the last row near `last`,
-    and the bounces before and after them are held on the saddle. `pin` is a row that moves much
-    when the orbit slides along the manifolds. `first`, `last` and `pin` have an entry a column.
+    and the bounces before and after them stay on the saddle. Newton's method holds the row `held`,
+    which moves much when the orbit slides along the manifolds. All three have an entry a column.
     """
 
     saddle: Orbit
@@ -102,18 +102,18 @@ class Excursions:
     theta: Any
     first: Integers
     last: Integers
-    pin: Integers
+    held: Integers
 
     def __len__(self) -> int:
         return len(self.first)
 
     def take(self, columns: ArrayLike) -> "Excursions":
         index = np.asarray(columns)
-        ends = self.first[index], self.last[index], self.pin[index]
+        ends = self.first[index], self.last[index], self.held[index]
         return Excursions(self.saddle, self.level, self.theta[:, index], *ends)
 
-    def at_pin(self, values: Any) -> Any:
-        return values[self.pin, np.arange(len(self))]
+    def at_held(self, values: Any) -> Any:
+        return values[self.held, np.arange(len(self))]
 
     def padded(self, rows: int) -> Any:
         """θ with that many of the saddle's bounces before and after it."""
@@ -142,12 +142,12 @@ class Excursions:
         rows = (self.rows_at(level) - len(self.theta)) // 2
         with level.in_force():
             theta = replace(self, level=level, theta=level.exact(self.theta)).padded(rows)
-        ends = self.first - rows, self.last + rows, self.pin + rows
+        ends = self.first - rows, self.last + rows, self.held + rows
         return Excursions(self.saddle, level, theta, *ends)
 
 
 class Solved(NamedTuple):
-    """Where Newton's method ended. `gap` and `twist` are those at the pin, divided by a
+    """Where Newton's method ended. `gap` and `twist` are those at the held row, divided by a
     typical entry of the Hessian.
     """
 
@@ -157,11 +157,11 @@ class Solved(NamedTuple):
     twist: Floats
 
 
-def solve_excursions(guesses: Excursions, *, pinned: bool = False) -> Solved:
+def solve_excursions(guesses: Excursions, *, slides: bool = True) -> Solved:
     """Newton's method on each column.
 
     Where the splitting is small the Hessian is nearly singular, and the twist is wrong until the
-    other rows are very accurate. So the pin waits for them, and never moves if `pinned`.
+    other rows are very accurate. So the held row waits for them, and moves only if it `slides`.
     """
     level, theta = guesses.level, guesses.theta.copy()
     tolerance = level.tolerance
@@ -171,18 +171,18 @@ def solve_excursions(guesses: Excursions, *, pinned: bool = False) -> Solved:
     for _ in range(MAX_NEWTON_STEPS):
         with level.in_force(), np.errstate(all="ignore"):
             current = replace(guesses, theta=theta).take(active)
-            hessian = Hessian(current)
-            at_pin = np.stack([current.at_pin(hessian.gap), current.at_pin(hessian.twist)])
-            gap[active], twist[active] = at_pin.astype(float) / typical
+            hessian = Hessian(current, to_held=True)
+            at_held = np.stack([hessian.gap(current.held), hessian.twist(current.held)])
+            gap[active], twist[active] = at_held.astype(float) / typical
             errors = np.abs(hessian.gradient.astype(float)) / typical
-            errors[current.pin, np.arange(len(active))] = 0
+            errors[current.held, np.arange(len(active))] = 0
             error = errors.max(axis=0)
-            sliding = (np.abs(twist[active]) > TRUSTED_TWIST * error) & (not pinned)
+            sliding = (np.abs(twist[active]) > TRUSTED_TWIST * error) & slides
             shortening = np.minimum(1, LONGEST_SLIDE * np.abs(twist / gap)[active])
-            slide = np.where(sliding, -at_pin[0] / at_pin[1] * shortening, 0)
-            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.pin, slide))
-            del hessian  # or two would be held at once
-        converged[active] = (error < tolerance) & (pinned | (np.abs(gap[active]) < tolerance))
+            slide = np.where(sliding, -at_held[0] / at_held[1] * shortening, 0)
+            theta[:, active] = level.exact(current.theta + hessian.newton_step(current.held, slide))
+            del hessian  # or two would be in memory at once
+        converged[active] = (error < tolerance) & ((not slides) | (np.abs(gap[active]) < tolerance))
         active = active[~converged[active] & (error < 1)]
         if not active.size:
             break
@@ -195,65 +195,82 @@ class Hessian:
     Let W(θ_j) be the length when every other bounce obeys the law of reflection. Then `gap` = W′
     and `twist` = W″ are the differences, between the unstable and the stable manifold, in the
     momentum r|B′| and in its slope. The pivots give the tangents to the two manifolds.
+
+    With `to_held`, each elimination stops at the held row, which is half the work. That is enough
+    for `newton_step`, but the gap and the twist then mean nothing in any other row.
     """
 
-    def __init__(self, excursions: Excursions) -> None:
+    def __init__(self, excursions: Excursions, *, to_held: bool = False) -> None:
         spend_on_step(excursions.saddle, excursions.level, *excursions.theta.shape)
         self.chords = found = chords_along(excursions, excursions.padded(1))
         self.gradient = gradient = excursions.level.exact(found.d2[:-1] + found.d1[1:])
         self.off = off = found.d12[1:-1]
         self.diagonal = diagonal = found.d22[:-1] + found.d11[1:]
         self.tiny = tiny = excursions.level.tiny_pivot(excursions.saddle.table)
-        self.forward = Elimination(diagonal, off, gradient, tiny)
-        self.backward = Elimination(diagonal[::-1], off[::-1], gradient[::-1], tiny)
-        self.gap = self.forward.residual + self.backward.residual[::-1] - gradient
-        self.twist = self.forward.pivot + self.backward.pivot[::-1] - diagonal
+        last = np.full(len(excursions), len(diagonal) - 1)
+        ends = (excursions.held, last - excursions.held) if to_held else (last, last)
+        self.forward = Elimination(diagonal, off, gradient, tiny, ends[0])
+        self.backward = Elimination(diagonal[::-1], off[::-1], gradient[::-1], tiny, ends[1])
+
+    def gap(self, rows: Integers) -> Any:
+        """In one row of each column."""
+        ahead, behind = self.forward.residual(rows), self.backward.residual(-1 - rows)
+        return ahead + behind - self.gradient[rows, np.arange(len(rows))]
+
+    def twist(self, rows: Integers | None = None) -> Any:
+        """In one row of each column, or else in all."""
+        where = ... if rows is None else (rows, np.arange(len(rows)))
+        return self.forward.pivot[where] + self.backward.pivot[::-1][where] - self.diagonal[where]
 
     def solve(self, right: Any) -> Any:
         """H⁻¹ right, in each column."""
-        system = Elimination(self.diagonal, self.off, right, self.tiny)
         last = np.full(right.shape[1], len(right) - 1)
-        return system.solved_before(last, system.residual[-1] / system.pivot[-1])
+        system = Elimination(self.diagonal, self.off, right, self.tiny, last)
+        return system.solved_before(last, system.residual(last) / system.pivot[-1])
 
-    def newton_step(self, pin: Integers, slide: Any) -> Any:
-        """The step that moves the pin by `slide`, and solves the equations of all other rows."""
+    def newton_step(self, held: Integers, slide: Any) -> Any:
+        """The step that moves the held row by `slide`, and solves the other rows' equations."""
         rows = np.arange(len(self.gradient))
-        before = self.forward.solved_before(pin, -slide)
-        after = self.backward.solved_before(rows[-1] - pin, -slide)[::-1]
-        return -np.where(rows[:, None] < pin, before, after)
+        before = self.forward.solved_before(held, -slide)
+        after = self.backward.solved_before(rows[-1] - held, -slide)[::-1]
+        return -np.where(rows[:, None] < held, before, after)
 
 
 class Elimination:
-    """Of H x = gradient in each column. Row j then reads pivot x_j + off x_{j+1} = residual."""
+    """Of H x = gradient in each column, as far as its `last` row.
 
-    def __init__(self, diagonal: Any, off: Any, gradient: Any, tiny: Any) -> None:
+    Row j then reads pivot x_j + off x_{j+1} = residual.
+    """
+
+    def __init__(self, diagonal: Any, off: Any, gradient: Any, tiny: Any, last: Integers) -> None:
         # Transposed, so that each column lies together in memory.
         self._pivots, self._off, self._y = (each.T.copy() for each in (diagonal, off, gradient))
         run = _eliminate_each if diagonal.dtype == object else _eliminate_doubles
-        run(self._pivots, self._off, self._y, tiny)
+        run(self._pivots, self._off, self._y, tiny, last)
 
     @property
     def pivot(self) -> Any:
         return self._pivots.T
 
-    @property
-    def residual(self) -> Any:
-        return (self._pivots * self._y).T
+    def residual(self, rows: Integers) -> Any:
+        """In one row of each column."""
+        where = np.arange(len(rows)), rows
+        return self._pivots[where] * self._y[where]
 
-    def solved_before(self, pin: Integers, at_pin: Any) -> Any:
-        """x up to each column's pin, given its value there. The later rows mean nothing."""
+    def solved_before(self, held: Integers, at_held: Any) -> Any:
+        """x up to each column's held row, given its value there. The later rows mean nothing."""
         x = self._y.copy()
-        x[np.arange(len(pin)), pin] = at_pin
+        x[np.arange(len(held)), held] = at_held
         run = _substitute_each if x.dtype == object else _substitute_doubles
-        run(self._pivots, self._off, x, pin)
+        run(self._pivots, self._off, x, held)
         return x.T
 
 
-def _eliminate_each(diagonals: Any, offs: Any, rights: Any, tiny: Any) -> None:
+def _eliminate_each(diagonals: Any, offs: Any, rights: Any, tiny: Any, last: Integers) -> None:
     """In place, for the system in each row."""
     for k in range(len(diagonals)):
-        pivots = pivots_of(diagonals[k], offs[k], tiny)
-        y = eliminate(pivots, offs[k], rights[k])
+        pivots = pivots_of(diagonals[k, : last[k] + 1], offs[k], tiny)
+        y = eliminate(pivots, offs[k], rights[k, : last[k] + 1])
         # Assigning whole rows would compile far more slowly.
         for j in range(len(y)):
             diagonals[k, j], rights[k, j] = pivots[j], y[j]
@@ -272,7 +289,7 @@ def chords_along(excursions: Excursions, theta: Any) -> Chords:
     table = excursions.saddle.table
     if excursions.level is DOUBLES:
         return chords(table, theta[:-1], theta[1:])
-    jets = precise_jets(table.wall, theta.ravel()).reshape(6, *theta.shape)
+    jets = table.wall.precise_jets(theta.ravel()).reshape(6, *theta.shape)
     return precise_chords_between(jets[:, :-1], jets[:, 1:])
 
 
@@ -302,7 +319,7 @@ def check_rows(rows: int) -> None:
 
 def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
     """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
-    harmonics, bits = saddle.table.wall.degree, level.bits
+    harmonics, bits = saddle.table.wall.detail, level.bits
     budget().spend(
         SECONDS_A_ROW * rows + step_seconds(rows * columns, harmonics, bits),
         f"following orbits of {rows:,} bounces in {bits} bits",

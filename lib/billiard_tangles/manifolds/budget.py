@@ -10,13 +10,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from billiard_tangles.bounce.costs import bounce_seconds
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.costs import SEARCH_SECONDS, TURNS, wall_factor
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.support.progress import NOTABLE_SECONDS, forewarn
 from billiard_tangles.table import Table
 
+# A search's budget: enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
+SEARCH_SECONDS = 90.0
+# Searches through several saddles of a table have this many budgets between them.
+TURNS = 1.7
 # For a multiplier e^h with h below this, exp(−π²/h) is below the 1e-78 that can be resolved. Only
 # crossings far from the saddle's own slow loops can then be measured, and those are cheap.
 FAINT, FAINT_SECONDS = 0.055, 10.0
@@ -84,7 +86,7 @@ def bounded(
     Within `taking_turns`, it is drawn from what is left there.
     """
     usual = SEARCH_SECONDS if saddle.lyapunov * saddle.period > FAINT else FAINT_SECONDS
-    usual *= wall_factor(saddle.table.wall.degree)
+    usual *= _wall_factor(saddle.table)
     # Tables differ, and a first attempt may fail, so the expected time is doubled.
     allowed = Budget(work, usual + 2 * seconds, max(MEGABYTES, megabytes), whole=_in_force.get())
     if whole := allowed.whole:
@@ -100,9 +102,14 @@ def bounded(
 def taking_turns(work: str, table: Table, *, seconds: float, megabytes: float) -> Iterator[None]:
     """One budget for several searches, each of which is expected to cost this much."""
     forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
-    most = TURNS * (SEARCH_SECONDS * wall_factor(table.wall.degree) + 2 * seconds)
+    most = TURNS * (SEARCH_SECONDS * _wall_factor(table) + 2 * seconds)
     with _put_in_force(Budget(work, most, math.inf, announced=seconds > NOTABLE_SECONDS)):
         yield
+
+
+def _wall_factor(table: Table) -> int:
+    """A wall of many harmonics costs more at every step, so each 64 add the budget again."""
+    return 1 + table.wall.detail // 64
 
 
 @contextmanager
@@ -121,4 +128,4 @@ def budget() -> Budget:
 
 def seconds_a_bounce(table: Table) -> float:
     """A bounce of one point of a curve."""
-    return WITH_REFINEMENT * bounce_seconds(table.wall)
+    return WITH_REFINEMENT * table.wall.bounce_seconds

@@ -13,14 +13,13 @@ import numpy as np
 import xarray as xr
 
 from billiard_tangles.bounce import flight
-from billiard_tangles.bounce.costs import flight_seconds
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.charts import KINDS, LocalManifold, SaddleManifolds
-from billiard_tangles.manifolds.costs import MAX_GAP, MAX_POINTS, MAX_TURN
 from billiard_tangles.manifolds.parameterization import TINY, local_manifold
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.support.arrays import Complexes, Floats, Integers, ignoring_underflow
+from billiard_tangles.support.compiled import jit
 from billiard_tangles.support.limits import (
     MAX_CURVE_POINTS,
     MAX_GROWTH_BOUNCES,
@@ -30,6 +29,11 @@ from billiard_tangles.support.limits import (
 from billiard_tangles.support.progress import chunks, forewarn, progress
 from billiard_tangles.table import table_attributes
 from billiard_tangles.walls.plane import centred, wrap
+
+# In (θ, r) and in radians. A curve then looks smooth in a picture of all phase space.
+MAX_GAP, MAX_TURN = 0.002, 0.2
+# About 140 MB while the curve is built.
+MAX_POINTS = 2_000_000
 
 # On each arc, before any refinement: enough that a bend shows as a turn between two of them.
 FIRST_SAMPLES = 9
@@ -59,6 +63,8 @@ LONG_NAMES = {
 MOST_PIECES = 16
 # Samples at a time, so that temporary arrays do not grow with the curve.
 WINDOW = 32_768
+# Samples that stay in the first cache while a chart's terms are summed.
+HORNER_BLOCK = 512
 
 # The tip of a fold can be sharper than doubles resolve. This share of `max_gap` may turn freely.
 SHORTEST_GAP = 1e-4
@@ -169,6 +175,8 @@ class Arcs:
 
     def __init__(self, local: LocalManifold) -> None:
         self.local = local
+        # One layout, so that one compiled kernel serves.
+        self.coefficients = local.coefficients.copy(order="C")
         self.count = 2 * local.orbit.period
         self.direction = 1 if local.kind == "unstable" else -1
         self.rate = abs(float(np.log(abs(local.eigenvalue))))
@@ -192,7 +200,8 @@ class Arcs:
     def _states(self, arc: Integers, u: Floats) -> tuple[Floats, Floats]:
         bounces = self.stride * np.ceil(np.maximum(u, 0) / self.stride).astype(np.int64)
         sigma, point = self.origin(arc, u, bounces)
-        theta, r = self.local(sigma, point=point)
+        theta, r = states = np.zeros((2, len(u)))
+        _horner(self.coefficients, sigma, point, states)
         if not (np.abs(r) < 1).all():
             raise ComputationError("the chart leaves the phase space: its scale is too large")
         table = self.local.orbit.table
@@ -225,6 +234,23 @@ class Arcs:
                 *(np.insert(a, gap + 1, b) for a, b in zip(samples, new, strict=True))
             )
         return samples, False
+
+
+@jit
+def _horner(coefficients: Floats, sigma: Floats, point: Integers, states: Floats) -> None:
+    """A chart's values, from zeros. Samples of one point go together, as vector instructions."""
+    start = 0
+    while start < len(sigma):
+        stop = start + 1
+        while stop < min(len(sigma), start + HORNER_BLOCK) and point[stop] == point[start]:
+            stop += 1
+        x, theta, r = sigma[start:stop], states[0, start:stop], states[1, start:stop]
+        for n in range(coefficients.shape[2] - 1, -1, -1):
+            theta_n, r_n = coefficients[point[start], 0, n], coefficients[point[start], 1, n]
+            for k in range(len(x)):
+                theta[k] = theta[k] * x[k] + theta_n
+                r[k] = r[k] * x[k] + r_n
+        start = stop
 
 
 def _samples_to_add(samples: Samples, max_gap: float, max_turn: float) -> np.ndarray:
@@ -290,7 +316,7 @@ def _forewarn(arcs: Arcs, length: float, bounces: int, most_points: float, max_g
     first_points = max(length / max_gap, arcs.count)
     reached = min(bounces, max(0, math.log(most_points / first_points) / arcs.rate))
     points = min(most_points, first_points * math.exp(arcs.rate * reached))
-    flying = flight_seconds(arcs.local.orbit.table.wall, round(points), round(reached))
+    flying = flight.flight_seconds(arcs.local.orbit.table.wall, round(points), round(reached))
     seconds = points * SAMPLE_SECONDS + flying
     work = f"Growing the manifold to as many as {points:,.0f} points"
     forewarn(work, seconds=seconds, megabytes=points * SAMPLE_MEGABYTES)

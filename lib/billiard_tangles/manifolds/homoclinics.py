@@ -1,6 +1,9 @@
 """The primary homoclinic orbits of a saddle, with their crossing angles and lobe areas.
 
-An area is a difference of two lengths, as in MacKay, Meiss and Percival (1984).
+`primary.py` finds the orbits, and they are measured here. An area is the difference in length of
+the two orbits at its corners, as in MacKay, Meiss and Percival (1984). An angle comes from the
+pivots of the length's Hessian. The precision is doubled, and the orbits' tails lengthened, until
+two levels agree.
 """
 
 from contextlib import suppress
@@ -159,28 +162,19 @@ class Measures(NamedTuple):
 def describe(primaries: Primaries) -> MeasuredPair:
     """One pair's rows, at the first level of precision that confirms the level before it."""
     coarse = primaries.excursions
-    before = _measures(coarse)
+    before = measures_of(coarse)
     for level in LEVELS[LEVELS.index(coarse.level) + 1 :]:
         fine, converged, *_ = solve_excursions(coarse.at(level))
         if not converged.all():
             break
-        after = _measures(fine)
-        rows, columns = _farthest(fine.saddle, after), np.arange(len(fine))
+        after = measures_of(fine)
+        rows, columns = farthest_rows(fine.saddle, after), np.arange(len(fine))
         angle = after.angle[rows, columns]
-        earlier_angle = before.angle[rows - (fine.pin - coarse.pin), columns]
+        earlier_angle = before.angle[rows - (fine.held - coarse.held), columns]
         error = np.abs(after.lobe_area - before.lobe_area) + np.spacing(after.lobe_area)
         if max(*(error / after.lobe_area), *np.abs(earlier_angle / angle - 1)) < AGREEMENT:
-            there = primaries.front.balanced().after(rows - len(fine.theta) // 2)
-            frame = pd.DataFrame(
-                {
-                    "theta": after.theta[rows, columns],
-                    "r": after.r[rows, columns],
-                    "unstable_branch": np.sign(there.unstable.sigma).astype(int),
-                    "stable_branch": np.sign(there.stable.sigma).astype(int),
-                    "angle": angle,
-                    "lobe_area": after.lobe_area,
-                    "lobe_area_error": error + lobe_errors(fine),
-                }
+            frame = reported_points(primaries.front, after, rows).assign(
+                angle=angle, lobe_area=after.lobe_area, lobe_area_error=error + lobe_errors(fine)
             )
             if fine.saddle.table.fit_error:
                 frame["angle_error"] = np.abs(angle - earlier_angle) + angle_errors(fine, rows)
@@ -189,7 +183,7 @@ def describe(primaries: Primaries) -> MeasuredPair:
     raise ComputationError("the lobes' areas did not settle as the precision was raised")
 
 
-def _measures(excursions: Excursions) -> Measures:
+def measures_of(excursions: Excursions) -> Measures:
     """The slope dr/ds of either manifold follows from its momentum r|B′| = L₂ = −L₁."""
     with excursions.level.in_force():
         hessian = Hessian(excursions)
@@ -199,20 +193,34 @@ def _measures(excursions: Excursions) -> Measures:
         action = excursions.surplus(hessian.chords.length, sides.length)
         lobe_area = np.abs((np.roll(action, -1) - action).astype(float))
         momentum_slope = (hessian.forward.pivot - hessian.chords.d11[1:]).astype(float)
+        twist = hessian.twist().astype(float)
     wall = excursions.saddle.table.wall
     theta = wrap(excursions.theta.astype(float))
     speed = wall.speed(theta)
     r = hessian.chords.d2[:-1].astype(float) / speed
     speed_slope = np.sum(wall.derivative(theta, 1) * wall.derivative(theta, 2), -1) / speed
     unstable = (momentum_slope - r * speed_slope) / speed**2
-    difference = hessian.twist.astype(float) / speed**2
+    difference = twist / speed**2
     angle = np.arctan2(np.abs(difference), np.abs(1 + unstable * (unstable - difference)))
     return Measures(theta, r, angle, lobe_area)
 
 
-def _farthest(saddle: Orbit, measures: Measures) -> Integers:
+def farthest_rows(saddle: Orbit, measures: Measures) -> Integers:
     """The row of each orbit that is farthest from the saddle in (θ, r): the first, in a tie."""
     distance = np.full(measures.r.shape, np.inf)
     for theta, r in zip(saddle.theta, saddle.r, strict=True):
         distance = np.minimum(distance, np.hypot(centred(measures.theta - theta), measures.r - r))
     return np.argmax(distance > (1 - TIE) * distance.max(axis=0), axis=0)
+
+
+def reported_points(front: Crossings, measures: Measures, rows: Integers) -> pd.DataFrame:
+    """The state of each orbit in its row, and the branches that cross there."""
+    there, columns = front.balanced().after(rows - len(measures.r) // 2), np.arange(len(front))
+    return pd.DataFrame(
+        {
+            "theta": measures.theta[rows, columns],
+            "r": measures.r[rows, columns],
+            "unstable_branch": np.sign(there.unstable.sigma).astype(int),
+            "stable_branch": np.sign(there.stable.sigma).astype(int),
+        }
+    )

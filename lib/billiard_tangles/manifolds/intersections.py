@@ -31,8 +31,7 @@ from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.support.progress import chunks
-from billiard_tangles.walls.fourier_series import cross
-from billiard_tangles.walls.plane import centred, wrap
+from billiard_tangles.walls.plane import centred, cross, wrap
 
 # The last rank takes all segments under 4⁻⁹ of the longest. Each rank costs a few trees.
 RANKS = 10
@@ -122,7 +121,7 @@ class Crossings:
         )
 
     def excursions(self) -> Excursions:
-        """The past on the unstable manifold joined to the future on the stable, at the pin."""
+        """The past on the unstable manifold joined to the future on the stable, at the held row."""
         saddle = self.charts.unstable.orbit
         half = DOUBLES.tail(saddle) + max(0, math.ceil(np.max(self.ages)))
         check_rows(2 * half + 1)

@@ -1,10 +1,12 @@
-"""A measured tangle with the curves that show it: the manifolds, and the outline of each lobe.
+"""A measured tangle with the curves that show it: the outline of each lobe, and the manifolds.
 
+An outline joins two measured crossings, and is refined until it encloses the measured area.
 Both sides of an outline are sampled at the same fractions of the way from one corner to the next.
 Where they run close together, the errors of their chords then cancel in the area between them.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,13 +15,15 @@ import pandas as pd
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from billiard_tangles.manifolds.charts import INNER, ChartPoints, age, located, moved, states
+from billiard_tangles.manifolds.charts import INNER, KINDS, ChartPoints, age, located, moved, states
 from billiard_tangles.manifolds.growth import grow_manifold
 from billiard_tangles.manifolds.homoclinics import MeasuredPair, measure_homoclinics
 from billiard_tangles.manifolds.intersections import Crossings
 from billiard_tangles.manifolds.saddles import lap
+from billiard_tangles.manifolds.twins import inherited_homoclinics
+from billiard_tangles.orbits.labels import orbit_to_dataset
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.support.arrays import Booleans, Floats, Integers
+from billiard_tangles.support.arrays import Booleans, Floats, Integers, ignoring_underflow
 from billiard_tangles.walls.plane import centred, wrap
 
 # Of a side. A strong saddle stretches a lobe so far that its later images would fill the picture.
@@ -32,6 +36,21 @@ AREA_TOLERANCE = 0.005
 THINNEST = 1e-14
 # All the samples of a side that has no outline.
 CORNERS = 2
+
+COLUMNS = {
+    "theta": "boundary parameter at the orbit's point farthest from the saddle, in turns",
+    "r": "cosine of the angle from the tangent to the outgoing ray at that point",
+    "unstable_branch": "sign of sigma on the unstable arc through that point",
+    "stable_branch": "sign of sigma on the stable arc through that point",
+    "angle": "acute angle between the two arcs, in radians in (arclength, r)",
+    "lobe_area": "area in (arclength, r) up to the next primary crossing",
+    "lobe_area_error": "change in lobe_area when the precision was last doubled",
+}
+_FIT_COLUMNS = {
+    "lobe_area_error": COLUMNS["lobe_area_error"] + ", plus what the wall's fit could change",
+    "angle_error": "what the wall's fit could change the angle by, in radians",
+}
+_GROWTH = "measured growth of the logarithm of this unstable manifold's length, per bounce"
 
 
 class Tangle(NamedTuple):
@@ -49,10 +68,49 @@ class Tangle(NamedTuple):
     curves: dict[str, xr.Dataset]
     note: str = ""
 
+    def groups(self, growth_rate: float | None = None) -> dict[str, xr.Dataset]:
+        """As `find_tangle` gives it, and as it is stored."""
+        frame = self.homoclinics
+        meanings = COLUMNS | (_FIT_COLUMNS if "angle_error" in frame else {})
+        root = xr.Dataset(attrs=frame.attrs)
+        for name, text in meanings.items():
+            root[name] = "homoclinic", frame[name].to_numpy(), {"long_name": text}
+        if growth_rate is not None:
+            root["growth_rate"] = (), growth_rate, {"long_name": _GROWTH}
+        axes = ("homoclinic", "image", "side", "along")
+        theta, r = self.outlines
+        lobes = xr.Dataset(
+            {
+                "theta": (axes, theta, {"long_name": "boundary parameter on a lobe's outline"}),
+                "r": (axes, r, {"long_name": "cosine of the outgoing angle on a lobe's outline"}),
+            },
+            {"side": ("side", list(KINDS), {"long_name": "manifold that this side lies on"})},
+            {"note": self.note} if self.note else {},
+        )
+        groups = {"/": root, "orbit": orbit_to_dataset(self.saddle), "lobes": lobes}
+        return groups | {f"global_{kind}": curve for kind, curve in self.curves.items()}
 
-def trace_tangle(saddle: Orbit) -> Tangle:
-    """`find_homoclinics`, with what a figure needs besides."""
-    pairs, homoclinics = measure_homoclinics(saddle)
+
+@ignoring_underflow
+def find_tangle(orbit: Orbit) -> xr.DataTree:
+    """A saddle's primary homoclinic orbits, with the lobes and the manifolds that show them.
+
+    It has the layout that `load` gives for a file from `tangles/`, and `plot.tangle` draws it. The
+    root has the columns of `find_homoclinics` along `homoclinic`, and the errors are that call's.
+    The group `lobes` has the outlines' `theta` and `r` along (`homoclinic`, `image`, `side`,
+    `along`). Each encloses its `lobe_area` to 1%. One that cannot is NaN between its corners, and
+    that group's `note` says why. The others are `orbit`, `global_unstable` and `global_stable`.
+    """
+    return xr.DataTree.from_dict(trace_tangle(orbit).groups())
+
+
+def trace_tangle(saddle: Orbit, known: Iterable[xr.DataTree] = ()) -> Tangle:
+    """`find_homoclinics`, with what a figure needs besides.
+
+    `known` are tangles of the same table. One of this orbit or its reverse spares the search.
+    """
+    inherited = (inherited_homoclinics(saddle, tangle) for tangle in known)
+    pairs, homoclinics = next(filter(None, inherited), None) or measure_homoclinics(saddle)
     lobes = [_images(pair) for pair in pairs]
     outlines = [outline for each in lobes for outline in _outlines(each)]
     sizes = np.reshape([each.shape[-1] for each in outlines], (len(homoclinics), -1))
@@ -71,34 +129,6 @@ def trace_tangle(saddle: Orbit) -> Tangle:
     missing = homoclinics["lobe_area"][sizes.max(axis=1) == CORNERS]
     note = _why_missing(missing, len(homoclinics), saddle.table.perimeter)
     return Tangle(saddle, homoclinics, np.moveaxis(padded, 2, 0), curves, note)
-
-
-def _shortest_images(sizes: Integers) -> Integers:
-    """For each lobe, the flat indices of as many successive images as all have outlines for."""
-    has_none = sizes.max(axis=1, keepdims=True) == CORNERS
-    costs = np.where((sizes > CORNERS) | has_none, sizes, np.inf)
-    for count in range(sizes.shape[1], 0, -1):
-        windows = sliding_window_view(costs, count, axis=1).max(axis=-1)
-        if np.isfinite(windows.min(axis=1)).all():
-            break
-    first = np.arange(len(sizes)) * sizes.shape[1] + windows.argmin(axis=1)
-    return first[:, None] + np.arange(count)
-
-
-def _padded(outline: Floats, along: int) -> Floats:
-    missing = along - outline.shape[-1]
-    if outline.shape[-1] == CORNERS:
-        return np.insert(outline, [1] * missing, np.nan, axis=-1)
-    return np.pad(outline, ((0, 0), (0, 0), (0, missing)), mode="edge")
-
-
-def _why_missing(areas: pd.Series, total: int, perimeter: float) -> str:
-    if areas.empty:
-        return ""
-    thin = areas <= THINNEST * perimeter
-    causes = {"too thin for doubles": thin.any(), "too long and fine to draw": not thin.all()}
-    cause = ", or ".join(text for text, holds in causes.items() if holds)
-    return f"{len(areas)} of the {total} lobes are not outlined: {cause}"
 
 
 class Lobes(NamedTuple):
@@ -199,3 +229,31 @@ def _strips(samples: Floats, perimeter: float) -> Floats:
 def _lifted(outline: Floats) -> Floats:
     theta, r = outline
     return np.stack([np.unwrap(theta, period=1), r])
+
+
+def _shortest_images(sizes: Integers) -> Integers:
+    """For each lobe, the flat indices of as many successive images as all have outlines for."""
+    has_none = sizes.max(axis=1, keepdims=True) == CORNERS
+    costs = np.where((sizes > CORNERS) | has_none, sizes, np.inf)
+    for count in range(sizes.shape[1], 0, -1):
+        windows = sliding_window_view(costs, count, axis=1).max(axis=-1)
+        if np.isfinite(windows.min(axis=1)).all():
+            break
+    first = np.arange(len(sizes)) * sizes.shape[1] + windows.argmin(axis=1)
+    return first[:, None] + np.arange(count)
+
+
+def _padded(outline: Floats, along: int) -> Floats:
+    missing = along - outline.shape[-1]
+    if outline.shape[-1] == CORNERS:
+        return np.insert(outline, [1] * missing, np.nan, axis=-1)
+    return np.pad(outline, ((0, 0), (0, 0), (0, missing)), mode="edge")
+
+
+def _why_missing(areas: pd.Series, total: int, perimeter: float) -> str:
+    if areas.empty:
+        return ""
+    thin = areas <= THINNEST * perimeter
+    causes = {"too thin for doubles": thin.any(), "too long and fine to draw": not thin.all()}
+    cause = ", or ".join(text for text, holds in causes.items() if holds)
+    return f"{len(areas)} of the {total} lobes are not outlined: {cause}"

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billiard_tangles.bounce.analytic import continue_along
-from billiard_tangles.bounce.costs import continuation_seconds, per_spurt
+from billiard_tangles.bounce.analytic import continuation_seconds, continue_along
 from billiard_tangles.errors import ComputationError, Unsuitable
 from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
 from billiard_tangles.orbits.orbit import Orbit
@@ -27,8 +26,9 @@ from billiard_tangles.support.limits import (
     positive_number,
     whole_number,
 )
-from billiard_tangles.support.progress import chunks, forewarn
+from billiard_tangles.support.progress import chunks, forewarn, per_spurt
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import as_series
 from billiard_tangles.walls.plane import centred
 
 # Some hundreds of roundings, which leaves room for what the map and the FFT add.
@@ -158,6 +158,7 @@ def local_manifold(
 def _check_saddle(orbit: Orbit) -> None:
     if not isinstance(orbit, Orbit):
         raise ValueError(f"expected a periodic orbit, not {type(orbit).__name__}")
+    orbit.table.wall.require("a chart", "analytic")
     if orbit.stability != "hyperbolic":
         raise Unsuitable(
             f"only a hyperbolic orbit has such manifolds, and this is {orbit.stability}"
@@ -172,7 +173,7 @@ def _check_saddle(orbit: Orbit) -> None:
 
 def _forewarn(orbit: Orbit, order: int) -> None:
     nodes = orbit.period * _node_count(order) // 2
-    harmonics = orbit.table.wall.degree
+    harmonics = as_series(orbit.table.wall).degree
     seconds = nodes * (PASSES * continuation_seconds(harmonics) + order * PRODUCT_SECONDS)
     forewarn("The chart", seconds=seconds, megabytes=nodes * NODE_MEGABYTES)
 

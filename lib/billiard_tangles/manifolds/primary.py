@@ -107,7 +107,7 @@ def _fronts(charts: Charts) -> tuple[dict[Pair, Front], list[Branch]]:
     waiting = _branches(charts.unstable.orbit)
     fronts: dict[Pair, Front] = {}
     for grown in rounds(charts):
-        rough = _on_first_arc(grown.rough_crossings())
+        rough = on_first_arc(grown.rough_crossings())
         leaders = _leaders(rough, waiting, grown.complete)
         seeds = {branch: int(first.argmax()) for branch, first in leaders.items()}
         gaps = {seed: common_gap(rough.take([seed])) for seed in set(seeds.values())}
@@ -136,11 +136,11 @@ def _leaders(crossings: Crossings, branches: list[Branch], complete: int) -> dic
 
 
 def _true_crossings(grown: Round, branches: list[Branch]) -> Crossings:
-    contacts = _on_first_arc(grown.contacts())
+    contacts = on_first_arc(grown.contacts())
     wanted = np.zeros(len(contacts), dtype=bool)
     for kind, sign in branches:
         wanted |= getattr(contacts, kind).sigma * sign > 0
-    return _on_first_arc(grown.true_crossings(wanted & (contacts.transit <= grown.complete)))
+    return on_first_arc(grown.true_crossings(wanted & (contacts.transit <= grown.complete)))
 
 
 def _branches(saddle: Orbit) -> list[Branch]:
@@ -150,7 +150,7 @@ def _branches(saddle: Orbit) -> list[Branch]:
     return [(kind, sign) for kind in Charts._fields for sign in (1, -1)]
 
 
-def _on_first_arc(crossings: Crossings) -> Crossings:
+def on_first_arc(crossings: Crossings) -> Crossings:
     """Each orbit's point on the saddle's first unstable arc, with σ > 0 if it ever has that."""
     saddle = crossings.charts.unstable.orbit
     crossings = crossings.after(-crossings.unstable.point)
@@ -168,8 +168,7 @@ def _first_on(crossings: Crossings, kind: str, sign: int) -> Booleans:
 
 def _fronts_of_pairs(crossings: Crossings, leaders: Booleans) -> Iterator[tuple[Pair, Crossings]]:
     """The front of each pair of arcs on which one of the `leaders` lies."""
-    signs = np.sign([crossings.unstable.sigma, crossings.stable.sigma]).astype(int)
-    arcs, transit = np.column_stack([*signs, crossings.stable.point]), crossings.transit
+    arcs, transit = _arcs(crossings), crossings.transit
     for arc in np.unique(arcs[leaders], axis=0):
         near = (arcs == arc).all(axis=1)
         near &= transit < transit[near & leaders].max() + lap(crossings.charts.unstable.orbit)
@@ -177,6 +176,17 @@ def _fronts_of_pairs(crossings: Crossings, leaders: Booleans) -> Iterator[tuple[
         lifts = _lifts(candidates)
         for lift in np.unique(lifts[leaders[near]]):
             yield Pair._make([*arc, lift]), _front(candidates.take(lifts == lift))
+
+
+def pairs_of(crossings: Crossings) -> list[Pair]:
+    """The arcs that cross at each of these points of the first unstable arc."""
+    return [Pair._make(row) for row in np.column_stack([_arcs(crossings), _lifts(crossings)])]
+
+
+def _arcs(crossings: Crossings) -> Integers:
+    """A row for each crossing, with the fields of its `Pair` but the lift."""
+    signs = np.sign([crossings.unstable.sigma, crossings.stable.sigma]).astype(int)
+    return np.column_stack([*signs, crossings.stable.point])
 
 
 def _lifts(crossings: Crossings) -> Integers:
@@ -190,12 +200,18 @@ def _lifts(crossings: Crossings) -> Integers:
 def _front(crossings: Crossings) -> Crossings:
     """The crossings of one lap that no other precedes on both arcs, in the unstable arc's order."""
     bounces = lap(crossings.charts.unstable.orbit)
-    start = (crossings.transit.min() - bounces) / 2
-    crossings = crossings.after(-bounces * ((crossings.ages[0] - start) // bounces).astype(int))
+    crossings = in_one_lap(crossings)
     crossings = crossings.take(np.argsort(crossings.ages[0]))
     stable_age = crossings.ages[1]
     least_so_far = np.minimum.accumulate([stable_age.min() + bounces, *stable_age[:-1]])
     return crossings.take(stable_age < least_so_far)
+
+
+def in_one_lap(crossings: Crossings) -> Crossings:
+    """Each orbit's point in the lap of its arc that is centred between the two charts."""
+    bounces = lap(crossings.charts.unstable.orbit)
+    start = (crossings.transit.min() - bounces) / 2
+    return crossings.after(-bounces * ((crossings.ages[0] - start) // bounces).astype(int))
 
 
 def _resolve(front: Crossings, shallow: bool) -> Primaries:
@@ -224,31 +240,31 @@ def _by_scanning(seed: Crossings) -> Primaries:
 def _polished(front: Crossings, level: Level) -> Primaries | None:
     """The orbits at that level, unless one strays a third of the way to its neighbour's guess."""
     guesses, velocity = sliding_guesses(front.balanced())
-    pinned = solve_excursions(guesses, pinned=True)
-    found = solve_excursions(pinned.excursions.at(level))
+    still = solve_excursions(guesses, slides=False)
+    found = solve_excursions(still.excursions.at(level))
     if not (found.converged & (np.abs(found.twist) > level.noise)).all():
         return None
     if (repeated := _is_next_orbit(front, found)).any():
         if level is DOUBLES:
             return _polished(front, LEVELS[1])
         # Rounding can make several crossings of one. If the twist changes, a second may lie beside.
-        straight = np.abs(pinned.twist / found.twist - 1) < 1 / 3
+        straight = np.abs(still.twist / found.twist - 1) < 1 / 3
         if np.sum(~repeated) < 2 or not straight[repeated | np.roll(repeated, 1)].all():
             return None
         return _polished(front.take(~repeated), level)
     phase = front.ages[0]
     spacing = np.diff(phase, append=phase[0] + lap(front.charts.unstable.orbit))
-    pins = [each.at_pin(each.theta).astype(float) for each in (guesses, found.excursions)]
-    strayed = np.abs(centred(pins[1] - pins[0]) / guesses.at_pin(velocity))
-    steady = 3 * strayed < np.minimum(spacing, np.roll(spacing, 1))
-    return Primaries(front, found.excursions) if steady.all() else None
+    held = [each.at_held(each.theta).astype(float) for each in (guesses, found.excursions)]
+    strayed = np.abs(centred(held[1] - held[0]) / guesses.at_held(velocity))
+    is_close = 3 * strayed < np.minimum(spacing, np.roll(spacing, 1))
+    return Primaries(front, found.excursions) if is_close.all() else None
 
 
 def _is_next_orbit(front: Crossings, found: Solved) -> Booleans:
     """Which orbits this level cannot tell from the next along the arc."""
     orbits, middle = found.excursions, front.to_balance()
-    rows = orbits.pin - np.diff(middle, append=middle[0] - lap(orbits.saddle))
+    rows = orbits.held - np.diff(middle, append=middle[0] - lap(orbits.saddle))
     following = rows.clip(0, len(orbits.theta) - 1), np.roll(np.arange(len(front)), -1)
     with orbits.level.in_force():
-        apart = (orbits.theta[following] - orbits.at_pin(orbits.theta)).astype(float)
+        apart = (orbits.theta[following] - orbits.at_held(orbits.theta)).astype(float)
     return np.abs((apart - np.rint(apart)) * found.twist) < orbits.level.noise

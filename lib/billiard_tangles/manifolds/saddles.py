@@ -89,6 +89,7 @@ def digits_of_splitting(saddle: Orbit) -> float:
 
 
 def _check_table(table: Table) -> None:
+    table.wall.require("a tangle", "smooth")
     if table.wall.is_ellipse:
         within = (
             f" to within its fit_error of {table.fit_error:.2g} and rounding"

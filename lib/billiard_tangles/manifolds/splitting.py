@@ -1,6 +1,6 @@
 """The splitting function: the gap between manifolds too close for their curves to show crossings.
 
-Sliding along both manifolds at once then gives a near-orbit at every phase. With one bounce pinned,
+Sliding along both manifolds at once then gives a near-orbit at every phase. With one bounce held,
 its length is a periodic function of the phase, whose critical points are the homoclinic orbits.
 """
 
@@ -40,14 +40,14 @@ TOO_TANGENT = "the primary crossings are too nearly tangent to be told apart"
 
 
 def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
-    """Excursions pinned at the bounce that slides fastest, and each dθ for a bounce of phase."""
+    """Excursions held at the bounce that slides fastest, and each dθ for a bounce of phase."""
     columns = np.arange(len(crossings))
     both = (
         crossings.take(np.tile(columns, 2)).slid(np.repeat([0, NUDGE], len(columns))).excursions()
     )
     guesses, ahead = both.take(columns), both.take(columns + len(columns))
     velocity = centred(ahead.theta - guesses.theta) / NUDGE
-    return replace(guesses, pin=np.abs(velocity).argmax(axis=0)), velocity
+    return replace(guesses, held=np.abs(velocity).argmax(axis=0)), velocity
 
 
 def common_gap(seed: Crossings) -> float:
@@ -56,8 +56,8 @@ def common_gap(seed: Crossings) -> float:
     If they part, it is infinite.
     """
     guesses, velocity = sliding_guesses(_slid(seed, _first_phases(seed)).balanced())
-    found = solve_excursions(guesses, pinned=True)
-    travel = np.abs(guesses.at_pin(velocity)) * lap(guesses.saddle)
+    found = solve_excursions(guesses, slides=False)
+    travel = np.abs(guesses.at_held(velocity)) * lap(guesses.saddle)
     near = np.abs(found.excursions.theta - guesses.theta) < CLOSENESS * travel
     return np.abs(found.gap).max() if found.converged.all() and near.all() else np.inf
 
@@ -66,9 +66,9 @@ def rough_gap(front: Crossings) -> float:
     """The order of the gap between the manifolds, from two phases in the first level of Arb."""
     seed = front.take([0])
     guesses, _ = sliding_guesses(_slid(seed, _first_phases(seed)[:2]).balanced())
-    rough = solve_excursions(guesses, pinned=True).excursions
+    rough = solve_excursions(guesses, slides=False).excursions
     return float(
-        np.nan_to_num(np.abs(solve_excursions(rough.at(LEVELS[1]), pinned=True).gap)).max()
+        np.nan_to_num(np.abs(solve_excursions(rough.at(LEVELS[1]), slides=False).gap)).max()
     )
 
 
@@ -136,21 +136,21 @@ def _zeros(
 
 
 def _sample(seed: Crossings, phases: Floats, level: Level) -> tuple[Floats, float, bool]:
-    """The derivative of the length in the phase, which is the same whichever row is the pin; the
+    """The derivative of the length in the phase, which is the same whichever row is held; the
     largest second derivative; and whether the first stands clear of the noise.
 
     Both are divided by the orbit's squared speed Σ(dθ/dphase)². Near a strong saddle the derivative
     alone is a narrow peak, with its zeros in flat tails where any interpolant of it rings.
     """
     guesses, velocity = sliding_guesses(_slid(seed, phases).balanced())
-    found = solve_excursions(guesses, pinned=True)
+    found = solve_excursions(guesses, slides=False)
     if found.converged.all() and level is not DOUBLES:
-        found = solve_excursions(found.excursions.at(level), pinned=True)
+        found = solve_excursions(found.excursions.at(level), slides=False)
     if not found.converged.all():
         raise ComputationError("the gap between the manifolds could not be followed over a lap")
-    at_pin, squared_speed = guesses.at_pin(velocity), np.sum(velocity**2, axis=0)
-    bend = np.abs(found.twist * at_pin**2 / squared_speed).max()
-    return found.gap * at_pin / squared_speed, bend, np.abs(found.gap).max() > level.noise
+    at_held, squared_speed = guesses.at_held(velocity), np.sum(velocity**2, axis=0)
+    bend = np.abs(found.twist * at_held**2 / squared_speed).max()
+    return found.gap * at_held / squared_speed, bend, np.abs(found.gap).max() > level.noise
 
 
 def _first_phases(seed: Crossings) -> Floats:

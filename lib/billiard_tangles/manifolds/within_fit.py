@@ -20,11 +20,9 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
 from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.table import Table, table_with
-from billiard_tangles.walls.balls import precise_jets
 from billiard_tangles.walls.formulas.fitting import LEAST_TOLERANCE
 from billiard_tangles.walls.formulas.written import refitted
-from billiard_tangles.walls.fourier_series import norm
-from billiard_tangles.walls.plane import centred
+from billiard_tangles.walls.plane import centred, norm
 
 # As shares of the wall's size. The first is soon seen to be too coarse, if it is. Past that a
 # search is dear at any tolerance, so it gets the finest one that can be met.
@@ -105,7 +103,7 @@ def angle_errors(excursions: Excursions, rows: Integers) -> Floats:
             arb(2) ** -(level.bits // 2),
         )
         jets, ahead = (
-            precise_jets(wall, each.ravel()).reshape(6, *theta.shape)
+            wall.precise_jets(each.ravel()).reshape(6, *theta.shape)
             for each in (theta, theta + nudge)
         )
         weights = _angle_weights(hessian, jets, rows)
@@ -144,7 +142,7 @@ def _angle_weights(hessian: Hessian, jets: Any, rows: Integers) -> Any:
     v = np.pad(v / v[rows, columns], ((1, 1), (0, 0)))
     _, _, _, drift, squared_speed = _parts(jets[:, rows, columns], jets[:, rows + 1, columns])
     unstable = (hessian.forward.pivot - hessian.chords.d11[1:])[rows, columns] - drift
-    slopes = np.stack([unstable, unstable - hessian.twist[rows, columns]]) / squared_speed
+    slopes = np.stack([unstable, unstable - hessian.twist(rows)]) / squared_speed
     turning = 1 / (1 + slopes * slopes) / squared_speed
     on_its_side = np.where(lateness <= 0, *turning)
     form = np.stack([v[:-1] * v[:-1], 2 * v[:-1] * v[1:], v[1:] * v[1:]]) * on_its_side

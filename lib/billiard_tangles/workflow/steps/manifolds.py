@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.growth import SaddleManifolds, manifolds_of_period, saddle_manifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
+from billiard_tangles.manifolds.growth import manifolds_of_period, saddle_manifolds
 from billiard_tangles.orbits.birkhoff import birkhoff_orbits
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit

@@ -1,7 +1,10 @@
 """Steps that measure tangles."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.entropy import estimate_entropy
@@ -9,6 +12,7 @@ from billiard_tangles.manifolds.homoclinics import find_homoclinics
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddles import main_saddle
 from billiard_tangles.storage.manifolds import load_manifolds
+from billiard_tangles.storage.netcdf import read_netcdf
 from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
 from billiard_tangles.table import Table
 from billiard_tangles.workflow.steps.members import (
@@ -28,7 +32,15 @@ def measure_main_tangle(*, tangle: Path, homoclinics: Path, table: Table) -> Non
 
 
 def measure_named_tangles(*, saddle: Path, known: list[Path], tangle: Path, table: Table) -> None:
-    save_tangle(trace_tangle(load_manifolds(saddle).orbit), tangle)
+    """`known` are tangles that may be of the same orbit, or of its time reverse."""
+    save_tangle(trace_tangle(load_manifolds(saddle).orbit, _stored(known)), tangle)
+
+
+def _stored(paths: list[Path]) -> Iterator[xr.DataTree]:
+    """Those that hold a tangle, and not the reason why there is none."""
+    for path in paths:
+        with suppress(ComputationError):
+            yield read_netcdf(path)
 
 
 def measure_lobe(*, part: Path, family: FamilySpec, values: list[str]) -> None:
