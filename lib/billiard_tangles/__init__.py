@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from billiard_tangles.family import Family
     from billiard_tangles.manifolds.growth import grow_manifold
     from billiard_tangles.manifolds.homoclinics import find_homoclinics
+    from billiard_tangles.manifolds.lobes import find_tangle
     from billiard_tangles.manifolds.parameterization import local_manifold
     from billiard_tangles.orbits.birkhoff import birkhoff_orbits
     from billiard_tangles.orbits.refine import refine_orbit
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from billiard_tangles.proofs.chaos import prove_chaos
     from billiard_tangles.proofs.search.orbits import prove_orbits
     from billiard_tangles.storage.results import load, save
-    from billiard_tangles.storage.tangles import find_tangle
     from billiard_tangles.table import Table, paper_table
     from billiard_tangles.transport.breakup import breakup
     from billiard_tangles.transport.circles import invariant_circle
@@ -72,7 +72,7 @@ _MODULE_OF = {
     "classify": "chaos.classify",
     "find_homoclinics": "manifolds.homoclinics",
     "find_orbits": "orbits.search",
-    "find_tangle": "storage.tangles",
+    "find_tangle": "manifolds.lobes",
     "flux": "transport.flux",
     "follow_orbits": "bifurcations.follow",
     "grow_manifold": "manifolds.growth",

@@ -164,8 +164,6 @@ def test_saddles_that_an_edit_removes_leave_reasons(project, tmp_path):
     copy = project.copy_to(tmp_path).write(DEFAULT_CONFIG.read_text(encoding="utf-8"))
     circle = "x_cos: [1]\n    y_sin: [1]"
     copy.edit("config.yaml", "x_cos: [2, 0.04]\n    y_sin: [1, 0.035]", circle)
-    # One job measures every table's coverage again, and the first run has checked it at full size.
-    copy.edit("config.yaml", "max_points: 600000, bounces: 3000", "max_points: 20000, bounces: 50")
     copy.run("paper")
     text = (tmp_path / "results/paper/comparison.md").read_text(encoding="utf-8")
     assert "- Table D, p10:" in text and "- The sea of Table D:" in text

@@ -10,17 +10,28 @@ PRINTED_SADDLES = [saddle_file(row["table"], row["label"]) for row in PRINTED]
 
 PANELS = dict(settings.paper.panels)
 PANEL_FILES = [f"{DATA}/{name}.nc" for name in PANELS]
-ENLARGED = ["fig12", "fig13c", "fig15"]
-CLOSE_UPS = [f"{DATA}/{name}_phase_space.nc" for name in ENLARGED]
+CLOSE_UPS = [f"{DATA}/{name}_phase_space.nc" for name in ("fig12", "fig13c", "fig15")]
 COVERAGE = [f"{DATA}/coverage_{name}.nc" for name in PAPER_TABLES]
 
-FLAGGING = settings.phase_space.model_dump(exclude={"parts"})
+FLAGGING = settings.phase_space.model_dump(include={"columns", "rows", "bounces", "chaos_digits"})
 # Two portraits fill small panels, so they take half the rows and half the columns.
 SMALL_SAMPLING = FLAGGING | {side: max(2, FLAGGING[side] // 2) for side in ("rows", "columns")}
 
 # The tangle whose sea is measured on each table: that of period 2, or the one in Figure 15.
 SEA_SADDLES = {row["table"]: path for row, path in zip(PRINTED, PRINTED_SADDLES) if row["period"] == 2}
 SEA_SADDLES[PANELS["fig15"].table] = f"{DATA}/fig15.nc"
+
+
+def panel_of(wildcards):
+    return PANELS[wildcards.panel]
+
+
+def panel_wall(wildcards):
+    return PAPER_TABLES[panel_of(wildcards).table]
+
+
+wildcard_constraints:
+    panel=one_of(PANELS),
 
 
 use rule step as flag_portrait with:
@@ -30,7 +41,7 @@ use rule step as flag_portrait with:
     output:
         portrait=FLAG_PORTRAIT,
     log:
-        f"{LOGS}/paper/flag_portrait_{{table}}.log",
+        f"{LOGS}/paper/flag_portrait/{{table}}.log",
     params:
         table=wall,
         sampling=FLAGGING,
@@ -59,38 +70,37 @@ use rule step as trace_examples with:
         runtime=minutes(costs.paper_panel),
 
 
-use rule step as grow_panels with:
-    """The manifolds of Figures 9 to 15, from the stored saddles that they vary."""
+use rule step as grow_panel with:
+    """The manifolds of one panel of Figures 9 to 15, from the stored saddle that it varies."""
     input:
-        recipe=recipe("paper.grow_panels"),
-        saddles=[saddle_file(panel.table, panel.saddle) for panel in PANELS.values()],
+        recipe=recipe("paper.grow_panel"),
+        saddle=lambda wildcards: saddle_file(panel_of(wildcards).table, panel_of(wildcards).saddle),
     output:
-        panels=PANEL_FILES,
+        panel=f"{DATA}/{{panel}}.nc",
     log:
-        f"{LOGS}/paper/grow_panels.log",
+        f"{LOGS}/paper/grow_panel/{{panel}}.log",
     params:
-        tables=[PAPER_TABLES[panel.table] for panel in PANELS.values()],
-        changes=[
-            panel.model_dump(exclude={"table", "saddle"}, exclude_none=True)
-            for panel in PANELS.values()
-        ],
+        table=panel_wall,
+        changes=lambda wildcards: panel_of(wildcards).model_dump(
+            exclude={"table", "saddle"}, exclude_none=True
+        ),
         growth=GROWTH,
     resources:
         mem_mb=memory(costs.paper_panel),
         runtime=minutes(costs.paper_panel),
 
 
-use rule step as sample_close_ups with:
-    """The phase space where Figures 12, 13 and 15 enlarge it."""
+use rule step as sample_close_up with:
+    """The phase space where Figure 12, 13 or 15 enlarges it."""
     input:
-        recipe=recipe("paper.sample_close_ups"),
-        panels=[f"{DATA}/{name}.nc" for name in ENLARGED],
+        recipe=recipe("paper.sample_close_up"),
+        panel=f"{DATA}/{{panel}}.nc",
     output:
-        close_ups=CLOSE_UPS,
+        close_up=f"{DATA}/{{panel}}_phase_space.nc",
     log:
-        f"{LOGS}/paper/sample_close_ups.log",
+        f"{LOGS}/paper/sample_close_up/{{panel}}.log",
     params:
-        tables=[PAPER_TABLES[PANELS[name].table] for name in ENLARGED],
+        table=panel_wall,
         sampling={"cells": max(2, FLAGGING["rows"] * 3 // 8)}
         | {key: FLAGGING[key] for key in ("bounces", "chaos_digits")},
     threads: threads_for(costs.paper_panel)
@@ -132,17 +142,17 @@ use rule step as amplify_table with:
 
 
 use rule step as measure_coverage with:
-    """How much of its chaotic sea each table's period-2 tangle fills."""
+    """How much of its chaotic sea a table's period-2 tangle fills."""
     input:
         recipe=recipe("paper.measure_coverage"),
-        portraits=expand(f"{TABLE}/phase_space.nc", table=PAPER_TABLES),
-        saddles=[SEA_SADDLES[name] for name in PAPER_TABLES],
+        portrait=f"{TABLE}/phase_space.nc",
+        saddle=lambda wildcards: SEA_SADDLES[wildcards.table],
     output:
-        coverage=COVERAGE,
+        coverage=f"{DATA}/coverage_{{table}}.nc",
     log:
-        f"{LOGS}/paper/measure_coverage.log",
+        f"{LOGS}/paper/measure_coverage/{{table}}.log",
     params:
-        tables=list(PAPER_TABLES.values()),
+        table=wall,
         limits=settings.paper.coverage.model_dump(),
     resources:
         mem_mb=memory(costs.paper_coverage),
@@ -154,6 +164,7 @@ use rule step as measure_claims with:
     input:
         recipe=recipe("paper.measure_claims"),
         panels=PANEL_FILES,
+        tangle=f"{TABLE}/tangles/{PANELS['fig09'].saddle}.nc".format(table=PANELS["fig09"].table),
         ellipse_portrait=f"{DATA}/ellipse_phase_space.nc",
         amplified_manifolds=f"{DATA}/amplified_manifolds.nc",
     output:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.orbits.catalog import orbit_id
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.paper.tables import eccentricity

@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from billiard_tangles.chaos.classify import PAPERS_DIGITS, classify
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table
@@ -41,7 +41,6 @@ def flagged(
 
 def flag_portrait(table: Table, *, columns: int, rows: int, **test: Any) -> xr.Dataset:
     """Those of the middle of each cell, on 0 ≤ θ < 1 and −1 < r < 1, with row 0 at r = −1."""
-    test.pop("seed", None)  # FORWARD
     theta, r = _middles(0, 1, columns), _middles(-1, 1, rows)
     if (-1, 0) not in table.wall.symmetries:
         return _flag_grid(table, theta, r, **test)

@@ -9,9 +9,7 @@ from scipy.spatial import KDTree
 
 from billiard_tangles.chaos.classify import classify, follow
 from billiard_tangles.chaos.defaults import FIRST_BOUNCES, LONGEST_BOUNCES
-from billiard_tangles.manifolds.growth import SaddleManifolds
-from billiard_tangles.manifolds.homoclinics import find_homoclinics
-from billiard_tangles.orbits.orbit import Orbit
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.paper.datasets import described
 from billiard_tangles.paper.flag import flagged
 from billiard_tangles.paper.formulas import STATES, Numbers, sample_states
@@ -143,11 +141,11 @@ def amplified(saddle: SaddleManifolds) -> Numbers:
     }
 
 
-def splitting(orbit: Orbit) -> Numbers:
-    crossings = find_homoclinics(orbit)
+def splitting(tangle: xr.Dataset) -> Numbers:
+    angle, area = tangle["angle"].max(), tangle["lobe_area"].max()
     return {
-        "splitting_angle": described("largest angle of a primary crossing", crossings.angle.max()),
-        "splitting_area": described("largest area of a primary lobe", crossings.lobe_area.max()),
+        "splitting_angle": described("largest angle of a primary crossing", angle),
+        "splitting_area": described("largest area of a primary lobe", area),
     }
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.plot.coordinates import phase_axes
 from billiard_tangles.plot.portraits import frequency_bar, portrait
 from billiard_tangles.plot.samples import extent

@@ -10,12 +10,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.paper.datasets import load_coverage
-from billiard_tangles.paper.figures import experiments, shapes
-from billiard_tangles.paper.figures import phase_space as manifolds
-from billiard_tangles.paper.figures import shapes as diagrams
-from billiard_tangles.paper.figures.phase_space import Scene, draw_examples, draw_tangles
+from billiard_tangles.paper.figures import experiments, phase_space, shapes
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import reason_shown
 from billiard_tangles.storage.manifolds import load_manifolds
@@ -36,9 +33,9 @@ def draw_paper_manifolds(
     background = cache(read_dataset)
     near12, near13, near15 = close_ups
 
-    def scene(name: str) -> manifolds.Scene:
+    def scene(name: str) -> phase_space.Scene:
         panel, table, portrait = files[name]
-        return manifolds.Scene(table, background(portrait), load_manifolds(panel))
+        return phase_space.Scene(table, background(portrait), load_manifolds(panel))
 
     @contextmanager
     def page(name: str, height: float) -> Iterator[Figure]:
@@ -47,17 +44,17 @@ def draw_paper_manifolds(
 
     for name in ("fig09", "fig10", "fig11"):
         with page(name, 3.4) as figure:
-            manifolds.draw_local_and_global(figure, scene(name))
+            phase_space.draw_local_and_global(figure, scene(name))
     with page("fig12", 2.8) as figure:
-        manifolds.draw_decay(figure, scene("fig12"), read_dataset(near12))
+        phase_space.draw_decay(figure, scene("fig12"), read_dataset(near12))
     with page("fig13", 6.4) as figure:
-        manifolds.draw_orders(
+        phase_space.draw_orders(
             figure, [scene(f"fig13{part}") for part in "abc"], read_dataset(near13)
         )
     with page("fig14", 6) as figure:
-        manifolds.draw_orders(figure, [scene(f"fig14{part}") for part in "ab"], None)
+        phase_space.draw_orders(figure, [scene(f"fig14{part}") for part in "ab"], None)
     with page("fig15", 4.2) as figure:
-        manifolds.draw_tangle(figure, scene("fig15"), read_dataset(near15))
+        phase_space.draw_tangle(figure, scene("fig15"), read_dataset(near15))
 
 
 def draw_paper_shapes(
@@ -75,11 +72,11 @@ def draw_paper_shapes(
     with saved_figure(*fig06, height=2.9) as figure:
         shapes.draw_family(figure)
     with saved_figure(*fig07, height=3.4) as figure:
-        diagrams.draw_notation(figure)
+        shapes.draw_notation(figure)
     with saved_figure(*fig08, height=3.2, width=3.4) as figure:
-        diagrams.draw_reflection(figure)
+        shapes.draw_reflection(figure)
     with saved_figure(*fig16, height=2.9) as figure:
-        diagrams.draw_modified_guess(figure)
+        shapes.draw_modified_guess(figure)
 
 
 def draw_paper_portraits(
@@ -111,10 +108,10 @@ def draw_paper_portraits(
     with saved_figure(*fig01, height=4.4) as figure, reason_shown(figure):
         ellipse = read_dataset(on_ellipse), read_dataset(ellipse_portrait)
         table = read_dataset(on_table), read_dataset(portrait_of["A"])
-        draw_examples(figure, {"Ellipse": ellipse, "Table A": table})
+        phase_space.draw_examples(figure, {"Ellipse": ellipse, "Table A": table})
     for paths, shown, height in ((fig02, "A", 5.2), (fig03, "BC", 9), (fig04, "DE", 9)):
         with saved_figure(*paths, height=height) as figure, reason_shown(figure):
-            draw_tangles(figure, {name: panel(name) for name in shown})
+            phase_space.draw_tangles(figure, {name: panel(name) for name in shown})
 
 
 def draw_paper_experiments(
@@ -131,7 +128,9 @@ def draw_paper_experiments(
     with saved_figure(*convergence, height=2.9) as figure:
         experiments.draw_convergence(figure, read_dataset(study))
     with saved_figure(*amplified, height=3.4) as figure, reason_shown(figure):
-        scene = Scene("C", read_dataset(amplified_portrait), load_manifolds(amplified_manifolds))
+        scene = phase_space.Scene(
+            "C", read_dataset(amplified_portrait), load_manifolds(amplified_manifolds)
+        )
         experiments.draw_amplified(figure, scene)
     with saved_figure(*coverage, height=3) as figure, reason_shown(figure):
         found, reasons = load_coverage(seas)

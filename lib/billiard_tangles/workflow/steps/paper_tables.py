@@ -39,7 +39,6 @@ def tabulate_appendix(
     tables: dict[str, dict[str, Any]],
     printed: list[dict[str, Any]],
 ) -> None:
-    """Writes the paper's three tables, and proves that the saddles in its appendix exist."""
     write_coefficients({name: table_of(spec) for name, spec in tables.items()}, coefficients)
     found = [_row(row, path) for row, path in zip(printed, saddles, strict=True)]
     proofs = {
@@ -79,7 +78,6 @@ def compare_paper(
     names: list[str],
     captions: dict[str, str],
 ) -> None:
-    """Writes comparison.md from stored results, and the index of the paper's files."""
     measured = read_dataset(numbers)
     rows = pd.concat(map(pd.read_csv, appendix), ignore_index=True)
     seas, missing_seas = load_coverage(coverage)
