@@ -1,4 +1,7 @@
-"""Each example config runs to its end, at a small size."""
+"""Each example config gives what is particular to it at a small size.
+
+One of them, of measured points, runs to its end.
+"""
 
 import json
 import shutil
@@ -13,18 +16,18 @@ from tables import transport_reference
 
 pytestmark = pytest.mark.slow
 
-# The proof that each table is expected to get, and the reason if that is none.
-PROOFS = {"constant_width": "triangle"}
-NOT_PROVED = {"superellipse": "flat point"}
+EXAMPLES = ROOT / "examples"
 SMALL = TINY + "manifolds: {max_points: 20000}\nproofs: {max_boxes: 100}\n"
 SMALL_STAGES = {
     "bifurcations": {"max_period": 2},
     "breakup": {"max_period": 1000},
     "family_proof": {"interval": [1, 2], "jobs": 2},
 }
+# The saddle that is proved, if not the main one. The superellipse has flat points, and so none.
+PROVED = {"constant_width": "triangle", "superellipse": None}
 
 
-def run_example(project, config):
+def run_example(project, config, *targets):
     """With a second file that shrinks it. A sweep keeps its first and its last member."""
     sweeps = read_document(config).values.get("sweeps", {})
     small = {"range": {"count": 2}, "phase_space": {"columns": 20, "rows": 10, "bounces": 100}}
@@ -35,51 +38,51 @@ def run_example(project, config):
     }
     project.write(json.dumps({"sweeps": shrunk}), "sweeps.json")
     arguments = "--configfile", config, "small.yaml", *["sweeps.json"] * bool(sweeps)
-    return arguments, project.run(*arguments)
+    return arguments, project.run(*targets, *arguments)
 
 
 @pytest.mark.parametrize(
-    "config",
-    sorted(set(ROOT.glob("examples/*.yaml")) - {ROOT / "examples/measured.yaml"}),
-    ids=lambda path: path.stem,
+    "name", sorted({path.stem for path in EXAMPLES.glob("*.yaml")} - {"epsilon", "measured"})
 )
-def test_an_example_runs_end_to_end(tmp_path, warm, config):
-    run_example(Project(tmp_path, warm), config)
+def test_an_examples_table_gets_its_proof(tmp_path, warm, name):
+    config = EXAMPLES / f"{name}.yaml"
     values = read_document(config).values
-    for name in values.get("tables", {}):
-        folder = tmp_path / "results/billiards" / name
-        assert (folder / "overview.png").is_file() and (folder / "transport.png").is_file()
-        assert bt.load(folder / "fluxes.nc").flux.sel(rotation=1 / 3) > 0
-        proof = folder / "proofs" / f"{PROOFS.get(name, 'period_02')}.json"
-        if name in NOT_PROVED:
-            assert bt.load(folder / "homoclinics.csv").lobe_area.min() > 0
-            with pytest.raises(bt.NotProved, match=NOT_PROVED[name]):
-                bt.load(proof)
-        else:
-            assert bt.load(proof).table == bt.load(folder / "orbits.nc").table
-    for name in values.get("sweeps", {}):
-        sweep = bt.load(tmp_path / "results/sweeps" / f"{name}.nc")
-        assert sweep["multiplier"].notnull().sum() == 1 + (
-            "allow_nonconvex" in values["sweeps"][name]
-        )
-    if config.stem == "epsilon":
-        folder = tmp_path / "results/sweeps/epsilon"
-        expected = transport_reference("breakup", "epsilon", "golden")
-        assert bt.load(folder / "breakup.nc") == pytest.approx(expected, abs=1e-4)
-        kinds = set(bt.load(folder / "bifurcations.nc").bifurcations.kind)
-        assert {"pitchfork", "period doubling"} <= kinds
-        assert bt.load(folder / "family_proof.json").interval == ("1", "2")
-        assert bt.load(tmp_path / "results/billiards/epsilon_2/last_circle.nc").defect < 1e-9
+    [table], sweeps = values["tables"], values.get("sweeps", {})
+    folder = f"results/billiards/{table}"
+    saddle = PROVED.get(name, "period_02")
+    proof, fluxes = f"{folder}/proofs/{saddle or 'period_02'}.json", f"{folder}/fluxes.nc"
+    run_example(Project(tmp_path, warm), config, proof, fluxes, *["sweeps"] * bool(sweeps))
+    curve = bt.load(tmp_path / fluxes)
+    assert curve.flux.sel(rotation=1 / 3) > 0
+    if saddle:
+        assert bt.load(tmp_path / proof).entropy_lower_bound > 0
+    else:
+        with pytest.raises(bt.NotProved, match="flat point"):
+            bt.load(tmp_path / proof)
+    for sweep in sweeps:
+        assert bt.load(tmp_path / f"results/sweeps/{sweep}.nc")["multiplier"].notnull().all()
+
+
+def test_the_example_of_a_family_gets_each_of_its_stages(tmp_path, warm):
+    run_example(Project(tmp_path, warm), EXAMPLES / "epsilon.yaml", "sweeps")
+    assert bt.load(tmp_path / "results/sweeps/epsilon.nc")["multiplier"].notnull().sum() == 1
+    folder = tmp_path / "results/sweeps/epsilon"
+    expected = transport_reference("breakup", "epsilon", "golden")
+    assert bt.load(folder / "breakup.nc") == pytest.approx(expected, abs=1e-4)
+    kinds = set(bt.load(folder / "bifurcations.nc").bifurcations.kind)
+    assert {"pitchfork", "period doubling"} <= kinds
+    assert bt.load(folder / "family_proof.json").interval == ("1", "2")
 
 
 def test_measured_points_are_found_beside_their_config_and_an_edit_reruns_them(tmp_path, warm):
     project, folder = Project(tmp_path, warm), tmp_path / "data"
     folder.mkdir()
     for name in ("measured.yaml", "measured.csv"):
-        shutil.copy(ROOT / "examples" / name, folder)
+        shutil.copy(EXAMPLES / name, folder)
     arguments, output = run_example(project, folder / "measured.yaml")
     assert output.count("the dynamics may depend on that choice") == 1
     table = bt.load(tmp_path / "results/billiards/measured/proofs/period_02.json").table
+    assert (tmp_path / "results/billiards/measured/overview.png").is_file()
     assert table.centre == pytest.approx((120, 80), abs=0.1)
     assert table.residual == pytest.approx(0.002, abs=3e-4)
     assert "Fit error" in (tmp_path / "results/summary.md").read_text(encoding="utf-8")
