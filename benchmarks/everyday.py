@@ -24,10 +24,19 @@ def measure() -> Iterator[Figure]:
         ("One call of `step` on two floats", "baseline", "50, aim 15"),
         ("`step` on 10⁶ states, for each", "vector", "8, aim 4"),
         ("`jacobian` on 10⁶ states, for each", "vector", "15, aim 6"),
+        ("`arclength` on 10⁶ values, for each", "vector", "6"),
+        ("`theta_at` on 10⁶ values, for each", "vector", "6"),
     ]
     for (work, unit, target), values in zip(rows, ratios.T, strict=True):
         span = f"{values.min():.2g} to {values.max():.2g}"
         yield Figure(f"{work}, on Tables A to E", f"{span} {unit} bounces", target)
+
+    worst = np.max([_arclength_ratios(bt.Table(**form)) for form in (*FITTED, *UNEVEN)], axis=0)
+    yield Figure(
+        "The same two, at worst on fitted, dented, rippled and very eccentric walls",
+        "{:.2g} and {:.2g} vector bounces".format(*worst),
+        "6",
+    )
 
     limacon = bt.Family(conformal="z + a*z^2", parameter="a", allow_nonconvex=True)
     yield Figure(
@@ -50,6 +59,12 @@ FITTED = (
     {"implicit": "x^6 + y^6 = 1"},
     {"implicit": "(x^2 + y^2)^2 - 2*(x^2 - y^2) = 0.1", "allow_nonconvex": True},
 )
+UNEVEN = (
+    {"x_cos": [1], "y_sin": [1e-4]},
+    {"conformal": "z + 0.499*z^2", "allow_nonconvex": True},
+    {"polar": "1 + 0.0005*cos(40*phi)"},
+    {"polar": "1 + 0.3*cos(100*phi)", "allow_nonconvex": True},
+)
 
 
 def _ratios(table: bt.Table) -> list[float]:
@@ -68,9 +83,22 @@ def _ratios(table: bt.Table) -> list[float]:
         step_by_step: CALLS,
         partial(table.step, *many): LARGE_ARRAY,
         partial(table.jacobian, *many): LARGE_ARRAY,
+        partial(table.arclength, many[0]): LARGE_ARRAY,
+        partial(table.theta_at, table.perimeter * many[0]): LARGE_ARRAY,
     }
     plain, vector, *ours = np.divide(least_seconds(*counted), list(counted.values()))
-    return np.divide(ours, [plain, plain, vector, vector]).tolist()
+    return np.divide(ours, [plain, plain, *[vector] * 4]).tolist()
+
+
+def _arclength_ratios(table: bt.Table) -> list[float]:
+    theta = random_states(LARGE_ARRAY)[0]
+    vector, *ours = least_seconds(
+        partial(flag, table, *random_states(ORBITS), bounces=BOUNCES),
+        partial(table.arclength, theta),
+        partial(table.theta_at, table.arclength(theta)),
+        rounds=3,
+    )
+    return [seconds / LARGE_ARRAY / (vector / ORBITS / BOUNCES) for seconds in ours]
 
 
 def _against(table: bt.Table, other: bt.Table) -> str:
