@@ -152,14 +152,11 @@ def transport(_):
     "output",
     [theorem, orbit_proof, family_proof, coefficients, sweep, tables, dynamics, orbits, transport],
 )
-@pytest.mark.parametrize(
-    "settings",
-    [lambda: odd_decimals([]), lambda: odd_decimals([*decimal.Context().traps]), odd_libraries],
-    ids=["no traps", "all traps", "libraries"],
-)
-def test_no_output_depends_on_them(output, settings, tmp_path):
+def test_no_output_depends_on_them(output, tmp_path):
     expected = output(tmp_path)
-    with settings():
+    with odd_decimals([]):
+        assert output(tmp_path) == expected
+    with odd_decimals([*decimal.Context().traps]), odd_libraries():
         assert output(tmp_path) == expected
 
 
@@ -179,7 +176,8 @@ def test_only_one_module_speaks_to_pythons_warnings():
         for p in root.rglob("*.py")
         if uses.search(p.read_text("utf-8"))
     }
-    assert found == {"cautions.py", "explorer/reports.py"}
+    assert {name for name in found if not name.startswith("explorer/")} == {"support/progress.py"}
+    assert len(found) == 2
 
 
 def test_following_orbits_never_changes_the_warning_filters():

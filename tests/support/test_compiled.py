@@ -12,26 +12,28 @@ from pathlib import Path
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles.bounce import lanes
 from billiard_tangles.support import compiled
+from billiard_tangles.support.cache import PACKAGE
 
 PROBE = """
 import json, re, billiard_tangles as bt
 state = [both[0] for both in bt.paper_table("C").step([0.3, 0.3], 0.99, bounces=3)]
 from billiard_tangles.bounce.kernel import fly
-code = "" if fly.stats.cache_hits else fly.inspect_asm(fly.signatures[0])
+code = fly.inspect_asm(fly.signatures[0])
 counts = {kind: len(re.findall(rf"(mul|madd...){kind}", code)) for kind in ("pd", "sd")}
-print(json.dumps({"state": state, "cached": not code, "wide": "ymm" in code, **counts}))
+print(json.dumps({"state": state, "wide": "ymm" in code, **counts}))
 """
 
 
-def probe(cache, **environment):
+def probe(code, cache, **environment):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)} | environment
-    return json.loads(subprocess.check_output([sys.executable, "-c", PROBE], env=environment))
+    return json.loads(subprocess.check_output([sys.executable, "-c", code], env=environment))
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_the_kernel_is_vectorised_and_right_without_avx(tmp_path):
-    plain = probe(tmp_path, NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="+sse2")
+    plain = probe(PROBE, tmp_path, NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="+sse2")
     assert not plain["wide"]
     assert plain["pd"] > 3 * plain["sd"] > 0
     assert plain["state"] == pytest.approx(
@@ -41,14 +43,20 @@ def test_the_kernel_is_vectorised_and_right_without_avx(tmp_path):
 
 @pytest.mark.slow
 def test_any_copy_reuses_the_cache_until_a_callee_in_another_file_changes(tmp_path):
-    runs = []
+    code = """
+import billiard_tangles as bt
+from billiard_tangles.bounce.patches import jet, unit_patches
+jet(unit_patches(bt.paper_table("C").wall), 0.3)
+print(len(jet.stats.cache_hits))
+"""
+    hits = []
     for place in ("an environment é", "another"):
-        copy = shutil.copytree(Path(bt.__file__).parent, tmp_path / place / "billiard_tangles")
-        runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
-    [callee] = (path for path in copy.glob("bounce/*.py") if "\nSETTLED = " in path.read_text())
+        copy = shutil.copytree(PACKAGE, tmp_path / place / PACKAGE.name)
+        hits.append(probe(code, tmp_path, PYTHONPATH=str(copy.parent)))
+    callee = copy / Path(lanes.__file__).relative_to(PACKAGE)
     callee.write_text(callee.read_text() + "SETTLED /= 2\n")
-    runs.append(probe(tmp_path, PYTHONPATH=str(copy.parent)))
-    assert [run["cached"] for run in runs] == [False, True, False]
+    hits.append(probe(code, tmp_path, PYTHONPATH=str(copy.parent)))
+    assert hits == [0, 1, 0]
 
 
 def test_a_cached_kernel_runs_without_what_compiling_imports():
