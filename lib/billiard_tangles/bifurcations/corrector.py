@@ -5,15 +5,16 @@ length in θ vanishes. That is q equations, so one linear condition picks a poin
 Doubles would not do: beside a bifurcation or an ellipse, ∂g/∂θ is singular to many digits.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat
 
 from billiard_tangles.bifurcations.path import WallPath
-from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.orbits.action import Chords, chords_between, diagonal_of, gradient_of
 from billiard_tangles.orbits.newton import MAX_STEP
 from billiard_tangles.orbits.polish import FIRST_BITS, Diverged
+from billiard_tangles.orbits.polygons import ahead
 from billiard_tangles.support.arrays import Balls, Floats
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import stop_if_cancelled
@@ -66,10 +67,10 @@ def correct(
         stop_if_cancelled()
         with precision(bits):
             jets, chords = _polygon(path, z)
-            system[:period, :period] = hessian = _hessian(chords)
+            system[:period, :period] = hessian = hessian_of(chords)
             if moves_u:
                 system[:period, period] = _gradient_rate(path, z, chords, bits)
-            step = _solve(system, [*-_gradient(chords), *[0] * len(normals)])
+            step = _solve(system, [*-gradient_of(chords), *[0] * len(normals)])
             size, residue = max(map(abs, step[: period + 1])), _residue(hessian, chords)
             if not size < MAX_STEP:
                 break
@@ -95,7 +96,7 @@ def tangent_at(path: WallPath, point: Point) -> Floats:
     """The direction of the branch through an orbit that is not degenerate, towards rising u."""
     with precision(point.bits):
         chords = _polygon(path, point.z)[1]
-        drift = _solve(_hessian(chords), list(-_gradient_rate(path, point.z, chords, point.bits)))
+        drift = _solve(hessian_of(chords), list(-_gradient_rate(path, point.z, chords, point.bits)))
     return np.append(drift.astype(float), 1.0)
 
 
@@ -107,7 +108,7 @@ def is_off_branch(path: WallPath, z: Floats, error: float) -> bool:
     """
     with precision(FIRST_BITS):
         chords = _polygon(path, midpoints(z))[1]
-        hessian, gradient = _hessian(chords), _gradient(chords)
+        hessian, gradient = hessian_of(chords), gradient_of(chords)
         rates = _gradient_rate(path, midpoints(z), chords, FIRST_BITS)
     sizes, vectors = np.linalg.eigh(hessian.astype(float))
     null = vectors[:, np.abs(sizes).argmin()]
@@ -117,33 +118,30 @@ def is_off_branch(path: WallPath, z: Floats, error: float) -> bool:
 
 def hessian_at(path: WallPath, z: Floats) -> Floats:
     with precision(FIRST_BITS):
-        return _hessian(_polygon(path, midpoints(z))[1]).astype(float)
+        return hessian_of(_polygon(path, midpoints(z))[1]).astype(float)
 
 
 def _polygon(path: WallPath, z: Balls) -> tuple[Balls, Chords]:
     jets = path.jets(z[-1], z[:-1])
-    return jets, chords_between(jets, np.concatenate([jets[:, 1:], jets[:, :1]], axis=1))
-
-
-def _gradient(chords: Chords) -> Balls:
-    return chords.d1 + chords.d2[np.arange(len(chords.d1)) - 1]
+    return jets, chords_between(jets, ahead(jets))
 
 
 def _gradient_rate(path: WallPath, z: Balls, chords: Chords, bits: int) -> Balls:
     """∂g/∂u, by a difference that keeps half the bits."""
     nudge = arb(2) ** (-bits // 2)
     nudged = _polygon(path, np.append(z[:-1], z[-1] + nudge))[1]
-    return (_gradient(nudged) - _gradient(chords)) / nudge
+    return (gradient_of(nudged) - gradient_of(chords)) / nudge
 
 
-def _hessian(chords: Chords) -> Balls:
-    here = np.arange(len(chords.d1))
+def hessian_of(chords: Chords) -> Any:
+    """The whole matrix, for each polygon along the last axis. In doubles or in Arb."""
+    here = np.arange(chords.d1.shape[-1])
     before = here - 1
-    hessian = np.zeros((len(here),) * 2, dtype=object)
-    hessian[here, here] = chords.d11 + chords.d22[before]
+    hessian = np.zeros((*chords.d1.shape, len(here)), dtype=chords.d1.dtype)
+    hessian[..., here, here] = diagonal_of(chords)
     # These add up at period 2, where both chords join the same two vertices.
-    hessian[before, here] += chords.d12[before]
-    hessian[here, before] += chords.d12[before]
+    hessian[..., before, here] += chords.d12[..., before]
+    hessian[..., here, before] += chords.d12[..., before]
     return hessian
 
 

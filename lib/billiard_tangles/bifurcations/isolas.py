@@ -13,12 +13,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy.interpolate import make_interp_spline
 
-from billiard_tangles.bifurcations.corrector import Point, correct
+from billiard_tangles.bifurcations.corrector import Point, correct, hessian_of
 from billiard_tangles.bifurcations.detection import ON_TARGET
 from billiard_tangles.bifurcations.path import OFFSET, WallPath
-from billiard_tangles.orbits.action import Chords, chords_between
+from billiard_tangles.orbits.action import Chords, chords_between, gradient_of
 from billiard_tangles.orbits.census import pieces_of_trajectories
 from billiard_tangles.orbits.polish import Diverged
+from billiard_tangles.orbits.polygons import ahead
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.fourier_series import jet_at
@@ -115,23 +116,16 @@ class Ghosts:
 
     def _equations(self, z: Floats, *, moves_u: bool) -> tuple[Floats, Floats]:
         """The gradient in θ, and its derivative in z, whose last column is 0 unless u moves."""
-        chords, here = self._chords(z), np.arange(z.shape[1] - 1)
-        gradient, ahead = _gradient(chords), np.roll(here, -1)
+        chords = self._chords(z)
+        gradient = gradient_of(chords)
         jacobian = np.zeros((*gradient.shape, z.shape[1]))
-        jacobian[:, here, here] = chords.d11 + np.roll(chords.d22, 1, axis=1)
-        # These add up at period 2, where both chords join the same two vertices.
-        jacobian[:, here, ahead] += chords.d12
-        jacobian[:, ahead, here] += chords.d12
+        jacobian[:, :, :-1] = hessian_of(chords)
         if moves_u:
             nudged = self._chords(z + NUDGE * np.eye(z.shape[1])[-1])
-            jacobian[:, :, -1] = (_gradient(nudged) - gradient) / NUDGE
+            jacobian[:, :, -1] = (gradient_of(nudged) - gradient) / NUDGE
         return gradient, jacobian
 
     def _chords(self, z: Floats) -> Chords:
         harmonics = np.moveaxis(self._harmonics(z[:, -1]), 0, -1)[..., None]
         jets = np.array(jet_at(harmonics, z[:, :-1]))
-        return chords_between(jets, np.roll(jets, -1, axis=2))
-
-
-def _gradient(chords: Chords) -> Floats:
-    return chords.d1 + np.roll(chords.d2, 1, axis=1)
+        return chords_between(jets, ahead(jets))

@@ -14,15 +14,22 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import arb
 from numpy.typing import ArrayLike
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.manifolds.budget import budget
-from billiard_tangles.orbits.action import Chords, chords, precise_chords_between
-from billiard_tangles.orbits.costs import DOUBLE_BITS, step_megabytes, step_seconds
-from billiard_tangles.orbits.newton import TINY_PIVOT, eliminate, newton_step, pivots_of, substitute
+from billiard_tangles.orbits.action import (
+    DOUBLE_BITS,
+    Chords,
+    chords,
+    precise_chords_between,
+    step_megabytes,
+    step_seconds,
+)
+from billiard_tangles.orbits.newton import TINY_PIVOT, eliminate, pivots_of, substitute
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import precise_polygon, tiny_pivot
+from billiard_tangles.orbits.polish import precise_vertices, tiny_pivot
 from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.support.compiled import jit
 from billiard_tangles.support.precision import precision
@@ -298,15 +305,7 @@ def saddle_angles(saddle: Orbit, level: Level) -> Any:
     """The saddle's θ, with all the digits of that level."""
     if level is DOUBLES:
         return saddle.theta
-    bits = 2 * level.bits
-    with precision(bits):
-        theta = midpoints(saddle.theta)
-        # Each step doubles the right bits, of which a double is sure to have 2⁴.
-        for _ in range(level.bits.bit_length() - 4):
-            theta = midpoints(
-                theta + newton_step(precise_polygon(saddle.table, theta, bits).valley, False)
-            )
-    return theta
+    return precise_vertices(saddle, 2 * level.bits, arb(2) ** -level.bits)
 
 
 def check_rows(rows: int) -> None:
@@ -319,9 +318,9 @@ def check_rows(rows: int) -> None:
 
 def spend_on_step(saddle: Orbit, level: Level, rows: int, columns: int) -> None:
     """Count one pass over that many excursions, such as a Newton step, at its measured cost."""
-    harmonics, bits = saddle.table.wall.detail, level.bits
+    wall, bits = saddle.table.wall, level.bits
     budget().spend(
-        SECONDS_A_ROW * rows + step_seconds(rows * columns, harmonics, bits),
+        SECONDS_A_ROW * rows + step_seconds(wall, rows * columns, bits),
         f"following orbits of {rows:,} bounces in {bits} bits",
         megabytes=step_megabytes(rows * columns, bits),
     )
