@@ -18,11 +18,11 @@ from scipy.ndimage import maximum_filter1d
 from billiard_tangles.chaos.classify import classify
 from billiard_tangles.chaos.portrait import POOLING_BOUNCES, box_means, pooling_boxes
 from billiard_tangles.errors import ANSWERS, Unsuitable
-from billiard_tangles.manifolds.charts import KINDS
-from billiard_tangles.manifolds.growth import SaddleManifolds, saddle_manifolds
+from billiard_tangles.manifolds.charts import KINDS, SaddleManifolds
+from billiard_tangles.manifolds.growth import saddle_manifolds
+from billiard_tangles.manifolds.lobes import find_tangle
 from billiard_tangles.orbits.refine import refine_orbit
 from billiard_tangles.orbits.search import find_orbits
-from billiard_tangles.storage.tangles import find_tangle
 from billiard_tangles.support.arrays import Floats, Integers, finite_array
 from billiard_tangles.support.limits import MAX_SAMPLES, whole_number
 from billiard_tangles.table import Table

@@ -20,7 +20,7 @@ from billiard_tangles.plot.coordinates import LABELS, abscissa_of
 from billiard_tangles.plot.style import CHAOS_COLOUR, house_style
 from billiard_tangles.plot.tangles import draw_tangle_figure
 from billiard_tangles.storage.frames import write_frame
-from billiard_tangles.storage.tangles import save_tangle
+from billiard_tangles.storage.manifolds import save_tangle
 from billiard_tangles.table import table_attributes
 from billiard_tangles.workflow.config.schema import COORDINATES
 

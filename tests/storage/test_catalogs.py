@@ -3,7 +3,8 @@ import pytest
 import xarray as xr
 
 import billiard_tangles as bt
-from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset, save_catalog
+from billiard_tangles.orbits.labels import orbit_from_dataset, orbit_to_dataset
+from billiard_tangles.storage.catalogs import save_catalog
 from billiard_tangles.storage.netcdf import read_netcdf, stored_parameters, write_netcdf
 from tables import reference_table
 

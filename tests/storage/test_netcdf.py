@@ -40,6 +40,18 @@ def test_a_portrait_comes_back(portrait, tmp_path):
     assert_self_describing(path)
 
 
+def test_a_large_portrait_shrinks_by_the_filters_that_every_reader_has(tmp_path):
+    portrait = sample_portrait(TABLE, columns=200, rows=300, bounces=50, max_bounces=50, seed=0)
+    save_portrait(portrait, path := tmp_path / "phase_space.nc", "phase_space")
+    assert bt.load(path).equals(portrait)
+    assert path.stat().st_size < 0.4 * portrait.nbytes
+    with netCDF4.Dataset(path) as file:
+        used = {
+            name for each in file.variables.values() for name, on in each.filters().items() if on
+        }
+    assert used == {"zlib", "complevel", "shuffle"}
+
+
 def test_manifolds_come_back(tmp_path):
     catalog = bt.find_orbits(TABLE, max_period=2)
     saddle = manifolds_of_period(catalog, 2, bounces=2)

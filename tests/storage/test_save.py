@@ -1,5 +1,6 @@
 import fcntl
 import os
+import pkgutil
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -14,6 +15,8 @@ import xarray as xr
 
 import billiard_tangles as bt
 from billiard_tangles.storage import netcdf
+from billiard_tangles.support.cache import dependencies
+from billiard_tangles.workflow import steps
 from sameness import assert_same, saved_and_loaded
 from tables import GOLDEN
 
@@ -155,6 +158,12 @@ def test_an_earlier_results_path_of_points_is_not_passed_on(result, tmp_path):
     earlier.attrs |= {"form": '{"points": "/home/me/edge.csv", "count": 40}', "fit_error": 1e-9}
     loaded = saved_and_loaded(earlier, tmp_path / "a.nc")
     assert loaded.attrs["form"] == '{"points": "edge.csv", "count": 40}'
+
+
+def test_no_step_finds_its_format_by_name():
+    """Its rerun hash would then miss that format's code."""
+    for step in pkgutil.iter_modules(steps.__path__, f"{steps.__name__}."):
+        assert bt.load.__module__ not in dependencies(step.name)
 
 
 def test_paths(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 import billiard_tangles as bt
 from billiard_tangles.manifolds.lobes import trace_tangle
-from billiard_tangles.storage.tangles import save_tangle
+from billiard_tangles.storage.manifolds import save_tangle
 
 
 def test_a_found_tangle_is_the_stored_one(tmp_path):

@@ -18,7 +18,7 @@ from billiard_tangles.plot.tangles import manifolds
 if TYPE_CHECKING:
     import xarray as xr
 
-    from billiard_tangles.manifolds.growth import SaddleManifolds
+    from billiard_tangles.manifolds.charts import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.plot.coordinates import Coordinates
     from billiard_tangles.table import Table

@@ -42,8 +42,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from billiard_tangles.manifolds.charts import LocalManifold
-    from billiard_tangles.manifolds.growth import SaddleManifolds
+    from billiard_tangles.manifolds.charts import LocalManifold, SaddleManifolds
     from billiard_tangles.support.arrays import Floats
 
 CHART_SAMPLES = 1001
@@ -177,7 +176,7 @@ def tangle(
     """
     check_coordinates(coordinates)
     if saddle := _saddle_of(result):
-        from billiard_tangles.storage.tangles import find_tangle
+        from billiard_tangles.manifolds.lobes import find_tangle
 
         return tangle(find_tangle(saddle), coordinates=coordinates, ax=ax)
     shown: Any = result

@@ -31,9 +31,8 @@ from billiard_tangles.plot.style import (
     with_error,
 )
 from billiard_tangles.support.arrays import ignoring_underflow
-from billiard_tangles.support.limits import whole_number
+from billiard_tangles.support.limits import CURVE_PERIOD, whole_number
 from billiard_tangles.table import Table
-from billiard_tangles.transport.costs import CURVE_PERIOD
 from billiard_tangles.transport.results import Breakup, Circle, LastCircle
 
 if TYPE_CHECKING:

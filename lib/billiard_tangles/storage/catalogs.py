@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from billiard_tangles.orbits.catalog import FIT_COLUMNS, SEARCH_COLUMNS, Catalog
+from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
+from billiard_tangles.orbits.labels import labelled, stored_properties
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.storage.frames import read_frame, write_frame
 from billiard_tangles.storage.netcdf import (
@@ -21,31 +22,6 @@ from billiard_tangles.storage.netcdf import (
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table, table_attributes
 
-_STORED = ("winding", "length", "stability", "residue", "lyapunov", "isolated")
-_LONG_NAMES = {
-    "id": "name of the orbit",
-    "period": "least period",
-    "winding": "sum of the forward steps in theta over one period",
-    "length": "total length of the chords over one period",
-    "stability": "hyperbolic, elliptic or parabolic",
-    "trace": "trace of the Jacobian over one period",
-    "residue": "Greene's residue, (2 - trace) / 4",
-    "residue_error": "how far the wall's fit_error could move the residue",
-    "lyapunov": "Lyapunov exponent per bounce",
-    "origin": "how the orbit arises: birkhoff, island or other",
-    "isolated": "false for the one orbit that stands for a continuous family",
-    "theta": "boundary parameter of the periodic point, in turns",
-    "r": "cosine of the angle from the tangent to the outgoing ray",
-    "search_period": "period that was searched",
-    "search_winding": "winding that was searched",
-    "search_method": "how that period and winding were searched",
-    "search_index_sum": "sum of the signs of 2 - trace over the fixed points that were found",
-}
-_FITTED_NAMES = {
-    "stability": "hyperbolic, elliptic, parabolic, or undecided within the wall's fit_error",
-    "isolated": "false for the one orbit that stands for a family or an undecided ring",
-}
-
 
 def save_catalog(
     catalog: Catalog, nc_path: PathLike, csv_path: PathLike | None = None, **parameters: Any
@@ -57,7 +33,7 @@ def save_catalog(
         f"search_{name}": ("search", column.to_numpy()) for name, column in catalog.searches.items()
     }
     data = _ragged(catalog.values(), columns, catalog.table)
-    data.update(_labelled(searches, catalog.table))
+    data.update(labelled(searches, catalog.table))
     write_netcdf(data, nc_path, "catalog", catalog.table, parameters)
     if csv_path is not None:
         write_frame(catalog.frame, csv_path)
@@ -82,7 +58,7 @@ def save_orbits(orbits: Orbit | Sequence[Orbit], path: PathLike) -> None:
     table = listed[0].table
     if any(table_attributes(orbit.table) != table_attributes(table) for orbit in listed):
         raise ValueError("the orbits are on different tables, and a file holds one table's")
-    names = ("period", "trace", *_stored(table))
+    names = ("period", "trace", *stored_properties(table))
     columns = {name: [getattr(orbit, name) for orbit in listed] for name in names}
     given = "one" if listed is not orbits else "list" if isinstance(orbits, list) else "tuple"
     write_netcdf(_ragged(listed, columns, table), path, "orbits", table, {"given_as": given})
@@ -123,28 +99,13 @@ def _ids_in(tree: xr.DataTree) -> list[str] | None:
     return np.asarray(tree["id"]).tolist() if tree.attrs.get("format") == "catalog" else None
 
 
-def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
-    """One orbit: its states along `point`, and its other properties as scalars."""
-    scalars = {
-        name: ((), getattr(orbit, name)) for name in ("period", "trace", *_stored(orbit.table))
-    }
-    return _labelled(
-        {"theta": ("point", orbit.theta), "r": ("point", orbit.r), **scalars}, orbit.table
-    )
-
-
-def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
-    scalars = {name: data[name].item() for name in _stored(table)}
-    return Orbit(table, np.asarray(data["theta"]), np.asarray(data["r"]), **scalars)
-
-
 def _ragged(orbits: Collection[Orbit], columns: Mapping[Any, Any], table: Table) -> xr.Dataset:
     """The columns along `orbit`, and along `point` the first orbit's states, then the second's."""
     variables = {name: ("orbit", column) for name, column in columns.items()}
     for name in ("theta", "r"):
         points = [getattr(orbit, name) for orbit in orbits]
         variables[name] = ("point", np.concatenate([np.empty(0), *points]))
-    data = _labelled(variables, table)
+    data = labelled(variables, table)
     data["period"].attrs["sample_dimension"] = "point"
     return data
 
@@ -152,19 +113,8 @@ def _ragged(orbits: Collection[Orbit], columns: Mapping[Any, Any], table: Table)
 def _orbits_in(tree: xr.DataTree, table: Table) -> list[Orbit]:
     ends = np.cumsum(np.asarray(tree["period"]))
     theta, r = (np.split(np.asarray(tree[name]), ends) for name in ("theta", "r"))
-    columns = {name: np.asarray(tree[name]).tolist() for name in _stored(table)}
+    columns = {name: np.asarray(tree[name]).tolist() for name in stored_properties(table)}
     return [
         Orbit(table, theta[i], r[i], **{name: columns[name][i] for name in columns})
         for i in range(len(ends))
     ]
-
-
-def _stored(table: Table) -> tuple[str, ...]:
-    return (*_STORED, *FIT_COLUMNS) if table.fit_error else _STORED
-
-
-def _labelled(variables: dict[str, Any], table: Table) -> xr.Dataset:
-    names = _LONG_NAMES | (_FITTED_NAMES if table.fit_error else {})
-    return xr.Dataset(
-        {name: (*entry, {"long_name": names[name]}) for name, entry in variables.items()}
-    )

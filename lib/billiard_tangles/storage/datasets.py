@@ -12,7 +12,6 @@ import xarray as xr
 from billiard_tangles.storage.formats import FORMATS
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import ENVELOPE, envelope, write_tree
-from billiard_tangles.storage.tangles import COLUMNS
 from billiard_tangles.walls.records import attributes_of, wall_of_attributes
 
 # The column whose first cell holds the attributes of a frame in a CSV file.
@@ -55,6 +54,8 @@ def is_frame(result: Any) -> bool:
 
 def save_frame(frame: pd.DataFrame, path: Path) -> None:
     """Numbers are stored as they are. Any other cell is JSON, since it may be missing or mixed."""
+    from billiard_tangles.manifolds.lobes import COLUMNS  # late, since it loads the compiler
+
     flat = _without_index(frame)
     data = xr.Dataset(attrs=flat.attrs | envelope("frame", {}))
     for name, column in flat.items():

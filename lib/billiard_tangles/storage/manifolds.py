@@ -1,12 +1,13 @@
 """A saddle's charts, manifolds and tangle on disk. docs/formats.md describes the files."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import xarray as xr
 
-from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import KINDS, Kind, LocalManifold, SaddleManifolds
+from billiard_tangles.orbits.labels import orbit_from_dataset, orbit_to_dataset
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.storage.catalogs import orbit_from_dataset, orbit_to_dataset
 from billiard_tangles.storage.netcdf import (
     read_netcdf,
     stored_parameters,
@@ -14,6 +15,9 @@ from billiard_tangles.storage.netcdf import (
     write_netcdf,
 )
 from billiard_tangles.support.files import PathLike
+
+if TYPE_CHECKING:
+    from billiard_tangles.manifolds.lobes import Tangle
 
 _CHART_SCALARS = {
     "eigenvalue": "factor by which one bounce multiplies sigma",
@@ -57,6 +61,10 @@ def save_chart(chart: LocalManifold, path: PathLike) -> None:
 def read_chart(tree: xr.DataTree) -> LocalManifold:
     orbit = orbit_from_dataset(tree["orbit"].to_dataset(), stored_table(tree))
     return _chart_from_dataset(tree["local"].to_dataset(), orbit, stored_parameters(tree)["kind"])
+
+
+def save_tangle(tangle: "Tangle", path: PathLike, *, growth_rate: float | None = None) -> None:
+    write_netcdf(tangle.groups(growth_rate), path, "tangle", tangle.saddle.table, {})
 
 
 def _chart_to_dataset(chart: LocalManifold) -> xr.Dataset:

@@ -15,7 +15,7 @@ from billiard_tangles.storage.netcdf import write_netcdf
 from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.coefficients import NAMES, as_float
-from billiard_tangles.walls.forms import LIST_KEYS
+from billiard_tangles.walls.description import LIST_KEYS
 
 
 def sweep_dataset(

@@ -16,7 +16,15 @@ from billiard_tangles.storage.netcdf import (
 )
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.table import Table
-from billiard_tangles.transport.results import Breakup, Circle, Estimate, Flux, LastCircle, Series
+from billiard_tangles.transport.results import (
+    Breakup,
+    Circle,
+    ConfocalCircle,
+    Estimate,
+    Flux,
+    LastCircle,
+    Series,
+)
 
 # The modes are the circle. These points are for readers who only want to draw it.
 SAMPLES = 4096
@@ -72,16 +80,11 @@ _BREAKUP = {
 
 
 def save_circle(circle: Circle, path: PathLike) -> None:
-    # Imported late, so that a job that only draws a last circle does not load the compiler.
-    from billiard_tangles.transport.circles import ConfocalCircle
-
     parameters = {"confocal": isinstance(circle, ConfocalCircle)}
     write_netcdf(_circle_to_dataset(circle), path, "circle", circle.table, parameters)
 
 
 def read_circle(tree: xr.DataTree) -> Circle:
-    from billiard_tangles.transport.circles import ConfocalCircle
-
     return (ConfocalCircle if stored_parameters(tree)["confocal"] else Circle)(*_circle_in(tree))
 
 

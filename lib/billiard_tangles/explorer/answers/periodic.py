@@ -23,10 +23,10 @@ from billiard_tangles.explorer.scene import (
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.manifolds.charts import KINDS
 from billiard_tangles.manifolds.growth import saddle_manifolds
+from billiard_tangles.manifolds.lobes import find_tangle
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.orbits.refine import nearest_orbit
 from billiard_tangles.orbits.search import find_orbits
-from billiard_tangles.storage.tangles import find_tangle
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import warn
 from billiard_tangles.table import Table

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from billiard_tangles.storage.catalogs import orbit_to_dataset, save_catalog
+from billiard_tangles.orbits.labels import orbit_to_dataset
+from billiard_tangles.storage.catalogs import save_catalog
 from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.manifolds import save_manifolds
 from billiard_tangles.storage.netcdf import write_netcdf
