@@ -1,11 +1,10 @@
 """One tab of the explorer, used as a person would, and what the library says it must show."""
 
 import json
-from contextlib import suppress
 from urllib.parse import quote, unquote, urlsplit
 
 import numpy as np
-from playwright.sync_api import Error, expect
+from playwright.sync_api import expect
 
 import billiard_tangles as bt
 
@@ -30,6 +29,12 @@ FEWER_CELLS = """{
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (text) {
         send.call(this, text.replace('"columns":400,"rows":300', '"columns":%d,"rows":%d'));
+    };
+}"""
+NO_MEASURE = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (text) {
+        if (!text.includes('"kind":"measure"')) send.call(this, text);
     };
 }"""
 
@@ -118,12 +123,6 @@ class Tab:
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name=button).click()
         return download.value
-
-    def rest(self):
-        """Cancel the portrait and the measure, so that a test of something else is quicker."""
-        for work in ("portrait", "measure"):
-            with suppress(Error):  # it may have ended
-                self.button(f"Cancel the {work}").click(timeout=2_000)
 
     def wait_until_settled(self):
         expect(self.page.locator(".sharpness")).to_contain_text("×")

@@ -35,6 +35,7 @@ TABLE = bt.paper_table("C")
 LISTS = {"x_cos": "1.1, 0.08, 0.0002", "y_sin": "1 0.095 1e-4"}
 AWKWARD = "=1+1 # \"\"\" ''' $x^$ \\N{ \n\r\x00\u2028 ../ü: [a]\nimport sys; sys.exit(3)"
 ON_A_CIRCLE, IN_THE_SEA = (0.1, 0.97), (0.5, 0.05)
+BY_THE_WALL = 0, 1, 0.98, 0.99  # a window with no sea, which would have to be charted
 
 
 def typed(texts=LISTS, points=None, **constants):
@@ -47,7 +48,7 @@ def point_file(name="wall.csv"):
     return PointFile(name=name, content=base64.b64encode(text.encode()).decode())
 
 
-def view(coordinates="theta", window=(0, 1, -1, 1), columns=4, rows=3, **shown):
+def view(coordinates="theta", window=BY_THE_WALL, columns=4, rows=3, **shown):
     edges = dict(zip(("left", "right", "bottom", "top"), window, strict=True))
     grid = {"coordinates": coordinates, "window": edges, "columns": columns, "rows": rows}
     plain = {"grid": grid, "colouring": "verdict", "scale": [0, 1], "bounces": 50}
@@ -320,7 +321,8 @@ def drawn(wall, shown):
 
 def test_an_orbits_dots_lie_below_the_manifolds_and_only_the_chosen_has_chords():
     orbits = [orbit(*ON_A_CIRCLE, colour=3), orbit(*IN_THE_SEA, colour=7)]
-    canvas, ax = drawn(typed(), view(orbits=orbits, chosen=1, cycles=[cycle(diameters()[0], 1)]))
+    shown = {"orbits": orbits, "chosen": 1, "cycles": [cycle(diameters()[0], 1)]}
+    canvas, ax = drawn(typed(), view(window=(0, 1, -1, 1), **shown))
     dots = [line for line in ax.lines if len(line.get_xdata()) == 51 and line.get_marker() == "s"]
     assert [line.get_color() for line in dots] == [ORBIT_COLOURS[3], ORBIT_COLOURS[7]]
     others = [line for line in ax.lines if line.get_label() in ("stable", "unstable", "hyperbolic")]

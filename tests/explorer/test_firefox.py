@@ -16,7 +16,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 import billiard_tangles as bt
-from explorer_page import FEWER_CELLS, PATIENCE_MS, number_in, table_in, values_in
+from explorer_page import FEWER_CELLS, NO_MEASURE, PATIENCE_MS, number_in, table_in, values_in
 
 pytestmark = pytest.mark.slow
 
@@ -90,7 +90,7 @@ def test_the_main_jobs(firefox, served, tmp_path):
         return path
 
     firefox.get(served.address)
-    firefox.execute_script(FEWER_CELLS % (20, 16))
+    firefox.execute_script(FEWER_CELLS % (20, 16) + NO_MEASURE)
     firefox.execute_script("window.faults = []; onerror = (text) => faults.push(text)")
     Select(control("Form of the wall")).select_by_visible_text("Polar")
     retype("R(φ) =", "1 + a cos 2φ + b cos 3φ")

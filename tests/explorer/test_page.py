@@ -46,7 +46,6 @@ def test_from_a_formula_to_a_verified_proof(tab, tmp_path):
     tab.label("Finer").check()
     tab.button("Cancel the portrait").click()
     expect(tab.button("Restart the portrait")).to_be_visible()
-    tab.rest()
     tab.button("Prove chaos").click()
     tab.button("Cancel the proof").click()
     assert "proof" not in tab.scene
@@ -68,8 +67,8 @@ def test_from_a_formula_to_a_verified_proof(tab, tmp_path):
     assert load_settings([path], {}, DEFAULT_CONFIG).tables["explored"].table == table
 
 
-def test_the_portrait_and_the_measure_are_the_librarys(tab):
-    tab.open(wall=TABLE_B, coordinates="birkhoff")
+def test_the_portrait_and_the_measure_are_the_librarys(new_tab):
+    tab = new_tab(cells=(40, 30), measured=True).open(wall=TABLE_B, coordinates="birkhoff")
     tab.scroll(0.5, 0.4, 400)
     tab.wait_for_scene(lambda scene: scene.get("window", {}).get("width") == 0.25)
     assert tab.wrong_cells() == 0
@@ -99,8 +98,8 @@ def test_the_least_window_resolves_the_frequency(new_tab):
     assert len(set(ticks)) == len(ticks) >= 4
 
 
-def test_an_orbit_its_ball_and_its_circle(tab):
-    tab.open(wall=TABLE_B).rest()
+def test_an_orbit_its_ball_and_its_circle(new_tab):
+    tab = new_tab(moving=True).open(wall=TABLE_B)
     tab.click(tab.phase_space, 0.3, 0.06)
     start = tab.wait_for_scene(lambda scene: "orbits" in scene)["orbits"][0]["start"]
     assert (start["theta"], start["r"]) == pytest.approx((0.3, 0.88), abs=0.005)
@@ -149,7 +148,7 @@ def test_a_drag_in_the_table_aims_the_ball(tab):
 
 
 def test_a_saddle_its_manifolds_and_its_lobes(tab):
-    tab.open(wall=TABLE_B).rest()
+    tab.open(wall=TABLE_B)
     tab.page.get_by_role("checkbox", name="Catalog").check()
     catalog = bt.find_orbits(B, max_period=8)
     expect(tab.label("Results")).to_contain_text(f"{len(catalog)} orbits up to period 8")
@@ -334,6 +333,7 @@ def test_the_keyboard_alone_is_enough(new_tab):
 
     tab_to(tab.table)
     press("ArrowDown", "ArrowDown", "Enter")
+    expect(tab.label("orbit 1", exact=True)).to_be_visible()  # a new wall would cancel its launch
     tab_to(tab.label("Slider for a"))
     press("ArrowRight")
     tab.wait_for_value("a", "1.31")
@@ -341,7 +341,7 @@ def test_the_keyboard_alone_is_enough(new_tab):
     press("ArrowRight")
     tab_to(tab.phase_space)
     press("ArrowLeft", "Enter", "+", "+", "Shift+ArrowRight")
-    scene = tab.wait_for_scene(lambda scene: scene["window"]["left"] > 0.4)
+    scene = tab.wait_for_scene(lambda scene: scene["window"]["left"] > 0.4 and scene["orbits"][1:])
     assert scene["colouring"] == "exponent" and scene["window"]["width"] == 0.25
     assert scene["orbits"][1]["start"] == pytest.approx({"theta": 0.48, "r": 0.4})
 
@@ -358,12 +358,12 @@ def test_the_exported_script_gives_the_pages_numbers(tab, tmp_path):
     said = subprocess.check_output([sys.executable, "view.py"], cwd=tmp_path, text=True)
     frequency = float(re.search(r"orbit 1: .*frequency = ([\d.]+)", said)[1])
     expect(tab.fact("Frequency")).to_have_text(f"{frequency:.12f}")
-    assert "cells = 1200," in said
+    assert "cells = 320," in said
 
 
 def test_random_use_from_two_tabs(new_tab):
     """The benchmarks do this at length."""
-    tabs, rng = [new_tab().open(), new_tab().open()], random.Random(0)
+    tabs, rng = [new_tab(measured=True, moving=True).open(), new_tab().open()], random.Random(0)
     for _ in range(40):
         act(tab := rng.choice(tabs), rng)
         assert faults_shown(tab) == []

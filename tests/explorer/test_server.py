@@ -38,6 +38,13 @@ UPGRADE = {
 }
 
 
+@pytest.fixture(scope="module")
+def served():
+    """Not the pages' server, since these tests count its workers."""
+    with explorer() as served:
+        yield served
+
+
 def get(served, path, query=None, **headers):
     address = urlsplit(served.address)
     connection = HTTPConnection(address.netloc)

@@ -26,8 +26,8 @@ def orbit(theta, r):
 class Line:
     """Stands between a tab and its server. It can keep back some kinds of request, or be cut."""
 
-    def __init__(self, tab, *kept_back):
-        self.tab, self.kept_back, self.is_cut = tab, {*kept_back}, False
+    def __init__(self, tab):
+        self.tab, self.kept_back, self.is_cut = tab, set(), False
         self.asked, self.cancelled, self._waiting, self._ends = [], [], [], []
         tab.page.route_web_socket(re.compile("socket"), self._join)
 
@@ -69,9 +69,7 @@ class Line:
 
 @pytest.fixture
 def line(tab):
-    """No test here is about the measure or the ball's flight, which are most of the work."""
-    tab.page.emulate_media(reduced_motion="reduce")
-    return Line(tab, "measure")
+    return Line(tab)
 
 
 def says(tab, text):
