@@ -21,7 +21,9 @@ def table_named(name):
 
 @pytest.mark.parametrize("row", list(reference("chaos").itertuples()), ids=lambda row: row.table)
 def test_the_reference_values(row):
-    result = bt.measure_chaos(table_named(row.table), samples=6000)
+    # The largest error is this limaçon's. The others meet the bounds with fewer than the default.
+    sizes = {} if row.table == "0.15" else {"samples": 4000}
+    result = bt.measure_chaos(table_named(row.table), **sizes)
     assert result.share.item() == pytest.approx(row.share, abs=0.01 if row.share else 0.002)
     assert result.mean_lyapunov.item() == pytest.approx(row.mean_lyapunov, abs=0.003)
     assert 0 < result.share_error < 0.004

@@ -108,14 +108,15 @@ def _interpolate(
 
 @cache
 def _chebyshev_basis(degree: int) -> tuple[Floats, Floats, Floats]:
-    """Chebyshev's points on [0, 1], and the matrices from samples to his series, and to powers."""
-    points = chebyshev.chebpts2(degree + 1)
+    """The Chebyshev points of [0, 1], and the matrices from samples to series, and on to powers."""
+    points: Floats = chebyshev.chebpts2(degree + 1)
     to_powers = np.eye(degree + 1)
     to_powers[:2, 1] = -1, 2
     for n in range(2, degree + 1):
         last = to_powers[:, n - 1]
         to_powers[:, n] = 4 * np.roll(last, 1) - 2 * last - to_powers[:, n - 2]
-    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, degree)), to_powers
+    to_series = np.linalg.inv(chebyshev.chebvander(points, degree)).astype(float)
+    return (points + 1) / 2, to_series, to_powers
 
 
 def _running_sums(terms: Floats) -> Floats:
