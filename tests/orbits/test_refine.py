@@ -3,11 +3,13 @@ import pickle
 
 import numpy as np
 import pytest
+from flint import ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.orbits import newton
+from billiard_tangles.orbits.action import gradient_of
+from billiard_tangles.orbits.polish import largest_modulus, precise_polygon, precise_vertices
 from orbit_checks import jacobian_trace, map_error, shoot
 from tables import circular_distance, convex_tables, reference, reference_table
 
@@ -149,6 +151,17 @@ def test_an_orbit_is_a_frozen_value():
         orbit.theta[0] = 0
 
 
+@pytest.mark.parametrize("period", [3, 30], ids=["firm", "flat"])
+def test_a_known_orbit_gets_more_digits_in_its_own_order(period):
+    orbit = bt.birkhoff_orbits(A, 1, period)[1]
+    theta = precise_vertices(orbit, 512, 1e-100)
+    assert theta.astype(float) == pytest.approx(orbit.theta, abs=2e-16)
+    with ctx.workprec(512):
+        assert largest_modulus(gradient_of(precise_polygon(A, theta, 512).chords)) < 1e-140
+    with pytest.raises(bt.ComputationError, match="no simple orbit"):
+        precise_vertices(dataclasses.replace(orbit, theta=orbit.theta + 1e-6), 512, 1e-100)
+
+
 @pytest.mark.parametrize("whole", [True, False])
 def test_a_close_guess_keeps_its_orbit_where_doubles_see_no_slope(whole):
     table = bt.Table([1, 0, 0, 1e-5], [1, 0, 0, 1e-5])
@@ -177,18 +190,6 @@ def test_a_whole_guess_is_judged_by_its_worst_point():
 def test_one_r_for_a_whole_guess_is_no_cause_for_a_warning():
     exact = bt.birkhoff_orbits(A, 1, 3)[0]
     assert bt.refine_orbit(A, exact.theta, 0, 3).length == exact.length
-
-
-def test_searches_in_doubles_do_not_depend_on_how_they_are_cut(monkeypatch):
-    starts = np.random.default_rng(0).random((30, 5))
-
-    def ends():
-        return *newton.solve(A, starts), *newton.climb(A, starts[0])
-
-    whole = ends()
-    monkeypatch.setattr(newton, "VERTICES_AT_ONCE", 7 * 5)
-    for expected, found in zip(whole, ends(), strict=True):
-        np.testing.assert_array_equal(found, expected)
 
 
 def test_four_decimals_of_one_point_give_a_strong_saddle():

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from billiard_tangles.orbits.rotation import approximants, checked_rotation, noble_between
-from billiard_tangles.transport.results import Series
 from tables import GOLDEN
 
 
@@ -68,13 +67,3 @@ def test_a_noble_rotation_continues_as_the_fibonacci_numbers_do():
     periods = [each.fraction.denominator for each in approximants(noble, 1000)]
     assert periods[-11:-8] == [7, 10, 17]
     assert all(c == a + b for (a, b), c in zip(pairwise(periods[-11:]), periods[-9:], strict=False))
-
-
-@given(st.integers(1, 300), st.integers(0, 10**6))
-def test_a_series_is_its_sum_even_where_its_modes_do_not_decay(count, seed):
-    rng = np.random.default_rng(seed)
-    modes = np.append(rng.normal(), rng.normal(size=(count, 2)) @ [1, 1j])
-    phi = rng.uniform(-2, 2, 20)
-    waves = np.exp(2j * np.pi * np.outer(phi + 0.3, np.arange(1, count + 1)))
-    expected = modes[0].real + 2 * (waves @ modes[1:]).real
-    assert Series(modes).shifted(0.3)(phi) == pytest.approx(expected, abs=1e-13 * count)

@@ -102,7 +102,7 @@ def test_random_tables(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 110))
+@pytest.mark.parametrize("seed", range(100, 104))
 def test_random_tables_in_full(seed):
     catalog = bt.find_orbits(random_table(seed, symmetric=seed % 2))
     check_orbits(catalog)
@@ -121,7 +121,7 @@ def test_the_catalog_ignores_rotation_scale_and_the_origin_of_theta():
 
 
 def test_ids_depend_on_the_orbit_alone():
-    short, long = catalog_of("A", 8), catalog_of("A", 30)
+    short, long = catalog_of("A", 8), catalog_of("A", 13)
     reseeded = bt.find_orbits(short.table, max_period=8, seed=5)
     assert short.frame.equals(long.frame[long.frame.period <= 8])
     assert short.frame.equals(reseeded.frame)

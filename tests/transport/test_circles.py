@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import billiard_tangles as bt
-from billiard_tangles.walls.fourier_series import cross
+from billiard_tangles.transport.results import Series
+from billiard_tangles.walls.plane import cross
 from tables import FAMILIES, GOLDEN, circular_distance, convex_tables, transport_reference
 
 A, B = bt.paper_table("A"), bt.paper_table("B")
@@ -182,3 +183,13 @@ def test_a_circle_that_the_fit_could_break_is_out_of_reach():
         bt.invariant_circle(table, "golden")
     finer = bt.Table(polar="exp(0.02*cos(2*phi))", tolerance=1e-5)
     assert finer.fit_error > 1e-9 and bt.invariant_circle(finer, "golden").defect < 1e-12
+
+
+@given(st.integers(1, 300), st.integers(0, 10**6))
+def test_a_series_is_its_sum_even_where_its_modes_do_not_decay(count, seed):
+    rng = np.random.default_rng(seed)
+    modes = np.append(rng.normal(), rng.normal(size=(count, 2)) @ [1, 1j])
+    phi = rng.uniform(-2, 2, 20)
+    waves = np.exp(2j * np.pi * np.outer(phi + 0.3, np.arange(1, count + 1)))
+    expected = modes[0].real + 2 * (waves @ modes[1:]).real
+    assert Series(modes).shifted(0.3)(phi) == pytest.approx(expected, abs=1e-13 * count)

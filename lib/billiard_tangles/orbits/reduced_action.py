@@ -14,6 +14,7 @@ polygon into its parts within each copy of the box only adds length, so an order
 the longest in its box is the longest of all.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,6 +59,8 @@ MAX_PROBES = 60
 # In θ: a probe with a shorter Newton step is near enough for `polish`, and a narrower bracket holds
 # a kink.
 CRITICAL = 1e-7
+# In θ. Beside a cusp of W, that short step moves some other vertex by more than this.
+LEAP = 1e-5
 # Of W″ in Arb: with this, Newton's step across a bracket misses by no more than about CRITICAL.
 ACCURACY = 1e-6
 # W is resolved between two probes if Hermite's cubic for W′ gives its rise to this share, and the
@@ -89,12 +92,14 @@ class NotRelaxed(ComputationError):
 class Probe(NamedTuple):
     """A relaxed polygon, with W, W′ and W″ there at unit size, and dθ/dt.
 
-    `noise` is that of W, and `is_top` says that the other vertices maximise the length.
+    `step` is Newton's, −W′/W″. `noise` is that of W, and `is_top` says that the other vertices
+    maximise the length.
     """
 
     theta: Floats
     tangent: Floats
     action: tuple[arb, arb, arb]
+    step: float
     noise: float
     is_top: bool
 
@@ -103,19 +108,17 @@ class Probe(NamedTuple):
         return 1 if self.action[2] >= 0 else -1
 
     @property
-    def step(self) -> float:
-        """Newton's, which is −W′/W″."""
-        _, slope, curvature = self.action
-        with precision(DOUBLE_BITS):
-            return float(-slope / curvature) if curvature != 0 else -float(slope.sgn())
-
-    @property
     def is_critical(self) -> bool:
         return abs(self.step) < CRITICAL
 
     def slope(self, side: int) -> int:
         """The sign of W′ just to the right (+1) or left (−1) of this t."""
-        return self.bend * (side if self.is_critical else -int(np.sign(self.step)))
+        return self.bend * (side if self.is_critical else -1 if self.step > 0 else 1)
+
+    def stepped(self) -> Floats:
+        """The polygon after Newton's step, which spares one in Arb, unless a vertex would leap."""
+        move = self.step * self.tangent
+        return wrap(self.theta + move if np.abs(move).max() < LEAP else self.theta)
 
 
 @dataclass
@@ -134,9 +137,8 @@ class ReducedAction:
     def relaxed(self, theta: Floats) -> Floats:
         """With the vertex of its widest gap held, and the rest placed, if doubles could not."""
         held = int(np.argmax(polygons.gaps(theta)))
-        return wrap(
-            polygons.starting_at(self._probe(polygons.ending_at(theta, held)).theta, -1 - held)
-        )
+        probe = self._probe(polygons.ending_at(theta, held))
+        return wrap(polygons.starting_at(probe.theta, -1 - held))
 
     def probes(self, theta: Floats, shift: Floats) -> list[Probe]:
         """A few, from end to end of that way. The vertex that moves most is held."""
@@ -157,7 +159,7 @@ class ReducedAction:
         widest = 1 / (PROBES_A_RIPPLE * finest_ripple(self.table.wall))
         while all(probe.is_top for probe in probes):
             widths = np.diff([probe.theta[-1] for probe in probes])
-            places = [k for k, pair in enumerate(pairwise(probes)) if _jumps(*pair)]
+            places = _jumps(probes)
             if np.any(widths[places] < narrowest):
                 break
             if not places:
@@ -185,13 +187,13 @@ class ReducedAction:
         for low, high in pairwise(probes):
             if low.slope(+1) != high.slope(-1):
                 found += self._bisect(low, high)
-        return (polish(self.table, wrap(probe.theta), bits=self.bits) for probe in found)
+        return (polish(self.table, probe.stepped(), bits=self.bits) for probe in found)
 
     def _is_rough(self, low: Probe, high: Probe) -> bool:
         """Whether W′ is far from Hermite's cubic, or that may have several zeros."""
-        if np.isinf(low.noise + high.noise):
+        if math.isinf(low.noise + high.noise):
             return False
-        width = high.theta[-1] - low.theta[-1]
+        width = float(high.theta[-1] - low.theta[-1])
         (start, first, bend), (end, last, turn) = low.action, high.action
         with precision(self.bits):
             bernstein = [first, first + bend * width / 3, last - turn * width / 3, last]
@@ -203,20 +205,21 @@ class ReducedAction:
 
     def _bisect(self, low: Probe, high: Probe) -> list[Probe]:
         """Newton's method in a bracket, which holds no orbit if it closes on a kink of W."""
-        left = low.slope(+1)
-        latest = None
+        left, fraction = low.slope(+1), 0.5
+        if not (low.is_critical or high.is_critical):
+            with precision(DOUBLE_BITS):  # the secant's zero
+                fraction = float(low.action[1] / (low.action[1] - high.action[1]))
         for _ in range(MAX_PROBES):
             width = high.theta[-1] - low.theta[-1]
-            fraction = 0.5
-            if latest is not None:
-                aim = (latest.theta[-1] + latest.step - low.theta[-1]) / width
-                fraction = aim if latest.bend == -left and 0 < aim < 1 else 0.5
             latest = self._probe(low.theta + fraction * (high.theta - low.theta))
             if latest.is_critical and latest.bend == -left:
                 return [latest]
             if width < CRITICAL:
                 break
             low, high = (latest, high) if latest.slope(+1) == left else (low, latest)
+            start, end, aim = low.theta[-1], high.theta[-1], latest.theta[-1] + latest.step
+            is_inside = latest.bend == -left and start < aim < end
+            fraction = (aim - start) / (end - start) if is_inside else 0.5
         return []
 
     def _probe(self, guess: Floats) -> Probe:
@@ -225,23 +228,20 @@ class ReducedAction:
         if not converged:
             raise NotRelaxed("the reduced action could not be followed")
         length, reduction = newton.measure(self.table, theta)
-        action, noise = (arb(length), arb(reduction.slope), arb(reduction.curvature)), TIE * length
-        is_flat = (
-            max(abs(reduction.slope), abs(reduction.curvature)) < newton.FLAT * reduction.inertia
-        )
-        if is_flat and (precise := self._in_arb(theta)):
+        value, slope, curvature = arb(length), arb(reduction.slope), arb(reduction.curvature)
+        noise, signal = TIE * length, max(abs(reduction.slope), abs(reduction.curvature))
+        if signal < newton.FLAT * reduction.inertia and (precise := self._in_arb(theta)):
             theta, reduction = precise.theta.astype(float), precise.reduction
             with precision(precise.bits):
-                exact = (
-                    precise.chords.length.sum(),
-                    reduction.slope * (not precise.flat),
-                    reduction.curvature,
-                )
-                action = tuple(midpoints(value / self.table.wall.size for value in exact))
+                size = self.table.wall.size
+                value = (precise.chords.length.sum() / size).mid()
+                slope = arb(0) if precise.flat else (reduction.slope / size).mid()
+                curvature = (reduction.curvature / size).mid()
             noise = np.inf if precise.flat else 0.0
-        tangent = reduction.tangent
-        is_top = bool(np.all(reduction.pivots < 0))
-        return Probe(guess + centred(theta - guess), tangent, action, noise, is_top)
+        with precision(DOUBLE_BITS):
+            step = float(-slope / curvature) if curvature != 0 else -float(slope.sgn())
+        lifted, is_top = guess + centred(theta - guess), bool((reduction.pivots < 0).all())
+        return Probe(lifted, reduction.tangent, (value, slope, curvature), step, noise, is_top)
 
     def _in_arb(self, theta: Floats) -> PrecisePolygon | None:
         if not self.has_forewarned:
@@ -260,10 +260,12 @@ class ReducedAction:
         return precise
 
 
-def _jumps(low: Probe, high: Probe) -> bool:
-    move = high.theta - low.theta
-    miss = move - move[-1] * (low.tangent + high.tangent) / 2
-    return bool(np.any(np.abs(miss) > MOVE * np.abs(move) + STILL))
+def _jumps(probes: list[Probe]) -> list[int]:
+    """The steps between probes over which some vertex does not follow its tangent."""
+    moves = np.diff([probe.theta for probe in probes], axis=0)
+    tangents = np.array([probe.tangent for probe in probes])
+    misses = moves - moves[:, -1:] * (tangents[:-1] + tangents[1:]) / 2
+    return np.flatnonzero((np.abs(misses) > MOVE * np.abs(moves) + STILL).any(axis=1)).tolist()
 
 
 class Box:

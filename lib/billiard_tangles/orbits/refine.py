@@ -16,8 +16,7 @@ import scipy  # loads scipy.spatial on first use, which a whole guess does witho
 from numpy.typing import ArrayLike
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.orbits import ellipse as poncelet
-from billiard_tangles.orbits import newton, polygons
+from billiard_tangles.orbits import ellipse, newton, polygons
 from billiard_tangles.orbits.action import outgoing_r
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import forewarn_of_orbit, polish
@@ -343,16 +342,16 @@ def nearest_orbit(
 
 def _nearest_members(search: _NearbySearch, period: int) -> Iterator[Orbit]:
     """Of each of an ellipse's families of that period, and of its reverse."""
-    for hull in poncelet.hulls(search.table, period):
+    for hull in ellipse.hulls(search.table, period):
         # A swinging orbit is on one side of the major axis at even bounces, and the other at odd.
         for bounce in range(2):
             phase, is_reversed = _nearest_phase(search, hull, bounce, period)
-            orbit = poncelet.member(search.table, hull(np.array(phase), np.arange(period)))
+            orbit = ellipse.member(search.table, hull(np.array(phase), np.arange(period)))
             yield orbit.reversed() if is_reversed else orbit
 
 
 def _nearest_phase(
-    search: _NearbySearch, hull: poncelet.Hull, bounce: int, period: int
+    search: _NearbySearch, hull: ellipse.Hull, bounce: int, period: int
 ) -> tuple[float, bool]:
     """Zoom in on the member whose state at that bounce is nearest, with r of either sign."""
     table, phases = search.table, np.linspace(0, 1, PHASES_A_BOUNCE * period + 1)
