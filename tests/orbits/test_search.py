@@ -25,8 +25,9 @@ def check_orbits(catalog):
     for orbit in catalog.values():
         assert map_error(orbit) < 1e-11
         assert orbit_id(orbit.reversed()) in catalog
-        for shift in range(1, orbit.period):
-            assert circular_distance(orbit.theta, np.roll(orbit.theta, shift)).max() > 1e-6
+        steps = np.arange(orbit.period)
+        shifted = orbit.theta[(steps[1:, None] + steps) % orbit.period]
+        assert circular_distance(orbit.theta, shifted).max(axis=1).min() > 1e-6
 
 
 def check_searches(catalog, census_period=12):
@@ -87,7 +88,7 @@ def test_the_other_tables_in_full(name, count):
     check_appendix(name)
     counted = [orbit for orbit in catalog.values() if orbit.period <= 12]
     assert len(counted) >= count
-    for orbit in counted[::12]:
+    for orbit in counted[:: len(counted) // 9]:
         found = orbit.theta[0], orbit.r[0], orbit.residue
         assert found == pytest.approx(shoot(orbit), rel=1e-15, abs=1e-20)
 

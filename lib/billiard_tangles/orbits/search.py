@@ -2,6 +2,7 @@
 
 Each period gets Birkhoff's orbits of every rotation, the island chains round the elliptic orbits
 known so far, and a census if it is short enough. An ellipse's orbits are known in closed form.
+A wall on which a ball can keep one angle needs nothing special, since that rotation is irrational.
 """
 
 import logging
@@ -100,6 +101,7 @@ def search_orbits(
     if table.fit_error:
         entries = judged_entries(entries)
         methods |= _undecided(table, [orbit for orbit, _ in entries], methods)
+    # On a fitted wall the index sums are those of the series, before any orbits are merged.
     rows = [(*key, method, known.index_sum(*key)) for key, method in methods.items()]
     return Catalog(table, entries, pd.DataFrame(rows, columns=list(SEARCH_COLUMNS)))
 
