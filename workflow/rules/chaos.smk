@@ -22,6 +22,7 @@ rule chaos:
 ALL += rules.phase_space.input + rules.chaos.input
 WORK["phase_space"] = work(costs.portrait)
 WORK["chaos"] = work(costs.section, costs.exponents, costs.measure)
+remove_broken_links(rules.chaos.input)
 
 if PARTS == 1:
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.recipes import Recipe, protect
 from billiard_tangles.workflow.resources import Requests
+from billiard_tangles.workflow.runs import remove_broken_links
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
@@ -18,8 +19,8 @@ SWEEP = os.path.join(RESULTS, "sweeps", "{sweep}")
 ALL = []
 WORK = {}
 
-# The priority of short jobs that no other waits for. They keep every core busy at the end of a run.
-LAST = -1
+# Priorities. Short jobs that no other waits for go last, and keep every core busy to the end.
+FIRST, USUAL, LAST = 2, 1, 0
 
 # Each takes a function of costs.py, and gives what a job of that cost asks for.
 requests = Requests(settings)
@@ -70,7 +71,7 @@ def family(wildcards):
 
 def first_table_first(wildcards):
     """A priority: a run starts with two jobs that compile different kernels, for all the rest."""
-    return int(wildcards.table == next(iter(settings.tables)))
+    return FIRST if wildcards.table == next(iter(settings.tables)) else USUAL
 
 
 def for_tables(*files):

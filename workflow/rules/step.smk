@@ -4,6 +4,7 @@ rule step:
         f"{LOGS}/step.log",
     params:
         python=python,
+    priority: USUAL
     threads: 1
     resources:
         mem_mb=memory(costs.light),

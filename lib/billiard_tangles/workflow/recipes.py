@@ -54,9 +54,13 @@ class Recipe:
     def __post_init__(self) -> None:
         RECIPES.append(self)
 
+    @property
+    def rule(self) -> str:
+        return self.step.partition(".")[2]
+
     def job(self, wildcards: Mapping[str, str]) -> Job:
         """The rule's files and params for these wildcards, as Snakemake would fill them in."""
-        rule = getattr(self.rules, self.step.partition(".")[2])
+        rule = getattr(self.rules, self.rule)
 
         def filled(entry: Any) -> Any:
             if callable(entry):
@@ -65,8 +69,8 @@ class Recipe:
                 return str.format_map(entry, wildcards)
             return [filled(each) for each in entry] if isinstance(entry, list) else entry
 
-        inputs = {name: filled(entry) for name, entry in rule.input.items() if name != "recipe"}
         outputs = {name: filled(entry) for name, entry in rule.output.items()}
+        inputs = {name: filled(entry) for name, entry in rule.input.items() if name != "recipe"}
         params = {name: filled(entry) for name, entry in rule.params.items() if name != "python"}
         # A module's prefix moves the results, so their folder is read off the files themselves.
         log = filled(rule.log[0])
@@ -85,7 +89,7 @@ class Recipe:
         _stay_in_order(job)
         # Named for its job, so that a run with other settings never changes it under a job.
         # Each job has a folder, since Snakemake lists one just once and misses what is added later.
-        text, own_folder = job.recipe, ".".join([job.rule, *wildcards.values()])
+        text, own_folder = job.recipe, ".".join([self.rule, *wildcards.values()])
         name = digest_of([replace(job, config="").recipe, job.digest])
         path = f"{FOLDER}/{own_folder}/{name}.json"
         if self.is_current(job):

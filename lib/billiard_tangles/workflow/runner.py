@@ -63,8 +63,9 @@ def _set_up(library: str) -> None:
     elif library == "xarray":
         _import("xarray").DataTree().to_netcdf(engine="netcdf4")
     elif library == "matplotlib":
-        _import("matplotlib.backends.backend_pdf")
-        _import("matplotlib.mathtext").MathTextParser("path").parse(r"$\aleph$")
+        from billiard_tangles.plot.saving import warm_up
+
+        warm_up()
 
 
 def run_job(recipe: bytes, leave: Callable[[int], NoReturn] = os._exit) -> int:

@@ -11,7 +11,7 @@ import os
 import re
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import chdir, suppress
 from functools import cache, partial
 from pathlib import Path
@@ -65,6 +65,13 @@ def open_run(settings: Settings, work: Mapping[str, float]) -> None:
         _fold_long_lines()
         clear_dead_locks(flags)
         atexit.register(_close_run, Path.cwd(), flags)
+
+
+def remove_broken_links(paths: Iterable[str]) -> None:
+    """Snakemake cannot plan while a result links to one that has been deleted."""
+    for path in map(Path, paths):
+        if path.is_symlink() and not path.exists():
+            path.unlink(missing_ok=True)
 
 
 def forecast(work: Mapping[str, float]) -> str:
@@ -145,7 +152,8 @@ def _verdict_on_job(first_output: str) -> str | None:
 def _producer(results: str, path: str) -> tuple[Recipe, Job] | None:
     """The job that would make `path` now. Outside the run's targets, its stamp gives the clue."""
     stamp = Stamps(results).read(path)
-    for recipe in RECIPES:
+    # A module may have left some rules out.
+    for recipe in (each for each in RECIPES if each.rules.has(each.rule)):
         if path in PLANNED:
             break
         with suppress(LookupError):  # other wildcards, or no such table, saddle, sweep or part

@@ -18,7 +18,8 @@ from billiard_tangles.support.limits import (
     MAX_PERIOD,
 )
 from billiard_tangles.support.precision import decimal_digits
-from billiard_tangles.walls.fourier import FourierWall, usual_bounce_seconds
+from billiard_tangles.walls.fourier import usual_bounce_seconds
+from billiard_tangles.walls.wall import Wall
 from billiard_tangles.workflow.config.fields import ExactNumber, Misplaced, Section, Seed, whole
 from billiard_tangles.workflow.config.stages import (
     MeasureSettings,
@@ -176,7 +177,7 @@ class SweepSettings(FamilySettings):
         return list(dict.fromkeys(note for wall in self._probes for note in wall.notes))
 
     @cached_property
-    def _probes(self) -> list[FourierWall]:
+    def _probes(self) -> list[Wall]:
         """A formula's walls at a few values. If it has none, the config is at fault."""
         walls, faults = [], []
         last = len(self.members) - 1

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.manifolds.growth import SaddleManifolds
+from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.plot.bifurcations import draw_diagram_figure, figure_height
 from billiard_tangles.plot.certificates import draw_certificate_figure, draw_family_proof_figure
 from billiard_tangles.plot.coordinates import Coordinates
