@@ -1,5 +1,6 @@
 """A user's folder, in which tests run the workflow as a separate process."""
 
+import inspect
 import os
 import re
 import shutil
@@ -19,6 +20,11 @@ section: {orbits: 8, bounces: 50}
 catalog: {max_period: 3}
 transport: {max_period: 30}
 """
+
+
+def jobs_in(output):
+    """The jobs of a run, each named as its log is: "step/table"."""
+    return set(re.findall(r"^ +log: .*/logs/(.+)\.log$", output, re.MULTILINE))
 
 
 @dataclass
@@ -50,26 +56,35 @@ class Project:
 
     def run(self, *arguments, **options):
         status, output = self.command(*arguments, **options)
-        assert status == 0, output
+        assert status == 0 and "Exception ignored" not in output, output
         return output
 
     def planned(self, *arguments, **options):
-        """The jobs that would run, each named as its log is: "step/table"."""
-        output = self.run(*arguments, "-n", **options)
-        return set(re.findall(r"^ +log: .*/logs/(.+)\.log$", output, re.MULTILINE))
+        return jobs_in(self.run(*arguments, "-n", **options))
 
     def copy_to(self, folder):
-        return Project(
-            Path(shutil.copytree(self.folder, folder, dirs_exist_ok=True)), self.variables
-        )
+        """As `cp -a` would."""
+        shutil.copytree(self.folder, folder, symlinks=True, dirs_exist_ok=True)
+        return Project(Path(folder), self.variables)
 
     def edit(self, name, old, new):
         """Edit the config or, under "source/", this project's own copy of the repository."""
-        path = self.folder / name
-        if name.startswith("source/") and not path.exists():
-            for part in ("lib", "workflow"):
-                shutil.copytree(ROOT / part, self.folder / "source" / part)
-            shutil.copy(ROOT / "Snakefile", self.folder / "source")
+        path = self.source().parent / name if name.startswith("source/") else self.folder / name
         text = path.read_text(encoding="utf-8")
         assert old in text
         path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    def append(self, beside, code):
+        """Add code to this project's copy of whichever module is, or defines, `beside`."""
+        path = self.source() / Path(inspect.getfile(inspect.unwrap(beside))).relative_to(ROOT)
+        with path.open("a", encoding="utf-8") as file:
+            file.write(f"{code}\n")
+
+    def source(self):
+        """This project's own copy of the repository, which its commands then run."""
+        copy = self.folder / "source"
+        if not copy.exists():
+            for part in ("lib", "workflow"):
+                shutil.copytree(ROOT / part, copy / part)
+            shutil.copy(ROOT / "Snakefile", copy)
+        return copy

@@ -24,7 +24,7 @@ def small_run(tmp_path_factory, warm):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     project = Project(shared / "small_run", warm)
-    config = (ROOT / ".ci/small.yaml").read_text().replace("multiplier]", "multiplier, proofs]")
+    config = (ROOT / ".ci/small.yaml").read_text().replace("    stages:", "    # stages:")
     with (shared / "small_run.lock").open("a+") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         lock.seek(0)

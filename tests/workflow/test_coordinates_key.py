@@ -5,7 +5,7 @@ import pytest
 from billiard_tangles.workflow.config.document import ConfigError
 from billiard_tangles.workflow.config.load import load_settings
 from billiard_tangles.workflow.paths import DEFAULT_CONFIG
-from projects import TINY, Project
+from projects import TINY, Project, jobs_in
 
 CONFIG = f"""\
 tables:
@@ -21,13 +21,10 @@ def test_a_change_redraws_the_pictures_and_computes_nothing(small_run, tmp_path)
     config = (tmp_path / "config.yaml").read_text()
     folder = tmp_path / "results" / "billiards" / "mine"
     before = {path: path.read_bytes() for path in folder.glob("*.png")}
-    assert project.write(f"{config}coordinates: theta\n").planned() == set()
-
     project.write(f"{config}coordinates: birkhoff\n")
-    assert project.planned() == {
+    assert jobs_in(project.run()) == {
         f"draw_{each}/mine" for each in ("overview", "chaos", "transport", "tangle", "proof")
     }
-    project.run()
     changed = {path.stem for path, content in before.items() if path.read_bytes() != content}
     assert changed == {"overview", "section", "exponents", "transport", "lobes", "boxes"}
 

@@ -1,6 +1,8 @@
 """Every kind of result is rebuilt once it is cut short, emptied or deleted."""
 
+import itertools
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -10,18 +12,27 @@ MAKERS = {
     "sample_portrait/mine": "billiards/mine/phase_space.nc",
     "find_orbits/mine": "billiards/mine/orbits.csv",
     "prove_catalog/mine": "billiards/mine/orbits_proof.json",
-    "grow_saddles/mine": "billiards/mine/manifolds/thirds.nc",
+    "grow_saddles/mine/thirds": "billiards/mine/manifolds/thirds.nc",
     "measure_main_tangle/mine": "billiards/mine/homoclinics.csv",
     "prove_main_saddle/mine": "billiards/mine/proofs/period_02.json",
     "prove_table/mine": "billiards/mine/chaos_proof.json",
     "measure_entropy/bump/0": "sweeps/bump/certificates_0/1.json",
     "measure_multiplier/bump/0": "sweeps/bump/multiplier_0.json",
 }
-HARMS = {
-    "cut short": lambda path: path.write_bytes(path.read_bytes()[: path.stat().st_size // 2]),
-    "emptied": lambda path: path.write_bytes(b""),
-    "deleted": lambda path: path.unlink(),
-}
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def empty(path):
+    path.write_bytes(b"")
+
+
+def harm_in_turn(project, names, harms=(cut_short, empty, Path.unlink)):
+    """test_recipes.py tries every harm on one file. Here every file gets one."""
+    for name, harm in zip(names, itertools.cycle(harms)):
+        harm(project.folder / "results" / name)
 
 
 def contents(project):
@@ -31,35 +42,29 @@ def contents(project):
     return {str(name): (folder / name).read_bytes() for name in shown}
 
 
-@pytest.mark.parametrize("harm", HARMS)
-def test_each_result_is_named_after_a_run_that_does_not_need_it(small_run, tmp_path, harm):
+def test_each_result_is_named_after_a_run_that_does_not_need_it(small_run, tmp_path):
     """Only the sweep's multipliers are asked for, and those are whole."""
     project, target = small_run.copy_to(tmp_path), "sweeps/bump/multiplier_0.json"
     others = sorted(set(contents(project)) - {target})
-    for name in others:
-        HARMS[harm](tmp_path / "results" / name)
+    harm_in_turn(project, others, (cut_short, empty))
     assert len(project.planned()) == len(list(tmp_path.glob("results/logs/**/*.log"))) - 1
-    if harm != "deleted":
-        stale = len(others) - 1  # two certificates share their folder's stamp
-        assert f" and {stale - 1} more.\n" in project.run(f"results/{target}")
+    stale = len(others) - 1  # two certificates share their folder's stamp
+    assert f" and {stale - 1} more.\n" in project.run(f"results/{target}")
 
 
-@pytest.mark.parametrize("harm", HARMS)
-def test_a_damaged_result_is_the_reason_for_its_job(small_run, tmp_path, harm):
+def test_a_damaged_result_is_the_reason_for_its_job(small_run, tmp_path):
     project = small_run.copy_to(tmp_path)
-    for name in MAKERS.values():
-        HARMS[harm](tmp_path / "results" / name)
-    assert project.planned() >= set(MAKERS)
-    assert not project.planned() & {"measure_chaos/bump/0"}
+    harm_in_turn(project, MAKERS.values())
+    planned = project.planned()
+    assert planned >= set(MAKERS) and "measure_chaos/bump/0" not in planned
 
 
-@pytest.mark.parametrize("harm", HARMS)
-def test_the_last_results_of_each_chain_are_checked_too(small_run, tmp_path, harm):
+def test_the_last_results_of_each_chain_are_checked_too(small_run, tmp_path):
     project = small_run.copy_to(tmp_path)
     last = {
         "billiards/mine/manifolds/period_03.nc": "grow_manifolds/mine",
-        "billiards/mine/tangles/thirds.nc": "measure_named_tangles/mine",
-        "billiards/mine/proofs/thirds.json": "prove_named_saddles/mine",
+        "billiards/mine/tangles/thirds.nc": "measure_named_tangles/mine/thirds",
+        "billiards/mine/proofs/thirds.json": "prove_named_saddles/mine/thirds",
         "billiards/mine/catalog.tex": "prove_catalog/mine",
         "billiards/mine/catalog.png": "draw_catalog/mine",
         "billiards/mine/lobes.pdf": "draw_tangle/mine",
@@ -67,16 +72,14 @@ def test_the_last_results_of_each_chain_are_checked_too(small_run, tmp_path, har
         "summary.md": "summarise_chaos/summary",
         "sweeps/bump.nc": "collect_sweep/bump",
     }
-    for name in last:
-        HARMS[harm](tmp_path / "results" / name)
+    harm_in_turn(project, last)
     assert project.planned() == {*last.values(), "draw_overview/mine", "draw_sweep/bump"}
 
 
 def test_a_run_names_the_damage_and_restores_every_byte(small_run, tmp_path):
     project = small_run.copy_to(tmp_path)
     names = ["billiards/mine/phase_space.nc", "billiards/mine/orbits.csv"]
-    for name in names:
-        HARMS["cut short"](tmp_path / "results" / name)
+    harm_in_turn(project, names, [cut_short])
     (tmp_path / "results/sweeps/bump/certificates_0/1.json").unlink()
     shutil.rmtree(tmp_path / ".snakemake")
     output = project.run()

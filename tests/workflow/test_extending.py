@@ -1,65 +1,37 @@
-"""The worked examples of docs/extending.md, done as the page says in a copy of the source."""
+"""docs/extending.md: its example runs, and what its lists name exists."""
 
 import re
 import shlex
-import shutil
 import sys
 
 import pytest
 
+from billiard_tangles.storage import formats
+from billiard_tangles.workflow import steps
 from billiard_tangles.workflow.paths import ROOT
 from projects import Project
 
 PAGE = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
-BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```$", PAGE, re.MULTILINE | re.DOTALL)
-NEW_FILE = re.compile(r"# (\S+\.py)\n")
-TRIALS = [code for language, code in BLOCKS if language == "python" and not NEW_FILE.match(code)]
+LIBRARY = ROOT / "lib/billiard_tangles"
 
 
-def apply_diff(path, lines):
-    before = "".join(line[1:] for line in lines if not line.startswith("+"))
-    text = path.read_text(encoding="utf-8")
-    assert text.count(f"\n{before}") == 1, f"{path.name} does not have these lines once:\n{before}"
-    after = "".join(line[1:] for line in lines)
-    path.write_text(text.replace(f"\n{before}", f"\n{after}"), encoding="utf-8")
-
-
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("extending"))
-    source = project.folder / "source"
-    for part in ("lib", "workflow", "web/src"):
-        shutil.copytree(ROOT / part, source / part)
-    shutil.copy(ROOT / "Snakefile", source)
-
-    def place(name):
-        is_outside = name.startswith(("workflow/", "web/"))
-        return source / name if is_outside else source / "lib/billiard_tangles" / name
-
-    for language, code in BLOCKS:
-        if language == "diff":
-            for hunk in re.split(r"^--- ", code, flags=re.MULTILINE)[1:]:
-                name, *lines = hunk.splitlines(keepends=True)
-                apply_diff(place(name.strip()), lines)
-        elif language == "yaml":
-            project.write(code)
-        elif heading := NEW_FILE.match(code):
-            place(heading[1]).write_text(code[heading.end() :], encoding="utf-8")
-    return project
-
-
-def run_trials(project, *, of_results):
-    chosen = [code for code in TRIALS if ("results/" in code) == of_results]
-    assert chosen
-    project.run("\n".join(chosen), program=(sys.executable, "-c"))
-
-
-def test_the_form_of_wall_and_the_theorem(project):
-    run_trials(project, of_results=False)
+def test_each_file_and_list_that_it_names_exists():
+    """Such as "`FORMATS` in `storage/formats.py`"."""
+    named = re.findall(r"(?:`(\w+)` in )?`([\w/]+\.(?:py|smk|ts))`", PAGE)
+    assert len(named) > 10
+    for name, file in named:
+        [path] = [folder / file for folder in (ROOT, LIBRARY) if (folder / file).exists()]
+        assert name in path.read_text(encoding="utf-8"), (name, file)
 
 
 @pytest.mark.slow
-def test_the_stages(project):
-    [command] = [code for language, code in BLOCKS if language == "sh"]
-    project.run(*shlex.split(command.removeprefix("billiard-tangles run")), "--cores", "1")
-    run_trials(project, of_results=True)
+def test_a_stage_is_a_rule_a_step_and_a_format(tmp_path, warm):
+    rule, step, command, trial = re.findall(r"(?ms)^```\w+\n(.*?)^```$", PAGE)
+    [entry] = re.findall(r'`("lengths": .*?)`', PAGE)
+    project = Project(tmp_path, warm)
+    project.write("tables: {ellipse: {x_cos: [2], y_sin: [1]}}\ncatalog: {max_period: 2}\n")
+    project.edit("source/Snakefile", "rule all:", f"{rule}\n\nrule all:")
+    project.write(step, f"source/lib/{steps.__name__.replace('.', '/')}/lengths.py")
+    project.append(formats, f"FORMATS.update({{{entry}}})")
+    project.run(*shlex.split(command.removeprefix("billiard-tangles run")))
+    project.run(trial, program=(sys.executable, "-c"))

@@ -7,10 +7,13 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
+import psutil
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles.workflow.server import ADDRESS
 from projects import PROGRAM, SNAKEMAKE, Project
 
 pytestmark = pytest.mark.slow
@@ -140,22 +143,36 @@ def test_ctrl_c_ends_a_long_run_without_a_traceback(project):
     assert "Traceback" not in output, output
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the fork server")
+@pytest.mark.parametrize("victim", ["job", "fork"])
+def test_a_job_and_its_fork_end_together_and_the_server_ends_with_the_run(project, victim):
+    with long_portrait(project, 10_000_000, stderr=subprocess.PIPE, text=True) as run:
+        family = psutil.Process(run.pid).children(recursive=True)
+        *_, job = (each for each in family if "recipes" in each.cmdline()[-1])
+        _, fork = (each for each in family if each.cmdline()[-1].endswith(".server"))
+        address = job.environ()[ADDRESS]
+        assert Path(address).parent.stat().st_mode & 0o077 == 0
+        (job if victim == "job" else fork).kill()
+        # Each of them holds this pipe open.
+        output = run.communicate(timeout=120)[1]
+    assert run.returncode == 1 and ("The job was killed" in output) == (victim == "fork")
+    assert not Path(address).parent.exists()
+
+
 def test_a_bug_fails_its_job_and_is_not_stored(project):
-    old = "    size = goal.max_boxes, "
-    bug = "    import numpy; numpy.ones(2) + numpy.ones(3)\n"
-    project.edit("source/lib/billiard_tangles/proofs/search/chaos.py", old, bug + old)
-    status, output = project.command("results/billiards/été/proofs/period_02.json")
+    project.append(bt.find_orbits, "def find_orbits(*arguments, **options): int('bug')")
+    status, output = project.command("catalogs")
     assert status == 1
-    assert "prove_main_saddle failed: operands could not be broadcast" in output
-    assert not any(project.folder.glob("results/**/*.json"))
+    assert "find_orbits failed: invalid literal" in output
+    assert not any(project.folder.glob("results/billiards/*/*"))
 
 
-def test_the_first_line_of_a_log_runs_its_job_again(project):
-    project.run("catalogs")
-    frame = project.folder / "results/billiards/été/orbits.csv"
+def test_the_first_line_of_a_log_runs_its_job_alone_to_the_same_bytes(small_run, tmp_path):
+    project = small_run.copy_to(tmp_path)
+    frame = project.folder / "results/billiards/mine/orbits.csv"
     before = frame.read_bytes()
     frame.unlink()
-    line = (project.folder / "results/logs/find_orbits/été.log").read_text().partition("\n")[0]
+    line = (project.folder / "results/logs/find_orbits/mine.log").read_text().partition("\n")[0]
     runner = (sys.executable, "-m", "billiard_tangles.workflow")
     Project(project.folder).run(program=runner, input=line)
     assert frame.read_bytes() == before

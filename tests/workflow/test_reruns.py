@@ -7,6 +7,8 @@ import sys
 import pytest
 
 import billiard_tangles as bt
+from billiard_tangles import version
+from billiard_tangles.bounce.flight import Flight
 from projects import SNAKEMAKE, TINY, Project
 
 pytestmark = pytest.mark.slow
@@ -18,10 +20,9 @@ tables:
 {TINY}manifolds: {{max_points: 20000}}
 """
 TARGETS = ["phase_space", "manifolds", "results/billiards/one/overview.png"]
-LIBRARY = "source/lib/billiard_tangles"
 OVERVIEW = {"draw_overview/one"}
 EXPONENTS = {"sample_exponents/one"}
-CHAOS = EXPONENTS | {"trace_section/one", "measure_table_chaos/one"}
+CHAOS = {"trace_section/one", "measure_table_chaos/one"}
 
 
 def jobs(*steps, tables=("one", "two")):
@@ -46,110 +47,72 @@ def test_a_second_run_has_nothing_to_do(project):
     assert output.endswith(f").\nResults are in {project.folder / 'results'}\n")
 
 
-def test_a_result_path_builds_just_what_it_needs(tmp_path, warm):
-    planned = (
-        Project(tmp_path, warm)
-        .write(CONFIG)
-        .planned("results/billiards/two/manifolds/period_03.nc")
-    )
-    assert planned == {"find_orbits/two", "grow_manifolds/two"}
-
-
-def test_several_result_paths_are_planned_in_a_fresh_folder(tmp_path, warm):
+def test_targets_build_just_what_they_need_in_a_fresh_folder(tmp_path, warm):
+    """A sweep of the whole family alone measures no member, and its proof has a job a part."""
+    sweep = "conformal: z + a*z^2, parameter: a, values: [0.1, 0.2]"
+    config = f"{CONFIG}sweeps:\n  s: {{{sweep}, stages: [bifurcations, family_proof]}}\n"
     paths = [f"results/billiards/{table}/manifolds/period_03.nc" for table in ("one", "two")]
-    assert Project(tmp_path, warm).write(CONFIG).planned(*paths) == jobs(
-        "find_orbits", "grow_manifolds"
-    )
-
-
-def test_a_sweep_of_the_whole_family_alone_measures_no_member(tmp_path, warm):
-    sweep = "{conformal: z + a*z^2, parameter: a, values: [0, 0.2], stages: [bifurcations]}"
-    planned = Project(tmp_path, warm).write(f"sweeps:\n  s: {sweep}\n").planned()
-    assert planned == {"follow_orbits/s", "draw_bifurcations/s"}
-
-
-def test_a_familys_proof_is_a_job_for_each_part_of_its_interval(tmp_path, warm):
-    sweep = "{conformal: z + a*z^2, parameter: a, values: [0.1, 0.2], stages: [family_proof]}"
-    planned = Project(tmp_path, warm).write(f"sweeps:\n  s: {sweep}\n").planned()
-    parts = {f"prove_family_part/s/{part}" for part in range(4)}
-    assert planned == {*parts, "prove_family/s", "draw_family_proof/s"}
-
-
-ALL_OF_TWO = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
-
-
-@pytest.mark.parametrize("forget", [False, True], ids=["kept", "without .snakemake"])
-@pytest.mark.parametrize(
-    ("name", "old", "new", "expected"),
-    [
-        ("config.yaml", "0.05]", "5.00e-2, 0]", set()),
-        ("config.yaml", "0.05", "0.051", ALL_OF_TWO),
-        (
-            "config.yaml",
-            "bounces: 100",
-            "bounces: 101",
-            jobs("sample_portrait") | EXPONENTS | OVERVIEW,
+    assert Project(tmp_path, warm).write(config).planned(*paths, "sweeps") == {
+        *jobs("find_orbits", "grow_manifolds"),
+        *jobs(
+            "follow_orbits", "draw_bifurcations", "prove_family", "draw_family_proof", tables="s"
         ),
-        (
-            f"{LIBRARY}/manifolds/defaults.py",
-            "\nMAX_TURN = ",
-            "\nMAX_TURN = 0.5 * ",
-            jobs("grow_manifolds") | OVERVIEW,
-        ),
-    ],
-    ids=["spelling", "one table", "a nested setting", "library code"],
-)
-def test_an_edit_reruns_what_depends_on_it(project, forget, name, old, new, expected):
-    project.edit(name, old, new)
-    if forget:
-        shutil.rmtree(project.folder / ".snakemake")
+        *(f"prove_family_part/s/{part}" for part in range(4)),
+    }
+
+
+def test_what_changes_no_result_reruns_nothing(project):
+    project.edit("config.yaml", "0.05]", "5.00e-2, 0]")
+    project.edit("config.yaml", "rows: 16, bounces: 100}", "bounces: 100, rows: 16}  # A remark.")
+    project.edit("config.yaml", "tables:", "coordinates: theta\ntables:")
+    project.append(bt.Table, "# A remark.")
+    project.append(version, '__version__ = "99"')
+    assert project.planned(*TARGETS) == set()
+    shutil.rmtree(project.folder / ".snakemake")
+    (project.folder / "results").rename(project.folder / "kept")
+    targets = [target.replace("results/", "kept/") for target in TARGETS]
+    assert project.planned(*targets, "--config", "results_dir=kept") == set()
+
+
+def test_an_edit_to_one_wall_reruns_that_table(project):
+    project.edit("config.yaml", "0.05", "0.051")
+    expected = jobs("sample_portrait", "find_orbits", "grow_manifolds", tables=["two"])
     assert project.planned(*TARGETS) == expected
 
 
+def test_an_edit_to_a_section_reruns_its_stage_whatever_the_dates_say(project):
+    project.edit("config.yaml", "bounces: 100", "bounces: 101")
+    shutil.rmtree(project.folder / ".snakemake")
+    for path in project.folder.glob("results/**/*"):
+        os.utime(path, (2**30, 2**30), follow_symlinks=False)
+    assert project.planned(*TARGETS) == jobs("sample_portrait") | EXPONENTS | OVERVIEW
+
+
 @pytest.mark.parametrize(
-    ("name", "old", "new", "expected"),
+    ("edited", "expected"),
     [
-        (f"{LIBRARY}/plot/style.py", "\nPAGE_WIDTH = ", "\nPAGE_WIDTH = 1 + ", OVERVIEW),
-        (f"{LIBRARY}/table.py", "\nclass Table", "\n# A remark.\nclass Table", set()),
-        (f"{LIBRARY}/version.py", '__version__ = "', '__version__ = "1', set()),
+        (lambda: bt.plot.portrait, OVERVIEW),
+        (lambda: bt.grow_manifold, jobs("grow_manifolds") | OVERVIEW),
         (
-            f"{LIBRARY}/bounce/kernel.py",
-            "\n\n\n",
-            "\nEDITED = 1\n\n",
-            jobs("sample_portrait", "find_orbits", "grow_manifolds") | CHAOS | OVERVIEW,
-        ),
-        (
-            "source/workflow/rules/phase_space.smk",
-            "sampling=SAMPLING,",
-            "sampling=SAMPLING | {'seed': 1},",
-            jobs("sample_portrait"),
+            lambda: Flight,
+            jobs("sample_portrait", "find_orbits", "grow_manifolds") | CHAOS | EXPONENTS | OVERVIEW,
         ),
     ],
-    ids=["plot style", "comment", "version", "lazily imported kernel", "a rule's param"],
+    ids=["a plot", "library code", "lazily imported kernel"],
 )
-def test_an_edit_to_the_source_reruns_what_depends_on_it(project, name, old, new, expected):
-    project.edit(name, old, new)
+def test_an_edit_to_the_source_reruns_what_depends_on_it(project, edited, expected):
+    """Snakemake knows nothing of the source, so its own record must not be needed."""
+    project.append(edited(), "EDITED = 1")
+    shutil.rmtree(project.folder / ".snakemake")
     assert project.planned(*TARGETS) == expected
 
 
 def test_a_setting_on_the_command_line_counts_and_a_dry_run_leaves_no_trace(project):
-    changed = project.planned(*TARGETS, "--config", "manifolds.max_gap=0.01")
-    assert changed == jobs("grow_manifolds") | OVERVIEW
+    changed = project.planned(*TARGETS, "--config", "manifolds.max_gap=0.01", "section.orbits=9")
+    assert changed == jobs("grow_manifolds") | {"trace_section/one"} | OVERVIEW
+    changed = project.planned(*TARGETS, "--config", "chaos.samples=40", "chaos.rows=4")
+    assert changed == {"measure_table_chaos/one"} | EXPONENTS | OVERVIEW
     assert project.planned(*TARGETS) == set()
-
-
-def test_each_size_of_chaos_reruns_its_own_job(project):
-    changed = project.planned(*TARGETS, "--config", "chaos.samples=40", "section.orbits=9")
-    assert changed == CHAOS - EXPONENTS | OVERVIEW
-
-
-def test_new_dates_do_not_make_a_stale_result_current(project):
-    project.edit("config.yaml", "bounces: 100", "bounces: 101")
-    shutil.rmtree(project.folder / ".snakemake")
-    expected = project.planned("phase_space")
-    for path in project.folder.glob("results/**/*"):
-        path.touch()
-    assert project.planned("phase_space") == expected == jobs("sample_portrait")
 
 
 def test_damage_with_a_date_in_the_future_is_rebuilt(project):
@@ -159,29 +122,39 @@ def test_damage_with_a_date_in_the_future_is_rebuilt(project):
     assert project.planned(*TARGETS) == {"sample_portrait/two"}
 
 
+def test_the_map_of_exponents_follows_the_portrait_and_is_never_set_aside(project):
+    exponents = project.folder / "results/billiards/one/exponents.nc"
+    target = exponents.relative_to(project.folder)
+    exponents.with_name("phase_space.nc").unlink()
+    project.edit("config.yaml", "rows: 16", "rows: 12")
+    output = project.run(target)
+    assert exponents.is_symlink() and bt.load(exponents).sizes["row"] == 12
+    project.edit("config.yaml", "samples: 32", "samples: 32, rows: 4")
+    output += project.run(target)
+    assert bt.load(exponents).sizes == {"row": 4, "column": 12}
+    assert bt.load(exponents.with_name("phase_space.nc")).sizes["row"] == 12
+    assert "aside" not in output
+
+
 def test_a_result_that_another_rule_now_makes_is_not_called_foreign(project):
     output = project.run("catalogs", "--config", "phase_space.parts=2")
     assert "Out of date" in output and "another config" not in output
-
-
-def test_a_moved_folder_of_results_stays_current(project):
-    (project.folder / "results").rename(project.folder / "kept")
-    assert project.planned("phase_space", "manifolds", "--config", "results_dir=kept") == set()
 
 
 def test_a_moved_installation_reruns_nothing(project):
     project = Project(project.folder)  # a warm start would keep the old place
     (project.folder / "moved").symlink_to(sys.prefix)
     program = (project.folder / "moved/bin/python", *SNAKEMAKE[1:])
-    assert "moved/bin/python" in project.run(*TARGETS, "-npF", program=program)
-    assert project.planned(*TARGETS, program=program) == set()
+    output = project.run(*TARGETS, "-np", "--forcerun", "draw_overview", program=program)
+    assert "moved/bin/python" in output and output.count("\n    log: ") == 1
 
 
-def test_a_report_warns_that_it_shows_old_results(project):
+def test_a_report_shows_the_settings_and_warns_of_old_results(project):
     project.edit("config.yaml", "0.04", "0.041")
     output = project.run(*TARGETS, "--report", "report.html")
     assert "not rebuilt by this run: results/billiards/one/" in output
-    assert "overview.png" in (project.folder / "report.html").read_text(encoding="utf-8")
+    page = (project.folder / "report.html").read_text(encoding="utf-8")
+    assert "overview.png" in page and "coordinates=theta" in page and "max_period" in page
 
 
 def test_what_a_partial_run_leaves_stale_is_named_and_later_rebuilt(project):

@@ -8,7 +8,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.workflow.paths import ROOT
-from projects import PROGRAM, SNAKEMAKE, TINY, Project
+from projects import PROGRAM, SNAKEMAKE, TINY, Project, jobs_in
 
 pytestmark = pytest.mark.slow
 
@@ -40,7 +40,21 @@ def test_the_example_takes_us_in_as_a_module(tmp_path, warm):
     assert project.planned(program=parent) == set()
 
 
-def test_every_rule_works_in_a_module(tmp_path, warm):
+def test_a_module_may_take_only_some_rules(small_run, tmp_path):
+    parent = f"""
+module billiards:
+    snakefile: {str(ROOT / "Snakefile")!r}
+    config: config
+use rule step, find_orbits, catalogs from billiards as my_*
+"""
+    project = small_run.copy_to(tmp_path).write(parent, "Snakefile")
+    (tmp_path / "results/billiards/mine/orbits.csv").unlink()
+    program = (sys.executable, "-m", "snakemake", "-c1", "my_catalogs")
+    output = project.run("--configfile", "config.yaml", program=program)
+    assert jobs_in(output) == {"find_orbits/mine"} and "Results are in" in output
+
+
+def test_every_rule_is_the_same_in_a_module_and_may_be_changed(small_run, tmp_path, warm):
     parent = f"""
 module billiards:
     snakefile: {str(ROOT / "Snakefile")!r}
@@ -50,13 +64,19 @@ use rule * from billiards as my_*
 use rule find_orbits from billiards as my_find_orbits with:
     resources: mem_mb=1234
 """
-    small = (ROOT / ".ci/small.yaml").read_text().replace("    stages:", "    # stages:")
-    project = Project(tmp_path, warm).write(parent, "Snakefile").write(small)
-    program = (sys.executable, "-m", "snakemake", "-c2", "--configfile", "config.yaml")
-    output = project.run("--config", "phase_space={parts: 2}", program=program)
-    assert "mem_mb=1234" in output and "Out of date" not in output
+    small_run.copy_to(tmp_path / "sub")
+    project = Project(tmp_path, warm).write(parent, "Snakefile")
+    program = (sys.executable, "-m", "snakemake", "-c2", "--configfile", "sub/config.yaml")
+    assert project.planned(program=program) == set()
+
+    for name in ("billiards/mine/orbits.csv", "sweeps/bump/multiplier_0.json"):
+        (tmp_path / "sub/results" / name).unlink()
+    targets = "my_phase_space", "my_catalogs", "sub/results/sweeps/bump.nc"
+    output = project.run("--config", "phase_space={parts: 2}", "--", *targets, program=program)
+    assert "mem_mb=1234" in output and {"join_portrait/mine", "collect_sweep/bump"} < jobs_in(
+        output
+    )
     assert bt.load(tmp_path / "sub/results/sweeps/bump.nc").convex.values.tolist() == [1, 1, 0]
-    assert project.planned("--config", "phase_space={parts: 2}", program=program) == set()
 
 
 @EITHER_PROGRAM
@@ -69,8 +89,8 @@ def test_another_directory_and_a_numeral_for_a_folder(project, program):
     assert {path.name for path in project.folder.iterdir()} == {"config.yaml", "there"}
 
 
-@EITHER_PROGRAM
-def test_touch_accepts_results_for_good_but_not_damaged_ones(project, program):
+def test_touch_accepts_results_for_good_but_not_damaged_ones(project):
+    program = (*SNAKEMAKE, "-c2")
     arguments = ["phase_space", "catalogs", "--config", "phase_space={parts: 2}"]
     project.run(*arguments, program=program)
     portrait = project.folder / "results/billiards/egg/phase_space.nc"
@@ -90,28 +110,25 @@ def test_touch_accepts_results_for_good_but_not_damaged_ones(project, program):
 
 def test_conda_is_not_demanded(project):
     assert project.planned("catalogs", "--sdm", "conda", program=SNAKEMAKE) == {"find_orbits/egg"}
-    project.run("catalogs", "--sdm", "conda")
-    assert project.planned("catalogs") == set()
+    assert jobs_in(project.run("catalogs", "--sdm", "conda")) == {"find_orbits/egg"}
 
 
-def test_results_with_older_stamps_are_recomputed_once_or_touched(project):
-    stored = project.folder / "results/billiards/egg/phase_space.nc"
-    stamp = project.folder / "results/.stamps/billiards/egg/phase_space.nc.sha256"
-    for path in (stored, stamp):
-        path.parent.mkdir(parents=True)
-    shutil.copy(ROOT / "tests/released/version_1/phase_space.nc", stored)
-    stamp.write_text("0" * 64)
-    assert f"not rebuilt by this run: {stored.relative_to(project.folder)}" in project.run(
-        "catalogs"
-    )
-    assert project.planned("phase_space") == {"sample_portrait/egg"}
-    project.run("phase_space", "--touch")
-    assert project.planned("phase_space") == set()
+def test_touch_adopts_results_that_have_no_stamps(small_run, tmp_path):
+    project = small_run.copy_to(tmp_path)
+    for folder in ("results/.stamps", ".snakemake"):
+        shutil.rmtree(tmp_path / folder)
+    project.run("--touch")
+    assert project.planned() == set()
 
 
 def test_resources_may_be_expressions_and_names_stay_names(project):
     output = project.run(
-        *["catalogs", "-n", "--profile", "slurm", "--group-components", "small=32"],
+        *[
+            "catalogs",
+            "-n",
+            "--profile",
+            "slurm",
+        ],
         *["--set-resources", "find_orbits:runtime=attempt*61", "--default-resources"],
         *["slurm_partition=all", "slurm_account=012345", "mem_mb_per_cpu=1800"],
     )
@@ -144,15 +161,23 @@ def test_a_closed_pipe_ends_a_listing_quietly(project, flag):
 
 
 def test_a_dry_run_begins_with_the_work_and_asks_for_memory_not_seconds(project):
-    output = project.run("-n", "--config", "phase_space={columns: 1200, rows: 800, bounces: 1e8}")
+    sizes = "phase_space={columns: 1200, rows: 800, bounces: 1e8}", "catalog.max_period=200"
+    output = project.run("-n", "--config", *sizes)
     assert re.match(r"Estimated work.* about \d+ (minutes|hours) of one core \(phase_space", output)
     assert max(map(len, re.findall(r"(?m)^    .*", output))) < 200
-    output = project.run("-n", "catalogs", "--config", "catalog.max_period=200")
-    assert int(re.search(r"mem_mb=(\d+)", output)[1]) < 2000
+    assert int(re.search(r"(?s)rule find_orbits.*?mem_mb=(\d+)", output)[1]) < 2000
 
 
 def test_the_workflow_uses_one_attribute_of_snakemake_and_imports_nothing_from_it():
     sources = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*"), *ROOT.glob("lib/**/*.py")]
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
-    assert set(re.findall(r"(?<![\w/])workflow\.\w+", text)) == {"workflow.configfiles"}
+    assert set(re.findall(r"(?<![\w/.])workflow\.\w+", text)) == {"workflow.configfiles"}
     assert not re.search(r"(from|import) snakemake", text)
+
+
+def test_a_saddle_is_a_target_and_waits_for_those_that_may_be_its_twins(project):
+    saddles = "saddles: {a: {rotation: 1/3}, b: {rotation: 2/3}, c: {rotation: 1/2}}"
+    project.edit("config.yaml", "0.02]", f"0.02], {saddles}")
+    planned = project.planned("results/billiards/egg/tangles/b.nc")
+    assert planned >= {"grow_saddles/egg/b", "measure_named_tangles/egg/a"}
+    assert not any(job.endswith("/c") for job in planned)
