@@ -1,1 +1,1 @@
-"""Certificates of chaos: an untrusted search, and the checker that decides."""
+"""Proofs by computer: `search/` proposes a certificate, and `check/` decides if it is one."""

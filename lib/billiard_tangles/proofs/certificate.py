@@ -1,21 +1,13 @@
-"""What all certificates share: each is the bytes of a file that the checker has accepted.
+"""Certificates as objects, and the parts of their text that several kinds share.
 
-A proof of chaos on one table, or on all the walls near it.
-
-A proof of chaos for every member of a family in an interval.
-
-A proof that some periodic orbits of one table exist.
-
-A certificate's table: the coefficients that were checked, and a record that was not.
-
-The text of a certificate. The checker reads it with code of its own.
+Each object is the bytes of a file that the checker has accepted, and what it shows comes from the
+claim that was checked. The checker reads the text with code of its own.
 """
 
 import json
 import math
 import os
 import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -24,16 +16,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim, TableClaim
 from billiard_tangles.proofs.check.family import FamilyClaim
-from billiard_tangles.proofs.check.form import FORMAT, MAX_BITS, Series, Source
+from billiard_tangles.proofs.check.form import FORMAT, VERSION, Series, Source
 from billiard_tangles.proofs.check.horseshoe import Horseshoe, Whole, coefficients
-from billiard_tangles.proofs.check.orbits import OrbitsClaim, Row
+from billiard_tangles.proofs.check.orbits import OrbitsClaim
 from billiard_tangles.proofs.check.printing import entropy_bound, rounded_down
 from billiard_tangles.proofs.linear_family import LinearFamily, linear_forms
 from billiard_tangles.support.files import atomic_path
@@ -43,7 +33,22 @@ from billiard_tangles.table import Table, table_with
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.records import attributes_of, is_plain
+from billiard_tangles.walls.records import attributes_of
+from billiard_tangles.walls.wall import Wall
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# No other key of a record is used. Above all, a certificate must not choose a file to be read.
+_KEYS = (*FORMULA_KEYS, "parameter", "constants", "tolerance")
+
+_ORBIT_COLUMNS = {
+    "id": "str",
+    "period": "int64",
+    "winding": "int64",
+    "residue_low": "float64",
+    "residue_high": "float64",
+}
 
 
 class Checked:
@@ -63,16 +68,166 @@ class Checked:
         with atomic_path(os.path.expanduser(path)) as temporary:  # noqa: PTH111
             temporary.write_bytes(self._data)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before claims had kinds holds its `_bound`, and is checked afresh."""
-        vars(self).update(vars(type(self)(state["_data"])) if "_bound" in state else state)
-
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._claim == other._claim
 
     def __str__(self) -> str:
         with ARB_LOCK:
             return self._claim.statement()
+
+
+class OfOneTable(Checked):
+    """A certificate whose theorem is about the table of its header."""
+
+    @cached_property
+    def table(self) -> Table:
+        """It has the coefficients that were checked, and shows a formula only if that gives them.
+        Its `fit_error` is not proved."""
+        return _recorded_table(self._claim.table, self._claim.source)
+
+
+class Certificate(OfOneTable):
+    """A transverse homoclinic orbit and a lower bound on the entropy, proved in ball arithmetic.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/proofs.md describes the format.
+    """
+
+    _claim: TableClaim | NeighbourhoodClaim
+
+    @property
+    def period(self) -> int:
+        """The least period of the saddle."""
+        return self._claim.horseshoe.period
+
+    @property
+    def radius(self) -> float:
+        """The theorem holds for every C² wall this near, in the norm of `fit_error`."""
+        return float_below(Fraction(getattr(self._claim, "radius", 0)))
+
+    @property
+    def _radius(self) -> Decimal:
+        """Rounded down, as the theorem prints it."""
+        with decimal_digits():
+            return rounded_down(Fraction(getattr(self._claim, "radius", 0))).normalize()
+
+    @property
+    def entropy_lower_bound(self) -> float:
+        """The topological entropy per bounce is at least this. It is rounded down to six digits."""
+        return float(self._bound)
+
+    @property
+    def _bound(self) -> Decimal:
+        return _entropy_of(self._claim.horseshoe.mu)
+
+    def __repr__(self) -> str:
+        with decimal_digits():
+            boxes = len(self._claim.horseshoe.boxes)
+            radius = f", radius {self._radius:g}" if self._radius else ""
+            fit_error = Fraction((self._claim.source or {}).get("fit_error", 0))
+            scope = ", for the fitted series alone" * (fit_error > self._radius)
+            return (
+                f"<certificate of chaos: period {self.period}, {boxes:,} boxes, "
+                f"entropy at least {self._bound}{radius}{scope}>"
+            )
+
+
+class FamilyCertificate(Checked):
+    """For every parameter of a closed interval: a transverse homoclinic orbit, and entropy.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/family_proofs.md describes the format.
+    """
+
+    _claim: FamilyClaim
+
+    @property
+    def interval(self) -> tuple[str, str]:
+        """The two ends, exactly."""
+        return self._claim.interval
+
+    @property
+    def family(self) -> Family:
+        """As it was written, if that gives the coefficients that were checked, and else by them."""
+        claim = self._claim
+        with suppress(ValueError, TypeError, RecursionError):
+            written = Family(**json.loads((claim.source or {}).get("form", "")))
+            if LinearFamily(claim.table, claim.perturbation) in linear_forms(written):
+                return written
+        return Family(table=claim.table, perturbation=claim.perturbation)
+
+    @property
+    def entropy_lower_bound(self) -> float:
+        """Every member's topological entropy per bounce is at least this. It is rounded down."""
+        return float(self._bound)
+
+    @property
+    def _bound(self) -> Decimal:
+        return _entropy_of(self._claim.mu)
+
+    @property
+    def frame(self) -> "pd.DataFrame":
+        """For each piece: its ends as the nearest floats, its saddle's period, boxes and bound."""
+        import pandas as pd
+
+        rows = [
+            (*map(float, piece.ends), shoe.period, len(shoe.boxes), float(_entropy_of(shoe.mu)))
+            for piece in self._claim.pieces
+            for shoe in [piece.horseshoe]
+        ]
+        return pd.DataFrame(rows, columns=["low", "high", "period", "boxes", "entropy_lower_bound"])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Flint's polynomials cannot be pickled."""
+        return type(self), (self._data,)
+
+    def __repr__(self) -> str:
+        with decimal_digits():
+            ends = " to ".join(self.interval)
+            return f"<certificate of chaos from {ends}: entropy at least {self._bound}>"
+
+
+class OrbitCertificate(OfOneTable):
+    """Distinct periodic orbits, each with its least period, winding and bounds on its residue.
+
+    It is made from the bytes of its file, and only if the checker accepts them, so every instance
+    is a proof. Printing it gives the theorem. docs/orbit_proofs.md describes the format.
+    """
+
+    _claim: OrbitsClaim
+
+    @property
+    def frame(self) -> "pd.DataFrame":
+        """One row for each orbit that is proved. The bounds are rounded outwards to doubles."""
+        import pandas as pd
+
+        rows = [
+            (row.id, row.period, row.winding, float_below(low), -float_below(-high))
+            for row in self._claim.rows
+            for low, high in [row.bounds]
+        ]
+        return pd.DataFrame(rows, columns=list(_ORBIT_COLUMNS)).astype(_ORBIT_COLUMNS)
+
+    @property
+    def left_out(self) -> "pd.DataFrame":
+        """The `id` of each orbit that is not proved, and the `reason` that the search recorded."""
+        import pandas as pd
+
+        rows = sorted(self._claim.left_out.items())
+        return pd.DataFrame(rows, columns=["id", "reason"]).astype("str")
+
+    def __repr__(self) -> str:
+        proved, left_out = len(self._claim.rows), len(self._claim.left_out)
+        return f"<certificate of periodic orbits: {proved:,} proved, {left_out:,} left out>"
+
+
+# By the kind of a certificate, as in `checker.READERS`.
+CLASS_OF: dict[str, type[Checked]] = {
+    "table": Certificate,
+    "neighbourhood": Certificate,
+    "family": FamilyCertificate,
+    "orbits": OrbitCertificate,
+}
 
 
 @contextmanager
@@ -83,12 +238,6 @@ def workprec(bits: int) -> Iterator[None]:
         yield
 
 
-def entropy_of(mu: Fraction) -> Decimal:
-    """ln μ, rounded down as the theorem prints it."""
-    with ARB_LOCK:
-        return entropy_bound(mu)
-
-
 def float_below(value: Fraction) -> float:
     """The greatest double that is no greater."""
     largest = Fraction(sys.float_info.max)
@@ -96,11 +245,13 @@ def float_below(value: Fraction) -> float:
     return nearest if Fraction(nearest) <= value else math.nextafter(nearest, -math.inf)
 
 
-# No other key of a record is used. Above all, a certificate must not choose a file to be read.
-_KEYS = (*FORMULA_KEYS, "parameter", "constants", "tolerance")
+def _entropy_of(mu: Fraction) -> Decimal:
+    """ln μ, rounded down as the theorem prints it."""
+    with ARB_LOCK:
+        return entropy_bound(mu)
 
 
-def recorded_table(table: Series, source: Source) -> Table:
+def _recorded_table(table: Series, source: Source) -> Table:
     """Anyone can edit the record, so its formula is converted afresh. It is kept only if it gives
     these coefficients, and no larger a `fit_error` than the theorem was printed with."""
     wall = FourierWall(table)
@@ -124,30 +275,22 @@ def _table_written_as(text: str) -> Table | None:
     return None
 
 
-_RecordedTable = Table  # the name by which old pickles know a certificate's table
-
-
-def source_of(wall: FourierWall) -> Source:
-    """What a certificate records of a wall besides its lists. A plain one needs only version 1."""
-    if is_plain(wall):
-        return None
-    form = attributes_of(wall, allow_nonconvex=False).get("form", "{}")
-    return {"centre": list(wall.centre), "form": form, "fit_error": f"{wall.fit_error:g}"}
-
-
-def header(table: Series, source: Source, kind: str = "table") -> dict[str, Any]:
-    """The fields that open a certificate, in the earliest version that can hold them."""
-    version = 3 if kind != "table" else 2 if source else 1
-    fields = {
+def header(table: Series, source: Source, kind: str) -> dict[str, Any]:
+    """The fields that open every certificate."""
+    return {
         "format": FORMAT,
-        "version": version,
+        "version": VERSION,
         "kind": kind,
         "written_by": f"billiard-tangles {__version__}",
         "table": table,
         "source": source,
     }
-    absent = {1: ("kind", "source"), 2: ("kind",), 3: ()}[version]
-    return {key: value for key, value in fields.items() if key not in absent}
+
+
+def source_of(wall: Wall) -> Source:
+    """What a certificate records of a wall besides its coefficients."""
+    form = attributes_of(wall, allow_nonconvex=False).get("form", "{}")
+    return {"centre": list(wall.centre), "form": form, "fit_error": f"{wall.fit_error:g}"}
 
 
 def horseshoe_fields(horseshoe: Horseshoe) -> dict[str, Any]:
@@ -184,204 +327,3 @@ def encoded(document: dict[str, Any]) -> bytes:
         return json.dumps(value, ensure_ascii=False)
 
     return f"{lines(document)}\n".encode()
-
-
-# More than the 17 that tell two doubles apart, so one step up stays below the next double.
-RADIUS_DIGITS = 20
-
-
-class Certificate(Checked):
-    """A transverse homoclinic orbit and a lower bound on the entropy, proved in ball arithmetic.
-
-    It is made from the bytes of its file, and only if the checker accepts them, so every instance
-    is a proof. Printing it gives the theorem. docs/proofs.md describes the format.
-    """
-
-    _claim: TableClaim | NeighbourhoodClaim
-
-    @cached_property
-    def table(self) -> Table:
-        """It has the coefficients that were checked, and shows a formula only if that gives them.
-        Its `fit_error` is not proved."""
-        return recorded_table(self._claim.table, self._claim.source)
-
-    @property
-    def period(self) -> int:
-        """The least period of the saddle."""
-        return self._claim.horseshoe.period
-
-    @property
-    def radius(self) -> float:
-        """The theorem holds for every C² wall this near, in the norm of `fit_error`."""
-        return float_below(Fraction(getattr(self._claim, "radius", 0)))
-
-    @property
-    def _radius(self) -> Decimal:
-        """Rounded down, as the theorem prints it."""
-        with decimal_digits():
-            return rounded_down(Fraction(getattr(self._claim, "radius", 0))).normalize()
-
-    @property
-    def entropy_lower_bound(self) -> float:
-        """The topological entropy per bounce is at least this. It is rounded down to six digits."""
-        return float(self._bound)
-
-    @property
-    def _bound(self) -> Decimal:
-        return entropy_of(self._claim.horseshoe.mu)
-
-    def __repr__(self) -> str:
-        with decimal_digits():
-            boxes = len(self._claim.horseshoe.boxes)
-            radius = f", radius {self._radius:g}" if self._radius else ""
-            fit_error = Fraction((self._claim.source or {}).get("fit_error", 0))
-            scope = ", for the fitted series alone" * (fit_error > self._radius)
-            return (
-                f"<certificate of chaos: period {self.period}, {boxes:,} boxes, "
-                f"entropy at least {self._bound}{radius}{scope}>"
-            )
-
-
-def radius_text(radius: float) -> str:
-    """A decimal from this double to below the next: its short spelling, unless that is lower."""
-    short = Decimal(repr(radius))
-    if Fraction(short) >= Fraction(radius):
-        return f"{short:f}"
-    with decimal_digits(RADIUS_DIGITS) as context:
-        return f"{context.next_plus(context.divide(*radius.as_integer_ratio())):f}"
-
-
-def encode_chaos(claim: TableClaim | NeighbourhoodClaim) -> bytes:
-    if isinstance(claim, NeighbourhoodClaim):
-        opening = header(claim.table, claim.source, "neighbourhood") | {"radius": claim.radius}
-    else:
-        opening = header(claim.table, claim.source)
-    return encoded(opening | horseshoe_fields(claim.horseshoe))
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-class FamilyCertificate(Checked):
-    """For every parameter of a closed interval: a transverse homoclinic orbit, and entropy.
-
-    It is made from the bytes of its file, and only if the checker accepts them, so every instance
-    is a proof. Printing it gives the theorem. docs/family_proofs.md describes the format.
-    """
-
-    _claim: FamilyClaim
-
-    @property
-    def interval(self) -> tuple[str, str]:
-        """The two ends, exactly."""
-        return self._claim.interval
-
-    @property
-    def family(self) -> Family:
-        """As it was written, if that gives the coefficients that were checked, and else by them."""
-        claim = self._claim
-        with suppress(ValueError, TypeError, RecursionError):
-            written = Family(**json.loads((claim.source or {}).get("form", "")))
-            if LinearFamily(claim.table, claim.perturbation) in linear_forms(written):
-                return written
-        return Family(table=claim.table, perturbation=claim.perturbation)
-
-    @property
-    def entropy_lower_bound(self) -> float:
-        """Every member's topological entropy per bounce is at least this. It is rounded down."""
-        return float(self._bound)
-
-    @property
-    def _bound(self) -> Decimal:
-        return entropy_of(self._claim.mu)
-
-    @property
-    def frame(self) -> "pd.DataFrame":
-        """For each piece: its ends as the nearest floats, its saddle's period, boxes and bound."""
-        import pandas as pd
-
-        rows = [
-            (*map(float, piece.ends), shoe.period, len(shoe.boxes), float(entropy_of(shoe.mu)))
-            for piece in self._claim.pieces
-            for shoe in [piece.horseshoe]
-        ]
-        return pd.DataFrame(rows, columns=["low", "high", "period", "boxes", "entropy_lower_bound"])
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._data,)
-
-    def __repr__(self) -> str:
-        with decimal_digits():
-            ends = " to ".join(self.interval)
-            return f"<certificate of chaos from {ends}: entropy at least {self._bound}>"
-
-
-COLUMNS = {
-    "id": "str",
-    "period": "int64",
-    "winding": "int64",
-    "residue_low": "float64",
-    "residue_high": "float64",
-}
-
-
-class OrbitCertificate(Checked):
-    """Distinct periodic orbits, each with its least period, winding and bounds on its residue.
-
-    It is made from the bytes of its file, and only if the checker accepts them, so every instance
-    is a proof. Printing it gives the theorem. docs/orbit_proofs.md describes the format.
-    """
-
-    _claim: OrbitsClaim
-
-    @cached_property
-    def table(self) -> Table:
-        """It has the coefficients that were checked, and shows a formula only if that gives them.
-        Its `fit_error` is not proved."""
-        return recorded_table(self._claim.table, self._claim.source)
-
-    @property
-    def frame(self) -> pd.DataFrame:
-        """One row for each orbit that is proved. The bounds are rounded outwards to doubles."""
-        rows = [
-            (row.id, row.period, row.winding, float_below(low), -float_below(-high))
-            for row in self._claim.rows
-            for low, high in [row.bounds]
-        ]
-        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
-
-    @property
-    def left_out(self) -> pd.DataFrame:
-        """The `id` of each orbit that is not proved, and the `reason` that the search recorded."""
-        rows = sorted(self._claim.left_out.items())
-        return pd.DataFrame(rows, columns=["id", "reason"]).astype("str")
-
-    def __repr__(self) -> str:
-        proved, left_out = len(self._claim.rows), len(self._claim.left_out)
-        return f"<certificate of periodic orbits: {proved:,} proved, {left_out:,} left out>"
-
-
-def row_fields(row: Row) -> dict[str, Any]:
-    """The row in the coarsest unit that holds it exactly."""
-    shift = min((value & -value).bit_length() - 1 for value in (row.radius, *row.centre) if value)
-    return {
-        "id": row.id,
-        "winding": row.winding,
-        "residue": list(row.residue),
-        "precision": row.precision,
-        "unit_bits": MAX_BITS - shift,
-        "radius": row.radius >> shift,
-        "centre": [x >> shift for x in row.centre],
-    }
-
-
-def encode_orbits(claim: OrbitsClaim) -> bytes:
-    ids = defaultdict(list)
-    for label, reason in claim.left_out.items():
-        ids[reason].append(label)
-    body = {
-        "orbits": [row_fields(row) for row in claim.rows],
-        "left_out": [{"reason": reason, "ids": labels} for reason, labels in ids.items()],
-    }
-    return encoded(header(claim.table, claim.source, "orbits") | body)

@@ -1,28 +1,7 @@
-"""What a proof costs, fitted to measurements. The planner imports this, so it imports nothing.
-
-The budget of a proof for a family, and a forecast of its time. It imports nothing heavy.
-
-What a proof of orbits costs, fitted to measurements. The planner imports this, and no more.
-"""
+"""The defaults and limits of proofs, and forecasts of their cost. The planner imports this."""
 
 # A few seconds. The time grows in proportion to the boxes, and the bound ever more slowly.
 DEFAULT_BOXES = 4000
-
-
-def proof_seconds(max_boxes: int, harmonics: int) -> float:
-    """The time on one core of a search that succeeds at its first attempt, and of its check."""
-    return 1 + max_boxes * (5e-4 + 1.6e-5 * harmonics) + 1e-8 * max_boxes**2
-
-
-def check_seconds(edges: int, harmonics: int, bits: int) -> float:
-    """The check alone. It was measured at 64 bits."""
-    return edges * ((1e-4 + 1.5e-5 * harmonics) * (1 + bits / 512))
-
-
-def proof_megabytes(max_boxes: int, harmonics: int) -> float:
-    """The peak memory above the interpreter's."""
-    return 100 + 0.015 * max_boxes + 0.2 * harmonics
-
 
 # Tries at a piece. With few harmonics these take about five minutes.
 MAX_TRIALS = 400
@@ -35,16 +14,25 @@ MAX_JOBS = 100
 # For the library's forecast, as on the paper's family, and for a job's request.
 USUAL_TRIALS, MANY_TRIALS = 20, 100
 
-
-def family_proof_seconds(harmonics: int, trials: int = USUAL_TRIALS) -> float:
-    """On one core, with the final check."""
-    return trials * (0.6 + 0.1 * harmonics)
-
-
 # Of the checker's `work`: for Newton's method, a trial of each box, and the check of the whole.
 SECONDS_A_UNIT = 5e-5
 # The part of that which is the check alone.
 CHECK_SHARE = 0.3
+
+
+def proof_seconds(max_boxes: int, harmonics: int) -> float:
+    """The time on one core of a search that succeeds at its first attempt, and of its check."""
+    return 1 + max_boxes * (5e-4 + 1.6e-5 * harmonics) + 1e-8 * max_boxes**2
+
+
+def proof_megabytes(max_boxes: int, harmonics: int) -> float:
+    """The peak memory above the interpreter's."""
+    return 100 + 0.015 * max_boxes + 0.2 * harmonics
+
+
+def family_proof_seconds(harmonics: int, trials: int = USUAL_TRIALS) -> float:
+    """On one core, with the final check."""
+    return trials * (0.6 + 0.1 * harmonics)
 
 
 def catalog_work(max_period: int, census_period: int, harmonics: int) -> float:

@@ -5,10 +5,8 @@ from typing import Any
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.certificate import (
+    CLASS_OF,
     Certificate,
-    Checked,
-    FamilyCertificate,
-    OrbitCertificate,
     header,
     source_of,
 )
@@ -18,17 +16,12 @@ from billiard_tangles.proofs.outcome import Outcome, decode
 from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
-
-CLASS_OF: dict[str, type[Checked]] = {
-    "table": Certificate,
-    "neighbourhood": Certificate,
-    "family": FamilyCertificate,
-    "orbits": OrbitCertificate,
-}
+from billiard_tangles.walls.fourier import as_series
 
 
 def save_not_proved(path: PathLike, table: Table, reason: str, kind: str = "table") -> None:
-    record = header(table.wall.coefficients, source_of(table.wall), kind) | {"failure": reason}
+    record = header(as_series(table.wall).coefficients, source_of(table.wall), kind)
+    record["failure"] = reason
     with atomic_path(path) as draft:
         draft.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
 

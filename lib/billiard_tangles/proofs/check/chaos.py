@@ -1,6 +1,7 @@
-"""Chaos on one table. docs/proofs.md states the theorem and proves it.
+"""The theorems of chaos on one table, and on every C² wall near it.
 
-Chaos on every C² wall near a table. docs/proofs.md states the theorem and proves it.
+docs/proofs.md states and proves them. Both have the hypotheses H0 to H5 of a horseshoe, and the
+second tests them with wider enclosures of the wall.
 """
 
 from decimal import Decimal
@@ -9,12 +10,9 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from billiard_tangles.proofs.check import geometry
-from billiard_tangles.proofs.check import horseshoe as edges
-from billiard_tangles.proofs.check import horseshoe as graph
 from billiard_tangles.proofs.check.form import Series, Source, rational, read_header, require
 from billiard_tangles.proofs.check.geometry import Curve, Jet, Workprec, ball
-from billiard_tangles.proofs.check.horseshoe import KEYS, Horseshoe, read_horseshoe
+from billiard_tangles.proofs.check.horseshoe import KEYS, Horseshoe, check_horseshoe, read_horseshoe
 from billiard_tangles.proofs.check.printing import (
     entropy_sentence,
     fit_caveat,
@@ -37,37 +35,13 @@ class TableClaim(NamedTuple):
     def statement(self) -> str:
         return (
             f"  The table with the exact coefficients\n{listing(self.table)}"
-            f"{conclusion(self.horseshoe)}{fit_caveat(self.source)}"
+            f"{_conclusion(self.horseshoe)}{fit_caveat(self.source)}"
         )
 
 
 def read_table(document: dict[str, Any]) -> TableClaim:
     table, source = read_header(document, KEYS)
     return TableClaim(table, read_horseshoe(document, len(table["x_cos"])), source)
-
-
-def check_horseshoe(horseshoe: Horseshoe, curve: Curve, workprec: Workprec) -> None:
-    """H0 to H5, with the cheapest first."""
-    graph.check_loop(horseshoe)
-    graph.check_growth(horseshoe)
-    with workprec(horseshoe.precision):
-        geometry.check_curvature(curve)
-        edges.check_edges(horseshoe, curve)
-    graph.check_separation(horseshoe)
-
-
-def conclusion(horseshoe: Horseshoe) -> str:
-    """What H0 to H5 say of a wall."""
-    box, one = horseshoe.boxes[0], 2**horseshoe.unit_bits
-    # Twelve decimals of the centre are printed, so the radius grows by one in that place.
-    s, t = (f"0.{value % one * 10**12 // one:012d}" for value in (box.s, box.t))
-    radius = "{}.{:012d}".format(*divmod(max(box.hull) * 10**12 // one + 2, 10**12))
-    return (
-        "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
-        f"  contains a saddle of least period {horseshoe.period} and a transverse homoclinic orbit."
-        f"\n  The saddle has consecutive bounces within {radius} of θ = {s} and {t}.\n"
-        f"  {entropy_sentence(horseshoe.mu)}."
-    )
 
 
 class NearbyCurves(Curve):
@@ -104,8 +78,29 @@ class NeighbourhoodClaim(NamedTuple):
             f"\n{listing(self.table)}"
             "  and move it anywhere. Every closed C² wall that is within δ of it at each t = 2πθ,\n"
             "  and whose first and second derivatives in t are too,\n"
-            f"{conclusion(self.horseshoe)}{fit_caveat(self.source, _scope(self.source, radius))}"
+            f"{_conclusion(self.horseshoe)}{fit_caveat(self.source, _scope(self.source, radius))}"
         )
+
+
+def read_neighbourhood(document: dict[str, Any]) -> NeighbourhoodClaim:
+    table, source = read_header(document, ("radius", *KEYS))
+    require(rational(document["radius"], "radius") > 0, "Form", "the radius must be positive")
+    horseshoe = read_horseshoe(document, len(table["x_cos"]))
+    return NeighbourhoodClaim(table, horseshoe, source, document["radius"])
+
+
+def _conclusion(horseshoe: Horseshoe) -> str:
+    """What H0 to H5 say of a wall."""
+    box, one = horseshoe.boxes[0], 2**horseshoe.unit_bits
+    # Twelve decimals of the centre are printed, so the radius grows by one in that place.
+    s, t = (f"0.{value % one * 10**12 // one:012d}" for value in (box.s, box.t))
+    radius = "{}.{:012d}".format(*divmod(max(box.hull) * 10**12 // one + 2, 10**12))
+    return (
+        "  is strictly convex. Its billiard map has a uniformly hyperbolic invariant set that\n"
+        f"  contains a saddle of least period {horseshoe.period} and a transverse homoclinic orbit."
+        f"\n  The saddle has consecutive bounces within {radius} of θ = {s} and {t}.\n"
+        f"  {entropy_sentence(horseshoe.mu)}."
+    )
 
 
 def _scope(source: Source, radius: Decimal) -> str:
@@ -115,10 +110,3 @@ def _scope(source: Source, radius: Decimal) -> str:
     if Fraction(source["fit_error"]) > Fraction(radius):
         return "That is beyond δ, so the theorem does not cover that wall."
     return "If that is right, the theorem covers that wall."
-
-
-def read_neighbourhood(document: dict[str, Any]) -> NeighbourhoodClaim:
-    table, source = read_header(document, ("radius", *KEYS))
-    require(rational(document["radius"], "radius") > 0, "Form", "the radius must be positive")
-    horseshoe = read_horseshoe(document, len(table["x_cos"]))
-    return NeighbourhoodClaim(table, horseshoe, source, document["radius"])

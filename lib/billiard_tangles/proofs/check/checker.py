@@ -1,7 +1,4 @@
-"""The checker of certificates: with hypotheses/ and theorems/, all of ours that a proof rests on.
-
-It imports Arb and the standard library alone. docs/proofs.md leads to each theorem and its proof.
-"""
+"""The checker, which gives a certificate to the theorem of its kind, and the command `verify`."""
 
 import json
 import re
@@ -13,9 +10,7 @@ from typing import Any, Protocol
 
 from flint import ctx
 
-from billiard_tangles.proofs.check import chaos as neighbourhood
-from billiard_tangles.proofs.check import chaos as table
-from billiard_tangles.proofs.check import family, form, orbits
+from billiard_tangles.proofs.check import chaos, family, form, orbits
 from billiard_tangles.proofs.check.form import MAX_BYTES, Refused, quoted, require
 from billiard_tangles.proofs.check.geometry import Workprec
 
@@ -30,8 +25,8 @@ class Claim(Protocol):
 
 # By kind, the function that tests a document's form and returns what it claims.
 READERS: dict[str, Callable[[dict[str, Any]], Claim]] = {
-    "table": table.read_table,
-    "neighbourhood": neighbourhood.read_neighbourhood,
+    "table": chaos.read_table,
+    "neighbourhood": chaos.read_neighbourhood,
     "family": family.read,
     "orbits": orbits.read,
 }

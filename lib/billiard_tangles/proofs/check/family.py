@@ -1,4 +1,7 @@
-"""Chaos for every ε of an interval. docs/family_proofs.md states the theorem and proves it."""
+"""The theorem of chaos for every ε of an interval. docs/family_proofs.md states and proves it.
+
+The interval is cut into pieces. On each, H0 to H5 are tested for all ε at once, in Taylor models.
+"""
 
 import json
 from contextlib import suppress
@@ -7,9 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import arb_poly, fmpz_poly
 
-from billiard_tangles.proofs.check import geometry
-from billiard_tangles.proofs.check import horseshoe as edges
-from billiard_tangles.proofs.check import horseshoe as graph
+from billiard_tangles.proofs.check import geometry, horseshoe
 from billiard_tangles.proofs.check.form import (
     LIMB_BITS,
     SERIES,
@@ -38,25 +39,6 @@ MAX_PAIR_TERMS = 40_000_000  # that H3 might compare, over all pieces
 MAX_ARC_TERMS, MAX_ARC_TERMS_A_PIECE = 4_000_000, 150_000  # of H0
 
 
-def members(table: Series, perturbation: Series, m: Fraction, h: Fraction, degree: int) -> Curve:
-    """The walls whose coefficients are a + (m + hx)b, for x in [−1, 1]."""
-
-    def model(entry: tuple[str, str]) -> Model:
-        a, b = map(Fraction, entry)
-        return Model(arb_poly([ball(a + m * b), ball(h * b)]), degree)
-
-    pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
-    return Curve(pairs, model)
-
-
-def check_walls(
-    table: Series, perturbation: Series, m: Fraction, h: Fraction, workprec: Workprec, allowed: int
-) -> int:
-    """H0 for every x, in which B′ × B″ is quadratic. Returns how many allowed terms it took."""
-    with workprec(geometry.TABLE_BITS):
-        return geometry.check_curvature(members(table, perturbation, m, h, degree=2), allowed)
-
-
 class Piece(NamedTuple):
     """ε = middle + half_width · x, for x in [−1, 1]. Its Taylor models have that degree."""
 
@@ -79,12 +61,12 @@ class Piece(NamedTuple):
 
     def check(self, table: Series, perturbation: Series, workprec: Workprec) -> None:
         """H1 to H5, for every x at once."""
-        graph.check_loop(self.horseshoe)
-        graph.check_growth(self.horseshoe)
+        horseshoe.check_loop(self.horseshoe)
+        horseshoe.check_growth(self.horseshoe)
         with workprec(self.horseshoe.precision):
-            curve = members(table, perturbation, self.middle, self.half_width, self.degree)
-            edges.check_edges(self.horseshoe, curve, lambda p: Model(arb_poly(p), self.degree))
-        graph.check_separation(self.horseshoe)
+            curve = _members(table, perturbation, self.middle, self.half_width, self.degree)
+            horseshoe.check_edges(self.horseshoe, curve, lambda p: Model(arb_poly(p), self.degree))
+        horseshoe.check_separation(self.horseshoe)
 
 
 class FamilyClaim(NamedTuple):
@@ -124,13 +106,36 @@ class FamilyClaim(NamedTuple):
         )
 
 
-def _parameter(source: Source) -> str:
-    """What the source calls ε. It is a bound variable, so no name can change the theorem."""
-    with suppress(ValueError, TypeError, KeyError, RecursionError):
-        name = json.loads((source or {})["form"])["parameter"]
-        shown = quoted(name, MAX_NAME)
-        return name if shown == f'"{name}"' and str.isidentifier(name) else shown
-    return "ε"
+def read(document: dict[str, Any]) -> FamilyClaim:
+    table, source = read_header(document, ("perturbation", "interval", "pieces"))
+    perturbation, harmonics = series(document["perturbation"], "perturbation"), len(table["x_cos"])
+    alike = len(perturbation["x_cos"]) == harmonics
+    require(alike, "Form", "table and perturbation must have equally many harmonics")
+    low, high = listed(document["interval"], "interval", str, 2, 2)
+    require(rational(low, "an end") < rational(high, "an end"), "Form", "the interval is empty")
+
+    written = listed(document["pieces"], "pieces", dict, 0, MAX_PIECES)
+    pieces = [_read_piece(piece, harmonics) for piece in written]
+    work = sum(piece.work(harmonics) for piece in pieces)
+    require(work <= MAX_WORK, "Form", f"the work of all pieces is over {MAX_WORK}")
+    pairs = sum(piece.pair_terms for piece in pieces)
+    require(pairs <= MAX_PAIR_TERMS, "Form", f"Σ edges² × (degree + 1) is over {MAX_PAIR_TERMS}")
+    return FamilyClaim(table, perturbation, (low, high), pieces, source)
+
+
+def _read_piece(document: Any, harmonics: int) -> Piece:
+    fields(document, "a piece", ("middle", "half_width", "degree", *KEYS))
+    middle, half_width = (rational(document[key], key) for key in ("middle", "half_width"))
+    require(half_width > 0, "Form", "half_width must be positive")
+    degree = integer(document["degree"], "degree", 1, MAX_DEGREE)
+
+    def polynomials(value: Any, name: str, count: int) -> list[fmpz_poly]:
+        rows = listed(value, name, list, count, count)
+        return [fmpz_poly(listed(row, "a polynomial", int, 1, degree + 1)) for row in rows]
+
+    graph = read_horseshoe(document, harmonics, polynomials)
+    require(len(graph.boxes) <= len(graph.edges), "Form", "a piece has more vertices than edges")
+    return Piece(middle, half_width, degree, graph)
 
 
 def check_cover(pieces: list[Piece], low: Fraction, high: Fraction) -> None:
@@ -142,35 +147,29 @@ def check_cover(pieces: list[Piece], low: Fraction, high: Fraction) -> None:
     require(reached >= high, "Cover", "the pieces stop short of the interval's end")
 
 
-def read_piece(document: Any, harmonics: int) -> Piece:
-    fields(document, "a piece", ("middle", "half_width", "degree", *KEYS))
-    middle, half_width = (rational(document[key], key) for key in ("middle", "half_width"))
-    require(half_width > 0, "Form", "half_width must be positive")
-    degree = integer(document["degree"], "degree", 1, MAX_DEGREE)
-
-    def polynomials(value: Any, name: str, count: int) -> list[fmpz_poly]:
-        rows = listed(value, name, list, count, count)
-        return [fmpz_poly(listed(row, "a polynomial", int, 1, degree + 1)) for row in rows]
-
-    horseshoe = read_horseshoe(document, harmonics, polynomials)
-    require(
-        len(horseshoe.boxes) <= len(horseshoe.edges), "Form", "a piece has more vertices than edges"
-    )
-    return Piece(middle, half_width, degree, horseshoe)
+def check_walls(
+    table: Series, perturbation: Series, m: Fraction, h: Fraction, workprec: Workprec, allowed: int
+) -> int:
+    """H0 for every x, in which B′ × B″ is quadratic. Returns how many allowed terms it took."""
+    with workprec(geometry.TABLE_BITS):
+        return geometry.check_curvature(_members(table, perturbation, m, h, degree=2), allowed)
 
 
-def read(document: dict[str, Any]) -> FamilyClaim:
-    table, source = read_header(document, ("perturbation", "interval", "pieces"))
-    perturbation, harmonics = series(document["perturbation"], "perturbation"), len(table["x_cos"])
-    alike = len(perturbation["x_cos"]) == harmonics
-    require(alike, "Form", "table and perturbation must have equally many harmonics")
-    low, high = listed(document["interval"], "interval", str, 2, 2)
-    require(rational(low, "an end") < rational(high, "an end"), "Form", "the interval is empty")
+def _members(table: Series, perturbation: Series, m: Fraction, h: Fraction, degree: int) -> Curve:
+    """The walls whose coefficients are a + (m + hx)b, for x in [−1, 1]."""
 
-    written = listed(document["pieces"], "pieces", dict, 0, MAX_PIECES)
-    pieces = [read_piece(piece, harmonics) for piece in written]
-    work = sum(piece.work(harmonics) for piece in pieces)
-    require(work <= MAX_WORK, "Form", f"the work of all pieces is over {MAX_WORK}")
-    pairs = sum(piece.pair_terms for piece in pieces)
-    require(pairs <= MAX_PAIR_TERMS, "Form", f"Σ edges² × (degree + 1) is over {MAX_PAIR_TERMS}")
-    return FamilyClaim(table, perturbation, (low, high), pieces, source)
+    def model(entry: tuple[str, str]) -> Model:
+        a, b = map(Fraction, entry)
+        return Model(arb_poly([ball(a + m * b), ball(h * b)]), degree)
+
+    pairs = {name: [*zip(table[name], perturbation[name], strict=True)] for name in SERIES}
+    return Curve(pairs, model)
+
+
+def _parameter(source: Source) -> str:
+    """What the source calls ε. It is a bound variable, so no name can change the theorem."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        name = json.loads((source or {})["form"])["parameter"]
+        shown = quoted(name, MAX_NAME)
+        return name if shown == f'"{name}"' and str.isidentifier(name) else shown
+    return "ε"

@@ -148,10 +148,3 @@ def parse_json(data: bytes) -> Any:
         return json.loads(data, object_pairs_hook=_json_object, **hooks)
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise Refused("Form", f"the file cannot be read as JSON ({error})") from None
-
-
-def __getattr__(name: str) -> type:
-    """Old pickles of certificates name two tuples of this module. Their fields are discarded."""
-    if name in ("Claim", "Box"):
-        return type(name, (), {"__new__": lambda cls, *fields: object.__new__(cls)})
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,11 +1,8 @@
-"""The graph of boxes that each theorem of chaos is about, and its form in a certificate.
+"""A horseshoe, the graph of boxes that each theorem of chaos is about: its form, and H1 to H5.
 
-H1 and H2: each edge of a horseshoe is a bounce, which stretches one box across the next.
-
-In a family the numbers are Taylor models, and each modulus and comparison takes a whole range.
-H2 gives a covering relation, as in Zgliczyński and Gidea (2004).
-
-H3, H4 and H5: the conditions on the graph, in exact integers.
+H1 and H2 make each edge a covering relation, as in Zgliczyński and Gidea (2004): a bounce that
+stretches one box across the next. They are tested in balls, or for a family in Taylor models, of
+which each modulus and comparison takes the whole range. H3 to H5 are tested in exact integers.
 """
 
 from bisect import bisect_left, bisect_right
@@ -15,6 +12,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from billiard_tangles.proofs.check import geometry
 from billiard_tangles.proofs.check.form import (
     LIMB_BITS,
     MAX_BITS,
@@ -24,7 +22,7 @@ from billiard_tangles.proofs.check.form import (
     listed,
     require,
 )
-from billiard_tangles.proofs.check.geometry import Chord, Curve, Jet
+from billiard_tangles.proofs.check.geometry import Chord, Curve, Jet, Workprec
 from billiard_tangles.proofs.check.taylor import enclosure
 
 KEYS = ("precision", "period", "mu", "unit_bits", "vertices", "edges")
@@ -36,24 +34,10 @@ Pair = tuple[int, int]
 # An int. In a family it is an fmpz_poly: a polynomial with integer coefficients, in x ∈ [−1, 1].
 Whole = Any
 
+# Any exact R > 0 is sound. The one that is tried is this many times what H1 needs at the centre.
+NEXT_BOUNCE_MARGIN = 1.25
 
-def coefficients(value: Whole) -> list[int]:
-    return [value] if type(value) is int else [int(each) for each in value.coeffs()] or [0]
-
-
-def largest(value: Whole) -> int:
-    """A bound on the modulus, for every x."""
-    return sum(map(abs, coefficients(value)))
-
-
-def variation(value: Whole) -> int:
-    """A bound on the distance from the value at x = 0, for every x."""
-    return sum(map(abs, coefficients(value)[1:]))
-
-
-def centred(value: Whole, one: int) -> Whole:
-    """Less the multiple of `one` that is nearest to its constant term."""
-    return value - (coefficients(value)[0] + one // 2) // one * one
+MAX_PAIRS = 3_000_000  # of boxes, and again of edges, that H3 will look at
 
 
 class Box(NamedTuple):
@@ -86,6 +70,25 @@ class Horseshoe(NamedTuple):
     @property
     def edges(self) -> list[Pair]:
         return [(v, w) for v, targets in enumerate(self.successors) for w in targets]
+
+
+def coefficients(value: Whole) -> list[int]:
+    return [value] if type(value) is int else [int(each) for each in value.coeffs()] or [0]
+
+
+def largest(value: Whole) -> int:
+    """A bound on the modulus, for every x."""
+    return sum(map(abs, coefficients(value)))
+
+
+def variation(value: Whole) -> int:
+    """A bound on the distance from the value at x = 0, for every x."""
+    return sum(map(abs, coefficients(value)[1:]))
+
+
+def centred(value: Whole, one: int) -> Whole:
+    """Less the multiple of `one` that is nearest to its constant term."""
+    return value - (coefficients(value)[0] + one // 2) // one * one
 
 
 def _integers(value: Any, name: str, count: int) -> list[Whole]:
@@ -124,12 +127,14 @@ def read_horseshoe(
     return Horseshoe(precision, period, mu, unit_bits, boxes, weights, successors)
 
 
-# Any exact R > 0 is sound. The one that is tried is this many times what H1 needs at the centre.
-NEXT_BOUNCE_MARGIN = 1.25
-
-
-def modulus(value: Any) -> arb:
-    return abs(enclosure(value))
+def check_horseshoe(horseshoe: Horseshoe, curve: Curve, workprec: Workprec) -> None:
+    """H0 to H5, with the cheapest first."""
+    check_loop(horseshoe)
+    check_growth(horseshoe)
+    with workprec(horseshoe.precision):
+        geometry.check_curvature(curve)
+        check_edges(horseshoe, curve)
+    check_separation(horseshoe)
 
 
 class Reflection(NamedTuple):
@@ -139,37 +144,6 @@ class Reflection(NamedTuple):
     alpha: Any
     beta: Any
     gamma: Any
-
-
-def check_frame(determinant: Any, vertex: int) -> None:
-    require(modulus(determinant) > 0, "H1", f"the frame of vertex {vertex} may be singular")
-
-
-def check_bounce(law: Reflection, sigma: arb, tau: arb, radius: arb, edge: Pair) -> None:
-    """H1: |E₀| + |α|σ + |β|τ < γR, so every chord of the hull has its next bounce in U."""
-    error, alpha, beta, gamma = map(enclosure, law)
-    inside = abs(error) + abs(alpha) * sigma + abs(beta) * tau < gamma * radius
-    require(inside, "H1", f"the next bounce is not enclosed on the edge {edge}")
-
-
-def check_stretching(horseshoe: Horseshoe, law: Reflection, edge: Pair) -> None:
-    """H2: |M₁₁| > 1 + |M₁₂| + |d₁| and |M₂₁| + |M₂₂| + |d₂| < 1.
-
-    M = P_w⁻¹ DΦ P_v and d = P_w⁻¹ (Φ(c_v) − c_w), with all lengths in units of 2^−unit_bits.
-    """
-    v, w, one = horseshoe.boxes[edge[0]], horseshoe.boxes[edge[1]], 2**horseshoe.unit_bits
-    error, alpha, beta, gamma = law
-    determinant = 0 * gamma + (w.a * w.d - w.b * w.c)  # as a number of γ's kind
-
-    def moduli_in_frame(x: Any, y: Any) -> tuple[arb, arb]:
-        xi, eta = (w.d * x - w.b * y) / determinant, (w.a * y - w.c * x) / determinant
-        return modulus(xi), modulus(eta)
-
-    m11, m21 = moduli_in_frame(v.c, -(alpha * v.a + beta * v.c) / gamma)
-    m12, m22 = moduli_in_frame(v.d, -(alpha * v.b + beta * v.d) / gamma)
-    d1, d2 = moduli_in_frame(centred(v.t - w.s, one), -error * one / gamma)
-    require(m11 > 1 + m12 + d1, "H2", f"the edge {edge} does not stretch across its target")
-    require(m21 + m22 + d2 < 1, "H2", f"the edge {edge} does not contract into its target")
 
 
 def check_edges(horseshoe: Horseshoe, curve: Curve, number: Callable[..., Any] = arb) -> None:
@@ -196,7 +170,7 @@ def check_edges(horseshoe: Horseshoe, curve: Curve, number: Callable[..., Any] =
         for w in horseshoe.successors[v]:
             onward = Chord(at(box.t), at(boxes[w].t))
             error, beta = central.L2 + onward.L1, central.L22 + onward.L11
-            needed = modulus(error) + enclosure(central.L12) * sigma + modulus(beta) * tau
+            needed = _modulus(error) + enclosure(central.L12) * sigma + _modulus(beta) * tau
             radius = (needed / enclosure(onward.L12) * NEXT_BOUNCE_MARGIN).upper()
             require(radius > 0, "H1", f"the edge {(v, w)} is not a bounce")
             second = Chord(over_t, around(boxes[w].t, radius))
@@ -205,13 +179,50 @@ def check_edges(horseshoe: Horseshoe, curve: Curve, number: Callable[..., Any] =
             check_stretching(horseshoe, law, (v, w))
 
 
-MAX_PAIRS = 3_000_000  # of boxes, and again of edges, that H3 will look at
+def check_frame(determinant: Any, vertex: int) -> None:
+    require(_modulus(determinant) > 0, "H1", f"the frame of vertex {vertex} may be singular")
 
 
-def _may_meet(difference: Whole, reach: int, one: int) -> bool:
-    """False only if the difference is further than `reach` from every multiple of `one`."""
-    constant, *others = coefficients(difference)
-    return min(constant % one, -constant % one) - sum(map(abs, others)) <= reach
+def check_bounce(law: Reflection, sigma: arb, tau: arb, radius: arb, edge: Pair) -> None:
+    """H1: |E₀| + |α|σ + |β|τ < γR, so every chord of the hull has its next bounce in U."""
+    error, alpha, beta, gamma = map(enclosure, law)
+    inside = abs(error) + abs(alpha) * sigma + abs(beta) * tau < gamma * radius
+    require(inside, "H1", f"the next bounce is not enclosed on the edge {edge}")
+
+
+def check_stretching(horseshoe: Horseshoe, law: Reflection, edge: Pair) -> None:
+    """H2: |M₁₁| > 1 + |M₁₂| + |d₁| and |M₂₁| + |M₂₂| + |d₂| < 1.
+
+    M = P_w⁻¹ DΦ P_v and d = P_w⁻¹ (Φ(c_v) − c_w), with all lengths in units of 2^−unit_bits.
+    """
+    v, w, one = horseshoe.boxes[edge[0]], horseshoe.boxes[edge[1]], 2**horseshoe.unit_bits
+    error, alpha, beta, gamma = law
+    determinant = 0 * gamma + (w.a * w.d - w.b * w.c)  # as a number of γ's kind
+
+    def moduli_in_frame(x: Any, y: Any) -> tuple[arb, arb]:
+        xi, eta = (w.d * x - w.b * y) / determinant, (w.a * y - w.c * x) / determinant
+        return _modulus(xi), _modulus(eta)
+
+    m11, m21 = moduli_in_frame(v.c, -(alpha * v.a + beta * v.c) / gamma)
+    m12, m22 = moduli_in_frame(v.d, -(alpha * v.b + beta * v.d) / gamma)
+    d1, d2 = moduli_in_frame(centred(v.t - w.s, one), -error * one / gamma)
+    require(m11 > 1 + m12 + d1, "H2", f"the edge {edge} does not stretch across its target")
+    require(m21 + m22 + d2 < 1, "H2", f"the edge {edge} does not contract into its target")
+
+
+def _modulus(value: Any) -> arb:
+    return abs(enclosure(value))
+
+
+def check_separation(horseshoe: Horseshoe) -> None:
+    """H3: no two different bi-infinite paths have hulls that meet at every step."""
+    predecessors: list[list[int]] = [[] for _ in horseshoe.boxes]
+    for v, targets in enumerate(horseshoe.successors):
+        for w in targets:
+            predecessors[w].append(v)
+    with_future = _unending(set(_meeting_pairs(horseshoe)), horseshoe.successors)
+    for v, w in sorted(_unending(with_future, predecessors)):
+        require(v == w, "H3", f"paths through the vertices {v} and {w} may be the same orbit")
 
 
 def _meeting_pairs(horseshoe: Horseshoe) -> Iterator[Pair]:
@@ -237,6 +248,12 @@ def _meeting_pairs(horseshoe: Horseshoe) -> Iterator[Pair]:
                 yield from ((v, w), (w, v))
 
 
+def _may_meet(difference: Whole, reach: int, one: int) -> bool:
+    """False only if the difference is further than `reach` from every multiple of `one`."""
+    constant, *others = coefficients(difference)
+    return min(constant % one, -constant % one) - sum(map(abs, others)) <= reach
+
+
 def _unending(pairs: set[Pair], steps: list[list[int]]) -> set[Pair]:
     """Delete, again and again, each pair that cannot step to a remaining pair."""
     work = sum(len(steps[v]) * len(steps[w]) for v, w in pairs)
@@ -254,17 +271,6 @@ def _unending(pairs: set[Pair], steps: list[list[int]]) -> set[Pair]:
             if exits[pair] == 0:
                 deleted.append(pair)
     return {pair for pair in pairs if exits[pair] > 0}
-
-
-def check_separation(horseshoe: Horseshoe) -> None:
-    """H3: no two different bi-infinite paths have hulls that meet at every step."""
-    predecessors: list[list[int]] = [[] for _ in horseshoe.boxes]
-    for v, targets in enumerate(horseshoe.successors):
-        for w in targets:
-            predecessors[w].append(v)
-    with_future = _unending(set(_meeting_pairs(horseshoe)), horseshoe.successors)
-    for v, w in sorted(_unending(with_future, predecessors)):
-        require(v == w, "H3", f"paths through the vertices {v} and {w} may be the same orbit")
 
 
 def check_loop(horseshoe: Horseshoe) -> None:

@@ -1,1 +1,1 @@
-"""The searches for certificates. Nothing here is trusted: the checker has the last word."""
+"""The searches for certificates. None is trusted: a fault here can only lose a proof."""

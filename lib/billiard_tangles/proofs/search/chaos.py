@@ -1,8 +1,12 @@
-"""The proof of a table, through the first of its candidate saddles that gives one.
+"""The search for a proof of chaos on one table: which saddle to try, and the attempts through it.
 
-The saddles through which a table might be proved chaotic, from the most promising down.
+A strong longest diameter is tried first. Then each short rotation offers its longest orbit and its
+strongest saddle, and so do the wall's own resonances. They are ranked by the entropy that they
+promise, and take turns at one budget.
 
-The search for a certificate through one saddle. It is not trusted: the checker decides.
+Through one saddle, `loops.py` finds homoclinic orbits, `frames.py` gives their chords frames, and
+`horseshoe.py` puts boxes round them. If the checker refuses those, smaller boxes are tried, and
+then more precise loops.
 """
 
 import math
@@ -25,13 +29,12 @@ from billiard_tangles.orbits.birkhoff import ordered_orbits
 from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.within_fit import judged
-from billiard_tangles.proofs.certificate import Certificate, encode_chaos
-from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim, TableClaim
-from billiard_tangles.proofs.check.form import MAX_BITS, MAX_BYTES, Refused
-from billiard_tangles.proofs.costs import check_seconds, proof_megabytes, proof_seconds
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.check.form import Refused
+from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
 from billiard_tangles.proofs.search.frames import points_of
 from billiard_tangles.proofs.search.goal import Goal, NotConvex, check_convexity
-from billiard_tangles.proofs.search.horseshoe import claim_of, most_edges
+from billiard_tangles.proofs.search.horseshoe import certified, horseshoe_on
 from billiard_tangles.proofs.search.loops import least_twist, loop_sources
 from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
@@ -50,6 +53,14 @@ CLEARLY_STRONGER = 1.1
 # Samples of the curvature for each wave. It has higher harmonics than the wall, which would alias.
 SAMPLES_A_WAVE = 8
 
+# The shares of their caps that the boxes may take, in the order tried.
+SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
+
+# The longest diameter is tried even if it ranks below these.
+MOST_SADDLES = 8
+
+Attempt = Certificate | NotProved
+
 
 class Candidate(NamedTuple):
     """An orbit with its name in a message, or the reason why a rotation gave none."""
@@ -58,131 +69,6 @@ class Candidate(NamedTuple):
     orbit: Orbit | None
     reason: str = ""
     is_main: bool = False  # whether it is the longest diameter
-
-
-def candidates(table: Table) -> Iterator[Candidate]:
-    """Saddles first, and last the longest orbit of each rotation that has none."""
-    found = _of_rotation(table, 1, 2)
-    if found[0].orbit and found[0].orbit.lyapunov >= STRONG_DIAMETER:
-        yield found.pop(0)
-    for winding, period in progress(_later_rotations(table), "saddles"):
-        found += _of_rotation(table, winding, period)
-    yield from sorted(found, key=_promise, reverse=True)
-
-
-def _promise(candidate: Candidate) -> float:
-    """The entropy that is proved follows the exponent, and falls slowly with the period."""
-    orbit = candidate.orbit
-    return min(orbit.lyapunov, STRONG_ENOUGH) / orbit.period ** (1 / 3) if orbit else 0
-
-
-def _of_rotation(table: Table, winding: int, period: int) -> list[Candidate]:
-    """The longest orbit, and the ring's strongest saddle if that is clearly stronger."""
-    name = f"{winding}/{period}"
-    try:
-        budget().spend(ORBITS_A_RING * orbit_seconds(period, table.wall.degree), "finding it")
-        ring = ordered_orbits(table, winding, period)
-    except ComputationError as error:
-        return [Candidate(name, None, str(error))]
-    found = [Candidate(name, ring[0], is_main=period == 2)]
-    strongest = max(ring, key=lambda orbit: orbit.lyapunov)
-    if strongest.lyapunov > CLEARLY_STRONGER * ring[0].lyapunov:
-        found.append(Candidate(f"{name} through θ = {strongest.theta[0]:.4f}", strongest))
-    return found
-
-
-def _later_rotations(table: Table) -> list[tuple[int, int]]:
-    """To first order, a ripple of k waves makes saddles only of the periods that divide k."""
-    rotations = [
-        (winding, period)
-        for period in range(3, SHORT_PERIOD + 1)
-        for winding in range(1, period // 2 + 1)
-        if math.gcd(winding, period) == 1
-    ]
-    for waves in _ripples(table):
-        winding = next(p for p in range(waves // 2, 0, -1) if math.gcd(p, waves) == 1)
-        rotations.append((winding, waves))
-    return rotations
-
-
-def _ripples(table: Table) -> list[int]:
-    """The strongest harmonics of the curvature along the wall, if they have no short factor."""
-    count = SAMPLES_A_WAVE * max(table.wall.degree, LONGEST_RESONANCE)
-    theta = table.theta_at(table.perimeter * np.arange(count) / count)
-    strength = np.abs(np.fft.rfft(table.curvature(theta)))[2 : LONGEST_RESONANCE + 1]
-    strongest = (2 + np.argsort(-strength, kind="stable")[:RESONANCES]).tolist()
-    return [k for k in strongest if all(k % factor for factor in range(2, SHORT_PERIOD + 1))]
-
-
-# The shares of their caps that the boxes may take, in the order tried.
-SCALES = (1, 1 / 4, 1 / 32, 1 / 1024)
-
-
-def prove_saddle(saddle: Orbit, goal: Goal) -> Certificate:
-    """`prove_chaos` of an orbit."""
-    try:
-        check_saddle(saddle)
-    except ComputationError as error:
-        raise NotProved(str(error)) from error
-    check_convexity(saddle.table, goal)
-    try:
-        return search_through(saddle, goal)
-    except ComputationError as error:
-        raise NotProved(f"{error}{goal.advice}") from error
-
-
-def search_through(saddle: Orbit, goal: Goal) -> Certificate:
-    """A certificate for a saddle of a strictly convex table, or else a ComputationError."""
-    size = goal.max_boxes, saddle.table.wall.degree
-    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
-    with searching(saddle, "the search for a proof", seconds=seconds, megabytes=megabytes):
-        failures = []
-        for source in loop_sources(saddle):
-            try:
-                return _first_certificate(source(saddle, goal), goal)
-            except (NoSplitting, NotConvex):
-                raise
-            except ComputationError as error:
-                failures.append(error)
-        raise failures[0]
-
-
-def _first_certificate(candidates: Iterator[Excursions], goal: Goal) -> Certificate:
-    failure: Exception = NotProved("no homoclinic orbit was found that crosses clearly enough")
-    for loops in candidates:
-        points = points_of(loops)
-        for scale in SCALES:
-            try:
-                return _checked(claim_of(loops, points, scale, goal))
-            except NotProved as error:
-                failure = error
-            except Refused as error:
-                if error.hypothesis == "Form":
-                    raise RuntimeError("the search wrote a malformed certificate") from error
-                # No other boxes can mend a fault of the table.
-                if error.hypothesis == "H0":
-                    raise NotConvex(str(error)) from error
-                failure = error
-    raise NotProved(str(failure)) from failure
-
-
-def _checked(claim: TableClaim | NeighbourhoodClaim) -> Certificate:
-    data, edges = encode_chaos(claim), len(claim.horseshoe.edges)
-    too_many = edges > most_edges(claim.table, claim.horseshoe.precision)
-    if too_many or claim.horseshoe.precision > MAX_BITS or len(data) > MAX_BYTES:
-        raise NotProved(
-            f"the shortest loops need {edges:,} edges in {claim.horseshoe.precision} bits, "
-            "which is more than the checker accepts"
-        )
-    seconds = check_seconds(edges, len(claim.table["x_cos"]), claim.horseshoe.precision)
-    budget().spend(seconds, f"checking {edges:,} edges")
-    return Certificate(data)
-
-
-# The longest diameter is tried even if it ranks below these.
-MOST_SADDLES = 8
-
-Attempt = Certificate | NotProved
 
 
 def prove_table(table: Table, goal: Goal, main: Attempt | None = None) -> Certificate:
@@ -196,7 +82,7 @@ def prove_table(table: Table, goal: Goal, main: Attempt | None = None) -> Certif
     except ComputationError as error:
         raise NotProved(str(error)) from error
     check_convexity(table, goal)
-    size = goal.max_boxes, table.wall.degree
+    size = goal.max_boxes, table.wall.detail
     seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
     with taking_turns("the search for a proof", table, seconds=seconds, megabytes=megabytes):
         found = _first_proof(table, goal, main)
@@ -236,3 +122,106 @@ def _through(
     if spare_weak and not candidate.is_main and 10 ** -digits_of_splitting(saddle) < reach:
         raise NotProved("the saddle is too weak to be worth a search")
     return search_through(saddle, goal)
+
+
+def candidates(table: Table) -> Iterator[Candidate]:
+    """Saddles first, and last the longest orbit of each rotation that has none."""
+    found = _of_rotation(table, 1, 2)
+    if found[0].orbit and found[0].orbit.lyapunov >= STRONG_DIAMETER:
+        yield found.pop(0)
+    for winding, period in progress(_later_rotations(table), "saddles"):
+        found += _of_rotation(table, winding, period)
+    yield from sorted(found, key=_promise, reverse=True)
+
+
+def _promise(candidate: Candidate) -> float:
+    """The entropy that is proved follows the exponent, and falls slowly with the period."""
+    orbit = candidate.orbit
+    return min(orbit.lyapunov, STRONG_ENOUGH) / orbit.period ** (1 / 3) if orbit else 0
+
+
+def _of_rotation(table: Table, winding: int, period: int) -> list[Candidate]:
+    """The longest orbit, and the ring's strongest saddle if that is clearly stronger."""
+    name = f"{winding}/{period}"
+    try:
+        budget().spend(ORBITS_A_RING * orbit_seconds(period, table.wall.detail), "finding it")
+        ring = ordered_orbits(table, winding, period)
+    except ComputationError as error:
+        return [Candidate(name, None, str(error))]
+    found = [Candidate(name, ring[0], is_main=period == 2)]
+    strongest = max(ring, key=lambda orbit: orbit.lyapunov)
+    if strongest.lyapunov > CLEARLY_STRONGER * ring[0].lyapunov:
+        found.append(Candidate(f"{name} through θ = {strongest.theta[0]:.4f}", strongest))
+    return found
+
+
+def _later_rotations(table: Table) -> list[tuple[int, int]]:
+    """To first order, a ripple of k waves makes saddles only of the periods that divide k."""
+    rotations = [
+        (winding, period)
+        for period in range(3, SHORT_PERIOD + 1)
+        for winding in range(1, period // 2 + 1)
+        if math.gcd(winding, period) == 1
+    ]
+    for waves in _ripples(table):
+        winding = next(p for p in range(waves // 2, 0, -1) if math.gcd(p, waves) == 1)
+        rotations.append((winding, waves))
+    return rotations
+
+
+def _ripples(table: Table) -> list[int]:
+    """The strongest harmonics of the curvature along the wall, if they have no short factor."""
+    count = SAMPLES_A_WAVE * max(table.wall.detail, LONGEST_RESONANCE)
+    theta = table.theta_at(table.perimeter * np.arange(count) / count)
+    strength = np.abs(np.fft.rfft(table.curvature(theta)))[2 : LONGEST_RESONANCE + 1]
+    strongest = (2 + np.argsort(-strength, kind="stable")[:RESONANCES]).tolist()
+    return [k for k in strongest if all(k % factor for factor in range(2, SHORT_PERIOD + 1))]
+
+
+def prove_saddle(saddle: Orbit, goal: Goal) -> Certificate:
+    """`prove_chaos` of an orbit."""
+    try:
+        check_saddle(saddle)
+    except ComputationError as error:
+        raise NotProved(str(error)) from error
+    check_convexity(saddle.table, goal)
+    try:
+        return search_through(saddle, goal)
+    except ComputationError as error:
+        raise NotProved(f"{error}{goal.advice}") from error
+
+
+def search_through(saddle: Orbit, goal: Goal) -> Certificate:
+    """A certificate for a saddle of a strictly convex table, or else a ComputationError."""
+    size = goal.max_boxes, saddle.table.wall.detail
+    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+    with searching(saddle, "the search for a proof", seconds=seconds, megabytes=megabytes):
+        failures = []
+        for source in loop_sources(saddle):
+            try:
+                return _first_certificate(source(saddle, goal), goal)
+            except (NoSplitting, NotConvex):
+                raise
+            except ComputationError as error:
+                failures.append(error)
+        raise failures[0]
+
+
+def _first_certificate(candidates: Iterator[Excursions], goal: Goal) -> Certificate:
+    failure: Exception = NotProved("no homoclinic orbit was found that crosses clearly enough")
+    for loops in candidates:
+        points = points_of(loops)
+        for scale in SCALES:
+            try:
+                horseshoe = horseshoe_on(loops, points, scale, goal)
+                return certified(horseshoe, loops.saddle.table, goal.radius)
+            except NotProved as error:
+                failure = error
+            except Refused as error:
+                if error.hypothesis == "Form":
+                    raise RuntimeError("the search wrote a malformed certificate") from error
+                # No other boxes can mend a fault of the table.
+                if error.hypothesis == "H0":
+                    raise NotConvex(str(error)) from error
+                failure = error
+    raise NotProved(str(failure)) from failure

@@ -1,9 +1,8 @@
-"""A loop and its saddle as power series in x, where ε = middle + half_width · x.
+"""A saddle and its loop as power series in x, where ε = middle + half_width · x, and their boxes.
 
-A function of x is held as its values at the roots of unity, along the last axis. The FFT of those
-values is its Taylor series, with no loss of digits, and shows how large the neglected terms are.
-
-Boxes along a saddle and its loop, for every x of a piece.
+A function of x is held as its values at the roots of unity, along the last axis, and Newton's
+method follows both cycles there. The FFT of those values is its Taylor series, with no loss of
+digits, and the neglected terms show how wide a piece can be.
 
 The loop's first chord gives way to the saddle's, so the graph is two cycles that share vertex 0.
 Its boxes are the least that satisfy H2 with room to spare for the remainders of Taylor models.
@@ -57,22 +56,20 @@ ABOVE_NOISE = 10
 # Of the wanted radius. If no larger circle can be solved, no useful piece lies here.
 LEAST_SHARE = 1e-9
 
-
-def series_of(values: Complexes) -> Floats:
-    return np.fft.irfft(values, TERMS)
-
-
-def values_of(series: Floats) -> Complexes:
-    return np.fft.rfft(series, TERMS)
-
-
-def bound(values: Complexes) -> Floats:
-    """The sum of the moduli of the Taylor coefficients, which is how the checker sees a modulus."""
-    return np.abs(series_of(values)).sum(axis=-1)
-
-
-def tail(values: Complexes) -> Floats:
-    return np.abs(series_of(values)[..., DEGREE + 1 :]).sum(axis=-1)
+# Taylor models are looser than the balls that `enclosure_widths` forecasts.
+SAFETY = 2.0
+# Coarser than for one table, since a loop is short here, and every trial of a piece is sized.
+SLACK, MAX_SWEEPS = 2e-3, 4000
+# The multiples of the forecast remainder that the boxes try to leave room for.
+ROOM = (1, 4, 16, 64, 1024)
+# An allowance for the several products in E₀, each of which drops a tail like its factors'.
+TAILS = 4
+# Where no tail shows, as at a width of 0, the boxes still start from about the rounding of θ.
+LEAST_REMAINDER = 1e-17
+# The thinnest box is this many bits thick, so that rounding its coefficients costs less than SLACK.
+THICKNESS_BITS = 16
+# Of each limb of the precision, this many bits are left for the rounding of Taylor models.
+GUARD_BITS = 8
 
 
 @dataclass(frozen=True)
@@ -132,19 +129,9 @@ def continued(cycles: Cycles, wanted: float, limit: float) -> Cycles:
     return cycles
 
 
-def _room_to_grow(cycles: Cycles) -> float:
-    """Near an ellipse the bounces vary smoothly, and it is the frames that set the limit."""
-    frame = values_of(frames(cycles))
-    of_bounces, of_frames = tail(values_of(cycles.theta)), tail(frame) / bound(frame)
-    excess = np.max(
-        [of_bounces.max() / BOUNCE_TAIL, of_frames.max() / FRAME_TAIL, sys.float_info.min]
-    )
-    return float(np.minimum(FASTEST_GROWTH, excess ** (-1 / (DEGREE + 1))))
-
-
 def _solved(cycles: Cycles) -> Cycles | None:
     """Newton's method at all the roots of unity at once."""
-    theta, following = values_of(cycles.theta), cycles.following
+    theta, following = _values_of(cycles.theta), cycles.following
     here = np.arange(theta.size).reshape(theta.shape)
     rows = np.ravel([here, here, here[following], here[following]])
     columns = np.ravel([here, here[following], here, here[following]])
@@ -159,30 +146,40 @@ def _solved(cycles: Cycles) -> Cycles | None:
         step = hessian.solve(gradient.ravel()).reshape(theta.shape)
         theta = theta - step
         if np.abs(step).max() < SETTLED:
-            return replace(cycles, theta=series_of(theta))
+            return replace(cycles, theta=_series_of(theta))
         if not np.abs(step).max() < DIVERGING_STEP:
             break
     return None
 
 
-def frames(cycles: Cycles) -> Floats:
+def _room_to_grow(cycles: Cycles) -> float:
+    """Near an ellipse the bounces vary smoothly, and it is the frames that set the limit."""
+    frame = _values_of(_frames(cycles))
+    of_bounces, of_frames = _tail(_values_of(cycles.theta)), _tail(frame) / _bound(frame)
+    excess = np.max(
+        [of_bounces.max() / BOUNCE_TAIL, of_frames.max() / FRAME_TAIL, sys.float_info.min]
+    )
+    return float(np.minimum(FASTEST_GROWTH, excess ** (-1 / (DEGREE + 1))))
+
+
+def _frames(cycles: Cycles) -> Floats:
     """The series of each chord's frame, by row, column and chord.
 
     Its columns are the unstable and the stable direction. Their lengths vary with x so that every
     bounce of a cycle shares equally in the variation of its multiplier.
     """
-    chords = cycles.chords(values_of(cycles.theta))
+    chords = cycles.chords(_values_of(cycles.theta))
     frame = np.empty((2, 2, *chords.d12.shape), complex)
     for cycle in cycles.cycles:
         twist, arriving, leaving = chords.d12[cycle], chords.d22[cycle], chords.d11[cycle]
         unstable = _slopes(twist, arriving, leaving)
         stable = 1 / _slopes(twist[::-1], leaving[::-1], arriving[::-1])[::-1]
         for column, slope in enumerate((unstable, stable)):
-            variation = np.log(slope / series_of(slope)[:, :1])
+            variation = np.log(slope / _series_of(slope)[:, :1])
             variation -= variation.mean(axis=0)
             length = np.exp(np.cumsum(variation, axis=0) - variation)
             frame[:, column, cycle] = length, length * slope
-    return series_of(frame)
+    return _series_of(frame)
 
 
 def _slopes(twist: Complexes, arriving: Complexes, leaving: Complexes) -> Complexes:
@@ -195,22 +192,6 @@ def _slopes(twist: Complexes, arriving: Complexes, leaving: Complexes) -> Comple
         if np.abs(slope[0] / before - 1).max() < SAME_SLOPE:
             break
     return slope
-
-
-# Taylor models are looser than the balls that `looseness` forecasts.
-SAFETY = 2.0
-# Coarser than for one table, since a loop is short here, and every trial of a piece is sized.
-SLACK, MAX_SWEEPS = 2e-3, 4000
-# The multiples of the forecast remainder that the boxes try to leave room for.
-ROOM = (1, 4, 16, 64, 1024)
-# An allowance for the several products in E₀, each of which drops a tail like its factors'.
-TAILS = 4
-# Where no tail shows, as at a width of 0, the boxes still start from about the rounding of θ.
-LEAST_REMAINDER = 1e-17
-# The thinnest box is this many bits thick, so that rounding its coefficients costs less than SLACK.
-THICKNESS_BITS = 16
-# Of each limb of the precision, this many bits are left for the rounding of Taylor models.
-GUARD_BITS = 8
 
 
 class Layout(NamedTuple):
@@ -228,7 +209,7 @@ def horseshoe_along(table: Table, cycles: Cycles) -> Horseshoe:
     vertex = np.r_[:q, 0, q : count - 1]
     kept = np.arange(count) != q
     centre = np.array([cycles.theta, cycles.theta[cycles.following]])[:, kept, : DEGREE + 1]
-    frame = frames(cycles)[:, :, kept, : DEGREE + 1]
+    frame = _frames(cycles)[:, :, kept, : DEGREE + 1]
     layout = Layout(centre, frame, vertex, vertex[cycles.following])
     sizes = _least_sizes(table, cycles, layout)
 
@@ -268,40 +249,57 @@ def _least_sizes(table: Table, cycles: Cycles, layout: Layout) -> Floats:
 def _demands(table: Table, cycles: Cycles, layout: Layout) -> tuple[Demands, Floats]:
     """Those of polynomials that left nothing over, and the remainder forecast for each E₀/γ."""
     v, w = layout.source, layout.target
-    (s, t), frame = values_of(layout.centre), values_of(layout.frame)
+    (s, t), frame = _values_of(layout.centre), _values_of(layout.frame)
     start, middle, end = map(cycles.jet, (s[v], t[v], t[w]))
     first, second = chords_between(start, middle), chords_between(middle, end)
     alpha, beta, gamma = first.d12, first.d22 + second.d11, second.d12
     gap = t[v] - s[w]
-    miss = np.array([gap - series_of(gap)[:, :1].round(), -(first.d2 + second.d1) / gamma])
+    miss = np.array([gap - _series_of(gap)[:, :1].round(), -(first.d2 + second.d1) / gamma])
     image = np.array([frame[1][:, v], -(alpha * frame[0][:, v] + beta * frame[1][:, v]) / gamma])
     (a, b), (c, d) = frame[:, :, w]
     inverse = np.array([[d, -b], [-c, a]]) / (a * d - b * c)
     matrix = np.einsum("ij...,jk...->ik...", inverse, image)
-    moduli = bound(matrix)
+    moduli = _bound(matrix)
     # H2 needs the stretch from below, and the other entries from above.
-    moduli[0, 0] = 2 * np.abs(series_of(matrix[0, 0])[:, 0]) - moduli[0, 0]
+    moduli[0, 0] = 2 * np.abs(_series_of(matrix[0, 0])[:, 0]) - moduli[0, 0]
 
     # The series for a chord's length, and the products, leave these behind in E₀/γ.
     squares = np.array([first.length, second.length]) ** 2
-    ratio = (bound(squares) / series_of(squares)[..., 0] - 1).max(axis=0)
-    speed = bound(middle[2]) + bound(middle[3])
-    left_over = speed * ratio ** (DEGREE + 1) + TAILS * (tail(middle[2]) + tail(middle[3]))
-    remainder = (left_over + TAILS * tail(first.d2)) * bound(1 / gamma) + LEAST_REMAINDER
+    ratio = (_bound(squares) / _series_of(squares)[..., 0] - 1).max(axis=0)
+    speed = _bound(middle[2]) + _bound(middle[3])
+    left_over = speed * ratio ** (DEGREE + 1) + TAILS * (_tail(middle[2]) + _tail(middle[3]))
+    remainder = (left_over + TAILS * _tail(first.d2)) * _bound(1 / gamma) + LEAST_REMAINDER
 
     theta = np.array([*layout.centre[:, v, 0], layout.centre[1, w, 0]])
-    sides, moved = bound(frame)[:, :, None, v], bound(image[1])[:, None]
-    reach = bound(frame).max(axis=0)
+    sides, moved = _bound(frame)[:, :, None, v], _bound(image[1])[:, None]
+    reach = _bound(frame).max(axis=0)
     demands = Demands(
         v,
         w,
         matrix=moduli,
-        shift=bound(np.einsum("ij...,j...->i...", inverse, miss)),
-        leverage=bound(inverse[:, 1]),
-        looseness=SAFETY * enclosure_widths(table, theta, sides, moved)[0][:, :, 0],
-        miss=bound(miss[1]),
+        shift=_bound(np.einsum("ij...,j...->i...", inverse, miss)),
+        leverage=_bound(inverse[:, 1]),
+        widths=SAFETY * enclosure_widths(table, theta, sides, moved)[0][:, :, 0],
+        miss=_bound(miss[1]),
         radius=np.zeros(len(v)),
         cap=WIDEST / np.stack([reach[0, v], reach[1, w]]),
         group=np.zeros_like(v),
     )
     return demands, remainder
+
+
+def _series_of(values: Complexes) -> Floats:
+    return np.fft.irfft(values, TERMS)
+
+
+def _values_of(series: Floats) -> Complexes:
+    return np.fft.rfft(series, TERMS)
+
+
+def _bound(values: Complexes) -> Floats:
+    """The sum of the moduli of the Taylor coefficients, which is how the checker sees a modulus."""
+    return np.abs(_series_of(values)).sum(axis=-1)
+
+
+def _tail(values: Complexes) -> Floats:
+    return np.abs(_series_of(values)[..., DEGREE + 1 :]).sum(axis=-1)

@@ -1,12 +1,11 @@
-"""A forecast, to first order, of how wide the checker's balls will be on a box.
+"""A forecast of the checker's enclosures, and the least boxes that satisfy H2 in spite of them.
 
-A rectangle of half-sides x and y around a point of the plane has the radius x + iy.
+The forecast is to first order, and follows the checker's own operations on rectangles. One of
+half-sides x and y around a point of the plane has the radius x + iy.
 
-The least boxes that satisfy H2.
-
-In unit frames, H2 asks each box to be long enough to cover its successors, and wide enough to hold
-the images of its predecessors. Both demands grow with the other boxes, so iterating them from
-nothing rises to the least solution, which is also the best for H3.
+H2 asks each box to be long enough to cover its successors, and wide enough to hold the images of
+its predecessors. Both demands grow with the other boxes, so iterating them from nothing rises to
+the least solution, which is also the best for H3.
 """
 
 from typing import NamedTuple
@@ -19,12 +18,16 @@ from billiard_tangles.proofs.check.horseshoe import NEXT_BOUNCE_MARGIN
 from billiard_tangles.support.arrays import Booleans, Complexes, Floats, Integers
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import as_series
 from billiard_tangles.walls.plane import unit_vector
 
 # The forecast holds while no bounce ranges further than this in θ, nor any vector turns further.
 WIDEST, TURN = 0.02, 0.1
 # The radii of B, B′ and B″ for each unit of δ, by which `NearbyCurves` widens them.
 _BY_WALL = (1 + 1j) * (2 * np.pi) ** np.arange(3)[:, None, None]
+
+# As measured: one sweep, and what each edge adds to it.
+SECONDS_A_SWEEP, SECONDS_AN_EDGE = 4e-5, 6e-8
 
 
 def enclosure_widths(
@@ -65,25 +68,14 @@ def enclosure_widths(
 def _radii(table: Table, theta: Floats) -> Complexes:
     """Those of B, B′ and B″ for each unit of radius in θ. In balls no two harmonics cancel."""
     radii = np.zeros((3, *theta.shape), complex)
-    for k, (x_cos, x_sin, y_cos, y_sin) in enumerate(np.abs(table.wall.harmonics), start=1):
+    harmonics = np.abs(as_series(table.wall).harmonics)
+    for k, (x_cos, x_sin, y_cos, y_sin) in enumerate(harmonics, start=1):
         rate, wave = 2 * np.pi * k, _largest_sides(unit_vector(k * theta))
         cos_sides, sin_sides = complex(x_cos, y_cos), complex(x_sin, y_sin)
         even = cos_sides * wave.imag + sin_sides * wave.real
         odd = cos_sides * wave.real + sin_sides * wave.imag
         radii += [rate * even, rate**2 * odd, rate**3 * even]
     return radii
-
-
-def _largest_sides(z: Complexes) -> Complexes:
-    """|x| + i|y| for z as it turns across a box. Where one vanishes, the second order is all."""
-    floor = TURN**2 * (z.real**2 + z.imag**2)
-    return np.sqrt(z.real**2 + floor) + 1j * np.sqrt(z.imag**2 + floor)
-
-
-def _product(factor: Complexes, radius: Complexes) -> Complexes:
-    """The radius of an exact factor times a rectangle."""
-    sides = _largest_sides(factor)
-    return sides.real * radius + sides.imag * 1j * radius.conj()
 
 
 def _chord(
@@ -120,8 +112,16 @@ def _chord(
     return np.array(values), np.array(radii), tangents[:, 1].real
 
 
-# As measured: one sweep, and what each edge adds to it.
-SECONDS_A_SWEEP, SECONDS_AN_EDGE = 4e-5, 6e-8
+def _product(factor: Complexes, radius: Complexes) -> Complexes:
+    """The radius of an exact factor times a rectangle."""
+    sides = _largest_sides(factor)
+    return sides.real * radius + sides.imag * 1j * radius.conj()
+
+
+def _largest_sides(z: Complexes) -> Complexes:
+    """|x| + i|y| for z as it turns across a box. Where one vanishes, the second order is all."""
+    floor = TURN**2 * (z.real**2 + z.imag**2)
+    return np.sqrt(z.real**2 + floor) + 1j * np.sqrt(z.imag**2 + floor)
 
 
 class Demands(NamedTuple):
@@ -133,7 +133,7 @@ class Demands(NamedTuple):
         source, target: v and w.
         matrix, shift: The moduli of H2's M and d, for boxes of half-width 1.
         leverage: The two coordinates, in w's frame, of an error of 1 in the next bounce.
-        looseness, miss, radius: The K, e and δ of `looseness`, which forecasts that error.
+        widths, miss, radius: The K, e and δ of `enclosure_widths`, which forecasts that error.
         cap: The most that the edge may demand.
         group: The edges that share this number are given up together.
     """
@@ -143,7 +143,7 @@ class Demands(NamedTuple):
     matrix: Floats
     shift: Floats
     leverage: Floats
-    looseness: Floats
+    widths: Floats
     miss: Floats
     radius: Floats
     cap: Floats
@@ -153,7 +153,7 @@ class Demands(NamedTuple):
         """The two demands of each edge, when the boxes have these half-widths."""
         a, b = sizes[:, self.source]
         z = np.array([a, b, self.miss, self.radius])
-        doubt = self.shift + self.leverage * np.einsum("ie,ije,je->e", z[:3], self.looseness, z)
+        doubt = self.shift + self.leverage * np.einsum("ie,ije,je->e", z[:3], self.widths, z)
         (m11, m12), (m21, m22) = self.matrix
         length = (sizes[0, self.target] + m12 * b + doubt[0]) / m11
         return np.array([length, m21 * a + m22 * b + doubt[1]])

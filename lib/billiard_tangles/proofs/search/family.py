@@ -1,6 +1,9 @@
-"""Covering an interval with pieces, and saying which parts are left.
+"""The search for a proof of chaos on a whole interval of a family.
 
-The best piece that can be proved around one value of ε.
+The widest stretch that is still unproved gets a piece around its middle, or else is cut in two
+there. A piece is built on the longest orbit of a short rotation and one of its Farey loops, which
+`continuation.py` follows along the family. No one saddle need serve throughout. Of the pieces that
+the checker accepts, the one with the most merit is kept.
 """
 
 import heapq
@@ -15,7 +18,7 @@ from scipy.optimize import brentq
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.family import Family, check_family, exact_interval
-from billiard_tangles.proofs.certificate import FamilyCertificate, workprec
+from billiard_tangles.proofs.certificate import workprec
 from billiard_tangles.proofs.check.family import Piece
 from billiard_tangles.proofs.check.form import Refused
 from billiard_tangles.proofs.costs import MAX_TRIALS, family_proof_seconds
@@ -50,8 +53,82 @@ MOST_REFUSALS = 5
 # wide.
 WIDTH_POWER = 0.25
 
+# As shares of a convex part: how closely the edge of a failure is placed, and how finely the
+# stretch between two failures is searched.
+BESIDE_FAILURE, BETWEEN_FAILURES = Fraction(1, 1000), Fraction(1, 10)
+OUT_OF_BUDGET = f"the search used up its budget of {MAX_TRIALS} pieces"
 
-def best_piece(line: LinearFamily, middle: Fraction, widest: Fraction, scale: Fraction) -> Piece:
+
+@ignoring_underflow
+def cover(family: Family, interval: Any, part: int = 0, parts: int = 1) -> Outcome:
+    """Prove as much as can be proved of one of the interval's equal parts."""
+    check_family(family)
+    start, stop = exact_interval(interval)
+    line, ranges = line_and_ranges(family, start, stop)
+    low, high = (start + (stop - start) * Fraction(k, parts) for k in (part, part + 1))
+    forewarn("the search for a proof", seconds=family_proof_seconds(line.harmonics) / parts)
+    search = _Covering(line)
+    for left, right, fault in ranges:
+        if max(left, low) < min(right, high):
+            search.take(max(left, low), min(right, high), right - left, fault)
+    trials = islice(search.trials(), MAX_TRIALS)
+    pieces = sorted(filter(None, progress(trials, "Proving pieces")))
+    gaps = search.given_up + [Gap(each.low, each.high, OUT_OF_BUDGET) for each in search.waiting]
+    return Outcome(line, source_of_family(family), low, high, pieces, sorted(gaps))
+
+
+class _Stretch(NamedTuple):
+    """A part that is still to prove, within a convex part of length `scale`.
+
+    `causes` says of each end why it failed, or is empty there.
+    """
+
+    order: Fraction
+    low: Fraction
+    high: Fraction
+    scale: Fraction
+    causes: tuple[str, str]
+
+
+class _Covering:
+    """The widest stretch gets a piece around its middle, or is cut in two there."""
+
+    def __init__(self, line: LinearFamily) -> None:
+        self.line = line
+        self.waiting: list[_Stretch] = []
+        self.given_up: list[Gap] = []
+
+    def take(self, low: Fraction, high: Fraction, scale: Fraction, fault: str) -> None:
+        if fault:
+            self.given_up.append(Gap(low, high, fault))
+            return
+        ellipses = [value for value in self.line.ellipses() or () if low <= value <= high]
+        causes = {low: "", high: ""} | dict.fromkeys(ellipses, "a member is an ellipse")
+        for start, stop in pairwise(sorted(causes)):
+            self._add(start, stop, scale, (causes[start], causes[stop]))
+
+    def trials(self) -> Iterator[Piece | None]:
+        while self.waiting:
+            _, low, high, scale, (before, after) = heapq.heappop(self.waiting)
+            middle, piece, cause = (low + high) / 2, None, ""
+            try:
+                piece = _best_piece(self.line, middle, high - middle, scale)
+            except NotProved as error:
+                cause = str(error)
+            left, right = piece.ends if piece else (middle, middle)
+            self._add(low, left, scale, (before, cause))
+            self._add(right, high, scale, (cause, after))
+            yield piece
+
+    def _add(self, low: Fraction, high: Fraction, scale: Fraction, causes: tuple[str, str]) -> None:
+        finest = BETWEEN_FAILURES if all(causes) else BESIDE_FAILURE if any(causes) else 0
+        if high - low > finest * scale:
+            heapq.heappush(self.waiting, _Stretch(low - high, low, high, scale, causes))
+        elif high > low:
+            self.given_up += [Gap(low, high, cause) for cause in causes if cause]
+
+
+def _best_piece(line: LinearFamily, middle: Fraction, widest: Fraction, scale: Fraction) -> Piece:
     """Its half-width is at most `widest`, and the checker has accepted it. Else NotProved.
 
     `scale` is the length of the convex part that it lies in.
@@ -121,83 +198,3 @@ def _merit(cycles: Cycles, half_width: Fraction) -> float:
     lengths = np.array([len(cycle) for cycle in cycles.cycles])
     entropy = brentq(lambda rate: np.exp(-rate * lengths).sum() - 1, 0, 1)
     return entropy * half_width**WIDTH_POWER
-
-
-# As shares of a convex part: how closely the edge of a failure is placed, and how finely the
-# stretch between two failures is searched.
-BESIDE_FAILURE, BETWEEN_FAILURES = Fraction(1, 1000), Fraction(1, 10)
-OUT_OF_BUDGET = f"the search used up its budget of {MAX_TRIALS} pieces"
-
-
-def prove_family(family: Family, interval: Any) -> FamilyCertificate:
-    """The work of `prove_chaos` for a family."""
-    return cover(family, interval).certificate()
-
-
-@ignoring_underflow
-def cover(family: Family, interval: Any, part: int = 0, parts: int = 1) -> Outcome:
-    """Prove as much as can be proved of one of the interval's equal parts."""
-    check_family(family)
-    start, stop = exact_interval(interval)
-    line, ranges = line_and_ranges(family, start, stop)
-    low, high = (start + (stop - start) * Fraction(k, parts) for k in (part, part + 1))
-    forewarn("the search for a proof", seconds=family_proof_seconds(line.harmonics) / parts)
-    search = _Covering(line)
-    for left, right, fault in ranges:
-        if max(left, low) < min(right, high):
-            search.take(max(left, low), min(right, high), right - left, fault)
-    trials = islice(search.trials(), MAX_TRIALS)
-    pieces = sorted(filter(None, progress(trials, "Proving pieces")))
-    gaps = search.given_up + [Gap(each.low, each.high, OUT_OF_BUDGET) for each in search.waiting]
-    return Outcome(line, source_of_family(family), low, high, pieces, sorted(gaps))
-
-
-class _Stretch(NamedTuple):
-    """A part that is still to prove, within a convex part of length `scale`.
-
-    `causes` says of each end why it failed, or is empty there.
-    """
-
-    order: Fraction
-    low: Fraction
-    high: Fraction
-    scale: Fraction
-    causes: tuple[str, str]
-
-
-class _Covering:
-    """The widest stretch gets a piece around its middle, or is cut in two there."""
-
-    def __init__(self, line: LinearFamily) -> None:
-        self.line = line
-        self.waiting: list[_Stretch] = []
-        self.given_up: list[Gap] = []
-
-    def take(self, low: Fraction, high: Fraction, scale: Fraction, fault: str) -> None:
-        if fault:
-            self.given_up.append(Gap(low, high, fault))
-            return
-        ellipses = [value for value in self.line.ellipses() or () if low <= value <= high]
-        causes = {low: "", high: ""} | dict.fromkeys(ellipses, "a member is an ellipse")
-        for start, stop in pairwise(sorted(causes)):
-            self._add(start, stop, scale, (causes[start], causes[stop]))
-
-    def trials(self) -> Iterator[Piece | None]:
-        while self.waiting:
-            _, low, high, scale, (before, after) = heapq.heappop(self.waiting)
-            middle, piece, cause = (low + high) / 2, None, ""
-            try:
-                piece = best_piece(self.line, middle, high - middle, scale)
-            except NotProved as error:
-                cause = str(error)
-            left, right = piece.ends if piece else (middle, middle)
-            self._add(low, left, scale, (before, cause))
-            self._add(right, high, scale, (cause, after))
-            yield piece
-
-    def _add(self, low: Fraction, high: Fraction, scale: Fraction, causes: tuple[str, str]) -> None:
-        finest = BETWEEN_FAILURES if all(causes) else BESIDE_FAILURE if any(causes) else 0
-        if high - low > finest * scale:
-            heapq.heappush(self.waiting, _Stretch(low - high, low, high, scale, causes))
-        elif high > low:
-            self.given_up += [Gap(low, high, cause) for cause in causes if cause]

@@ -1,4 +1,8 @@
-"""The chords of the saddle and of its homoclinic orbits, each with a frame along the manifolds."""
+"""The chords of a saddle and of its homoclinic orbits, each with a frame and a largest box.
+
+A frame holds the tangents to the two manifolds, which the pivots of the action's Hessian give. The
+forecast of the checker's enclosures then caps the box that each chord can bear.
+"""
 
 import math
 from dataclasses import dataclass
@@ -33,7 +37,7 @@ class Framed:
         frame: 2×2, with the unit unstable and stable vectors as its columns.
         area: The frame's determinant, with all its digits even if the columns are nearly parallel.
         stretch: The bounce takes each column to this multiple of the next chord's column.
-        looseness, drift: See `looseness`.
+        widths, drift: See `enclosure_widths`.
         cap: The largest half-widths of a box, along the two columns, that its orbit can bear.
         noise: How far the chords are from being an orbit.
     """
@@ -42,7 +46,7 @@ class Framed:
     frame: Floats
     area: Floats
     stretch: Floats
-    looseness: Floats
+    widths: Floats
     drift: Floats
     cap: Floats
     noise: Floats
@@ -133,14 +137,14 @@ def _framed(loops: Excursions) -> Framed:
     stretch = frame[1, :, :-1] / frame[0, :, 1:]
     image = stretch * frame[1, :, 1:]
     theta = loops.theta.astype(float)
-    loose, drift = enclosure_widths(loops.saddle.table, theta, frame[..., :-1, :], image)
+    widths, drift = enclosure_widths(loops.saddle.table, theta, frame[..., :-1, :], image)
     noise = residual + 2.0 ** (ROUNDED_BITS - loops.level.bits)
     leverage = np.abs(frame[0, ::-1, 1:] / area[1:])
-    cap = _caps(np.abs(stretch), loose[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))
-    return Framed(exact, frame[..., :-1, :], area[:-1], stretch, loose, drift, cap, noise)
+    cap = _caps(np.abs(stretch), widths[:2, :2], leverage, -math.expm1(-loops.saddle.lyapunov))
+    return Framed(exact, frame[..., :-1, :], area[:-1], stretch, widths, drift, cap, noise)
 
 
-def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Floats:
+def _caps(stretch: Floats, widths: Floats, leverage: Floats, margin: float) -> Floats:
     """The largest half-widths a and b along one orbit.
 
     A box shaped so that a and b add alike to the checker's doubt loses loss_a·a² of its image's
@@ -148,8 +152,8 @@ def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Fl
     and no wider than the preimage of the box after it.
     """
     expansion, contraction = stretch
-    shape = np.array([np.sqrt(loose[1, 1] / loose[0, 0]), np.ones_like(expansion)])
-    doubt = np.einsum("i...,ij...,j...->...", shape, loose, shape)
+    shape = np.array([np.sqrt(widths[1, 1] / widths[0, 0]), np.ones_like(expansion)])
+    doubt = np.einsum("i...,ij...,j...->...", shape, widths, shape)
     loss_a, loss_b = leverage * doubt / shape**2
     size = np.minimum(expansion / 2 / loss_a / shape[0], 1 / loss_b)
     widest = WIDEST / np.array([np.maximum(1, expansion), np.full_like(expansion, 2)])
@@ -162,5 +166,5 @@ def _caps(stretch: Floats, loose: Floats, leverage: Floats, margin: float) -> Fl
             b[j] = np.minimum(b[j], 2 * b[j + 1] / (contraction[j] + root))
         # The doubt that one side causes must stay a small part of the other, however thin that is.
         room = CROSS_SHARE * margin * stretch * cap / leverage
-        cap[:] = np.minimum(cap, np.sqrt(room[::-1] / np.array([loose[0, 0], loose[1, 1]])))
+        cap[:] = np.minimum(cap, np.sqrt(room[::-1] / np.array([widths[0, 0], widths[1, 1]])))
     return cap

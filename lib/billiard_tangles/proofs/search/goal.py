@@ -1,40 +1,24 @@
-"""What a search for one table's proof is asked for, and whether the wall can give it at all.
+"""What a search is asked for, and whether the wall can give it at all."""
 
-The refusal of a wall that cannot meet H0, before any search.
-"""
-
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from billiard_tangles.errors import NotProved
-from billiard_tangles.proofs.certificate import radius_text, workprec
+from billiard_tangles.proofs.certificate import workprec
 from billiard_tangles.proofs.check.chaos import NearbyCurves
 from billiard_tangles.proofs.check.form import Refused
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, check_curvature
 from billiard_tangles.proofs.costs import DEFAULT_BOXES
 from billiard_tangles.support.limits import MAX_BOXES, MIN_RADIUS, proof_radius, whole_number
+from billiard_tangles.support.precision import decimal_digits
 from billiard_tangles.table import Table
-
-
-class NotConvex(NotProved):
-    """H0 fails, which no other boxes and no other orbit can mend."""
-
-
-def check_strictly_convex(table: Table) -> None:
-    if table.wall.convexity == "uncertain":
-        raise NotConvex(
-            "the wall's fit_error leaves open whether it is convex, and a proof needs positive "
-            "curvature"
-        )
-    if not table.convex:
-        within = " to within its fit" if table.fit_error else ""
-        fault = "a dent" if table.wall.dented else f"a flat point{within}"
-        raise NotConvex(
-            f"the wall is not strictly convex: it has {fault}, and a proof needs positive curvature"
-        )
-
+from billiard_tangles.walls.fourier import FourierWall, as_series
 
 # By default a fitted wall is proved with this many times its fit_error as the radius.
 FIT_MARGIN = 10
+# More than the 17 that tell two doubles apart, so one step up stays below the next double.
+RADIUS_DIGITS = 20
 
 
 class Goal(NamedTuple):
@@ -43,6 +27,10 @@ class Goal(NamedTuple):
     max_boxes: int
     radius: float
     advice: str = ""
+
+
+class NotConvex(NotProved):
+    """H0 fails, which no other boxes and no other orbit can mend."""
 
 
 def goal_of(table: Table, max_boxes: int | None, radius: float | None) -> Goal:
@@ -62,11 +50,37 @@ def goal_of(table: Table, max_boxes: int | None, radius: float | None) -> Goal:
 
 def check_convexity(table: Table, goal: Goal) -> None:
     """Raise NotConvex if H0 is seen to fail before any search."""
-    check_strictly_convex(table)
+    coefficients = convex_series(table).coefficients
     if goal.radius:
         try:
             with workprec(TABLE_BITS):
-                check_curvature(NearbyCurves(table.wall.coefficients, radius_text(goal.radius)))
+                check_curvature(NearbyCurves(coefficients, radius_text(goal.radius)))
         except Refused as error:
             reason = f"a wall within the radius may not be convex ({error})"
             raise NotConvex(reason + goal.advice) from error
+
+
+def convex_series(table: Table) -> FourierWall:
+    """What every proof needs of a wall: exact coefficients, and positive curvature."""
+    table.wall.require("a proof", "analytic")
+    if table.wall.convexity == "uncertain":
+        raise NotConvex(
+            "the wall's fit_error leaves open whether it is convex, and a proof needs positive "
+            "curvature"
+        )
+    if not table.convex:
+        within = " to within its fit" if table.fit_error else ""
+        fault = "a dent" if table.wall.dented else f"a flat point{within}"
+        raise NotConvex(
+            f"the wall is not strictly convex: it has {fault}, and a proof needs positive curvature"
+        )
+    return as_series(table.wall)
+
+
+def radius_text(radius: float) -> str:
+    """A decimal from this double to below the next: its short spelling, unless that is lower."""
+    short = Decimal(repr(radius))
+    if Fraction(short) >= Fraction(radius):
+        return f"{short:f}"
+    with decimal_digits(RADIUS_DIGITS) as context:
+        return f"{context.next_plus(context.divide(*radius.as_integer_ratio())):f}"

@@ -1,12 +1,12 @@
-"""From loops to a graph: chords that lie close together share one box.
+"""The graph of a horseshoe, in floating point.
 
-A path may then arrive along one loop and leave along another, which is where the entropy gains.
-
-Edges to give up so that no orbit follows two paths, which is H3 in floating point.
-
-The Perron vectors of a graph: the weights of H5, and how much each edge is used.
+Chords of different loops that lie close together share one box. A path may then arrive along one
+loop and leave along another, which is where the entropy gains. Edges are given up until no orbit
+follows two paths, which is H3. The Perron vectors of what is left show how much each edge is used,
+and give the weights of H5.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -35,6 +35,22 @@ LOOPS_FOR_SADDLE_SIZE = 16
 FEWEST_LOOPS = 4
 # A tail has left the saddle for good when it is this many times further out than the box reaches.
 FAR = 30
+
+# Hulls are widened by this much, so that rounding hides no contact that the checker will see.
+WIDENING, ROUNDING = 1 + 1e-6, 1e-15
+
+# Noda's iteration ends quadratically, but may first take many steps to even out the growth.
+MAX_STEPS = 200
+# μ keeps nine decimals, which leaves ln μ its six printed digits down to an entropy of 0.001.
+MU_DENOMINATOR = 10**9
+# The shift stays this share above the largest growth, so that the matrix is never singular.
+ABOVE = 1e-12
+
+# The edges of one unbranched stretch carry the same traffic to this share, and must stay or go
+# together.
+TIE = 1e-6
+# While no loop is left, one edge more is kept for each this many.
+EDGES_A_RETRY = 8
 
 
 @dataclass(frozen=True)
@@ -152,10 +168,6 @@ def _saddle_boxes(points: Points, cap: Floats) -> tuple[Floats, Booleans]:
     return share * cap[:, :q], inside
 
 
-# Hulls are widened by this much, so that rounding hides no contact that the checker will see.
-WIDENING, ROUNDING = 1 + 1e-6, 1e-15
-
-
 def unambiguous_edges(graph: Graph, centres: Floats, hulls: Floats) -> Booleans:
     """Where two paths run side by side for ever, drop the edge of theirs that was added last."""
     start, end, edges = _side_by_side(graph, _meeting_pairs(centres, hulls * WIDENING + ROUNDING))
@@ -225,15 +237,40 @@ def _bundles(start: Integers, end: Integers, sources: Integers, targets: Integer
     return connected_components(links, directed=False)[1][: len(steps)]
 
 
-# Noda's iteration ends quadratically, but may first take many steps to even out the growth.
-MAX_STEPS = 200
-# μ keeps nine decimals, which leaves ln μ its six printed digits down to an entropy of 0.001.
-MU_DENOMINATOR = 10**9
-# The shift stays this share above the largest growth, so that the matrix is never singular.
-ABOVE = 1e-12
+def busiest(graph: Graph, max_boxes: int) -> Graph:
+    """The part with the most traffic that has about that many edges, and at least one loop."""
+    if len(graph.source) <= max_boxes:
+        return graph
+    used = _traffic(graph)
+    ranked, count = np.sort(used)[::-1], max_boxes
+    while count < len(used):
+        with suppress(NotProved):
+            return graph.with_edges((used > ranked[count] * (1 + TIE)) | graph.on_cycle)
+        count += 1 + count // EDGES_A_RETRY
+    return graph
 
 
-def perron_vector(matrix: sparse.sparray) -> Floats:
+def _traffic(graph: Graph) -> Floats:
+    """In proportion to how often a path of maximal entropy takes each edge."""
+    matrix = graph.adjacency
+    return _perron_vector(matrix.T)[graph.source] * _perron_vector(matrix)[graph.target]
+
+
+def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
+    """Integer weights, and a short fraction μ by which they all grow."""
+    vector = _perron_vector(graph.adjacency)
+    if vector.min() <= 0:
+        raise NotProved("the weights of the boxes span more than doubles can hold")
+    # Ten times the denominator, so that rounding the weights costs μ less than its last decimal.
+    weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
+    sums = [0] * len(graph)
+    for v, w in zip(graph.source, graph.target, strict=True):
+        sums[v] += weights[w]
+    least = min(MU_DENOMINATOR * total // x for total, x in zip(sums, weights, strict=True))
+    return weights, Fraction(least, MU_DENOMINATOR)
+
+
+def _perron_vector(matrix: sparse.sparray) -> Floats:
     """The inverse iteration of Noda (1971). Powers would crawl, as the loops are long."""
     identity = sparse.eye_array(matrix.shape[0])
     vector = np.ones(matrix.shape[0])
@@ -244,23 +281,3 @@ def perron_vector(matrix: sparse.sparray) -> Floats:
         vector = spsolve(((1 + ABOVE) * growth.max() * identity - matrix).tocsc(), vector)
         vector /= vector.max()
     return vector
-
-
-def traffic(graph: Graph) -> Floats:
-    """In proportion to how often a path of maximal entropy takes each edge."""
-    matrix = graph.adjacency
-    return perron_vector(matrix.T)[graph.source] * perron_vector(matrix)[graph.target]
-
-
-def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
-    """Integer weights, and a short fraction μ by which they all grow."""
-    vector = perron_vector(graph.adjacency)
-    if vector.min() <= 0:
-        raise NotProved("the weights of the boxes span more than doubles can hold")
-    # Ten times the denominator, so that rounding the weights costs μ less than its last decimal.
-    weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
-    sums = [0] * len(graph)
-    for v, w in zip(graph.source, graph.target, strict=True):
-        sums[v] += weights[w]
-    least = min(MU_DENOMINATOR * total // x for total, x in zip(sums, weights, strict=True))
-    return weights, Fraction(least, MU_DENOMINATOR)

@@ -1,7 +1,12 @@
-"""From homoclinic loops to a claim for one table: which boxes to keep, and how large."""
+"""From homoclinic loops to a horseshoe for one table, and from that to its certificate.
+
+The loops are merged into a graph, whose boxes are made as small as H2 allows. So the saddle's box
+can be large, which cuts the loops short, while those at a shallow crossing are tiny. Edges are
+dropped if they need ever larger boxes, if H3 would fail on them, and then by how little they are
+used, until `max_boxes` and the checker's limits are met.
+"""
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,25 +14,33 @@ from flint import arb
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.manifolds.action import Excursions
-from billiard_tangles.proofs.certificate import radius_text, source_of
-from billiard_tangles.proofs.check.chaos import NeighbourhoodClaim, TableClaim
-from billiard_tangles.proofs.check.form import LIMB_BITS, TERM_BITS
+from billiard_tangles.manifolds.budget import budget
+from billiard_tangles.proofs.certificate import (
+    Certificate,
+    encoded,
+    header,
+    horseshoe_fields,
+    source_of,
+)
+from billiard_tangles.proofs.check.form import LIMB_BITS, MAX_BITS, MAX_BYTES, TERM_BITS
 from billiard_tangles.proofs.check.horseshoe import MAX_EDGES, MAX_TERMS, Box, Horseshoe
 from billiard_tangles.proofs.search.enclosure import Demands, least_sizes
 from billiard_tangles.proofs.search.frames import Points
-from billiard_tangles.proofs.search.goal import Goal
+from billiard_tangles.proofs.search.goal import Goal, radius_text
 from billiard_tangles.proofs.search.graph import (
     Graph,
+    busiest,
     exact_weights,
     merged_graph,
-    traffic,
     unambiguous_edges,
 )
 from billiard_tangles.support.arrays import Booleans, Floats
+from billiard_tangles.table import Table
+from billiard_tangles.walls.fourier import as_series
 
 # The graph is built with this many times the boxes that it keeps.
 SURPLUS = 2
-# An allowance for the terms that `looseness` leaves out.
+# An allowance for the terms that `enclosure_widths` leaves out.
 SAFETY = 1.1
 # A chord that misses being an orbit by its `noise` has a centre that is off by about as much, and a
 # frame that is off by that times the wall's higher derivatives, which are not computed. Both are
@@ -41,20 +54,11 @@ SLACK, MAX_SWEEPS = 1e-4, 40_000
 # The thinnest box is this many bits thick, so that rounding it to units costs far less than SLACK.
 # A bounce that stretches by more than STRONG magnifies that rounding, and gets more bits.
 THICKNESS_BITS, STRONG = 24, 64
-# The edges of one unbranched stretch carry the same traffic to this share, and must stay or go
-# together.
-TIE = 1e-6
-# While no loop is left, one edge more is kept for each this many.
-EDGES_A_RETRY = 8
+# The check, as measured at 64 bits: an edge, and what each harmonic adds to it.
+SECONDS_AN_EDGE, SECONDS_A_TERM = 1e-4, 1.5e-5
 
 
-def most_edges(table: dict[str, list[str]], precision: int) -> int:
-    return min(MAX_EDGES, TERM_BITS * MAX_TERMS // (len(table["x_cos"]) * precision))
-
-
-def claim_of(
-    loops: Excursions, points: Points, scale: float, goal: Goal
-) -> TableClaim | NeighbourhoodClaim:
+def horseshoe_on(loops: Excursions, points: Points, scale: float, goal: Goal) -> Horseshoe:
     """With boxes that take at most `scale` of their caps. The checker has not seen it yet."""
     max_boxes, radius = goal.max_boxes, goal.radius
     graph = merged_graph(points, scale, SURPLUS * max_boxes)
@@ -64,21 +68,16 @@ def claim_of(
         hulls = np.abs(points.frame[..., graph.point] * sizes).sum(axis=1)
         centres = points.position[:, graph.point]
         graph = graph.with_edges(unambiguous_edges(graph, centres, hulls))
-    wall = loops.saddle.table.wall
-    table = wall.coefficients
-    graph = _busiest(graph, max_boxes)
+    graph = busiest(graph, max_boxes)
     sizes, unit_bits, precision = _sized(points, graph, radius)
-    if len(graph.source) > (most := most_edges(table, precision)):
+    if len(graph.source) > (most := _most_edges(loops.saddle.table, precision)):
         # The saddle's own edges come on top of the busiest.
-        graph = _busiest(graph, max(1, most - graph.period))
+        graph = busiest(graph, max(1, most - graph.period))
         sizes, unit_bits, precision = _sized(points, graph, radius)
     with loops.level.in_force():
         boxes = _boxes(points.exact[:, graph.point], sizes, unit_bits)
     weights, mu = exact_weights(graph)
-    horseshoe = Horseshoe(precision, graph.period, mu, unit_bits, boxes, weights, graph.successors)
-    if radius:
-        return NeighbourhoodClaim(table, horseshoe, source_of(wall), radius_text(radius))
-    return TableClaim(table, horseshoe, source_of(wall))
+    return Horseshoe(precision, graph.period, mu, unit_bits, boxes, weights, graph.successors)
 
 
 def _least_sizes(points: Points, graph: Graph, radius: float) -> tuple[Floats, Booleans]:
@@ -97,7 +96,7 @@ def _least_sizes(points: Points, graph: Graph, radius: float) -> tuple[Floats, B
         matrix=np.abs(turn * points.stretch[:, v]) + frame_blur,
         shift=np.abs(points.in_frame(miss, w)) + CENTRE_BLURS * blur + leverage * drift,
         leverage=leverage,
-        looseness=SAFETY * points.looseness[..., v],
+        widths=SAFETY * points.widths[..., v],
         miss=np.abs(miss[1]) + points.noise[v] + drift,
         radius=np.full(len(v), radius),
         cap=OVERSHOOT * np.stack([graph.cap[0, graph.source], graph.cap[1, graph.target]]),
@@ -117,19 +116,6 @@ def _sized(points: Points, graph: Graph, radius: float) -> tuple[Floats, int, in
     return sizes, unit_bits, LIMB_BITS * (unit_bits // LIMB_BITS + 1)
 
 
-def _busiest(graph: Graph, max_boxes: int) -> Graph:
-    """The part with the most traffic that has about that many edges, and at least one loop."""
-    if len(graph.source) <= max_boxes:
-        return graph
-    used = traffic(graph)
-    ranked, count = np.sort(used)[::-1], max_boxes
-    while count < len(used):
-        with suppress(NotProved):
-            return graph.with_edges((used > ranked[count] * (1 + TIE)) | graph.on_cycle)
-        count += 1 + count // EDGES_A_RETRY
-    return graph
-
-
 def _boxes(exact: Any, sizes: Floats, unit_bits: int) -> list[Box]:
     factors = np.concatenate([np.ones_like(sizes), sizes, sizes]) * 2.0**unit_bits
     return [Box(*map(_whole, column)) for column in (exact * factors).T]
@@ -137,3 +123,26 @@ def _boxes(exact: Any, sizes: Floats, unit_bits: int) -> list[Box]:
 
 def _whole(value: float | arb) -> int:
     return int(value) if isinstance(value, float) else int(value.mid().floor().unique_fmpz())
+
+
+def certified(horseshoe: Horseshoe, table: Table, radius: float) -> Certificate:
+    """Raises NotProved if it is beyond the checker's limits, and Refused if it is no proof."""
+    wall = as_series(table.wall)
+    opening = header(wall.coefficients, source_of(wall), "neighbourhood" if radius else "table")
+    if radius:
+        opening["radius"] = radius_text(radius)
+    data = encoded(opening | horseshoe_fields(horseshoe))
+    edges, bits = len(horseshoe.edges), horseshoe.precision
+    if edges > _most_edges(table, bits) or bits > MAX_BITS or len(data) > MAX_BYTES:
+        raise NotProved(
+            f"the shortest loops need {edges:,} edges in {bits} bits, "
+            "which is more than the checker accepts"
+        )
+    seconds = edges * (SECONDS_AN_EDGE + SECONDS_A_TERM * wall.degree) * (1 + bits / 512)
+    budget().spend(seconds, f"checking {edges:,} edges")
+    return Certificate(data)
+
+
+def _most_edges(table: Table, precision: int) -> int:
+    harmonics = len(as_series(table.wall).coefficients["x_cos"])
+    return min(MAX_EDGES, TERM_BITS * MAX_TERMS // (harmonics * precision))

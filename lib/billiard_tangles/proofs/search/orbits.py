@@ -1,11 +1,13 @@
-"""The search for a certificate of periodic orbits. The checker has the last word.
+"""The search for a certificate of periodic orbits: a box around each that fixes its residue.
 
-A box around one periodic orbit, small enough to fix its residue. Nothing here is trusted.
+Newton's method in Arb takes an orbit's doubles to the centre of its box. The box is then put to the
+checker's own tests, and is tried again with more bits if Krawczyk's fails or the residue's ball is
+too wide. Its bounds are that ball, rounded outwards. The checker reads the whole file at the end.
 """
 
 import json
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -21,18 +23,17 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import largest_modulus, precise_polygon
 from billiard_tangles.proofs.certificate import (
     OrbitCertificate,
-    encode_orbits,
-    row_fields,
+    encoded,
+    header,
     source_of,
 )
-from billiard_tangles.proofs.check import orbits as polygons
 from billiard_tangles.proofs.check import orbits as theorem
 from billiard_tangles.proofs.check.form import DECIMAL, LIMB_BITS, MAX_BITS, MAX_BYTES, Refused
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, Curve, check_curvature, exact
 from billiard_tangles.proofs.check.orbits import TURN, LeftOut, OrbitsClaim, Row, repeats
 from billiard_tangles.proofs.check.printing import spelled
 from billiard_tangles.proofs.costs import SECONDS_A_UNIT
-from billiard_tangles.proofs.search.goal import check_strictly_convex
+from billiard_tangles.proofs.search.goal import convex_series
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import forewarn, progress
@@ -52,26 +53,123 @@ FLAT = 1e-6
 # How far the orbit that is proved may be from the one that was given: in θ, and in its residue.
 SAME_PLACE, SAME_RESIDUE = 1e-10, 1e-6
 
+FULL = "the certificate is as large as the checker accepts"
+# More than all the reasons take, since none names an orbit.
+REASON_BYTES = 100_000
 
-def sizes(orbit: Orbit, spare_bits: int = SPARE_BITS) -> tuple[int, int]:
-    """The bits of the box's unit, and the precision, which may be more than a checker accepts.
 
-    The inverse of the Hessian is about as large as 1/residue. So the box must be that much smaller,
-    and the gradient must be known that much better again. Each factor of the trace widens its ball
-    by about 1 + √2.
+@ignoring_underflow
+def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
+    """Prove that each isolated orbit exists, with its least period, its winding and bounds on its
+    residue, and that no two are the same. It takes a catalog, one orbit, or a list of one table's.
+
+    What cannot be proved is in the certificate's `left_out`, with the reason: a member of a family,
+    a degenerate orbit, or one beyond the checker's limits. If nothing can, this raises NotProved.
+    A catalog is never proved complete.
+
+    On a fitted wall the theorem is about the series. An orbit is left out if the fit's error could
+    explain its stability.
     """
-    flatness = math.ceil(-math.log2(min(1, abs(orbit.residue) or math.ulp(0))))
-    unit_bits = spare_bits + flatness + 4 * orbit.period // 3
-    return unit_bits, LIMB_BITS * math.ceil((unit_bits + flatness + GUARD_BITS) / LIMB_BITS)
+    table, by_id = _by_id(orbits)
+    wall = convex_series(table)
+    claim = OrbitsClaim(wall.coefficients, [], {}, source_of(wall))
+    try:
+        with precision(MAX_BITS):
+            curve = Curve(claim.table)
+        with precision(TABLE_BITS):
+            check_curvature(curve)
+        room = (
+            MAX_BYTES
+            - REASON_BYTES
+            - len(_encode(claim._replace(left_out=dict.fromkeys(by_id, ""))))
+        )
+        rows, left_out = _rows(by_id, curve, room)
+        for row, _ in repeats(rows):
+            left_out[row.id] = "it is the same orbit as another row"
+        rows = [row for row in rows if row.id not in left_out]
+        if not rows:
+            raise NotProved(_nothing_proved(left_out))
+        return OrbitCertificate(_encode(claim._replace(rows=rows, left_out=left_out)))
+    except Refused as error:
+        if error.hypothesis == "Form":
+            raise RuntimeError("the search wrote a malformed certificate") from error
+        raise NotProved(str(error)) from error
 
 
-def box_around(orbit: Orbit, label: str, curve: Curve) -> Row:
+def _by_id(orbits: Catalog | Orbit | Sequence[Orbit]) -> tuple[Table, dict[str, Orbit]]:
+    if isinstance(orbits, Catalog):
+        table, by_id = orbits.table, dict(orbits)
+    else:
+        listed: Sequence[Any] = orbits if isinstance(orbits, list | tuple) else [orbits]
+        for orbit in listed:
+            if not isinstance(orbit, Orbit):
+                raise ValueError(
+                    "orbits must be a catalog, a periodic orbit or a list of orbits, "
+                    f"not {type(orbit).__name__}"
+                )
+        if not listed or any(orbit.table != listed[0].table for orbit in listed):
+            raise ValueError("a list of orbits must hold at least one, and all of the same table")
+        table, by_id = listed[0].table, {orbit_id(orbit): orbit for orbit in listed}
+    if len(by_id) > theorem.MAX_IDS:
+        raise Unsuitable(f"a certificate names at most {theorem.MAX_IDS:,} orbits")
+    return table, by_id
+
+
+def _rows(by_id: dict[str, Orbit], curve: Curve, room: int) -> tuple[list[Row], LeftOut]:
+    """Boxes for the orbits in turn, until `room` bytes or another limit is reached."""
+    left_out = {label: why for label, orbit in by_id.items() if (why := _obstacle(orbit))}
+    wanted = {label: orbit for label, orbit in by_id.items() if label not in left_out}
+    harmonics = len(curve.terms)
+    expected = sum(
+        theorem.work(orbit.period, harmonics, min(_sizes(orbit)[1], MAX_BITS))
+        for orbit in wanted.values()
+    )
+    seconds = SECONDS_A_UNIT * min(expected, theorem.MAX_WORK)
+    forewarn(f"The proof of {len(wanted):,} orbits", seconds=seconds)
+    rows, vertices, work = [], 0, 0
+    for label, orbit in progress(wanted.items(), "boxes around the orbits", len(wanted)):
+        try:
+            row = _box_around(orbit, label, curve)
+        except NotProved as error:
+            left_out[label] = str(error)
+            continue
+        vertices += row.period
+        work += theorem.work(row.period, harmonics, row.precision)
+        room -= len(json.dumps(_row_fields(row))) + 2
+        if room < 0 or vertices > theorem.MAX_VERTICES or work > theorem.MAX_WORK:
+            break
+        rows.append(row)
+    proved = {row.id for row in rows}
+    return rows, {label: left_out.get(label, FULL) for label in by_id if label not in proved}
+
+
+def _obstacle(orbit: Orbit) -> str | None:
+    """Why no box is sought, if none is."""
+    if orbit.stability == "undecided" or (orbit.table.fit_error and orbit.stability == "parabolic"):
+        return "the wall's fit_error could explain its stability, or that it is there at all"
+    if not orbit.isolated:
+        return "it is one of a continuous family"
+    if orbit.stability == "parabolic" and orbit.residue < 0.5:
+        return "it is degenerate: its trace is 2"
+    if orbit.period > theorem.MAX_PERIOD:
+        return f"its period is over {theorem.MAX_PERIOD}, the checker's limit"
+    return None
+
+
+def _nothing_proved(left_out: LeftOut) -> str:
+    if len(left_out) == 1:
+        return f"the orbit is not proved: {next(iter(left_out.values()))}"
+    counts = [f"{count:,} because {why}" for why, count in Counter(left_out.values()).items()]
+    return f"no orbit is proved: {'; '.join(counts) or 'the catalog has none'}"
+
+
+def _box_around(orbit: Orbit, label: str, curve: Curve) -> Row:
     """A row that meets each hypothesis about one box. Otherwise NotProved says why there is none.
 
     `curve` is the orbit's wall, enclosed at the checker's highest precision.
     """
     spare_bits, reason = SPARE_BITS, f"it needs over {MAX_BITS:,} bits, the checker's limit"
-    while (size := sizes(orbit, spare_bits))[1] <= MAX_BITS:
+    while (size := _sizes(orbit, spare_bits))[1] <= MAX_BITS:
         unit_bits, bits = size
         with precision(bits):
             centre = [x * (TURN >> unit_bits) for x in _centre(orbit, unit_bits, bits)]
@@ -89,6 +187,18 @@ def box_around(orbit: Orbit, label: str, curve: Curve) -> Row:
                     break
         spare_bits *= 2
     raise NotProved(reason)
+
+
+def _sizes(orbit: Orbit, spare_bits: int = SPARE_BITS) -> tuple[int, int]:
+    """The bits of the box's unit, and the precision, which may be more than a checker accepts.
+
+    The inverse of the Hessian is about as large as 1/residue. So the box must be that much smaller,
+    and the gradient must be known that much better again. Each factor of the trace widens its ball
+    by about 1 + √2.
+    """
+    flatness = math.ceil(-math.log2(min(1, abs(orbit.residue) or math.ulp(0))))
+    unit_bits = spare_bits + flatness + 4 * orbit.period // 3
+    return unit_bits, LIMB_BITS * math.ceil((unit_bits + flatness + GUARD_BITS) / LIMB_BITS)
 
 
 def _centre(orbit: Orbit, unit_bits: int, bits: int) -> list[int]:
@@ -144,111 +254,26 @@ def _agreeing(row: Row, orbit: Orbit) -> Row:
     return row
 
 
-FULL = "the certificate is as large as the checker accepts"
-# More than all the reasons take, since none names an orbit.
-REASON_BYTES = 100_000
+def _encode(claim: OrbitsClaim) -> bytes:
+    ids = defaultdict(list)
+    for label, reason in claim.left_out.items():
+        ids[reason].append(label)
+    body = {
+        "orbits": [_row_fields(row) for row in claim.rows],
+        "left_out": [{"reason": reason, "ids": labels} for reason, labels in ids.items()],
+    }
+    return encoded(header(claim.table, claim.source, "orbits") | body)
 
 
-@ignoring_underflow
-def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
-    """Prove that each isolated orbit exists, with its least period, its winding and bounds on its
-    residue, and that no two are the same. It takes a catalog, one orbit, or a list of one table's.
-
-    What cannot be proved is in the certificate's `left_out`, with the reason: a member of a family,
-    a degenerate orbit, or one beyond the checker's limits. If nothing can, this raises NotProved.
-    A catalog is never proved complete.
-
-    On a fitted wall the theorem is about the series. An orbit is left out if the fit's error could
-    explain its stability.
-    """
-    table, by_id = _by_id(orbits)
-    check_strictly_convex(table)
-    claim = OrbitsClaim(table.wall.coefficients, [], {}, source_of(table.wall))
-    try:
-        with precision(MAX_BITS):
-            curve = Curve(claim.table)
-        with precision(TABLE_BITS):
-            check_curvature(curve)
-        room = (
-            MAX_BYTES
-            - REASON_BYTES
-            - len(encode_orbits(claim._replace(left_out=dict.fromkeys(by_id, ""))))
-        )
-        rows, left_out = _rows(by_id, curve, room)
-        for row, _ in repeats(rows):
-            left_out[row.id] = "it is the same orbit as another row"
-        rows = [row for row in rows if row.id not in left_out]
-        if not rows:
-            raise NotProved(_nothing_proved(left_out))
-        return OrbitCertificate(encode_orbits(claim._replace(rows=rows, left_out=left_out)))
-    except Refused as error:
-        if error.hypothesis == "Form":
-            raise RuntimeError("the search wrote a malformed certificate") from error
-        raise NotProved(str(error)) from error
-
-
-def _by_id(orbits: Catalog | Orbit | Sequence[Orbit]) -> tuple[Table, dict[str, Orbit]]:
-    if isinstance(orbits, Catalog):
-        table, by_id = orbits.table, dict(orbits)
-    else:
-        listed: Sequence[Any] = orbits if isinstance(orbits, list | tuple) else [orbits]
-        for orbit in listed:
-            if not isinstance(orbit, Orbit):
-                raise ValueError(
-                    "orbits must be a catalog, a periodic orbit or a list of orbits, "
-                    f"not {type(orbit).__name__}"
-                )
-        if not listed or any(orbit.table != listed[0].table for orbit in listed):
-            raise ValueError("a list of orbits must hold at least one, and all of the same table")
-        table, by_id = listed[0].table, {orbit_id(orbit): orbit for orbit in listed}
-    if len(by_id) > polygons.MAX_IDS:
-        raise Unsuitable(f"a certificate names at most {polygons.MAX_IDS:,} orbits")
-    return table, by_id
-
-
-def _obstacle(orbit: Orbit) -> str | None:
-    """Why no box is sought, if none is."""
-    if orbit.stability == "undecided" or (orbit.table.fit_error and orbit.stability == "parabolic"):
-        return "the wall's fit_error could explain its stability, or that it is there at all"
-    if not orbit.isolated:
-        return "it is one of a continuous family"
-    if orbit.stability == "parabolic" and orbit.residue < 0.5:
-        return "it is degenerate: its trace is 2"
-    if orbit.period > polygons.MAX_PERIOD:
-        return f"its period is over {polygons.MAX_PERIOD}, the checker's limit"
-    return None
-
-
-def _rows(by_id: dict[str, Orbit], curve: Curve, room: int) -> tuple[list[Row], LeftOut]:
-    """Boxes for the orbits in turn, until `room` bytes or another limit is reached."""
-    left_out = {label: why for label, orbit in by_id.items() if (why := _obstacle(orbit))}
-    wanted = {label: orbit for label, orbit in by_id.items() if label not in left_out}
-    harmonics = len(curve.terms)
-    expected = sum(
-        polygons.work(orbit.period, harmonics, min(sizes(orbit)[1], MAX_BITS))
-        for orbit in wanted.values()
-    )
-    seconds = SECONDS_A_UNIT * min(expected, polygons.MAX_WORK)
-    forewarn(f"The proof of {len(wanted):,} orbits", seconds=seconds)
-    rows, vertices, work = [], 0, 0
-    for label, orbit in progress(wanted.items(), "boxes around the orbits", len(wanted)):
-        try:
-            row = box_around(orbit, label, curve)
-        except NotProved as error:
-            left_out[label] = str(error)
-            continue
-        vertices += row.period
-        work += polygons.work(row.period, harmonics, row.precision)
-        room -= len(json.dumps(row_fields(row))) + 2
-        if room < 0 or vertices > polygons.MAX_VERTICES or work > polygons.MAX_WORK:
-            break
-        rows.append(row)
-    proved = {row.id for row in rows}
-    return rows, {label: left_out.get(label, FULL) for label in by_id if label not in proved}
-
-
-def _nothing_proved(left_out: LeftOut) -> str:
-    if len(left_out) == 1:
-        return f"the orbit is not proved: {next(iter(left_out.values()))}"
-    counts = [f"{count:,} because {why}" for why, count in Counter(left_out.values()).items()]
-    return f"no orbit is proved: {'; '.join(counts) or 'the catalog has none'}"
+def _row_fields(row: Row) -> dict[str, Any]:
+    """The row in the coarsest unit that holds it exactly."""
+    shift = min((value & -value).bit_length() - 1 for value in (row.radius, *row.centre) if value)
+    return {
+        "id": row.id,
+        "winding": row.winding,
+        "residue": list(row.residue),
+        "precision": row.precision,
+        "unit_bits": MAX_BITS - shift,
+        "radius": row.radius >> shift,
+        "centre": [x >> shift for x in row.centre],
+    }
