@@ -12,11 +12,13 @@ import numpy as np
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.family import Family, linear_lists
 from billiard_tangles.proofs.check.form import Series
-from billiard_tangles.proofs.costs import MAX_FAMILY_HARMONICS
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.walls.coefficients import NAMES, as_float, exact_text
 from billiard_tangles.walls.forms import wall_of_lists
+
+# Each adds Taylor models to every edge, and this many make a trial of a piece take about 7 s.
+MAX_HARMONICS = 64
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,9 @@ def linear_forms(family: Family) -> list[LinearFamily]:
 
 def _line(both: list[Mapping[str, Any]]) -> LinearFamily:
     harmonics = max(1, *(len(lists.get(name, ())) for lists in both for name in NAMES))
-    if harmonics > MAX_FAMILY_HARMONICS:
+    if harmonics > MAX_HARMONICS:
         raise Unsuitable(
-            f"a proof for a family takes at most {MAX_FAMILY_HARMONICS} harmonics, "
+            f"a proof for a family takes at most {MAX_HARMONICS} harmonics, "
             f"and this one has {harmonics}"
         )
     if not any(Fraction(value) for name in NAMES for value in both[1].get(name, ())):

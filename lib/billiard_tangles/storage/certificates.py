@@ -1,22 +1,41 @@
 """Certificates on disk, and the record that stands in for one when the search failed."""
 
 import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.proofs.certificate import (
     CLASS_OF,
     Certificate,
+    Checked,
     header,
     source_of,
 )
 from billiard_tangles.proofs.check import checker
-from billiard_tangles.proofs.check.form import FORMAT, MAX_BYTES, VERSION, Refused, one_line
+from billiard_tangles.proofs.check.form import (
+    FORMAT,
+    MAX_BYTES,
+    VERSION,
+    Refused,
+    kind_of,
+    one_line,
+    parse_json,
+)
+from billiard_tangles.proofs.check.horseshoe import Horseshoe
 from billiard_tangles.proofs.outcome import Outcome, decode
 from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
 from billiard_tangles.walls.fourier import as_series
+
+
+def save_certificate(path: PathLike, certificate: Checked) -> None:
+    """And read it back. The same bytes need no second check."""
+    certificate.save(path)
+    if checker.read(path) != certificate._data:
+        raise ValueError(f"{path} proves nothing: it is not the certificate that was checked")
 
 
 def save_not_proved(path: PathLike, table: Table, reason: str, kind: str = "table") -> None:
@@ -73,3 +92,12 @@ def _fields(path: PathLike, data: bytes) -> dict[str, Any]:
             f"{__version__} reads up to version {VERSION}: upgrade the package"
         )
     return fields
+
+
+def load_horseshoes(paths: Iterable[PathLike]) -> Iterator[Horseshoe]:
+    """Of certificates of chaos, unchecked, for a search to start from. A failure has none."""
+    for path in paths:
+        with suppress(Refused):
+            document = parse_json(checker.read(path))
+            claim: Any = checker.READERS[kind_of(document)](document)
+            yield claim.horseshoe

@@ -31,7 +31,6 @@ from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.within_fit import judged
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.check.form import Refused
-from billiard_tangles.proofs.costs import proof_megabytes, proof_seconds
 from billiard_tangles.proofs.search.frames import points_of
 from billiard_tangles.proofs.search.goal import Goal, NotConvex, check_convexity
 from billiard_tangles.proofs.search.horseshoe import certified, horseshoe_on
@@ -82,8 +81,7 @@ def prove_table(table: Table, goal: Goal, main: Attempt | None = None) -> Certif
     except ComputationError as error:
         raise NotProved(str(error)) from error
     check_convexity(table, goal)
-    size = goal.max_boxes, table.wall.detail
-    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+    seconds, megabytes = _expected_cost(table, goal)
     with taking_turns("the search for a proof", table, seconds=seconds, megabytes=megabytes):
         found = _first_proof(table, goal, main)
     if isinstance(main, Certificate) and main.entropy_lower_bound > found.entropy_lower_bound:
@@ -193,8 +191,7 @@ def prove_saddle(saddle: Orbit, goal: Goal) -> Certificate:
 
 def search_through(saddle: Orbit, goal: Goal) -> Certificate:
     """A certificate for a saddle of a strictly convex table, or else a ComputationError."""
-    size = goal.max_boxes, saddle.table.wall.detail
-    seconds, megabytes = proof_seconds(*size), proof_megabytes(*size)
+    seconds, megabytes = _expected_cost(saddle.table, goal)
     with searching(saddle, "the search for a proof", seconds=seconds, megabytes=megabytes):
         failures = []
         for source in loop_sources(saddle):
@@ -225,3 +222,10 @@ def _first_certificate(candidates: Iterator[Excursions], goal: Goal) -> Certific
                     raise NotConvex(str(error)) from error
                 failure = error
     raise NotProved(str(failure)) from failure
+
+
+def _expected_cost(table: Table, goal: Goal) -> tuple[float, float]:
+    """The seconds and megabytes of a search that succeeds at its first attempt, as measured."""
+    boxes, harmonics = goal.max_boxes, table.wall.detail
+    seconds = 1 + boxes * (5e-4 + 1.6e-5 * harmonics) + 1e-8 * boxes**2
+    return seconds, 100 + 0.015 * boxes + 0.2 * harmonics

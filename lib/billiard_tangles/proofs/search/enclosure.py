@@ -11,6 +11,8 @@ the least solution, which is also the best for H3.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from billiard_tangles.errors import NotProved
 from billiard_tangles.manifolds.budget import budget
@@ -28,6 +30,11 @@ _BY_WALL = (1 + 1j) * (2 * np.pi) ** np.arange(3)[:, None, None]
 
 # As measured: one sweep, and what each edge adds to it.
 SECONDS_A_SWEEP, SECONDS_AN_EDGE = 4e-5, 6e-8
+# A sweep carries a demand across only one edge. Sizes that have not settled after this many are on
+# long loops, and Newton's method is tried then, and again each time that the sweeps have doubled.
+PATIENCE, NEWTON_STEPS = 256, 12
+# A step of Newton's method costs as much as this many sweeps.
+SWEEPS_A_STEP = 30
 
 
 def enclosure_widths(
@@ -158,18 +165,30 @@ class Demands(NamedTuple):
         length = (sizes[0, self.target] + m12 * b + doubt[0]) / m11
         return np.array([length, m21 * a + m22 * b + doubt[1]])
 
+    def slopes(self, sizes: Floats) -> Floats:
+        """The derivatives of each edge's two demands by a_v, b_v and a_w."""
+        z = np.array([*sizes[:, self.source], self.miss, self.radius])
+        doubt = np.einsum("ije,je->ie", self.widths[:2], z)
+        doubt += np.einsum("ie,ije->je", z[:3], self.widths[:, :2])
+        (m11, m12), (m21, m22) = self.matrix
+        (long_a, long_b), (wide_a, wide_b) = self.leverage[:, None] * doubt
+        length = [long_a / m11, (m12 + long_b) / m11, 1 / m11]
+        return np.array([length, [m21 + wide_a, m22 + wide_b, np.zeros_like(m11)]])
 
-def least_sizes(demands: Demands, slack: float, most_sweeps: int) -> tuple[Floats, Booleans]:
-    """The half-widths (a, b) of each box, and the edges that they serve.
+
+def least_sizes(
+    demands: Demands, slack: float, most_sweeps: int, *, start: float = 0
+) -> tuple[Floats, Booleans]:
+    """The half-widths (a, b) of each box, from `start` up, and the edges that they serve.
 
     H2 is strict, so each box is larger than demanded, by a share between slack/2 and `slack`.
     """
     ends = np.stack([demands.source, demands.target])
     boxes, edges = ends.max() + 1, len(demands.source)
-    sizes, given_up = np.zeros((2, boxes)), np.zeros(edges, bool)
-    for _ in range(most_sweeps):
-        stop_if_cancelled()
-        budget().spend(SECONDS_A_SWEEP + SECONDS_AN_EDGE * edges, f"sizing {boxes:,} boxes")
+    sizes, given_up = np.full((2, boxes), float(start)), np.zeros(edges, bool)
+    patience = PATIENCE
+    for sweep in range(most_sweeps):
+        _spend(1, boxes, edges)
         wanted = demands.given(sizes)
         given_up[demands.group[~(wanted <= demands.cap).all(axis=0)]] = True
         alive = ~given_up[demands.group]
@@ -178,4 +197,49 @@ def least_sizes(demands: Demands, slack: float, most_sweeps: int) -> tuple[Float
             return sizes, alive
         for size, end, want in zip(sizes, ends, wanted, strict=True):
             np.maximum.at(size, end, want * (1 + slack))
+        if sweep == patience:
+            sizes = _by_newton(Demands._make(each[..., alive] for each in demands), sizes, slack)
+            patience *= 2
     raise NotProved("the sizes of the boxes did not settle")
+
+
+def _by_newton(demands: Demands, start: Floats, slack: float) -> Floats:
+    """The sizes that the sweeps tend to, or `start` if they might give up an edge on the way.
+
+    The demands are convex, so the steps rise to the least solution without passing it.
+    """
+    sizes, count, edges = start, start.size, len(demands.source)
+    # The index in `sizes.flat` of what each demand is made on, and of what it depends on.
+    rows = np.concatenate([demands.source, count // 2 + demands.target])
+    columns = np.tile([demands.source, count // 2 + demands.source, demands.target], 2)
+    for _ in range(NEWTON_STEPS):
+        _spend(SWEEPS_A_STEP, count // 2, edges)
+        wanted = demands.given(sizes)
+        if not (wanted <= demands.cap).all():
+            break
+        # As a share of each size, since they span many orders of magnitude.
+        shortfall = (1 + slack) * wanted.ravel() / sizes.flat[rows] - 1
+        if shortfall.max() < slack / 4:
+            return sizes
+        # Each size follows the greatest demand on it, unless it has room to spare.
+        ranked = np.argsort(-shortfall)
+        binding = ranked[np.unique(rows[ranked], return_index=True)[1]]
+        binding = binding[shortfall[binding] > -slack]
+        i, j = np.broadcast_arrays(rows[binding], columns[:, binding])
+        slopes = np.concatenate(demands.slopes(sizes), axis=1)[:, binding]
+        entries = (1 + slack) * slopes * sizes.flat[j] / sizes.flat[i]
+        jacobian = sparse.csc_array((entries.ravel(), (i.ravel(), j.ravel())), (count, count))
+        try:
+            factors = splu(sparse.eye_array(count, format="csc") - jacobian)
+        except RuntimeError:  # It is singular.
+            break
+        growth = factors.solve(np.bincount(i[0], shortfall[binding].clip(0), count))
+        if not growth.min() > -slack:
+            break
+        sizes = sizes * (1 + growth.reshape(sizes.shape))
+    return start
+
+
+def _spend(sweeps: int, boxes: int, edges: int) -> None:
+    stop_if_cancelled()
+    budget().spend(sweeps * (SECONDS_A_SWEEP + SECONDS_AN_EDGE * edges), f"sizing {boxes:,} boxes")

@@ -21,7 +21,6 @@ from billiard_tangles.family import Family, check_family, exact_interval
 from billiard_tangles.proofs.certificate import workprec
 from billiard_tangles.proofs.check.family import Piece
 from billiard_tangles.proofs.check.form import Refused
-from billiard_tangles.proofs.costs import MAX_TRIALS, family_proof_seconds
 from billiard_tangles.proofs.linear_family import LinearFamily
 from billiard_tangles.proofs.outcome import Gap, Outcome, source_of_family
 from billiard_tangles.proofs.search.continuation import (
@@ -32,7 +31,7 @@ from billiard_tangles.proofs.search.continuation import (
     horseshoe_along,
 )
 from billiard_tangles.proofs.search.convexity import convex_around, line_and_ranges, shortened
-from billiard_tangles.proofs.search.loops import loops
+from billiard_tangles.proofs.search.loops import closed_loops
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table
@@ -53,6 +52,10 @@ MOST_REFUSALS = 5
 # wide.
 WIDTH_POWER = 0.25
 
+# Tries at a piece. With few harmonics these take about five minutes.
+MAX_TRIALS = 400
+# For the forecast: the tries on the paper's family, one with its check, and what a harmonic adds.
+USUAL_TRIALS, SECONDS_A_TRIAL, SECONDS_A_HARMONIC = 20, 0.6, 0.1
 # As shares of a convex part: how closely the edge of a failure is placed, and how finely the
 # stretch between two failures is searched.
 BESIDE_FAILURE, BETWEEN_FAILURES = Fraction(1, 1000), Fraction(1, 10)
@@ -66,7 +69,8 @@ def cover(family: Family, interval: Any, part: int = 0, parts: int = 1) -> Outco
     start, stop = exact_interval(interval)
     line, ranges = line_and_ranges(family, start, stop)
     low, high = (start + (stop - start) * Fraction(k, parts) for k in (part, part + 1))
-    forewarn("the search for a proof", seconds=family_proof_seconds(line.harmonics) / parts)
+    seconds = USUAL_TRIALS * (SECONDS_A_TRIAL + SECONDS_A_HARMONIC * line.harmonics)
+    forewarn("the search for a proof", seconds=seconds / parts)
     search = _Covering(line)
     for left, right, fault in ranges:
         if max(left, low) < min(right, high):
@@ -157,7 +161,7 @@ class _PieceSearch:
     def promising_cycles(self, rotation: Fraction) -> Iterator[Cycles]:
         """Those that would serve the middle alone, for as long as they could beat the best."""
         harmonics = self.line.harmonics_at(self.middle)
-        for loop in loops(self.table, rotation):
+        for loop in closed_loops(self.table, rotation):
             theta = np.outer(np.concatenate(loop), np.arange(TERMS) == 0)
             cycles = Cycles(harmonics, self.line.slope, len(loop.saddle), theta)
             if _merit(cycles, self.widest) <= self.best_merit:

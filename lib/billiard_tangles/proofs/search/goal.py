@@ -9,12 +9,13 @@ from billiard_tangles.proofs.certificate import workprec
 from billiard_tangles.proofs.check.chaos import NearbyCurves
 from billiard_tangles.proofs.check.form import Refused
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, check_curvature
-from billiard_tangles.proofs.costs import DEFAULT_BOXES
 from billiard_tangles.support.limits import MAX_BOXES, MIN_RADIUS, proof_radius, whole_number
 from billiard_tangles.support.precision import decimal_digits
 from billiard_tangles.table import Table
 from billiard_tangles.walls.fourier import FourierWall, as_series
 
+# A few seconds. The time grows in proportion to the boxes, and the bound ever more slowly.
+DEFAULT_BOXES = 4000
 # By default a fitted wall is proved with this many times its fit_error as the radius.
 FIT_MARGIN = 10
 # More than the 17 that tell two doubles apart, so one step up stays below the next double.

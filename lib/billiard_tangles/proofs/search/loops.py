@@ -1,18 +1,12 @@
-"""The homoclinic orbits that a certificate is built on, from the cheapest to the most precise.
+"""The loops that a horseshoe is built on: orbits that leave a saddle and come back.
 
-Two homoclinic orbits of a longest orbit, found with no chart and no grown manifold.
+Most are where the grown manifolds cross. The shortest are solved for in doubles, and if those
+cannot resolve them, the primary orbits of the more widely split branch are used instead, in Arb.
 
-The longest orbit of rotation (kp + p′)/(kq + q′), for a Farey neighbour p′/q′, follows the p/q
-orbit for about k periods and then slips to its next vertex round the wall. An ascent of the length
-finds that slip even where the saddle is too strong or too weak for its manifolds to be followed.
-
-On one table: a saddle, and periodic orbits that leave it once and come ever closer back.
-
-The longest orbit of rotation (kp + p′)/(kq + q′), where p′/q′ is a Farey neighbour of p/q, follows
-the longest p/q orbit for about k periods. As k grows it tends to a homoclinic orbit.
-
-`farey_loops.py` has the same idea for a saddle that is given. Here only its rotation is, and a loop
-stays closed and as short as will do, since each of its bounces becomes a Taylor model.
+A Farey loop needs no grown manifold. The longest orbit of rotation (kp + p′)/(kq + q′), where
+|pq′ − p′q| = 1, follows the longest p/q orbit for about k periods and then slips to its next vertex
+round the wall. As k grows it tends to a homoclinic orbit. An ascent of the length finds that slip
+even where the saddle is too strong or too weak for its manifolds to be followed.
 """
 
 import math
@@ -46,47 +40,6 @@ ASCENT_STEPS = 50
 # In bounces: the slip starts off the middle, so that no symmetry holds the ascent on a pass.
 OFF_MIDDLE = 0.3
 
-
-def has_farey_loops(saddle: Orbit) -> bool:
-    """Whether it is ordered, and a summit of the length."""
-    theta = saddle.theta
-    return polygons.is_ordered(theta) and not polygons.morse_index(saddle.table, theta)
-
-
-def farey_loops(saddle: Orbit) -> Excursions:
-    """Guesses of the loop that slips ahead, and of the one that slips behind."""
-    q, tail = saddle.period, DOUBLES.tail(saddle)
-    periods = 2 * (tail // q + 3)
-    rows = (periods + 1) * q + 2 * tail
-    check_rows(rows)
-    spend_on_step(saddle, DOUBLES, rows, 2 * ASCENT_STEPS)
-    columns, firsts, lasts, pins = [], [], [], []
-    for way in (1, -1):
-        slipping = _slipping(saddle, way, periods)
-        row, start = polygons.nearest_chords(slipping, saddle.theta)
-        around = np.roll(slipping, -row)
-        before = saddle.theta[(start + np.arange(-tail, 0)) % q]
-        after = saddle.theta[(start + np.arange(rows - tail - len(around))) % q]
-        theta = np.concatenate([before, around, after])
-        columns.append(theta)
-        firsts.append(start - tail)
-        lasts.append(start + len(after) - 1)
-        pins.append(np.abs(centred(theta[:, None] - saddle.theta)).min(axis=1).argmax())
-    return Excursions(
-        saddle, DOUBLES, np.column_stack(columns), *map(np.array, (firsts, lasts, pins))
-    )
-
-
-def _slipping(saddle: Orbit, way: int, periods: int) -> Floats:
-    """A longest closed polygon that moves on by one vertex of the saddle, in that many periods."""
-    q, cycle = saddle.period, saddle.theta
-    neighbour = way * pow(saddle.winding, -1, q)
-    gaps = way * (way * (np.roll(cycle, -neighbour) - cycle) % 1)
-    rows = np.arange(periods * q + -neighbour % q)
-    slip = (1 + np.tanh(saddle.lyapunov * (rows - len(rows) / 2 + OFF_MIDDLE) / 2)) / 2
-    return polygons.climb(saddle.table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
-
-
 LoopSource = Callable[[Orbit, Goal], Iterator[Excursions]]
 
 # The loops have this many times as many chords as the certificate has boxes.
@@ -102,6 +55,15 @@ CRAWLING = 0.05
 SHORT_TAILS = 100
 # `least_twist` likewise leaves out its constants, so it gives up on no crossing within this factor.
 TWIST_MARGIN = 30
+
+# Of a closed loop, in bounces. The check's work grows with them, and the entropy falls.
+MAX_LOOP = 400
+# A saddle is too weak unless half that many bounces bring a loop this many times nearer to it.
+WEAKEST = 100
+# The first loop comes this many times nearer than where it turns, and each later one nearer again.
+FIRST_NEARER, NEARER = 20, 6
+# In θ. Once a loop comes this near, a longer one gains little against the rounding of doubles.
+LAST_MISS = 1e-10
 
 
 def loop_sources(saddle: Orbit) -> list[LoopSource]:
@@ -134,7 +96,7 @@ def _from_manifolds(saddle: Orbit, goal: Goal) -> Iterator[Excursions]:
 
 
 def _from_ascents(saddle: Orbit, goal: Goal) -> Iterator[Excursions]:
-    yield from _refined(solve_excursions(farey_loops(saddle)).excursions, goal)
+    yield from _refined(solve_excursions(farey_excursions(saddle)).excursions, goal)
 
 
 def _refined(loops: Excursions, goal: Goal) -> Iterator[Excursions]:
@@ -160,14 +122,44 @@ def least_twist(saddle: Orbit, goal: Goal) -> float:
     return (goal.radius / saddle.table.wall.size) ** 0.5 / TWIST_MARGIN
 
 
-# In bounces. The check's work grows with them, and the entropy falls.
-MAX_LOOP = 400
-# A saddle is too weak unless half that many bounces bring a loop this many times nearer to it.
-WEAKEST = 100
-# The first loop comes this many times nearer than where it turns, and each later one nearer again.
-FIRST_NEARER, NEARER = 20, 6
-# In θ. Once a loop comes this near, a longer one gains little against the rounding of doubles.
-LAST_MISS = 1e-10
+def has_farey_loops(saddle: Orbit) -> bool:
+    """Whether it is ordered, and a summit of the length."""
+    theta = saddle.theta
+    return polygons.is_ordered(theta) and not polygons.morse_index(saddle.table, theta)
+
+
+def farey_excursions(saddle: Orbit) -> Excursions:
+    """Guesses of the loop that slips ahead, and of the one that slips behind."""
+    q, tail = saddle.period, DOUBLES.tail(saddle)
+    periods = 2 * (tail // q + 3)
+    rows = (periods + 1) * q + 2 * tail
+    check_rows(rows)
+    spend_on_step(saddle, DOUBLES, rows, 2 * ASCENT_STEPS)
+    columns, firsts, lasts, pins = [], [], [], []
+    for way in (1, -1):
+        slipping = _farey_loop(saddle.table, saddle.theta, saddle.lyapunov, way, periods)
+        row, start = polygons.nearest_chords(slipping, saddle.theta)
+        around = np.roll(slipping, -row)
+        before = saddle.theta[(start + np.arange(-tail, 0)) % q]
+        after = saddle.theta[(start + np.arange(rows - tail - len(around))) % q]
+        theta = np.concatenate([before, around, after])
+        columns.append(theta)
+        firsts.append(start - tail)
+        lasts.append(start + len(after) - 1)
+        pins.append(np.abs(centred(theta[:, None] - saddle.theta)).min(axis=1).argmax())
+    return Excursions(
+        saddle, DOUBLES, np.column_stack(columns), *map(np.array, (firsts, lasts, pins))
+    )
+
+
+def _farey_loop(table: Table, cycle: Floats, lyapunov: float, way: int, periods: int) -> Floats:
+    """A longest closed polygon that moves on by one vertex of the cycle, in that many periods."""
+    q = len(cycle)
+    neighbour = way * pow(polygons.winding_of(cycle), -1, q)
+    gaps = way * (way * (np.roll(cycle, -neighbour) - cycle) % 1)
+    rows = np.arange(periods * q + -neighbour % q)
+    slip = (1 + np.tanh(lyapunov * (rows - len(rows) / 2 + OFF_MIDDLE) / 2)) / 2
+    return polygons.climb(table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
 
 
 class Loop(NamedTuple):
@@ -181,10 +173,15 @@ class Loop(NamedTuple):
         return float(np.abs(centred(self.around[:2] - self.saddle[:2])).max())
 
 
-def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
-    """Raises NotProved if the longest orbit of that rotation is too weak a saddle."""
+def closed_loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
+    """For a family: ever longer Farey loops of the longest orbit of that rotation.
+
+    Each stays closed and as short as will do, since each of its bounces becomes a Taylor model.
+    Raises NotProved if the saddle is too weak.
+    """
     p, q = rotation.as_integer_ratio()
-    exponent = _exponent(table, longest_polygon(table, p, q))
+    cycle = longest_polygon(table, p, q)
+    exponent = _exponent(table, cycle)
 
     def periods(nearer: float) -> int:
         """Each that is added brings the loop nearer by half of the exponent."""
@@ -193,9 +190,7 @@ def loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
     if not exponent > 0 or q * periods(WEAKEST) > MAX_LOOP / 2:
         raise NotProved("the saddle is too weak")
     # The neighbour above, but no rotation may exceed 1/2.
-    neighbour_q, k = -pow(p, -1, q) % q, periods(FIRST_NEARER)
-    neighbour_p = (1 + p * neighbour_q) // q if q > 2 else 0
-    around = longest_polygon(table, k * p + neighbour_p, k * q + neighbour_q)
+    around = _farey_loop(table, cycle, exponent / q, 1 if q > 2 else -1, periods(FIRST_NEARER))
     while len(around) <= MAX_LOOP:
         loop = _beside_saddle(table, around, q)
         yield loop

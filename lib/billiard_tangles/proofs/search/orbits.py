@@ -3,12 +3,15 @@
 Newton's method in Arb takes an orbit's doubles to the centre of its box. The box is then put to the
 checker's own tests, and is tried again with more bits if Krawczyk's fails or the residue's ball is
 too wide. Its bounds are that ball, rounded outwards. The checker reads the whole file at the end.
+
+An orbit's time reverse has the same vertices and residue, so it takes the same box, backwards.
 """
 
 import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -32,7 +35,6 @@ from billiard_tangles.proofs.check.form import DECIMAL, LIMB_BITS, MAX_BITS, MAX
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, Curve, check_curvature, exact
 from billiard_tangles.proofs.check.orbits import TURN, LeftOut, OrbitsClaim, Row, repeats
 from billiard_tangles.proofs.check.printing import spelled
-from billiard_tangles.proofs.costs import SECONDS_A_UNIT
 from billiard_tangles.proofs.search.goal import convex_series
 from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.precision import precision
@@ -56,6 +58,8 @@ SAME_PLACE, SAME_RESIDUE = 1e-10, 1e-6
 FULL = "the certificate is as large as the checker accepts"
 # More than all the reasons take, since none names an orbit.
 REASON_BYTES = 100_000
+# Of the checker's `work`: for Newton's method, a trial of each box, and the check of the whole.
+SECONDS_A_UNIT = 3.5e-5
 
 
 @ignoring_underflow
@@ -127,12 +131,14 @@ def _rows(by_id: dict[str, Orbit], curve: Curve, room: int) -> tuple[list[Row], 
     seconds = SECONDS_A_UNIT * min(expected, theorem.MAX_WORK)
     forewarn(f"The proof of {len(wanted):,} orbits", seconds=seconds)
     rows, vertices, work = [], 0, 0
+    reverses: dict[bytes, Row] = {}
     for label, orbit in progress(wanted.items(), "boxes around the orbits", len(wanted)):
         try:
-            row = _box_around(orbit, label, curve)
+            row = _box_around(orbit, label, curve, reverses.get(orbit.theta.tobytes()))
         except NotProved as error:
             left_out[label] = str(error)
             continue
+        reverses |= _reverse_of(row, orbit)
         vertices += row.period
         work += theorem.work(row.period, harmonics, row.precision)
         room -= len(json.dumps(_row_fields(row))) + 2
@@ -156,6 +162,14 @@ def _obstacle(orbit: Orbit) -> str | None:
     return None
 
 
+def _reverse_of(row: Row, orbit: Orbit) -> dict[bytes, Row]:
+    """The row of the orbit's time reverse, by its bounces from the least, as a catalog has them."""
+    backwards = np.argmin(orbit.theta) - np.arange(row.period)
+    centre = [row.centre[j] for j in backwards]
+    reverse = row._replace(winding=row.period - row.winding, centre=centre)
+    return {orbit.theta[backwards].tobytes(): reverse}
+
+
 def _nothing_proved(left_out: LeftOut) -> str:
     if len(left_out) == 1:
         return f"the orbit is not proved: {next(iter(left_out.values()))}"
@@ -163,11 +177,17 @@ def _nothing_proved(left_out: LeftOut) -> str:
     return f"no orbit is proved: {'; '.join(counts) or 'the catalog has none'}"
 
 
-def _box_around(orbit: Orbit, label: str, curve: Curve) -> Row:
+def _box_around(orbit: Orbit, label: str, curve: Curve, known: Row | None) -> Row:
     """A row that meets each hypothesis about one box. Otherwise NotProved says why there is none.
 
-    `curve` is the orbit's wall, enclosed at the checker's highest precision.
+    `curve` is the orbit's wall, enclosed at the checker's highest precision. `known` is the box
+    of its time reverse, backwards.
     """
+    if known and known.winding == orbit.winding:
+        # Reversal only permutes P4, but the product of P5 may widen more in the other order.
+        with precision(known.precision), suppress(Refused):
+            theorem.check_residue(known, theorem.chords_over(curve, known, known.radius))
+            return _agreeing(known._replace(id=label), orbit)
     spare_bits, reason = SPARE_BITS, f"it needs over {MAX_BITS:,} bits, the checker's limit"
     while (size := _sizes(orbit, spare_bits))[1] <= MAX_BITS:
         unit_bits, bits = size

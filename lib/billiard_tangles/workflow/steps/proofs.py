@@ -1,4 +1,4 @@
-"""Steps that prove. A theorem counts only once the checker has accepted its stored file."""
+"""Steps that prove. A theorem counts only if its stored file is what the checker accepted."""
 
 import logging
 from collections.abc import Callable
@@ -16,11 +16,14 @@ from billiard_tangles.proofs.search.chaos import prove_table as prove_chosen_sad
 from billiard_tangles.proofs.search.family import cover
 from billiard_tangles.proofs.search.goal import goal_of
 from billiard_tangles.proofs.search.orbits import prove_orbits
+from billiard_tangles.proofs.search.reuse import prove_from
 from billiard_tangles.storage.catalog_tables import write_catalog_table, write_missing_table
 from billiard_tangles.storage.catalogs import read_catalog
 from billiard_tangles.storage.certificates import (
     load_certificate,
+    load_horseshoes,
     load_outcome,
+    save_certificate,
     save_not_proved,
     save_outcome,
 )
@@ -67,8 +70,11 @@ def _attempt(path: Path) -> Attempt:
 def prove_named_saddles(
     *, saddle: Path, known: list[Path], certificate: Path, table: Table, radius: float | None = None
 ) -> None:
-    goal = goal_of(table, BOXES_EACH, radius)
-    store_proof(certificate, table, lambda: prove_saddle(load_manifolds(saddle).orbit, goal))
+    """`known` are certificates that may be of the same orbit, or of its time reverse."""
+    goal, horseshoes = goal_of(table, BOXES_EACH, radius), load_horseshoes(known)
+    store_proof(
+        certificate, table, lambda: prove_from(horseshoes, load_manifolds(saddle).orbit, goal)
+    )
 
 
 def prove_catalog(
@@ -120,9 +126,9 @@ def measure_entropy(
 
 
 def _stored(certificate: Certificate, path: Path) -> Measurement:
-    certificate.save(path)
+    save_certificate(path, certificate)
     return {
-        "entropy_lower_bound": load_certificate(path).entropy_lower_bound,
+        "entropy_lower_bound": certificate.entropy_lower_bound,
         "certificate": str(path.relative_to(path.parents[2])),
     }
 
@@ -142,14 +148,14 @@ def prove_family(*, parts: list[Path], result: Path) -> None:
         logger.warning("%s holds no proof: %s", result, error)
         save_outcome(result, error._outcome)
     else:
-        certificate.save(result)
+        save_certificate(result, certificate)
         print(f"{result}: PROVED\n{certificate}")
 
 
 def store_proof(
     path: Path, table: Table, prove: Callable[[], Proved], kind: str = "table"
 ) -> Proved | None:
-    """Store the certificate and return it as read back, or store why there is none of that kind."""
+    """Store the certificate and return it, or store why there is none of that kind."""
     try:
         with warnings_about(path):
             found = prove()
@@ -157,7 +163,6 @@ def store_proof(
         logger.warning("%s holds no proof: %s", path, error)
         save_not_proved(path, table, str(error), kind)
         return None
-    found.save(path)
-    stored = load_certificate(path)
-    print(f"{path}: PROVED\n{stored}")
-    return stored
+    save_certificate(path, found)
+    print(f"{path}: PROVED\n{found}")
+    return found
