@@ -31,6 +31,13 @@ def valid(**changes):
     return copy.deepcopy(proved(0.5, 0, 2)) | changes
 
 
+def in_version(version, **changes):
+    """With only the keys that an earlier version has."""
+    later = {1: ("kind", "source"), 2: ("kind",)}[version]
+    document = {key: value for key, value in valid().items() if key not in later}
+    return document | {"version": version} | changes
+
+
 def series(x_cos, y_sin):
     zeros = ["0"] * len(x_cos)
     return {"x_cos": x_cos, "x_sin": zeros, "y_cos": zeros, "y_sin": y_sin}

@@ -75,12 +75,6 @@ def test_a_file_of_points_is_named_without_its_folder_and_never_read(tmp_path):
     assert "edge" not in repr(bt.load(with_source(proof._data, tmp_path, form=form)).table)
 
 
-def test_an_old_pickle_of_a_certificates_table_loads():
-    table = bt.paper_table("B")
-    old = pickle.dumps(table, 0).replace(b".table\nTable", b".proofs.recorded\n_RecordedTable")
-    assert b"_Recorded" in old and pickle.loads(old) == table
-
-
 @pytest.mark.parametrize("padding", PADDINGS, ids=lambda padding: ascii(padding[0]))
 @pytest.mark.parametrize("key", ["left_out", "failure"])
 def test_text_from_a_file_is_quoted_and_cannot_fake_a_line(key, padding, tmp_path, capsys):
@@ -141,3 +135,9 @@ def test_every_certificate_in_a_folder_is_checked(tmp_path, capsys):
     edited(ORBITS.read_bytes(), results, format="other")
     status, printed = verified()
     assert status == 1 and "2 of its 4 certificates" in printed
+
+
+@pytest.mark.parametrize("path", [ORBITS, FAMILY, RELEASED / "table_b" / "chaos_proof.json"])
+def test_a_certificate_can_be_sent_to_another_process(path):
+    certificate = bt.load(path)
+    assert pickle.loads(pickle.dumps(certificate)) == certificate

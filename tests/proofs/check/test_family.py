@@ -1,6 +1,6 @@
 """The checker must refuse every false claim about a family, and each of its tests must be needed.
 
-test_checker.py tries its own forgeries of H0 to H5 as families too.
+test_horseshoe.py tries its own forgeries of H0 to H5 as families too.
 """
 
 import decimal
@@ -16,13 +16,10 @@ from hypothesis import strategies as st
 import billiard_tangles as bt
 import certificates
 from billiard_tangles.proofs.certificate import FamilyCertificate
-from billiard_tangles.proofs.check import family, geometry, taylor
-from billiard_tangles.proofs.check import horseshoe as edges
-from billiard_tangles.proofs.check import horseshoe as graph
+from billiard_tangles.proofs.check import family, geometry, horseshoe, taylor
 from billiard_tangles.proofs.check.horseshoe import KEYS, Box, Horseshoe, largest
-from billiard_tangles.proofs.search import convexity as survey
-from billiard_tangles.proofs.search import family as cover
-from billiard_tangles.proofs.search import family as pieces
+from billiard_tangles.proofs.search import convexity
+from billiard_tangles.proofs.search import family as search
 from certificates import ONE, axis_box, check, refusal, series
 from family_certificates import as_family, proved, valid
 from tables import FAMILIES
@@ -81,9 +78,9 @@ def series_cut_short():
 def piece_that_holds_a_dent():
     """The wall is convex at the piece's middle, and up to ε = 55/6."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "convex_around", lambda line, m, h: (line.member(m), h))
-        patch.setattr(survey, "convex_parts", lambda line, low, high: [(low, high)])
-        return json.loads(cover.cover(FAMILIES["epsilon"], ("9.1", "9.2")).encode())
+        patch.setattr(search, "convex_around", lambda line, m, h: (line.member(m), h))
+        patch.setattr(convexity, "convex_parts", lambda line, low, high: [(low, high)])
+        return json.loads(search.cover(FAMILIES["epsilon"], ("9.1", "9.2")).encode())
 
 
 def frame_that_is_singular_at_one_end():
@@ -124,7 +121,7 @@ SUMMED_HULLS = (Box, "hull", property(lambda box: (largest(box.a + box.b), large
         ("Cover", interval_that_holds_the_ellipse, NO_COVER),
         ("H0", piece_that_holds_a_dent, (geometry, "check_curvature", removed)),
         ("H0", piece_that_holds_a_dent, AT_THE_MIDDLE),
-        ("H1", frame_that_is_singular_at_one_end, (edges, "check_frame", removed)),
+        ("H1", frame_that_is_singular_at_one_end, (horseshoe, "check_frame", removed)),
         ("H2", piece_that_holds_the_ellipse, AT_THE_MIDDLE),
         ("H2", series_cut_short, (taylor, "high_terms", removed)),
         ("H3", two_copies_of_a_diameter, SUMMED_HULLS),
@@ -165,8 +162,8 @@ def test_each_member_of_a_piece_is_proved_in_plain_balls_too():
     document, choices = valid(), random.Random(0)
     for piece in document["pieces"]:
         for eighths in (-8, choices.randint(-7, 7), 8):
-            horseshoe = check(member_certificate(document, piece, eighths)).horseshoe
-            assert horseshoe.mu == Fraction(*piece["mu"])
+            claim = check(member_certificate(document, piece, eighths))
+            assert claim.horseshoe.mu == Fraction(*piece["mu"])
 
 
 rows = st.builds(
@@ -179,7 +176,7 @@ widths = st.builds(fmpz_poly, st.lists(st.integers(-1, 1), max_size=2))
 
 @given(st.lists(st.builds(Box, rows, rows, *[widths] * 4), min_size=5, max_size=5))
 def test_hulls_that_meet_at_some_x_are_listed(boxes):
-    listed = set(graph._meeting_pairs(Horseshoe(64, 1, 2, 5, boxes, [1] * 5, [[]] * 5)))
+    listed = set(horseshoe._meeting_pairs(Horseshoe(64, 1, 2, 5, boxes, [1] * 5, [[]] * 5)))
     for x in (Fraction(k, 4) for k in range(-4, 5)):
         at_x = [[sum(int(c) * x**k for k, c in enumerate(p.coeffs())) for p in b] for b in boxes]
         hulls = [(s, t, abs(a) + abs(b), abs(c) + abs(d)) for s, t, a, b, c, d in at_x]

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from billiard_tangles.proofs.check import form
-from certificates import axis_box, refusal, series, valid
+from certificates import axis_box, check, in_version, refusal, series, valid
 
 
 def with_vertex(**change):
@@ -44,19 +44,21 @@ MALFORMED = {
     "NaN coefficient": lambda: with_coefficient("nan"),
     "ball coefficient": lambda: with_coefficient("[0.05 +/- 1]"),
     "huge exponent": lambda: with_coefficient("1e-999999999"),
+    "the same in version 1": lambda: in_version(1, table=series(["1e-999999999"], ["1"])),
     "foreign digits": lambda: with_coefficient("٠.٠٥"),
     "unequal lists": lambda: valid(table=series(["2", "0.05"], ["1"])),
-    "many harmonics": lambda: valid(table=series(["1"] * 257, ["1"] * 257)),
+    "many harmonics": lambda: valid(table=series(["1"] * 1025, ["1"] * 1025)),
+    "many in version 1": lambda: in_version(1, table=series(["1"] * 257, ["1"] * 257)),
     "negative denominator": lambda: valid(mu=[-2, -1]),
     "zero denominator": lambda: valid(mu=[1, 0]),
     "period 0": lambda: valid(period=0),
     "period past N": lambda: valid(period=10**6),
     "huge precision": lambda: valid(precision=10**9),
     "huge unit": lambda: valid(unit_bits=10**9),
-    "version 2 with no source": lambda: valid(version=2),
-    "version 3 with no kind": lambda: valid(version=3, source=None),
-    "unknown kind": lambda: valid(version=3, source=None, kind="lemma"),
-    "kind that is a list": lambda: valid(version=3, source=None, kind=["table"]),
+    "version 2 with no source": lambda: in_version(2, source=None),
+    "version 3 with no kind": lambda: in_version(2) | {"version": 3},
+    "unknown kind": lambda: valid(kind="lemma"),
+    "kind that is a list": lambda: valid(kind=["table"]),
     "later version": lambda: valid(version=4),
     "boolean version": lambda: valid(version=True),
     "unknown key": lambda: valid(entropy=9),
@@ -76,6 +78,11 @@ def test_malformed_input_is_refused_in_a_line(name):
     error = refusal(MALFORMED[name]())
     assert error.hypothesis == "Form"
     assert len(str(error)) < 200
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_version_makes_the_same_claim(version):
+    assert check(in_version(version)).statement() == check(valid()).statement()
 
 
 def test_too_much_arithmetic_is_refused_before_it_starts():

@@ -12,9 +12,7 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billiard_tangles.proofs.check import checker, form, geometry
-from billiard_tangles.proofs.check import horseshoe as edges
-from billiard_tangles.proofs.check import horseshoe as graph
+from billiard_tangles.proofs.check import checker, form, geometry, horseshoe
 from billiard_tangles.proofs.check.form import Refused
 from billiard_tangles.proofs.check.horseshoe import Box, Horseshoe
 from billiard_tangles.proofs.check.printing import entropy_bound
@@ -24,11 +22,11 @@ from tables import reference_table
 
 CHECK_OF = {
     "H0": (geometry, "check_curvature"),
-    "H1": (edges, "check_bounce"),
-    "H2": (edges, "check_stretching"),
-    "H3": (graph, "check_separation"),
-    "H4": (graph, "check_loop"),
-    "H5": (graph, "check_growth"),
+    "H1": (horseshoe, "check_bounce"),
+    "H2": (horseshoe, "check_stretching"),
+    "H3": (horseshoe, "check_separation"),
+    "H4": (horseshoe, "check_loop"),
+    "H5": (horseshoe, "check_growth"),
 }
 
 
@@ -216,7 +214,7 @@ def claim_of(boxes, successors):
 def test_a_blow_up_of_pairs_is_refused(count, degree, cause):
     claim = claim_of([Box(0, 8, 1, 0, 0, 1)] * count, [list(range(degree))] * count)
     with pytest.raises(Refused, match=f"too many {cause}"):
-        graph.check_separation(claim)
+        horseshoe.check_separation(claim)
 
 
 centres, widths = st.integers(-60, 60), st.integers(-3, 3)
@@ -235,17 +233,17 @@ def test_separation_agrees_with_its_definition(vertices):
 
     pairs = {(v, w) for v in range(6) for w in range(6) if meet(boxes[v], boxes[w])}
     claim = claim_of(boxes, successors)
-    assert set(graph._meeting_pairs(claim)) == pairs
+    assert set(horseshoe._meeting_pairs(claim)) == pairs
     for _ in range(36):
         steps = [
             (a, b) for a in pairs for b in pairs if all(b[k] in successors[a[k]] for k in (0, 1))
         ]
         pairs = {a for a, _ in steps} & {b for _, b in steps}
     if all(v == w for v, w in pairs):
-        graph.check_separation(claim)
+        horseshoe.check_separation(claim)
     else:
         with pytest.raises(Refused, match="same orbit"):
-            graph.check_separation(claim)
+            horseshoe.check_separation(claim)
 
 
 def test_the_chords_derivatives_are_those_of_its_length():
@@ -291,13 +289,10 @@ def test_files_are_reported_one_by_one(tmp_path, capsys):
 
 def test_the_checker_imports_nothing_but_arb():
     code = (
-        "import sys, flint; before = set(sys.modules);"
-        "import billiard_tangles.proofs.check.checker;"
+        f"import sys, flint; before = set(sys.modules); import {checker.__name__};"
         "print(*(set(sys.modules) - before))"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     foreign = {name for name in loaded.split() if name.split(".")[0] not in sys.stdlib_module_names}
-    audited = tuple(f"billiard_tangles.proofs.{name}" for name in ("hypotheses", "theorems"))
-    others = {name for name in foreign if not name.startswith(audited)}
-    trusted = ["", ".errors", ".version", ".proofs", ".proofs.checker"]
-    assert others == {f"billiard_tangles{name}" for name in trusted}
+    others = {name for name in foreign if not name.startswith(checker.__package__)}
+    assert others == {f"billiard_tangles{name}" for name in ("", ".errors", ".version", ".proofs")}

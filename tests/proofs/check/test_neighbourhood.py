@@ -13,15 +13,14 @@ from flint import acb, arb, ctx
 
 import billiard_tangles as bt
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs.certificate import Certificate, radius_text
-from billiard_tangles.proofs.check import chaos as neighbourhood
-from billiard_tangles.proofs.check import geometry
+from billiard_tangles.proofs.certificate import Certificate
+from billiard_tangles.proofs.check import chaos, geometry
 from billiard_tangles.proofs.check.chaos import NearbyCurves
 from billiard_tangles.proofs.check.form import SERIES
 from billiard_tangles.proofs.check.geometry import Curve
 from billiard_tangles.proofs.search.chaos import search_through
-from billiard_tangles.proofs.search.goal import Goal
-from certificates import check, refusal, valid
+from billiard_tangles.proofs.search.goal import Goal, radius_text
+from certificates import check, in_version, refusal, valid
 from tables import reference_table
 
 DELTA = Fraction(1, 10**7)
@@ -42,7 +41,7 @@ def overstated():
 
 
 def boxes_with_no_room():
-    return valid(version=3, kind="neighbourhood", source=None, radius="0.000000001")
+    return valid(kind="neighbourhood", radius="0.000000001")
 
 
 @cache
@@ -89,7 +88,7 @@ def not_in_h0(monkeypatch):
 
 
 def any_radius(monkeypatch):
-    monkeypatch.setattr(neighbourhood, "require", lambda *arguments: None)
+    monkeypatch.setattr(chaos, "require", lambda *arguments: None)
 
 
 FORGERIES = {
@@ -157,7 +156,7 @@ MALFORMED = {
     "long": lambda: true(radius="0." + "0" * 10**5 + "1"),
     "missing": lambda: {key: value for key, value in true().items() if key != "radius"},
     "of a plain table": lambda: true(kind="table"),
-    "in version 1": lambda: valid(radius="0.0000001"),
+    "in version 1": lambda: in_version(1, radius="0.0000001"),
     "in version 2": lambda: true(version=2),
     "repeated": lambda: json.dumps(true()).replace('"radius"', '"radius": "1", "radius"').encode(),
 }

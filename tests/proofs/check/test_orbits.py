@@ -10,7 +10,6 @@ import pytest
 from flint import arb_mat, ctx
 
 from billiard_tangles.proofs.check import checker, form, geometry, orbits
-from billiard_tangles.proofs.check import orbits as polygons
 from billiard_tangles.proofs.check.orbits import TURN, Row
 from certificates import BITS, ONE, check, refusal, series
 
@@ -141,7 +140,7 @@ def residue_of_the_centre():
     """True of the centre's polygon, and not of the orbit, whose residue is −48."""
     off = row([Fraction(1, 2**14), 0.5], radius=2**67)
     with ctx.workprec(128):
-        [read] = polygons.read_rows(document(off)["orbits"], 1)
+        [read] = orbits.read_rows(document(off)["orbits"], 1)
         value = float(orbits.residue_over(orbits.chords_over(geometry.Curve(ELLIPSE), read, 0)))
     assert abs(value + 48) > 1e-6
     return document(off | {"residue": [f"{value - 1e-7:.9f}", f"{value + 1e-7:.9f}"]})
@@ -191,8 +190,8 @@ FORGERIES = [
     (one_orbit_across_the_seam, "P3", removed(orbits, "check_no_repeats")),
     (one_orbit_back_across_the_seam, "P3", removed(orbits, "check_no_repeats")),
     (one_orbit_in_two_units, "P3", removed(orbits, "check_no_repeats")),
-    (one_orbit_on_a_far_lift, "Form", removed(polygons, "check_lifts")),
-    (one_orbit_on_a_negative_lift, "Form", removed(polygons, "check_lifts")),
+    (one_orbit_on_a_far_lift, "Form", removed(orbits, "check_lifts")),
+    (one_orbit_on_a_negative_lift, "Form", removed(orbits, "check_lifts")),
     (diameter_of_a_circle, "P4", removed(orbits, "check_krawczyk")),
     (diameter_of_a_circle, "P4", (orbits, "hessian", cyclic_tridiagonal)),
     (box_beside_the_orbit, "P4", removed(orbits, "check_krawczyk")),

@@ -7,11 +7,10 @@ import billiard_tangles as bt
 from billiard_tangles.manifolds import budget
 from billiard_tangles.manifolds.action import solve_excursions
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs.search import chaos as choice
-from billiard_tangles.proofs.search import chaos as search
-from billiard_tangles.proofs.search.chaos import candidates
+from billiard_tangles.proofs.search import chaos
+from billiard_tangles.proofs.search.chaos import candidates, search_through
 from billiard_tangles.proofs.search.goal import Goal
-from billiard_tangles.proofs.search.loops import farey_loops, has_farey_loops
+from billiard_tangles.proofs.search.loops import farey_excursions, has_farey_loops
 from tables import FAMILIES, circular_distance, reference_table
 
 GOAL = Goal(30, 0)
@@ -35,7 +34,7 @@ def test_a_table_needs_no_saddle_named(table, period):
 
 def test_a_strong_diameter_gives_the_same_proof_as_when_it_is_named():
     table = reference_table("E")
-    named = bt.prove_chaos(orbit=main_saddle(table), max_boxes=30)
+    named = bt.prove_chaos(main_saddle(table), max_boxes=30)
     assert bt.prove_chaos(table, max_boxes=30) == named
 
 
@@ -43,9 +42,9 @@ def test_the_next_saddle_is_tried_after_a_failure(monkeypatch):
     def all_but_diameters(saddle, goal):
         if saddle.period == 2:
             raise bt.NotProved("no")
-        return search.search_through(saddle, goal)
+        return search_through(saddle, goal)
 
-    monkeypatch.setattr(choice, "search_through", all_but_diameters)
+    monkeypatch.setattr(chaos, "search_through", all_but_diameters)
     assert bt.prove_chaos(reference_table("E"), max_boxes=30).period > 2
 
 
@@ -58,10 +57,10 @@ def test_all_saddles_share_one_budget_and_each_failure_is_named(monkeypatch):
             budget.budget().spend(spent[-1], "all of it")
         raise bt.NotProved(f"period {saddle.period} failed")
 
-    monkeypatch.setattr(choice, "search_through", spendthrift)
+    monkeypatch.setattr(chaos, "search_through", spendthrift)
     with pytest.raises(bt.NotProved, match=r"For 1/3: period 3 failed.*1/2: .*continuous family"):
         bt.prove_chaos(bt.Table(support="1 + 0.05*cos(3*phi)"), max_boxes=30)
-    assert len(spent) == choice.MOST_SADDLES
+    assert len(spent) == chaos.MOST_SADDLES
     assert spent[0] == budget.SEARCH_SECONDS < sum(spent) < 2 * budget.SEARCH_SECONDS
 
 
@@ -76,7 +75,7 @@ def test_all_saddles_share_one_budget_and_each_failure_is_named(monkeypatch):
     ],
 )
 def test_a_fault_of_the_wall_is_found_before_any_saddle(table, reason, monkeypatch):
-    monkeypatch.setattr(choice, "candidates", None)
+    monkeypatch.setattr(chaos, "candidates", None)
     with pytest.raises(bt.NotProved, match=reason):
         bt.prove_chaos(table)
 
@@ -85,7 +84,7 @@ def test_no_search_is_spent_on_a_later_saddle_that_is_far_too_weak(monkeypatch):
     def failing(saddle, goal):
         raise bt.NotProved("searched")
 
-    monkeypatch.setattr(choice, "search_through", failing)
+    monkeypatch.setattr(chaos, "search_through", failing)
     with pytest.raises(bt.NotProved, match=r"For 1/3, 1/2: searched\. For 1/4, .*too weak"):
         bt.prove_chaos(bt.Table([1, 0.001], [1]))
 
@@ -93,16 +92,16 @@ def test_no_search_is_spent_on_a_later_saddle_that_is_far_too_weak(monkeypatch):
 def test_what_the_diameter_gave_is_not_sought_again(monkeypatch):
     table = reference_table("E")
     main = bt.prove_chaos(main_saddle(table), max_boxes=30)
-    assert choice.prove_table(table, GOAL, bt.NotProved("no")).period > 2
-    monkeypatch.setattr(choice, "search_through", None)
-    assert choice.prove_table(table, GOAL, main) is main
+    assert chaos.prove_table(table, GOAL, bt.NotProved("no")).period > 2
+    monkeypatch.setattr(chaos, "search_through", None)
+    assert chaos.prove_table(table, GOAL, main) is main
 
 
 def test_a_known_proof_is_kept_if_it_is_the_stronger():
     table = FAMILIES["epsilon"]("5.2")
     assert next(candidates(table)).name == "1/3"
     main = bt.prove_chaos(main_saddle(table), max_boxes=200)
-    assert choice.prove_table(table, Goal(1, 0), main) is main
+    assert chaos.prove_table(table, Goal(1, 0), main) is main
 
 
 @pytest.mark.parametrize(("winding", "period"), [(1, 2), (1, 3), (2, 5), (3, 5)])
@@ -110,7 +109,7 @@ def test_the_farey_loops_are_orbits_that_gain_and_lose_one_vertex(winding, perio
     table = reference_table("skew")
     saddle, minimax = bt.birkhoff_orbits(table, winding, period)
     assert has_farey_loops(saddle) and not has_farey_loops(minimax)
-    theta = solve_excursions(farey_loops(saddle)).excursions.padded(period)
+    theta = solve_excursions(farey_excursions(saddle)).excursions.padded(period)
     chord, tangent = np.diff(table.position(theta[:-1]), axis=0), table.tangent(theta[:-2])
     r = np.vecdot(chord, tangent) / np.hypot(*chord.T).T / np.hypot(*tangent.T).T
     assert circular_distance(table.step(theta[:-2], r, bounces=2)[0], theta[2:]).max() < 1e-7
@@ -129,14 +128,3 @@ def test_each_kind_of_subject_takes_only_its_own_arguments():
         bt.prove_chaos(family)
     with pytest.raises(ValueError, match="interval is for a Family"):
         bt.prove_chaos(family("0.1"), interval=interval)
-
-
-def test_each_kind_of_subject_has_its_keyword():
-    table = reference_table("E")
-    expected = bt.prove_chaos(table, max_boxes=1)
-    assert bt.prove_chaos(table=table, max_boxes=1) == expected
-    assert bt.prove_chaos(orbit=main_saddle(table), max_boxes=1) == expected
-    assert bt.prove_chaos(family=FAMILIES["epsilon"], interval=(1, 1.1)).interval == ("1", "1.1")
-    for arguments in ({}, {"orbit": table, "table": table}):
-        with pytest.raises(ValueError, match="expected one table"):
-            bt.prove_chaos(**arguments)

@@ -10,7 +10,7 @@ import billiard_tangles as bt
 from billiard_tangles.errors import Unsuitable
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check import family as theorem
-from billiard_tangles.proofs.search import family as cover
+from billiard_tangles.proofs.search import family as search
 from billiard_tangles.proofs.search.convexity import line_and_ranges
 from billiard_tangles.workflow.paths import ROOT
 from family_certificates import proved
@@ -169,7 +169,7 @@ def test_members_that_are_no_tables_are_not_proved_and_the_cause_is_theirs(argum
 
 
 def test_the_search_stops_at_its_budget(monkeypatch):
-    monkeypatch.setattr(cover, "MAX_TRIALS", 1)
+    monkeypatch.setattr(search, "MAX_TRIALS", 1)
     error = failure(EPSILON, (0.01, 1))
     assert "budget" in str(error)
     assert [end for part in error.unproved for end in part] == [

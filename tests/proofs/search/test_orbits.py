@@ -13,8 +13,7 @@ import billiard_tangles as bt
 from billiard_tangles.cli import main
 from billiard_tangles.orbits.catalog import Catalog
 from billiard_tangles.proofs.certificate import float_below
-from billiard_tangles.proofs.check import orbits as polygons
-from billiard_tangles.proofs.search import orbits as boxes
+from billiard_tangles.proofs.check import orbits as theorem
 from billiard_tangles.proofs.search import orbits as search
 from orbit_checks import shoot
 from tables import random_table
@@ -82,7 +81,7 @@ def test_the_sign_of_a_tiny_residue_is_proved():
 def test_a_box_that_is_too_wide_is_tried_again_with_more_bits(monkeypatch):
     orbit = bt.birkhoff_orbits(A, 1, 12)[0]
     expected = bt.prove_orbits(orbit).frame
-    monkeypatch.setattr(boxes, "SPARE_BITS", 1)
+    monkeypatch.setattr(search, "SPARE_BITS", 1)
     pd.testing.assert_frame_equal(bt.prove_orbits(orbit).frame, expected, rtol=1e-14, atol=0)
 
 
@@ -160,8 +159,8 @@ def test_of_two_rows_that_are_one_orbit_the_second_is_left_out(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "limit", "value"),
     [
-        (polygons, "MAX_WORK", 200),
-        (polygons, "MAX_VERTICES", 40),
+        (theorem, "MAX_WORK", 200),
+        (theorem, "MAX_VERTICES", 40),
         (search, "MAX_BYTES", search.REASON_BYTES + 4000),
     ],
 )
@@ -203,3 +202,12 @@ def test_a_saved_certificate_loads_and_verifies_and_an_edited_one_does_not(tmp_p
 def test_a_bound_becomes_the_nearest_double_on_its_safe_side(text):
     below = float_below(Fraction(text))
     assert below <= Fraction(text) < math.nextafter(below, math.inf)
+
+
+def test_a_time_reverse_takes_the_box_that_it_would_be_given_alone(monkeypatch):
+    orbits = catalog().orbits(period=5)
+    alone = [bt.prove_orbits(orbit)._claim.rows[0] for orbit in orbits]
+    centre, sought = search._centre, []
+    monkeypatch.setattr(search, "_centre", lambda *given: sought.append(given) or centre(*given))
+    assert bt.prove_orbits(orbits)._claim.rows == alone
+    assert len(sought) == len(orbits) / 2

@@ -1,6 +1,7 @@
 import json
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,11 +9,14 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.manifolds.entropy import estimate_entropy
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.proofs.search import chaos as search
-from billiard_tangles.proofs.search import horseshoe as boxes
+from billiard_tangles.proofs.search import chaos, enclosure, horseshoe, reuse
+from billiard_tangles.proofs.search.goal import Goal
 from tables import circular_distance, random_table, reference, reference_table
 
-APPENDIX = list(reference("appendix_orbits").itertuples())
+
+@cache
+def main_proof(name):
+    return bt.prove_chaos(main_saddle(reference_table(name)), max_boxes=500)
 
 
 def chords_of(certificate):
@@ -32,8 +36,7 @@ def assert_is_about(certificate, saddle):
     ("name", "least"), [("A", 0.17), ("B", 0.19), ("C", 0.19), ("D", 0.37), ("E", 0.42)]
 )
 def test_the_papers_tables_are_chaotic(name, least):
-    saddle = main_saddle(reference_table(name))
-    certificate = bt.prove_chaos(saddle, max_boxes=500)
+    saddle, certificate = main_saddle(reference_table(name)), main_proof(name)
     assert_is_about(certificate, saddle)
     assert least < certificate.entropy_lower_bound < estimate_entropy(saddle)
     assert len(chords_of(certificate)) <= 500
@@ -84,13 +87,6 @@ def test_hard_saddles_are_proved(table, guess):
     assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("row", APPENDIX, ids=lambda row: f"{row.table}{row.period}-{row.winding}")
-def test_every_appendix_saddle_is_proved(row):
-    saddle = bt.refine_orbit(reference_table(row.table), row.theta, row.r, row.least_period)
-    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
-
-
 @pytest.mark.parametrize(
     ("table", "theta", "reason"),
     [
@@ -106,7 +102,7 @@ def test_what_cannot_be_proved_is_given_up_with_the_reason(table, theta, reason)
 
 
 def test_the_whole_search_gives_up_on_an_ellipse_that_it_does_not_recognise(monkeypatch):
-    monkeypatch.setattr(search, "check_saddle", lambda orbit: None)
+    monkeypatch.setattr(chaos, "check_saddle", lambda orbit: None)
     with pytest.raises(bt.NotProved, match="coincide"):
         bt.prove_chaos(bt.refine_orbit(bt.Table([2], [1]), 0, 0, 2), max_boxes=100)
 
@@ -121,20 +117,20 @@ def test_a_bug_is_not_taken_for_a_failed_proof(bug, monkeypatch):
     def broken(graph):
         raise bug("a bug")
 
-    monkeypatch.setattr(boxes, "exact_weights", broken)
+    monkeypatch.setattr(horseshoe, "exact_weights", broken)
     with pytest.raises(bug, match="a bug"):
         bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=20)
 
 
 def test_a_malformed_certificate_is_a_bug(monkeypatch):
-    monkeypatch.setattr(search, "encode", lambda claim: b"{}")
+    monkeypatch.setattr(horseshoe, "encoded", lambda document: b"{}")
     with pytest.raises(RuntimeError, match="malformed") as caught:
         bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=20)
     assert not isinstance(caught.value, bt.ComputationError)
 
 
 def test_the_graph_is_cut_down_to_what_the_checker_accepts(monkeypatch):
-    monkeypatch.setattr(boxes, "MAX_TERMS", 100)
+    monkeypatch.setattr(horseshoe, "MAX_TERMS", 100)
     certificate = bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=300)
     assert 50 < sum(map(len, certificate._claim.horseshoe.successors)) <= 100
 
@@ -143,7 +139,7 @@ def test_a_long_search_says_so_before_it_starts(monkeypatch, caplog):
     def interrupted(orbit):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "loop_sources", interrupted)
+    monkeypatch.setattr(chaos, "loop_sources", interrupted)
     with pytest.raises(KeyboardInterrupt):
         bt.prove_chaos(main_saddle(bt.Table([2, *[1e-9] * 255], [1])), max_boxes=50_000)
     assert "minutes of one core" in caplog.text
@@ -192,3 +188,68 @@ def test_the_table_shows_no_formula_that_does_not_give_it(form):
     document["source"]["form"] = json.dumps(form)
     shown = repr(type(certificate)(json.dumps(document).encode()).table)
     assert shown.startswith("Table(x_cos=") and eval(shown, {"Table": bt.Table}) == table
+
+
+def derived(known, saddle, goal, monkeypatch):
+    monkeypatch.setattr(reuse, "prove_saddle", None)
+    certificate = reuse.prove_from([known._claim.horseshoe], saddle, goal)
+    assert_is_about(certificate, saddle)
+    return certificate
+
+
+@pytest.mark.parametrize(
+    ("table", "rotation", "radius"),
+    [
+        (reference_table("skew"), (2, 5), 0),
+        (reference_table("C"), (1, 3), 1e-9),
+        (reference_table("A"), (1, 3), 0),
+    ],
+    ids=["plain", "with a radius", "in 128 bits"],
+)
+def test_a_time_reverse_is_proved_as_well_with_no_search(table, rotation, radius, monkeypatch):
+    saddle, goal = bt.birkhoff_orbits(table, *rotation)[0], Goal(30, radius)
+    known = bt.prove_chaos(saddle, max_boxes=30, radius=radius)
+    certificate = derived(known, saddle.reversed()._starting_at(1), goal, monkeypatch)
+    assert certificate.entropy_lower_bound == pytest.approx(known.entropy_lower_bound, rel=1e-6)
+    assert certificate.radius == radius
+
+
+def test_a_small_certificate_is_cut_from_a_large_one(monkeypatch):
+    saddle = main_saddle(reference_table("E"))._starting_at(1)
+    small = derived(main_proof("E"), saddle, Goal(50, 0), monkeypatch)
+    assert len(chords_of(small)) <= reuse.SURPLUS * 50 < len(chords_of(main_proof("E")))
+    assert small.entropy_lower_bound > bt.prove_chaos(saddle, max_boxes=50).entropy_lower_bound
+
+
+def test_a_horseshoe_that_does_not_serve_is_passed_over(monkeypatch):
+    monkeypatch.setattr(reuse, "prove_saddle", lambda *_: "searched")
+    known, table = [main_proof("E")._claim.horseshoe], reference_table("E")
+    for saddle, goal in [
+        (bt.birkhoff_orbits(table, 1, 4)[0], Goal(30, 0)),
+        (bt.birkhoff_orbits(table, 1, 2)[1], Goal(30, 0)),
+        (main_saddle(reference_table("D")), Goal(30, 0)),
+        (main_saddle(table), Goal(30, 1e-3)),
+        (main_saddle(table), Goal(1000, 0)),
+    ]:
+        assert reuse.prove_from(known, saddle, goal) == "searched"
+
+
+def test_newtons_method_gives_the_sizes_that_the_sweeps_tend_to(monkeypatch):
+    saddle, found = bt.birkhoff_orbits(reference_table("A"), 1, 3)[0], []
+    for patience in (math.inf, 4):
+        monkeypatch.setattr(enclosure, "PATIENCE", patience)
+        boxes = bt.prove_chaos(saddle, max_boxes=1)._claim.horseshoe
+        found.append(np.array([box.hull for box in boxes.boxes], float) / 2**boxes.unit_bits)
+    assert (found[0] != found[1]).any()
+    assert found[1] == pytest.approx(found[0], rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", "ABCDE")
+def test_every_appendix_saddle_is_proved(name):
+    known = []
+    for row in reference("appendix_orbits").query("table == @name").itertuples():
+        saddle = bt.refine_orbit(reference_table(name), row.theta, row.r, row.least_period)
+        certificate = reuse.prove_from(known, saddle, Goal(100, 0))
+        assert_is_about(certificate, saddle)
+        known.append(certificate._claim.horseshoe)
