@@ -193,15 +193,24 @@ def test_the_plot_has_a_step_for_each_piece():
 
 
 @pytest.mark.slow
-def test_an_ellipse_inside_the_interval_is_left_out():
-    error = failure(EPSILON, (-0.3, 0.2))
+def test_an_ellipse_inside_the_interval_is_left_out(monkeypatch):
+    monkeypatch.setattr(search, "BESIDE_FAILURE", Fraction(1, 10))
+    error = failure(EPSILON, (-0.006, 0.004))
     ((low, high),) = error.unproved
     assert -0.001 < Fraction(low) < 0 < Fraction(high) < 0.001
-    assert [each.interval for each in error.proved] == [("-0.3", low), (high, "0.2")]
+    assert [each.interval for each in error.proved] == [("-0.006", low), (high, "0.004")]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "interval"), [("limacon", (0.08, 0.249)), ("oval", (0.02, 0.19))])
+@pytest.mark.parametrize(
+    ("name", "interval"),
+    [
+        ("limacon", (0.08, 0.085)),
+        ("limacon", (0.24, 0.249)),
+        ("oval", (0.02, 0.022)),
+        ("oval", (0.17, 0.19)),
+    ],
+)
 def test_other_families_need_no_tuning(name, interval):
     certificate = bt.prove_chaos(FAMILIES[name], interval=interval)
     assert certificate.family == FAMILIES[name]

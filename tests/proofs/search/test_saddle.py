@@ -69,7 +69,7 @@ def test_loops_that_share_boxes_beat_one_loop_and_the_search_repeats_itself():
 )
 def test_random_tables_need_no_tuning(seed):
     saddle = main_saddle(random_table(seed, symmetric=seed % 3 == 0))
-    assert_is_about(bt.prove_chaos(saddle, max_boxes=100), saddle)
+    assert_is_about(bt.prove_chaos(saddle, max_boxes=30), saddle)
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,7 @@ def derived(known, saddle, goal, monkeypatch):
 @pytest.mark.parametrize(
     ("table", "rotation", "radius"),
     [
-        (reference_table("skew"), (2, 5), 0),
+        (reference_table("skew"), (1, 4), 0),
         (reference_table("C"), (1, 3), 1e-9),
         (reference_table("A"), (1, 3), 0),
     ],

@@ -25,8 +25,8 @@ from billiard_tangles.manifolds.saddles import (
     digits_of_splitting,
     searching,
 )
+from billiard_tangles.orbits.action import orbit_seconds
 from billiard_tangles.orbits.birkhoff import ordered_orbits
-from billiard_tangles.orbits.costs import orbit_seconds
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.within_fit import judged
 from billiard_tangles.proofs.certificate import Certificate
@@ -142,7 +142,7 @@ def _of_rotation(table: Table, winding: int, period: int) -> list[Candidate]:
     """The longest orbit, and the ring's strongest saddle if that is clearly stronger."""
     name = f"{winding}/{period}"
     try:
-        budget().spend(ORBITS_A_RING * orbit_seconds(period, table.wall.detail), "finding it")
+        budget().spend(ORBITS_A_RING * orbit_seconds(table.wall, period), "finding it")
         ring = ordered_orbits(table, winding, period)
     except ComputationError as error:
         return [Candidate(name, None, str(error))]

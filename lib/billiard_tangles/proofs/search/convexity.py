@@ -78,12 +78,7 @@ def _fault(family: Family, line: LinearFamily, value: Fraction) -> str:
 
 
 def _not_convex(line: LinearFamily, value: Fraction) -> str:
-    wall = FourierSeries(line.harmonics_at(value))
-    with np.errstate(all="ignore"):
-        backwards = (
-            wall.curvature(np.linspace(0, 1, POINTS_A_HARMONIC * line.harmonics)) < 0
-        ).all()
-    return "a member runs clockwise" if backwards else NOT_CONVEX
+    return "a member runs clockwise" if (_curvatures(line, value)[0] < 0).all() else NOT_CONVEX
 
 
 def convex_parts(

@@ -27,7 +27,7 @@ from billiard_tangles.manifolds.action import (
 )
 from billiard_tangles.manifolds.intersections import charts_of, growing_crossings
 from billiard_tangles.manifolds.primary import primary_orbits
-from billiard_tangles.orbits import polygons
+from billiard_tangles.orbits import newton, polygons
 from billiard_tangles.orbits.longest import longest_polygon
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.proofs.search.goal import Goal
@@ -125,7 +125,7 @@ def least_twist(saddle: Orbit, goal: Goal) -> float:
 def has_farey_loops(saddle: Orbit) -> bool:
     """Whether it is ordered, and a summit of the length."""
     theta = saddle.theta
-    return polygons.is_ordered(theta) and not polygons.morse_index(saddle.table, theta)
+    return polygons.is_ordered(theta) and not newton.morse_index(saddle.table, theta)
 
 
 def farey_excursions(saddle: Orbit) -> Excursions:
@@ -159,7 +159,7 @@ def _farey_loop(table: Table, cycle: Floats, lyapunov: float, way: int, periods:
     gaps = way * (way * (np.roll(cycle, -neighbour) - cycle) % 1)
     rows = np.arange(periods * q + -neighbour % q)
     slip = (1 + np.tanh(lyapunov * (rows - len(rows) / 2 + OFF_MIDDLE) / 2)) / 2
-    return polygons.climb(table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
+    return newton.climb(table, wrap(cycle[rows % q] + slip * gaps[rows % q]))[0]
 
 
 class Loop(NamedTuple):
@@ -197,13 +197,13 @@ def closed_loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
         if loop.miss < LAST_MISS:
             return
         longer = np.append(np.tile(loop.saddle, periods(NEARER)), loop.around)
-        around = polygons.climb(table, longer)[0]
+        around = newton.climb(table, longer)[0]
 
 
 def _exponent(table: Table, theta: Floats) -> float:
     """ln Λ for a period of a longest orbit, whose pivots are all negative."""
-    valley = polygons.measure(table, theta)[1]
-    excess = -valley.curvature * math.exp(polygons.log_hill_factor(table, theta, valley))
+    reduction = newton.measure(table, theta)[1]
+    excess = -reduction.curvature * math.exp(newton.log_hill_factor(reduction))
     return math.acosh(1 + excess / 2) if excess > 0 else 0.0
 
 
@@ -211,7 +211,7 @@ def _beside_saddle(table: Table, around: Floats, period: int) -> Loop:
     """A symmetric table has several copies of the saddle. The loop shows which it follows."""
     opening = np.abs(centred(np.roll(around, -period) - around))
     start = int(np.argmin(opening + np.roll(opening, -1)))
-    (saddle,), (found,) = polygons.solve(table, np.roll(around, -start)[None, :period])
+    (saddle,), (found,) = newton.solve(table, np.roll(around, -start)[None, :period])
     if not found:
         raise NotProved("no loop follows the saddle")
     j, k = polygons.nearest_chords(around, saddle)

@@ -21,9 +21,11 @@ from flint import arb
 
 from billiard_tangles.errors import NotProved, Unsuitable
 from billiard_tangles.orbits.catalog import Catalog, orbit_id
-from billiard_tangles.orbits.newton import newton_step
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import largest_modulus, precise_polygon
+from billiard_tangles.orbits.polish import (
+    Diverged,
+    precise_vertices,
+)
 from billiard_tangles.proofs.certificate import (
     OrbitCertificate,
     encoded,
@@ -40,20 +42,15 @@ from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.support.precision import precision
 from billiard_tangles.support.progress import forewarn, progress
 from billiard_tangles.table import Table
-from billiard_tangles.walls.balls import midpoints
 
 # Of the residue's distance from 0 or 1: the digits that are written, and the bits that get them.
 DIGITS, SPARE_BITS = 15, 72
 # In units. The centre is within one of the orbit, which leaves P4 room for the Hessian's spread.
 RADIUS = 4
-# Six steps double the bits of a double up to the limit. The rest are for a pin that waits its turn.
-NEWTON_STEPS = 60
 # Beyond what the box needs, so that the rounding of the gradient is a small part of a unit.
 GUARD_BITS = 24
-# A smaller residue means a valley of the length, in which a step along it must wait its turn.
-FLAT = 1e-6
-# How far the orbit that is proved may be from the one that was given: in θ, and in its residue.
-SAME_PLACE, SAME_RESIDUE = 1e-10, 1e-6
+# The share by which the residue that is proved may differ from the one that was given.
+SAME_RESIDUE = 1e-6
 
 FULL = "the certificate is as large as the checker accepts"
 # More than all the reasons take, since none names an orbit.
@@ -222,26 +219,13 @@ def _sizes(orbit: Orbit, spare_bits: int = SPARE_BITS) -> tuple[int, int]:
 
 
 def _centre(orbit: Orbit, unit_bits: int, bits: int) -> list[int]:
-    """The critical polygon beside the orbit's doubles, to within a unit, by Newton's method."""
-    theta, turned, is_flat = midpoints(orbit.theta), 0, abs(orbit.residue) < FLAT
-    valley = precise_polygon(orbit.table, theta, bits).valley
-    if is_flat:
-        # The vertex that moves most along the valley makes the best pin.
-        turned = 1 + int(np.argmax(np.abs(np.append(valley.lag, 1).astype(float))))
-        theta = np.roll(theta, -turned)
-        valley = precise_polygon(orbit.table, theta, bits).valley
-    for _ in range(NEWTON_STEPS):
-        pinned = is_flat and largest_modulus(valley.excess) > FLAT * abs(orbit.residue)
-        step = midpoints(newton_step(valley, pinned))
-        theta = midpoints(theta + step)
-        placed = np.roll(theta, turned)
-        if not np.abs(placed.astype(float) - orbit.theta).max() < SAME_PLACE:
-            break
-        if not pinned and largest_modulus(step) < arb(2) ** -unit_bits:
-            units = ((x * 2**unit_bits + 0.5).mid().floor().unique_fmpz() for x in placed)
-            return [int(x) % 2**unit_bits for x in units]
-        valley = precise_polygon(orbit.table, theta, bits).valley
-    raise NotProved("Newton's method found no simple orbit at its points")
+    """The critical polygon beside the orbit's doubles, to within a unit."""
+    try:
+        theta = precise_vertices(orbit, bits, arb(2) ** -unit_bits)
+    except Diverged as error:
+        raise NotProved(str(error)) from error
+    units = ((x * 2**unit_bits + 0.5).mid().floor().unique_fmpz() for x in theta)
+    return [int(x) % 2**unit_bits for x in units]
 
 
 def _bounds(residue: arb, orbit: Orbit) -> tuple[str, str] | None:
