@@ -10,9 +10,10 @@ from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.check.checker import verify_files
-from billiard_tangles.storage.manifolds import save_manifolds
+from billiard_tangles.proofs.search import reuse
+from billiard_tangles.storage.manifolds import save_manifolds, save_tangle
 from billiard_tangles.storage.netcdf import save_failure
-from billiard_tangles.storage.tangles import save_tangle
+from billiard_tangles.workflow.steps import proofs as steps
 from stepping import run_step
 from tables import reference_table, spec_of
 
@@ -67,9 +68,9 @@ def test_a_failure_leaves_its_reason_and_is_no_proof(results, name, reason):
     assert verify_files([results / f"{name}.json"]) == 1
 
 
-def test_a_file_that_the_checker_refuses_fails_its_job(tmp_path, monkeypatch):
+def test_a_file_that_is_not_what_was_checked_fails_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr(Certificate, "save", lambda self, path: path.write_bytes(self._data[:-9]))
-    with pytest.raises(ValueError, match="cut short"):
+    with pytest.raises(ValueError, match="proves nothing"):
         run_step(
             "proofs.prove_main_saddle",
             certificate=tmp_path / "p.json",
@@ -92,6 +93,18 @@ def test_named_saddles_finish_although_one_is_missing(tmp_path):
     for path in (tangles[0], proofs[0]):
         with pytest.raises(bt.ComputationError, match="no such orbit"):
             bt.load(path)
+
+
+def test_a_named_saddle_is_proved_from_a_known_certificate(results, tmp_path, monkeypatch):
+    saddle, proof = tmp_path / "p2.nc", tmp_path / "p2.json"
+    orbit = bt.birkhoff_orbits(TABLES["E"], 1, 2)[0]
+    save_manifolds(saddle_manifolds(orbit, bounces=0), saddle)
+    monkeypatch.setattr(steps, "BOXES_EACH", 10)
+    monkeypatch.setattr(reuse, "prove_saddle", None)
+    known = [results / "oval.json", results / "E.json"]
+    asked = {"saddle": saddle, "known": known, "table": spec_of(TABLES["E"])}
+    run_step("proofs.prove_named_saddles", certificate=proof, **asked)
+    assert 0 < bt.load(proof).entropy_lower_bound < bt.load(known[1]).entropy_lower_bound
 
 
 def test_the_summary_keeps_proof_and_estimate_apart(results):
