@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from billiard_tangles.orbits.catalog import FIT_COLUMNS
@@ -44,7 +45,7 @@ def orbit_to_dataset(orbit: Orbit) -> xr.Dataset:
 
 def orbit_from_dataset(data: xr.DataTree | xr.Dataset, table: Table) -> Orbit:
     scalars = {name: data[name].item() for name in stored_properties(table)}
-    return Orbit(table, data["theta"].values, data["r"].values, **scalars)
+    return Orbit(table, np.asarray(data["theta"]), np.asarray(data["r"]), **scalars)
 
 
 def stored_properties(table: Table) -> tuple[str, ...]:

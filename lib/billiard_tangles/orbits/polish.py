@@ -113,10 +113,6 @@ class PrecisePolygon(NamedTuple):
     bits: int
     flat: bool
 
-    @property
-    def valley(self) -> Reduction:  # FORWARD
-        return self.reduction
-
 
 _Step = Callable[[Table, Balls, int, bool], tuple[PrecisePolygon, Balls]]
 

@@ -101,10 +101,3 @@ def nearest_chords(theta: Floats, other: Floats) -> tuple[int, int]:
     apart = np.abs(centred(theta[:, None] - other))
     apart = np.maximum(apart, np.roll(apart, (-1, -1), axis=(0, 1)))
     return divmod(int(np.argmin(apart)), len(other))
-
-
-def __getattr__(name: str) -> Any:  # FORWARD
-    if name not in ("solve", "climb", "measure", "morse_index", "log_hill_factor"):
-        raise AttributeError(name)
-    found = getattr(__import__("importlib").import_module(f"{__package__}.newton"), name)
-    return (lambda *all: found(all[-1])) if name == "log_hill_factor" else found
