@@ -21,13 +21,8 @@ SMALL_SAMPLING = FLAGGING | {side: max(2, FLAGGING[side] // 2) for side in ("row
 SEA_SADDLES = {row["table"]: path for row, path in zip(PRINTED, PRINTED_SADDLES) if row["period"] == 2}
 SEA_SADDLES[PANELS["fig15"].table] = f"{DATA}/fig15.nc"
 
-
-def panel_of(wildcards):
-    return PANELS[wildcards.panel]
-
-
-def panel_wall(wildcards):
-    return PAPER_TABLES[panel_of(wildcards).table]
+panel_of = lambda wildcards: PANELS[wildcards.panel]
+panel_wall = lambda wildcards: PAPER_TABLES[panel_of(wildcards).table]
 
 
 wildcard_constraints:
