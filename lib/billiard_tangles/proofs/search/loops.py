@@ -135,7 +135,7 @@ def farey_excursions(saddle: Orbit) -> Excursions:
     rows = (periods + 1) * q + 2 * tail
     check_rows(rows)
     spend_on_step(saddle, DOUBLES, rows, 2 * ASCENT_STEPS)
-    columns, firsts, lasts, pins = [], [], [], []
+    columns, firsts, lasts, held = [], [], [], []
     for way in (1, -1):
         slipping = _farey_loop(saddle.table, saddle.theta, saddle.lyapunov, way, periods)
         row, start = polygons.nearest_chords(slipping, saddle.theta)
@@ -146,9 +146,9 @@ def farey_excursions(saddle: Orbit) -> Excursions:
         columns.append(theta)
         firsts.append(start - tail)
         lasts.append(start + len(after) - 1)
-        pins.append(np.abs(centred(theta[:, None] - saddle.theta)).min(axis=1).argmax())
+        held.append(np.abs(centred(theta[:, None] - saddle.theta)).min(axis=1).argmax())
     return Excursions(
-        saddle, DOUBLES, np.column_stack(columns), *map(np.array, (firsts, lasts, pins))
+        saddle, DOUBLES, np.column_stack(columns), *map(np.array, (firsts, lasts, held))
     )
 
 
