@@ -31,11 +31,15 @@ FEWER_CELLS = """{
         send.call(this, text.replace('"columns":400,"rows":300', '"columns":%d,"rows":%d'));
     };
 }"""
+# The measure then waits for ever. A still bar spares the browser a frame sixty times a second.
 NO_MEASURE = """{
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (text) {
         if (!text.includes('"kind":"measure"')) send.call(this, text);
     };
+    const still = new CSSStyleSheet();
+    still.replaceSync("progress { appearance: none }");
+    document.adoptedStyleSheets = [still];
 }"""
 
 expect.set_options(timeout=PATIENCE_MS)

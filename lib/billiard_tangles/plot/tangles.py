@@ -246,7 +246,7 @@ def draw_tangle_figure(
         connector.set_visible(False)
     title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
     title_panel(close, 1, f"A lobe of area {_with_doubt(area[row], error[row])}")
-    figure.legend(handles=tangle_key(), loc="outside lower center", ncols=7)
+    figure.legend(handles=_tangle_key(), loc="outside lower center", ncols=7)
 
 
 def _around(values: Floats) -> tuple[float, float]:
@@ -260,7 +260,7 @@ def _with_doubt(area: float, error: float) -> str:
     return f"{area:.6g}" if text == settled_digits(area, 0, 7) else f"{text} ± {error:.1g}"
 
 
-def tangle_key() -> list[Line2D | Patch]:
+def _tangle_key() -> list[Line2D | Patch]:
     lines = [Line2D([], [], color=c, label=kind) for kind, c in MANIFOLD_COLOURS.items()]
     marks = {"saddle": SADDLE_MARKER, "primary crossing": _CROSSING, "reported point": _REPORTED}
     lobes = zip(LOBE_COLOURS, LOBE_LABELS, strict=True)
@@ -269,6 +269,3 @@ def tangle_key() -> list[Line2D | Patch]:
         *(Patch(facecolor=colour, alpha=LOBE_OPACITY, label=label) for colour, label in lobes),
         *(Line2D([], [], **style, label=label) for label, style in marks.items()),
     ]
-
-
-from billiard_tangles.plot.certificates import certificate as certificate  # noqa: E402  # FORWARD

@@ -16,6 +16,7 @@ from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.walls.coefficients import NAMES, as_float
 from billiard_tangles.walls.description import LIST_KEYS
+from billiard_tangles.walls.fourier import as_series
 
 
 def sweep_dataset(
@@ -78,7 +79,7 @@ def _member(family: Family, value: str) -> tuple[str, Floats, list[float], float
     shape = ""
     with suppress(Unsuitable):
         shape = wall.convexity
-    return shape, wall.harmonics, [*map(as_float, wall.centre)], wall.fit_error
+    return shape, as_series(wall).harmonics, [*map(as_float, wall.centre)], wall.fit_error
 
 
 def _stage_variables(stage: str, measurements: list[dict[str, Any]]) -> dict[str, xr.Variable]:
