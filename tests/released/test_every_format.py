@@ -24,8 +24,7 @@ def declared():
     versions = {name: set(range(1, last + 1)) for name, last in latest.items()}
     for kind in checker.READERS:
         versions["Certificate", kind] = set(range(FIRST_WITH_A_KIND, form.VERSION + 1))
-    # A table's certificate takes the earliest version that can hold it.
-    versions["Certificate", "table"] ^= {1, 2, FIRST_WITH_A_KIND}
+    versions["Certificate", "table"] |= set(range(1, FIRST_WITH_A_KIND))
     return {(*name, version) for name, each in versions.items() for version in each}
 
 

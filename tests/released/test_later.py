@@ -1,4 +1,4 @@
-"""A tangle with its growth rate, on R = √(1 + 0.2 cos 2φ), and a diagram with its resolution."""
+"""Later versions of a tangle, on R = √(1 + 0.2 cos 2φ), of a diagram and of a certificate."""
 
 from pathlib import Path
 
@@ -22,6 +22,12 @@ def test_tangle_of_a_fitted_wall():
 def test_an_earlier_tangle_keeps_its_name_for_the_rate():
     tangle = bt.load(RELEASED / "other_walls" / "tangle.nc")
     assert tangle.attrs["format_version"] == 2 and "entropy_estimate" in tangle
+
+
+def test_certificate_of_a_table_that_names_its_kind():
+    certificate = bt.load(FOLDER / "chaos_proof.json")
+    assert (certificate.table, certificate.period) == (bt.paper_table("E"), 2)
+    assert certificate.entropy_lower_bound == 0.294274
 
 
 def test_resolution_of_a_diagram():

@@ -8,7 +8,7 @@ forecast. web/src/views/panels/ChaosPanel.tsx shows the measure and the proof.
 import math
 from collections import deque
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, cast
 
 import numba
 import numpy as np
@@ -25,6 +25,7 @@ from billiard_tangles.explorer.scene import (
     Radius,
 )
 from billiard_tangles.explorer.walls import TypedTable
+from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.chaos import prove_chaos
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
@@ -136,7 +137,7 @@ class Proof(Question):
     radius: Radius | None
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        certificate = prove_chaos(typed.table, radius=self.radius)
+        certificate = cast(Certificate, prove_chaos(typed.table, radius=self.radius))
         yield {
             "theorem": str(certificate),
             "entropy": str(certificate._bound),
