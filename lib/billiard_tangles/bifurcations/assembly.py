@@ -111,9 +111,9 @@ class Assembly:
                 joined.get((number, side)) or self._open_end(end, path.unit)
                 for side, end in enumerate(branch.ends)
             )
-            places, hows, reasons = zip(*ends, strict=True)
+            values, hows, reasons = zip(*ends, strict=True)
             winding = winding_of(image.theta(branch.middle[:-1]))
-            self.branches.append((number, branch.period, winding, *places, *hows, *reasons))
+            self.branches.append((number, branch.period, winding, *values, *hows, *reasons))
             self._rows.append(_rows_of_image(rows[id(branch)], branch.period, image, path.unit))
 
     def frame_and_vertices(self) -> tuple[pd.DataFrame, Floats]:

@@ -26,7 +26,7 @@ SETTLED = 1e-20
 LAST_BITS = 2048
 # The last bits count as rounding, for what sums over harmonics and the solve lose.
 ROUNDED_BITS = 20
-# Where the action is nearly flat along a ring, each step along it takes a few more back onto it.
+# Where the action is nearly flat along a chain, each step along it takes a few more back onto it.
 MOST_STEPS = 40
 # A gradient this small, as a share of the Hessian, parts two branches by its cube root in θ and the
 # square of that in u. Doubles cannot follow a narrower gap in u, so such branches are said to meet.

@@ -162,10 +162,10 @@ def first_termination(path: WallPath, segment: Segment) -> Termination | None:
     """The first of those that the series show. `obstruction` finds the other kind."""
     terminations = [Termination(x, JUNCTION) for x in _junctions(segment)]
     for bound, outwards in zip(path.bounds, (-1, 1), strict=True):
-        places = [
+        found = [
             x for x in reaching(segment, bound, OVERLAP) if segment.tangent(x)[-1] * outwards > 0
         ]
-        terminations += [Termination(x, BOUND) for x in places]
+        terminations += [Termination(x, BOUND) for x in found]
     return min(terminations, default=None)
 
 
@@ -179,14 +179,14 @@ def _junctions(segment: Segment) -> list[float]:
 
 def _period_drops(segment: Segment) -> list[float]:
     """Where the polygon is a shorter one, run several times."""
-    period, places = segment.period, []
+    period, found = segment.period, []
     for shift in (shift for shift in range(2, period // 2 + 1) if period % shift == 0):
         gaps = segment.series[:, shift:period] - segment.series[:, : period - shift]
         gaps[0] += centred(segment.origin[shift:period] - segment.origin[: period - shift])
         fastest = gaps[:, np.abs(gaps[1]).argmax()]
         roots = roots_near(fastest, segment.uncertainty / MARGIN, -1, 1, OVERLAP)
-        places += [x for x in roots if least_period(segment.point(x)[:-1], REPEATED) < period]
-    return places
+        found += [x for x in roots if least_period(segment.point(x)[:-1], REPEATED) < period]
+    return found
 
 
 def turning_points(segment: Segment) -> list[float]:

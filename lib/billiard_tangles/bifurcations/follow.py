@@ -202,7 +202,7 @@ class BranchSearch:
 
     def _follow_catalog(self, value: float) -> None:
         orbits = _catalog_at(self.path, value, self.max_period, self.seed)
-        # A ring that a fit cannot tell from a family may yet be followed on the path's finer fit.
+        # A chain that a fit cannot tell from a family may yet be followed on the path's finer fit.
         sought = [orbit for orbit in orbits if orbit.isolated or orbit.stability == "undecided"]
         self._has_family.append(len(sought) < len(orbits))
         for orbit in sought:
@@ -226,7 +226,7 @@ class BranchSearch:
                     self._follow_from(seed)
 
     def _accounts_for(self, orbit: Orbit, z: Floats) -> bool:
-        """An orbit that is degenerate or in doubt has no sharp place, and a ring has none."""
+        """An orbit that is degenerate or in doubt has no sharp place, and a chain has none."""
         if orbit.stability in ("elliptic", "hyperbolic"):
             return self._knows(z)
         rotation = min(orbit.winding, orbit.period - orbit.winding)

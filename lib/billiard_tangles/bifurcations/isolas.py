@@ -40,7 +40,7 @@ STALLED = 1e-5
 # In u, for the gradient's rate of change, and along a branch, to keep a seed off its very fold.
 NUDGE = 1e-7
 # An orbit is on a branch if its equations have full rank to this, and it has at least this residue.
-# Otherwise it lies on a ring where the action is flat, or in the continuous family of one member.
+# Otherwise it lies on a chain where the action is flat, or in the continuous family of one member.
 FULL_RANK, LEAST_RESIDUE = 1e-7, 1e-11
 # Orbits whose u and length agree to this many decimals have come from one ghost, or its images.
 DECIMALS = 5

@@ -2,7 +2,7 @@
 
 With one null vector, they lie along it. With two, the polygon is held on a small circle in their
 plane, and the parameter adjusts so that the only force needed is along that circle. The orbits are
-where the force changes sign. That finds them all, however flat their ring is.
+where the force changes sign. That finds them all, however flat their chain is.
 """
 
 from collections.abc import Iterator
@@ -27,8 +27,7 @@ NEARLY_NULL = 1e-4
 ANGLES = 24
 # Of a step between angles, to keep them off the lines of symmetry.
 OFFSET = 0.382
-# In radians. The zero is only a guess for Newton's method, but on a flat ring it must be a close
-# one.
+# In radians. The zero is only a guess for Newton's method, but a flat chain needs a close one.
 ANGLE_TOLERANCE = 1e-10
 
 

@@ -1,1 +1,1 @@
-"""Stable and unstable manifolds of periodic saddles."""
+"""A saddle's stable and unstable manifolds, and the homoclinic orbits and lobes of their tangle."""

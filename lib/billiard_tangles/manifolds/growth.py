@@ -116,36 +116,9 @@ def grow_manifold(
             f"the chart's defect is {local.defect:.1e}, so its images are not the manifold: "
             "use a smaller scale or a higher order"
         )
-    if bounces is None:
-        goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
-    else:
-        goal = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
-    max_length = USUAL_LENGTH if bounces is None else math.inf
-    samples, grown, whole = _grow(arcs, goal, max_length, max_gap, max_turn, max_points)
-    # What is left to refine are the turns at the joints between stages.
-    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
-    budget_hit = not (whole and smooth)
-
-    # A chart that the budget left coarse is still one curve.
-    columns, breaks = _columns(arcs, samples, max_gap if grown or not budget_hit else math.inf)
-    return xr.Dataset(
-        {
-            name: ("sample", values, {"long_name": LONG_NAMES[name]})
-            for name, values in columns.items()
-        },
-        attrs={
-            "kind": local.kind,
-            "bounces": grown,
-            "requested_bounces": goal if bounces is not None or budget_hit else grown,
-            "budget_hit": int(budget_hit),
-            "breaks": breaks,
-            "defect": local.defect,
-            "max_gap": max_gap,
-            "max_turn": max_turn,
-            "max_points": max_points,
-            **table_attributes(local.orbit.table),
-        },
-    )
+    if bounces is not None:
+        bounces = whole_number("bounces", bounces, 0, MAX_GROWTH_BOUNCES)
+    return curve_of(arcs, bounces, max_gap, max_turn, max_points)
 
 
 class Samples(NamedTuple):
@@ -171,9 +144,14 @@ class Samples(NamedTuple):
 
 
 class Arcs:
-    """The arcs of the manifold that a chart starts."""
+    """The arcs of the manifold that a chart starts.
 
-    def __init__(self, local: LocalManifold) -> None:
+    If it `remembers` its stages, then growing them further repeats none.
+    """
+
+    def __init__(self, local: LocalManifold, *, remembers: bool = False) -> None:
+        self.remembers = remembers
+        self._stages: dict[tuple[float, ...], Samples] = {}
         self.local = local
         # One layout, so that one compiled kernel serves.
         self.coefficients = local.coefficients.copy(order="C")
@@ -211,6 +189,18 @@ class Arcs:
                 table.wall, theta[chosen], r[chosen], self.direction * int(count)
             )
         return wrap(theta), r
+
+    def stage(
+        self, arc: Integers, u: Floats, max_gap: float, max_turn: float, room: int, longest: float
+    ) -> tuple[Samples, bool]:
+        """`refined`, from these first samples."""
+        key = u[0], u[-1], max_gap, max_turn
+        if (known := self._stages.get(key)) and len(known.u) <= room:
+            return known, True
+        samples, whole = self.refined(self.at(arc, u), max_gap, max_turn, room, longest)
+        if whole and self.remembers:
+            self._stages[key] = samples
+        return samples, whole
 
     def refined(
         self, samples: Samples, max_gap: float, max_turn: float, room: int, longest: float = np.inf
@@ -270,6 +260,43 @@ def _samples_to_add(samples: Samples, max_gap: float, max_turn: float) -> np.nda
     return added
 
 
+def curve_of(
+    arcs: Arcs, bounces: int | None, max_gap: float, max_turn: float, max_points: int
+) -> xr.Dataset:
+    """`grow_manifold`, with its arguments checked already."""
+    local = arcs.local
+    if bounces is None:
+        goal = min(USUAL_BOUNCES, math.ceil(math.log(USUAL_STRETCH) / arcs.rate))
+        max_length = USUAL_LENGTH
+    else:
+        goal, max_length = bounces, math.inf
+    samples, grown, whole = _grow(arcs, goal, max_length, max_gap, max_turn, max_points)
+    # What is left to refine are the turns at the joints between stages.
+    samples, smooth = arcs.refined(samples, max_gap, max_turn, max_points)
+    budget_hit = not (whole and smooth)
+
+    # A chart that the budget left coarse is still one curve.
+    columns, breaks = _columns(arcs, samples, max_gap if grown or not budget_hit else math.inf)
+    return xr.Dataset(
+        {
+            name: ("sample", values, {"long_name": LONG_NAMES[name]})
+            for name, values in columns.items()
+        },
+        attrs={
+            "kind": local.kind,
+            "bounces": grown,
+            "requested_bounces": goal if bounces is not None or budget_hit else grown,
+            "budget_hit": int(budget_hit),
+            "breaks": breaks,
+            "defect": local.defect,
+            "max_gap": max_gap,
+            "max_turn": max_turn,
+            "max_points": max_points,
+            **table_attributes(local.orbit.table),
+        },
+    )
+
+
 def _grow(
     arcs: Arcs, bounces: int, max_length: float, max_gap: float, max_turn: float, max_points: int
 ) -> tuple[Samples, int, bool]:
@@ -289,7 +316,7 @@ def _grow(
         if end < start + arcs.stride:
             u = start + (u - start) * (end - start) / arcs.stride
         wanted = max_length - length if start > 0 else math.inf
-        stage, whole = arcs.refined(arcs.at(arc, u), max_gap, max_turn, room + arcs.count, wanted)
+        stage, whole = arcs.stage(arc, u, max_gap, max_turn, room + arcs.count, wanted)
         length += (added := stage.length())
         if added > wanted:
             # This stage is not wanted, so it does not matter whether it fitted.

@@ -26,7 +26,7 @@ from billiard_tangles.manifolds.charts import (
     moved,
     states,
 )
-from billiard_tangles.manifolds.growth import grow_manifold
+from billiard_tangles.manifolds.growth import Arcs, curve_of
 from billiard_tangles.manifolds.parameterization import local_manifold
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.support.arrays import Booleans, Floats, Integers
@@ -51,8 +51,8 @@ MAX_TOUCHING = 200_000
 FLAT = 1e-14
 # These stretch a weak saddle's curves by about e³⁰ = 1e13, and doubles resolve little more.
 MAX_ROUNDS = 60
-# The logarithm of a round's stretch. Each round starts afresh, so smaller ones would repeat more
-# work, and larger ones overshoot.
+# The logarithm of a round's stretch. Each round pairs all its segments afresh, so smaller ones
+# would repeat more work, and larger ones overshoot.
 ROUND_STRETCH = 0.5
 # The reach in age allows for this share of the segments. A few span many bounces, beside the saddle
 # itself, and would make every segment a neighbour of every other.
@@ -61,7 +61,7 @@ USUAL_SEGMENTS = 0.99
 SLACK = 1e-9
 # To place a point and to seek its neighbours, apart from its bounces.
 SECONDS_A_POINT = 1.5e-6
-# What a call of `grow_manifold` costs, however few its points.
+# What a curve costs, however few its points.
 SECONDS_A_CURVE = 0.01
 
 
@@ -189,12 +189,13 @@ class Round(NamedTuple):
 def rounds(charts: Charts) -> Iterator[Round]:
     """Grow both manifolds in rounds, until they are too long or too crowded."""
     stride = max(1, round(ROUND_STRETCH / charts.unstable.orbit.lyapunov))
+    manifolds = [Arcs(chart, remembers=True) for chart in charts]
     for bounces in range(stride, MAX_ROUNDS * stride, stride):
         pieces = []
-        for chart in charts:
-            if (curve := _grown(chart, bounces)) is None:
+        for arcs in manifolds:
+            if (curve := _grown(arcs, bounces)) is None:
                 return
-            pieces.append(_segments(chart, curve))
+            pieces.append(_segments(arcs.local, curve))
         try:
             batches = [_touching(pieces, *pairs) for pairs in _neighbours(charts, pieces)]
         except Crowded:
@@ -207,20 +208,18 @@ def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, int]]:
     return ((each.rough_crossings(), each.complete) for each in rounds(charts))
 
 
-def _grown(chart: LocalManifold, bounces: int) -> xr.Dataset | None:
+def _grown(arcs: Arcs, bounces: int) -> xr.Dataset | None:
     """The curve, or None if it takes more points than memory allows or the budget can pay for.
 
     Each point is bounced all the way from the chart, so those of a weak saddle are dear.
     """
-    a_bounce = seconds_a_bounce(chart.orbit.table)
+    a_bounce = seconds_a_bounce(arcs.local.orbit.table)
     a_point = SECONDS_A_POINT + bounces * a_bounce
     allowed = int(min(MAX_POINTS, budget().left_for_growth / a_point))
-    # Each of the two arcs at each of the saddle's points needs two ends.
-    if allowed < 4 * chart.orbit.period:
+    # Each arc needs two ends.
+    if allowed < 2 * arcs.count:
         return None
-    curve = grow_manifold(
-        chart, bounces=bounces, max_gap=MAX_GAP, max_turn=MAX_TURN, max_points=allowed
-    )
+    curve = curve_of(arcs, bounces, MAX_GAP, MAX_TURN, allowed)
     if curve.attrs["budget_hit"]:
         budget().spend_on_growth(allowed * a_point)
         return None

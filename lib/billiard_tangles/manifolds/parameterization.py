@@ -367,7 +367,7 @@ def sample(
     states = on_circle(_rescaled(series, radius))
     if not (np.abs(states[:, 1, 0]) < 1).all():
         return None
-    image = continue_along(table.wall, states[:, 0], states[:, 1])
+    image = continue_along(as_series(table.wall), states[:, 0], states[:, 1])
     if not image.followed.all():
         return None
     error = np.stack([image.theta, image.r], axis=1)

@@ -67,7 +67,7 @@ def inherited_homoclinics(
     Otherwise the saddle must be searched. So it must if doubles cannot trace the crossings, or if
     the twin's search left some branches out, which the saddle's own may reach.
     """
-    twin = twin_of(saddle, orbit_from_dataset(tangle["orbit"], saddle.table))
+    twin = twin_of(saddle, orbit_from_dataset(tangle.children["orbit"], saddle.table))
     if twin is None or "note" in tangle.attrs:
         return None
     check_saddle(saddle)

@@ -22,6 +22,7 @@ from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.table import Table, table_with
 from billiard_tangles.walls.formulas.fitting import LEAST_TOLERANCE
 from billiard_tangles.walls.formulas.written import refitted
+from billiard_tangles.walls.fourier import as_series
 from billiard_tangles.walls.plane import centred, norm
 
 # As shares of the wall's size. The first is soon seen to be too coarse, if it is. Past that a
@@ -47,7 +48,7 @@ def within_fit(table: Table) -> str:
 
 def on_finer_fits(saddle: Orbit) -> Iterator[Orbit]:
     """The saddle on ever finer fits of its wall's formula, unless the user chose the tolerance."""
-    wall = saddle.table.wall
+    wall = as_series(saddle.table.wall)
     expected = 10 ** -digits_of_splitting(saddle)
     if "tolerance" in wall.form or expected < LEAST_TOLERANCE / LEEWAY:
         return

@@ -11,9 +11,9 @@ from billiard_tangles.manifolds.entropy import estimate_entropy
 from billiard_tangles.manifolds.homoclinics import find_homoclinics
 from billiard_tangles.manifolds.lobes import trace_tangle
 from billiard_tangles.manifolds.saddles import main_saddle
-from billiard_tangles.storage.manifolds import load_manifolds
+from billiard_tangles.storage.frames import write_frame
+from billiard_tangles.storage.manifolds import load_manifolds, save_tangle
 from billiard_tangles.storage.netcdf import read_netcdf
-from billiard_tangles.storage.tangles import save_homoclinics, save_tangle
 from billiard_tangles.table import Table
 from billiard_tangles.workflow.steps.members import (
     FamilySpec,
@@ -28,7 +28,7 @@ def measure_main_tangle(*, tangle: Path, homoclinics: Path, table: Table) -> Non
     with suppress(ComputationError):
         rate = estimate_entropy(traced.saddle)
     save_tangle(traced, tangle, growth_rate=rate)
-    save_homoclinics(traced.homoclinics, homoclinics)
+    write_frame(traced.homoclinics, homoclinics)
 
 
 def measure_named_tangles(*, saddle: Path, known: list[Path], tangle: Path, table: Table) -> None:
