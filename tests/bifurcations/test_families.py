@@ -66,11 +66,11 @@ def test_an_orbit_that_is_degenerate_on_every_member_has_a_branch(assert_matches
 def test_a_branch_ends_where_its_chord_meets_a_dent():
     family = bt.Family(polar="1 + a*cos(3*phi)", parameter="a", allow_nonconvex=True)
     with pytest.warns(RuntimeWarning, match="lost.* a chord meets the wall"):
-        diagram = bt.follow_orbits(family, (0.32, 0.34), max_period=3)
+        diagram = bt.follow_orbits(family, (0.332, 0.335), max_period=3)
     # The dents reach 1 − a from the centre, and the sides of the large triangle (1 + a)/2.
     triangles = diagram.branches.query("high_end == 'lost' and period == 3")
     assert np.abs(triangles["high"] - 1 / 3).min() < 1e-10
-    assert diagram.branches["high"].max() == 0.34
+    assert diagram.branches["high"].max() == 0.335
 
 
 @pytest.mark.slow

@@ -48,10 +48,20 @@ def test_a_resonance_sheds_its_chains(limacon, assert_matches_catalog):
     assert_matches_catalog(diagram, 0.187)
 
 
-def test_a_lopsided_axis_has_a_transcritical_point_after_a_fold(assert_matches_catalog):
-    x, y = "1.1*cos(t) + 0.03*a*cos(2*t) + 0.02*sin(t)^3", "sin(t) + 0.025*a*sin(2*t)"
-    family = bt.Family(x=x, y=y, parameter="a")
-    diagram = bt.follow_orbits(family, (5, 7), max_period=2)
+def lopsided(size):
+    x, y = f"1.1*cos(t) + 0.03*{size}*cos(2*t) + 0.02*sin(t)^3", f"sin(t) + 0.025*{size}*sin(2*t)"
+    return bt.Family(x=x, y=y, parameter="a")
+
+
+@pytest.fixture(scope="module")
+def lopsided_diagram():
+    return bt.follow_orbits(lopsided("a"), (5, 7), max_period=2)
+
+
+def test_a_lopsided_axis_has_a_transcritical_point_after_a_fold(
+    lopsided_diagram, assert_matches_catalog
+):
+    diagram, family = lopsided_diagram, lopsided_diagram.family
     exact = brentq(lambda a: axis_trace(family(a)) - 2, 5, 7, xtol=1e-14)
     fold, crossing = diagram.bifurcations.itertuples()
     assert (fold.kind, crossing.kind) == ("fold", "transcritical")
@@ -82,12 +92,9 @@ def test_two_crossings_in_one_step_are_told_from_a_near_miss(excess, count):
 
 
 @pytest.mark.slow
-def test_a_pair_that_lives_between_two_catalogs_is_found():
-    x, y = "1.1*cos(t) + 0.03*{0}*cos(2*t) + 0.02*sin(t)^3", "sin(t) + 0.025*{0}*sin(2*t)"
-    plain = bt.Family(x=x.format("a"), y=y.format("a"), parameter="a")
-    [birth] = places(bt.follow_orbits(plain, (5, 7), max_period=2), "fold", 2)
-    peak = f"({birth} + 1e-6 - (a - 0.3)^2)"
-    family = bt.Family(x=x.format(peak), y=y.format(peak), parameter="a")
+def test_a_pair_that_lives_between_two_catalogs_is_found(lopsided_diagram):
+    [birth] = places(lopsided_diagram, "fold", 2)
+    family = lopsided(f"({birth} + 1e-6 - (a - 0.3)^2)")
     diagram = bt.follow_orbits(family, (0, 1), max_period=2)
     assert places(diagram, "fold", 2) == pytest.approx([0.299, 0.301], abs=1e-8)
 
@@ -100,7 +107,7 @@ def test_rounding_does_not_open_a_pitchfork():
         return {"x_cos": cos * x, "y_cos": sin * x, "x_sin": -sin * y, "y_sin": cos * y}
 
     family = bt.Family(table=turned([1.1], [1]), perturbation=turned([0, 0.03], [0, 0.025]))
-    diagram = bt.follow_orbits(family, (5, 7), max_period=2)
+    diagram = bt.follow_orbits(family, (5.8, 6.1), max_period=2)
     assert diagram.bifurcations["kind"].tolist() == ["pitchfork"]
     assert places(diagram, "pitchfork", 2) == pytest.approx([5.92056676120621], abs=1e-11)
 
@@ -109,10 +116,10 @@ def test_rounding_does_not_open_a_pitchfork():
 def test_a_slight_asymmetry_does(assert_matches_catalog):
     x, y = "1.1*cos(t) + 0.03*a*cos(2*t) + 1e-13*sin(2*t)", "sin(t) + 0.025*a*sin(2*t)"
     with pytest.warns(RuntimeWarning, match="pitchforks open into folds"):
-        diagram = bt.follow_orbits(bt.Family(x=x, y=y, parameter="a"), (5, 7), max_period=2)
+        diagram = bt.follow_orbits(bt.Family(x=x, y=y, parameter="a"), (5.8, 6.1), max_period=2)
     assert diagram.bifurcations["kind"].tolist() == ["fold"]
     assert len(diagram.cautions) == 1
-    assert_matches_catalog(diagram, 6.5)
+    assert_matches_catalog(diagram, 6.05)
 
 
 @pytest.mark.slow

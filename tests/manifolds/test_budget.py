@@ -6,10 +6,9 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.manifolds import budget, intersections
 from billiard_tangles.manifolds.entropy import estimate_entropy
-from billiard_tangles.manifolds.lobes import trace_tangle
-from billiard_tangles.manifolds.saddles import main_saddle
+from billiard_tangles.manifolds.saddles import main_saddle, searching
 
-SEARCHES = [bt.find_homoclinics, trace_tangle, bt.prove_chaos]
+SEARCHES = [bt.find_homoclinics, bt.prove_chaos]
 
 
 @pytest.fixture
@@ -20,16 +19,26 @@ def saddle():
 @pytest.mark.slow
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.parametrize(
-    "table", [bt.Table([1, 0.001], [1]), bt.Table([1.0001, 0, 0.000025], [1])], ids=repr
+    "table", [bt.Table([1, 0.001], [1]), bt.Table([1.0001, 0, 0.000025], [1])], ids=["cos2", "cos3"]
 )
 def test_a_weak_saddle_is_out_of_reach_and_not_unsplit(table, search, monkeypatch):
-    if search is trace_tangle:  # its search is that of find_homoclinics, which has the whole budget
-        monkeypatch.setattr(budget, "FAINT_SECONDS", 1)
+    monkeypatch.setattr(budget, "FAINT_SECONDS", 1)
     with pytest.raises(bt.ComputationError, match="so weak a saddle") as caught:
         search(main_saddle(table))
     assert not isinstance(caught.value, bt.NoSplitting)
 
 
+def test_manifolds_that_seem_to_coincide_at_a_weak_saddle_are_only_out_of_reach():
+    weak = main_saddle(bt.Table([1, 0.001], [1]))
+    with (
+        pytest.raises(bt.ComputationError, match=r"out of reach.*so weak a saddle") as caught,
+        searching(weak, "work"),
+    ):
+        raise bt.NoSplitting("the separatrices coincide")
+    assert not isinstance(caught.value, bt.NoSplitting)
+
+
+@pytest.mark.filterwarnings("ignore:the wall is an ellipse")
 def test_a_strong_saddle_that_splits_too_little_is_still_said_to_coincide():
     with pytest.raises(bt.NoSplitting, match="1e-78"):
         bt.find_homoclinics(main_saddle(bt.Table([1.5, 1e-90], [1])))
@@ -39,7 +48,7 @@ def test_a_strong_saddle_that_splits_too_little_is_still_said_to_coincide():
 def test_a_search_stops_at_its_budget_and_the_next_has_a_new_one(search, saddle, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(budget, "SEARCH_SECONDS", 0.01)
-        patch.setattr("billiard_tangles.proofs.search.chaos.proof_seconds", lambda *size: 0)
+        patch.setattr("billiard_tangles.proofs.search.chaos._expected_cost", lambda *_: (0, 0))
         with pytest.raises(bt.ComputationError, match="budget"):
             search(saddle)
     assert len(bt.find_homoclinics(saddle)) == 4

@@ -94,9 +94,11 @@ def test_a_nonconvex_wall_breaks_the_curve():
 
 def test_the_curve_ignores_the_size_of_its_windows(monkeypatch):
     dented = chart("dented", 0.17, 0, 2)
-    whole = bt.grow_manifold(dented, bounces=4, max_gap=0.01)
+    options = {"bounces": 4, "max_gap": 0.1, "max_turn": 1}
+    whole = bt.grow_manifold(dented, **options)
+    assert whole.attrs["breaks"] > 0
     monkeypatch.setattr(growth, "WINDOW", 1)
-    assert bt.grow_manifold(dented, bounces=4, max_gap=0.01).identical(whole)
+    assert bt.grow_manifold(dented, **options).identical(whole)
 
 
 def test_a_bad_chart_is_not_grown():

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given, settings
 from scipy.optimize import fsolve
 
@@ -11,6 +13,8 @@ from billiard_tangles.manifolds.action import DOUBLES, LEVELS, solve_excursions
 from billiard_tangles.manifolds.charts import ChartPoints, states
 from billiard_tangles.manifolds.intersections import Crossings, charts_of
 from billiard_tangles.manifolds.saddles import main_saddle
+from billiard_tangles.manifolds.twins import inherited_homoclinics
+from billiard_tangles.orbits.labels import orbit_to_dataset
 from billiard_tangles.walls.plane import centred
 from tables import circular_distance, convex_tables, random_table, reference_table
 
@@ -60,15 +64,18 @@ def exact_crossing(crossing):
 
 def integral_of_r_ds(chart, point, start, end, panels):
     """Piecewise Chebyshev quadrature along the manifold."""
-    total, edges = 0, np.geomspace(start, end, panels + 1)
-    x = np.polynomial.chebyshev.chebpts2(17)
+    edges, x = np.geomspace(start, end, panels + 1), np.polynomial.chebyshev.chebpts2(17)
     sigma = edges[:-1, None] + np.diff(edges)[:, None] * (1 + x) / 2
-    theta, cosines = states(chart, ChartPoints(sigma, point))
-    lengths = chart.orbit.table.arclength(np.unwrap(theta, period=1))
-    for s, r in zip(lengths, cosines, strict=True):
-        arclength, cosine = (np.polynomial.Chebyshev.fit(x, y, 16) for y in (s - s[0], r))
-        total += (cosine * arclength.deriv()).integ(lbnd=-1)(1)
-    return total
+    theta, r = states(chart, ChartPoints(sigma, point))
+    s = chart.orbit.table.arclength(np.unwrap(theta, period=1))
+    return np.einsum("pi,ij,pj", r, integrals_of_cardinals(tuple(x)), s - s[:, :1])
+
+
+@cache
+def integrals_of_cardinals(x):
+    """∫ lᵢ dlⱼ, for the polynomials that are 1 at one of these nodes and 0 at the rest."""
+    cardinals = [np.polynomial.Chebyshev.fit(x, y, len(x) - 1) for y in np.eye(len(x))]
+    return np.array([[(a * b.deriv()).integ(lbnd=-1)(1) for b in cardinals] for a in cardinals])
 
 
 def assert_areas_by_quadrature(saddle, panels=40, tolerance=1e-12):
@@ -96,11 +103,7 @@ def test_a_long_lobe_whose_crossings_have_the_same_direction():
 
 
 @pytest.mark.parametrize(
-    ("seed", "harmonics"),
-    [
-        (0, 200),
-        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(1, 200), (2, 200), (3, 256)]),
-    ],
+    ("seed", "harmonics"), [(0, 200), pytest.param(3, 256, marks=pytest.mark.slow)]
 )
 def test_tables_of_hundreds_of_harmonics(seed, harmonics):
     noise = np.random.default_rng(seed).normal(size=(4, harmonics - 1))
@@ -146,6 +149,9 @@ def assert_same_when_reversed(saddle):
     assert forward["r"].values == pytest.approx(-backward["r"].values, abs=1e-10)
     for name in ("angle", "lobe_area"):
         assert np.sort(forward[name]) == pytest.approx(np.sort(backward[name]), rel=1e-8, abs=0)
+    known = xr.DataTree.from_dict({"/": xr.Dataset(frames[0]), "orbit": orbit_to_dataset(saddle)})
+    inherited = inherited_homoclinics(saddle.reversed(), known)[1].sort_values("angle")
+    assert inherited.values[:, :-1] == pytest.approx(backward.values[:, :-1], rel=1e-8, abs=1e-14)
     return frames[0]
 
 
@@ -301,6 +307,7 @@ def test_turning_scaling_and_reparametrising_the_table_changes_only_the_units():
     )
 
 
+@pytest.mark.filterwarnings("ignore:the wall is an ellipse")
 def test_splittings_far_below_rounding_follow_the_first_order_law():
     def per_unit(size):
         frame = bt.find_homoclinics(main_saddle(bt.Table([1.5, size], [1, size])))

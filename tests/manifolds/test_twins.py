@@ -6,8 +6,11 @@ import xarray as xr
 
 import billiard_tangles as bt
 from billiard_tangles.manifolds import lobes
+from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.twins import Twin, inherited_homoclinics, twin_of
-from tables import reference_table
+from billiard_tangles.storage.netcdf import save_failure
+from stepping import run_step
+from tables import reference_table, spec_of
 
 # A table, and a guess of the saddle or else the period of its longest orbit.
 SADDLES = {
@@ -76,3 +79,19 @@ def test_only_a_whole_and_true_tangle_of_a_twin_is_taken_over(saddle):
     ):
         other = xr.DataTree.from_dict({"/": changed, "orbit": tangle["orbit"].to_dataset()})
         assert not inherited_homoclinics(reverse, other)
+
+
+def test_the_workflow_searches_a_saddle_and_its_reverse_once(saddle, tmp_path, monkeypatch):
+    def measured(name, orbit, known):
+        manifolds, tangle = tmp_path / f"{name}.manifolds.nc", tmp_path / f"{name}.nc"
+        bt.save(saddle_manifolds(orbit, bounces=0), manifolds)
+        files = {"saddle": manifolds, "known": known, "tangle": tangle}
+        run_step("tangles.measure_named_tangles", table=spec_of(orbit.table), **files)
+        return tangle
+
+    save_failure(failure := tmp_path / "failure.nc", saddle.table, "no such orbit")
+    upper = measured("upper", saddle, [failure])
+    monkeypatch.delattr(lobes, "measure_homoclinics")
+    lower = bt.load(measured("lower", saddle.reversed(), [failure, upper]))
+    assert sorted(lower["lobe_area"].values) == sorted(bt.load(upper)["lobe_area"].values)
+    assert lower["orbit"]["r"].values.tolist() == saddle.reversed().r.tolist()
