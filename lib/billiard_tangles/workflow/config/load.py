@@ -24,6 +24,7 @@ from billiard_tangles.workflow.config.sweeps import SweepSettings
 from billiard_tangles.workflow.config.tables import SaddleSettings, TableSettings
 from billiard_tangles.workflow.config.walls import RIVAL_FORMS, with_points_located
 
+LOCAL_CONFIG = Path("config.yaml")
 SOURCE = "--config"
 
 # Under these keys stand names, which may have dots of their own. A key of the section ends one.
@@ -32,6 +33,25 @@ _NAMED: dict[str, Any] = {
     "sweeps": SweepSettings,
     "saddles": SaddleSettings,
 }
+_CAUSES = {
+    "missing": "this key is required",
+    "list_type": "expected a list: in brackets with commas, or a line for each entry after '- '",
+    "dict_type": "expected indented 'key: value' lines",
+    "model_type": "expected indented 'key: value' lines",
+    "string_type": "expected text",
+    "bool_parsing": "expected true or false",
+    "bool_type": "expected true or false",
+}
+# In a table or a sweep, the keys of one set give way to a later document's of another on its line.
+_RIVALS = [RIVAL_FORMS, [{"values"}, {"range"}]]
+
+
+def load_settings(
+    files: Sequence[Path], overrides: Mapping[str, Any], default: Path, *, local: bool = True
+) -> Settings:
+    """Merge `files` and then `overrides`, and validate the result, or raise ConfigError."""
+    given = [*map(read_document, files), Document(SOURCE, dict(overrides))]
+    return settings_of(find_documents(given, default, local=local))
 
 
 def read_entry(entry: str) -> dict[str, Any]:
@@ -62,29 +82,6 @@ def _keys(parts: list[str], *, is_mapping: bool) -> list[str]:
     ends = (k for k, part in enumerate(rest) if k and part in _NAMED[key].model_fields)
     end = next(ends, len(rest) if is_mapping else 1)
     return [key, ".".join(rest[:end]), *_keys(rest[end:], is_mapping=is_mapping)]
-
-
-LOCAL_CONFIG = Path("config.yaml")
-
-_CAUSES = {
-    "missing": "this key is required",
-    "list_type": "expected a list: in brackets with commas, or a line for each entry after '- '",
-    "dict_type": "expected indented 'key: value' lines",
-    "model_type": "expected indented 'key: value' lines",
-    "string_type": "expected text",
-    "bool_parsing": "expected true or false",
-    "bool_type": "expected true or false",
-}
-# In a table or a sweep, the keys of one set give way to a later document's of another on its line.
-_RIVALS = [RIVAL_FORMS, [{"values"}, {"range"}]]
-
-
-def load_settings(
-    files: Sequence[Path], overrides: Mapping[str, Any], default: Path, *, local: bool = True
-) -> Settings:
-    """Merge `files` and then `overrides`, and validate the result, or raise ConfigError."""
-    given = [*map(read_document, files), Document(SOURCE, dict(overrides))]
-    return settings_of(find_documents(given, default, local=local))
 
 
 def find_documents(

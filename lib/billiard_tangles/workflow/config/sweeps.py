@@ -26,10 +26,7 @@ from billiard_tangles.workflow.config.stages import (
     MemberProofSettings,
     SamplingSettings,
 )
-from billiard_tangles.workflow.config.walls import (
-    FamilySettings,
-    faults_at_their_keys,
-)
+from billiard_tangles.workflow.config.walls import FamilySettings, faults_at_their_keys
 
 MAX_MEMBERS = 100_000
 # Into which a proof may cut its interval. No piece spans a cut, so each adds about one.
