@@ -112,7 +112,8 @@ class Recipe:
 def protect(output: str) -> None:
     """Set aside what the job that makes `output` must not destroy."""
     _, job = PLANNED[output]
-    whole = WHOLE.get(job.output_paths[0]) == _dates(job) and job.is_current()
+    dates = WHOLE.get(job.output_paths[0])
+    whole = dates is not None and dates == _dates(job) and job.is_current()
     if CHANGES_NOTHING:
         AT_RISK.extend(file for _, file in endangered(job, whole=whole) if not whole)
     else:

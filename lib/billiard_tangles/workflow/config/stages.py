@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, model_validator
 
 from billiard_tangles.chaos import defaults as chaos
-from billiard_tangles.proofs.costs import DEFAULT_BOXES
+from billiard_tangles.proofs.search.goal import DEFAULT_BOXES
 from billiard_tangles.support import limits
 from billiard_tangles.workflow.config.fields import Misplaced, Real, Section, Seed, between, whole
 

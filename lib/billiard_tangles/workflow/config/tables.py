@@ -96,7 +96,7 @@ class TableSettings(WallSettings):
         with faults_at_their_keys():
             return table_of(self._arguments())
 
-    @property
+    @cached_property
     def spec(self) -> dict[str, Any]:
         """Plain data for `table_of`, which is the same however a list's numbers were spelled."""
         wall = self.table.wall
