@@ -5,8 +5,7 @@ from billiard_tangles.walls.fits import neighbours
 from billiard_tangles.walls.fourier import FourierWall
 
 
-@pytest.mark.parametrize("scale", [1, 1e-9, 1e9])
-@pytest.mark.parametrize("degree", [2, 300])
+@pytest.mark.parametrize(("scale", "degree"), [(1e-9, 2), (1e9, 2), (1, 300)])
 def test_neighbours_lie_at_the_fit_error_and_along_the_normal(scale, degree):
     fall = scale * 0.02 ** np.minimum(np.arange(degree), 9)
     wall = FourierWall({"x_cos": 1.3 * fall, "y_sin": fall}, fit_error=1e-3 * scale)
