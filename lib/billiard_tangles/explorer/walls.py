@@ -40,7 +40,8 @@ def _for_the_page(form: Form) -> dict[str, Any]:
 
 PAGE_FORMS = [_for_the_page(form) for form in FORMS]
 
-FieldName = Literal[*(key.name for form in FORMS for key in _fields(form))]  # type: ignore[valid-type]
+_FIELD_NAMES = [key.name for form in FORMS for key in _fields(form)]
+
 Value = Annotated[str, Field(max_length=1_000)]
 
 MAX_FILE_NAME = 255  # as on the usual file systems
@@ -59,7 +60,7 @@ class PointFile(Part):
 class WallFields(Part):
     """Arguments of `Table`, as typed. A constant with an empty value has yet to be given one."""
 
-    texts: dict[FieldName, str]
+    texts: dict[Literal[*_FIELD_NAMES], str]  # type: ignore[valid-type]
     points: PointFile | None = None
     constants: dict[str, Value] = Field(default_factory=dict, max_length=MAX_CONSTANTS)
 

@@ -58,11 +58,3 @@ def _waves(angle: arb, harmonics: int) -> list[arb]:
         power = power * z if k % POWERS_A_RADIUS else power.mid() * z
         waves += [power.real, power.imag]
     return waves
-
-
-def precise_jets(wall: Any, theta: Balls) -> Balls:  # FORWARD
-    return wall.precise_jets(theta)
-
-
-def jet_weights(wall: Any, bits: int) -> arb_mat:  # FORWARD
-    return wall.jet_weights(bits)

@@ -137,12 +137,3 @@ def _only_form(given: Mapping[str, Any], forms: Sequence[Form]) -> Form:
     rivals = ", not " + " and ".join(names[0] for names in tags if names) if used else ""
     *others, last = (form.name for form in forms)
     raise ValueError(f"give the wall in exactly one form{rivals}: {', '.join(others)}, or {last}")
-
-
-FORMULA_FORMS = {  # FORWARD
-    ("polar",): "billiard_tangles.walls.formulas.polar",
-    ("support",): "billiard_tangles.walls.formulas.support",
-    ("x", "y"): "billiard_tangles.walls.formulas.parametric",
-    ("conformal",): "billiard_tangles.walls.formulas.conformal",
-    ("implicit",): "billiard_tangles.walls.formulas.implicit",
-}

@@ -5,13 +5,11 @@ decides the length of a series, since a 2 : 1 ellipse has one harmonic in its ow
 seventy in the polar angle. So the forms that leave the parameter to us try a round frame too.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from billiard_tangles.support.arrays import Complexes, Floats
-from billiard_tangles.support.monotone import inverse
-from billiard_tangles.walls.plane import centred, wrap
 
 # What rounding leaves in a distance from an ellipse, as a share of the wall's size, with a margin.
 ROUNDING = 1e-14
@@ -83,25 +81,6 @@ def departure_of(points: Floats, size: float) -> Departure | None:
     return Departure(ellipse, float(np.abs(distances).max()), float(np.abs(derivatives).max()))
 
 
-def theta_at_eccentric(boundary: Any, ellipse: Ellipse, turns: Floats) -> Floats:  # FORWARD
-    """Where a curve that follows the ellipse has those eccentric angles, which are in turns."""
-    knots = np.linspace(0, 1, 4 * boundary.detail + 33)
-
-    def rounded(theta: Floats) -> Complexes:
-        return ellipse.rounded_out(boundary.derivative(theta, 0))
-
-    def angle(theta: Floats) -> Floats:
-        rough = np.interp(theta, knots, values)
-        return rough + centred(np.angle(rounded(theta)) / (2 * np.pi) - rough)
-
-    def rate(theta: Floats) -> Floats:
-        velocity = ellipse.rounded_out(boundary.derivative(theta, 1) + ellipse.centre)
-        return (velocity / rounded(theta)).imag / (2 * np.pi)
-
-    values = np.unwrap(np.angle(rounded(knots))) / (2 * np.pi)
-    return wrap(inverse(angle, rate, knots, values, values[0] + wrap(turns - values[0])))
-
-
 def round_frame(centre: Floats) -> Ellipse:
     return Ellipse(centre, np.eye(2))
 
@@ -110,7 +89,3 @@ def rays_of(frame: Ellipse) -> dict[int, complex]:
     """The Fourier coefficients of axes · (cos φ, sin φ), taken as a complex number."""
     first, second = frame.axes[0] + 1j * frame.axes[1]
     return {1: (first - 1j * second) / 2, -1: (first + 1j * second) / 2}
-
-
-def departure_from_ellipse(series: Any) -> Departure | None:  # FORWARD
-    return series.departure_from_ellipse()

@@ -16,7 +16,6 @@ from billiard_tangles.support.limits import positive_number
 from billiard_tangles.support.progress import warn
 from billiard_tangles.walls.convexity import shown_theta
 from billiard_tangles.walls.description import COEFFICIENTS, FORMS, POINTS, describe
-from billiard_tangles.walls.description import LIST_KEYS as LIST_KEYS  # FORWARD
 from billiard_tangles.walls.ellipses import ROUNDING
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.wall import Wall

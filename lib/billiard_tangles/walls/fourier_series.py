@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from billiard_tangles.support.arrays import Complexes, Floats
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.ellipses import Departure, departure_of
-from billiard_tangles.walls.plane import cross, curvature_of, norm, unit_vector  # noqa: F401  # FORWARD
+from billiard_tangles.walls.plane import unit_vector
 
 # On so fine a grid, a harmonic strays from its polygon by at most 3e-4 of its amplitude.
 SAMPLES_PER_HARMONIC = 128
@@ -68,9 +68,6 @@ class FourierSeries:
 
     def derivative_bound(self, order: int) -> float:
         return float(np.linalg.norm(self._terms(order), axis=1).sum())
-
-    def curvature(self, theta: ArrayLike) -> Floats:  # FORWARD
-        return curvature_of(self.derivative(theta, 1), self.derivative(theta, 2))
 
     def minimum(self, function: Callable[[Floats, Floats], Floats]) -> tuple[float, float]:
         """The θ at which a smooth function of B′ and B″ is least, and its value there."""
@@ -156,11 +153,3 @@ def jet_at(harmonics: Any, theta: Any) -> tuple[Any, ...]:
         ddy -= w * w * y_term
         cos, sin = cos * cos1 - sin * sin1, sin * cos1 + cos * sin1
     return x, y, dx, dy, ddx, ddy
-
-
-def symmetries(series: Any) -> list[tuple[int, float]]:  # FORWARD
-    return list(series.symmetries)
-
-
-def rotation_order(wall: Any) -> int:  # FORWARD
-    return wall.rotation_order

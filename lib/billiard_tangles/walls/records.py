@@ -8,24 +8,6 @@ from typing import Any
 from billiard_tangles.walls.fourier import FourierWall
 from billiard_tangles.walls.wall import Wall
 
-# What version 1 of every format could hold.
-PLAIN_HARMONICS, PLAIN_DIGITS = 256, 60
-
-
-def is_plain(wall: Any) -> bool:  # FORWARD
-    """Whether the wall is four short lists of decimals, and no more."""
-    texts = [text for row in wall.coefficients.values() for text in row]
-    short = all("/" not in t and len(t.replace(".", "").strip("-0")) <= PLAIN_DIGITS for t in texts)
-    return (
-        short
-        and wall.degree <= PLAIN_HARMONICS
-        and not (wall.form or wall.fit_error or wall.centre != ("0", "0"))
-    )
-
-
-def series_record(wall: Wall) -> dict[str, Any]:  # FORWARD
-    return wall.record()
-
 
 def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
     attributes = {"table": json.dumps(wall.record() | {"allow_nonconvex": allow_nonconvex})}

@@ -97,9 +97,6 @@ def _section(name: str, forms: Sequence[Form], **more: Any) -> Any:
 CoefficientSettings = _TYPES["lists"] = _section("CoefficientSettings", [COEFFICIENTS])
 WallSettings = _section("WallSettings", FORMS, allow_nonconvex=(bool, False))
 FamilySettings = _section("FamilySettings", FAMILY_FORMS, allow_nonconvex=(bool, False))
-FormulaSettings = _section("FormulaSettings", FORMS[1:-1], allow_nonconvex=(bool, False))  # FORWARD
-Column = Annotated[str | int, BeforeValidator(_column)]  # FORWARD
-PointSource = _TYPES["points"]  # FORWARD
 
 
 @contextmanager
