@@ -10,7 +10,7 @@ import pytest
 import billiard_tangles as bt
 from billiard_tangles.storage.catalog_tables import write_catalog_table, write_missing_table
 from billiard_tangles.storage.tabular import Column, write_table
-from billiard_tangles.workflow.steps.summaries import summarise_chaos
+from billiard_tangles.workflow.steps.summaries import tabulate_tangles_and_proofs
 
 COLUMNS = [
     Column("name", "Name"),
@@ -104,7 +104,7 @@ def test_the_workflows_tables_compile_and_fit_the_page(tmp_path):
     write_missing_table("楕円", "B′ × B″ ≤ 10⁻⁷ at θ ≈ 0", [tmp_path / "missing.tex"])
     proofs = [folder / "table_b" / "chaos_proof.json", folder / "other_walls" / "not_proved.json"]
     tangles = [folder / "other_walls" / name for name in ("tangle.nc", "failure.nc")]
-    summarise_chaos(
+    tabulate_tangles_and_proofs(
         tangles=tangles * 2,
         certificates=proofs * 2,
         chosen=proofs * 2,

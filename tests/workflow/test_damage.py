@@ -69,7 +69,7 @@ def test_the_last_results_of_each_chain_are_checked_too(small_run, tmp_path):
         "billiards/mine/catalog.png": "draw_catalog/mine",
         "billiards/mine/lobes.pdf": "draw_tangle/mine",
         "billiards/mine/boxes.png": "draw_proof/mine",
-        "summary.md": "summarise_chaos/summary",
+        "summary.md": "tabulate_tangles_and_proofs/summary",
         "sweeps/bump.nc": "collect_sweep/bump",
     }
     harm_in_turn(project, last)

@@ -108,10 +108,10 @@ use rule step as draw_proof with:
         runtime=minutes(costs.proof),
 
 
-use rule step as summarise_chaos with:
+use rule step as tabulate_tangles_and_proofs with:
     """The splitting, the proved entropy and the estimated entropy of all the tables."""
     input:
-        recipe=recipe("summaries.summarise_chaos"),
+        recipe=recipe("summaries.tabulate_tangles_and_proofs"),
         tangles=for_tables("tangles/period_02.nc"),
         certificates=for_tables("proofs/period_02.json"),
         chosen=for_tables("chaos_proof.json"),
@@ -122,7 +122,7 @@ use rule step as summarise_chaos with:
             reported(f"{RESULTS}/summary.md", "Splitting and entropy", "Proofs", "All tables"),
         ],
     log:
-        f"{LOGS}/summarise_chaos/summary.log",
+        f"{LOGS}/tabulate_tangles_and_proofs/summary.log",
     params:
         names=list(settings.tables),
     resources:

@@ -112,7 +112,7 @@ def test_the_summary_keeps_proof_and_estimate_apart(results):
     paths = [results / f"summary.{suffix}" for suffix in ("csv", "md", "tex")]
     chosen = [path.with_suffix(".chosen.json") for path in proofs]
     run_step(
-        "summaries.summarise_chaos",
+        "summaries.tabulate_tangles_and_proofs",
         tangles=tangles,
         certificates=proofs,
         chosen=chosen,
@@ -139,7 +139,7 @@ def test_a_table_with_no_period_2_saddle_is_proved_through_another(results, tmp_
     run_step("proofs.prove_table", main=main, certificate=chosen, **asked)
     paths = [tmp_path / "summary.csv", tmp_path / "summary.md"]
     run_step(
-        "summaries.summarise_chaos",
+        "summaries.tabulate_tangles_and_proofs",
         tangles=[results / "oval.nc"],
         certificates=[main],
         chosen=[chosen],
@@ -160,7 +160,7 @@ def test_an_estimate_below_either_proved_bound_is_left_out(results, tmp_path):
     save_tangle(traced, tangle, growth_rate=bt.load(proof).entropy_lower_bound - 1e-4)
     for main in (proof, results / "oval.json"):
         run_step(
-            "summaries.summarise_chaos",
+            "summaries.tabulate_tangles_and_proofs",
             tangles=[tangle],
             certificates=[main],
             chosen=[proof],
@@ -188,7 +188,7 @@ def test_a_rough_fit_prints_its_settled_digits_and_stores_them_all(results, tmp_
     )
     paths = [tmp_path / f"summary.{suffix}" for suffix in ("csv", "md")]
     run_step(
-        "summaries.summarise_chaos",
+        "summaries.tabulate_tangles_and_proofs",
         tangles=[tangle],
         certificates=[none],
         chosen=[none],

@@ -49,7 +49,7 @@ CHAOS_COLUMNS = [
 ]
 
 
-def summarise_chaos(
+def tabulate_tangles_and_proofs(
     *,
     tangles: list[Path],
     certificates: list[Path],
