@@ -24,7 +24,7 @@ from platformdirs.unix import Unix
 
 PACKAGE = Path(__file__).parents[1]
 
-_DISTRIBUTIONS = {"flint": "python-flint"}
+_DISTRIBUTIONS = {"flint": "python-flint", "png": "pypng"}
 # What a module's outline depends on, besides its own text.
 _READER = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes()).digest()
 
