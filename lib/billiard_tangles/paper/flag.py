@@ -40,18 +40,16 @@ def flagged(
 
 
 def flag_portrait(table: Table, *, columns: int, rows: int, **test: Any) -> xr.Dataset:
-    """Those of the middle of each cell, on 0 ≤ θ < 1 and −1 < r < 1, with row 0 at r = −1."""
+    """Those of the middle of each cell, on 0 ≤ θ < 1 and −1 < r < 1, with row 0 at r = −1.
+
+    On a table with the paper's mirror, θ → 1 − θ, the rows with r > 0 are left out. They follow
+    from the others, and are there when the stored portrait is loaded.
+    """
     theta, r = _middles(0, 1, columns), _middles(-1, 1, rows)
     if (-1, 0) not in table.wall.symmetries:
         return _flag_grid(table, theta, r, **test)
-
-    # The paper's tables have the mirror (θ, r) → (1 − θ, −r). It takes each orbit to one with the
-    # same digits, which runs the other way round.
     lower = _flag_grid(table, theta, r[: (rows + 1) // 2], **test)
-    upper = lower.isel(row=np.arange(rows // 2)[::-1], column=slice(None, None, -1))
-    whole = xr.concat([lower, upper.assign(frequency=1 - upper["frequency"])], "row")
-    whole["theta"].values[:], whole["r"].values[:] = theta, r[:, None]
-    return whole
+    return lower.assign_attrs(mirrored_rows=rows // 2)
 
 
 def close_up(

@@ -31,12 +31,14 @@ class Format(NamedTuple):
     """With no `codec`, a file loads as the Dataset or DataTree that it holds.
 
     `migrations[n]` turns a tree of version n into one of version n + 1. A version that only changes
-    what a variable means, or what it may hold, has none.
+    what a variable means, or what it may hold, has none. `unfold` restores what a file leaves out
+    because the rest implies it.
     """
 
     version: int = 1
     codec: Codec | None = None
     migrations: Mapping[int, Callable[[xr.DataTree], xr.DataTree]] = {}
+    unfold: Callable[[xr.DataTree], xr.DataTree] = lambda tree: tree
 
     def migrated(self, tree: xr.DataTree) -> xr.DataTree:
         """A tree that no migration changes keeps its version, which says what it means."""
@@ -44,12 +46,27 @@ class Format(NamedTuple):
             if version in self.migrations:
                 tree = self.migrations[version](tree)
                 tree.attrs["format_version"] = np.int64(version + 1)
-        return tree
+        return self.unfold(tree)
 
 
 def _with_unknown_resolution(diagram: xr.DataTree) -> xr.DataTree:
     diagram["resolution"] = xr.DataArray(float("nan"))
     return diagram
+
+
+def _with_mirror_image(data: xr.DataTree) -> xr.DataTree:
+    """A portrait with `mirrored_rows` lacks so many at the top: the images of its lowest ones.
+
+    The mirror (θ, r) → (1 − θ, −r) keeps an orbit's digits, and turns it the other way round.
+    """
+    if "mirrored_rows" not in data.attrs:
+        return data
+    lower = data.to_dataset()
+    rows = np.arange(lower.attrs.pop("mirrored_rows"))
+    upper = lower.isel(row=rows[::-1], column=slice(None, None, -1))
+    upper = upper.assign(frequency=1 - upper["frequency"])
+    upper = upper.assign_coords(theta=upper["theta"].variable[:, ::-1], r=-upper["r"].variable)
+    return xr.DataTree(xr.concat([lower, upper], "row"))
 
 
 # By a file's attribute `format`. `save` takes the first kind that holds a result.
@@ -86,6 +103,6 @@ FORMATS = {
     "fluxes": Format(1),
     "tangle": Format(3),
     "sweep": Format(3),
-    "paper_data": Format(3),
+    "paper_data": Format(3, unfold=_with_mirror_image),
     FAILURE: Format(2),
 }

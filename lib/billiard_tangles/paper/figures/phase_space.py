@@ -11,11 +11,12 @@ from matplotlib.patches import Rectangle
 
 from billiard_tangles.manifolds.charts import SaddleManifolds
 from billiard_tangles.plot.coordinates import phase_axes
+from billiard_tangles.plot.periodic_orbits import orbits
 from billiard_tangles.plot.portraits import frequency_bar, portrait
 from billiard_tangles.plot.samples import extent
 from billiard_tangles.plot.shapes import draw_chords, draw_outline
 from billiard_tangles.plot.style import GUIDE_COLOUR, MANIFOLD_COLOURS, SERIES_COLOURS, title_panel
-from billiard_tangles.plot.tangles import add_manifold_keys, manifolds, orbits
+from billiard_tangles.plot.tangles import add_manifold_keys, manifolds
 from billiard_tangles.storage.netcdf import stored_table
 
 ORBIT_COLOURS = (SERIES_COLOURS[1], MANIFOLD_COLOURS["unstable"], SERIES_COLOURS[0])
