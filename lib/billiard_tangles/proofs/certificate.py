@@ -13,7 +13,6 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from billiard_tangles.errors import ComputationError
@@ -26,7 +25,7 @@ from billiard_tangles.proofs.check.horseshoe import Horseshoe, Whole, coefficien
 from billiard_tangles.proofs.check.orbits import OrbitsClaim
 from billiard_tangles.proofs.check.printing import entropy_bound, rounded_down
 from billiard_tangles.proofs.linear_family import LinearFamily, linear_forms
-from billiard_tangles.support.files import atomic_path
+from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.support.precision import ARB_LOCK, decimal_digits, precision
 from billiard_tangles.support.progress import silenced, stop_if_cancelled
 from billiard_tangles.table import Table, table_with
@@ -63,7 +62,7 @@ class Checked:
         self._claim = checker.check(data, workprec)
         self._data = data
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: PathLike) -> None:
         """Write the JSON file that `billiard-tangles verify` checks and `load` reads."""
         with atomic_path(os.path.expanduser(path)) as temporary:  # noqa: PTH111
             temporary.write_bytes(self._data)
