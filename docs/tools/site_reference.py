@@ -1,7 +1,7 @@
 """Fills reference.md with the signature and the docstring of every public name.
 
-Docstrings are written to be read in a terminal: plain text, with `code`, indented blocks and
-Google's sections. They are nearly Markdown, and `as_markdown` does the rest.
+Docstrings are written to be read in a terminal: plain text, with `code`, lists, indented blocks
+and Google's sections. They are nearly Markdown, and `as_markdown` does the rest.
 """
 
 import inspect
@@ -117,6 +117,8 @@ def as_markdown(docstring: str) -> str:
             text = textwrap.dedent(section[2])
             items = [f"`{names}`\n: {prose(words)}" for names, words in ITEM.findall(text)]
             blocks += items if ITEM.match(text) else [prose(text)]
+        elif block.startswith("- "):
+            blocks.append("\n".join(map(prose, re.split(r"\n(?=- )", block))))
         elif block.startswith(" "):
             blocks.append(f"```text\n{textwrap.dedent(block)}\n```")
         else:
