@@ -68,7 +68,7 @@ class Family:
         else:
             from billiard_tangles.walls.formulas.written import WrittenWall
 
-            self._walls = WrittenWall.of(values | {"tolerance": tolerance, "parameter": parameter})
+            self._walls = WrittenWall(values | {"tolerance": tolerance, "parameter": parameter})
 
     @property
     def parameter(self) -> str:

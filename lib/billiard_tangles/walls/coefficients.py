@@ -41,12 +41,8 @@ def exact_lists(lists: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def exact_list(name: str, values: Any) -> list[str]:
-    is_scalar_array = isinstance(values, np.ndarray) and values.ndim == 0
-    if (
-        is_scalar_array
-        or isinstance(values, str | bytes | Mapping | set)
-        or not isinstance(values, Iterable)
-    ):
+    is_scalar = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
+    if is_scalar or isinstance(values, str | bytes | Mapping | set):
         raise ValueError(f"{name} must be a list of numbers, not {values!r}")
     entries = list(islice(values, MAX_HARMONICS + 1))
     if len(entries) > MAX_HARMONICS:
@@ -95,9 +91,11 @@ def _read_number(place: str, value: Any) -> Decimal | Fraction:
         if quotient:
             return Fraction(int(Decimal(quotient[1])), int(Decimal(quotient[2])))
     elif not isinstance(value, Decimal):
-        if _has_more_digits_than_a_float(value):
-            return Fraction(*map(int, value.as_integer_ratio()))  # type: ignore[attr-defined]
-        value = float(value)
+        rounded = float(value)
+        # mpmath's numbers and NumPy's long doubles may have more digits than a float.
+        if _is_of_usable_size(rounded) and value != rounded and hasattr(value, "as_integer_ratio"):
+            return Fraction(*map(int, value.as_integer_ratio()))
+        value = rounded
     try:
         number = Decimal(str(value))
     except InvalidOperation:
@@ -105,12 +103,6 @@ def _read_number(place: str, value: Any) -> Decimal | Fraction:
     if not number.is_finite():
         raise ValueError(f"{place} must be finite, not {value}")
     return number
-
-
-def _has_more_digits_than_a_float(value: Any) -> bool:
-    """Such as mpmath's numbers, and NumPy's long doubles."""
-    rounded = float(value)
-    return _is_of_usable_size(rounded) and value != rounded and hasattr(value, "as_integer_ratio")
 
 
 def _is_of_usable_size(number: float | Decimal | Fraction) -> bool:

@@ -40,7 +40,8 @@ def convexity(series: FourierSeries, error: float) -> Convexity:
     turns = _turns(series, tangents)
     if abs(turns) != 1:
         # A curve that runs twice along one path meets itself everywhere.
-        place = "" if _is_retraced(series) else _crossing(series)
+        is_retraced = np.gcd.reduce(np.flatnonzero(series.harmonics.any(axis=1)) + 1) > 1
+        place = "" if is_retraced else _crossing(series)
         raise Unsuitable(
             f"the table is self-crossing or retraced: its tangent turns {abs(turns)} times"
             + (place and f", and {place}")
@@ -56,37 +57,29 @@ def convexity(series: FourierSeries, error: float) -> Convexity:
 def _turns(series: FourierSeries, tangents: Floats) -> int:
     """The winding of B′ about 0, from a polygon whose sides are halved until none can hide it."""
     width, least = 1 / len(tangents), LEAST_SPEED * series.size
-    theta, start = np.arange(len(tangents)) * width, _as_complex(tangents)
+    theta, start = np.arange(len(tangents)) * width, tangents.view(complex)[:, 0]
     end, sag = np.roll(start, -1), series.derivative_bound(3) / 8
-    if _distance_from_zero(start, end).min() - sag * width**2 < 2 * least:
-        _check_speed(series, least)
+    if distance_to_segments(0, start, end).min() - sag * width**2 < 2 * least:
+        slowest, speed = series.minimum(lambda tangent, _: norm(tangent))
+        if speed < least:
+            raise Unsuitable(
+                f"the table is degenerate: its tangent vanishes at theta = {shown_theta(slowest)}, "
+                "so it has a cusp or no interior"
+            )
     angle = 0.0
     while len(theta):
-        clear = _distance_from_zero(start, end) > sag * width**2
+        clear = distance_to_segments(0, start, end) > sag * width**2
         angle += np.angle(end[clear] * start[clear].conj()).sum()
         theta, start, end, width = theta[~clear], start[~clear], end[~clear], width / 2
-        middle = _as_complex(series.derivative(theta + width, 1))
+        middle = series.derivative(theta + width, 1).view(complex)[:, 0]
         theta, start, end = np.r_[theta, theta + width], np.r_[start, middle], np.r_[middle, end]
     return round(angle / (2 * np.pi))
 
 
-def _as_complex(vectors: Floats) -> Complexes:
-    return vectors[:, 0] + 1j * vectors[:, 1]
-
-
-def _distance_from_zero(start: Complexes, end: Complexes) -> Floats:
+def distance_to_segments(z: Complexes | complex, start: Complexes, end: Complexes) -> Floats:
     side = end - start
-    share = -(start * side.conj()).real / np.maximum(np.abs(side) ** 2, np.finfo(float).tiny)
-    return np.abs(start + np.clip(share, 0, 1) * side)
-
-
-def _check_speed(series: FourierSeries, least: float) -> None:
-    theta, speed = series.minimum(lambda tangent, _: norm(tangent))
-    if speed < least:
-        raise Unsuitable(
-            f"the table is degenerate: its tangent vanishes at theta = {shown_theta(theta)}, "
-            "so it has a cusp or no interior"
-        )
+    share = ((z - start) * side.conj()).real / np.maximum(np.abs(side) ** 2, np.finfo(float).tiny)
+    return np.abs(z - start - np.clip(share, 0, 1) * side)
 
 
 def _bending(series: FourierSeries, tangents: Floats, sign: int, error: float) -> Convexity:
@@ -109,10 +102,6 @@ def _bending(series: FourierSeries, tangents: Floats, sign: int, error: float) -
     if bending.min() - sag / (1 - sag) * bending.max() > 2 * most_doubt or least(-1) > 0:
         return "strict"
     return "flat" if least(+1) >= 0 else "dented"
-
-
-def _is_retraced(series: FourierSeries) -> bool:
-    return bool(np.gcd.reduce(np.flatnonzero(series.harmonics.any(axis=1)) + 1) > 1)
 
 
 def _crossing(series: FourierSeries) -> str:

@@ -16,27 +16,19 @@ Kind = Literal[
 
 
 class Key(NamedTuple):
-    """Attributes:
-    label, example: What stands before its field on the page, and in it at first.
-    rare: Whether most walls do without it, so that the page hides it at first.
-    misplaced: Why a form that does not list this option refuses it. If empty, any form takes it.
-    """
-
     name: str
     kind: Kind
-    label: str = ""
-    example: str = ""
-    rare: bool = False
-    misplaced: str = ""
+    label: str = ""  # what stands before its field on the page
+    example: str = ""  # what stands in that field at first
+    rare: bool = False  # most walls do without it, so the page hides it at first
+    misplaced: str = ""  # why a form that does not list it refuses it; if empty, any form takes it
 
 
 class Form(NamedTuple):
-    """`variable` is what its formulas vary with."""
-
     title: str
     tags: tuple[Key, ...]
     options: tuple[Key, ...] = ()
-    variable: str = "angle"
+    variable: str = "angle"  # what its formulas vary with
 
     @property
     def keys(self) -> tuple[Key, ...]:
@@ -105,20 +97,20 @@ LIST_KEYS = tuple(keys_of([COEFFICIENTS]))
 FORMULA_KEYS = tuple(tag.name for form in FORMULAS for tag in form.tags)
 
 
-class Description(NamedTuple):
-    """A description whose form is known. Its values are not yet checked."""
+def describe(arguments: Mapping[str, Any], forms: Sequence[Form]) -> tuple[Form, dict[str, Any]]:
+    """The one form that the arguments are in, and those of its keys that are not None, unchecked.
 
-    form: Form
-    values: dict[str, Any]
-
-
-def describe(arguments: Mapping[str, Any], forms: Sequence[Form]) -> Description:
-    """Those arguments that are keys of these forms and not None, or ValueError if they mix forms.
-
-    A message that is about one key opens with it, so that a config can give its line.
+    A ValueError that is about one key opens with it, so that a config can give its line.
     """
     given = {name: arguments[name] for name in keys_of(forms) if arguments.get(name) is not None}
-    form = _only_form(given, forms)
+    used = [form for form in forms if any(tag.name in given for tag in form.tags)]
+    if len(used) != 1:
+        tags = [next(tag.name for tag in form.tags if tag.name in given) for form in used]
+        rivals = f", not {' and '.join(tags)}" if used else ""
+        *others, last = (form.name for form in forms)
+        listed = f"{', '.join(others)}, or {last}"
+        raise ValueError(f"give the wall in exactly one form{rivals}: {listed}")
+    [form] = used
     for key in (KEYS[name] for name in given):
         if key.misplaced and key not in form.options:
             raise ValueError(f"{key.name}: {key.misplaced}")
@@ -126,14 +118,4 @@ def describe(arguments: Mapping[str, Any], forms: Sequence[Form]) -> Description
         # A list that is left out is all zeros.
         if tag.name not in given and tag.kind != "harmonics":
             raise ValueError(f"{tag.name}: this key is required: {form.name} go together")
-    return Description(form, given)
-
-
-def _only_form(given: Mapping[str, Any], forms: Sequence[Form]) -> Form:
-    tags = [[tag.name for tag in form.tags if tag.name in given] for form in forms]
-    used = [form for form, names in zip(forms, tags, strict=True) if names]
-    if len(used) == 1:
-        return used[0]
-    rivals = ", not " + " and ".join(names[0] for names in tags if names) if used else ""
-    *others, last = (form.name for form in forms)
-    raise ValueError(f"give the wall in exactly one form{rivals}: {', '.join(others)}, or {last}")
+    return form, given

@@ -25,6 +25,12 @@ class Ellipse(NamedTuple):
     centre: Floats
     axes: Floats
 
+    @property
+    def rays(self) -> dict[int, complex]:
+        """The Fourier coefficients of axes · (cos u, sin u), taken as a complex number."""
+        first, second = self.axes[0] + 1j * self.axes[1]
+        return {1: (first - 1j * second) / 2, -1: (first + 1j * second) / 2}
+
     def rounded_out(self, points: Floats) -> Complexes:
         """The points under the affine map that takes this ellipse to exp(iu)."""
         x, y = np.moveaxis((points - self.centre) @ np.linalg.inv(self.axes).T, -1, 0)
@@ -79,13 +85,3 @@ def departure_of(points: Floats, size: float) -> Departure | None:
     rates = 1j * np.arange(len(spectrum))
     derivatives = np.fft.irfft([spectrum * rates**order for order in range(3)], norm="forward")
     return Departure(ellipse, float(np.abs(distances).max()), float(np.abs(derivatives).max()))
-
-
-def round_frame(centre: Floats) -> Ellipse:
-    return Ellipse(centre, np.eye(2))
-
-
-def rays_of(frame: Ellipse) -> dict[int, complex]:
-    """The Fourier coefficients of axes · (cos φ, sin φ), taken as a complex number."""
-    first, second = frame.axes[0] + 1j * frame.axes[1]
-    return {1: (first - 1j * second) / 2, -1: (first + 1j * second) / 2}

@@ -29,8 +29,8 @@ SAMPLES_A_WAVE = 16
 _ZERO = (Fraction(0), Fraction(0))
 
 
-def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **provenance: Any) -> FourierWall:
-    return FourierWall(lists_of_series(terms), terms.get(0, _ZERO), **provenance)
+def wall_of_series(terms: Mapping[int, Sequence[Fraction]], **origin: Any) -> FourierWall:
+    return FourierWall(lists_of_series(terms), terms.get(0, _ZERO), **origin)
 
 
 def lists_of_series(terms: Mapping[int, Sequence[Fraction]]) -> dict[str, list[Fraction]]:
@@ -71,12 +71,11 @@ def neighbours(wall: Wall, *, seed: int = 0) -> list[FourierWall]:
         last = min(reach * (max(wall.degree, 2) + 2), MAX_HARMONICS - 1)
         k = np.arange(2, last + 1)
         move = _along_normal(wall, np.r_[0, 0, random.normal(size=2 * len(k)).view(complex) / k**2])
-        series = np.zeros((max(len(move), wall.degree), len(NAMES)))
-        series[: wall.degree] = wall.harmonics
-        move = np.pad(move, ((0, len(series) - len(move)), (0, 0))) * wall.fit_error
-        walls += [
-            FourierWall(dict(zip(NAMES, (series + way * move).T, strict=True))) for way in (1, -1)
-        ]
+        for way in (1, -1):
+            series = np.zeros((max(len(move), wall.degree), len(NAMES)))
+            series[: wall.degree] = wall.harmonics
+            series[: len(move)] += way * wall.fit_error * move
+            walls.append(FourierWall(dict(zip(NAMES, series.T, strict=True))))
     return walls
 
 

@@ -33,10 +33,7 @@ _FROM_ONE = "entry k of a list multiplies cos 2πkθ or sin 2πkθ, so the lists
 
 @ignoring_underflow
 def wall_of(arguments: Mapping[str, Any]) -> Wall:
-    """The wall that those of the arguments describe which are a table's keys.
-
-    Its shape is checked by `check_wall`.
-    """
+    """From those arguments that are a table's keys. Its shape is left to `check_wall`."""
     form, values = describe(arguments, FORMS)
     tolerance = checked_tolerance(values.get("tolerance"))
     if form == COEFFICIENTS:
@@ -47,12 +44,10 @@ def wall_of(arguments: Mapping[str, Any]) -> Wall:
         from billiard_tangles.walls.points.sources import points_of
 
         points = points_of(values["points"], values.get("columns"))
-        wall = wall_of_points(points.values, points.file, values.get("noise"), tolerance)
-        wall.form |= {"columns": points.columns} if points.columns else {}
-        return wall
+        return wall_of_points(points, values.get("noise"), tolerance)
     from billiard_tangles.walls.formulas.written import WrittenWall
 
-    return WrittenWall.of(values | {"tolerance": tolerance}).wall()
+    return WrittenWall(values | {"tolerance": tolerance}).wall()
 
 
 def wall_of_lists(lists: Mapping[str, Any], centre: Any = (0, 0)) -> FourierWall:

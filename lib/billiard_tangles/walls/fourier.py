@@ -27,19 +27,12 @@ class FourierWall(FourierSeries, Wall):
 
     analytic = True
 
-    def __init__(
-        self,
-        lists: Mapping[str, Any],
-        centre: Sequence[Any] = (0, 0),
-        *,
-        fit_error: float = 0.0,
-        form: Mapping[str, Any] | None = None,
-        notes: Sequence[str] = (),
-    ) -> None:
+    def __init__(self, lists: Mapping[str, Any], centre: Sequence[Any] = (0, 0), **origin: Any):
+        """`origin` holds any of the `fit_error`, `form` and `notes` of a `Wall`."""
         self.coefficients = exact_lists(lists)
         columns = [[as_float(text) for text in self.coefficients[name]] for name in NAMES]
         FourierSeries.__init__(self, np.column_stack(columns))
-        Wall.__init__(self, exact_centre(centre), fit_error=fit_error, form=form, notes=notes)
+        Wall.__init__(self, exact_centre(centre), **origin)
 
     def precise_jets(self, theta: Balls) -> Balls:
         # Imported late, so that a table of coefficients does not load Arb.

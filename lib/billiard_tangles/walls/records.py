@@ -20,10 +20,8 @@ def attributes_of(wall: Wall, allow_nonconvex: bool) -> dict[str, Any]:
 def wall_of_attributes(attributes: Mapping[Any, Any]) -> tuple[Wall, bool]:
     """The inverse of `attributes_of`. Nothing is fitted again, so the series is the stored one."""
     series, form = json.loads(attributes["table"]), json.loads(attributes.get("form", "{}"))
-    notes, fit_error = form.pop("notes", ()), float(attributes.get("fit_error", 0))
-    wall = FourierWall(
-        series, series.get("centre", (0, 0)), fit_error=fit_error, form=form, notes=notes
-    )
+    origin = {"notes": form.pop("notes", ()), "fit_error": float(attributes.get("fit_error", 0))}
+    wall = FourierWall(series, series.get("centre", (0, 0)), form=form, **origin)
     return wall, series["allow_nonconvex"]
 
 
@@ -36,12 +34,9 @@ def as_written(wall: Wall, allow_nonconvex: bool) -> str:
         rows = {key: [repr(c) if "/" in c else c for c in record[key]] for key in shown}
         arguments = [f"{key}=[{', '.join(row)}]" for key, row in rows.items()]
     elif "points" in form:
-        arguments = [
-            f"points={form['points']!r}" if form["points"] else f"<{form['count']} points>"
-        ]
-        arguments += [
-            f"{key}={form[key]!r}" for key in ("columns", "noise", "tolerance") if key in form
-        ]
+        source = f"points={form['points']!r}" if form["points"] else f"<{form['count']} points>"
+        options = [key for key in ("columns", "noise", "tolerance") if key in form]
+        arguments = [source, *(f"{key}={form[key]!r}" for key in options)]
     else:
         arguments = [f"{key}={value!r}" for key, value in form.items() if key != "value"]
     listed = ", ".join(arguments + waiver)

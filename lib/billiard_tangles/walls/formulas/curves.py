@@ -2,6 +2,7 @@
 
 Each form comes down to one function of the angle, and a linear map from that function's Fourier
 series to the wall's. The exact conversion, the fit and its error need nothing else of it.
+A `…_curve` takes the arithmetic of doubles, whose budget the fit shares, and each key's formula.
 """
 
 from collections.abc import Callable
@@ -15,17 +16,9 @@ from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.walls.ellipses import ROUNDING
 from billiard_tangles.walls.formulas.exact import CIRCLE, UNIT_I, Waves
 from billiard_tangles.walls.formulas.formula import Arithmetic, Formula, Step
-from billiard_tangles.walls.formulas.notation import IMAGINARY
 from billiard_tangles.walls.formulas.numeric import InDoubles
-from billiard_tangles.walls.formulas.parser import ANGLE, Vocabulary
 
 SIGN_SAMPLES = 8 * MAX_HARMONICS  # eight to the shortest wave that a wall may have
-
-_COMPLEX_NAMES = {
-    "z": ("variable", "z"),
-    **dict.fromkeys(["i", IMAGINARY], ("constant", "i")),
-    **dict.fromkeys(["conj", "conjugate"], ("function", "conj")),
-}
 
 
 class FormulaCurve(NamedTuple):
@@ -44,33 +37,23 @@ class FormulaCurve(NamedTuple):
     advice: str = ""
 
 
-class FormulaForm(NamedTuple):
-    """A way to write a wall: the vocabulary of each of its keys, and what makes its curve.
-
-    That takes the arithmetic of doubles, whose budget the fit shares, and a formula for each key.
-    """
-
-    vocabularies: dict[str, Vocabulary]
-    curve: Callable[..., FormulaCurve]
-
-
-def _polar(doubles: InDoubles, polar: Formula) -> FormulaCurve:
+def polar_curve(doubles: InDoubles, polar: Formula) -> FormulaCurve:
     """The radius R at the polar angle φ: x + iy = R exp(iφ)."""
     return FormulaCurve(
         lambda arithmetic, angle: defined_values(polar, arithmetic, angle=angle),
         lambda radius: radius * CIRCLE,
-        lambda radius: require_positive(
+        lambda radius: _require_positive(
             radius, "polar: the radius", "the wall may have a cusp or be self-crossing"
         ),
     )
 
 
-def _support(doubles: InDoubles, support: Formula) -> FormulaCurve:
+def support_curve(doubles: InDoubles, support: Formula) -> FormulaCurve:
     """The support function h at the normal's angle φ: x + iy = (h + ih′) exp(iφ)."""
     return FormulaCurve(
         lambda arithmetic, angle: defined_values(support, arithmetic, angle=angle),
         lambda h: (h + UNIT_I * h.derivative()) * CIRCLE,
-        lambda h: require_positive(
+        lambda h: _require_positive(
             h + h.derivative().derivative(),
             "support: the radius of curvature h + h″",
             "the curve has a point of infinite curvature, or has cusps and is self-crossing",
@@ -79,32 +62,22 @@ def _support(doubles: InDoubles, support: Formula) -> FormulaCurve:
     )
 
 
-def _parametric(doubles: InDoubles, x: Formula, y: Formula) -> FormulaCurve:
+def parametric_curve(doubles: InDoubles, x: Formula, y: Formula) -> FormulaCurve:
     def point(arithmetic: Arithmetic, angle: Any) -> Any:
         across, up = (defined_values(formula, arithmetic, angle=angle) for formula in (x, y))
-        return _operate(arithmetic, "+", across, _times_i(arithmetic, up))
+        return arithmetic.apply(Step("+", 0), across, _times_i(arithmetic, up))
 
     return FormulaCurve(point)
 
 
-def _conformal(doubles: InDoubles, conformal: Formula) -> FormulaCurve:
+def conformal_curve(doubles: InDoubles, conformal: Formula) -> FormulaCurve:
     """The image of the unit circle under a function of z = exp(iφ)."""
 
     def point(arithmetic: Arithmetic, angle: Any) -> Any:
-        z = _operate(arithmetic, "exp", _times_i(arithmetic, angle))
+        z = arithmetic.apply(Step("exp", 0), _times_i(arithmetic, angle))
         return defined_values(conformal, arithmetic, z=z, angle=angle)
 
     return FormulaCurve(point)
-
-
-POLAR = FormulaForm({"polar": Vocabulary(ANGLE, title="radius|rho|r|ρ|f")}, _polar)
-SUPPORT = FormulaForm({"support": Vocabulary(ANGLE, title="h|p")}, _support)
-PARAMETRIC = FormulaForm(
-    {"x": Vocabulary(ANGLE, title="x"), "y": Vocabulary(ANGLE, title="y")}, _parametric
-)
-CONFORMAL = FormulaForm(
-    {"conformal": Vocabulary(_COMPLEX_NAMES | ANGLE, title="w|f|g|ω|zeta|ζ")}, _conformal
-)
 
 
 def defined_values(formula: Formula, arithmetic: Arithmetic, **variables: Any) -> Any:
@@ -120,16 +93,13 @@ def defined_values(formula: Formula, arithmetic: Arithmetic, **variables: Any) -
     raise Unsuitable(formula.fault(step.place, f"this is undefined or infinite at {where}"))
 
 
-def require_positive(waves: Waves, what: str, otherwise: str) -> None:
+def _require_positive(waves: Waves, what: str, otherwise: str) -> None:
     """A dip between the samples is left to the check of the wall's shape."""
-    count = SIGN_SAMPLES
-    values = on_grid(*spectrum_of(waves), count).real
+    values = on_grid(*spectrum_of(waves), SIGN_SAMPLES).real
     if not values.min() > ROUNDING * values.max():
         least = values.min() if values.min() < -ROUNDING * values.max() else 0
-        raise Unsuitable(
-            f"{what} is {least:.4g} at angle = {2 * np.pi * values.argmin() / count:.4g}: it "
-            f"must be positive, or {otherwise}"
-        )
+        place = f"angle = {2 * np.pi * values.argmin() / SIGN_SAMPLES:.4g}"
+        raise Unsuitable(f"{what} is {least:.4g} at {place}: it must be positive, or {otherwise}")
 
 
 def spectrum_of(waves: Waves) -> tuple[Integers, Complexes]:
@@ -145,9 +115,5 @@ def on_grid(k: Integers, coefficients: Complexes, count: int, offset: float = 0)
     return np.fft.ifft(folded, norm="forward")
 
 
-def _operate(arithmetic: Arithmetic, operation: str, *operands: Any) -> Any:
-    return arithmetic.apply(Step(operation, 0), *operands)
-
-
 def _times_i(arithmetic: Arithmetic, values: Any) -> Any:
-    return _operate(arithmetic, "*", _operate(arithmetic, "i"), values)
+    return arithmetic.apply(Step("*", 0), arithmetic.apply(Step("i", 0)), values)

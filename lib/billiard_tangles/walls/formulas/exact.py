@@ -14,6 +14,16 @@ from flint import fmpq
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.formulas.formula import Step, whole_power
 
+# Operations on terms, each of a few microseconds and weighted by its digits: about a second in all.
+MOST_WORK = 600_000
+# Several times the digits that a coefficient may have, so that there is room for cancellation.
+MOST_BITS = 20_000
+# Rough weights for that work: the bits that count as one more operation, the extra for a frequency
+# that is a fraction, and how many terms are copied, or looked over, for the price of one operation.
+BITS_AN_OPERATION, FRACTION_WORK, COPIED_TERMS, SCANNED_TERMS = 300, 4, 8, 4
+# Of a frequency such as that of cos(φ/2), which a power may yet make whole. It keeps keys short.
+MOST_DENOMINATOR = 1000
+
 ExactComplex = tuple[fmpq, fmpq]  # the real and the imaginary part
 
 _ZERO = (fmpq(0), fmpq(0))
@@ -66,10 +76,6 @@ class Waves:
     def conjugate(self) -> "Waves":
         return Waves({-k: (a, -b) for k, (a, b) in self.terms.items()})
 
-    def reversed(self) -> "Waves":
-        """With −φ for φ."""
-        return Waves({-k: c for k, c in self.terms.items()})
-
 
 def as_fmpq(number: Any) -> fmpq:
     """Exactly, from a float or any rational."""
@@ -81,17 +87,6 @@ def as_fraction(number: fmpq) -> Fraction:
 
 
 ONE, UNIT_I, CIRCLE = Waves.term(1), Waves.term(0, 1), Waves.term(1, frequency=1)
-
-
-# Operations on terms, each of a few microseconds and weighted by its digits: about a second in all.
-MOST_WORK = 600_000
-# Several times the digits that a coefficient may have, so that there is room for cancellation.
-MOST_BITS = 20_000
-# Rough weights for that work: the bits that count as one more operation, the extra for a frequency
-# that is a fraction, and how many terms are copied, or looked over, for the price of one operation.
-BITS_AN_OPERATION, FRACTION_WORK, COPIED_TERMS, SCANNED_TERMS = 300, 4, 8, 4
-# Of a frequency such as that of cos(φ/2), which a power may yet make whole. It keeps keys short.
-MOST_DENOMINATOR = 1000
 
 _NOTHING = Waves({})
 _QUARTER_TURNS = [(1, 0), (0, 1), (-1, 0), (0, -1)]

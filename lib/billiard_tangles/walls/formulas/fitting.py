@@ -11,13 +11,13 @@ at the place.
 """
 
 import math
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 from flint import acb, arb, fmpq
 
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.support.arrays import Complexes, Floats, Integers
+from billiard_tangles.support.arrays import Balls, Complexes, Floats, Integers
 from billiard_tangles.support.limits import MAX_COEFFICIENT, MAX_HARMONICS
 from billiard_tangles.support.precision import precision
 from billiard_tangles.walls.convexity import LEAST_SIZE
@@ -66,16 +66,10 @@ PLACES = 32 * MAX_HARMONICS  # so that an angle is right to the three decimals t
 PEAK_CONTRAST, TIED = 4, 0.9
 
 
-class Fit(NamedTuple):
-    """The series of x + iy, its error, and the longer series of the curve's own function."""
-
-    wall: Waves
-    error: float
-    function: Waves
-
-
-def fit(name: str, curve: FormulaCurve, doubles: InDoubles, tolerance: float | None) -> Fit:
-    """Double the samples until the series stands still, and cut it where the tolerance allows."""
+def fit(
+    name: str, curve: FormulaCurve, doubles: InDoubles, tolerance: float | None
+) -> tuple[Waves, float]:
+    """The series of x + iy, and its error."""
     dense = _in_doubles(curve, doubles, 2 * np.pi * (np.arange(MOST_SAMPLES) + 0.5) / MOST_SAMPLES)
     _check_closes(name, curve, doubles, dense)
     count, coarse = FIRST_SAMPLES, Waves({})
@@ -101,7 +95,8 @@ def fit(name: str, curve: FormulaCurve, doubles: InDoubles, tolerance: float | N
     kept = _cut(wall, degree, as_fmpq(unit))
     k, c = spectrum_of(wall - kept)
     error = float(np.maximum(k**2, degree**2) @ np.abs(c)) + unseen
-    return Fit(kept, stated_error(max(error, float(unit))), function)
+    curve.check(function)
+    return kept, stated_error(max(error, float(unit)))
 
 
 def _in_doubles(curve: FormulaCurve, doubles: InDoubles, angle: Floats) -> Complexes:
@@ -123,9 +118,8 @@ def _check_closes(name: str, curve: FormulaCurve, doubles: InDoubles, dense: Com
 
 def _sampled(name: str, curve: FormulaCurve, balls: InBalls, count: int) -> tuple[Waves, float]:
     """The series through that many samples, and the largest error of a sample."""
+    angle, phases = _grid(count)
     with precision(BITS):
-        step = 2 * arb.pi() / count
-        angle = np.array([step * j + step * OFFSET for j in range(count)])
         values = list(map(acb, np.broadcast_to(curve.function(balls, angle), count)))
         for j, value in enumerate(values):
             if not abs(value.mid()) <= MAX_COEFFICIENT or not value.is_finite():
@@ -133,10 +127,19 @@ def _sampled(name: str, curve: FormulaCurve, balls: InBalls, count: int) -> tupl
                 raise Unsuitable(f"{name}: the wall is undefined or too large at {place}")
         transform = acb.dft([value.mid() for value in values])
         terms = {}
-        for k in range(1 - count // 2, count // 2):
-            c = transform[k] * acb(arb(-2 * k) * OFFSET / count).exp_pi_i() / count
+        for k, phase in phases.items():
+            c = transform[k] * phase / count
             terms[k] = _rational(c.real), _rational(c.imag)
         return Waves(terms), max(float(value.rad()) for value in values)
+
+
+@cache
+def _grid(count: int) -> tuple[Balls, dict[int, acb]]:
+    """The angles of the samples, and the factor by which each harmonic makes up for the offset."""
+    with precision(BITS):
+        step, harmonics = 2 * arb.pi() / count, range(1 - count // 2, count // 2)
+        phases = {k: acb(arb(-2 * k) * OFFSET / count).exp_pi_i() for k in harmonics}
+        return np.array([step * j + step * OFFSET for j in range(count)]), phases
 
 
 def _rational(ball: arb) -> fmpq:
@@ -216,15 +219,14 @@ def _describe_roughness(
 
 def _place(k: Integers, c: Complexes, size: float) -> str:
     """Where the high harmonics gather, or "" if they lie all round. Of a tie it is the first."""
-    count = PLACES
     # A Gaussian window keeps them from ringing, and one sign of k at a time gives their envelope.
     # It is centred on twice the limit on harmonics, and has fallen to e^−16 at the limit.
     windows = (np.exp(-((4 * (side * k / MAX_HARMONICS - 2)) ** 2)) for side in (1, -1))
-    height = np.abs([on_grid(k, c * window, count) for window in windows]).sum(axis=0)
+    height = np.abs([on_grid(k, c * window, PLACES) for window in windows]).sum(axis=0)
     if height.max() < PEAK_CONTRAST * np.median(height):
         return ""
     is_peak = (height >= np.roll(height, 1)) & (height >= np.roll(height, -1))
     peak = np.argmax(is_peak & (height > TIED * height.max()))
-    point = on_grid(k, c, count)[peak]
+    point = on_grid(k, c, PLACES)[peak]
     x, y = (round(part / size, 2) * size + 0 for part in (point.real, point.imag))
-    return f"angle = {2 * np.pi * peak / count:.3f}, (x, y) = ({x:.2g}, {y:.2g})"
+    return f"angle = {2 * np.pi * peak / PLACES:.3f}, (x, y) = ({x:.2g}, {y:.2g})"

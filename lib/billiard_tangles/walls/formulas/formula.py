@@ -5,20 +5,28 @@ Arb's balls. The one here bounds the degree in the parameter.
 """
 
 import math
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol
 
 # Constants are worked out beforehand while their numerator and denominator stay this short.
 MOST_FOLDED_BITS = 4_000
 MOST_WHOLE_EXPONENT = 1_000_000  # so that a power by squaring takes at most 40 products
 
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "negative": operator.neg,
+    "abs": operator.abs,
+}
 _BINARY = ("+", "-", "*", "/", "^")
 _NULLARY = ("number", "variable", "parameter", "pi", "i")
-
-Operand = TypeVar("Operand")
 
 
 class Step(NamedTuple):
@@ -136,32 +144,21 @@ def _is_whole(step: Step) -> bool:
     return is_number and step.value.denominator == 1 and abs(step.value) <= MOST_WHOLE_EXPONENT
 
 
-def _rational_result(step: Step, a: Fraction, b: Fraction = Fraction(0)) -> Fraction | None:
-    match step.operation:
-        case "+":
-            return a + b
-        case "-":
-            return a - b
-        case "*":
-            return a * b
-        case "/" if b:
-            return a / b
-        case "negative":
-            return -a
-        case "abs":
-            return abs(a)
-        case "whole power" if a and _bits(a) * abs(step.value) <= MOST_FOLDED_BITS:
-            return a**step.value
-    return None
+def _rational_result(step: Step, *operands: Fraction) -> Fraction | None:
+    if step.operation == "whole power":
+        [base] = operands
+        is_short = _bits(base) * abs(step.value) <= MOST_FOLDED_BITS
+        return base**step.value if base and is_short else None
+    is_rational = step.operation in OPERATORS and step.operation != "^"
+    is_undefined = step.operation == "/" and not operands[1]
+    return OPERATORS[step.operation](*operands) if is_rational and not is_undefined else None
 
 
 def _bits(number: Fraction) -> int:
     return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
-def whole_power(
-    base: Operand, exponent: int, one: Operand, product: Callable[[Operand, Operand], Operand]
-) -> Operand:
+def whole_power(base: Any, exponent: int, one: Any, product: Callable[[Any, Any], Any]) -> Any:
     """By repeated squaring. Arb's own power is undefined on a ball that holds 0."""
     result = base if exponent else one
     for bit in f"{exponent:b}"[1:]:

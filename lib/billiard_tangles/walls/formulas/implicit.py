@@ -15,13 +15,12 @@ import numpy as np
 from flint import arb
 
 from billiard_tangles.errors import Unsuitable
-from billiard_tangles.support.arrays import Balls, Floats
-from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, nearest_ellipse, rays_of, round_frame
-from billiard_tangles.walls.formulas.curves import FormulaCurve, FormulaForm, defined_values
-from billiard_tangles.walls.formulas.exact import Inexact, Waves
+from billiard_tangles.support.arrays import Balls, Complexes, Floats
+from billiard_tangles.walls.ellipses import ROUNDING, Ellipse, nearest_ellipse
+from billiard_tangles.walls.formulas.curves import FormulaCurve, defined_values
+from billiard_tangles.walls.formulas.exact import Inexact, Waves, as_fmpq
 from billiard_tangles.walls.formulas.formula import Arithmetic, Formula
 from billiard_tangles.walls.formulas.numeric import InBalls, InDoubles
-from billiard_tangles.walls.formulas.parser import Vocabulary
 
 # The rays that find the wall's size go out in steps of 4%, and later ones in steps of 2% at most.
 EVERY_SIZE = np.geomspace(1e-30, 1e30, 3500)
@@ -47,18 +46,44 @@ FURTHEST_WALL, NEAR_WALL, LONGEST_WALL = 1000, 2.5, 10
 # frame is rounded to the first number of digits, and any other to the second.
 SAME_WALL, FINE_DIGITS, ROUGH_DIGITS = 1e-9, 8, 2
 
+_POLAR = Ellipse(np.zeros(2), np.eye(2))  # the frame of the rays from the origin
 
-def _implicit(doubles: InDoubles, implicit: Formula) -> FormulaCurve:
+
+def implicit_curve(doubles: InDoubles, implicit: Formula) -> FormulaCurve:
     _check_one_factor(doubles, implicit)
     rays = best_rays(doubles, implicit)
     rays.check_no_wall_beyond()
     return curve_on(rays)
 
 
-_VARIABLES = {"x": ("variable", "x"), "y": ("variable", "y")}
-IMPLICIT = FormulaForm(
-    {"implicit": Vocabulary(_VARIABLES, title=r"[fg](?=\s*[\[(])", equation=True)}, _implicit
-)
+@np.errstate(all="ignore")
+def _check_one_factor(doubles: InDoubles, equation: Formula) -> None:
+    """Each factor that changes sign is a curve, however small it is and wherever it lies."""
+    factors = equation.factors()
+    if len(factors) > 1 and sum(_changes_sign(doubles, factor) for factor in factors) > 1:
+        raise Unsuitable(
+            "implicit: the equation is a product, and so has two curves or more: give the factor "
+            "of one wall alone"
+        )
+
+
+def _changes_sign(doubles: InDoubles, factor: Formula) -> bool:
+    from scipy.optimize import minimize
+
+    z = np.outer(EVERY_SIZE[::4], np.exp(1j * _fan(SURVEY_RAYS))).ravel()
+    values = factor.evaluate(doubles, x=z.real, y=z.imag)
+    z, values = z[np.isfinite(values)], values[np.isfinite(values)]
+    if not len(values) or values.min() < 0 < values.max():
+        return bool(len(values))
+    # A small curve may lie between the samples, where the factor comes nearest to 0.
+    sign, start = np.sign(values.sum()), z[np.abs(values).argmin()]
+
+    def value(step: Floats) -> float:
+        point = start * (1 + complex(*step))
+        return float(sign * factor.evaluate(doubles, x=point.real, y=point.imag))
+
+    options = {"initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]], "xatol": 1e-9, "maxfev": 200}
+    return bool(minimize(value, [0, 0], method="Nelder-Mead", options=options).fun < 0)
 
 
 def curve_on(rays: Rays) -> FormulaCurve:
@@ -69,9 +94,7 @@ def curve_on(rays: Rays) -> FormulaCurve:
             raise Inexact
         return rays.radii(angle)
 
-    directions = Waves({})
-    for k, c in rays_of(rays.frame).items():
-        directions += Waves.term(c.real, c.imag, frequency=k)
+    directions = Waves({k: (as_fmpq(c.real), as_fmpq(c.imag)) for k, c in rays.frame.rays.items()})
     return FormulaCurve(
         radius,
         lambda radius: Waves.term(*rays.frame.centre) + radius * directions,
@@ -84,17 +107,16 @@ def curve_on(rays: Rays) -> FormulaCurve:
 
 def best_rays(doubles: InDoubles, equation: Formula) -> Rays:
     """From the origin, or in the frame of the nearest ellipse if that shortens the series."""
-    origin = round_frame(np.zeros(2))
     angle = _fan(FRAME_RAYS)
-    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, origin, EVERY_SIZE)
+    few, scouts = angle[:: FRAME_RAYS // SURVEY_RAYS], Rays(doubles, equation, _POLAR, EVERY_SIZE)
     scouts.check_no_near_pair(few)
     survey = scouts.radii(few)
     least, most = survey.min() / THINNEST, survey.max() * THINNEST
     wide = EVERY_SIZE[(least < EVERY_SIZE) & (most > EVERY_SIZE)]
-    rays = Rays(doubles, equation, origin, wide)
+    rays = Rays(doubles, equation, _POLAR, wide)
     radii = rays.radii(angle)
     points = np.column_stack([*rays.points(angle, radii).values()])
-    choices = [Rays(doubles, equation, origin, _steps_across(radii))]
+    choices = [Rays(doubles, equation, _POLAR, _steps_across(radii))]
     if (ellipse := nearest_ellipse(points)) is not None:
         frame = _tidied(ellipse, points)
         rounded = frame.rounded_out(points)
@@ -107,7 +129,7 @@ def polar_rays(rays: Rays) -> Rays:
     """The rays from the origin that meet the same wall."""
     angle = np.linspace(0, 2 * np.pi, FRAME_RAYS)
     distances = np.hypot(*rays.points(angle, rays.radii(angle)).values())
-    return Rays(rays.doubles, rays.equation, round_frame(np.zeros(2)), _steps_across(distances))
+    return Rays(rays.doubles, rays.equation, _POLAR, _steps_across(distances))
 
 
 def _fan(count: int) -> Floats:
@@ -149,24 +171,23 @@ class Rays:
 
     def __init__(self, doubles: InDoubles, equation: Formula, frame: Ellipse, steps: Floats):
         self.doubles, self.equation, self.frame, self.steps = doubles, equation, frame, steps
-        self.waves = rays_of(frame)
+
+    def directions(self, angle: Floats) -> Any:
+        return sum(c * np.exp(1j * k * angle) for k, c in self.frame.rays.items())
 
     def points(self, angle: Floats, radius: Floats) -> dict[str, Floats]:
-        direction = sum(c * np.exp(1j * k * angle) for k, c in self.waves.items())
-        point = complex(*self.frame.centre) + radius * direction
+        point = complex(*self.frame.centre) + radius * self.directions(angle)
         return {"x": point.real, "y": point.imag}
 
-    def values(self, angle: Floats, radius: Floats) -> Floats:
-        points = self.points(angle, radius)
-        return np.broadcast_to(self.equation.evaluate(self.doubles, **points), points["x"].shape)
-
-    def signs(self, angle: Floats, radius: Floats) -> Floats:
-        return np.sign(self.values(angle, radius))
+    def values(self, direction: Complexes, radius: Floats) -> Floats:
+        z = complex(*self.frame.centre) + radius * direction
+        return np.broadcast_to(self.equation.evaluate(self.doubles, x=z.real, y=z.imag), z.shape)
 
     @np.errstate(all="ignore")
     def check_no_near_pair(self, angle: Floats) -> None:
         """Two crossings within one step leave no change of sign, but only a dip in |F|."""
-        for ray, values in zip(angle, self.values(angle[:, None], self.steps), strict=True):
+        rays = self.directions(angle)
+        for ray, values in zip(rays, self.values(rays[:, None], self.steps), strict=True):
             sign = np.sign(values[np.argmax(values != 0)])
             inside = (sign * values)[: np.argmax(np.append(sign * values < 0, True))]
             before, here, after = inside[:-2], inside[1:-1], inside[2:]
@@ -194,7 +215,8 @@ class Rays:
         angle = _fan(FRAME_RAYS)
         _, first, inside = self._brackets(angle)
         factors = np.geomspace(1, FURTHEST_WALL, 300)
-        again = self.signs(angle[:, None], first[:, None] * factors) == inside
+        beyond = self.values(self.directions(angle)[:, None], first[:, None] * factors)
+        again = np.sign(beyond) == inside
         ratios = factors[again.argmax(axis=1)]
         is_closed = again.any(axis=1).all() and ratios.max() < LONGEST_WALL * ratios.min()
         if is_closed and (inside > 0 or ratios.min() < NEAR_WALL):
@@ -206,16 +228,17 @@ class Rays:
 
     def radii(self, angle: Floats) -> Floats:
         low, high, inside = self._brackets(angle)
+        rays = self.directions(angle)
         for _ in range(BISECTIONS):
             middle = (low + high) / 2
-            within = self.signs(angle, middle) == inside
+            within = np.sign(self.values(rays, middle)) == inside
             low, high = np.where(within, middle, low), np.where(within, high, middle)
         defined_values(self.equation, self.doubles, **self.points(angle, high))
         return high
 
     def precise_radii(self, balls: InBalls, angle: Balls) -> Balls:
         """The secant method, from the roots in doubles. Its last step is the error of each ball."""
-        ahead, back = complex(self.waves[1]), complex(self.waves[-1])
+        ahead, back = complex(self.frame.rays[1]), complex(self.frame.rays[-1])
         a, b, c, d = ahead.real, ahead.imag, back.real, back.imag
         cos, sin = np.cos(angle), np.sin(angle)
         across = cos * (arb(a) + c) + sin * (arb(d) - b)
@@ -235,20 +258,13 @@ class Rays:
             radius, before = radius - step, now
             if (np.abs(step.astype(float)) < LAST_SECANT * radius.astype(float)).all():
                 break
-        return np.array(
-            [arb(each.mid(), abs(error)) for each, error in zip(radius, step, strict=True)]
-        )
+        return np.array([arb(r.mid(), abs(error)) for r, error in zip(radius, step, strict=True)])
 
     def _brackets(self, angle: Floats) -> tuple[Floats, Floats, float]:
         """The last step inside and the first outside on each ray, and the sign of F inside."""
-        signs = np.concatenate(
-            [
-                self.signs(some[:, None], self.steps)
-                for some in np.array_split(
-                    angle, 1 + len(angle) * len(self.steps) // VALUES_AT_ONCE
-                )
-            ]
-        )
+        parts = 1 + len(angle) * len(self.steps) // VALUES_AT_ONCE
+        batches = np.array_split(self.directions(angle)[:, None], parts)
+        signs = np.concatenate([np.sign(self.values(rays, self.steps)) for rays in batches])
         # Next to the origin F may underflow, or vanish at that point alone.
         first = np.argmax((signs != 0).all(axis=0))
         if np.isnan(signs[:, first]).any():
@@ -268,33 +284,3 @@ class Rays:
 
 def _secant_step(last: arb, before: arb, now: arb) -> arb:
     return (last * now / (before - now)).mid() if before != now else arb(0)
-
-
-@np.errstate(all="ignore")
-def _check_one_factor(doubles: InDoubles, equation: Formula) -> None:
-    """Each factor that changes sign is a curve, however small it is and wherever it lies."""
-    factors = equation.factors()
-    if len(factors) > 1 and sum(_changes_sign(doubles, factor) for factor in factors) > 1:
-        raise Unsuitable(
-            "implicit: the equation is a product, and so has two curves or more: give the factor "
-            "of one wall alone"
-        )
-
-
-def _changes_sign(doubles: InDoubles, factor: Formula) -> bool:
-    from scipy.optimize import minimize
-
-    z = np.outer(EVERY_SIZE[::4], np.exp(1j * _fan(SURVEY_RAYS))).ravel()
-    values = factor.evaluate(doubles, x=z.real, y=z.imag)
-    z, values = z[np.isfinite(values)], values[np.isfinite(values)]
-    if not len(values) or values.min() < 0 < values.max():
-        return bool(len(values))
-    # A small curve may lie between the samples, where the factor comes nearest to 0.
-    sign, start = np.sign(values.sum()), z[np.abs(values).argmin()]
-
-    def value(step: Floats) -> float:
-        point = start * (1 + complex(*step))
-        return float(sign * factor.evaluate(doubles, x=point.real, y=point.imag))
-
-    options = {"initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]], "xatol": 1e-9, "maxfev": 200}
-    return bool(minimize(value, [0, 0], method="Nelder-Mead", options=options).fun < 0)

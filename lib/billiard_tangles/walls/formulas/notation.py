@@ -7,7 +7,6 @@ recognised in each of their spellings.
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from typing import NamedTuple
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
@@ -33,21 +32,13 @@ SUBSCRIPT = rf"(?:_?[0-9]+|_{LETTER}+)"
 # A Greek letter's name, as LaTeX or a program has it.
 GREEK_WORD = f"(?:var)?(?i:{'|'.join(GREEK)}|eps|lam)"
 
-_SYMBOL = f"{GREEK_WORD}|{LETTER}"
-_SAME_LETTER: list[tuple[str, ...]] = [
-    (letter, name, f"var{name}") for name, letter in GREEK.items()
-]
-_SAME_LETTER += [(letter.upper(), name.title()) for name, letter in GREEK.items()]
+_SYMBOL = f"(?:{GREEK_WORD}|{LETTER}){SUBSCRIPT}?"
+_SAME_LETTER = [[letter, name, f"var{name}"] for name, letter in GREEK.items()]
+_SAME_LETTER += [[letter.upper(), name.title()] for name, letter in GREEK.items()]
 
 
-class Plain(NamedTuple):
-    """A text in the plain notation. `places[k]` is where its character k, or its end, came from."""
-
-    text: str
-    places: list[int]
-
-
-def plain(text: str) -> Plain:
+def plain(text: str) -> tuple[str, list[int]]:
+    """The text in the plain notation, and where each of its characters, and its end, came from."""
     places = list(range(len(text) + 1))
     for pattern, replacement in _RULES:
         parts, origins, end = [], [], 0
@@ -57,7 +48,7 @@ def plain(text: str) -> Plain:
             origins += places[end : found.start()] + [places[found.start()]] * len(new)
             end = found.end()
         text, places = "".join(parts) + text[end:], origins + places[end:]
-    return Plain(text, places)
+    return text, places
 
 
 def _usual(text: str) -> str:
@@ -102,18 +93,18 @@ _RULES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
 
 def plain_name(name: str) -> str:
     """As it stands in a formula's plain text, so that ϵ is ε and a₁ is a_1."""
-    return plain(name).text.removeprefix("\\").replace("\u2062", "")
+    return plain(name)[0].removeprefix("\\").replace("\u2062", "")
 
 
 def is_symbol(name: str) -> bool:
     """Whether it is one letter, Greek ones by name too, with any subscript."""
-    return bool(re.fullmatch(f"(?:{_SYMBOL}){SUBSCRIPT}?", plain_name(name)))
+    return bool(re.fullmatch(_SYMBOL, plain_name(name)))
 
 
 def other_spellings(name: str) -> list[str]:
     """Of a plain name: ε_1 is also epsilon_1, varepsilon1 and so on."""
     stem, digits = re.split(r"(?<=.)(?:_(?=[0-9]+\Z)|(?=[0-9]*\Z))", name, maxsplit=1)
-    stems = next((same for same in _SAME_LETTER if stem in same), (stem,))
+    stems = next((same for same in _SAME_LETTER if stem in same), [stem])
     return [each + end for each in stems for end in ((digits, f"_{digits}") if digits else ("",))]
 
 
@@ -122,12 +113,12 @@ def new_name_in(word: str, known: Collection[str]) -> str:
 
     It is one symbol if the rest is known, as in λz and εcos, and otherwise the whole word.
     """
-    if re.fullmatch(f"(?:{_SYMBOL}){SUBSCRIPT}?", word):
+    if re.fullmatch(_SYMBOL, word):
         return word
     rest = f"(?:{'|'.join(known)})*"
     # Greek letters make no words, so αβ is a product.
     greek = "[α-ωΑ-Ω]"
-    for symbol in re.finditer(f"(?=((?:{_SYMBOL}){SUBSCRIPT}?))", word):
+    for symbol in re.finditer(f"(?=({_SYMBOL}))", word):
         before, after = word[: symbol.start()], word[symbol.end(1) :]
         is_known = re.fullmatch("|".join(known), symbol[1])
         is_apart = re.fullmatch(rf"{rest}[0-9]*|{greek}.*", after) or re.match(greek, symbol[1])

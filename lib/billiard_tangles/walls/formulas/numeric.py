@@ -1,6 +1,5 @@
 """Arithmetic on arrays of doubles or of Arb's balls, within a budget of work."""
 
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -10,25 +9,17 @@ from flint import acb, arb
 
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.formulas.exact import as_fmpq
-from billiard_tangles.walls.formulas.formula import Step, whole_power
+from billiard_tangles.walls.formulas.formula import OPERATORS, Step, whole_power
 
 # Counted in sums of two balls, of about half a microsecond each, so that a refusal repeats itself.
 MOST_WORK = 6_000_000
 # Rough weights beside such a sum: of a function, a complex number, a double, and a call of NumPy.
 FUNCTION_WORK, COMPLEX_WORK, DOUBLES_WORK, CALL_WORK = 8, 3, 1 / 250, 4
 
-_OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-    "negative": operator.neg,
-    "abs": operator.abs,
-}
 _RECIPROCALS = {"cot": np.tan, "sec": np.cos, "csc": np.sin}
 # Arb would work out the sine of 10^10^6 with a million digits.
-_HUGE = 1e300
+_HUGE = int(1e300)
+_HUGE_BALL = arb(1e300)
 
 
 class TooCostly(Exception):
@@ -59,17 +50,15 @@ class _Arrays:
             return self.constant(step)
         if step.operation == "whole power":
             one = self.constant(Step("number", step.place, Fraction(1)))
-            times = step._replace(operation="*")
+            times, over = Step("*", step.place), Step("/", step.place)
             power = whole_power(operands[0], abs(step.value), one, lambda *f: self.apply(times, *f))
-            return (
-                power if step.value >= 0 else self.apply(step._replace(operation="/"), one, power)
-            )
+            return power if step.value >= 0 else self.apply(over, one, power)
         work = self.work * max(map(np.size, operands))
-        work *= 1 if step.operation in _OPERATORS and step.operation != "^" else FUNCTION_WORK
+        work *= 1 if step.operation in OPERATORS and step.operation != "^" else FUNCTION_WORK
         work *= COMPLEX_WORK if isinstance(np.ravel(operands[0])[0], acb | complex) else 1
         self.allowance.spend(work + CALL_WORK)
         with np.errstate(all="ignore"):
-            return (_OPERATORS.get(step.operation) or self.function(step.operation))(*operands)
+            return (OPERATORS.get(step.operation) or self.function(step.operation))(*operands)
 
     def constant(self, step: Step) -> Any:
         raise NotImplementedError
@@ -83,7 +72,8 @@ class InDoubles(_Arrays):
 
     def constant(self, step: Step) -> Any:
         if step.operation == "number":
-            return np.float64(step.value if abs(step.value) < _HUGE else np.inf)
+            top, bottom = step.value.as_integer_ratio()  # which is far quicker than a Fraction
+            return np.float64(top / bottom if abs(top) < _HUGE * bottom else np.inf)
         return np.float64(np.pi) if step.operation == "pi" else np.complex128(1j)
 
     def function(self, name: str) -> Callable[[Any], Any]:
@@ -108,6 +98,6 @@ class InBalls(_Arrays):
         def of_ball(ball: Any) -> Any:
             if name == "conj":
                 return acb(ball).conjugate()
-            return getattr(ball, name)() if abs(ball) < _HUGE else arb.nan()
+            return getattr(ball, name)() if abs(ball) < _HUGE_BALL else arb.nan()
 
         return np.frompyfunc(of_ball, 1, 1)

@@ -11,7 +11,7 @@ import math
 import numbers
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
@@ -63,7 +63,7 @@ class Vocabulary(NamedTuple):
 
     def names_for(self, text: str, given: Collection[str]) -> dict[str, Meaning]:
         """All that have a meaning. A title may rename the variable, as in r[u_] or w(ζ)."""
-        names, text = {**COMMON_NAMES, **self.names}, plain(text).text
+        names, text = {**COMMON_NAMES, **self.names}, plain(text)[0]
         title = re.match(self.opening, text)
         found = title and re.search(rf"(?:[\[(]|lambda)\s*+\\?({LETTER}++)_?\s*+[]):]", title[0])
         variables = [name for name, (kind, _) in self.names.items() if kind == "variable"]
@@ -87,7 +87,16 @@ def parse(
     constants: Mapping[str, Formula] | None = None,
 ) -> Formula:
     """Raise ValueError with the place and the cause if the text is no formula."""
-    formula, names = _unparsed(key, text), {**COMMON_NAMES, **vocabulary.names}
+    if isinstance(text, numbers.Real | Decimal) and not isinstance(text, bool):
+        text = str(text)
+    if not isinstance(text, str):
+        raise ValueError(f"{key}: expected a formula as text, not {text!r:.60}")
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise ValueError(
+            f"{key}: the formula is too long: it has {len(text):,} characters, and the limit is "
+            f"{MAX_FORMULA_LENGTH:,}"
+        )
+    formula, names = Formula(key, text), {**COMMON_NAMES, **vocabulary.names}
     given = {_free_name("constants", n, names): each.steps for n, each in (constants or {}).items()}
     if parameter is not None:
         given[_free_name("parameter", parameter, names)] = (Step("parameter", 0),)
@@ -118,19 +127,6 @@ def tokens_so_far(text: str, vocabulary: Vocabulary, given: Collection[str]) -> 
         return tokens
 
 
-def _unparsed(key: str, text: Any) -> Formula:
-    if isinstance(text, numbers.Real | Decimal) and not isinstance(text, bool):
-        text = str(text)
-    if not isinstance(text, str):
-        raise ValueError(f"{key}: expected a formula as text, not {text!r:.60}")
-    if len(text) > MAX_FORMULA_LENGTH:
-        raise ValueError(
-            f"{key}: the formula is too long: it has {len(text):,} characters, and the limit is "
-            f"{MAX_FORMULA_LENGTH:,}"
-        )
-    return Formula(key, text)
-
-
 def _free_name(key: str, name: Any, names: Mapping[str, Meaning]) -> str:
     """It may hide e or one of the angle's names, since a formula can do without those."""
     is_short = isinstance(name, str) and len(name) <= MAX_NAME_LENGTH
@@ -141,22 +137,19 @@ def _free_name(key: str, name: Any, names: Mapping[str, Meaning]) -> str:
     return name
 
 
+@dataclass
 class _Parser:
     """Each method reads what it is named for, and appends the steps that compute it."""
 
-    def __init__(
-        self,
-        formula: Formula,
-        tokens: list[Token],
-        given: Mapping[str, tuple[Step, ...]],
-        *,
-        has_conjugates: bool,
-    ) -> None:
-        self.formula, self.tokens, self.index = formula, tokens, 0
-        self.given, self.has_conjugates = given, has_conjugates
-        self.steps: list[Step] = []
-        self.depth, self.in_bars = 0, False
-        self.variables: dict[str, Token] = {}  # where each first appears
+    formula: Formula
+    tokens: list[Token]
+    given: Mapping[str, tuple[Step, ...]]
+    has_conjugates: bool
+    index: int = 0
+    depth: int = 0
+    in_bars: bool = False
+    steps: list[Step] = field(default_factory=list)
+    variables: dict[str, Token] = field(default_factory=dict)  # where each first appears
 
     @property
     def next(self) -> Token:
@@ -186,8 +179,8 @@ class _Parser:
             self.sum()
             self.emit("-", equals)
         if self.next.kind == "=":
-            advice = "only one" if equation else f"give {self.formula.key} as a formula, with no"
-            self.refuse(f"{advice} '=' {'is allowed' if equation else 'inside it'}")
+            alone = f"give {self.formula.key} as a formula, with no '=' inside it"
+            self.refuse("only one '=' is allowed" if equation else alone)
         if self.next.kind != "end":
             self.refuse("this closes no bracket")
 
@@ -244,8 +237,7 @@ class _Parser:
         """All agree on 1/30 cos 3φ and 1/3 z², but not on 1/2π or 1/2z."""
         is_number = self.index == divisor + 1 and self.tokens[divisor].kind == "number"
         is_wave = self.next.kind == "function" and self.next.value in WAVES
-        apart = is_wave or (self.next.spaced and self.next.value != "pi")
-        return is_number and apart
+        return is_number and (is_wave or (self.next.spaced and self.next.value != "pi"))
 
     def signed(self) -> None:
         self.depth += 1
@@ -285,11 +277,9 @@ class _Parser:
         p, q = int(top.text) if top.text.isdigit() else 1, int(bottom.text)
         is_usual = 1 < q <= 4 and math.gcd(p, q) == 1
         is_bracket = base.kind in (*_CLOSING, "|")
-        return (
-            is_bracket or is_usual
-            if exponent.kind == "-"
-            else is_bracket and is_usual and p % 2 > 0
-        )
+        if exponent.kind == "-":
+            return is_bracket or is_usual
+        return is_bracket and is_usual and p % 2 > 0
 
     def exponential(self) -> None:
         e = self.take()

@@ -7,8 +7,7 @@ trigonometric polynomial with rational coefficients, it is sampled and fitted.
 
 import numbers
 import re
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Any, Self
 
@@ -20,18 +19,13 @@ from billiard_tangles.walls.coefficients import exact_text
 from billiard_tangles.walls.description import FORMULA_KEYS
 from billiard_tangles.walls.ellipses import ROUNDING
 from billiard_tangles.walls.fits import lists_of_series, wall_of_series
-from billiard_tangles.walls.formulas.curves import (
-    CONFORMAL,
-    PARAMETRIC,
-    POLAR,
-    SUPPORT,
-    FormulaCurve,
-)
+from billiard_tangles.walls.formulas import curves
+from billiard_tangles.walls.formulas.curves import FormulaCurve
 from billiard_tangles.walls.formulas.exact import EXACT_ANGLE, Exact, Inexact, Waves, as_fraction
 from billiard_tangles.walls.formulas.fitting import fit
 from billiard_tangles.walls.formulas.formula import Formula, is_linear
-from billiard_tangles.walls.formulas.implicit import IMPLICIT
-from billiard_tangles.walls.formulas.notation import plain_name
+from billiard_tangles.walls.formulas.implicit import implicit_curve
+from billiard_tangles.walls.formulas.notation import IMAGINARY, plain_name
 from billiard_tangles.walls.formulas.numeric import Allowance, InDoubles, TooCostly
 from billiard_tangles.walls.formulas.parser import (
     ANGLE,
@@ -43,13 +37,27 @@ from billiard_tangles.walls.formulas.parser import (
 from billiard_tangles.walls.formulas.tokens import Token, UnknownName
 from billiard_tangles.walls.fourier import FourierWall
 
-_FORMS = (
-    POLAR,
-    SUPPORT,
-    PARAMETRIC,
-    CONFORMAL,
-    IMPLICIT,
-)
+_COMPLEX_NAMES = {
+    "z": ("variable", "z"),
+    **dict.fromkeys(["i", IMAGINARY], ("constant", "i")),
+    **dict.fromkeys(["conj", "conjugate"], ("function", "conj")),
+}
+_PLANE_NAMES = {"x": ("variable", "x"), "y": ("variable", "y")}
+_VOCABULARIES = {
+    "polar": Vocabulary(ANGLE, title="radius|rho|r|ρ|f"),
+    "support": Vocabulary(ANGLE, title="h|p"),
+    "x": Vocabulary(ANGLE, title="x"),
+    "y": Vocabulary(ANGLE, title="y"),
+    "conformal": Vocabulary(_COMPLEX_NAMES | ANGLE, title="w|f|g|ω|zeta|ζ"),
+    "implicit": Vocabulary(_PLANE_NAMES, title=r"[fg](?=\s*[\[(])", equation=True),
+}
+_CURVES: dict[str, Callable[..., FormulaCurve]] = {
+    "polar": curves.polar_curve,
+    "support": curves.support_curve,
+    "x and y": curves.parametric_curve,
+    "conformal": curves.conformal_curve,
+    "implicit": implicit_curve,
+}
 
 MOST_STEPS = 50  # of a constant's formula, which are repeated wherever its name stands
 
@@ -61,51 +69,41 @@ _TURNED_ROUND = (
 class WrittenWall:
     """The parsed formulas of one form, with their constants. `parameter` may stand for a number."""
 
-    def __init__(
-        self,
-        texts: Mapping[str, Any],
-        tolerance: float | None,
-        parameter: str | None = None,
-        constants: Mapping[str, Any] | None = None,
-    ) -> None:
-        [(keys, self.curve)] = (form for form in _FORMS if form.vocabularies.keys() == texts.keys())
-        self.name, self.tolerance, self.parameter = " and ".join(texts), tolerance, parameter
-        self.constants = _read_constants(constants, keys[next(iter(texts))])
-        if isinstance(parameter, str) and parameter in self.constants:
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        """From a family's arguments or a wall's `form`, of which any others are ignored."""
+        keys = [key for key in FORMULA_KEYS if key in arguments]
+        self.name = " and ".join(keys)
+        self.curve = _CURVES[self.name]
+        self.tolerance, self.parameter = arguments.get("tolerance"), arguments.get("parameter")
+        self.constants = _read_constants(arguments.get("constants"), _VOCABULARIES[keys[0]])
+        if isinstance(self.parameter, str) and self.parameter in self.constants:
             raise ValueError(
-                f"constants: {parameter!r} is the parameter, so it takes no value here"
+                f"constants: {self.parameter!r} is the parameter, so it takes no value here"
             )
         self.formulas = {
-            key: parse(key, text, keys[key], parameter, self.constants)
-            for key, text in texts.items()
+            key: parse(key, arguments[key], _VOCABULARIES[key], self.parameter, self.constants)
+            for key in keys
         }
         self._check_names()
 
     def _check_names(self) -> None:
-        used = frozenset().union(*(formula.names for formula in self.formulas.values()))
+        formulas = self.formulas.values()
+        used = {name for formula in formulas for name in formula.names}
         if self.parameter and self.parameter not in used:
             raise ValueError(f"{self.name}: the parameter {self.parameter!r} does not appear in it")
         for name in self.constants:
             if name not in used:
-                texts = " ".join(formula.text for formula in self.formulas.values())
-                inverse = re.search(rf"\b{re.escape(name)}(sin|cos|tan)", texts)
-                advice = (
-                    f": {inverse[0]} is arc{inverse[1]}, so write {name}*{inverse[1]}"
-                    if inverse
-                    else ""
-                )
+                texts, advice = " ".join(formula.text for formula in formulas), ""
+                if inverse := re.search(rf"\b{re.escape(name)}(sin|cos|tan)", texts):
+                    advice = f": {inverse[0]} is arc{inverse[1]}, so write {name}*{inverse[1]}"
                 raise ValueError(f"constants: {name!r} does not appear in the formula{advice}")
             hides_angle = plain_name(name).lower() in ANGLE
-            if hides_angle and any(
-                name in f.names and not f.has_variable for f in self.formulas.values()
-            ):
+            if hides_angle and any(name in f.names and not f.has_variable for f in formulas):
                 raise ValueError(f"constants: {name!r} is the angle, so it takes no value")
 
     @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """From a family's arguments or a wall's `form`, of which any others are ignored."""
-        texts = {key: arguments[key] for key in FORMULA_KEYS if key in arguments}
-        return cls(texts, *map(arguments.get, ("tolerance", "parameter", "constants")))
+    def of(cls, arguments: Mapping[str, Any]) -> Self:  # FORWARD
+        return cls(arguments)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -117,20 +115,18 @@ class WrittenWall:
     def wall(self, value: str | None = None) -> FourierWall:
         """`value` is the parameter's, as an exact number."""
         form = self.arguments | ({"value": value} if value else {})
-        number = Fraction(value) if value else None
         doubles = InDoubles(Allowance())
         try:
-            curve = self.curve(doubles, **{k: f.at(number) for k, f in self.formulas.items()})
+            curve = self._curve_at(Fraction(value) if value else None, doubles)
             if exact := _exactly(curve, form):
                 return exact
-            fitted = fit(self.name, curve, doubles, self.tolerance)
+            series, error = fit(self.name, curve, doubles, self.tolerance)
         except TooCostly:
             raise Unsuitable(
                 f"{self.name}: the formula is too costly to fit: it has too many terms for the "
                 "number of samples that it needs, as it would if it had a corner"
             ) from None
-        curve.check(fitted.function)
-        return _turned_round(fitted.wall, fitted.error, form)
+        return _turned_round(series, error, form)
 
     def linear_lists(self) -> list[list[dict[str, list[Fraction]]]]:
         """The a and b for which the lists are a + parameter × b: as written, and turned round."""
@@ -140,7 +136,8 @@ class WrittenWall:
         if not all(map(is_linear, self.formulas.values())):
             raise Unsuitable(f"{refusal} linear in {self.parameter}, and this formula is not")
         try:
-            base, at_one = (self._exact_series(Fraction(value)) for value in (0, 1))
+            ends = (self._curve_at(Fraction(value), InDoubles(Allowance())) for value in (0, 1))
+            base, at_one = (curve.to_wall(_exact_function(curve)) for curve in ends)
         except Inexact:
             raise Unsuitable(
                 f"{refusal} exact: a trigonometric polynomial with rational coefficients. "
@@ -151,10 +148,8 @@ class WrittenWall:
             for backwards in (False, True)
         ]
 
-    def _exact_series(self, value: Fraction) -> Waves:
-        formulas = {key: formula.at(value) for key, formula in self.formulas.items()}
-        curve = self.curve(InDoubles(Allowance()), **formulas)
-        return curve.to_wall(_exact_function(curve))
+    def _curve_at(self, value: Fraction | None, doubles: InDoubles) -> FormulaCurve:
+        return self.curve(doubles, **{key: each.at(value) for key, each in self.formulas.items()})
 
 
 def refitted(wall: FourierWall, tolerance: float) -> FourierWall:
@@ -163,7 +158,7 @@ def refitted(wall: FourierWall, tolerance: float) -> FourierWall:
         return wall
     if not wall.form.keys() & set(FORMULA_KEYS):
         raise Unsuitable("only a wall that was given by a formula can be fitted more finely")
-    finer = WrittenWall.of(wall.form | {"tolerance": tolerance}).wall(wall.form.get("value"))
+    finer = WrittenWall(wall.form | {"tolerance": tolerance}).wall(wall.form.get("value"))
     # A stored formula may have been edited, or have been read in another way when it was fitted.
     theta = np.arange(4 * finer.degree) / (4 * finer.degree)
     apart = np.abs(finer.derivative(theta, 0) - wall.derivative(theta, 0)).max()
@@ -184,18 +179,13 @@ def _read_constants(constants: Any, vocabulary: Vocabulary) -> dict[str, Formula
         raise ValueError(
             f"constants: there are {len(constants):,}, and the limit is {MAX_CONSTANTS}"
         )
-    names = {
-        name: meaning for name, meaning in vocabulary.names.items() if meaning[0] != "variable"
-    }
-    return {
-        name: _constant(
-            f"constants: {name!s:.60}", constants[name], Vocabulary(names, title="(?!)")
-        )
-        for name in sorted(constants, key=str)
-    }
+    fixed = {name: each for name, each in vocabulary.names.items() if each[0] != "variable"}
+    untitled = Vocabulary(fixed, title="(?!)")
+    return {name: _constant(name, constants[name], untitled) for name in sorted(constants, key=str)}
 
 
-def _constant(key: str, value: Any, vocabulary: Vocabulary) -> Formula:
+def _constant(name: Any, value: Any, vocabulary: Vocabulary) -> Formula:
+    key = f"constants: {name!s:.60}"
     if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
         real, imaginary = exact_text(key, value.real), exact_text(key, value.imag)
         value = real if imaginary == "0" else f"{real} + {imaginary}j".replace("+ -", "- ")
@@ -219,15 +209,16 @@ def _constant(key: str, value: Any, vocabulary: Vocabulary) -> Formula:
 
 def _exactly(curve: FormulaCurve, form: dict[str, Any]) -> FourierWall | None:
     """The wall, if it is a trigonometric polynomial whose coefficients are within the limits."""
-    with suppress(Inexact):
+    try:
         function = _exact_function(curve)
-        try:
-            wall = _turned_round(curve.to_wall(function), 0.0, form)
-        except ValueError:
-            return None
-        curve.check(function)
-        return wall
-    return None
+    except Inexact:
+        return None
+    try:
+        wall = _turned_round(curve.to_wall(function), 0.0, form)
+    except ValueError:
+        return None
+    curve.check(function)
+    return wall
 
 
 def _exact_function(curve: FormulaCurve) -> Waves:
@@ -245,8 +236,8 @@ def _turned_round(waves: Waves, error: float, form: dict[str, Any]) -> FourierWa
 
 
 def _terms(waves: Waves, backwards: bool) -> dict[int, list[Fraction]]:
-    terms = (waves.reversed() if backwards else waves).terms
-    return {k: [as_fraction(part) for part in c] for k, c in terms.items()}
+    sign = -1 if backwards else 1
+    return {sign * k: [as_fraction(part) for part in c] for k, c in waves.terms.items()}
 
 
 def names_in(texts: Mapping[str, str], given: Collection[str] = ()) -> list[str]:
@@ -264,8 +255,7 @@ def has_variable(texts: Mapping[str, str], given: Collection[str] = ()) -> bool:
 
 def _tokens(texts: Mapping[str, str], given: Collection[str]) -> list[Token]:
     tokens: list[Token] = []
-    for vocabularies, _ in _FORMS:
-        for key in filter(texts.__contains__, vocabularies):
-            names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
-            tokens += tokens_so_far(texts[key], vocabularies[key], sorted(names))
+    for key in (key for key in _VOCABULARIES if key in texts):
+        names = {*filter(None, given), *(t.value for t in tokens if t.kind == "given")}
+        tokens += tokens_so_far(texts[key], _VOCABULARIES[key], sorted(names))
     return tokens

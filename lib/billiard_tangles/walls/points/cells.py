@@ -76,10 +76,9 @@ def split(text: str, separator: str) -> list[str]:
         text = " ".join(text.split())
     cells = text.removesuffix(",").split(", ") if separator == ", " else text.split(separator)
     if '"' in text and len(separator) == 1:
+        reader = csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True)
         with suppress(csv.Error):  # a stray quote stays in its cell, which is then no number
-            cells = next(
-                csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True)
-            )
+            cells = next(reader)
     cells = [cell.strip() for cell in cells]
     if "'" in text or '"' in text:
         return [cell[1:-1] if cell[:1] + cell[1:][-1:] in ("''", '""') else cell for cell in cells]

@@ -191,11 +191,8 @@ def _named_axes(names: list[str]) -> tuple[list[int], list[int], bool]:
         """As a word, or as the one letter in which two names differ."""
         lower = [name.lower() for name in names]
         twins = {name.replace(other, letter, 1) for name in lower if other in name}
-        return [
-            k
-            for k, words in enumerate(stems)
-            if words & {"x", "y"} == {letter} or lower[k] in twins
-        ]
+        is_word = [words & {"x", "y"} == {letter} for words in stems]
+        return [k for k, name in enumerate(lower) if is_word[k] or name in twins]
 
     xs, ys = (called(letter, set()) or called(letter, _PLACES) for letter in "xy")
     if xs and ys:
@@ -254,9 +251,8 @@ def _is_spare(rows: list[list[str]], column: int, name: str, width: int) -> bool
     first = rows[0][column]
     if not all(to_float(cell) == to_float(first) for cell in distinct):
         is_index = bool(_stem(name) & _INDICES) and not _stem(name) & {"x", "y"}
-        return (is_index and not re.search("[.,]", "".join(distinct))) or is_running_index(
-            rows, column
-        )
+        is_whole = not re.search("[.,]", "".join(distinct))
+        return (is_index and is_whole) or is_running_index(rows, column)
     could_be_cut = column + 1 < width and first.lstrip("+-").isdigit()
     return not (could_be_cut and all(_TAIL.fullmatch(row[column + 1]) for row in rows))
 
@@ -309,7 +305,7 @@ def is_length(word: str) -> bool:
 
 
 def _unit_of(name: str) -> str:
-    lengths = [word for word in _words_of(name)[-1:] if is_length(word)]
+    last = "".join(_words_of(name)[-1:])
     bracketed = re.search(r"[\[(](?![xy]\))([^][()]+)[])]", name.casefold())
-    unit = bracketed[1].strip() if bracketed else lengths[-1] if lengths else ""
+    unit = bracketed[1].strip() if bracketed else last if is_length(last) else ""
     return unit.replace("μ", "u")

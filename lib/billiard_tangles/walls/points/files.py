@@ -71,9 +71,8 @@ def read_points(path: PathLike, columns: Columns | None = None) -> Floats:
     if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
         kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
         raise ValueError(f"{path}: this is {kind}: name a text file of points")
-    return parse_points(
-        read_text(path, "a file of points", MAX_POINT_FILE_BYTES), str(path), columns
-    )
+    text = read_text(path, "a file of points", MAX_POINT_FILE_BYTES)
+    return parse_points(text, str(path), columns)
 
 
 def parse_points(text: str, source: str, columns: Columns | None = None) -> Floats:
@@ -86,17 +85,16 @@ def parse_points(text: str, source: str, columns: Columns | None = None) -> Floa
         numeric = (line for line in content if NUMBER.match(line.text.lstrip('" \t')))
         line = next(numeric, TextLine(source, 1, "", False))
         _refuse_glued(line)
-        cause = "there is only one column" if NUMBER.fullmatch(line.text.strip()) else ""
+        cause = ", since there is only one column" if NUMBER.fullmatch(line.text.strip()) else ""
         raise line.error(
-            f"no points were found{cause and ', since '}{cause}: each needs a line with two "
+            f"no points were found{cause}: each needs a line with two "
             "numbers, such as 1.05, 0.32, without units or thousands separators"
         )
     separator, shape = layout
     rows = [split(line.text, separator) for line in content]
-    typical = next(
-        (n for n, row in enumerate(rows[:MAX_TITLE_LINES]) if shape_of(row) == shape), -1
-    )
-    if typical < 0:
+    shapes = map(shape_of, rows[:MAX_TITLE_LINES])
+    typical = next((n for n, each in enumerate(shapes) if each == shape), None)
+    if typical is None:
         raise content[0].error(f"rows of one shape must begin within {MAX_TITLE_LINES} lines")
 
     above = [line for line in lines if line.number < content[typical].number][-MAX_TITLE_LINES:]
@@ -119,7 +117,12 @@ def parse_points(text: str, source: str, columns: Columns | None = None) -> Floa
     others = (as_labels(line, separator, width) for line in titles if line.number > top)
     labels = [*filter(None, [header, *others]), *_words_in_rows(content[0], rows, width)]
     _refuse_odd_labels(content, rows, width)
-    axes = _axes(columns, header, labels, content[0], rows, width)
+    names = min(labels, key=lambda each: each.line.is_comment).names if labels else [""] * width
+    if columns:
+        axes = asked_axes(columns, header.names if header else names)
+    else:
+        axes = axes_by_name(header, rows) if header else axes_by_content(content[0], rows, names)
+        check_names(labels[bool(header) :], axes)
     check_units(labels, titles, axes)
     cells = [(line, row[axis]) for line, row in zip(content, rows, strict=True) for axis in axes]
     points = np.array(read_numbers(cells, separator)).reshape(-1, 2)
@@ -127,22 +130,6 @@ def parse_points(text: str, source: str, columns: Columns | None = None) -> Floa
     if len(counts) == 2:  # each side of an aerofoil runs from its nose to its tail
         points[counts[0] :] = points[counts[0] :][::-1].copy()
     return points
-
-
-def _axes(
-    columns: Columns | None,
-    header: Header | None,
-    labels: list[Header],
-    first: TextLine,
-    rows: list[list[str]],
-    width: int,
-) -> list[int]:
-    names = min(labels, key=lambda each: each.line.is_comment).names if labels else [""] * width
-    if columns:
-        return asked_axes(columns, header.names if header else names)
-    axes = axes_by_name(header, rows) if header else axes_by_content(first, rows, names)
-    check_names(labels[bool(header) :], axes)
-    return axes
 
 
 def _lines(text: str, source: str) -> list[TextLine]:
@@ -161,13 +148,10 @@ def _could_be_point(row: list[str], following: list[list[str]], under_header: bo
         return True
     cells = trimmed([_DATE_OR_TIME.sub("", cell).strip() for cell in row])
     text, typical = " ".join(cells), trimmed(following[0])
-    is_count = re.fullmatch(rf"{len(following)}(?: [^\W\d]+)?", text)
+    count = re.fullmatch(rf"{len(following)}(?: [^\W\d]+)?", text)
+    is_count = count and (len(cells) == 1 or "point" in text)
     is_setting = re.match(r"[^\W\d]{2}[\w ]*=", text)  # such as Tecplot's ZONE I=60
-    if (
-        not re.search(r"(?<!\w)\d", text)
-        or is_setting
-        or (is_count and (len(cells) == 1 or "point" in text))
-    ):
+    if is_count or is_setting or not re.search(r"(?<!\w)\d", text):
         return False
     if under_header or not re.search(r"[^\W\d]{2}", text) or _OPENS_LIKE_A_POINT.match(text):
         return True

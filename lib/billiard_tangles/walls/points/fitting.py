@@ -22,8 +22,9 @@ from billiard_tangles.support.limits import positive_number
 from billiard_tangles.walls.convexity import LEAST_SIZE
 from billiard_tangles.walls.fits import rounding_unit, stated_error, wall_of_series
 from billiard_tangles.walls.fourier import FourierWall
-from billiard_tangles.walls.points.guides import Modes, in_order
+from billiard_tangles.walls.points.guides import in_order
 from billiard_tangles.walls.points.smoothing import MOST_SCATTER, Choice, Smoothing, smoothest
+from billiard_tangles.walls.points.sources import Points
 
 FEWEST_POINTS = 12  # three for each of the four harmonics that an error is estimated from
 # In turns. A gap of the second size is remarked on, if it is also so many usual gaps.
@@ -54,13 +55,11 @@ OFF_GRID = 0.1  # of a pixel, which the printing of its coordinates may explain
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def wall_of_points(
-    values: Floats, file: str | None, noise: Any, tolerance: float | None
-) -> FourierWall:
+def wall_of_points(source: Points, noise: Any, tolerance: float | None) -> FourierWall:
     """`noise` is the standard deviation of each coordinate, if it is known."""
     is_exact = isinstance(noise, numbers.Real) and noise == 0
     noise = None if noise is None or is_exact else positive_number("noise", noise)
-    given = values[:, 0] + 1j * values[:, 1]
+    given = source.values[:, 0] + 1j * source.values[:, 1]
     centre, size = _centre_and_size(given)
     points = (given - centre) / size
     if noise and noise > size:
@@ -69,13 +68,14 @@ def wall_of_points(
     _check_for_a_spike(path, size)
 
     pixel = 0.0 if is_exact else _pixel(points)
+    pixel_noise = pixel / math.sqrt(12)
     rounding = float(np.spacing(np.abs(given).max())) / size
     floor = max(rounding, STAIRCASE * pixel * math.sqrt(len(points) / 2))
     with _ONE_AT_A_TIME, threadpool_limits(limits=1, user_api="blas"):
-        fit = free_fit = smoothest(points, floor, pixel / math.sqrt(12), is_known=False)
+        fit = free_fit = smoothest(points, floor, pixel_noise, is_known=False)
         is_plausible = noise is not None and fit.choice.scatter < PLAUSIBLE_SCATTER * noise / size
         if noise and is_plausible:
-            fit = smoothest(points, floor, max(noise / size, pixel / math.sqrt(12)), is_known=True)
+            fit = smoothest(points, floor, max(noise / size, pixel_noise), is_known=True)
         choice, error = fit.choice, fit.near_error + fit.tail_error
         series = choice.offsets.wall(choice.harmonics)
         _check_for_two_outlines(points, free_fit.choice, size)
@@ -96,13 +96,18 @@ def wall_of_points(
 
     residual = size * math.sqrt(choice.offsets.squares[choice.harmonics] / len(points))
     form = {
-        "points": file,
+        "points": source.file,
         "count": len(given),
         "sha256": hashlib.sha256(given.astype("<c16").tobytes()).hexdigest(),
         **{key: value for key, value in [("noise", noise), ("tolerance", tolerance)] if value},
         "residual": float(f"{residual:.3g}"),
+        **({"columns": source.columns} if source.columns else {}),
     }
-    terms = _exact_terms(series, centre, size, error)
+    # In the user's units, with the digits that mean something.
+    unit, terms = rounding_unit(error * size, max(map(abs, series))), {}
+    for k, c in series.items():
+        scaled = c * size + (centre if k == 0 else 0)
+        terms[k] = [round(Fraction(part) / unit) * unit for part in (scaled.real, scaled.imag)]
     wall = wall_of_series(terms, fit_error=stated_error(error * size), form=form)
     if fit.noise > NOTABLE_SCATTER or error > NOTABLE_ERROR:
         wall.notes.append(_summary(wall))
@@ -147,24 +152,6 @@ def _check_for_a_spike(path: Complexes, size: float) -> None:
         )
 
 
-def _check_for_two_outlines(points: Complexes, choice: Choice, size: float) -> None:
-    """Refuse if all the first points lie on one side of the fit, and all the rest on the other."""
-    residuals = np.empty(len(points))
-    by_place = np.argsort(choice.offsets.guide.points)
-    residuals[np.argsort(points)] = choice.offsets.residuals(choice.harmonics)[by_place]
-    (first, *others) = np.append(np.flatnonzero(np.diff(residuals > 0)) + 1, len(points))
-    if len(others) == 1 and FEWEST_POINTS <= first <= len(points) - FEWEST_POINTS:
-        raise Unsuitable(
-            f"points: there are two outlines, about {2 * choice.scatter * size:.2g} apart: the "
-            f"first {first} points, and the rest. Give one of them"
-        )
-
-
-def _place(point: complex, size: float) -> str:
-    x, y = (round(part / size, 12) * size + 0 for part in (point.real, point.imag))
-    return f"({x:.6g}, {y:.6g})"
-
-
 def _pixel(points: Complexes) -> float:
     """The side of the grid that the points lie on, in any units, or 0 if there is none.
 
@@ -181,6 +168,19 @@ def _common_unit(steps: Floats | Complexes) -> float:
         return 0.0
     multiples = steps / shortest
     return float(abs(shortest)) if np.abs(multiples - multiples.round()).max() < OFF_GRID else 0.0
+
+
+def _check_for_two_outlines(points: Complexes, choice: Choice, size: float) -> None:
+    """Refuse if all the first points lie on one side of the fit, and all the rest on the other."""
+    residuals = np.empty(len(points))
+    by_place = np.argsort(choice.offsets.guide.points)
+    residuals[np.argsort(points)] = choice.offsets.residuals(choice.harmonics)[by_place]
+    (first, *others) = np.append(np.flatnonzero(np.diff(residuals > 0)) + 1, len(points))
+    if len(others) == 1 and FEWEST_POINTS <= first <= len(points) - FEWEST_POINTS:
+        raise Unsuitable(
+            f"points: there are two outlines, about {2 * choice.scatter * size:.2g} apart: the "
+            f"first {first} points, and the rest. Give one of them"
+        )
 
 
 def _fault(fit: Smoothing, size: float) -> str:
@@ -228,16 +228,6 @@ def _strays(points: Complexes, size: float) -> list[str]:
     return [f"the point {_place(point, size)} lies far from its neighbours"]
 
 
-def _exact_terms(series: Modes, centre: complex, size: float, error: float) -> dict[int, Any]:
-    """In the user's units, with the digits that mean something."""
-    unit = rounding_unit(error * size, max(map(abs, series)))
-    terms = {k: c * size + (centre if k == 0 else 0) for k, c in series.items()}
-    return {
-        k: [round(Fraction(part) / unit) * unit for part in (c.real, c.imag)]
-        for k, c in terms.items()
-    }
-
-
 def _outliers(choice: Choice, noise: float, centre: complex, size: float) -> list[str]:
     distances: Floats = np.abs(choice.offsets.residuals(choice.harmonics))
     if distances.max() <= max(OUTLIER * noise, NOTABLE_SCATTER):
@@ -247,3 +237,8 @@ def _outliers(choice: Choice, noise: float, centre: complex, size: float) -> lis
         f"the point {_place(point, size)} lies {distances.max() * size:.2g} from "
         "the wall, far more than the others: is it a mistake?"
     ]
+
+
+def _place(point: complex, size: float) -> str:
+    x, y = (round(part / size, 12) * size + 0 for part in (point.real, point.imag))
+    return f"({x:.6g}, {y:.6g})"

@@ -15,7 +15,7 @@ import numpy as np
 
 from billiard_tangles.support.arrays import Complexes, Floats, Integers
 from billiard_tangles.support.progress import chunks, stop_if_cancelled
-from billiard_tangles.walls.ellipses import Ellipse, nearest_ellipse, rays_of, round_frame
+from billiard_tangles.walls.ellipses import Ellipse, nearest_ellipse
 
 Modes = dict[int, complex]  # the coefficients of exp(ikφ)
 
@@ -85,12 +85,14 @@ def guides_for(points: Complexes) -> list[Guide]:
     Only the last fit a wall that folds back on itself, and only there does the order matter.
     """
     around = points[np.argsort(np.angle(points))]
-    frames = [(round_frame(_pairs(_centroid(around))), CIRCLE_FREEDOM)]
+    # Of the area, which uneven spacing hardly moves.
+    centroid = np.average(around + np.roll(around, -1), weights=_areas(around)) / 3
+    guides = [_rays(around, Ellipse(_pairs(centroid), np.eye(2)), CIRCLE_FREEDOM)]
     if (ellipse := nearest_ellipse(_pairs(around))) is not None:
-        frames.append((ellipse, ELLIPSE_FREEDOM))
+        guides.append(_rays(around, ellipse, ELLIPSE_FREEDOM))
     path = in_order(points)
     outlines = (_outline(path, n) for n in OUTLINE_HARMONICS if len(path) >= POINTS_A_HARMONIC * n)
-    return [*(_rays(around, *frame) for frame in frames), *filter(None, outlines)]
+    return [*guides, *filter(None, outlines)]
 
 
 def in_order(points: Complexes) -> Complexes:
@@ -108,14 +110,9 @@ def _areas(polygon: Complexes) -> np.ndarray:
     return (polygon.conj() * np.roll(polygon, -1)).imag
 
 
-def _centroid(polygon: Complexes) -> np.complex128:
-    """Of the area, which uneven spacing hardly moves."""
-    return np.average(polygon + np.roll(polygon, -1), weights=_areas(polygon)) / 3
-
-
 def _rays(points: Complexes, frame: Ellipse, freedom: int) -> Guide:
     angle = np.angle(frame.rounded_out(_pairs(points)))
-    return Guide({0: complex(*frame.centre)}, rays_of(frame), points, angle, freedom)
+    return Guide({0: complex(*frame.centre)}, frame.rays, points, angle, freedom)
 
 
 def _outline(points: Complexes, harmonics: int) -> Guide | None:
@@ -158,9 +155,8 @@ def _feet(curve: Modes, points: Complexes, angle: Floats, steps: int) -> tuple[F
         stop_if_cancelled()
         foot, tangent, bend = (_modes_at(curve, angle, order) for order in range(3))
         stiffness = np.abs(tangent) ** 2 - ((points - foot) * bend.conj()).real
-        step = ((points - foot) * tangent.conj()).real / np.maximum(
-            stiffness, LEAST_STIFFNESS * np.abs(tangent) ** 2
-        )
+        stiffness = np.maximum(stiffness, LEAST_STIFFNESS * np.abs(tangent) ** 2)
+        step = ((points - foot) * tangent.conj()).real / stiffness
         angle = angle + np.clip(step, -LONGEST_STEP, LONGEST_STEP)
     return angle, bool(np.abs(step).max() < SETTLED)
 
@@ -173,14 +169,10 @@ class Offsets:
 
     def __init__(self, guide: Guide, harmonics: int, like: Modes) -> None:
         self.guide, self.harmonics = guide, harmonics
-        direction, tangent = (
-            _modes_at(guide.directions, guide.angle),
-            _modes_at(like, guide.angle, 1),
-        )
+        direction = _modes_at(guide.directions, guide.angle)
+        sine = np.sin(np.angle(_modes_at(like, guide.angle, 1) / direction))
         self._offset = ((guide.points - _modes_at(guide.base, guide.angle)) / direction).real
-        self._slant = np.abs(direction) * np.maximum(
-            np.abs(np.sin(np.angle(tangent / direction))), LEAST_SLANT
-        )
+        self._slant = np.abs(direction) * np.maximum(np.abs(sine), LEAST_SLANT)
         triangle: Any = np.empty((0, 2 * harmonics + 2))
         for rows in chunks(len(guide.angle), ROWS_AT_ONCE):
             block = np.column_stack([_waves_at(guide.angle[rows], harmonics), self._offset[rows]])
@@ -225,9 +217,8 @@ class Offsets:
         shortest = harmonics + max(self.guide.directions)
         count = 2 ** math.ceil(math.log2(SAMPLES_A_WAVE * shortest))
         angle = 2 * np.pi * np.arange(count) / count
-        moves = (
-            _waves_at(angle, harmonics) @ weights * _modes_at(self.guide.directions, angle)[:, None]
-        )
+        directions = _modes_at(self.guide.directions, angle)
+        moves = _waves_at(angle, harmonics) @ weights * directions[:, None]
         spectrum, rates = np.fft.fft(moves, axis=0), np.fft.fftfreq(count, 1 / count)[:, None]
         derivatives = (np.fft.ifft(spectrum * rates**order, axis=0) for order in range(3))
         return max(float(np.linalg.norm(each, axis=1).max()) for each in derivatives)

@@ -102,15 +102,8 @@ def _best_along(guide: Guide, floor: float, noise: float | None) -> Choice:
     """Every length is tried, since a fine ripple looks like noise to a short series."""
     count = len(guide.points)
     # A wave that is much shorter than a gap between points is free to do anything there.
-    most = int(
-        min(
-            MOST_HARMONICS,
-            count / POINTS_A_HARMONIC + AMPLE_HARMONICS,
-            count / 2 - 1,
-            2 / guide.widest_gap,
-            math.sqrt(MOST_WORK / count),
-        )
-    )
+    resolved = min(count / POINTS_A_HARMONIC + AMPLE_HARMONICS, count / 2 - 1, 2 / guide.widest_gap)
+    most = int(min(resolved, MOST_HARMONICS, math.sqrt(MOST_WORK / count)))
     rough = _best_of(Offsets(guide, min(ROUGH_HARMONICS, most), guide.rough_wall), floor, noise)
     return _best_of(Offsets(guide, most, rough.offsets.wall(rough.harmonics)), floor, noise)
 

@@ -14,7 +14,7 @@ import numpy as np
 from billiard_tangles.support.arrays import Complexes, Floats, finite_array
 from billiard_tangles.support.files import PathLike
 from billiard_tangles.support.limits import MAX_COEFFICIENT, MAX_POINTS
-from billiard_tangles.walls.convexity import LEAST_SIZE
+from billiard_tangles.walls.convexity import LEAST_SIZE, distance_to_segments
 from billiard_tangles.walls.points.columns import Columns, asked_axes, checked_columns
 from billiard_tangles.walls.points.files import parse_points, read_points
 
@@ -35,8 +35,8 @@ class Points(NamedTuple):
     """
 
     values: Floats
-    file: str | None = None
-    columns: Columns | None = None
+    file: str | None
+    columns: Columns | None
 
 
 def points_of(source: Any, columns: Any = None) -> Points:
@@ -108,10 +108,11 @@ def _pairs(source: Any, columns: Columns | None) -> Floats:
     if array.ndim == 2 and columns:
         array = array[:, asked_axes(columns, [""] * array.shape[1])]
     if array.ndim != 2 or array.shape[1] != 2:
-        advice = ": transpose it" if len(array.shape) == 2 and len(array) <= 3 else ""
-        advice = advice or ": choose x and y with columns" * (
-            array.ndim == 2 and array.shape[1] > 2
-        )
+        advice = ""
+        if array.ndim == 2 and len(array) <= 3:
+            advice = ": transpose it"
+        elif array.ndim == 2 and array.shape[1] > 2:
+            advice = ": choose x and y with columns"
         raise ValueError(
             "points: expected a path, or an array of shape (n, 2), "
             f"not {type(source).__name__} of shape {shape}{advice}"
@@ -135,21 +136,16 @@ def _distinct(points: Floats) -> Floats:
             f"points: there is more than one outline: the first closes, and another begins near "
             f"point {count + 1:,}, ({x:.6g}, {y:.6g}). Give the points of one wall alone"
         )
-    if (column := _counting_column(points)) is not None:
-        raise ValueError(
-            f"points: the wall does not close, since {'xy'[column]} only counts up or down. If it "
-            "is an angle, give x = r cos(phi) and y = r sin(phi)"
-        )
-    return points[np.sort(np.unique(points[:, 0] + 1j * points[:, 1], return_index=True)[1])]
-
-
-def _counting_column(points: Floats) -> int | None:
-    """A coordinate that rises in even steps belongs to a graph, such as a radius by its angle."""
-    if len(points) < FEWEST:
-        return None
-    even = [np.ptp(steps) < 0.1 * np.abs(steps).min() for steps in np.diff(points, axis=0).T]
+    # A coordinate that rises in even steps belongs to a graph, such as a radius by its angle.
     # Points on a line are left to the fit, which calls them degenerate.
-    return even.index(True) if sum(even) == 1 and np.ptp(points, axis=0).all() else None
+    if len(points) >= FEWEST and np.ptp(points, axis=0).all():
+        even = [np.ptp(steps) < 0.1 * np.abs(steps).min() for steps in np.diff(points, axis=0).T]
+        if sum(even) == 1:
+            raise ValueError(
+                f"points: the wall does not close, since {'x' if even[0] else 'y'} only counts up "
+                "or down. If it is an angle, give x = r cos(phi) and y = r sin(phi)"
+            )
+    return points[np.sort(np.unique(points[:, 0] + 1j * points[:, 1], return_index=True)[1])]
 
 
 def _end_of_first_outline(points: Floats) -> int | None:
@@ -180,16 +176,9 @@ def _separate_loop(z: Complexes) -> int | None:
     if np.abs(rest - rest[0]).max() < 2 * gap[count - 1]:
         return None  # the rest may only fill the gap
     following = np.roll(loop, -1)
-    roughness = np.median(_to_segments(loop, np.roll(loop, 1), following))
+    roughness = np.median(distance_to_segments(loop, np.roll(loop, 1), following))
     slack = BULGE * np.abs(following - loop)
     probes = rest[:: 1 + len(rest) // PROBES]
-    distances = [(_to_segments(probe, loop, following) - slack).min() for probe in probes]
+    distances = [(distance_to_segments(probe, loop, following) - slack).min() for probe in probes]
     is_smooth = roughness < 0.1 * np.abs(loop).max()
     return count if is_smooth and np.median(distances) > APART * roughness else None
-
-
-def _to_segments(z: Complexes, start: Complexes, end: Complexes) -> Floats:
-    side = end - start
-    squares = np.maximum(np.abs(side) ** 2, np.finfo(float).eps ** 2)
-    along = np.clip(((z - start) * side.conj()).real / squares, 0, 1)
-    return np.abs(z - start - along * side)
