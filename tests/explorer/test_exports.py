@@ -22,7 +22,7 @@ from matplotlib.image import imread
 
 import billiard_tangles as bt
 from billiard_tangles.explorer.answers import chaos as portraits
-from billiard_tangles.explorer.exports.files import Export, export, title_of
+from billiard_tangles.explorer.exports import Export, export, title_of
 from billiard_tangles.explorer.scene import View
 from billiard_tangles.explorer.walls import PointFile, WallFields, typed_table
 from billiard_tangles.plot.explored import COARSE_CURVES, ORBIT_COLOURS
@@ -419,7 +419,7 @@ def test_an_export_can_be_cancelled(format):
 def test_text_exports_do_not_load_matplotlib():
     code = f"""
 import sys
-from billiard_tangles.explorer.exports.files import View, export
+from billiard_tangles.explorer.exports import View, export
 from billiard_tangles.explorer.walls import WallFields, typed_table
 wall = typed_table(WallFields(texts={LISTS!r}), {{}})
 for format in ("python", "config"):

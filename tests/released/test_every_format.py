@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from billiard_tangles.explorer.exports import archive
+from billiard_tangles.explorer import archive
 from billiard_tangles.proofs.check import checker, form
 from billiard_tangles.storage.formats import FORMATS
 from billiard_tangles.workflow.paths import ROOT

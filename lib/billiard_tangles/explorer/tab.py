@@ -17,7 +17,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from billiard_tangles.explorer.answers import chaos, orbits, periodic, wall
 from billiard_tangles.explorer.engine import Engine
-from billiard_tangles.explorer.exports.files import Export
+from billiard_tangles.explorer.exports import Export
 from billiard_tangles.explorer.limits import MAX_JOBS
 from billiard_tangles.explorer.reports import Reply, Reporter, reason_of
 from billiard_tangles.explorer.scene import Part

@@ -50,7 +50,7 @@ def export(
 ) -> File:
     """Each maker is imported when it is needed, so that the server starts sooner."""
     if format in ("config", "python"):
-        from billiard_tangles.explorer.exports.text import config, script
+        from billiard_tangles.explorer.export_text import config, script
 
         if format == "config":
             return File("billiard-config.yaml", "application/yaml", config(typed, view).encode())
@@ -61,7 +61,7 @@ def export(
     for note in contents.notes:
         warn(note)
     if format == "data":
-        from billiard_tangles.explorer.exports.archive import archive
+        from billiard_tangles.explorer.archive import archive
 
         return File("billiard-data.zip", "application/zip", archive(contents))
     name = f"billiard-view.{format}"

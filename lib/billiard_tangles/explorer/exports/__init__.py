@@ -1,1 +1,0 @@
-"""A view of the explorer as a figure, as data, as a config and as Python."""
