@@ -6,6 +6,7 @@ from PIL import Image
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.plot.saving import saved_figure
 from billiard_tangles.plot.style import house_style, reason_shown
+from billiard_tangles.version import __version__
 
 
 def draw(*paths):
@@ -32,6 +33,7 @@ def test_a_png_has_matplotlibs_pixels_and_resolution(tmp_path):
     with Image.open(tmp_path / "ours.png") as ours, Image.open(tmp_path / "theirs.png") as theirs:
         assert ours.tobytes() == theirs.convert("RGB").tobytes()
         assert (ours.size, ours.info["dpi"]) == (theirs.size, theirs.info["dpi"])
+        assert ours.info["Software"] == f"billiard-tangles {__version__}"
 
 
 def test_a_failed_drawing_leaves_no_file(tmp_path):

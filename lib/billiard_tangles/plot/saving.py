@@ -1,10 +1,12 @@
 """Figures as files."""
 
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from itertools import groupby
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import png
@@ -22,7 +24,7 @@ from billiard_tangles.version import __version__
 
 _MAKER = f"billiard-tangles {__version__}"
 _REGULAR = 400, "normal"
-PNG_LEVEL = 4  # of zlib. Higher ones gain little, and are slow.
+PNG_LEVEL = 5  # of zlib. Higher ones gain little, and are slow.
 
 
 @contextmanager
@@ -65,23 +67,23 @@ def _write_pdf(figure: Figure, path: Path) -> None:
 def _write_png(figure: Figure, path: Path) -> None:
     """Matplotlib's writer always predicts each pixel from its neighbours, as suits a photograph.
     PyPNG never does, so dots and lines take a quarter less space, and half the time."""
-    canvas, dpi = FigureCanvasAgg(figure), rcParams["savefig.dpi"]
-    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(rcParams["savefig.dpi"])
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())
     height, width, _ = pixels.shape
-    per_metre = round(dpi / 0.0254)
-    writer = png.Writer(
-        width,
-        height,
-        greyscale=False,
-        compression=PNG_LEVEL,
-        x_pixels_per_unit=per_metre,
-        y_pixels_per_unit=per_metre,
-        unit_is_meter=True,
-    )
+    writer = _PngWriter(width, height, greyscale=False, compression=PNG_LEVEL)
     with path.open("wb") as file:
         writer.write_packed(file, map(bytes, pixels.take([0, 1, 2], axis=2)))
+
+
+class _PngWriter(png.Writer):
+    def write_preamble(self, outfile: BinaryIO) -> None:
+        """With the resolution, and the release that drew the figure."""
+        super().write_preamble(outfile)
+        per_metre = round(rcParams["savefig.dpi"] / 0.0254)
+        png.write_chunk(outfile, b"pHYs", struct.pack("!IIB", per_metre, per_metre, 1))
+        png.write_chunk(outfile, b"tEXt", f"Software\0{_MAKER}".encode())
 
 
 def _make_legible(text: Text) -> None:
