@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -25,8 +26,6 @@ from billiard_tangles.plot.style import (
 from billiard_tangles.support.arrays import Floats, ignoring_underflow
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from billiard_tangles.bifurcations.diagram import Diagram
 
 _AXIS_LABELS = {
@@ -84,7 +83,7 @@ def bifurcations(
     branches = diagram.branches[diagram.branches["period"].isin(_periods(diagram, period))]
     ax = axis_or_new(ax)
     curves = {number: _curves(diagram, number, quantity) for number in branches["branch"]}
-    _draw_branches(ax, diagram, branches, curves, wraps=quantity == "theta")
+    _draw_branches(ax, branches, curves, wraps=quantity == "theta")
     _mark_points(ax, diagram, branches, curves, wraps=quantity == "theta")
     for shape, stretches in diagram._stretches.groupby("shape"):
         for index, (low, high) in enumerate(stretches[["low", "high"]].to_numpy()):
@@ -95,9 +94,9 @@ def bifurcations(
         _scale_trace(ax)
     ax.autoscale_view()
     ax.set(xlim=diagram.interval, xlabel=plain_text(diagram.family.parameter))
-    ax.set(
-        ylabel=_AXIS_LABELS[quantity], **({"ylim": (SEAM, SEAM + 1)} if quantity == "theta" else {})
-    )
+    ax.set_ylabel(_AXIS_LABELS[quantity])
+    if quantity == "theta":
+        ax.set_ylim(SEAM, SEAM + 1)
     return ax
 
 
@@ -148,14 +147,14 @@ def _curves(diagram: Diagram, number: int, quantity: str) -> tuple[pd.DataFrame,
 
 
 def _draw_branches(
-    ax: Axes, diagram: Diagram, branches: pd.DataFrame, curves: dict[int, Any], *, wraps: bool
+    ax: Axes, branches: pd.DataFrame, curves: dict[int, Any], *, wraps: bool
 ) -> None:
     lines: dict[tuple[int, str], dict[bytes, Floats]] = {}
     for number, period in zip(branches["branch"], branches["period"], strict=True):
         rows, columns = curves[number]
         for run, style in _runs(rows["stability"].tolist()):
             for column in columns[run].T:
-                for line in _pieces(rows["parameter"].to_numpy()[run], column, wraps):
+                for line in _split_at_seam(rows["parameter"].to_numpy()[run], column, wraps):
                     key = (line[[0, len(line) // 2, -1]].round(SAME_CURVE) + 0.0).tobytes()
                     lines.setdefault((period, style), {})[key] = line
     for (period, style), drawn in sorted(lines.items(), reverse=True):
@@ -179,7 +178,7 @@ def _runs(stabilities: list[str]) -> list[tuple[slice, str]]:
     return [(slice(start, stop), style) for (start, style), stop in zip(starts, stops, strict=True)]
 
 
-def _pieces(parameters: Floats, values: Floats, wraps: bool) -> list[Floats]:
+def _split_at_seam(parameters: Floats, values: Floats, wraps: bool) -> list[Floats]:
     """The line as points. An angle that leaves the axis goes on from the other side."""
     turns = np.floor(values - SEAM) if wraps else np.zeros_like(values)
     points = np.column_stack([parameters, values - turns])
@@ -190,11 +189,10 @@ def _mark_points(
     ax: Axes, diagram: Diagram, branches: pd.DataFrame, curves: dict[int, Any], *, wraps: bool
 ) -> None:
     """A bifurcation is marked on the first of its branches that is shown."""
+    meetings = diagram.bifurcations[["parameter", "kind", "branches"]].to_numpy()
     places = [
         (kind, value, next((number for number in numbers if number in curves), None))
-        for value, kind, numbers in diagram.bifurcations[
-            ["parameter", "kind", "branches"]
-        ].to_numpy()
+        for value, kind, numbers in meetings
     ]
     for side in ("low", "high"):
         lost = branches[branches[f"{side}_end"] == "lost"]

@@ -1,10 +1,7 @@
 """Proofs of chaos: a table's boxes, and the bound on the entropy along a family's interval."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,13 +27,9 @@ from billiard_tangles.plot.style import (
     plain_text,
     title_panel,
 )
-from billiard_tangles.proofs.certificate import FamilyCertificate
+from billiard_tangles.proofs.certificate import Certificate, FamilyCertificate
 from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.table import Table
-
-if TYPE_CHECKING:
-    from billiard_tangles.proofs.certificate import Certificate
-    from billiard_tangles.support.arrays import Floats
 
 ZOOM_RANGE = 7  # in half-widths of the saddle's box
 _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])

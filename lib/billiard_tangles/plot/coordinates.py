@@ -47,7 +47,6 @@ def abscissa_of(result: Any, coordinates: Coordinates) -> Abscissa:
 
 def phase_axes(ax: Axes | None, coordinates: Coordinates) -> Axes:
     """Label the axis, and show the whole phase space unless its limits are already set."""
-    check_coordinates(coordinates)
     ax = axis_or_new(ax)
     held = next((each.coordinates for each in ax.artists if isinstance(each, _Holds)), None)
     if held is None:

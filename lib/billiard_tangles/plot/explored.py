@@ -15,11 +15,10 @@ from matplotlib.ticker import MaxNLocator
 from billiard_tangles.plot import periodic_orbits, portraits, shapes, tangles
 from billiard_tangles.plot.coordinates import check_coordinates
 from billiard_tangles.plot.style import PAGE_WIDTH, figure_or_new
-from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.table import Table, check_table
 
 if TYPE_CHECKING:
-    from billiard_tangles.support.arrays import Floats
     from billiard_tangles.transport.results import Circle
     from billiard_tangles.view import Contents, FollowedOrbit, RefinedCycle
 
@@ -106,7 +105,10 @@ def draw_view(figure: Figure, contents: Contents, title: str) -> None:
         # A PDF's numbers could not hold the far corners of a lobe.
         for lobes in phase.collections:
             lobes.set_rasterized(True)
-    _add_heading(figure, heading)
+    # As plain text, in smaller type if wide letters would run off the page.
+    text = figure.suptitle("\n".join(heading), fontsize=FONT_SIZE, parse_math=False)
+    inches = text.get_window_extent().width / figure.dpi
+    text.set_fontsize(FONT_SIZE * TEXT_WIDTH / max(inches, TEXT_WIDTH))
     lines = len(heading) + _add_legend(figure, phase, plane)
     figure.set_size_inches(PAGE_WIDTH, PANEL_HEIGHT + LINE_HEIGHT * lines)
 
@@ -205,13 +207,6 @@ def _count_from_an_origin(axis: Axis, quantity: str, remark: str = "") -> None:
         digits = f"{abs(origin):.{places}f}".rstrip("0").rstrip(".")
         quantity = f"({quantity} {'−' if origin > 0 else '+'} {digits})"
     axis.set_label_text(f"{quantity} × $10^{{{places}}}${remark}")
-
-
-def _add_heading(figure: Figure, lines: list[str]) -> None:
-    """As plain text, in smaller type if wide letters would run off the page."""
-    text = figure.suptitle("\n".join(lines), fontsize=FONT_SIZE, parse_math=False)
-    inches = text.get_window_extent().width / figure.dpi
-    text.set_fontsize(FONT_SIZE * TEXT_WIDTH / max(inches, TEXT_WIDTH))
 
 
 def _add_legend(figure: Figure, *axes: Axes) -> int:

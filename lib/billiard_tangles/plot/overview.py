@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -16,8 +17,6 @@ from billiard_tangles.plot.style import fit_remark, plain_text, reason_shown, ti
 from billiard_tangles.plot.tangles import manifolds
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from billiard_tangles.manifolds.charts import SaddleManifolds
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.plot.coordinates import Coordinates
@@ -25,6 +24,12 @@ if TYPE_CHECKING:
 
 MOST_CHORD_ORBITS = 4
 LONGEST_MARKED_PERIOD = 12
+SHAPE_REMARKS = {
+    "strict": "",
+    "flat": " (has a flat point)",
+    "dented": " (not convex)",
+    "uncertain": " (may not be convex)",
+}
 
 
 class Loaders(NamedTuple):
@@ -42,15 +47,8 @@ def draw_overview(
 ) -> None:
     (plane, dots), (verdicts, rates), (points, tangles) = figure.subplots(3, 2)
     shapes.table(table, ax=plane).set_adjustable("datalim")
-    shape = {
-        "strict": "",
-        "flat": " (has a flat point)",
-        "dented": " (not convex)",
-        "uncertain": " (may not be convex)",
-    }
-    title_panel(
-        plane, 0, f"Table {plain_text(name)}{shape[table.wall.convexity]}{fit_remark(table)}"
-    )
+    remark = SHAPE_REMARKS[table.wall.convexity] + fit_remark(table)
+    title_panel(plane, 0, f"Table {plain_text(name)}{remark}")
 
     title_panel(dots, 1, "Poincaré section")
     with reason_shown(dots):

@@ -30,8 +30,6 @@ from billiard_tangles.support.arrays import ignoring_underflow
 from billiard_tangles.table import Table
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from billiard_tangles.orbits.catalog import Catalog
 
 FAINT = 0.35  # the opacity of an orbit beyond the census
@@ -115,7 +113,10 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
         margin = max(2.0, high**0.04 / low**0.04)
         ax.set(yscale="log", ylim=(low / margin, high * margin))
         values = np.clip(values, *ax.get_ylim())
-    kinds = _kinds(frame)
+    kinds = frame["stability"].astype(str)
+    reflecting = (kinds == "hyperbolic") & (frame["residue"] > 0)
+    kinds = kinds.mask(reflecting, "hyperbolic, with reflection")
+    kinds = kinds.where(frame["isolated"] | (kinds == "undecided"), "continuous family")
     end = catalog.census_period
     beyond = (frame["period"] > (end or catalog.max_period)).to_numpy()
     for kind, marker in _MARKERS.items():
@@ -128,13 +129,6 @@ def catalog(catalog: Catalog, *, quantity: str = "residue", ax: Axes | None = No
         ax.plot([], [], linestyle="none", label=f"faint: beyond the census (period > {end})")
     ax.set(xlim=(0, 1), xlabel="rotation (winding / period)", ylabel=label)
     return ax
-
-
-def _kinds(frame: pd.DataFrame) -> np.ndarray:
-    kinds = frame["stability"].astype(str)
-    reflecting = (kinds == "hyperbolic") & (frame["residue"] > 0)
-    kinds = kinds.mask(reflecting, "hyperbolic, with reflection")
-    return kinds.where(frame["isolated"] | (kinds == "undecided"), "continuous family").to_numpy()
 
 
 def draw_catalog_figure(figure: Figure, name: str, found: Catalog) -> None:

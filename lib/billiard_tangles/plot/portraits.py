@@ -1,10 +1,8 @@
 """Maps of phase space, coloured by frequency, by Lyapunov exponent or by verdict."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -15,12 +13,7 @@ from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgb, to_rg
 from matplotlib.figure import Figure, SubFigure
 
 from billiard_tangles.errors import ComputationError
-from billiard_tangles.plot.coordinates import (
-    Coordinates,
-    abscissa_of,
-    check_coordinates,
-    phase_axes,
-)
+from billiard_tangles.plot.coordinates import Coordinates, check_coordinates
 from billiard_tangles.plot.samples import draw_samples, has_variables, is_set, samples_of
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
@@ -36,10 +29,6 @@ from billiard_tangles.plot.style import (
 from billiard_tangles.support.arrays import finite_array, ignoring_underflow
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
-
-if TYPE_CHECKING:
-    import xarray as xr
-
 
 # Of a bare table's portrait: about one cell for each pixel of Matplotlib's default axes.
 COLUMNS, ROWS = 480, 360
@@ -73,40 +62,29 @@ def portrait(
     orbits. With `coordinates="birkhoff"`, the x axis is arclength as a share of the perimeter, in
     place of θ, to within 1e-10.
     """
-    check_coordinates(coordinates)
-    span = _checked_span(vmin, vmax)
-    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
+    low, high = finite_array("vmin", vmin), finite_array("vmax", vmax)
+    if low.ndim or high.ndim or not low < high:
+        raise ValueError(f"vmin must be a number below vmax, not {vmin!r:.60} and {vmax!r:.60}")
+    span = float(low), float(high)
     if has_variables(data, "paper_flag"):
         data = data.rename_vars(paper_flag="chaotic")
-    if not has_variables(data, "theta", "r", "frequency", "chaotic"):
-        raise ValueError("a portrait needs a table, a result of classify, or a loaded portrait")
-    samples = samples_of(data, "frequency")
-    abscissa = abscissa_of(data, coordinates)
-    ax = phase_axes(ax, coordinates)
-    draw_samples(ax, samples, partial(_by_frequency, span, faded), abscissa)
+    refusal = "a portrait needs a table, a result of classify, or a loaded portrait"
+    samples = _samples(data, coordinates, ("frequency", "chaotic"), refusal)
+
+    def colouring(cells: xr.Dataset, as_bytes: bool) -> np.ndarray:
+        frequency, chaotic = np.atleast_1d(cells["frequency"].values), is_set(cells, "chaotic")
+        shares = np.clip((frequency - span[0]) / (span[1] - span[0]), 0, 1)
+        values = np.where(chaotic, np.nan, np.where(is_set(cells, "undecided"), -1, shares))
+        colours = _frequency_map(faded)(values, bytes=as_bytes)
+        # A sample that `Dataset.where` has masked is absent, and not chaotic.
+        colours[np.isnan(frequency) & ~chaotic, 3] = 0
+        return colours
+
+    ax = draw_samples(samples, colouring, coordinates, ax)
     if colour_bar:
         undecided = bool(is_set(samples, "undecided").any())
         frequency_bar(ax.figure, ax, faded=faded, undecided=undecided, span=span)
     return ax
-
-
-def _checked_span(vmin: Any, vmax: Any) -> tuple[float, float]:
-    low, high = finite_array("vmin", vmin), finite_array("vmax", vmax)
-    if low.ndim or high.ndim or not low < high:
-        raise ValueError(f"vmin must be a number below vmax, not {vmin!r:.60} and {vmax!r:.60}")
-    return float(low), float(high)
-
-
-def _by_frequency(
-    span: tuple[float, float], faded: bool, samples: xr.Dataset, as_bytes: bool
-) -> np.ndarray:
-    frequency, chaotic = np.atleast_1d(samples["frequency"].values), is_set(samples, "chaotic")
-    shares = np.clip((frequency - span[0]) / (span[1] - span[0]), 0, 1)
-    values = np.where(chaotic, np.nan, np.where(is_set(samples, "undecided"), -1, shares))
-    colours = _frequency_map(faded)(values, bytes=as_bytes)
-    # A sample that `Dataset.where` has masked is absent, and not chaotic.
-    colours[np.isnan(frequency) & ~chaotic, 3] = 0
-    return colours
 
 
 def _frequency_map(faded: bool) -> Colormap:
@@ -150,17 +128,12 @@ def exponents(
     `data` is as for `portrait`, and must have `lyapunov`. Regular orbits are white, and undecided
     ones pale blue. By default `vmax` is a fifth above nearly all the chaotic ones.
     """
-    check_coordinates(coordinates)
     vmax = None if vmax is None else positive_number("vmax", vmax)
-    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
-    if not has_variables(data, "theta", "r", "lyapunov"):
-        raise ValueError(
-            "a map of exponents needs a table, or a portrait or a result of classify that has "
-            "the variable lyapunov"
-        )
-    samples = samples_of(data, "lyapunov")
-    abscissa = abscissa_of(data, coordinates)
-    ax = phase_axes(ax, coordinates)
+    refusal = (
+        "a map of exponents needs a table, or a portrait or a result of classify that has the "
+        "variable lyapunov"
+    )
+    samples = _samples(data, coordinates, ("lyapunov",), refusal)
     values = np.atleast_1d(samples["lyapunov"].values)
     shown = values[~_is_regular(samples) & (values > 0)]
     top = vmax or (HEADROOM * np.quantile(shown, 0.999) if shown.size else LEAST_VMAX)
@@ -168,7 +141,16 @@ def exponents(
     shades = matplotlib.colormaps[EXPONENT_COLOUR_MAP](np.linspace(0.08, 1, 254))
     colour_map = ListedColormap(_paled(shades, faded)).with_extremes(under="white")
     scale = ScalarMappable(Normalize(0, top), colour_map)
-    draw_samples(ax, samples, partial(_by_exponent, scale, faded), abscissa)
+
+    def colouring(cells: xr.Dataset, as_bytes: bool) -> np.ndarray:
+        rates = np.maximum(np.atleast_1d(cells["lyapunov"].values), 0)
+        shares = scale.norm(np.where(_is_regular(cells), -1, rates))
+        colours = np.asarray(colour_map(shares, bytes=as_bytes))
+        undecided = np.broadcast_to(is_set(cells, "undecided"), rates.shape)
+        colours[undecided] = _paled(UNDECIDED_EXPONENT_COLOUR, faded) * (255 if as_bytes else 1)
+        return colours
+
+    ax = draw_samples(samples, colouring, coordinates, ax)
     if colour_bar:
         kinds = {
             "white: regular": _is_regular(samples),
@@ -177,17 +159,6 @@ def exponents(
         key = "; ".join(kind for kind, chosen in kinds.items() if chosen.any())
         _bar(ax.figure, ax, scale, f"exponent ({key})" if key else "exponent per bounce")
     return ax
-
-
-def _by_exponent(
-    scale: ScalarMappable, faded: bool, samples: xr.Dataset, as_bytes: bool
-) -> np.ndarray:
-    values = np.maximum(np.atleast_1d(samples["lyapunov"].values), 0)
-    shares = scale.norm(np.where(_is_regular(samples), -1, values))
-    colours = np.asarray(scale.cmap(shares, bytes=as_bytes))
-    undecided = np.broadcast_to(is_set(samples, "undecided"), values.shape)
-    colours[undecided] = _paled(UNDECIDED_EXPONENT_COLOUR, faded) * (255 if as_bytes else 1)
-    return colours
 
 
 @ignoring_underflow
@@ -203,28 +174,23 @@ def verdicts(
     `data` is as for `portrait`, but not of the paper's flag. Each verdict that occurs is labelled
     for `ax.legend()`. Return the axis.
     """
-    check_coordinates(coordinates)
-    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
-    if not has_variables(data, "theta", "r", "chaotic", "undecided"):
-        raise ValueError(
-            "a map of verdicts needs a table, or a portrait or a result of classify by the "
-            "verdict, and not by the paper's flag"
-        )
-    samples = samples_of(data, "chaotic")
-    abscissa = abscissa_of(data, coordinates)
-    ax = phase_axes(ax, coordinates)
+    refusal = (
+        "a map of verdicts needs a table, or a portrait or a result of classify by the "
+        "verdict, and not by the paper's flag"
+    )
+    samples = _samples(data, coordinates, ("chaotic", "undecided"), refusal)
     palette = _paled(list(VERDICT_COLOURS.values()), faded)
-    draw_samples(ax, samples, partial(_by_verdict, palette), abscissa)
+
+    def colouring(cells: xr.Dataset, as_bytes: bool) -> np.ndarray:
+        # A sample that `Dataset.where` has masked has no verdict, and stays clear.
+        colours = np.stack(_verdicts(cells), axis=-1) @ palette
+        return np.rint(255 * colours).astype(np.uint8) if as_bytes else colours
+
+    ax = draw_samples(samples, colouring, coordinates, ax)
     for verdict, colour, chosen in zip(VERDICT_COLOURS, palette, _verdicts(samples), strict=True):
         if chosen.any():
             ax.plot([], [], "s", color=colour, markersize=6, label=label_once(ax, verdict))
     return ax
-
-
-def _by_verdict(palette: np.ndarray, samples: xr.Dataset, as_bytes: bool) -> np.ndarray:
-    # A sample that `Dataset.where` has masked has no verdict, and stays clear.
-    colours = np.stack(_verdicts(samples), axis=-1) @ palette
-    return np.rint(255 * colours).astype(np.uint8) if as_bytes else colours
 
 
 def _verdicts(samples: xr.Dataset) -> tuple[np.ndarray, ...]:
@@ -248,6 +214,17 @@ def _paled(colours: Any, faded: bool) -> np.ndarray:
 def _bar(figure: Figure | SubFigure, axes: Any, scale: ScalarMappable, label: str) -> None:
     rows = len({ax.get_position().y0 for ax in np.ravel(axes)})
     figure.colorbar(scale, ax=axes, label=label, aspect=10 + 22 * rows, pad=0.015)
+
+
+def _samples(
+    data: xr.Dataset | Table, coordinates: Coordinates, needed: tuple[str, ...], refusal: str
+) -> xr.Dataset:
+    """Those of the first variable that is `needed`. A table's are computed."""
+    check_coordinates(coordinates)
+    data = _portrait_of(data, data.fit_error) if isinstance(data, Table) else data
+    if not has_variables(data, "theta", "r", *needed):
+        raise ValueError(refusal)
+    return samples_of(data, needed[0])
 
 
 # A portrait and a map of exponents often come as a pair. Equal tables may differ in `fit_error`,

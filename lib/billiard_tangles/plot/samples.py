@@ -1,10 +1,8 @@
 """Coloured samples of phase space, drawn as an image, as cells or as dots."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TypeGuard
 
 import numpy as np
 import xarray as xr
@@ -12,15 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.scale import FuncTransform
 from matplotlib.transforms import IdentityTransform, blended_transform_factory
 
-from billiard_tangles.plot.coordinates import (
-    Abscissa,
-)
+from billiard_tangles.plot.coordinates import Abscissa, Coordinates, abscissa_of, phase_axes
 from billiard_tangles.support.arrays import Floats
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from billiard_tangles.support.arrays import Floats
 
 # From samples to their RGBA colours: as bytes if the flag is set, and otherwise as fractions.
 Colouring = Callable[[xr.Dataset, bool], np.ndarray]
@@ -49,7 +40,7 @@ def samples_of(data: xr.Dataset, quantity: str) -> xr.Dataset:
     return xr.Dataset(columns, attrs=data.attrs)
 
 
-def has_variables(data: object, *names: str) -> bool:
+def has_variables(data: object, *names: str) -> TypeGuard[xr.Dataset]:
     return isinstance(data, xr.Dataset) and set(names) <= set(data.variables)
 
 
@@ -58,8 +49,12 @@ def is_set(samples: xr.Dataset, flag: str) -> np.ndarray:
     return np.atleast_1d(samples[flag].values == 1 if flag in samples else False)
 
 
-def draw_samples(ax: Axes, samples: xr.Dataset, colours: Colouring, abscissa: Abscissa) -> None:
+def draw_samples(
+    samples: xr.Dataset, colours: Colouring, coordinates: Coordinates, ax: Axes | None
+) -> Axes:
     """Draw each sample at its θ and r: as a cell if they form a grid, and otherwise as a dot."""
+    abscissa = abscissa_of(samples, coordinates)
+    ax = phase_axes(ax, coordinates)
     if (grid := _as_image(samples)) is not None:
         _draw_image(ax, colours(grid, True), extent(grid), abscissa)
     elif (grid := _as_mesh(samples)) is not None:
@@ -70,6 +65,7 @@ def draw_samples(ax: Axes, samples: xr.Dataset, colours: Colouring, abscissa: Ab
         size = float(np.clip(1e5 / max(theta.size, 1), 0.3, 16))
         dots = colours(samples, False).reshape(-1, 4)
         ax.scatter(abscissa(theta), r, s=size, c=dots, linewidths=0, rasterized=True)
+    return ax
 
 
 def _as_image(samples: xr.Dataset) -> xr.Dataset | None:
@@ -141,11 +137,11 @@ def _as_mesh(samples: xr.Dataset) -> xr.Dataset | None:
             values = {name: (tuple(lines), grid[name].values) for name in grid if name not in lines}
             mesh = xr.Dataset(values, lines).drop_duplicates(...)
             if min(mesh.sizes.values()) >= LEAST_LINES:
-                return mesh.reindex({name: _fenced(mesh[name].values) for name in lines})
+                return mesh.reindex({name: _with_hole_edges(mesh[name].values) for name in lines})
     return None
 
 
-def _fenced(lines: Floats) -> Floats:
+def _with_hole_edges(lines: Floats) -> Floats:
     """The lines in order, with an empty one just inside each edge of a hole."""
     lines = np.sort(lines)
     gaps = np.diff(lines)

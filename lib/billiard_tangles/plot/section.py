@@ -1,9 +1,5 @@
 """Single orbits as dots: a Poincaré section, and the frequency along a line of starts."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import matplotlib
 import numpy as np
 import xarray as xr
@@ -17,19 +13,10 @@ from billiard_tangles.plot.coordinates import (
     phase_axes,
 )
 from billiard_tangles.plot.samples import has_variables, is_set, samples_of
-from billiard_tangles.plot.style import (
-    SERIES_COLOURS,
-    axis_or_new,
-    label_once,
-)
+from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new, label_once
 from billiard_tangles.support.arrays import Floats, finite_array, ignoring_underflow
 from billiard_tangles.support.limits import positive_number
 from billiard_tangles.table import Table
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from billiard_tangles.support.arrays import Floats
 
 # Steps of this share round the colour map never repeat, and keep successive orbits far apart.
 GOLDEN_STEP = (5**0.5 - 1) / 2

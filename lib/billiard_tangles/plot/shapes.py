@@ -13,17 +13,15 @@ from matplotlib.lines import Line2D
 
 from billiard_tangles.plot.periodic_orbits import as_orbits
 from billiard_tangles.plot.style import SERIES_COLOURS, axis_or_new
-from billiard_tangles.support.arrays import checked_states, ignoring_underflow
+from billiard_tangles.support.arrays import Floats, checked_states, ignoring_underflow
 from billiard_tangles.support.limits import whole_number
-from billiard_tangles.table import check_table
+from billiard_tangles.table import Table, check_table
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from billiard_tangles.orbits.catalog import Catalog
     from billiard_tangles.orbits.orbit import Orbit
-    from billiard_tangles.support.arrays import Floats
-    from billiard_tangles.table import Table
 
 OUTLINE_POINTS = 2049
 MOST_CHORDS = 200_000
@@ -45,18 +43,12 @@ def table(
     orbits = as_orbits(orbits)
     if any(orbit.table != table for orbit in orbits):
         raise ValueError("every orbit must belong to the table that is drawn")
-    ax = axis_or_new(ax)
-    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    ax = table_axes(ax, table)
     for orbit, colour in zip(orbits, cycle(SERIES_COLOURS)):
-        draw_chords(
-            ax,
-            table,
-            np.append(orbit.theta, orbit.theta[0]) if orbit.period > 2 else orbit.theta,
-            color=colour,
-            linewidth=0.9,
-            linestyle="-" if orbit.stability == "hyperbolic" else "--",
-            label=f"{orbit.winding}/{orbit.period} {orbit.stability}",
-        )
+        closed = np.append(orbit.theta, orbit.theta[0]) if orbit.period > 2 else orbit.theta
+        dashes = "-" if orbit.stability == "hyperbolic" else "--"
+        label = f"{orbit.winding}/{orbit.period} {orbit.stability}"
+        draw_chords(ax, table, closed, color=colour, linewidth=0.9, linestyle=dashes, label=label)
     return ax
 
 
@@ -74,8 +66,7 @@ def trajectory(
     theta, r = checked_states(theta, r)
     chords = whole_number("the number of chords", abs(bounces) * theta.size, 0, MOST_CHORDS)
     impacts = table.position(table.trajectory(theta, r, bounces=bounces)[0])
-    ax = axis_or_new(ax)
-    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    ax = table_axes(ax, table)
     crowding = max(chords / FEW_CHORDS, 1)
     for path, colour in zip(impacts.reshape(-1, abs(bounces) + 1, 2), cycle(SERIES_COLOURS)):
         lines = LineCollection(
@@ -90,6 +81,12 @@ def trajectory(
     return ax
 
 
+def table_axes(ax: Axes | None, table: Table) -> Axes:
+    ax = axis_or_new(ax)
+    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    return ax
+
+
 def draw_outline(ax: Axes, table: Table, **line_style: Any) -> Line2D:
     """Draw the boundary on axes of equal scale."""
     ax.set(aspect="equal", xlabel="$x$", ylabel="$y$")
@@ -98,5 +95,4 @@ def draw_outline(ax: Axes, table: Table, **line_style: Any) -> Line2D:
 
 def draw_chords(ax: Axes, table: Table, theta: Floats, **line_style: Any) -> Line2D:
     """Join the boundary points at `theta`, in order."""
-    x, y = table.position(theta).T
-    return ax.plot(x, y, **line_style)[0]
+    return ax.plot(*table.position(theta).T, **line_style)[0]

@@ -1,11 +1,10 @@
 """A sweep's measurements against its parameter."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,9 +20,6 @@ from billiard_tangles.plot.style import (
 from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.support.arrays import ignoring_underflow
 
-if TYPE_CHECKING:
-    import xarray as xr
-
 AXIS_LABELS = {name: text for stage in STAGES.values() for name, text in stage.axis_labels.items()}
 COMPANIONS = {name: other for stage in STAGES.values() for name, other in stage.companions.items()}
 MOST_MARKERS = 100
@@ -37,7 +33,7 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
     no value, whose reason is in the data. Both are labelled for `ax.legend()`. A quantity with an
     error has bars.
     """
-    available = measured(data)
+    available = _measured(data)
     if not available:
         raise ValueError("expected a sweep, as `load` returns it")
     quantity = quantity or next(iter(available))
@@ -57,15 +53,8 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
         errors = data[f"{quantity}_error"].values
         ax.errorbar(parameter, values, errors, fmt="none", color=line.get_color(), linewidth=0.8)
     if (missing := parameter[convex & np.isnan(values)]).size:
-        ax.plot(
-            missing,
-            np.zeros_like(missing),
-            "x",
-            color=SERIES_COLOURS[5],
-            transform=ax.get_xaxis_transform(),
-            clip_on=False,
-            label="no result",
-        )
+        edge: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+        ax.plot(missing, 0 * missing, "x", color=SERIES_COLOURS[5], label="no result", **edge)
     _shade_nonconvex(ax, parameter, convex)
     ax.set(xlabel=plain_text(data["parameter"].attrs["symbol"]), ylabel=available[quantity])
     if quantity != "multiplier":
@@ -73,7 +62,7 @@ def sweep(data: xr.Dataset, *, quantity: str | None = None, ax: Axes | None = No
     return ax
 
 
-def measured(data: xr.Dataset) -> dict[str, str]:
+def _measured(data: xr.Dataset) -> dict[str, str]:
     """The quantities that the sweep's stages gave, with their labels."""
     variables = getattr(data, "data_vars", {})
     labels = {name: label for name, label in AXIS_LABELS.items() if name in variables}
@@ -109,7 +98,7 @@ def panel_rows(data: xr.Dataset) -> int:
 
 
 def _with_panels(data: xr.Dataset) -> list[str]:
-    quantities = measured(data)
+    quantities = _measured(data)
     return [name for name in quantities if name not in map(COMPANIONS.get, quantities)]
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -39,11 +39,7 @@ from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.table import Table
 
 if TYPE_CHECKING:
-    import pandas as pd
-    import xarray as xr
-
     from billiard_tangles.manifolds.charts import LocalManifold, SaddleManifolds
-    from billiard_tangles.support.arrays import Floats
 
 CHART_SAMPLES = 1001
 # Matplotlib's renderer is slow on longer lines, and fails on much longer ones.
@@ -112,7 +108,8 @@ def _draw_curve(
     """Draw a grown manifold, lifting the pen between its segments."""
     starts = np.flatnonzero(np.diff(curve["segment"].values)) + 1
     theta, r = (np.insert(curve[name].values, starts, np.nan) for name in ("theta", "r"))
-    for piece in _overlapping_slices(theta.size):
+    for start in range(0, theta.size - 1, POINTS_IN_A_LINE):
+        piece = slice(start, start + POINTS_IN_A_LINE + 1)
         ax.plot(
             abscissa(theta[piece]),
             r[piece],
@@ -123,30 +120,17 @@ def _draw_curve(
         )
 
 
-def _overlapping_slices(count: int) -> list[slice]:
-    starts = range(0, count - 1, POINTS_IN_A_LINE)
-    return [slice(start, start + POINTS_IN_A_LINE + 1) for start in starts]
-
-
 def _draw_chart(ax: Axes, chart: LocalManifold, linewidth: float, abscissa: Abscissa) -> None:
-    """Draw P_j([−1, 1]) at every point j of the orbit."""
-    sigma = np.linspace(-1, 1, CHART_SAMPLES)
-    arcs = [arc for j in range(chart.orbit.period) for arc in _on_each_turn(*chart(sigma, point=j))]
+    """Draw P_j([−1, 1]) at every point j of the orbit, on each turn of θ that it reaches."""
+    arcs = []
+    for j in range(chart.orbit.period):
+        theta, r = chart(np.linspace(-1, 1, CHART_SAMPLES), point=j)
+        lifted = np.unwrap(theta, period=1)
+        for turn in np.unique(np.floor(lifted)):
+            arcs.append([np.append(lifted - turn, np.nan), np.append(r, np.nan)])
     theta, r = np.concatenate(arcs, axis=1)
-    ax.plot(
-        abscissa(theta),
-        r,
-        color=MANIFOLD_COLOURS[chart.kind],
-        linewidth=linewidth,
-        label=label_once(ax, chart.kind),
-    )
-
-
-def _on_each_turn(theta: Floats, r: Floats) -> Iterator[Floats]:
-    """Copies of an arc, moved by whole turns, that together cover θ in [0, 1]. Each ends in NaN."""
-    lifted = np.unwrap(theta, period=1)
-    for turn in np.unique(np.floor(lifted)):
-        yield np.array([np.append(lifted - turn, np.nan), np.append(r, np.nan)])
+    colour, label = MANIFOLD_COLOURS[chart.kind], label_once(ax, chart.kind)
+    ax.plot(abscissa(theta), r, color=colour, linewidth=linewidth, label=label)
 
 
 def add_manifold_keys(figure: Figure, axes: Any) -> None:
@@ -178,7 +162,7 @@ def tangle(
     if saddle := _saddle_of(result):
         from billiard_tangles.manifolds.lobes import find_tangle
 
-        return tangle(find_tangle(saddle), coordinates=coordinates, ax=ax)
+        result = find_tangle(saddle)
     shown: Any = result
     if "lobe_area" not in getattr(shown, "keys", tuple)():
         raise ValueError(
@@ -245,7 +229,7 @@ def draw_tangle_figure(
     for connector in whole.indicate_inset_zoom(close, linewidth=0.6).connectors or ():
         connector.set_visible(False)
     title_panel(whole, 0, f"Table {plain_text(name)}: the tangle of the period-2 saddle")
-    title_panel(close, 1, f"A lobe of area {_with_doubt(area[row], error[row])}")
+    title_panel(close, 1, f"A lobe of area {_area_text(area[row], error[row])}")
     figure.legend(handles=_tangle_key(), loc="outside lower center", ncols=7)
 
 
@@ -254,7 +238,7 @@ def _around(values: Floats) -> tuple[float, float]:
     return low - 0.15 * (high - low), high + 0.15 * (high - low)
 
 
-def _with_doubt(area: float, error: float) -> str:
+def _area_text(area: float, error: float) -> str:
     """Six digits, or as many as a fitted wall settles."""
     text = settled_digits(area, error, 7)
     return f"{area:.6g}" if text == settled_digits(area, 0, 7) else f"{text} ± {error:.1g}"

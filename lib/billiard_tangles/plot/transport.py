@@ -1,24 +1,18 @@
 """Invariant circles and their caustics, the flux against rotation, and a breakup's convergents."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from billiard_tangles.plot.coordinates import (
-    Coordinates,
-    abscissa_of,
-    phase_axes,
-)
+from billiard_tangles.plot.coordinates import Coordinates, abscissa_of, phase_axes
 from billiard_tangles.plot.portraits import portrait
 from billiard_tangles.plot.samples import has_variables
-from billiard_tangles.plot.shapes import draw_chords, draw_outline
+from billiard_tangles.plot.shapes import draw_chords, table_axes
 from billiard_tangles.plot.style import (
     CHAOS_COLOUR,
     CIRCLE_COLOURS,
@@ -30,14 +24,10 @@ from billiard_tangles.plot.style import (
     title_panel,
     with_error,
 )
-from billiard_tangles.support.arrays import ignoring_underflow
+from billiard_tangles.support.arrays import Booleans, Floats, ignoring_underflow
 from billiard_tangles.support.limits import CURVE_PERIOD, whole_number
 from billiard_tangles.table import Table
 from billiard_tangles.transport.results import Breakup, Circle, LastCircle
-
-if TYPE_CHECKING:
-    import xarray as xr
-
 
 PHASES = np.linspace(0, 1, 4097)
 MOST_CHORDS = 10_000
@@ -90,8 +80,7 @@ def caustics(
     table = chosen[0].table
     if any(circle.table != table for circle in chosen):
         raise ValueError("every circle must belong to one table")
-    ax = axis_or_new(ax)
-    draw_outline(ax, table, color="black", linewidth=1.2, zorder=3)
+    ax = table_axes(ax, table)
     for circle, colour in zip(chosen, cycle(CIRCLE_COLOURS)):
         if chords:
             theta = circle(np.arange(chords + 1) * circle.rotation)[0]
@@ -138,24 +127,16 @@ def flux(data: xr.Dataset | Table, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="rotation", ylabel=r"flux $\Delta W$ (area per bounce)")
     ax.text(0.02, 0.97, CAPTION, transform=ax.transAxes, va="top", size="small", color=GUIDE_COLOUR)
 
-    def mark(
-        chosen: np.ndarray, heights: np.ndarray, label: str, *shape: str, **style: Any
-    ) -> None:
+    def mark(chosen: Booleans, heights: Floats, label: str, shape: str, **style: Any) -> None:
         if chosen.any():
-            ax.plot(rotation[chosen], heights[chosen], *shape, label=label, **style)
+            ax.plot(rotation[chosen], heights[chosen], shape, label=label, **style)
 
     rational, blue, red = period > 0, SERIES_COLOURS[0], SERIES_COLOURS[5]
     ax.vlines(rotation[known & rational], bottom / 5, value[known & rational], CHAOS_COLOUR, lw=0.5)
     mark(known & rational, value, "resonance $p/q$", "o", color=blue, markersize=2.2)
     mark(known & ~rational, value, "noble barrier", "D", color=red, markersize=2.5)
-    mark(
-        ~known & ~is_zero & (error > 0),
-        value + error,
-        "upper bound",
-        "v",
-        color=GUIDE_COLOUR,
-        fillstyle="none",
-    )
+    is_bound = ~known & ~is_zero & (error > 0)
+    mark(is_bound, value + error, "upper bound", "v", color=GUIDE_COLOUR, fillstyle="none")
     edge = {"transform": ax.get_xaxis_transform(), "clip_on": False}
     zeros = np.zeros_like(value)
     mark(is_zero, zeros, "no flux", "^", color=SERIES_COLOURS[2], **edge)
