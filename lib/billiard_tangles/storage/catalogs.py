@@ -11,7 +11,7 @@ import xarray as xr
 from billiard_tangles.orbits.catalog import SEARCH_COLUMNS, Catalog
 from billiard_tangles.orbits.labels import labelled, stored_properties
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.storage.frames import read_frame, write_frame
+from billiard_tangles.storage.frames import write_frame
 from billiard_tangles.storage.netcdf import (
     read_netcdf,
     read_tree,
@@ -40,7 +40,6 @@ def save_catalog(
 
 
 def read_catalog(tree: xr.DataTree) -> Catalog:
-    """The catalog in a file that `read_netcdf` has opened."""
     table = stored_table(tree)
     entries = zip(_orbits_in(tree, table), np.asarray(tree["origin"]).tolist(), strict=True)
     searches = pd.DataFrame({name: tree[f"search_{name}"].values for name in SEARCH_COLUMNS})
@@ -79,10 +78,8 @@ def save_catalog_csv(catalog: Catalog, path: Path) -> None:
     save_catalog(catalog, companion, path)
 
 
-def load_catalog_csv(path: PathLike) -> Catalog:
-    """The catalog that a CSV file lists. Its points are in the NetCDF file of the same name."""
-    path = Path(path)
-    listed = read_frame(path)["id"].tolist()
+def load_catalog_csv(path: Path, listed: list[str]) -> Catalog:
+    """The catalog whose ids a CSV file lists. Its points are in the .nc file of the same name."""
     companion = path.with_suffix(".nc")
     if not companion.is_file():
         raise ValueError(

@@ -74,16 +74,13 @@ def save_diagram(diagram: Diagram, path: PathLike, **parameters: Any) -> None:
         "branch": diagram.branches,
         "stretch": diagram._stretches,
     }
-    variables = {
-        f"{dimension}_{column}": (
-            dimension,
-            _stored(tables[dimension][column]),
-            {"long_name": text},
-        )
-        for dimension, long_names in _LONG_NAMES.items()
-        for column, text in long_names.items()
-    }
-    data = xr.Dataset(variables, attrs={"cautions": json.dumps(diagram.cautions)})
+    data = xr.Dataset(attrs={"cautions": json.dumps(diagram.cautions)})
+    for dimension, long_names in _LONG_NAMES.items():
+        for name, text in long_names.items():
+            column = tables[dimension][name]
+            # An empty array of objects would not be stored as text.
+            values = column.to_numpy(None if pd.api.types.is_numeric_dtype(column) else str)
+            data[f"{dimension}_{name}"] = dimension, values, {"long_name": text}
     data["resolution"] = (), diagram.resolution, {"long_name": _RESOLUTION}
     data["row_period"].attrs["sample_dimension"] = "vertex"
     data["bifurcation_branches"].attrs["sample_dimension"] = "meeting"
@@ -93,8 +90,6 @@ def save_diagram(diagram: Diagram, path: PathLike, **parameters: Any) -> None:
 
 
 def read_diagram(tree: xr.DataTree) -> Diagram:
-    """The diagram in a file that `read_netcdf` has opened."""
-
     def columns(dimension: str) -> dict[str, Any]:
         return {name: tree[f"{dimension}_{name}"].values for name in _LONG_NAMES[dimension]}
 
@@ -113,8 +108,3 @@ def read_diagram(tree: xr.DataTree) -> Diagram:
         columns("vertex")["theta"],
         tree["resolution"].item(),
     )
-
-
-def _stored(column: pd.Series) -> np.ndarray:
-    """An empty array of objects would not be stored as text."""
-    return column.to_numpy(None if pd.api.types.is_numeric_dtype(column) else str)

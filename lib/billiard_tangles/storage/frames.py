@@ -15,11 +15,6 @@ def write_frame(frame: pd.DataFrame, path: PathLike) -> None:
         frame.to_csv(draft, index=False, lineterminator="\n")
 
 
-def write_reason(reason: str, path: PathLike) -> None:
-    """In place of a table, why there is none."""
-    write_frame(pd.DataFrame({"reason": [reason]}), path)
-
-
 def read_frame(path: PathLike) -> pd.DataFrame:
     """The table in a file, or ValueError if that is empty or ends within a line."""
     content = Path(path).read_bytes()

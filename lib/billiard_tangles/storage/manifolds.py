@@ -1,6 +1,6 @@
 """A saddle's charts, manifolds and tangle on disk. docs/formats.md describes the files."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -43,14 +43,10 @@ def load_manifolds(path: PathLike) -> SaddleManifolds:
 
 
 def read_manifolds(tree: xr.DataTree) -> SaddleManifolds:
-    """The manifolds in a file that `read_netcdf` has opened."""
     orbit = orbit_from_dataset(tree["orbit"].to_dataset(), stored_table(tree))
-    local = {
-        kind: _chart_from_dataset(tree[f"local_{kind}"].to_dataset(), orbit, kind) for kind in KINDS
-    }
-    return SaddleManifolds(
-        orbit, local, {kind: tree[f"global_{kind}"].to_dataset() for kind in KINDS}
-    )
+    local = {kind: _read_local(tree[f"local_{kind}"], orbit, kind) for kind in KINDS}
+    curves = {kind: tree[f"global_{kind}"].to_dataset() for kind in KINDS}
+    return SaddleManifolds(orbit, local, curves)
 
 
 def save_chart(chart: LocalManifold, path: PathLike) -> None:
@@ -60,7 +56,7 @@ def save_chart(chart: LocalManifold, path: PathLike) -> None:
 
 def read_chart(tree: xr.DataTree) -> LocalManifold:
     orbit = orbit_from_dataset(tree["orbit"].to_dataset(), stored_table(tree))
-    return _chart_from_dataset(tree["local"].to_dataset(), orbit, stored_parameters(tree)["kind"])
+    return _read_local(tree["local"], orbit, stored_parameters(tree)["kind"])
 
 
 def save_tangle(tangle: "Tangle", path: PathLike, *, growth_rate: float | None = None) -> None:
@@ -82,6 +78,6 @@ def _chart_to_dataset(chart: LocalManifold) -> xr.Dataset:
     )
 
 
-def _chart_from_dataset(data: xr.Dataset, orbit: Orbit, kind: Kind) -> LocalManifold:
+def _read_local(data: Any, orbit: Orbit, kind: Kind) -> LocalManifold:
     scalars = {name: data[name].item() for name in _CHART_SCALARS}
     return LocalManifold(orbit, kind, data["coefficients"].values, **scalars)

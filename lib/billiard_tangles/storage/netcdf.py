@@ -15,7 +15,7 @@ import xarray as xr
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, family_record, recorded_family
-from billiard_tangles.storage.formats import FAILURE, FORMATS, Format
+from billiard_tangles.storage.formats import FAILURE, FORMATS
 from billiard_tangles.support.files import PathLike, atomic_path
 from billiard_tangles.table import Table, table_attributes, table_with
 from billiard_tangles.version import __version__
@@ -56,10 +56,8 @@ def write_netcdf(
         for name, variable in group.variables.items():
             if "long_name" not in variable.attrs:
                 raise ValueError(f"the variable {name} of a {kind} file has no long_name")
-    groups["/"] = groups["/"].assign_attrs(
-        envelope(kind, parameters),
-        **(table_attributes(table) if table else {}),
-    )
+    attributes = envelope(kind, parameters) | (table_attributes(table) if table else {})
+    groups["/"] = groups["/"].assign_attrs(attributes)
     write_tree(xr.DataTree.from_dict(groups), path)
 
 
@@ -184,15 +182,8 @@ def _convert_attributes(
 
 
 def in_latest_layout(path: PathLike, tree: xr.DataTree) -> xr.DataTree:
-    tree = _layout(path, tree.attrs).migrated(tree)
-    if tree.attrs["format"] == FAILURE:
-        raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
-    return tree
-
-
-def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Format:
-    """The layout of a file's kind, or ValueError if this release cannot read the file."""
-    kind, version = attributes.get("format"), attributes.get("format_version")
+    """The tree of that file, or ValueError if this release cannot read it."""
+    kind, version = tree.attrs.get("format"), tree.attrs.get("format_version")
     if not (isinstance(kind, str) and isinstance(version, np.integer | float) and version >= 1):
         raise ValueError(f"{path} was not written by billiard-tangles")
     if kind not in FORMATS:
@@ -205,7 +196,9 @@ def _layout(path: PathLike, attributes: Mapping[Any, Any]) -> Format:
             f"{path} has version {version} of the {kind} format, and billiard-tangles "
             f"{__version__} reads up to version {FORMATS[kind].version}: upgrade the package"
         )
-    return FORMATS[kind]
+    if kind == FAILURE:
+        raise ComputationError(tree.attrs.get("reason", f"{path} holds no result"))
+    return FORMATS[kind].migrated(tree)
 
 
 def stored_table(data: xr.Dataset | xr.DataTree) -> Table:

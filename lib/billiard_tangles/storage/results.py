@@ -114,12 +114,11 @@ def _load_csv(path: Path) -> Any:
     if datasets.has_attributes(frame):
         return datasets.restored_from_csv(frame, path)
     if {"id", "origin"} <= set(frame):
-        return catalogs.load_catalog_csv(path)
-    if frame.empty and (
-        list(frame) == ["reason"] or {"unstable_branch", "lobe_area"} <= set(frame)
-    ):
+        return catalogs.load_catalog_csv(path, frame["id"].tolist())
+    is_reason = list(frame) == ["reason"]
+    if frame.empty and (is_reason or {"unstable_branch", "lobe_area"} <= set(frame)):
         raise ValueError(f"{path} is cut short: it has no rows")
-    if list(frame) == ["reason"]:
+    if is_reason:
         raise ComputationError(frame["reason"][0])
     _check_against_companion(path, frame)
     frame.attrs["file"] = path.name

@@ -30,7 +30,13 @@ def sweep_dataset(
     parameter.attrs["symbol"] = symbol
     variables = _table_variables(spec, values)
     for stage, measurements in stages.items():
-        variables |= _stage_variables(stage, [measurements[value] for value in values])
+        rows = [measurements[value] for value in values]
+        for name, long_name in STAGES[stage].numbers.items():
+            variables[name] = _along(long_name, [row.get(name, np.nan) for row in rows])
+        texts = {"reason": f"why the stage {stage} gave NaN, or empty"} | STAGES[stage].texts
+        for key, long_name in texts.items():
+            name = f"{stage}_reason" if key == "reason" else key
+            variables[name] = _along(long_name, np.array([r.get(key, "") for r in rows], object))
     return xr.Dataset(variables, {"parameter": parameter})
 
 
@@ -80,20 +86,6 @@ def _member(family: Family, value: str) -> tuple[str, Floats, list[float], float
     with suppress(Unsuitable):
         shape = wall.convexity
     return shape, as_series(wall).harmonics, [*map(as_float, wall.centre)], wall.fit_error
-
-
-def _stage_variables(stage: str, measurements: list[dict[str, Any]]) -> dict[str, xr.Variable]:
-    def texts(key: str, long_name: str) -> xr.Variable:
-        return _along(long_name, np.array([each.get(key, "") for each in measurements], object))
-
-    return {
-        **{
-            name: _along(long_name, [each.get(name, np.nan) for each in measurements])
-            for name, long_name in STAGES[stage].numbers.items()
-        },
-        f"{stage}_reason": texts("reason", f"why the stage {stage} gave NaN, or empty"),
-        **{name: texts(name, long_name) for name, long_name in STAGES[stage].texts.items()},
-    }
 
 
 def _along(long_name: str, values: Any) -> xr.Variable:

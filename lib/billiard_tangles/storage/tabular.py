@@ -107,8 +107,8 @@ def write_table(
 
 def write_text(text: str, path: str | Path) -> None:
     """Write UTF-8 text, whole or not at all."""
-    with atomic_path(Path(path)) as temporary:
-        Path(temporary).write_text(text, encoding="utf-8", newline="\n")
+    with atomic_path(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 def settled_digits(value: float, error: float, most: int) -> str:
