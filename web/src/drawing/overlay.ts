@@ -30,11 +30,11 @@ const trajectories = answered(results.trajectories);
 const circles = answered(results.circles);
 const periodic = answered(results.periodic);
 const manifolds = answered(results.manifolds);
-const tangles = answered(results.lobes);
+const lobes = answered(results.lobes);
 
 export function drawOverlay(frame: Frame): void {
   const colourOf = (index: number) => orbitColour(orbits.value[index]?.colour);
-  for (const [row, { images }] of tangles.value.flatMap(([, { lobes }]) => [...lobes.entries()])) {
+  for (const [row, { images }] of lobes.value.flatMap(([, each]) => [...each.lobes.entries()])) {
     for (const image of images) drawRegion(frame, image, LOBES[row % LOBES.length] ?? "");
   }
   for (const [index, { states }] of trajectories.value) {
@@ -44,7 +44,7 @@ export function drawOverlay(frame: Frame): void {
   for (const [index, { states }] of circles.value) drawCurve(frame, states, colourOf(index), 2);
   // Manifolds that the user grows take the place of those that came with the lobes.
   for (const { curves } of new Map<number, { curves: Curves }>([
-    ...tangles.value,
+    ...lobes.value,
     ...manifolds.value,
   ]).values()) {
     drawCurve(frame, curves.stable, MANIFOLDS.stable, 1);
@@ -56,7 +56,7 @@ export function drawOverlay(frame: Frame): void {
     const radius = clamp(10 / expectedInView(frame, count) ** 0.18, 1.8, 3.5);
     drawMarkers(frame, places, STABILITY[stability as Stability], radius);
   }
-  for (const [, { crossings }] of tangles.value) drawMarkers(frame, crossings, CROSSING, 3);
+  for (const [, { crossings }] of lobes.value) drawMarkers(frame, crossings, CROSSING, 3);
   for (const [, { states, stability }] of periodic.value) {
     drawMarkers(frame, states, STABILITY[stability], 5);
   }

@@ -1,5 +1,5 @@
 /**
- * The socket to the server. It hands each reply to the request that it belongs to.
+ * The socket to the server's explorer/tab.py. It hands each reply to its own request.
  *
  * A request outlasts its socket: the next one asks it again, so a cut only delays the answer.
  */

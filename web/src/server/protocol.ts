@@ -1,4 +1,4 @@
-/** What the server is asked, and what it answers. explorer/answers/ has the other side. */
+/** What the server is asked, and what it answers. explorer/tab.py reads each request. */
 
 import type { Colouring, Coordinates, Cycle, Scene, Start, Wall } from "../state/scene";
 
@@ -101,20 +101,26 @@ export type Click = { across: number; r: number } | { point: number[]; direction
 
 type Drawn = { coordinates: Coordinates };
 
+/** By kind. Each comment names the Python module that answers, and its classes in this order. */
 export type Questions = {
+  // explorer/answers/wall.py: Locate
   locate: Drawn & { across: number };
-  launch: Drawn & { click: Click; bounces: number };
+  // explorer/answers/chaos.py: Portrait, Measure, Proof
   portrait: { grid: Grid };
   measure: { rough: boolean };
+  proof: { radius: number | null };
+  // explorer/answers/orbits.py: Launch, Trajectory, Averages, InvariantCircle
+  launch: Drawn & { click: Click; bounces: number };
   trajectory: Drawn & { start: Start; bounces: number };
   averages: { start: Start };
+  circle: Drawn & { start: Start };
+  // explorer/answers/periodic.py: WholeCatalog, Nearest, Periodic, Manifolds, Lobes
   catalog: Drawn & { period: number };
   nearest: Drawn & { start: Start; period: number; reach: number };
   periodic: Drawn & { cycle: Cycle };
   manifolds: Drawn & { cycle: Cycle; bounces: number };
   lobes: Drawn & { cycle: Cycle };
-  circle: Drawn & { start: Start };
-  proof: { radius: number | null };
+  // explorer/exports.py: Export
   export: { format: Format; view: View };
 };
 export type Kind = keyof Questions;

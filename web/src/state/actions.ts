@@ -1,4 +1,8 @@
-/** What a click or a key does to the scene, where that needs the server or several steps. */
+/**
+ * What a click or a key does to the scene, where that needs the server or several steps.
+ *
+ * An action ends in an `edit` of the scene. results.ts watches the scene, and asks for what is new.
+ */
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { range } from "d3-array";
@@ -92,6 +96,7 @@ function addOrbit(start: Start): void {
   else add("orbits", { start, circle: false, colour });
 }
 
+/** Its entry in views/panels/CyclesPanel.tsx has the boxes that set `manifolds` and `lobes`. */
 function addCycle(cycle: Cycle): void {
   const isFirstPoint = (theta: number, r = 0) =>
     Math.hypot(Math.sin(Math.PI * (theta - (cycle.theta[0] ?? 0))), r - (cycle.r[0] ?? 0)) <

@@ -1,7 +1,7 @@
 /**
  * What the server is asked for the things in the scene. Lists follow the scene's own.
  *
- * Each kind, such as "lobes", is answered by the class of that `kind` in explorer/answers/.
+ * `Questions` in server/protocol.ts names the Python class that answers each kind, such as "lobes".
  * drawing/overlay.ts paints the answers, and views/panels/ gives their numbers.
  */
 

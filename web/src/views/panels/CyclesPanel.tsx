@@ -7,7 +7,7 @@ import { change, dropErrands } from "../../state/actions";
 import { edit } from "../../state/address";
 import { cancelGrowth, growing, startGrowing, stopGrowing } from "../../state/growth";
 import * as results from "../../state/results";
-import { type Cycle as Points, part, type Scene } from "../../state/scene";
+import { type Cycle, part, type Scene } from "../../state/scene";
 import { table } from "../../state/table";
 import { Check, Facts } from "../controls";
 import { NumberField } from "../NumberField";
@@ -61,14 +61,19 @@ export function CyclesPanel() {
       </div>
       <ul>
         {cycles.value.map((cycle, index) => (
-          <Cycle key={String(cycle.cycle.theta)} index={index} {...cycle} />
+          <CycleEntry key={String(cycle.cycle.theta)} index={index} {...cycle} />
         ))}
       </ul>
     </section>
   );
 }
 
-function Cycle({ index, cycle, manifolds, lobes }: Scene["cycles"][number] & { index: number }) {
+function CycleEntry({
+  index,
+  cycle,
+  manifolds,
+  lobes,
+}: Scene["cycles"][number] & { index: number }) {
   const orbit = results.periodic.value[index]?.answer.value;
   const summary = orbit ? (
     <>
@@ -147,7 +152,7 @@ function States({ period, theta, states }: Answers["periodic"]) {
   );
 }
 
-function Growth({ cycle, index, bounces }: { cycle: Points; index: number; bounces: number }) {
+function Growth({ cycle, index, bounces }: { cycle: Cycle; index: number; bounces: number }) {
   const isGrowing = growing.value?.cycle === cycle;
   const most = welcome.value?.limits.MAX_GROWN_BOUNCES ?? 0;
   const task = results.manifolds.value[index];
