@@ -3,13 +3,11 @@
 The server's answers and the exports both come from these functions, so their numbers agree.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,17 +19,15 @@ from billiard_tangles.errors import ANSWERS, Unsuitable
 from billiard_tangles.manifolds.charts import KINDS, SaddleManifolds
 from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import find_tangle
+from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import refine_orbit
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.support.arrays import Floats, Integers, finite_array
 from billiard_tangles.support.limits import MAX_SAMPLES, whole_number
 from billiard_tangles.table import Table
 from billiard_tangles.transport.circles import invariant_circle
-
-if TYPE_CHECKING:
-    from billiard_tangles.orbits.catalog import Catalog
-    from billiard_tangles.orbits.orbit import Orbit
-    from billiard_tangles.transport.results import Circle
+from billiard_tangles.transport.results import Circle
 
 LONG_RUN = 100_000  # bounces, which is also how long measure_chaos follows an orbit
 SHORT_RUN = 7_000  # its first three stages, in which most of a sea shows itself

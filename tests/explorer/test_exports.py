@@ -298,7 +298,7 @@ def test_an_export_takes_the_pages_portrait_and_so_the_same_numbers(monkeypatch)
     assert portraits.settled_portrait(typed(), shown.grid) is None
 
     question = Export(kind="export", format="data", view=shown)
-    question.pack(wall)
+    question.gather_known(wall)
     monkeypatch.setattr("billiard_tangles.view.classify", None)
     assert next(pickle.loads(pickle.dumps(question)).answers(wall))["name"] == "billiard-data.zip"
 

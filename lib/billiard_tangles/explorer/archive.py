@@ -20,13 +20,7 @@ from billiard_tangles.storage.transport import SAMPLES
 from billiard_tangles.support.progress import progress
 from billiard_tangles.table import Table
 from billiard_tangles.version import __version__
-from billiard_tangles.view import (
-    LONG_RUN,
-    Contents,
-    FollowedOrbit,
-    RefinedCycle,
-    across_at,
-)
+from billiard_tangles.view import LONG_RUN, Contents, FollowedOrbit, RefinedCycle, across_at
 
 FORMAT_VERSION = 1
 
@@ -75,7 +69,11 @@ def _write(folder: Path, contents: Contents) -> None:
     if contents.orbits:
         write_frame(pd.DataFrame(_starts(contents.orbits)), folder / "starts.csv")
     for number, shown in enumerate(progress(contents.cycles, "writing periodic orbits"), 1):
-        _write_cycle(folder, number, shown)
+        if shown.manifolds:
+            save_manifolds(shown.manifolds, folder / f"manifolds_{number:02}.nc")
+        if (tangle := shown.tangle) is not None:
+            write_frame(tangle.to_dataset().to_dataframe(), folder / f"crossings_{number:02}.csv")
+            write_netcdf(tangle.to_dict(), folder / f"tangle_{number:02}.nc", "tangle", table, {})
     if contents.cycles:
         write_frame(pd.concat(_periodic_points(contents.cycles)), folder / "periodic_orbits.csv")
     if contents.catalog is not None:
@@ -106,16 +104,6 @@ def _starts(orbits: list[FollowedOrbit]) -> Iterator[dict[str, Any]]:
         row |= {name: getattr(orbit, name) for name in ("verdict", "frequency", "lyapunov")}
         of_circle = ("rotation", "defect", "mean_length")
         yield row | {f"circle_{name}": getattr(orbit.circle, name, None) for name in of_circle}
-
-
-def _write_cycle(folder: Path, number: int, shown: RefinedCycle) -> None:
-    orbit, tangle = shown.orbit, shown.tangle
-    if shown.manifolds:
-        save_manifolds(shown.manifolds, folder / f"manifolds_{number:02}.nc")
-    if tangle is not None:
-        write_frame(tangle.to_dataset().to_dataframe(), folder / f"crossings_{number:02}.csv")
-        path = folder / f"tangle_{number:02}.nc"
-        write_netcdf(tangle.to_dict(), path, "tangle", orbit.table, {})
 
 
 def _periodic_points(cycles: list[RefinedCycle]) -> Iterator[pd.DataFrame]:

@@ -22,7 +22,6 @@ from billiard_tangles.table import paper_table
 
 Result = TypeVar("Result")
 
-REMEMBERED_TABLES = MAX_TABS  # one for each page that may be open
 # How long other work waits for the browser to draw an answer: about five frames at 60 a second.
 DRAWING_SECONDS = 0.08
 
@@ -40,7 +39,7 @@ class Engine:
         self._background = _lane(threads=1, niceness=9)
 
         # A fit may take seconds, which a reload should not repeat.
-        @lru_cache(REMEMBERED_TABLES)
+        @lru_cache(MAX_TABS)
         def table_of(fields: str) -> TypedTable:
             return typed_table(WallFields.model_validate_json(fields), known_points)
 

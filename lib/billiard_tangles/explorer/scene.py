@@ -120,11 +120,7 @@ class View(Part):
             ],
             "chosen": self.chosen,
             "cycles": [
-                {
-                    **each.cycle.model_dump(mode="json"),
-                    "bounces": each.manifolds,
-                    "lobes": each.lobes,
-                }
+                dict(each.cycle.model_dump(mode="json"), bounces=each.manifolds, lobes=each.lobes)
                 for each in self.cycles
             ],
             "max_points": limits.MAX_CURVE_POINTS,

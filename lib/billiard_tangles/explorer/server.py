@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib.resources import files
 
 from aiohttp import WSCloseCode, web
-from aiohttp.typedefs import Handler, Middleware
+from aiohttp.typedefs import Handler
 
 from billiard_tangles.explorer import limits
 from billiard_tangles.explorer.engine import Engine
@@ -53,6 +53,12 @@ def application(token: str, presets: Presets) -> web.Application:
         "limits": {name: value for name, value in vars(limits).items() if name.isupper()},
     }
 
+    @web.middleware
+    async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+        if refusal := _refusal(request, token):
+            return web.Response(status=403, text=refusal)
+        return await handler(request)
+
     async def connect(request: web.Request) -> web.StreamResponse:
         if len(sockets) >= limits.MAX_TABS:
             raise web.HTTPServiceUnavailable(text=f"At most {limits.MAX_TABS} tabs may be open.")
@@ -76,7 +82,7 @@ def application(token: str, presets: Presets) -> web.Application:
                 await asyncio.gather(*(each.close(code=code) for each in sockets if each.prepared))
         engine.close()
 
-    app = web.Application(middlewares=[_guard(token)], client_max_size=limits.MAX_REQUEST_BYTES)
+    app = web.Application(middlewares=[guard], client_max_size=limits.MAX_REQUEST_BYTES)
     app.add_routes(web.get(path, _file(*file, token)) for path, file in FILES.items())
     app.add_routes([web.get("/socket", connect)])
     app.on_response_prepare.append(_add_headers)
@@ -94,19 +100,8 @@ def _file(name: str, media_type: str, token: str) -> Handler:
     return serve
 
 
-def _guard(token: str) -> Middleware:
-    """The token travels in each address, since a cookie would be sent to every port of a host."""
-
-    @web.middleware
-    async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
-        if refusal := _refusal(request, token):
-            return web.Response(status=403, text=refusal)
-        return await handler(request)
-
-    return guarded
-
-
 def _refusal(request: web.Request, token: str) -> str | None:
+    """The token travels in each address, since a cookie would be sent to every port of a host."""
     headers = request.headers
     host = headers.get("Host", "")
     # A request may also name its host in its first line.

@@ -2,7 +2,7 @@
 
 Requests come as JSON, and replies go as MessagePack. A reply has its request's `id`, and one of
 `answer`, `progress`, `compiling`, `note` and `end`. The last is null, or the reason of a failure.
-`Ask` lists the questions. Each is a class in answers/, whose `kind` is the page's name for it.
+`Ask` lists the questions, and web/src/server/protocol.ts has the page's side of each.
 """
 
 import asyncio
@@ -71,12 +71,6 @@ Request = MakeTable | Ask | Cancel
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="action")])
 
 
-class BadRequest(ValueError):
-    def __init__(self, cause: str, id: int | None) -> None:
-        super().__init__(cause)
-        self.id = id
-
-
 class Tab:
     def __init__(self, socket: web.WebSocketResponse, engine: Engine) -> None:
         self._socket, self._engine = socket, engine
@@ -99,9 +93,12 @@ class Tab:
 
     def _receive(self, text: str | bytes) -> None:
         try:
-            request = _read_request(text)
-        except BadRequest as error:
-            return self._post({"id": error.id, "end": str(error)})
+            request = _REQUEST.validate_json(text)
+        except ValidationError as errors:
+            error = errors.errors()[0]
+            place = ".".join(map(str, error["loc"][2:])) or "request"
+            cause = error["msg"].removeprefix("Value error, ")
+            return self._post({"id": _id_of(text), "end": f"{place}: {cause}"[:500]})
         # An id that comes again replaces its job.
         if job := self._jobs.pop(request.id, None):
             job.cancel()
@@ -135,15 +132,14 @@ class Tab:
 
     async def _make(self, request: MakeTable, reporter: Reporter) -> str | None:
         def work() -> tuple[TypedTable, Reply]:
-            reporter.send({"answer": (outline := outline_of(request.wall))})
+            outline = outline_of(request.wall)
+            reporter.send({"answer": outline})
             typed = self._engine.table_of(request.wall.model_dump_json())
-            return typed, {
-                "table": wall.wall_answer(typed) | {"hasVariable": outline["hasVariable"]}
-            }
+            return typed, wall.wall_answer(typed) | {"hasVariable": outline["hasVariable"]}
 
-        typed, answer = await self._engine.fit(work, reporter)
+        typed, shape = await self._engine.fit(work, reporter)
         self._keep(request.id, typed)
-        reporter.send({"answer": answer})
+        reporter.send({"answer": {"table": shape}})
         return None
 
     async def _answer(self, request: Ask, reporter: Reporter) -> str | None:
@@ -155,7 +151,7 @@ class Tab:
         question, typed = request.question, self._tables[request.table]
         self._keep(request.table, typed)
         if question.lane == "worker":
-            question.pack(typed)
+            question.gather_known(typed)
             return await self._engine.workers.answer(question, typed, reporter.send)
         async for answer in self._engine.in_turns(question.answers(typed), question.lane, reporter):
             self._post({"id": request.id, "answer": answer})
@@ -170,7 +166,7 @@ class Tab:
             del self._tables[next(iter(self._tables))]
 
     def _post(self, reply: Reply) -> None:
-        self._outbox.put_nowait(_packed(reply))
+        self._outbox.put_nowait(msgpack.packb(reply, default=_plain, unicode_errors="replace"))
 
     async def _send_all(self) -> None:
         while True:
@@ -180,25 +176,11 @@ class Tab:
             self._outbox.task_done()
 
 
-def _read_request(text: str | bytes) -> Request:
-    try:
-        return _REQUEST.validate_json(text)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-        place = ".".join(map(str, error["loc"][2:]))
-        cause = error["msg"].removeprefix("Value error, ")
-        raise BadRequest(f"{place or 'request'}: {cause}"[:500], _id_of(text)) from None
-
-
 def _id_of(text: str | bytes) -> int | None:
     try:
         return TypeAdapter(Id).validate_python(json.loads(text)["id"])
     except (ValueError, TypeError, KeyError, RecursionError):
         return None
-
-
-def _packed(reply: dict[str, Any]) -> bytes:
-    return msgpack.packb(reply, default=_plain, unicode_errors="replace")
 
 
 def _plain(value: Any) -> Any:

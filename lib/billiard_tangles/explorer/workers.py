@@ -99,11 +99,11 @@ class _Worker:
             assert process.stdout is not None
             while "end" not in (reply := pickle.load(process.stdout)):
                 send(reply)
-            is_swollen = psutil.Process(process.pid).memory_info().rss > MOST_IDLE_BYTES
+            is_too_large = psutil.Process(process.pid).memory_info().rss > MOST_IDLE_BYTES
         except (EOFError, OSError, pickle.UnpicklingError, psutil.NoSuchProcess):
             self.kill()
             return STOPPED
-        if is_swollen:
+        if is_too_large:
             self.kill()
         return reply["end"]
 

@@ -20,21 +20,13 @@ from billiard_tangles.chaos.defaults import FIRST_BOUNCES, MEASURE_SAMPLES
 from billiard_tangles.chaos.measure import measure_chaos
 from billiard_tangles.explorer.answers.question import Answer, Question
 from billiard_tangles.explorer.limits import MOST_SECONDS
-from billiard_tangles.explorer.scene import (
-    Grid,
-    Radius,
-)
+from billiard_tangles.explorer.scene import Grid, Radius
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.proofs.certificate import Certificate
 from billiard_tangles.proofs.chaos import prove_chaos
 from billiard_tangles.support.progress import chunks
 from billiard_tangles.table import Table
-from billiard_tangles.view import (
-    cell_centres,
-    frequency_error,
-    shown_frequency,
-    verdicts,
-)
+from billiard_tangles.view import cell_centres, frequency_error, shown_frequency, verdicts
 
 REGULAR, CHAOTIC, UNDECIDED, PENDING = range(4)
 

@@ -10,26 +10,13 @@ import numpy as np
 from pydantic import Field
 
 from billiard_tangles.chaos.classify import CHAOTIC_STRETCH
-from billiard_tangles.explorer.answers.question import Answer, Question, places, points
-from billiard_tangles.explorer.scene import (
-    Coordinates,
-    Cosine,
-    DrawnBounces,
-    Part,
-    Share,
-    Start,
-)
+from billiard_tangles.explorer.answers.question import Answer, Drawn, Question, points
+from billiard_tangles.explorer.scene import Coordinates, Cosine, DrawnBounces, Part, Share, Start
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.limits import MAX_COEFFICIENT
 from billiard_tangles.table import Table
-from billiard_tangles.view import (
-    averages,
-    circle_through,
-    frequency_error,
-    theta_at,
-    verdict_name,
-)
+from billiard_tangles.view import averages, circle_through, frequency_error, theta_at, verdict_name
 from billiard_tangles.walls.plane import cross, norm, wrap
 from billiard_tangles.walls.wall import Wall
 
@@ -66,9 +53,7 @@ class Aim(Part):
         return theta, round(r, AIMED_PLACES) + 0.0
 
 
-def _state_through(
-    wall: Wall, point: Floats, direction: Floats | None = None
-) -> tuple[float, float]:
+def _state_through(wall: Wall, point: Floats, direction: Floats | None) -> tuple[float, float]:
     """The state (θ, r) whose ray passes through `point`, which is measured from the wall's centre.
 
     With no `direction`, the ray runs along the nearest piece of wall, so that a caustic would pass
@@ -102,38 +87,34 @@ def _wall_behind(corners: Floats, direction: Floats) -> float | None:
     return (crossed[last] + share[last]) / SIDES
 
 
-class Launch(Question):
+class _OfPath(Drawn):
+    bounces: DrawnBounces
+
+    def path(self, table: Table, theta: float, r: float) -> Answer:
+        thetas, rs = table.trajectory(theta, r, bounces=self.bounces)
+        return {
+            "states": self.places(table, wrap(thetas), rs),
+            "impacts": points(table.position(thetas[: PLAYED_BOUNCES + 1])),
+        }
+
+
+class Launch(_OfPath):
     """A click's state, with its path, so that the page can draw it after one exchange."""
 
     kind: Literal["launch"]
-    coordinates: Coordinates
     click: Place | Aim
-    bounces: DrawnBounces
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         theta, r = self.click.state(typed.table, self.coordinates)
-        path = _path_of(typed.table, self.coordinates, theta, r, self.bounces)
-        yield {"start": {"theta": theta, "r": r}, "path": path}
+        yield {"start": {"theta": theta, "r": r}, "path": self.path(typed.table, theta, r)}
 
 
-class Trajectory(Question):
+class Trajectory(_OfPath):
     kind: Literal["trajectory"]
-    coordinates: Coordinates
     start: Start
-    bounces: DrawnBounces
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        yield _path_of(typed.table, self.coordinates, self.start.theta, self.start.r, self.bounces)
-
-
-def _path_of(
-    table: Table, coordinates: Coordinates, theta: float, r: float, bounces: int
-) -> Answer:
-    thetas, rs = table.trajectory(theta, r, bounces=bounces)
-    return {
-        "states": places(table, coordinates, wrap(thetas), rs),
-        "impacts": points(table.position(thetas[: PLAYED_BOUNCES + 1])),
-    }
+        yield self.path(typed.table, self.start.theta, self.start.r)
 
 
 class Averages(Question):
@@ -152,18 +133,16 @@ class Averages(Question):
         }
 
 
-class InvariantCircle(Question):
+class InvariantCircle(Drawn):
     kind: Literal["circle"]
     lane = "worker"
-    coordinates: Coordinates
     start: Start
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        table, start = typed.table, (self.start.theta, self.start.r)
-        circle = circle_through(table, *start)
+        circle = circle_through(typed.table, self.start.theta, self.start.r)
         theta, r = circle(CIRCLE_PHASES)
         yield {
-            "states": places(table, self.coordinates, np.unwrap(theta, period=1), r),
+            "states": self.places(typed.table, np.unwrap(theta, period=1), r),
             "caustic": points(circle.caustic(CIRCLE_PHASES)),
             "rotation": circle.rotation,
             "defect": circle.defect,

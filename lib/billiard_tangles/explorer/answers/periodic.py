@@ -11,39 +11,31 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from billiard_tangles.explorer.answers.question import Answer, Question, places, points
+from billiard_tangles.explorer.answers.question import Answer, Drawn, points
 from billiard_tangles.explorer.limits import MAX_CURVE_POINTS
-from billiard_tangles.explorer.scene import (
-    CatalogPeriod,
-    Coordinates,
-    Cycle,
-    GrownBounces,
-    Start,
-)
+from billiard_tangles.explorer.scene import CatalogPeriod, Cycle, GrownBounces, Start
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.manifolds.charts import KINDS
 from billiard_tangles.manifolds.growth import saddle_manifolds
 from billiard_tangles.manifolds.lobes import find_tangle
 from billiard_tangles.orbits.catalog import Catalog
+from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.refine import nearest_orbit
 from billiard_tangles.orbits.search import find_orbits
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import warn
 from billiard_tangles.table import Table
-from billiard_tangles.view import (
-    across_at,
-    periodic_orbit,
-)
+from billiard_tangles.view import across_at, periodic_orbit
 from billiard_tangles.walls.plane import centred
 
 # The catalog that this process made last, which serves each search for the nearest orbit.
+# Equal tables may differ in their fit error, and so in what is undecided, so that is in the key.
 _latest: dict[Any, Catalog] = {}
 
 
-class WholeCatalog(Question):
+class WholeCatalog(Drawn):
     kind: Literal["catalog"]
     lane = "worker"
-    coordinates: Coordinates
     period: CatalogPeriod
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
@@ -52,11 +44,11 @@ class WholeCatalog(Question):
         kinds = {}
         for stability in catalog.frame["stability"].unique():
             alike = [(o.theta, o.r) for o in catalog.values() if o.stability == stability]
-            kinds[stability] = places(typed.table, self.coordinates, *np.hstack(alike))
+            kinds[stability] = self.places(typed.table, *np.hstack(alike))
         yield {"points": kinds, "count": catalog._count()}
 
 
-class Nearest(Question):
+class Nearest(Drawn):
     """`reach` is how far across a click may have missed: a few pixels. In r that is twice as far.
 
     Of the orbits within it, the shortest wins.
@@ -64,16 +56,15 @@ class Nearest(Question):
 
     kind: Literal["nearest"]
     lane = "worker"
-    coordinates: Coordinates
     start: Start
     period: CatalogPeriod
     reach: Annotated[float, Field(ge=1e-15, le=1)]
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        catalog = _latest.get(_key(typed.table, self.period))
-        if catalog is None:
-            catalog = _new_catalog(typed.table, self.period)
         table, theta, r = typed.table, self.start.theta, self.start.r
+        catalog = _latest.get((table, table.fit_error, self.period))
+        if catalog is None:
+            catalog = _new_catalog(table, self.period)
         speed = float(table.wall.speed(theta)) / table.perimeter
         within = self.reach / (1 if self.coordinates == "theta" else speed), 2 * self.reach
         orbit = nearest_orbit(catalog, theta, r, within=within)
@@ -86,31 +77,40 @@ class Nearest(Question):
         }
 
 
-def _key(table: Table, period: int) -> tuple[Any, ...]:
-    """Equal tables may differ in their fit, and so in what is undecided."""
-    return table, table.fit_error, period
-
-
 def _new_catalog(table: Table, period: int) -> Catalog:
     catalog = find_orbits(table, max_period=period)
     _latest.clear()
-    _latest[_key(table, period)] = catalog
+    _latest[table, table.fit_error, period] = catalog
     return catalog
 
 
-class Periodic(Question):
-    kind: Literal["periodic"]
+class _OfCycle(Drawn):
     lane = "worker"
-    coordinates: Coordinates
     cycle: Cycle
 
+    def orbit(self, table: Table) -> Orbit:
+        return periodic_orbit(table, self.cycle.theta, self.cycle.r)
+
+    def curves(self, table: Table, manifolds: Iterable[xr.Dataset]) -> Answer:
+        return {
+            curve.attrs["kind"]: {
+                **self.places(table, curve["theta"].values, curve["r"].values),
+                "segment": curve["segment"].values,
+            }
+            for curve in manifolds
+        }
+
+
+class Periodic(_OfCycle):
+    kind: Literal["periodic"]
+
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        orbit = periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
+        orbit = self.orbit(typed.table)
         theta, r = (np.append(each, each[0]) for each in (orbit.theta, orbit.r))
         trace_error = 4 * orbit.residue_error
         yield {
             "theta": theta,
-            "states": places(typed.table, self.coordinates, theta, r),
+            "states": self.places(typed.table, theta, r),
             "impacts": points(typed.table.position(theta)),
             # The length is stationary, so to first order only the ends of the chords move it.
             "length": (orbit.length, 2 * orbit.period * typed.table.fit_error),
@@ -129,33 +129,27 @@ def _exponent_error(trace: float, error: float) -> float:
     return float(np.diff(exponents).max())
 
 
-class Manifolds(Question):
+class Manifolds(_OfCycle):
     kind: Literal["manifolds"]
-    lane = "worker"
-    coordinates: Coordinates
-    cycle: Cycle
     bounces: GrownBounces
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
-        saddle = periodic_orbit(typed.table, self.cycle.theta, self.cycle.r)
+        saddle = self.orbit(typed.table)
         grown = saddle_manifolds(saddle, bounces=self.bounces, max_points=MAX_CURVE_POINTS)
         curves = grown.curves.values()
         yield {
-            "curves": _drawn(typed.table, self.coordinates, curves),
+            "curves": self.curves(typed.table, curves),
             "bounces": min(curve.attrs["bounces"] for curve in curves),
             "budgetHit": any(curve.attrs["budget_hit"] for curve in curves),
         }
 
 
-class Lobes(Question):
+class Lobes(_OfCycle):
     kind: Literal["lobes"]
-    lane = "worker"
-    coordinates: Coordinates
-    cycle: Cycle
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         table = typed.table
-        tangle = find_tangle(periodic_orbit(table, self.cycle.theta, self.cycle.r))
+        tangle = find_tangle(self.orbit(table))
         lobes, crossings = tangle["lobes"].to_dataset(), tangle.to_dataset().to_dataframe()
         if note := lobes.attrs.get("note"):
             warn(note)
@@ -169,28 +163,18 @@ class Lobes(Question):
                     "area": (row.lobe_area, row.lobe_area_error),
                     "angle": (row.angle, getattr(row, "angle_error", 0.0)),
                     "images": [
-                        places(table, self.coordinates, *_corners(np.array(image)))
+                        self.places(table, *_corners(np.array(image)))
                         for image in zip(theta[index], r[index], strict=True)
                         if np.isfinite(image).all()
                     ],
                 }
                 for index, row in enumerate(crossings.itertuples())
             ],
-            "curves": _drawn(table, self.coordinates, curves),
-            "crossings": places(table, self.coordinates, *sides[..., 0, [0, -1]]),
+            "curves": self.curves(table, curves),
+            "crossings": self.places(table, *sides[..., 0, [0, -1]]),
         }
 
 
 def _corners(outline: Floats) -> Floats:
     """A short outline is filled up with repeats of a corner, which need not be sent."""
     return outline[:, np.diff(outline, prepend=np.nan).any(axis=0)]
-
-
-def _drawn(table: Table, coordinates: Coordinates, curves: Iterable[xr.Dataset]) -> Answer:
-    return {
-        curve.attrs["kind"]: {
-            **places(table, coordinates, curve["theta"].values, curve["r"].values),
-            "segment": curve["segment"].values,
-        }
-        for curve in curves
-    }

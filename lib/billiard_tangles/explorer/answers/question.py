@@ -28,16 +28,20 @@ class Question(Part):
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
         raise NotImplementedError
 
-    def pack(self, typed: TypedTable) -> None:
+    def gather_known(self, typed: TypedTable) -> None:
         """Take along to the worker what the server has computed already."""
 
 
-def places(table: Table, coordinates: Coordinates, theta: Any, r: Any) -> dict[str, Floats]:
-    """Some states, as flat arrays of where they are drawn in phase space."""
-    across = across_at(table, np.ravel(theta), coordinates)
-    return {"across": across, "r": np.ravel(r)}
+class Drawn(Question):
+    """A question whose answer is drawn in phase space, with those `coordinates` across."""
+
+    coordinates: Coordinates
+
+    def places(self, table: Table, theta: Any, r: Any) -> dict[str, Floats]:
+        """Some states, as flat arrays of where they are drawn."""
+        return {"across": across_at(table, np.ravel(theta), self.coordinates), "r": np.ravel(r)}
 
 
 def points(positions: Floats) -> dict[str, Floats]:
-    """The same for the plane of the table."""
+    """Positions in the plane of the table, as flat arrays."""
     return {"x": positions[..., 0].ravel(), "y": positions[..., 1].ravel()}

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from billiard_tangles.explorer.answers.question import Answer, Question, points
-from billiard_tangles.explorer.scene import Coordinates, Share
+from billiard_tangles.explorer.answers.question import Answer, Drawn, points
+from billiard_tangles.explorer.scene import Share
 from billiard_tangles.explorer.walls import TypedTable
 from billiard_tangles.view import across_at, theta_at
 from billiard_tangles.walls.points.sources import points_of
@@ -34,11 +34,10 @@ def wall_answer(typed: TypedTable) -> Answer:
     }
 
 
-class Locate(Question):
+class Locate(Drawn):
     """A place on the x axis of phase space, in both coordinates."""
 
     kind: Literal["locate"]
-    coordinates: Coordinates
     across: Share
 
     def answers(self, typed: TypedTable) -> Iterator[Answer]:
