@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
 import pytest
@@ -131,14 +132,18 @@ def test_a_dry_run_with_other_settings_does_not_disturb_a_live_run(project):
     assert project.planned("phase_space") == {"sample_portrait/été"}
 
 
-def test_ctrl_c_ends_a_long_run_without_a_traceback(project):
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP], ids=["Ctrl-C", "hang-up"])
+def test_a_terminal_ends_a_long_run_without_a_traceback_or_a_temporary_file(project, ending):
     def as_on_a_terminal():
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(ending, signal.SIG_DFL)
 
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with long_portrait(project, 10_000_000, preexec_fn=as_on_a_terminal, **options) as run:
-        os.killpg(run.pid, signal.SIGINT)
-        output = run.communicate(timeout=120)[0].decode()
+    with TemporaryDirectory() as scratch:  # tmp_path is too long for a socket
+        options["env"] = os.environ | {"TMPDIR": scratch}
+        with long_portrait(project, 10_000_000, preexec_fn=as_on_a_terminal, **options) as run:
+            os.killpg(run.pid, ending)
+            output = run.communicate(timeout=120)[0].decode()
+        assert not any(Path(scratch).glob("billiard-tangles*"))
     assert run.returncode != 0
     assert "Traceback" not in output, output
 

@@ -30,7 +30,7 @@ def recipe(name="find_orbits", temporary=False, **params):
         find_orbits=rule({}, CATALOG | {"folder": "out/{table}/proofs"}, params),
         grow_manifolds=rule(CATALOG, {"curve": "out/{table}/curve.nc"}, params),
     )
-    return recipes.Recipe(rules, STEPS[name], temporary)
+    return recipes.Recipe(rules, name, STEPS[name], temporary)
 
 
 def is_current(*arguments, **params):

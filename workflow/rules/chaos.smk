@@ -22,7 +22,11 @@ rule chaos:
 ALL += rules.phase_space.input + rules.chaos.input
 WORK["phase_space"] = work(costs.portrait)
 WORK["chaos"] = work(costs.section, costs.exponents, costs.measure)
-remove_broken_links(rules.chaos.input)
+
+# Snakemake cannot plan while exponents.nc links to a portrait that has been deleted.
+for link in map(Path, rules.chaos.input):
+    if link.name == "exponents.nc" and link.is_symlink() and not link.exists():
+        link.unlink(missing_ok=True)
 
 if PARTS == 1:
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.recipes import Recipe, protect
 from billiard_tangles.workflow.resources import Requests
-from billiard_tangles.workflow.runs import remove_broken_links
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
@@ -27,13 +26,13 @@ requests = Requests(settings)
 threads_for, memory, minutes = requests.threads, requests.memory, requests.minutes
 
 
-def recipe(step, *, temporary=False):
+def recipe(step, *, rule=None, temporary=False):
     """The first input of a rule: a small file with the rule's files and params.
 
-    `step` is "module.function" under workflow/steps/ of the package, and the function has the
-    rule's name. The file is newer than the rule's results exactly when they are out of date.
+    `step` is "module.function" under workflow/steps/ of the package. `rule` is the rule's name, if
+    that is not the function's. The file is newer than the results exactly when they are out of date.
     """
-    recipes = Recipe(rules, step, temporary, settings.identity)
+    recipes = Recipe(rules, rule or step.partition(".")[2], step, temporary, settings.identity)
 
     def file(wildcards):
         path, current = recipes.write(dict(wildcards.items()))

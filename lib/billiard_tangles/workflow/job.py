@@ -20,7 +20,7 @@ RUN = "BILLIARD_TANGLES_RUN"
 class Job:
     """Plain data, which travels from Snakemake to the runner as a line of JSON: the recipe."""
 
-    step: str  # "module.function" under steps/, where the function has the rule's name
+    step: str  # "module.function" under steps/
     inputs: Files
     outputs: Files
     params: dict[str, Any]
@@ -35,7 +35,7 @@ class Job:
         return cls(**json.loads(line))
 
     @property
-    def rule(self) -> str:
+    def function(self) -> str:
         return self.step.partition(".")[2]
 
     @property

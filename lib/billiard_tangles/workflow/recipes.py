@@ -42,21 +42,18 @@ CHANGES_NOTHING = "snakemake" in sys.argv[0] and flags_of(sys.argv).keys() & {*L
 class Recipe:
     """How the jobs of one rule call their step, which is "module.function" under steps/.
 
-    `rules` is the Snakefile's own, and has the rule under the function's name. `config` is the
-    identity of the config. The outputs of a `temporary` rule are not missed once they are deleted.
+    `rules` is the Snakefile's own, and has the `rule`. `config` is the identity of the config.
+    The outputs of a `temporary` rule are not missed once they are deleted.
     """
 
     rules: Any
+    rule: str
     step: str
     temporary: bool = False
     config: str = ""
 
     def __post_init__(self) -> None:
         RECIPES.append(self)
-
-    @property
-    def rule(self) -> str:
-        return self.step.partition(".")[2]
 
     def job(self, wildcards: Mapping[str, str]) -> Job:
         """The rule's files and params for these wildcards, as Snakemake would fill them in."""
@@ -111,6 +108,11 @@ class Recipe:
 
 def protect(output: str) -> None:
     """Set aside what the job that makes `output` must not destroy."""
+    if output not in PLANNED:
+        sys.exit(
+            f"error: the rule for {output} has another rule's recipe. If its name is not its "
+            'step\'s, give it: recipe("module.function", rule="name")'
+        )
     _, job = PLANNED[output]
     dates = WHOLE.get(job.output_paths[0])
     whole = dates is not None and dates == _dates(job) and job.is_current()

@@ -90,7 +90,7 @@ def run_job(recipe: bytes, leave: Callable[[int], NoReturn] = os._exit) -> int:
         _give_way(job, leave)
     except Exception as error:
         cause = str(error) or type(error).__name__
-        print(f"{job.rule} failed: {cause} (see {job.log})", file=sys.stderr)
+        print(f"{job.function} failed: {cause} (see {job.log})", file=sys.stderr)
         return 1
     return 0
 
@@ -98,7 +98,7 @@ def run_job(recipe: bytes, leave: Callable[[int], NoReturn] = os._exit) -> int:
 def _run(job: Job, claim: ResultClaim) -> None:
     started = time.perf_counter() - time.process_time()
     try:
-        step = getattr(_import(job.module), job.rule)
+        step = getattr(_import(job.module), job.function)
         with claim.held():
             for earlier in [file for path in job.output_paths for file in contents(path)]:
                 earlier.unlink()

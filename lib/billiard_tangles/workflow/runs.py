@@ -11,7 +11,7 @@ import os
 import re
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, suppress
 from functools import cache, partial
 from pathlib import Path
@@ -65,13 +65,6 @@ def open_run(settings: Settings, work: Mapping[str, float]) -> None:
         _fold_long_lines()
         clear_dead_locks(flags)
         atexit.register(_close_run, Path.cwd(), flags)
-
-
-def remove_broken_links(paths: Iterable[str]) -> None:
-    """Snakemake cannot plan while a result links to one that has been deleted."""
-    for path in map(Path, paths):
-        if path.is_symlink() and not path.exists():
-            path.unlink(missing_ok=True)
 
 
 def forecast(work: Mapping[str, float]) -> str:

@@ -20,6 +20,8 @@ from typing import NoReturn
 ADDRESS = "BILLIARD_TANGLES_SERVER"  # the environment variable with the path of the socket
 STREAMS = [1, 2]
 FORKED = b"+"
+# These reach the whole process group. The server outlives them, to remove its folder.
+ENDINGS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
 
 @cache
@@ -119,6 +121,7 @@ def _become(job: socket.socket, recipe: bytes, folder: str, variables: dict[str,
         os._exit(1)
 
     try:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDINGS)
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(variables)
@@ -132,6 +135,7 @@ def _become(job: socket.socket, recipe: bytes, folder: str, variables: dict[str,
 
 
 if __name__ == "__main__":
+    signal.pthread_sigmask(signal.SIG_BLOCK, ENDINGS)
     end_at_ctrl_c()
     with suppress(OSError):  # such as a path too long for a socket: the jobs then start alone
         _serve(os.environ[ADDRESS])
