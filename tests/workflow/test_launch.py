@@ -137,6 +137,15 @@ def test_a_database_loses_our_dead_locks_and_keeps_the_others(parsed):
     assert not parsed().nolock
 
 
+def test_the_locks_of_another_versions_dead_run_are_cleared(parsed):
+    recipe = ".snakemake/recipes/a/1.json"
+    write(recipe, json.dumps({"rule": "a", "outputs": {"catalog": "results/orbits.nc"}}))
+    write(".snakemake/locks/0.input.lock", f"{recipe}\n")
+    write(".snakemake/locks/0.output.lock", "results/orbits.nc\n")
+    assert not parsed().nolock
+    assert not any(Path(".snakemake/locks").iterdir())
+
+
 def test_a_long_list_is_folded_between_its_paths():
     line = "    input: " + ", ".join(f"my results/billiards/{k}/orbits.nc" for k in range(99))
     assert max(map(len, folded(line).split("\n"))) <= WIDTH

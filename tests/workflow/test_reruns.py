@@ -1,5 +1,6 @@
 """After each kind of change, the right jobs rerun and no others."""
 
+import filecmp
 import os
 import shutil
 import sys
@@ -139,6 +140,27 @@ def test_the_map_of_exponents_follows_the_portrait_and_is_never_set_aside(projec
 def test_a_result_that_another_rule_now_makes_is_not_called_foreign(project):
     output = project.run("catalogs", "--config", "phase_space.parts=2")
     assert "Out of date" in output and "another config" not in output
+
+
+def test_a_saddle_reruns_with_those_that_may_reuse_it_to_the_bytes_of_a_fresh_run(tmp_path, warm):
+    a, b, c = "a: {rotation: 1/3}", "b: {rotation: 2/3}", "c: {rotation: 1/2}"
+    steps = ("grow_saddles/one", "measure_named_tangles/one", "prove_named_saddles/one")
+    targets = [f"results/billiards/one/{name}" for name in ("tangles/b.nc", "proofs/b.json")]
+
+    def naming(*saddles, folder="edited"):
+        config = CONFIG.replace("0.02]", f"0.02], saddles: {{{', '.join(saddles)}}}")
+        return Project(tmp_path / folder, warm).write(config)
+
+    naming(a, b).run(*targets)
+    assert naming(c, b, a).planned(*targets) == set()
+    changed = naming("a: {rotation: 2/3}", b).planned(*targets)
+    assert changed == jobs(*steps, tables="ab") - {"grow_saddles/one/b"}
+    assert "Left from another config: results/billiards/one/manifolds/a.nc and 2 more" in (
+        naming(b).run(*targets)
+    )
+    naming(b, folder="fresh").run(*targets)
+    for name in targets:
+        assert filecmp.cmp(tmp_path / "edited" / name, tmp_path / "fresh" / name, shallow=False)
 
 
 def test_a_moved_installation_reruns_nothing(project):

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -26,7 +26,6 @@ class Job:
     params: dict[str, Any]
     log: str
     results: str
-    wildcards: dict[str, str] = field(default_factory=dict)
     config: str = ""  # the identity of the config that asks for it, which changes no result
 
     @classmethod
@@ -48,11 +47,11 @@ class Job:
 
     @cached_property
     def input_paths(self) -> list[str]:
-        return _paths(self.inputs)
+        return paths_in(self.inputs)
 
     @cached_property
     def output_paths(self) -> list[str]:
-        return _paths(self.outputs)
+        return paths_in(self.outputs)
 
     @cached_property
     def digest(self) -> str:
@@ -84,7 +83,6 @@ class Job:
         is_taken_over = adopting or self.is_current()
         maker = {
             "origin": self.origin(),
-            "wildcards": self.wildcards,
             "config": self.stamps.read(self.output_paths[0]).get("config")
             if is_taken_over
             else self.config,
@@ -106,5 +104,5 @@ def digest_of(data: Any) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 
-def _paths(files: Files) -> list[str]:
+def paths_in(files: Files) -> list[str]:
     return [path for each in files.values() for path in ([each] if isinstance(each, str) else each)]

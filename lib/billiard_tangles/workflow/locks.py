@@ -1,6 +1,7 @@
 """Snakemake's locks: those of our own dead runs are cleared, and no others."""
 
 import fcntl
+import json
 import os
 import socket
 import sqlite3
@@ -8,7 +9,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from billiard_tangles.workflow.flags import Flags
-from billiard_tangles.workflow.job import Job
+from billiard_tangles.workflow.job import paths_in
 
 _RUNS = Path(".snakemake/runs")
 _LOCKS = Path(".snakemake/locks")
@@ -51,8 +52,9 @@ def _own_locks(flags: Flags) -> dict[Path, set[str]]:
     for path in set().union(*locks.values()):
         if path.startswith(".snakemake/recipes/"):
             ours.add(path)
-            with suppress(OSError, ValueError, TypeError), Path(path).open("rb") as recipe:
-                ours.update(Job.parse(recipe.readline()).output_paths)
+            # The run may have been another version's, whose recipes have other fields.
+            with suppress(OSError, ValueError, KeyError), Path(path).open("rb") as recipe:
+                ours.update(paths_in(json.loads(recipe.readline())["outputs"]))
     return {lock: paths & ours for lock, paths in locks.items() if paths & ours}
 
 

@@ -6,11 +6,13 @@ results, and a current job takes its recipe as `ancient`.
 """
 
 import os
+import re
 import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -55,6 +57,13 @@ class Recipe:
     def __post_init__(self) -> None:
         RECIPES.append(self)
 
+    @cached_property
+    def patterns(self) -> list[re.Pattern[str]]:
+        """Of the rule's outputs, with a group for each wildcard. A module may leave a rule out."""
+        outputs = getattr(self.rules, self.rule).output if self.rules.has(self.rule) else []
+        wildcard, group = r"\\{(\w+)\\}", r"(?P<\1>[^/]+)"
+        return [re.compile(re.sub(wildcard, group, re.escape(str(each)))) for each in outputs]
+
     def job(self, wildcards: Mapping[str, str]) -> Job:
         """The rule's files and params for these wildcards, as Snakemake would fill them in."""
         rule = getattr(self.rules, self.rule)
@@ -72,7 +81,7 @@ class Recipe:
         # A module's prefix moves the results, so their folder is read off the files themselves.
         log = filled(rule.log[0])
         results = os.path.commonpath([log, filled(rule.output[0])])
-        return Job(self.step, inputs, outputs, params, log, results, dict(wildcards), self.config)
+        return Job(self.step, inputs, outputs, params, log, results, self.config)
 
     def is_current(self, job: Job) -> bool:
         """Whether the job's results are there, and were made from what they would be made now."""

@@ -127,8 +127,8 @@ def _is_touched(job: Job, path: str) -> bool:
 
 
 def _verdict(results: str, path: str) -> str | None:
-    if (producer := _producer(results, path)) is None:
-        return FOREIGN if Stamps(results).read(path) else STALE
+    if (producer := _producer(path)) is None:
+        return FOREIGN
     damage = STALE if Stamps(results).is_damaged(path, thorough=False) else None
     return _verdict_on_job(producer[1].output_paths[0]) or damage
 
@@ -142,17 +142,14 @@ def _verdict_on_job(first_output: str) -> str | None:
     return STALE if STALE in inherited or not recipe.is_current(job) else None
 
 
-def _producer(results: str, path: str) -> tuple[Recipe, Job] | None:
-    """The job that would make `path` now. Outside the run's targets, its stamp gives the clue."""
-    stamp = Stamps(results).read(path)
-    # A module may have left some rules out.
-    for recipe in (each for each in RECIPES if each.rules.has(each.rule)):
-        if path in PLANNED:
-            break
-        with suppress(LookupError):  # other wildcards, or no such table, saddle, sweep or part
-            job = recipe.job(stamp["wildcards"])
-            if path in job.output_paths:
+def _producer(path: str) -> tuple[Recipe, Job] | None:
+    """The job that would make `path` now, even if it lies outside the run's targets."""
+    for recipe in [] if path in PLANNED else RECIPES:
+        for match in filter(None, (pattern.fullmatch(path) for pattern in recipe.patterns)):
+            with suppress(LookupError):  # no such table, saddle, sweep or part
+                job = recipe.job(match.groupdict())
                 PLANNED.update(dict.fromkeys(job.output_paths, (recipe, job)))
+                return recipe, job
     return PLANNED.get(path)
 
 
