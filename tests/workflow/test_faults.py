@@ -15,6 +15,7 @@ import pytest
 
 import billiard_tangles as bt
 from billiard_tangles.workflow.server import ADDRESS
+from billiard_tangles.workflow.steps import chaos
 from projects import PROGRAM, SNAKEMAKE, Project
 
 pytestmark = pytest.mark.slow
@@ -162,6 +163,22 @@ def test_a_job_and_its_fork_end_together_and_the_server_ends_with_the_run(projec
         output = run.communicate(timeout=120)[1]
     assert run.returncode == 1 and ("The job was killed" in output) == (victim == "fork")
     assert not Path(address).parent.exists()
+
+
+def test_each_job_has_its_own_threads_and_nothing_of_an_earlier_job(project):
+    step = """
+from billiard_tangles.support.compiled import thread_count
+EARLIER = []
+def trace_section(*, section, **_):
+    section.write_text(f"{thread_count()} {EARLIER}")
+    EARLIER.append(1)
+def measure_table_chaos(*, measure, **_):
+    trace_section(section=measure)
+"""
+    project.append(chaos, step)
+    files = [f"results/billiards/été/{name}.nc" for name in ("section", "chaos")]
+    project.run(*files, "-c3", "--set-threads", "trace_section=3")
+    assert [(project.folder / file).read_text() for file in files] == ["3 []", "1 []"]
 
 
 def test_a_bug_fails_its_job_and_is_not_stored(project):

@@ -3,35 +3,31 @@ import pytest
 from billiard_tangles.storage.sweep_stages import STAGES
 from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.config.schema import Settings
-from billiard_tangles.workflow.resources import MAX_THREADS, Requests
+from billiard_tangles.workflow.costs import MAX_THREADS, Cost
 from billiard_tangles.workflow.runs import forecast
 
 TABLES = {
     "plain": {"x_cos": [2], "y_sin": [1]},
     "fine": {"x_cos": [2] + [1e-9] * 200, "y_sin": [1]},
 }
-REQUESTS = Requests(Settings(tables=TABLES))
-
-
-def costing(*cost):
-    return lambda settings, subject: costs.Cost(*cost)
 
 
 def test_each_retry_doubles_memory_and_time():
-    memory, minutes = REQUESTS.memory(costing(600, 100)), REQUESTS.minutes(costing(600))
-    assert [memory({}, attempt) for attempt in (1, 2, 3)] == [1000, 2000, 4000]
-    assert minutes({}, 1, 2) == 2 * minutes({}, 1, 1)
+    cost = Cost(600, 100)
+    assert [cost.mem_mb(attempt) for attempt in (1, 2, 3)] == [1000, 2000, 4000]
+    assert cost.minutes(1, 2) == 2 * cost.minutes(1, 1)
 
 
 def test_requests_follow_the_size_of_the_work():
-    assert [REQUESTS.threads(costing(seconds))({}) for seconds in (10, 1000)] == [1, MAX_THREADS]
-    assert [REQUESTS.minutes(costing(seconds))({}, 1, 1) for seconds in (10, 1000)] == [4, 128]
-    assert REQUESTS.memory(costing(1, 5000))({}, 1) == REQUESTS.memory(costs.light)({}, 1) + 5000
+    assert [Cost(seconds).threads() for seconds in (10, 1000)] == [1, MAX_THREADS]
+    assert [Cost(seconds).minutes(1, 1) for seconds in (10, 1000)] == [4, 128]
+    assert Cost(1, 5000).mem_mb(1) == Cost(1).mem_mb(1) + 5000
 
 
 @pytest.mark.parametrize("estimate", [costs.portrait, costs.catalog, costs.proof])
 def test_a_finer_wall_costs_more(estimate):
-    plain, fine = (estimate(REQUESTS.settings, each) for each in REQUESTS.settings.tables.values())
+    settings = Settings(tables=TABLES)
+    plain, fine = (estimate(settings, each) for each in settings.tables.values())
     assert fine.seconds > 2 * plain.seconds
 
 

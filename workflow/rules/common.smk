@@ -7,7 +7,6 @@ from pathlib import Path
 
 from billiard_tangles.workflow import costs
 from billiard_tangles.workflow.recipes import Recipe, protect
-from billiard_tangles.workflow.resources import Requests
 
 RESULTS = settings.results_dir
 LOGS = os.path.join(RESULTS, "logs")
@@ -20,10 +19,6 @@ WORK = {}
 
 # Priorities. Short jobs that no other waits for go last, and keep every core busy to the end.
 FIRST, USUAL, LAST = 2, 1, 0
-
-# Each takes a function of costs.py, and gives what a job of that cost asks for.
-requests = Requests(settings)
-threads_for, memory, minutes = requests.threads, requests.memory, requests.minutes
 
 
 def recipe(step, *, rule=None, temporary=False):
@@ -66,6 +61,24 @@ def wall(wildcards):
 
 def family(wildcards):
     return sweep_of(wildcards).spec
+
+
+def cost_of(estimate, wildcards):
+    """`estimate` is a function of costs.py, here and in the three requests below."""
+    table = settings.tables.get(wildcards.get("table"))
+    return estimate(settings, table or settings.sweeps.get(wildcards.get("sweep")))
+
+
+def threads_for(estimate):
+    return lambda wildcards: cost_of(estimate, wildcards).threads()
+
+
+def memory(estimate):
+    return lambda wildcards, attempt: cost_of(estimate, wildcards).mem_mb(attempt)
+
+
+def minutes(estimate):
+    return lambda wildcards, threads, attempt: cost_of(estimate, wildcards).minutes(threads, attempt)
 
 
 def first_table_first(wildcards):

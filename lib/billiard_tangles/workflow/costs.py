@@ -1,4 +1,4 @@
-"""What each job costs, roughly: for the forecast, the requests and the size of a batch.
+"""What each job costs, roughly: for the forecast, the size of a batch, and what the job asks for.
 
 Each function takes the whole config, and the table or sweep that the job is about. The figures are
 from the paper's tables on the machine of docs/performance.md, and are good to a factor of a few.
@@ -7,7 +7,7 @@ No result depends on them.
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from billiard_tangles.workflow.config.schema import Settings
 from billiard_tangles.workflow.config.stages import MAX_PARTS
@@ -19,16 +19,37 @@ SECONDS_PER_BATCH = 50  # of a sweep's members: long beside the start-up of a jo
 SEARCH_SECONDS = 150  # after which the searches for a table's tangles or proofs give up
 TANGLE_MEGABYTES = 300
 
+INTERPRETER_MB = 400  # with the libraries, and the compiler at work
+SNAKEMAKE_MB = 300  # a job on Slurm holds two of its processes
+TIER_MB = 500
+START_UP_SECONDS = 120  # imports from a network file system, and a first compilation
+SLOW_NODE_FACTOR = 4  # a margin, since a job that overruns is killed and one that ends early is not
+SECONDS_PER_THREAD = 30  # of work, which is long beside the start-up that no thread shortens
+MAX_THREADS = 16  # so that a job fits an ordinary node, and does not queue for a large one
+
 
 class Cost(NamedTuple):
-    """The usual work on one core, the memory above the interpreter's, and what a search may add."""
+    """The usual work on one core, the memory above the interpreter's, and what a search may add.
+
+    A job asks for that with margins, in coarse tiers, and for twice as much at each retry.
+    """
 
     seconds: float
     megabytes: float = 0
     more_seconds: float = 0
 
+    def threads(self) -> int:
+        """For parallel work. Short jobs get one, and run side by side."""
+        return min(MAX_THREADS, 1 + int(self.seconds / SECONDS_PER_THREAD))
 
-Estimate = Callable[[Settings, Any], Cost]
+    def mem_mb(self, attempt: int) -> int:
+        total = SNAKEMAKE_MB + INTERPRETER_MB + self.megabytes
+        return TIER_MB * math.ceil(total / TIER_MB) * 2 ** (attempt - 1)
+
+    def minutes(self, threads: int, attempt: int) -> int:
+        work = (self.seconds + self.more_seconds) / threads
+        tier = math.ceil(math.log2((START_UP_SECONDS + SLOW_NODE_FACTOR * work) / 60))
+        return 2 ** (tier + attempt - 1)
 
 
 def light(settings: Settings, _: object) -> Cost:
@@ -198,7 +219,7 @@ def batches(sweep: SweepSettings, stage: str) -> list[list[str]]:
     return [sweep.members[k : k + size] for k in range(0, len(sweep.members), size)]
 
 
-def batch(stage: str) -> Estimate:
+def batch(stage: str) -> Callable[[Settings, SweepSettings], Cost]:
     def estimate(settings: Settings, sweep: SweepSettings) -> Cost:
         each = _member(sweep, stage)
         seconds = min(len(sweep.members) * each.seconds, SECONDS_PER_BATCH + each.seconds)

@@ -58,11 +58,12 @@ class Settings(Section):
     @property
     def notes(self) -> list[str]:
         """What a run should say of its walls before it starts."""
-        sections: dict[str, Any] = {"tables": self.tables, "sweeps": self.sweeps}
-        named = [
-            (f"{key}.{name}", each) for key in sections for name, each in sections[key].items()
+        return [
+            f"{section}.{name}: {note}"
+            for section in ("tables", "sweeps")
+            for name, each in getattr(self, section).items()
+            for note in each.notes
         ]
-        return [f"{place}: {note}" for place, each in named for note in each.notes]
 
     @model_validator(mode="before")
     @classmethod

@@ -20,10 +20,7 @@ from billiard_tangles.workflow.config.fields import (
     between,
     whole,
 )
-from billiard_tangles.workflow.config.walls import (
-    WallSettings,
-    faults_at_their_keys,
-)
+from billiard_tangles.workflow.config.walls import WallSettings, faults_at_their_keys
 
 MAX_SADDLES = 1_000
 # A saddle's jobs wait for those of its likely twins, so these are few.
