@@ -3,6 +3,7 @@ import math
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -11,6 +12,7 @@ from billiard_tangles.errors import Unsuitable
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check import family as theorem
 from billiard_tangles.proofs.search import family as search
+from billiard_tangles.proofs.search import loops
 from billiard_tangles.proofs.search.convexity import line_and_ranges
 from billiard_tangles.workflow.paths import ROOT
 from family_certificates import proved
@@ -184,6 +186,24 @@ def test_pieces_that_are_too_many_together_are_not_proved(monkeypatch):
     assert "the work of all pieces" in str(failure(EPSILON, (1, 1.01)))
 
 
+def test_rounding_does_not_choose_between_the_two_nearest_chords_of_a_symmetric_loop():
+    table = EPSILON(4.585)
+    loop = next(loops.closed_loops(table, Fraction(1, 2), 0))
+    misses = abs((loop.around[:2] - loop.saddle + 0.5) % 1 - 0.5)
+    assert misses[1] < 1e-9 < misses[0]
+    for noise in (1e-12, -1e-12):
+        again = loops._beside_saddle(table, loop.around + noise, 2)
+        assert np.array_equal(again.around, loop.around + noise)
+
+
+def test_the_weakest_piece_gives_way_to_a_stronger_one(monkeypatch):
+    interval = ("5.82", "6.14")
+    monkeypatch.setattr(search, "PIECES_A_RETRIAL", 2)
+    assert bt.prove_chaos(EPSILON, interval=interval).entropy_lower_bound < 0.043
+    monkeypatch.setattr(search, "PIECES_A_RETRIAL", 1)
+    assert bt.prove_chaos(EPSILON, interval=interval).entropy_lower_bound > 0.0458
+
+
 def test_the_plot_has_a_step_for_each_piece():
     ax = bt.plot.certificate(proved(), ax=Figure().subplots())
     *steps, uniform = [(*line.get_xdata(), line.get_ydata()[0]) for line in ax.lines]
@@ -215,6 +235,11 @@ def test_other_families_need_no_tuning(name, interval):
     certificate = bt.prove_chaos(FAMILIES[name], interval=interval)
     assert certificate.family == FAMILIES[name]
     assert certificate.entropy_lower_bound > 0.02
+
+
+@pytest.mark.slow
+def test_a_fresh_search_proves_what_the_readme_says():
+    assert bt.prove_chaos(EPSILON, interval=("0.01", "9.16")).entropy_lower_bound >= 0.04582
 
 
 @pytest.mark.slow

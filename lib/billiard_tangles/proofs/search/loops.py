@@ -25,7 +25,7 @@ from billiard_tangles.manifolds.action import (
     solve_excursions,
     spend_on_step,
 )
-from billiard_tangles.manifolds.intersections import charts_of, growing_crossings
+from billiard_tangles.manifolds.intersections import charts_of, rounds
 from billiard_tangles.manifolds.primary import primary_orbits
 from billiard_tangles.orbits import newton, polygons
 from billiard_tangles.orbits.longest import longest_polygon
@@ -64,6 +64,8 @@ WEAKEST = 100
 FIRST_NEARER, NEARER = 20, 6
 # In θ. Once a loop comes this near, a longer one gains little against the rounding of doubles.
 LAST_MISS = 1e-10
+# Two misses within this share of each other count as equal.
+SAME_MISS = 1e-2
 
 
 def loop_sources(saddle: Orbit) -> list[LoopSource]:
@@ -78,8 +80,9 @@ def loop_sources(saddle: Orbit) -> list[LoopSource]:
 def _from_manifolds(saddle: Orbit, goal: Goal) -> Iterator[Excursions]:
     """Many homoclinic orbits in doubles, and after them the primary ones in Arb."""
     charts, crossings, wanted = charts_of(saddle), None, 0
-    for crossings, complete in growing_crossings(charts):
-        chords_a_loop = 2 * DOUBLES.tail(saddle) + complete
+    for grown in rounds(charts):
+        crossings = grown.rough_crossings()
+        chords_a_loop = 2 * DOUBLES.tail(saddle) + grown.complete
         wanted = max(FEWEST_LOOPS, CHORDS_A_BOX * goal.max_boxes // chords_a_loop)
         if len(crossings) >= wanted:
             break
@@ -173,11 +176,11 @@ class Loop(NamedTuple):
         return float(np.abs(centred(self.around[:2] - self.saddle[:2])).max())
 
 
-def closed_loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
+def closed_loops(table: Table, rotation: Fraction, entropy: float) -> Iterator[Loop]:
     """For a family: ever longer Farey loops of the longest orbit of that rotation.
 
     Each stays closed and as short as will do, since each of its bounces becomes a Taylor model.
-    Raises NotProved if the saddle is too weak.
+    The last is the longest that gives this entropy. Raises NotProved if the saddle is too weak.
     """
     p, q = rotation.as_integer_ratio()
     cycle = longest_polygon(table, p, q)
@@ -189,15 +192,17 @@ def closed_loops(table: Table, rotation: Fraction) -> Iterator[Loop]:
 
     if not exponent > 0 or q * periods(WEAKEST) > MAX_LOOP / 2:
         raise NotProved("the saddle is too weak")
+    # Cycles of q and n bounces that share a vertex have the entropy h with exp(−qh) + exp(−nh) = 1.
+    longest = min(MAX_LOOP, -math.log(-math.expm1(-q * entropy)) / entropy) if entropy else MAX_LOOP
     # The neighbour above, but no rotation may exceed 1/2.
     around = _farey_loop(table, cycle, exponent / q, 1 if q > 2 else -1, periods(FIRST_NEARER))
-    while len(around) <= MAX_LOOP:
+    while len(around) <= longest:
         loop = _beside_saddle(table, around, q)
         yield loop
-        if loop.miss < LAST_MISS:
+        added = min(periods(NEARER), int(longest - len(around)) // q)
+        if loop.miss < LAST_MISS or not added:
             return
-        longer = np.append(np.tile(loop.saddle, periods(NEARER)), loop.around)
-        around = newton.climb(table, longer)[0]
+        around = newton.climb(table, np.append(np.tile(loop.saddle, added), loop.around))[0]
 
 
 def _exponent(table: Table, theta: Floats) -> float:
@@ -215,4 +220,7 @@ def _beside_saddle(table: Table, around: Floats, period: int) -> Loop:
     if not found:
         raise NotProved("no loop follows the saddle")
     j, k = polygons.nearest_chords(around, saddle)
-    return Loop(np.roll(saddle, -k), np.roll(around, -j))
+    nearest, before = (Loop(np.roll(saddle, n - k), np.roll(around, n - j)) for n in (0, 1))
+    # A symmetric loop has two nearest chords, and rounding must not choose. The checker encloses
+    # the next bounce, so the one that ends nearer to the saddle bears the wider piece.
+    return before if before.miss < (1 + SAME_MISS) * nearest.miss else nearest
