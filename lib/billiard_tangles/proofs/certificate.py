@@ -51,10 +51,7 @@ _ORBIT_COLUMNS = {
 
 
 class Checked:
-    """Made only if the checker accepts the bytes, so every instance is a proof.
-
-    Printing it gives the theorem.
-    """
+    """Made only if the checker accepts the bytes, so every instance is a proof."""
 
     _claim: Any
 

@@ -1,10 +1,9 @@
 """A family as the theorem takes it: the exact coefficients table + ε × perturbation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -53,18 +52,17 @@ class LinearFamily:
         """Raises Unsuitable unless the wall is convex."""
         return table_with(wall_of_lists(self.lists_at(value), (0, 0)), allow_nonconvex=False)
 
-    def is_ellipse(self, value: Fraction) -> bool:
-        """A series that goes once round an ellipse has a single harmonic."""
-        return not any(any(row[1:]) for row in self.lists_at(value).values())
-
     def ellipses(self) -> list[Fraction] | None:
-        """The values of ε that give an ellipse, or None if all do."""
-        for name in NAMES:
-            for a, b in zip(self.table[name][1:], self.perturbation[name][1:], strict=True):
-                if Fraction(b):
-                    value = -Fraction(a) / Fraction(b)
-                    return [value] * self.is_ellipse(value)
-        return None if self.is_ellipse(Fraction(0)) else []
+        """The values of ε that give an ellipse, which has a single harmonic, or None if all do."""
+        higher = [
+            (Fraction(a), Fraction(b))
+            for name in NAMES
+            for a, b in zip(self.table[name][1:], self.perturbation[name][1:], strict=True)
+        ]
+        if not any(a or b for a, b in higher):
+            return None
+        root = next((-a / b for a, b in higher if b), Fraction(0))
+        return [] if any(a + root * b for a, b in higher) else [root]
 
 
 def linear_forms(family: Family) -> list[LinearFamily]:
@@ -84,14 +82,10 @@ def _line(both: list[Mapping[str, Any]]) -> LinearFamily:
         )
     if not any(Fraction(value) for name in NAMES for value in both[1].get(name, ())):
         raise Unsuitable("all the family's members have one shape, so prove one of them as a table")
-    table, perturbation = (
-        {
-            name: [
-                exact_text(name, value)
-                for value, _ in zip_longest(lists.get(name, ()), range(harmonics), fillvalue=0)
-            ]
-            for name in NAMES
-        }
-        for lists in both
+
+    def padded(name: str, values: Sequence[Any]) -> list[str]:
+        return [exact_text(name, value) for value in values] + ["0"] * (harmonics - len(values))
+
+    return LinearFamily(
+        *({key: padded(key, lists.get(key, ())) for key in NAMES} for lists in both)
     )
-    return LinearFamily(table, perturbation)

@@ -1,4 +1,7 @@
-"""What the search left behind on an interval: pieces, and any gaps between them."""
+"""What a family's search found on an interval: pieces, and any gaps between them.
+
+With no gaps it is written as a `FamilyCertificate`, and otherwise as the record of a failure.
+"""
 
 import json
 from collections.abc import Sequence
@@ -146,13 +149,11 @@ def decode(data: bytes) -> Outcome:
         gaps.append(
             Gap(rational(low, "a gap's end"), rational(high, "a gap's end"), one_line(cause))
         )
-    line, (start, stop) = (
-        LinearFamily(claim.table, claim.perturbation),
-        map(Fraction, claim.interval),
-    )
+    start, stop = map(Fraction, claim.interval)
     ends = [start, *(end for pair, _ in groupby(gap[:2] for gap in gaps) for end in pair), stop]
     in_order = ends == sorted(ends) and all(gap.low < gap.high for gap in gaps)
     require(in_order, "Form", "the gaps must follow one another inside the interval")
+    line = LinearFamily(claim.table, claim.perturbation)
     return Outcome(line, claim.source, start, stop, claim.pieces, gaps)
 
 

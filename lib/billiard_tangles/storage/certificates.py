@@ -6,13 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from billiard_tangles.errors import NotProved
-from billiard_tangles.proofs.certificate import (
-    CLASS_OF,
-    Certificate,
-    Checked,
-    header,
-    source_of,
-)
+from billiard_tangles.proofs.certificate import CLASS_OF, Certificate, Checked, header, source_of
 from billiard_tangles.proofs.check import checker
 from billiard_tangles.proofs.check.form import (
     FORMAT,

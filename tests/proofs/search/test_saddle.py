@@ -114,10 +114,10 @@ def test_a_table_whose_short_diameter_is_resonant_is_proved():
 
 @pytest.mark.parametrize("bug", [ValueError, IndexError, np.linalg.LinAlgError])
 def test_a_bug_is_not_taken_for_a_failed_proof(bug, monkeypatch):
-    def broken(graph):
+    def broken(*_):
         raise bug("a bug")
 
-    monkeypatch.setattr(horseshoe, "exact_weights", broken)
+    monkeypatch.setattr(horseshoe, "weighted", broken)
     with pytest.raises(bug, match="a bug"):
         bt.prove_chaos(main_saddle(reference_table("E")), max_boxes=20)
 

@@ -154,26 +154,23 @@ def _of_rotation(table: Table, winding: int, period: int) -> list[Candidate]:
 
 
 def _later_rotations(table: Table) -> list[tuple[int, int]]:
-    """To first order, a ripple of k waves makes saddles only of the periods that divide k."""
+    """The short ones, and those of the curvature's strongest harmonics that have no short factor.
+
+    To first order, a ripple of k waves makes saddles only of the periods that divide k.
+    """
     rotations = [
         (winding, period)
         for period in range(3, SHORT_PERIOD + 1)
         for winding in range(1, period // 2 + 1)
         if math.gcd(winding, period) == 1
     ]
-    for waves in _ripples(table):
-        winding = next(p for p in range(waves // 2, 0, -1) if math.gcd(p, waves) == 1)
-        rotations.append((winding, waves))
-    return rotations
-
-
-def _ripples(table: Table) -> list[int]:
-    """The strongest harmonics of the curvature along the wall, if they have no short factor."""
     count = SAMPLES_A_WAVE * max(table.wall.detail, LONGEST_RESONANCE)
     theta = table.theta_at(table.perimeter * np.arange(count) / count)
     strength = np.abs(np.fft.rfft(table.curvature(theta)))[2 : LONGEST_RESONANCE + 1]
-    strongest = (2 + np.argsort(-strength, kind="stable")[:RESONANCES]).tolist()
-    return [k for k in strongest if all(k % factor for factor in range(2, SHORT_PERIOD + 1))]
+    for waves in (2 + np.argsort(-strength, kind="stable")[:RESONANCES]).tolist():
+        if all(waves % factor for factor in range(2, SHORT_PERIOD + 1)):
+            rotations.append((waves // 2, waves))
+    return rotations
 
 
 def prove_saddle(saddle: Orbit, goal: Goal) -> Certificate:

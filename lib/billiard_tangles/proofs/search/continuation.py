@@ -12,7 +12,6 @@ import math
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz_poly
@@ -25,7 +24,7 @@ from billiard_tangles.orbits.polish import DIVERGING_STEP
 from billiard_tangles.proofs.check.form import LIMB_BITS
 from billiard_tangles.proofs.check.horseshoe import Box, Horseshoe
 from billiard_tangles.proofs.search.enclosure import WIDEST, Demands, enclosure_widths, least_sizes
-from billiard_tangles.proofs.search.graph import Graph, exact_weights
+from billiard_tangles.proofs.search.graph import Graph, weighted
 from billiard_tangles.support.arrays import Complexes, Floats, Integers
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.table import Table
@@ -194,24 +193,15 @@ def _slopes(twist: Complexes, arriving: Complexes, leaving: Complexes) -> Comple
     return slope
 
 
-class Layout(NamedTuple):
-    """Each vertex's centre (s, t) and frame as series, and the edges from `source` to `target`."""
-
-    centre: Floats
-    frame: Floats
-    source: Integers
-    target: Integers
-
-
 def horseshoe_along(table: Table, cycles: Cycles) -> Horseshoe:
     """`table` is the member at x = 0. Raises NotProved if the forecast is that no boxes will do."""
     q, count = cycles.period, len(cycles.theta)
-    vertex = np.r_[:q, 0, q : count - 1]
+    v = np.r_[:q, 0, q : count - 1]
+    w = v[cycles.following]
     kept = np.arange(count) != q
     centre = np.array([cycles.theta, cycles.theta[cycles.following]])[:, kept, : DEGREE + 1]
     frame = _frames(cycles)[:, :, kept, : DEGREE + 1]
-    layout = Layout(centre, frame, vertex, vertex[cycles.following])
-    sizes = _least_sizes(table, cycles, layout)
+    sizes = _least_sizes(*_demands(table, cycles, centre, frame, v, w))
 
     area = np.abs(np.linalg.det(frame[..., 0].transpose(2, 0, 1)))
     thinnest = (sizes * area / np.abs(frame[..., 0]).max()).min()
@@ -222,17 +212,14 @@ def horseshoe_along(table: Table, cycles: Cycles) -> Horseshoe:
         Box(*(fmpz_poly([*map(int, row)]) for row in rows))
         for rows in entries.round().transpose(1, 0, 2)
     ]
-    graph = Graph(q, np.arange(count - 1), sizes, layout.source, layout.target, layout.source)
-    weights, mu = exact_weights(graph)
-    return Horseshoe(precision, q, mu, unit_bits, boxes, weights, graph.successors)
+    return weighted(Graph(q, np.arange(count - 1), sizes, v, w, v), boxes, unit_bits, precision)
 
 
-def _least_sizes(table: Table, cycles: Cycles, layout: Layout) -> Floats:
+def _least_sizes(demands: Demands, remainder: Floats) -> Floats:
     """With the most ROOM that any boxes can leave. Each multiple gets its own copy of the graph."""
-    demands, remainder = _demands(table, cycles, layout)
     if not (demands.matrix[0, 0] > 0).all():
         raise NotProved("the frames vary too much along the family")
-    count, copy = layout.centre.shape[1], np.repeat(np.arange(len(ROOM)), len(remainder))
+    count, copy = demands.source.max() + 1, np.repeat(np.arange(len(ROOM)), len(remainder))
     copies = Demands._make(np.tile(each, len(ROOM)) for each in demands)
     copies = copies._replace(
         source=copies.source + count * copy,
@@ -246,10 +233,11 @@ def _least_sizes(table: Table, cycles: Cycles, layout: Layout) -> Floats:
     return sizes.reshape(2, len(ROOM), count)[:, copy[alive].max()]
 
 
-def _demands(table: Table, cycles: Cycles, layout: Layout) -> tuple[Demands, Floats]:
-    """Those of polynomials that left nothing over, and the remainder forecast for each E₀/γ."""
-    v, w = layout.source, layout.target
-    (s, t), frame = _values_of(layout.centre), _values_of(layout.frame)
+def _demands(
+    table: Table, cycles: Cycles, centres: Floats, frames: Floats, v: Integers, w: Integers
+) -> tuple[Demands, Floats]:
+    """Of the edges v→w if the polynomials left nothing over, and the remainder of each E₀/γ."""
+    (s, t), frame = _values_of(centres), _values_of(frames)
     start, middle, end = map(cycles.jet, (s[v], t[v], t[w]))
     first, second = chords_between(start, middle), chords_between(middle, end)
     alpha, beta, gamma = first.d12, first.d22 + second.d11, second.d12
@@ -270,7 +258,7 @@ def _demands(table: Table, cycles: Cycles, layout: Layout) -> tuple[Demands, Flo
     left_over = speed * ratio ** (DEGREE + 1) + TAILS * (_tail(middle[2]) + _tail(middle[3]))
     remainder = (left_over + TAILS * _tail(first.d2)) * _bound(1 / gamma) + LEAST_REMAINDER
 
-    theta = np.array([*layout.centre[:, v, 0], layout.centre[1, w, 0]])
+    theta = np.array([*centres[:, v, 0], centres[1, w, 0]])
     sides, moved = _bound(frame)[:, :, None, v], _bound(image[1])[:, None]
     reach = _bound(frame).max(axis=0)
     demands = Demands(

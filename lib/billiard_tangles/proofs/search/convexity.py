@@ -62,23 +62,22 @@ def line_and_ranges(
 def _ranges(family: Family, line: LinearFamily, low: Fraction, high: Fraction) -> list[Range]:
     ends = [low, *(end for part in convex_parts(line, low, high) for end in part), high]
     return [
-        Range(a, b, _fault(family, line, (a + b) / 2) if k % 2 else _not_convex(line, (a + b) / 2))
+        Range(a, b, _fault(family, line, (a + b) / 2, convex=k % 2 == 1))
         for k, (a, b) in enumerate(pairwise(ends))
         if a < b
     ]
 
 
-def _fault(family: Family, line: LinearFamily, value: Fraction) -> str:
+def _fault(family: Family, line: LinearFamily, value: Fraction, *, convex: bool) -> str:
+    if not convex:
+        clockwise = (_curvatures(line, value)[0] < 0).all()
+        return "a member runs clockwise" if clockwise else NOT_CONVEX
     try:
         member_wall(family, value)
         line.member(value)
     except Unsuitable as error:
         return f"a member is no table ({error})"
     return "every member is an ellipse" if line.ellipses() is None else ""
-
-
-def _not_convex(line: LinearFamily, value: Fraction) -> str:
-    return "a member runs clockwise" if (_curvatures(line, value)[0] < 0).all() else NOT_CONVEX
 
 
 def convex_parts(

@@ -17,6 +17,7 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
 from billiard_tangles.errors import NotProved
+from billiard_tangles.proofs.check.horseshoe import Box, Horseshoe
 from billiard_tangles.proofs.search.frames import Points
 from billiard_tangles.support.arrays import Booleans, Floats, Integers
 from billiard_tangles.walls.plane import centred
@@ -74,14 +75,6 @@ class Graph:
     def adjacency(self) -> sparse.csr_array:
         entries = np.ones(len(self.source)), (self.source, self.target)
         return sparse.csr_array(entries, shape=(len(self), len(self)))
-
-    @property
-    def successors(self) -> list[list[int]]:
-        """For each v, the w of each edge v→w."""
-        lists: list[list[int]] = [[] for _ in self.point]
-        for v, w in zip(self.source.tolist(), self.target.tolist(), strict=True):
-            lists[v].append(w)
-        return lists
 
     @property
     def on_cycle(self) -> Booleans:
@@ -256,18 +249,22 @@ def _traffic(graph: Graph) -> Floats:
     return _perron_vector(matrix.T)[graph.source] * _perron_vector(matrix)[graph.target]
 
 
-def exact_weights(graph: Graph) -> tuple[list[int], Fraction]:
-    """Integer weights, and a short fraction μ by which they all grow."""
+def weighted(graph: Graph, boxes: list[Box], unit_bits: int, precision: int) -> Horseshoe:
+    """Those boxes on the graph, with integer weights that all grow by a short fraction μ."""
+    successors: list[list[int]] = [[] for _ in boxes]
+    for v, w in zip(graph.source.tolist(), graph.target.tolist(), strict=True):
+        successors[v].append(w)
     vector = _perron_vector(graph.adjacency)
     if vector.min() <= 0:
         raise NotProved("the weights of the boxes span more than doubles can hold")
     # Ten times the denominator, so that rounding the weights costs μ less than its last decimal.
     weights = [int(value) for value in vector / vector.min() * 10 * MU_DENOMINATOR]
-    sums = [0] * len(graph)
-    for v, w in zip(graph.source, graph.target, strict=True):
-        sums[v] += weights[w]
-    least = min(MU_DENOMINATOR * total // x for total, x in zip(sums, weights, strict=True))
-    return weights, Fraction(least, MU_DENOMINATOR)
+    growth = min(
+        MU_DENOMINATOR * sum(weights[w] for w in targets) // weight
+        for weight, targets in zip(weights, successors, strict=True)
+    )
+    mu = Fraction(growth, MU_DENOMINATOR)
+    return Horseshoe(precision, graph.period, mu, unit_bits, boxes, weights, successors)
 
 
 def _perron_vector(matrix: sparse.sparray) -> Floats:

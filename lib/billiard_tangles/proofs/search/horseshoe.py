@@ -7,7 +7,6 @@ used, until `max_boxes` and the checker's limits are met.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from flint import arb
@@ -30,9 +29,9 @@ from billiard_tangles.proofs.search.goal import Goal, radius_text
 from billiard_tangles.proofs.search.graph import (
     Graph,
     busiest,
-    exact_weights,
     merged_graph,
     unambiguous_edges,
+    weighted,
 )
 from billiard_tangles.support.arrays import Booleans, Floats
 from billiard_tangles.table import Table
@@ -74,10 +73,10 @@ def horseshoe_on(loops: Excursions, points: Points, scale: float, goal: Goal) ->
         # The saddle's own edges come on top of the busiest.
         graph = busiest(graph, max(1, most - graph.period))
         sizes, unit_bits, precision = _sized(points, graph, radius)
+    factors = np.concatenate([np.ones_like(sizes), sizes, sizes]) * 2.0**unit_bits
     with loops.level.in_force():
-        boxes = _boxes(points.exact[:, graph.point], sizes, unit_bits)
-    weights, mu = exact_weights(graph)
-    return Horseshoe(precision, graph.period, mu, unit_bits, boxes, weights, graph.successors)
+        boxes = [Box(*map(_whole, column)) for column in (points.exact[:, graph.point] * factors).T]
+    return weighted(graph, boxes, unit_bits, precision)
 
 
 def _least_sizes(points: Points, graph: Graph, radius: float) -> tuple[Floats, Booleans]:
@@ -114,11 +113,6 @@ def _sized(points: Points, graph: Graph, radius: float) -> tuple[Floats, int, in
     magnified = max(1, np.abs(points.stretch[0, graph.point]).max() / STRONG)
     unit_bits = THICKNESS_BITS - math.floor(math.log2(thinnest / magnified))
     return sizes, unit_bits, LIMB_BITS * (unit_bits // LIMB_BITS + 1)
-
-
-def _boxes(exact: Any, sizes: Floats, unit_bits: int) -> list[Box]:
-    factors = np.concatenate([np.ones_like(sizes), sizes, sizes]) * 2.0**unit_bits
-    return [Box(*map(_whole, column)) for column in (exact * factors).T]
 
 
 def _whole(value: float | arb) -> int:

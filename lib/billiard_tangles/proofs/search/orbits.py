@@ -22,16 +22,8 @@ from flint import arb
 from billiard_tangles.errors import NotProved, Unsuitable
 from billiard_tangles.orbits.catalog import Catalog, orbit_id
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.orbits.polish import (
-    Diverged,
-    precise_vertices,
-)
-from billiard_tangles.proofs.certificate import (
-    OrbitCertificate,
-    encoded,
-    header,
-    source_of,
-)
+from billiard_tangles.orbits.polish import Diverged, precise_vertices
+from billiard_tangles.proofs.certificate import OrbitCertificate, encoded, header, source_of
 from billiard_tangles.proofs.check import orbits as theorem
 from billiard_tangles.proofs.check.form import DECIMAL, LIMB_BITS, MAX_BITS, MAX_BYTES, Refused
 from billiard_tangles.proofs.check.geometry import TABLE_BITS, Curve, check_curvature, exact
@@ -79,12 +71,8 @@ def prove_orbits(orbits: Catalog | Orbit | Sequence[Orbit]) -> OrbitCertificate:
             curve = Curve(claim.table)
         with precision(TABLE_BITS):
             check_curvature(curve)
-        room = (
-            MAX_BYTES
-            - REASON_BYTES
-            - len(_encode(claim._replace(left_out=dict.fromkeys(by_id, ""))))
-        )
-        rows, left_out = _rows(by_id, curve, room)
+        only_ids = _encode(claim._replace(left_out=dict.fromkeys(by_id, "")))
+        rows, left_out = _rows(by_id, curve, room=MAX_BYTES - REASON_BYTES - len(only_ids))
         for row, _ in repeats(rows):
             left_out[row.id] = "it is the same orbit as another row"
         rows = [row for row in rows if row.id not in left_out]

@@ -24,7 +24,7 @@ from billiard_tangles.proofs.check.horseshoe import Box, Horseshoe, Pair
 from billiard_tangles.proofs.search.chaos import prove_saddle
 from billiard_tangles.proofs.search.enclosure import WIDEST, Demands, enclosure_widths, least_sizes
 from billiard_tangles.proofs.search.goal import Goal
-from billiard_tangles.proofs.search.graph import Graph, busiest, exact_weights
+from billiard_tangles.proofs.search.graph import Graph, busiest, weighted
 from billiard_tangles.proofs.search.horseshoe import MAX_SWEEPS, OVERSHOOT, SAFETY, SLACK, certified
 from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.table import Table
@@ -49,11 +49,17 @@ def prove_from(known: Iterable[Horseshoe], saddle: Orbit, goal: Goal) -> Certifi
 def _adapted(known: Horseshoe, saddle: Orbit, goal: Goal) -> Horseshoe:
     """Raises NotProved unless it gives the saddle as good a horseshoe as a search would."""
     if known.period == saddle.period and saddle.stability == "hyperbolic":
+        cycle = np.arange(known.period)
         if (start := _first_vertex(known, saddle.theta)) is not None:
-            return _busiest_part(known, start, goal.max_boxes)
+            if len(known.edges) < goal.max_boxes:
+                raise NotProved("the horseshoe is smaller than the one that is wanted")
+            graph = _renumbered(known.edges, known, start + cycle)
+            return _on_graph(known, busiest(graph, SURPLUS * goal.max_boxes))
         # Its first chord, reversed, starts from the saddle's second bounce.
         if (start := _first_vertex(known, np.roll(saddle.theta[::-1], 2))) is not None:
-            return _grown(_reversed(known, start), saddle.table, goal.radius)
+            boxes = [Box(t, s, d, c, b, a) for s, t, a, b, c, d in known.boxes]
+            graph = _renumbered([(w, v) for v, w in known.edges], known, start - cycle)
+            return _grown(_on_graph(known._replace(boxes=boxes), graph), saddle.table, goal.radius)
     raise NotProved("the horseshoe is about another orbit")
 
 
@@ -66,19 +72,6 @@ def _first_vertex(horseshoe: Horseshoe, theta: Floats) -> int | None:
     return None
 
 
-def _busiest_part(known: Horseshoe, start: int, max_boxes: int) -> Horseshoe:
-    if len(known.edges) < max_boxes:
-        raise NotProved("the horseshoe is smaller than the one that is wanted")
-    graph = _renumbered(known.edges, known, start + np.arange(known.period))
-    return _on_graph(known, busiest(graph, SURPLUS * max_boxes))
-
-
-def _reversed(known: Horseshoe, start: int) -> Horseshoe:
-    boxes = [Box(t, s, d, c, b, a) for s, t, a, b, c, d in known.boxes]
-    graph = _renumbered([(w, v) for v, w in known.edges], known, start - np.arange(known.period))
-    return _on_graph(known._replace(boxes=boxes), graph)
-
-
 def _renumbered(edges: list[Pair], known: Horseshoe, cycle: Integers) -> Graph:
     """With the vertices of the cycle in that order. The graph's `point` has the old numbers."""
     old = np.r_[cycle % known.period, known.period : len(known.boxes)]
@@ -87,9 +80,7 @@ def _renumbered(edges: list[Pair], known: Horseshoe, cycle: Integers) -> Graph:
 
 
 def _on_graph(known: Horseshoe, graph: Graph) -> Horseshoe:
-    weights, mu = exact_weights(graph)
-    boxes = [known.boxes[v] for v in graph.point]
-    return known._replace(mu=mu, boxes=boxes, weights=weights, successors=graph.successors)
+    return weighted(graph, [known.boxes[v] for v in graph.point], known.unit_bits, known.precision)
 
 
 def _grown(horseshoe: Horseshoe, table: Table, radius: float) -> Horseshoe:
