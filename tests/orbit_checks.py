@@ -60,9 +60,9 @@ def shoot(orbit, digits=60):
 
         def miss(state):
             theta, r = state
+            point, tangent = wall(theta)
             for guess in np.roll(orbit.theta, -1):
-                start, tangent = wall(theta)
-                ray = tangent * mp.mpc(r, mp.sqrt(1 - r * r))
+                start, ray = point, tangent * mp.mpc(r, mp.sqrt(1 - r * r))
                 theta = mp.mpf(guess)
                 for _ in range(9):
                     point, tangent = wall(theta)
@@ -79,5 +79,8 @@ def shoot(orbit, digits=60):
             value = miss(state)
             columns = [(miss(state + h * mp.eye(2)[:, i]) - value) / h for i in range(2)]
             slope = mp.matrix([list(column) for column in columns]).T
-            state -= mp.lu_solve(slope, value)
+            correction = mp.lu_solve(slope, value)
+            state -= correction
+            if mp.norm(correction) < h:  # the differences are no better than this
+                break
         return float(state[0]), float(state[1]), float(-(slope[0, 0] + slope[1, 1]) / 4)

@@ -43,15 +43,14 @@ def test_a_strong_saddle_beyond_the_census_is_found():
     assert orbit.length == pytest.approx(33.63134, abs=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("table", "click"),
-    [
-        *[(bt.Table([2], [1]), click) for click in [(0.13, -0.71), (0.29, 0.17), (0.8, -0.1)]],
-        (bt.Table(polar="1/(1 + 0.8 cos φ)"), (0.29, 0.17)),
-    ],
-)
-def test_on_an_ellipse_a_family_slides_to_the_click(table, click):
-    catalog = bt.find_orbits(table, max_period=8)
+@pytest.fixture(scope="module", params=[bt.Table([2], [1]), bt.Table(polar="1/(1 + 0.8 cos φ)")])
+def ellipses_catalog(request):
+    return bt.find_orbits(request.param, max_period=8)
+
+
+@pytest.mark.parametrize("click", [(0.13, -0.71), (0.29, 0.17), (0.8, -0.1)])
+def test_on_an_ellipse_a_family_slides_to_the_click(ellipses_catalog, click):
+    catalog, table = ellipses_catalog, ellipses_catalog.table
     orbit = nearest_orbit(catalog, *click)
     assert map_error(orbit) < 1e-10
 

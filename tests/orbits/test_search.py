@@ -36,10 +36,11 @@ def check_searches(catalog, census_period=12):
     counted = searches[searches.period <= census_period]
     assert set(counted.method) == {"census"}
     assert not counted.index_sum.any()
-    for period, winding in zip(searches.period, searches.winding, strict=True):
-        if math.gcd(period, winding) == 1:
-            rows = frame[(frame.period == period) & (frame.winding == winding)]
-            assert set(np.sign(rows[rows.origin == "birkhoff"].residue)) == {-1, 1}
+    birkhoff = frame[frame.origin == "birkhoff"]
+    signs = set(zip(birkhoff.period, birkhoff.winding, np.sign(birkhoff.residue), strict=True))
+    for rotation in zip(searches.period, searches.winding, strict=True):
+        if math.gcd(*rotation) == 1:
+            assert {sign for sign in (-1, 0, 1) if (*rotation, sign) in signs} == {-1, 1}
 
 
 def check_appendix(name):
@@ -72,6 +73,7 @@ def test_table_a_in_full():
     check_searches(catalog)
     check_appendix("A")
     assert (catalog.frame.period <= 12).sum() == 100
+    assert catalog.frame.query("period <= 8").equals(catalog_of("A", 8).frame)
     assert set(catalog.frame.query("period == 30 and winding == 12").origin) == {"island"}
     for name, origin in zip(catalog.frame.id, catalog.frame.origin, strict=True):
         orbit = catalog[name]
@@ -88,7 +90,7 @@ def test_the_other_tables_in_full(name, count):
     check_appendix(name)
     counted = [orbit for orbit in catalog.values() if orbit.period <= 12]
     assert len(counted) >= count
-    for orbit in counted[:: len(counted) // 9]:
+    for orbit in counted[::12]:
         found = orbit.theta[0], orbit.r[0], orbit.residue
         assert found == pytest.approx(shoot(orbit), rel=1e-15, abs=1e-20)
 
@@ -103,7 +105,7 @@ def test_random_tables(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 104))
+@pytest.mark.parametrize("seed", range(100, 110))
 def test_random_tables_in_full(seed):
     catalog = bt.find_orbits(random_table(seed, symmetric=seed % 2))
     check_orbits(catalog)

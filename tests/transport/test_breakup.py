@@ -23,7 +23,7 @@ def test_the_golden_breakups(name, interval, max_period, tolerance):
     assert isinstance(found, float) and 0 < found.error < 10 * tolerance
 
 
-@pytest.mark.parametrize("rotation", [GOLDEN, 2**0.5 - 1, 2**-1.8])
+@pytest.mark.parametrize("rotation", [GOLDEN, 2**0.5 - 1, 3**0.5 - 1.46, 2**-1.8])
 def test_the_error_of_a_short_search_covers_a_long_one(rotation):
     rough, fine = (
         bt.breakup(LIMACON, rotation, interval=(0, 0.25), max_period=period)

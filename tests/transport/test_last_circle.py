@@ -34,7 +34,7 @@ def test_the_evidence_covers_every_rotation_up_to_the_middle(last):
     assert rows.low[0] < last.rotation < rows.high[0] and rows.high.iloc[-1] == 0.5
     assert rows.low[1:].tolist() == rows.high[:-1].tolist()
     assert rows.broken[rows.low >= last.limit].all()
-    for row in rows[rows.broken & (rows.period < 100)].iloc[::4].itertuples():
+    for row in rows[rows.broken & (rows.period < 100)].itertuples():
         orbit = bt.birkhoff_orbits(B, row.winding, row.period)[0]
         assert -orbit.residue == pytest.approx(row.residue, rel=1e-6)
         with pytest.raises(bt.ComputationError, match="is broken"):
@@ -42,7 +42,9 @@ def test_the_evidence_covers_every_rotation_up_to_the_middle(last):
 
 
 @pytest.mark.filterwarnings("ignore:.*others may live")
-@pytest.mark.parametrize("table", [random_table(1), bt.Table(support="1 + 0.004*cos(12*phi)")])
+@pytest.mark.parametrize(
+    "table", [random_table(1), random_table(2), bt.Table(support="1 + 0.004*cos(12*phi)")]
+)
 def test_a_longer_search_finds_a_circle_within_the_limit_of_a_shorter(table):
     rough, fine = (bt.last_circle(table, max_period=period) for period in (30, 200))
     assert rough.rotation <= fine.rotation < fine.limit <= rough.limit
