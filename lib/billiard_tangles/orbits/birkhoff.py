@@ -80,7 +80,7 @@ def birkhoff_orbits(
     check_table(table)
     table.wall.require("Birkhoff's pair of orbits", "convex")
     forewarn_of_orbit(table, period)
-    orbits = list(_orbits_of_pair(table, min(winding, period - winding), period, whole=False))
+    orbits = ordered_orbits(table, min(winding, period - winding), period, others=False)
     longest = judged(orbits[0])
     minimax = judged(orbits[-1]) if longest.isolated else longest
     warn_of_undecided([longest, minimax])
@@ -97,24 +97,19 @@ def longest_diameter(table: Table) -> Orbit:
     return judged(polish(table, longest_polygon(table, 1, 2)).orbit)
 
 
-def ordered_orbits(table: Table, winding: int, period: int) -> list[Orbit]:
-    """Ordered orbits of a rotation up to 1/2: the longest first, and the minimax last."""
-    return list(_orbits_of_pair(table, winding, period, whole=True))
-
-
-def _orbits_of_pair(table: Table, winding: int, period: int, *, whole: bool) -> Iterator[Orbit]:
+def ordered_orbits(table: Table, winding: int, period: int, *, others: bool = True) -> list[Orbit]:
+    """Of a rotation up to 1/2: the longest, the `others` on the way, and last the minimax orbit."""
     if table.wall.is_ellipse and period > 2:
-        yield rotating_family(table, winding, period)
-        return
-    longest, minimax, others, doubt = birkhoff_pair(table, winding, period)
+        return [rotating_family(table, winding, period)]
+    longest, minimax, between, doubt = birkhoff_pair(table, winding, period)
     length = longest.orbit.length
     if doubt > 4 * LEVEL * length + DOUBTFUL * (length - minimax.orbit.length):
         raise ComputationError(
             f"the minimax orbit of rotation {winding}/{period} is out of reach: there are too many "
             f"ways between the longest orbits, and one may be better by {doubt:.1g}. Use flux"
         )
-    for each in [longest] if minimax is longest else [longest, *(others if whole else ()), minimax]:
-        yield each.orbit._from_least_point()
+    found = [longest] if minimax is longest else [longest, *(between if others else ()), minimax]
+    return [polished.orbit._from_least_point() for polished in found]
 
 
 def birkhoff_pair(table: Table, winding: int, period: int) -> Pair:

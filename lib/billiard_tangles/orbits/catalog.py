@@ -53,8 +53,8 @@ class Catalog(Mapping[str, Orbit]):
         self.table = table
         self.searches = searches.astype(SEARCH_COLUMNS)
         columns = COLUMNS | (FIT_COLUMNS if table.fit_error else {})
-        self.frame = pd.DataFrame([_row(*row) for row in rows], columns=list(columns))
-        self.frame = self.frame.astype(columns)
+        frame = pd.DataFrame([_row(*row) for row in rows], columns=list(columns))
+        self.frame = frame.astype(columns)
         self._orbits = {name: orbit for name, orbit, _ in rows}
 
     def orbits(self, *, period: int | None = None) -> list[Orbit]:
@@ -139,7 +139,5 @@ def orbit_id(orbit: Orbit) -> str:
 
 
 def _row(name: str, orbit: Orbit, origin: str) -> dict[str, object]:
-    given = {"id": name, "origin": origin, "theta": orbit.theta[0], "r": orbit.r[0]}
-    return {
-        key: given[key] if key in given else getattr(orbit, key) for key in COLUMNS | FIT_COLUMNS
-    }
+    row = {"id": name, "origin": origin, "theta": orbit.theta[0], "r": orbit.r[0]}
+    return row | {key: getattr(orbit, key) for key in COLUMNS | FIT_COLUMNS if key not in row}

@@ -9,8 +9,7 @@ table's symmetries.
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from contextlib import suppress
-from functools import partial
-from itertools import islice, takewhile
+from itertools import islice
 from operator import attrgetter
 
 import numpy as np
@@ -196,9 +195,12 @@ class KnownOrbits:
         for winding in range(1, period // 2 + 1):
             held = self._classes[period, winding] if self.index_sum(period, winding) else []
             for index, orbit in enumerate(held):
-                twins = takewhile(partial(_is_as_long, orbit), islice(held, index + 1, None))
-                shifts = (polygons.shift_between(orbit.theta, twin.theta) for twin in twins)
-                starts += [orbit.theta + s / 2 for s in shifts if np.abs(s).max() < CLOSE_TWINS]
+                for twin in islice(held, index + 1, None):
+                    if not is_same_length(orbit.length, twin.length):
+                        break
+                    shift = polygons.shift_between(orbit.theta, twin.theta)
+                    if np.abs(shift).max() < CLOSE_TWINS:
+                        starts.append(orbit.theta + shift / 2)
         if starts:
             ends, converged = newton.solve(self.table, wrap(starts))
             self.offer(ends[converged], "other")
@@ -222,12 +224,13 @@ class KnownOrbits:
         """
         period, winding = len(theta), polygons.winding_of(theta)
         tried = self._flat_lengths[period, winding]
-        tries = sum(_same_length(length, other) for other in tried)
+        tries = sum(is_same_length(length, other) for other in tried)
         held = [o.length * period / o.period for o in self._with_repeats(period, winding)]
-        if not tries and not any(_same_length(length, other) for other in held):
-            shift = polygons.shift_to_nearest_copy(theta)
+        if not tries and not any(is_same_length(length, other) for other in held):
+            action = ReducedAction(self.table, climbing=False)
             with suppress(ComputationError):
-                for polished in ReducedAction(self.table, climbing=False).orbits(theta, shift):
+                probes = action.probes(theta, polygons.shift_to_nearest_copy(theta))
+                for polished in action.orbits_between(probes):
                     self.add(polished.orbit, origin)
         elif tries >= FLAT_TRIES or not self.index_sum(period, winding):
             return
@@ -247,7 +250,7 @@ class KnownOrbits:
         first = bisect_left(held, length * (1 - 2 * SAME_LENGTH), key=_LENGTH)
         last = bisect_right(held, length * (1 + 2 * SAME_LENGTH), key=_LENGTH)
         for orbit in held[first:last]:
-            if _same_length(orbit.length, length):
+            if is_same_length(orbit.length, length):
                 distance = np.abs(polygons.shift_between(orbit.theta, theta)).max()
                 if distance < SAME_POINT or not orbit.isolated:
                     return True
@@ -258,12 +261,8 @@ class KnownOrbits:
         return [orbit for n in repeats for orbit in self._classes[period // n, winding // n]]
 
 
-def _same_length(first: float, second: float) -> bool:
+def is_same_length(first: float, second: float) -> bool:
     return abs(first - second) < SAME_LENGTH * first
-
-
-def _is_as_long(orbit: Orbit, other: Orbit) -> bool:
-    return _same_length(orbit.length, other.length)
 
 
 def _fingerprints(candidates: Floats) -> list[complex]:

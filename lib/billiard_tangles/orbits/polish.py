@@ -126,7 +126,16 @@ def polish(
     """
     theta = theta[: polygons.least_period(theta, REPEATED)]
     held = newton.softest_vertex(table, theta) if held is None else held % len(theta)
-    polygon, residue = _place(table, polygons.ending_at(theta, held), bits)
+    theta = polygons.ending_at(theta, held)
+    try:
+        polygon, residue = _converge(table, midpoints(theta), bits, _slide)
+    except Diverged:
+        if not newton.is_refocused(table, theta):
+            raise
+        bits = max(bits, ALL_AT_ONCE_BITS)
+        polygon, residue = _converge(table, midpoints(theta), bits, _all_at_once)
+    if _is_poncelet(table, theta):
+        polygon, residue = polygon._replace(flat=True), arb(0)
     isolated = not is_family(table, polygon)
     with precision(polygon.bits):
         orbit = _describe(table, polygon, residue, isolated)._starting_at(-1 - held)
@@ -137,20 +146,6 @@ def polish(
         _check_chords(orbit)
     signs = [*polygon.reduction.pivots, polygon.reduction.curvature]
     return Polished(orbit, length, sum(value.mid() > 0 for value in signs))
-
-
-def _place(table: Table, theta: Floats, bits: int) -> tuple[PrecisePolygon, arb]:
-    """The critical point beside a polygon whose last vertex is the one to hold, and its residue."""
-    start = midpoints(theta)
-    try:
-        polygon, residue = _converge(table, start, bits, _slide)
-    except Diverged:
-        if not newton.is_refocused(table, theta):
-            raise
-        polygon, residue = _converge(table, start, max(bits, ALL_AT_ONCE_BITS), _all_at_once)
-    if _is_poncelet(table, theta):
-        return polygon._replace(flat=True), arb(0)
-    return polygon, residue
 
 
 def _converge(table: Table, theta: Balls, bits: int, step: _Step) -> tuple[PrecisePolygon, arb]:

@@ -130,10 +130,6 @@ class ReducedAction:
     bits: int = FIRST_BITS
     has_forewarned: bool = False
 
-    def orbits(self, theta: Floats, shift: Floats) -> Iterator[Polished]:
-        """The orbits on the way from the polygon `theta` to its copy `theta + shift`."""
-        return self.orbits_between(self.probes(theta, shift))
-
     def relaxed(self, theta: Floats) -> Floats:
         """With the vertex of its widest gap held, and the rest placed, if doubles could not."""
         held = int(np.argmax(polygons.gaps(theta)))
@@ -141,7 +137,7 @@ class ReducedAction:
         return wrap(polygons.starting_at(probe.theta, -1 - held))
 
     def probes(self, theta: Floats, shift: Floats) -> list[Probe]:
-        """A few, from end to end of that way. The vertex that moves most is held."""
+        """A few, from `theta` to its copy `theta + shift`. The vertex that moves most is held."""
         held = int(np.argmax(np.abs(shift)))
         theta, shift = polygons.ending_at(theta, held), polygons.ending_at(shift, held)
         if shift[-1] < 0:

@@ -48,6 +48,8 @@ CENSUS_SECONDS = 30
 # A find costs as much as this many steps in Arb, with the further starts that it prompts.
 STEPS_A_FIND = 11
 
+_log = logging.getLogger(__name__)
+
 
 @ignoring_underflow
 def find_orbits(
@@ -69,16 +71,15 @@ def find_orbits(
     census_period = whole_number("census_period", census_period, 0, MAX_CENSUS_PERIOD)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     catalog = search_orbits(table, max_period, census_period, seed, may_stop=may_stop)
-    log = logging.getLogger(__name__).warning
     if table.fit_error and table.wall.is_ellipse:
-        log(
+        _log.warning(
             "The wall is an ellipse to within its fit_error of %.2g and rounding, so it gets an "
             "ellipse's catalog.",
             table.fit_error,
         )
     if (doubtful := catalog._doubtful_periods()) and table.wall.single_hit:
         listed = ", ".join(map(str, doubtful))
-        log("Orbits of period %s may be missing: see the catalog's searches.", listed)
+        _log.warning("Orbits of period %s may be missing: see the catalog's searches.", listed)
     warn_of_undecided(catalog.values())
     return catalog
 
@@ -108,35 +109,27 @@ def search_orbits(
 
 def _search_period(known: KnownOrbits, period: int, census_seed: int | None) -> dict[int, str]:
     """Find the orbits of one period, and name the method used for each winding up to half of it."""
-    table = known.table
-    methods = {w: _add_rotation(known, w, period) for w in range(1, period // 2 + 1)}
+    table, windings = known.table, range(1, period // 2 + 1)
+    methods = {w: "birkhoff" if math.gcd(w, period) == 1 else "islands" for w in windings}
+    failures = {}
+    for winding in (w for w in windings if methods[w] == "birkhoff"):
+        try:
+            for orbit in ordered_orbits(table, winding, period):
+                known.add(orbit, "birkhoff")
+        except ComputationError:
+            failures[winding] = FAILED
     if table.wall.is_ellipse:
         for family in librating_families(table, period):
             known.add(family, "island")
-        return _relabelled(methods, CLOSED_FORM)
+        return dict.fromkeys(windings, CLOSED_FORM) | failures
     find_island_chains(known, period)
     known.add_partners(period)
     known.add_parents(period)
-    if census_seed is None:
-        return methods
-    # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
-    finished = take_census(known, period, census_seed) and table.wall.single_hit
-    return _relabelled(methods, CENSUS if finished else UNFINISHED)
-
-
-def _add_rotation(known: KnownOrbits, winding: int, period: int) -> str:
-    if math.gcd(winding, period) > 1:
-        return "islands"
-    try:
-        for orbit in ordered_orbits(known.table, winding, period):
-            known.add(orbit, "birkhoff")
-    except ComputationError:
-        return FAILED
-    return "birkhoff"
-
-
-def _relabelled(methods: dict[int, str], label: str) -> dict[int, str]:
-    return {winding: FAILED if method == FAILED else label for winding, method in methods.items()}
+    if census_seed is not None:
+        # Where the table is not convex the map has jumps, and a zero sum is no sign of anything.
+        finished = take_census(known, period, census_seed) and table.wall.single_hit
+        methods = dict.fromkeys(windings, CENSUS if finished else UNFINISHED)
+    return methods | failures
 
 
 def _undecided(
@@ -152,15 +145,15 @@ def _undecided(
 def _census_goes_on(known: KnownOrbits, period: int, may_stop: bool) -> bool:
     """Forecast a census from the growth of the last two, and stop or warn if it is dear."""
     counts = Counter(orbit.period for orbit in known.orbits)
-    expected = counts[period - 1] * math.sqrt(
-        counts[period - 1] / max(counts[period - 3], FEW_ORBITS)
-    )
+    last, earlier = counts[period - 1], max(counts[period - 3], FEW_ORBITS)
+    expected = last * math.sqrt(last / earlier)
     seconds = _finds_seconds(known.table.wall, expected, period)
     if may_stop and seconds > CENSUS_SECONDS:
-        logging.getLogger(__name__).warning(
+        _log.warning(
             "The census stops at period %d, since the next would find about %s orbits. To go on, "
             "set census_period.",
-            *(period - 1, f"{expected:,.0f}"),
+            period - 1,
+            f"{expected:,.0f}",
         )
         return False
     forewarn(f"The census of period {period}", seconds=seconds)

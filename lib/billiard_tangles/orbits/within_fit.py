@@ -26,6 +26,7 @@ from billiard_tangles.orbits.polish import (
     ROUGHLY,
     Diverged,
     PrecisePolygon,
+    hill_residue,
     precise_polygon,
     relax,
     tiny_pivot,
@@ -54,9 +55,8 @@ def judged(orbit: Orbit) -> Orbit:
     if not is_in_doubt(orbit):
         return orbit
     undecided = replace(orbit, stability="undecided")
-    parabolic = replace(
-        orbit, stability="parabolic", residue=float(orbit.residue > 0.5), lyapunov=0.0
-    )
+    nearest = float(orbit.residue > 0.5)
+    parabolic = replace(orbit, stability="parabolic", residue=nearest, lyapunov=0.0)
     relief = _relief(orbit) if _may_slide(orbit) else np.inf
     if relief < length_blur(orbit.table, orbit.period):
         wall = orbit.table.wall
@@ -79,12 +79,9 @@ def judged_entries(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def warn_of_undecided(orbits: Iterable[Orbit]) -> None:
-    undecided = [orbit for orbit in orbits if orbit.stability == "undecided"]
-    if undecided:
-        periods = sorted({orbit.period for orbit in undecided})
-        listed = (
-            ", ".join(map(str, periods)) if len(periods) < 4 else f"{periods[0]} to {periods[-1]}"
-        )
+    if undecided := [orbit for orbit in orbits if orbit.stability == "undecided"]:
+        periods = [str(period) for period in sorted({orbit.period for orbit in undecided})]
+        listed = ", ".join(periods) if len(periods) < 4 else f"{periods[0]} to {periods[-1]}"
         warn(
             f"the wall's fit_error of {undecided[0].table.fit_error:.2g} could explain the "
             f"stability or the number of some orbits of period {listed}, so they are 'undecided'"
@@ -179,7 +176,10 @@ def _residue_error(orbit: Orbit) -> float:
     except Diverged:  # no reduced action, so doubles have placed the orbit well
         polygon = precise_polygon(table, theta, FIRST_BITS)
     with precision(polygon.bits):
-        inverse = _Inverse(polygon, tiny_pivot(table, polygon.bits))
+        if polygon.flat:
+            bent = polygon.reduction._replace(curvature=tiny_pivot(table, polygon.bits))
+            polygon = polygon._replace(reduction=bent)
+        inverse = _Inverse(polygon)
         # Differences over this step keep a third of the bits, which is more than a double has.
         nudge = arb(2) ** (-polygon.bits // 3)
         slopes = _slopes(polygon, nudge)
@@ -194,10 +194,7 @@ def _residue_error(orbit: Orbit) -> float:
         adjoint = inverse.times(midpoints((direct * along_wall).sum(axis=0)))
         by_moving = _by_vertex(slopes, lambda c: adjoint * c.d1 + polygons.ahead(adjoint) * c.d2)
 
-        residue = abs(
-            np.prod(polygon.reduction.pivots / polygon.chords.d12[:-1]) * inverse.curvature
-        )
-        residue = (residue / abs(polygon.chords.d12[-1]) / 4).mid()
+        residue = abs(hill_residue(polygon))
         fixed, moved = (_worst(each) * table.fit_error * residue for each in (direct, by_moving))
         # Beside a fold the orbit moves as a square root, and is lost at half the linear estimate.
         moved = min((2 * moved).mid(), (2 * moved * residue).mid().sqrt().mid())
@@ -207,10 +204,10 @@ def _residue_error(orbit: Orbit) -> float:
 class _Inverse:
     """H⁻¹ = T⁻¹ + vvᵀ/W″, where T is H without the held vertex, and v is dθ/dt."""
 
-    def __init__(self, polygon: PrecisePolygon, tiny: arb) -> None:
+    def __init__(self, polygon: PrecisePolygon) -> None:
         self.pivots, self.off = midpoints(polygon.reduction.pivots), midpoints(polygon.chords.d12)
         self.direction = midpoints([*-polygon.reduction.lag, 1])
-        self.curvature = tiny if polygon.flat else polygon.reduction.curvature.mid()
+        self.curvature = polygon.reduction.curvature.mid()
 
     def times(self, vector: Balls) -> Balls:
         held = np.append(solve_tridiagonal(self.pivots, self.off, vector[:-1]), 0)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,8 +38,7 @@ STEEPER, MOST_HALVINGS = 3, 200
 # across the breakup, and any other. None is a power of 2, which rounding could put either side.
 WIDEST, BRACKET, RESOLUTION = 1 / 15, 1 / 100, 1 / 4000
 # In ln |R|: the change by a fit's error up to which it acts as a change of the parameter would.
-# The other walls are a sample, so their largest shift of the breakup is multiplied by the second.
-LINEAR, BEYOND_THE_SAMPLE = 2.0, 2
+LINEAR = 2.0
 # An orbit this long feels every harmonic of a fit, and eight of them are soon found.
 FIT_PERIOD = 1_000
 # The error is read off the convergents within this factor of the last period, and off three at
@@ -152,7 +151,7 @@ class _BreakupSearch:
 
     def __init__(self, family: Family, rotation: float, max_period: int) -> None:
         self.family, self.rotation, self.max_period = family, rotation, max_period
-        self._member = cache(self._make_member)
+        self._member = cache(partial(_strictly_convex_member, family))
         self._samples: dict[float, Sample] = {}
 
     def scan(self, low: float, high: float) -> Bracket:
@@ -199,31 +198,10 @@ class _BreakupSearch:
             f"{self.family.parameter} = {middle.value:g}. Narrow the interval"
         )
 
-    def shift_by_fit(self, crossings: list[Crossing]) -> float:
-        """How far the breakup moves on other walls within the fit, to judge by their residues."""
-        shifts = [0.0]
-        for crossing in reversed(crossings):
-            table, fraction = self._member(crossing.parameter), Fraction(*crossing[:2])
-            if not (table and (others := greene.tables_within_fit(table))):
-                break
-            if crossing.period <= FIT_PERIOD:
-                own = _excess(table, fraction)[0]
-                change = max(abs(_excess(other, fraction)[0] - own) for other in others)
-                shifts.append(BEYOND_THE_SAMPLE * change * crossing.scale)
-                if change < LINEAR:
-                    break
-        else:
-            raise ComputationError(
-                "the breakup is out of reach: the walls' fit_error swamps the residues. Lower the "
-                "family's tolerance"
-            )
-        return max(shifts)
-
     def crossings(self, bracket: Bracket) -> list[Crossing]:
         """Where each residue is critical, for as long as doubles can tell."""
-        fractions = [
-            a.fraction for a in approximants(self.rotation, self.max_period) if a.is_convergent
-        ]
+        approach = approximants(self.rotation, self.max_period)
+        fractions = [each.fraction for each in approach if each.is_convergent]
         found: list[Crossing | None] = []
         ends = sorted([bracket.living, bracket.broken])
         value, step = bracket.living, ends[1] - ends[0]
@@ -253,7 +231,7 @@ class _BreakupSearch:
     ) -> Crossing | None:
         def excess(value: float) -> float:
             """ln(|R| / critical), but 0 where it is near enough."""
-            logarithm, noise = self._excess(fraction, value)
+            logarithm, noise = _excess(self._member(value), fraction)
             return logarithm if abs(logarithm) > min(noise, MATCH) else 0.0
 
         end = bracket.last if excess(start) < 0 else bracket.first
@@ -263,17 +241,33 @@ class _BreakupSearch:
                 return None
             near, far = far, end if abs(end - far) < step else far + math.copysign(step, end - far)
             step *= STEP_GROWTH
-        rise = self._excess(fraction, far)[0] - self._excess(fraction, near)[0]
+        rise = _excess(self._member(far), fraction)[0] - _excess(self._member(near), fraction)[0]
         value = brentq(excess, near, far, xtol=FINEST_SHARE * abs(far - near))
-        logarithm, noise = self._excess(fraction, value)
+        logarithm, noise = _excess(self._member(value), fraction)
         if abs(logarithm) > 1:  # a jump, as where the wall stops being convex
             return None
         scale = abs((far - near) / rise)
         return Crossing(*fraction.as_integer_ratio(), value, scale, abs(logarithm) + noise)
 
-    def _excess(self, fraction: Fraction, value: float) -> tuple[float, float]:
-        table = self._member(value)
-        return _excess(table, fraction) if table else (OUT_OF_SCALE, 0.0)
+    def shift_by_fit(self, crossings: list[Crossing]) -> float:
+        """How far the breakup moves on other walls within the fit, to judge by their residues."""
+        shifts = [0.0]
+        for crossing in reversed(crossings):
+            table, fraction = self._member(crossing.parameter), Fraction(*crossing[:2])
+            if not (table and (others := greene.tables_within_fit(table))):
+                break
+            if crossing.period <= FIT_PERIOD:
+                own = _excess(table, fraction)[0]
+                change = max(abs(_excess(other, fraction)[0] - own) for other in others)
+                shifts.append(greene.BEYOND_THE_SAMPLE * change * crossing.scale)
+                if change < LINEAR:
+                    break
+        else:
+            raise ComputationError(
+                "the breakup is out of reach: the walls' fit_error swamps the residues. Lower the "
+                "family's tolerance"
+            )
+        return max(shifts)
 
     def _sample(self, value: float) -> Sample:
         if value not in self._samples:
@@ -297,11 +291,6 @@ class _BreakupSearch:
         # One residue may be small by chance.
         return True, max(means[-2:], default=0.0)
 
-    def _make_member(self, value: float) -> Table | None:
-        """The table, if it is strictly convex."""
-        wall = member_at(self.family, value).wall
-        return table_with(wall, False) if wall and wall.convexity == "strict" else None
-
     def _no_bracket(self, samples: list[Sample]) -> str:
         name, (low, lives, _), high = self.family.parameter, samples[0], samples[-1].value
         other = [sample.value for sample in samples if sample.lives != lives]
@@ -311,6 +300,11 @@ class _BreakupSearch:
             if other
             else ", and at each value that was tried between them: move or widen the interval"
         )
+
+
+def _strictly_convex_member(family: Family, value: float) -> Table | None:
+    wall = member_at(family, value).wall
+    return table_with(wall, False) if wall and wall.convexity == "strict" else None
 
 
 def _unsafe_step(samples: list[Sample]) -> int | None:
@@ -324,8 +318,10 @@ def _unsafe_step(samples: list[Sample]) -> int | None:
     return int(np.argmax(is_unsafe)) if is_unsafe.any() else None
 
 
-def _excess(table: Table, fraction: Fraction) -> tuple[float, float]:
+def _excess(table: Table | None, fraction: Fraction) -> tuple[float, float]:
     """ln(|R| / critical), and its noise."""
+    if not table:
+        return OUT_OF_SCALE, 0.0
     if table.wall.is_ellipse and fraction.denominator > 2:
         return -OUT_OF_SCALE, 0.0
     residue = greene.residue_of(table, fraction)

@@ -14,7 +14,6 @@ the hull stands still, to rounding.
 """
 
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -117,29 +116,21 @@ def find_circle(table: Table, rotation: float, tolerance: float, max_period: int
     defects: list[float] = []
     for reading in greene.readings(table, slower, max_period):
         seen.append(reading)
-        if len(defects) < MOST_STARTS and _is_worth_a_start(reading):
-            guess = _hull_of_orbit(table, reading.approximant.fraction)
+        winding, period = reading.approximant.fraction.as_integer_ratio()
+        # A short orbit may have a small residue by chance, and says little of the hull.
+        is_promising = period >= LEAST_PERIOD / 2 and reading.residue.at_most < greene.SMALL
+        if is_promising and len(defects) < MOST_STARTS:
+            # An ordered orbit's points lie on the hull of its own rotation, at equal steps of φ.
+            theta = np.sort(longest_polygon(table, winding, period))
+            guess = Series.through(theta - np.arange(period) / period)
             circle = _measured(Circle, table, rotation, _best_hull(table, slower, guess))
             if circle.defect <= tolerance and _is_a_graph(circle.hull):
                 return circle
             defects.append(circle.defect)
-        if reading.verdict == "broken" or (
-            reading.verdict == "lives" and len(defects) == MOST_STARTS
-        ):
+        is_spent = reading.verdict == "lives" and len(defects) == MOST_STARTS
+        if reading.verdict == "broken" or is_spent:
             break
     raise ComputationError(_why_not(rotation, seen, defects, tolerance))
-
-
-def _is_worth_a_start(reading: greene.Reading) -> bool:
-    """A short orbit may have a small residue by chance, and says little of the hull."""
-    is_long = reading.approximant.fraction.denominator >= LEAST_PERIOD / 2
-    return is_long and reading.residue.at_most < greene.SMALL
-
-
-def _hull_of_orbit(table: Table, fraction: Fraction) -> Series:
-    """The points of an ordered orbit lie on the hull of its own rotation, at equal steps of φ."""
-    theta = np.sort(longest_polygon(table, fraction.numerator, fraction.denominator))
-    return Series.through(theta - np.arange(len(theta)) / len(theta))
 
 
 class _Balance(NamedTuple):
@@ -161,11 +152,8 @@ def _best_hull(table: Table, rotation: float, guess: Series) -> Series:
         kept, beyond = map(np.linalg.norm, np.split(balance.error.modes, [count // POINTS_A_MODE]))
         if not np.isfinite(error := np.hypot(kept, beyond)):
             break
-        if (
-            beyond > max(kept / BEYOND, balance.noise)
-            and error < DIVERGED * least
-            and count < MOST_GRID
-        ):
+        is_too_coarse = beyond > max(kept / BEYOND, balance.noise)
+        if is_too_coarse and error < DIVERGED * least and count < MOST_GRID:
             count *= 2
             continue
         stalls = 0 if error < least / 2 else stalls + 1
@@ -246,14 +234,8 @@ def _why_not(
     residues = f"the residues near it are {greene.last_residues(seen)}"
     if seen[-1].verdict == "broken":
         return f"{subject} is broken, by Greene's criterion: {residues}"
-    causes = [
-        "Greene's criterion says that it lives"
-        if seen[-1].verdict == "lives"
-        else "Greene's criterion does not decide whether it lives",
-        f"since {residues}",
-    ]
+    says = "says that" if seen[-1].verdict == "lives" else "does not decide whether"
+    message = f"{subject} is out of reach: Greene's criterion {says} it lives, since {residues}"
     if defects:
-        causes.append(
-            f"and the least defect was {min(defects):.1e}, over the {tolerance:g} allowed"
-        )
-    return f"{subject} is out of reach: {', '.join(causes)}"
+        message += f", and the least defect was {min(defects):.1e}, over the {tolerance:g} allowed"
+    return message

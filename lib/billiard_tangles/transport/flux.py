@@ -128,10 +128,10 @@ def _difference_of_lengths(table: Table, rotation: Fraction) -> Estimate:
 
 def _limit(table: Table, rotation: float, max_period: int) -> Estimate:
     """Arb takes only the approximants that are near the limit, or else the last two."""
-    ladder = list(approximants(rotation, max_period))
+    last_two = list(approximants(rotation, max_period))[-2:]
     fluxes: list[Estimate] = []
     for approximant, residue, _ in progress(greene.readings(table, rotation, max_period), "fluxes"):
-        if residue.at_least > (0 if approximant in ladder[-2:] else CONVERGING_RESIDUE):
+        if residue.at_least > (0 if approximant in last_two else CONVERGING_RESIDUE):
             # One whose orbits cannot be found is passed over.
             with suppress(ComputationError):
                 fluxes.append(_rational(table, approximant.fraction))

@@ -50,6 +50,8 @@ SHELTERING = 0.02
 MOST_LOGARITHM = 700.0
 # Of the wall's size. A finer fit changes no residue that doubles resolve, up to the longest period.
 FINE_FIT = 1e-12
+# The other walls within a fit are a sample, so the largest change on them is multiplied by this.
+BEYOND_THE_SAMPLE = 2
 
 
 class Residue(NamedTuple):
@@ -98,15 +100,15 @@ def readings(table: Table, rotation: float, max_period: int) -> Iterator[Reading
     its residue were a times as large. The circle lives once three threats in a row are small,
     and the orbits are long enough to tell.
     """
-    ladder, telling = list(approximants(rotation, max_period)), telling_period(table.wall)
+    approach, telling = list(approximants(rotation, max_period)), telling_period(table.wall)
     threats, residues = [0.0] * 2, [Residue(0.0, 0.0)] * 2
-    for approximant in ladder:
+    for approximant in approach:
         residue, anchor = (residue_of(table, fraction) for fraction in approximant)
         threat = anchor.at_most * closeness(rotation, approximant.anchor)
         threats.append(max(residue.at_most, threat))
         earlier, previous = residues[-2:]
         residues.append(residue)
-        is_final = approximant == ladder[-1] and 1 < earlier.at_least < previous.size
+        is_final = approximant == approach[-1] and 1 < earlier.at_least < previous.size
         is_sheltered = not approximant.is_convergent and anchor.at_least < SHELTERING
         verdict: Verdict = "undecided"
         if is_growing(previous, residue) and (previous.at_least > HUGE or is_final):

@@ -29,7 +29,7 @@ from billiard_tangles.support.progress import progress, warn
 from billiard_tangles.table import Table
 from billiard_tangles.transport import greene
 from billiard_tangles.transport.circles import TOLERANCE, find_circle, holds_within_fit
-from billiard_tangles.transport.results import Circle, LastCircle
+from billiard_tangles.transport.results import LastCircle
 
 MIDDLE = Fraction(1, 2)
 # A wider gap between the circle and the broken rotations shows in a portrait, and gets a warning.
@@ -46,8 +46,6 @@ LARGE_IF_SHORT = 1e6
 OPEN_INTERVALS_A_RETREAT, INTERVALS_A_FAILURE = 400, 80
 # A change of the curvature by the share δ moves an orbit's exponent by under this many times √δ.
 STURDY = 4
-# The other walls within a fit are a sample, so their changes of ln |R| are multiplied by this.
-BEYOND_THE_SAMPLE = 2
 
 
 class Interval(NamedTuple):
@@ -87,33 +85,40 @@ def last_circle(
     for rotation in progress(walk.candidates(), "rotations near the last circle"):
         with suppress(ComputationError):
             if holds_within_fit(table, rotation, min(OVERTIME * max_period, longest)):
-                return _with_evidence(find_circle(table, rotation, tolerance, longest), walk)
-    raise ComputationError(
-        f"every circle is out of reach. Those with a rotation from {walk.limit:.6g} to 1/2 are "
-        f"broken, and none below was found with orbits up to period {max_period:,} and a defect "
-        f"within {tolerance:g}. A larger max_period looks further"
-    )
+                circle = find_circle(table, rotation, tolerance, longest)
+                break
+    else:
+        raise ComputationError(
+            f"every circle is out of reach. Those with a rotation from {walk.limit:.6g} to 1/2 are "
+            f"broken, and none below was found with orbits up to period {max_period:,} and a "
+            f"defect within {tolerance:g}. A larger max_period looks further"
+        )
+    last = LastCircle(table, rotation, circle.hull, circle.defect, pd.DataFrame(walk.passed[::-1]))
+    if last.limit - rotation > NOTABLE_GAP:
+        warn(
+            f"the circle of rotation {rotation:.6g} is the last that could be computed, but "
+            f"others may live up to rotation {last.limit:.6g}"
+        )
+    return last
 
 
 def _check_for_a_sea(table: Table) -> None:
     """The orbits k/(2k + 1) close in on the middle, and must end up strongly unstable."""
     if table.wall.is_ellipse:
-        raise ComputationError(
-            "the circles reach the middle of phase space, so none is the last: the wall is an "
-            "ellipse" + (" to within its fit_error" if table.fit_error else "")
-        )
-    seen = greene.until_decided(table, 0.5, GREENE_PERIOD)
-    if seen[-1].residue.at_least > greene.LARGE:
+        shape = "is an ellipse"
+    elif greene.until_decided(table, 0.5, GREENE_PERIOD)[-1].residue.at_least > greene.LARGE:
         return
-    if not longest_diameter(table).isolated:
+    elif not longest_diameter(table).isolated:
+        shape = "has a constant width"
+    else:
         raise ComputationError(
-            "the circles reach the middle of phase space, so none is the last: the wall has a "
-            "constant width" + (" to within its fit_error" if table.fit_error else "")
+            "the last circle is out of reach: if the table has a central sea, it is too thin for "
+            "doubles, which show no residue that grows towards rotation 1/2. prove_chaos and "
+            "find_homoclinics work in higher precision"
         )
     raise ComputationError(
-        "the last circle is out of reach: if the table has a central sea, it is too thin for "
-        "doubles, which show no residue that grows towards rotation 1/2. prove_chaos and "
-        "find_homoclinics work in higher precision"
+        f"the circles reach the middle of phase space, so none is the last: the wall {shape}"
+        + (" to within its fit_error" if table.fit_error else "")
     )
 
 
@@ -191,11 +196,12 @@ class _Walk:
         A random change mostly raises a residue, so what it adds counts as what it could take away.
         """
         own = np.log(greene.residue_of(self.table, fraction).size)
-        looseness = self.table.fit_error / self.table.wall.size
-        if own / fraction.denominator > STURDY * np.sqrt(looseness):
+        relative_error = self.table.fit_error / self.table.wall.size
+        if own / fraction.denominator > STURDY * np.sqrt(relative_error):
             return True
         others = (np.log(greene.residue_of(other, fraction).at_most) for other in self._others)
-        return all(own - BEYOND_THE_SAMPLE * abs(each - own) > np.log(DOOMED) for each in others)
+        changes = (greene.BEYOND_THE_SAMPLE * abs(each - own) for each in others)
+        return all(own - change > np.log(DOOMED) for change in changes)
 
     def _grows(self, start: Fraction, end: Fraction) -> bool:
         """Over the orbits that follow `end` for 1, 2, 4, … more of its periods."""
@@ -207,14 +213,3 @@ class _Walk:
                 return False
             previous, turns = nearer, 2 * turns
         return True
-
-
-def _with_evidence(circle: Circle, walk: _Walk) -> LastCircle:
-    evidence = pd.DataFrame(walk.passed[::-1])
-    last = LastCircle(circle.table, circle.rotation, circle.hull, circle.defect, evidence)
-    if last.limit - last.rotation > NOTABLE_GAP:
-        warn(
-            f"the circle of rotation {last.rotation:.6g} is the last that could be computed, but "
-            f"others may live up to rotation {last.limit:.6g}"
-        )
-    return last

@@ -6,7 +6,7 @@ Jobs that only store or draw them import this module, so it loads no compiler.
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -178,7 +178,7 @@ class Estimate(float):
 
     error: float
 
-    def __new__(cls, value: float, error: float = 0.0) -> Self:
+    def __new__(cls, value: float, error: float = 0.0, *_for_a_subclass: object) -> Self:
         estimate = super().__new__(cls, value)
         estimate.error = float(error)
         return estimate
@@ -187,16 +187,10 @@ class Estimate(float):
 class Flux(Estimate):
     """The flux of a `table` through a `rotation`, which is a Fraction if it is rational."""
 
-    table: Table
-    rotation: Fraction | float
-
-    def __new__(cls, value: float, error: float, table: Table, rotation: Fraction | float) -> Self:
-        flux = super().__new__(cls, value, error)
-        flux.table, flux.rotation = table, rotation
-        return flux
-
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return float(self), self.error, self.table, self.rotation
+    def __init__(
+        self, value: float, error: float, table: Table, rotation: Fraction | float
+    ) -> None:
+        self.table, self.rotation = table, rotation
 
 
 class Breakup(Estimate):
@@ -209,16 +203,7 @@ class Breakup(Estimate):
             is critical.
     """
 
-    family: Family
-    rotation: float
-    convergents: pd.DataFrame
-
-    def __new__(
-        cls, value: float, error: float, family: Family, rotation: float, convergents: pd.DataFrame
-    ) -> Self:
-        breakup = super().__new__(cls, value, error)
-        breakup.family, breakup.rotation, breakup.convergents = family, rotation, convergents
-        return breakup
-
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return float(self), self.error, self.family, self.rotation, self.convergents
+    def __init__(
+        self, value: float, error: float, family: Family, rotation: float, convergents: pd.DataFrame
+    ) -> None:
+        self.family, self.rotation, self.convergents = family, rotation, convergents
