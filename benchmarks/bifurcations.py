@@ -9,7 +9,7 @@ import numpy as np
 import billiard_tangles as bt
 from benchmarks.measuring import Figure
 from billiard_tangles.bifurcations.diagram import Diagram
-from billiard_tangles.bifurcations.symmetries import is_same_polygon
+from billiard_tangles.orbits.polygons import is_same_polygon
 
 PERIOD, PARAMETERS = 6, 20
 LIMACON = bt.Family(conformal="z + a*z^2", parameter="a")

@@ -89,7 +89,8 @@ def test_an_implicit_wall_has_a_common_angle_although_its_theta_jumps():
     values, angles = np.array([0.1, 0.3]), np.tile([-0.01, 0.13, 0.6], (2, 1))
     theta = members.to_members(family, values, angles)
     assert np.abs(theta - angles).max() > 1e-3
-    assert members.from_members(family, values, theta) == pytest.approx(angles, abs=1e-13)
+    back = members.to_members(family, values, theta, inverse=True)
+    assert back == pytest.approx(angles, abs=1e-13)
     points = family(0.3).position(theta[1])
     polar = table_with(members.wall_in_common_angle(family, 0.3, None), allow_nonconvex=False)
     assert points == pytest.approx(polar.position(angles[1]), abs=1e-12)

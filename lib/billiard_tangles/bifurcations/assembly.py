@@ -21,10 +21,10 @@ from billiard_tangles.bifurcations.members import to_members
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.ranges import Survey
 from billiard_tangles.bifurcations.segments import ERROR_MARGIN, LENGTH, RESIDUE
-from billiard_tangles.bifurcations.symmetries import Image, is_same_polygon
+from billiard_tangles.bifurcations.symmetries import Image
 from billiard_tangles.family import Family
 from billiard_tangles.orbits.polish import Diverged
-from billiard_tangles.orbits.polygons import least_period, winding_of
+from billiard_tangles.orbits.polygons import is_same_polygon, least_period, winding_of
 from billiard_tangles.support.arrays import Floats, Integers
 from billiard_tangles.support.progress import progress
 from billiard_tangles.walls.plane import wrap
@@ -36,12 +36,9 @@ ZERO = 1e-14
 # A small residue moves by up to this many times a fit's error for each bounce squared, as
 # an orbit's `residue_error` shows on tables of unit size.
 FIT_SENSITIVITY = 4
-
 # In u: two branches place their bifurcation alike to this, with a margin of a thousand.
 SAME_PLACE = 1e-10
 
-# A branch that was followed, and the maps that give each different copy of it.
-BranchClass = tuple[Branch, list[Image]]
 
 # What a straight line may miss halfway between two rows: in θ, in r, as a share of the length, and
 # as a share of the trace or of 1, whichever is larger.
@@ -61,6 +58,10 @@ APPROACH = 8.0
 CLEAR = 1e6
 # In θ: Newton's method has left for another orbit if it moves this far.
 STRAYED = 1e-6
+
+
+# A branch that was followed, and the maps that give each different copy of it.
+BranchClass = tuple[Branch, list[Image]]
 
 
 class Copy(NamedTuple):
@@ -86,7 +87,7 @@ class Assembly:
     """The rows of the three tables, gathered from one usable range after another."""
 
     family: Family
-    found: Survey
+    survey: Survey
     branches: list[tuple[Any, ...]] = field(default_factory=list)
     bifurcations: list[tuple[Any, ...]] = field(default_factory=list)
     _rows: list[Rows] = field(default_factory=list)
@@ -95,17 +96,13 @@ class Assembly:
         """What was found over one usable range. `ellipses` has the u of each such member."""
         copies = self._numbered(classes)
         joined: dict[tuple[int, int], tuple[float, str, str]] = {}
-        for bifurcation in sorted(
-            _bifurcations_of(copies), key=lambda each: (each.u, each.branches)
-        ):
+        for bifurcation in _bifurcations_of(copies):
             value = float(np.clip(bifurcation.u, *path.bounds)) * path.unit
             orbit = len(bifurcation.theta), winding_of(bifurcation.theta)
             self.bifurcations.append((value, *orbit, bifurcation.kind, bifurcation.branches))
             joined |= dict.fromkeys(bifurcation.ends, (value, "bifurcation", bifurcation.kind))
-        rows = {
-            id(branch): _row_values(path, branch, ellipses)
-            for branch, _ in progress(classes, "rows")
-        }
+        followed = progress([branch for branch, _ in classes], "rows")
+        rows = {id(branch): _row_values(path, branch, ellipses) for branch in followed}
         for number, branch, image in copies:
             ends = (
                 joined.get((number, side)) or self._open_end(end, path.unit)
@@ -149,21 +146,20 @@ class Assembly:
                 numbers = [branch.period, winding_of(theta), *branch.u_range, -length, *place]
                 entries.append((np.round(numbers, DECIMALS).tolist(), branch, image))
         entries.sort(key=lambda entry: entry[0])
-        return [
-            Copy(number, *entry[1:]) for number, entry in enumerate(entries, len(self.branches))
-        ]
+        first = len(self.branches)
+        return [Copy(number, *entry[1:]) for number, entry in enumerate(entries, first)]
 
     def _open_end(self, end: End, unit: float) -> tuple[float, str, str]:
         value = float(end.z[-1]) * unit
         if end.how != BOUND:
             return value, "lost", end.reason
-        fault = self.found.fault_beside(value)
+        fault = self.survey.fault_beside(value)
         return value, "unusable wall" if fault else "interval", fault
 
     def _stabilities(self, residues: Floats, periods: Integers) -> np.ndarray:
         """The catalog's words. The family's own members are fitted less closely than the path."""
         excess = np.maximum(-residues, residues - 1)
-        error = max(wall.fit_error / wall.size for wall in self.found.walls)
+        error = max(wall.fit_error / wall.size for wall in self.survey.walls)
         cases = [excess == 0, np.abs(excess) <= FIT_SENSITIVITY * periods**2 * error, excess > 0]
         return np.select(cases, ["parabolic", "undecided", "hyperbolic"], "elliptic")
 
@@ -220,17 +216,15 @@ def _bifurcations_of(copies: list[Copy]) -> list[Bifurcation]:
             if end.how == JUNCTION:
                 theta = image.theta(end.z[:-1])
                 period = least_period(theta, SAME_POLYGON)
-                bifurcation = bifurcation_at(
-                    end.z[-1], theta[:period], branch.period // period, None
-                )
-                bifurcation.ends.append((number, side))
+                laps = branch.period // period
+                bifurcation_at(end.z[-1], theta[:period], laps, None).ends.append((number, side))
     # A branch that is degenerate all along has no events to show where it is a parent.
     for number, branch, image in (copy for copy in copies if copy.branch.is_degenerate):
         for bifurcation in bifurcations:
             theta = branch.at(np.array([bifurcation.u]))[0][0, : branch.period]
             if is_same_polygon(bifurcation.theta, image.theta(theta), SAME_POLYGON):
                 bifurcation.through.append(number)
-    return bifurcations
+    return sorted(bifurcations, key=lambda each: (each.u, each.branches))
 
 
 def _row_values(path: WallPath, branch: Branch, ellipses: list[float]) -> Floats:
@@ -250,21 +244,15 @@ def _row_values(path: WallPath, branch: Branch, ellipses: list[float]) -> Floats
 
 def _first_rows(path: WallPath, branch: Branch, ellipses: list[float]) -> Floats:
     """The grid, the ends, each ellipse, and a row on each side of each event."""
-    low, high = branch.u_range
-    first, last = (
-        _approach(branch, end, side) for end, side in zip(branch.ends, (1, -1), strict=True)
-    )
+    first, last = _approach(branch, branch.ends[0], 1), _approach(branch, branch.ends[1], -1)
     if not first[0] < last[0]:
-        return np.array([(low + high) / 2])
+        return np.array([sum(branch.u_range) / 2])
     events = np.array([event.z[-1] for event in branch.events])
     gaps = np.array([GAP if event.crosses else TOUCH_GAP for event in branch.events])
     grid = np.linspace(*path.bounds, CELLS + 1)
-    is_clear = np.abs(grid[:, None] - [*events, *ellipses]) > 2 * np.append(
-        gaps, [GAP] * len(ellipses)
-    )
-    u = np.concatenate(
-        [grid[is_clear.all(axis=1)], first, last, ellipses, events - gaps, events + gaps]
-    )
+    clearances = 2 * np.append(gaps, [GAP] * len(ellipses))
+    is_clear = (np.abs(grid[:, None] - [*events, *ellipses]) > clearances).all(axis=1)
+    u = np.concatenate([grid[is_clear], first, last, ellipses, events - gaps, events + gaps])
     return np.unique(u[(first[0] <= u) & (u <= last[0])])
 
 
@@ -311,9 +299,8 @@ def _rows_of_image(values: Floats, period: int, image: Image, unit: float) -> Ro
     middle = theta[len(theta) // 2]
     first = _least_vertex(middle)
     angles = np.roll(theta - np.floor(middle.round(DECIMALS)), -first, axis=1).ravel()
-    return Rows(
-        values[:, period] * unit, angles, r[:, first], values[:, LENGTH], values[:, RESIDUE]
-    )
+    parameter = values[:, period] * unit
+    return Rows(parameter, angles, r[:, first], values[:, LENGTH], values[:, RESIDUE])
 
 
 def _least_vertex(theta: Floats) -> int:

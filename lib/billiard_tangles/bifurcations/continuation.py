@@ -12,14 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from billiard_tangles.bifurcations.corrector import (
-    Point,
-    correct,
-    correct_holding,
-    hessian_at,
-    is_off_branch,
-    tangent_at,
-)
+from billiard_tangles.bifurcations import corrector, detection
+from billiard_tangles.bifurcations.corrector import Point
 from billiard_tangles.bifurcations.detection import (
     BOUND,
     JUNCTION,
@@ -31,11 +25,6 @@ from billiard_tangles.bifurcations.detection import (
     Event,
     Termination,
     Unresolved,
-    events_on,
-    first_termination,
-    obstruction,
-    reaching,
-    turning_points,
 )
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.segments import (
@@ -170,7 +159,7 @@ class Continuation:
     leads: list[tuple[Floats, int]] = field(default_factory=list)
 
     def branch_through(self, seed: Point) -> Branch:
-        start, tangent = seed.z.astype(float), tangent_at(self.path, seed)
+        start, tangent = seed.z.astype(float), corrector.tangent_at(self.path, seed)
         below, low, earlier = self._run(start, -tangent)
         above, high, later = self._run(start, tangent)
         if not below + above:
@@ -220,7 +209,7 @@ class Continuation:
         step = width * np.sign(tangent[held])
         if held == len(start) - 1 and abs(bound - start[-1]) < STRETCH * width:
             step = bound - start[-1]
-        solve = partial(correct_holding, self.path, coordinate=held)
+        solve = partial(corrector.correct_holding, self.path, coordinate=held)
         return segment_along(solve, start, tangent * step / tangent[held], held)
 
     def _error_ratio(self, segment: Segment) -> float:
@@ -238,28 +227,27 @@ class Continuation:
     def _examined(self, segment: Segment) -> tuple[Segment, Termination | None, list[Event]]:
         """The segment as far as the branch takes it, what ends it there, and the events before."""
         self._check_signal(segment)
-        ending = first_termination(self.path, segment)
+        ending = detection.first_termination(self.path, segment)
         segment = replace(segment, end=ending.x if ending else 1.0)
         known = [x for x in self._ellipses_on(segment) if x < segment.end + RADIUS]
         known += [ending.x] if ending and ending.how == JUNCTION else []
         if known and np.ptp(known) * abs(segment.width) > SAME_POLYGON:
             raise Unresolved("it has two degenerate orbits too close together")
-        if blocked := obstruction(self.path, segment):
+        if blocked := detection.obstruction(self.path, segment):
             ending, segment = blocked, replace(segment, end=blocked.x)
-        events = events_on(self.path, segment, known[0] if known else None, self.max_period)
+        events = detection.events_on(self.path, segment, next(iter(known), None), self.max_period)
         crossings = [event.z for event in events if event.laps == 1]
         junctions = [segment.point(ending.x)] if ending and ending.how == JUNCTION else []
         # A symmetry that is slightly broken opens a pitchfork by less than the series can show.
-        if any(
-            is_off_branch(self.path, z, ERROR_MARGIN * TOLERANCE) for z in crossings + junctions
-        ):
-            raise Unresolved("it passes too near to another branch")
+        for z in crossings + junctions:
+            if corrector.is_off_branch(self.path, z, ERROR_MARGIN * TOLERANCE):
+                raise Unresolved("it passes too near to another branch")
         if junctions:
             self._note_leads(segment)
         return segment, ending, events
 
     def _ellipses_on(self, segment: Segment) -> list[float]:
-        return [x for u in self.ellipses for x in reaching(segment, u, RADIUS)]
+        return [x for u in self.ellipses for x in detection.reaching(segment, u, RADIUS)]
 
     def _check_signal(self, segment: Segment) -> None:
         typical = np.median(np.abs(segment.residues.astype(float)))
@@ -269,7 +257,8 @@ class Continuation:
 
     def _note_leads(self, segment: Segment) -> None:
         """The curve goes on beyond a junction. And if that is no fold, a parent runs through it."""
-        later = [x for x in turning_points(segment) if x > segment.end + RADIUS * np.sqrt(OVERLAP)]
+        clear = segment.end + RADIUS * np.sqrt(OVERLAP)
+        later = [x for x in detection.turning_points(segment) if x > clear]
         beyond = segment.end + min([RADIUS, *((x - segment.end) / 2 for x in later)])
         self.leads.append((segment.point(beyond), segment.held))
         junction = segment.point(segment.end)
@@ -296,12 +285,12 @@ def degenerate_branch(path: WallPath, z: Floats) -> Branch:
     a symmetry that keeps it degenerate holds one of its vertices still, so that vertex is held. It
     is an orbit for as long as holding it needs no force.
     """
-    sizes, vectors = np.linalg.eigh(hessian_at(path, z))
-    vertex = int(np.abs(vectors[:, np.abs(sizes).argmin()]).argmax())
+    null_vector = corrector.softest_directions(path, z)[1][:, 0]
+    vertex = int(np.abs(null_vector).argmax())
     normals = np.eye(len(z))[[vertex, -1]]
 
     def held_still(guess: Balls) -> Point:
-        point = correct(path, guess, normals, normals[0, :-1], is_degenerate=True)
+        point = corrector.correct(path, guess, normals, normals[0, :-1], is_degenerate=True)
         excess = max(abs(point.residue), abs(point.force) / point.length)
         if excess > max(NO_RESIDUE, SENSITIVITY * path.error):
             raise ComputationError("the orbit is not degenerate on every member")
@@ -318,7 +307,8 @@ def degenerate_branch(path: WallPath, z: Floats) -> Branch:
         below, above = (towards(bound, count) for bound in path.bounds)
         segments = below[::-1] + above
         allowed = LENGTH_TOLERANCE * np.maximum(1, segments[0].series[0])
-        if all((s.errors < allowed).all() and not obstruction(path, s) for s in segments):
+        is_resolved = all((segment.errors < allowed).all() for segment in segments)
+        if is_resolved and not any(detection.obstruction(path, segment) for segment in segments):
             first, last = (side[-1].point(1.0) if side else z for side in (below, above))
             low, high = np.append(first[:-1], path.bounds[0]), np.append(last[:-1], path.bounds[1])
             return Branch(segments, (End(low, BOUND), End(high, BOUND)), [])

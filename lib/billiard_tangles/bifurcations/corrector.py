@@ -8,7 +8,7 @@ Doubles would not do: beside a bifurcation or an ellipse, ∂g/∂θ is singular
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.orbits.action import Chords, chords_between, diagonal_of, gradient_of
@@ -69,7 +69,7 @@ def correct(
             jets, chords = _polygon(path, z)
             system[:period, :period] = hessian = hessian_of(chords)
             if moves_u:
-                system[:period, period] = _gradient_rate(path, z, chords, bits)
+                system[:period, period] = _gradient_rate(path, z, chords)
             step = _solve(system, [*-gradient_of(chords), *[0] * len(normals)])
             size, residue = max(map(abs, step[: period + 1])), _residue(hessian, chords)
             if not size < MAX_STEP:
@@ -96,7 +96,7 @@ def tangent_at(path: WallPath, point: Point) -> Floats:
     """The direction of the branch through an orbit that is not degenerate, towards rising u."""
     with precision(point.bits):
         chords = _polygon(path, point.z)[1]
-        drift = _solve(hessian_of(chords), list(-_gradient_rate(path, point.z, chords, point.bits)))
+        drift = _solve(hessian_of(chords), list(-_gradient_rate(path, point.z, chords)))
     return np.append(drift.astype(float), 1.0)
 
 
@@ -108,17 +108,19 @@ def is_off_branch(path: WallPath, z: Floats, error: float) -> bool:
     """
     with precision(FIRST_BITS):
         chords = _polygon(path, midpoints(z))[1]
-        hessian, gradient = hessian_of(chords), gradient_of(chords)
-        rates = _gradient_rate(path, midpoints(z), chords, FIRST_BITS)
-    sizes, vectors = np.linalg.eigh(hessian.astype(float))
-    null = vectors[:, np.abs(sizes).argmin()]
-    rate, left = null @ rates.astype(float), null @ gradient.astype(float)
-    return bool(abs(left) > error * abs(rate) + max(NEAR_MISS, path.error) * np.abs(sizes).max())
+        gradient, rates = gradient_of(chords), _gradient_rate(path, midpoints(z), chords)
+    sizes, vectors = softest_directions(path, z)
+    left, rate = (vectors[:, 0] @ each.astype(float) for each in (gradient, rates))
+    return bool(abs(left) > error * abs(rate) + max(NEAR_MISS, path.error) * sizes[-1])
 
 
-def hessian_at(path: WallPath, z: Floats) -> Floats:
+def softest_directions(path: WallPath, z: Floats) -> tuple[Floats, Floats]:
+    """The moduli of the Hessian's eigenvalues in rising order, and its eigenvectors as columns."""
     with precision(FIRST_BITS):
-        return hessian_of(_polygon(path, midpoints(z))[1]).astype(float)
+        hessian = hessian_of(_polygon(path, midpoints(z))[1])
+    values, vectors = np.linalg.eigh(hessian.astype(float))
+    order = np.argsort(np.abs(values))
+    return np.abs(values[order]), vectors[:, order]
 
 
 def _polygon(path: WallPath, z: Balls) -> tuple[Balls, Chords]:
@@ -126,9 +128,9 @@ def _polygon(path: WallPath, z: Balls) -> tuple[Balls, Chords]:
     return jets, chords_between(jets, ahead(jets))
 
 
-def _gradient_rate(path: WallPath, z: Balls, chords: Chords, bits: int) -> Balls:
-    """∂g/∂u, by a difference that keeps half the bits."""
-    nudge = arb(2) ** (-bits // 2)
+def _gradient_rate(path: WallPath, z: Balls, chords: Chords) -> Balls:
+    """∂g/∂u, by a difference that keeps half the bits in force."""
+    nudge = arb(2) ** (-ctx.prec // 2)
     nudged = _polygon(path, np.append(z[:-1], z[-1] + nudge))[1]
     return (gradient_of(nudged) - gradient_of(chords)) / nudge
 

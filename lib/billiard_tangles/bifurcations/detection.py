@@ -10,6 +10,7 @@ where a chord meets a dented wall.
 
 import math
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from numpy.polynomial import chebyshev
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.bifurcations.ranges import bisected
 from billiard_tangles.bifurcations.segments import (
+    LENGTH,
     NODES,
     RESIDUE,
     Segment,
@@ -160,21 +162,15 @@ class Termination(NamedTuple):
 
 def first_termination(path: WallPath, segment: Segment) -> Termination | None:
     """The first of those that the series show. `obstruction` finds the other kind."""
-    terminations = [Termination(x, JUNCTION) for x in _junctions(segment)]
-    for bound, outwards in zip(path.bounds, (-1, 1), strict=True):
-        found = [
-            x for x in reaching(segment, bound, OVERLAP) if segment.tangent(x)[-1] * outwards > 0
-        ]
-        terminations += [Termination(x, BOUND) for x in found]
-    return min(terminations, default=None)
-
-
-def _junctions(segment: Segment) -> list[float]:
-    """Where both happen together, the drop in the period gives the place more digits."""
-    drops = _period_drops(segment)
-    same = 2 * SAME_POLYGON / abs(segment.width)
+    # Where the parameter turns just as the period drops, the drop gives the place more digits.
+    drops, same = _period_drops(segment), 2 * SAME_POLYGON / abs(segment.width)
     turns = [x for x in turning_points(segment) if all(abs(x - drop) > same for drop in drops)]
-    return drops + turns
+    terminations = [Termination(x, JUNCTION) for x in drops + turns]
+    for bound, outwards in zip(path.bounds, (-1, 1), strict=True):
+        for x in reaching(segment, bound, OVERLAP):
+            if segment.tangent(x)[-1] * outwards > 0:
+                terminations.append(Termination(x, BOUND))
+    return min(terminations, default=None)
 
 
 def _period_drops(segment: Segment) -> list[float]:
@@ -193,7 +189,7 @@ def turning_points(segment: Segment) -> list[float]:
     slope = slope_of(segment.series[:, segment.period])
     # Markov's inequality bounds the error of the derivative.
     noise = len(NODES) ** 2 * segment.errors[segment.period]
-    zeros = zeros_of(slope, noise, -BEYOND_ENDS, BEYOND_ENDS)
+    zeros = zeros_of(slope, noise, BEYOND_ENDS)
     return [x for x, crosses in zeros if crosses and -1 < x <= 1 + OVERLAP]
 
 
@@ -205,24 +201,26 @@ def reaching(segment: Segment, u: float, reach: float) -> list[float]:
 
 def obstruction(path: WallPath, segment: Segment) -> Termination | None:
     """On a dented table, the last x at which the polygon is still an orbit."""
-    inside = -1.0
-    for x in [*NODES[segment.end > NODES].tolist(), segment.end]:
-        if _obstacle(path, segment, x):
-            last, first = bisected(lambda x: not _obstacle(path, segment, x), inside, x, EDGE_WIDTH)
-            return Termination(last, LOST, _obstacle(path, segment, first))
-        inside = x
+
+    def fault(x: float) -> str:
+        values, count = segment.values(x), segment.period + 1
+        return obstacle(path, values[:count], values[count:LENGTH])
+
+    for inside, x in pairwise([-1.0, *NODES[segment.end > NODES].tolist(), segment.end]):
+        if fault(x):
+            last, first = bisected(lambda x: not fault(x), inside, x, EDGE_WIDTH)
+            return Termination(last, LOST, fault(first))
     return None
 
 
-def _obstacle(path: WallPath, segment: Segment, x: float) -> str:
-    """Why the polygon at x is no orbit, or "" if it is one."""
-    values, period = segment.values(x), segment.period
-    if not path.is_dented(np.clip(values[period], *path.bounds)):
+def obstacle(path: WallPath, z: Floats, r: Floats) -> str:
+    """Why a critical polygon is no orbit, as it may not be on a dented table, or else no text."""
+    if not path.is_dented(np.clip(z[-1], *path.bounds)):
         return ""
-    theta, r = wrap(values[:period]), values[period + 1 : 2 * period + 1]
+    theta = wrap(z[:-1])
     if (sines := 1 - r**2).min() < GRAZING**2:
         return f"a chord comes to lie along the wall at theta = {theta[sines.argmin()]:.6f}"
-    hits = path.table(values[period]).step(theta, r)[0]
+    hits = path.table(z[-1]).step(theta, r)[0]
     misses = np.abs(centred(hits - np.roll(theta, -1)))
     if misses.max() > ON_TARGET:
         return f"a chord meets the wall at theta = {hits[misses.argmax()]:.6f}"

@@ -82,7 +82,7 @@ class Diagram:
         # Imported here so that opening a stored diagram does not load the compiler.
         from billiard_tangles.bifurcations.members import orbits_at
 
-        return orbits_at(self.family, self.interval, self.branches, self._polygons, parameter)
+        return orbits_at(self, parameter)
 
     def _polygons(self, branch: int) -> tuple[Floats, Floats]:
         """The parameter of each row of a branch, and its vertices."""

@@ -9,7 +9,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,6 @@ from billiard_tangles.bifurcations.switching import switch_branches
 from billiard_tangles.bifurcations.symmetries import (
     distinct_images,
     ellipse_values,
-    images_under,
     is_all_ellipses,
     restore_symmetries,
 )
@@ -60,10 +59,6 @@ from billiard_tangles.walls.plane import centred
 CLOSE_FIT = 1e-11
 # A warning names this many cases, and counts the rest.
 MOST_NAMED = 3
-BROKEN_SYMMETRY = (
-    "the walls have a symmetry to some 12 digits only, so its pitchforks open into folds. If the "
-    "symmetry was meant, give the family exactly"
-)
 
 # In u, between catalogs: a change of 2% in the curvature. Fitted walls' are dearer, so fewer.
 EXACT_SPACING, FITTED_SPACING = 0.005, 0.015
@@ -104,15 +99,14 @@ def follow_orbits(
         wall.require("a bifurcation diagram", "analytic")
     _forewarn(max_period, max(wall.detail for wall in found.walls))
 
-    assembly, cautions = Assembly(family, found), [*_of_members(found)]
+    assembly, cautions = Assembly(family, found), [*_cautions_of_members(found)]
     resolution = 0.0
     for usable in found.usable:
         search = BranchSearch(WallPath(family, *usable, found, max_period), max_period, seed)
         search.run()
         assembly.add(search.path, search.classes(), search.ellipses)
         resolution = max(resolution, search.resolution)
-        cautions += _of_missing_orbits(search)
-        cautions += [BROKEN_SYMMETRY] * search.has_broken_symmetry
+        cautions += search.cautions()
         if search.has_families:
             logging.getLogger(__name__).warning(
                 "From %g to %g some orbits lie in continuous families, which have no branch.",
@@ -121,7 +115,7 @@ def follow_orbits(
     frame, vertices = assembly.frame_and_vertices()
     branches = typed_frame(assembly.branches, BRANCH_COLUMNS)
     bifurcations = typed_frame(assembly.bifurcations, BIFURCATION_COLUMNS)
-    cautions += [*_of_lost_ends(branches), *_of_odd_folds(bifurcations)]
+    cautions += _cautions_of_ends(branches, bifurcations)
     for caution in cautions:
         warn(caution)
     stretches = typed_frame(found.stretches, STRETCH_COLUMNS)
@@ -149,7 +143,6 @@ class BranchSearch:
         branches: One of each class of branches that the symmetries and time reversal make.
         ellipses: The u of each single member that is a circle or an ellipse.
         resolution: The widest gap in the parameter between two catalogs.
-        has_broken_symmetry: Whether the walls come within about 1e-12 of a symmetry that they lack.
     """
 
     def __init__(self, path: WallPath, max_period: int, seed: int) -> None:
@@ -157,10 +150,9 @@ class BranchSearch:
         self._all_ellipses = is_all_ellipses(path)
         values = [] if self._all_ellipses else ellipse_values(path)
         self.ellipses = [value / path.unit for value in values]
-        symmetries, self.has_broken_symmetry = restore_symmetries(path)
+        self._images, self._has_broken_symmetry = restore_symmetries(path)
         self.branches: list[Branch] = []
         self.resolution = 0.0
-        self._images = images_under(symmetries)
         self._continuation = Continuation(path, self.ellipses, max_period)
         # The catalogs' orbits that were on no branch when they were met, with their points.
         self._strays: list[tuple[Orbit, Floats]] = []
@@ -181,7 +173,7 @@ class BranchSearch:
             self.resolution = float(np.diff(np.sort(values)).max())
             self._follow_ghosts()
         tried: set[float] = set()
-        while len(tried) < MOST_REPAIRS and (gaps := {*self.unbalanced()} - tried):
+        while len(tried) < MOST_REPAIRS and (gaps := {*self._open_sums()} - tried):
             tried.add(value := min(gaps))
             self._follow_catalog(value)
 
@@ -191,17 +183,30 @@ class BranchSearch:
             for branch in self.branches
         ]
 
-    def unfollowed(self) -> list[tuple[float, int]]:
-        """The parameter and the period of each orbit of a catalog that is on no branch."""
+    def cautions(self) -> Iterator[str]:
         missed = [z for orbit, z in self._strays if not self._accounts_for(orbit, z)]
-        return [(z[-1] * self.path.unit, len(z) - 1) for z in missed]
-
-    def unbalanced(self) -> dict[float, int]:
-        """Values at which an index sum is not zero, each with the least such period."""
-        return _open_sums(self.path, self.classes(), self.ellipses, self.max_period)
+        unfollowed = {(z[-1] * self.path.unit, len(z) - 1) for z in missed}
+        for sign, found in (
+            ("a catalog has an orbit that is on no branch", unfollowed),
+            ("an index sum is not zero", set(self._open_sums().items())),
+        ):
+            cases = [f"period {period} at {value:.9g}" for value, period in sorted(found)]
+            yield from _naming(f"the diagram is incomplete, since {sign}", cases)
+        if self._has_broken_symmetry:
+            yield (
+                "the walls have a symmetry to some 12 digits only, so its pitchforks open into "
+                "folds. If the symmetry was meant, give the family exactly"
+            )
 
     def _follow_catalog(self, value: float) -> None:
-        orbits = _catalog_at(self.path, value, self.max_period, self.seed)
+        family = self.path.family
+        try:
+            wall = wall_in_common_angle(family, value, None)
+        except Unsuitable:  # too rough for the default tolerance
+            wall = wall_in_common_angle(family, value, family_spec(family).get("tolerance"))
+        table = table_with(wall, allow_nonconvex=True)
+        # A catalog's own doubts would be told for each member. The diagram tells what remains.
+        orbits = search_orbits(table, self.max_period, self.max_period, self.seed).orbits()
         # A chain that a fit cannot tell from a family may yet be followed on the path's finer fit.
         sought = [orbit for orbit in orbits if orbit.isolated or orbit.stability == "undecided"]
         self._has_family.append(len(sought) < len(orbits))
@@ -222,8 +227,36 @@ class BranchSearch:
         ghosts = Ghosts(self.path)
         for period in progress(range(2, self.max_period + 1), "branches between catalogs"):
             for z in ghosts.orbits(period, np.random.default_rng([self.seed, period])):
-                for seed in ghosts.seeds(z) if self._is_new(z) else ():
+                if self._is_new(z) and (seed := ghosts.seed_at(z)):
                     self._follow_from(seed)
+
+    def _open_sums(self) -> dict[float, int]:
+        """The values of the parameter at which an index sum is not zero, with the least period.
+
+        A sum changes only at a bifurcation or an end, so one value between each two is tried. It
+        adds the sign of 2 − trace over the fixed points of one iterate and winding.
+        """
+        path, marks = self.path, [*self.path.bounds, *self.ellipses]
+        for branch in self.branches:
+            marks += [*branch.u_range, *(event.z[-1] for event in branch.events)]
+        gaps = pairwise(np.unique(marks))
+        trials = [low + OFFSET * (high - low) for low, high in gaps if high - low > NARROWEST_GAP]
+        u = np.array([each for each in trials if not path.is_dented(each)])
+        sums: Counter[tuple[int, int, float]] = Counter()
+        unknown = set()
+        for branch, images in self.classes():
+            inside = u[(branch.u_range[0] < u) & (u < branch.u_range[1])]
+            residues = settled_values(path, branch, inside, self.ellipses)[:, RESIDUE]
+            theta, period = branch.middle[:-1], branch.period
+            windings = [winding_of(image.theta(theta)) for image in images]
+            for each, residue in zip(inside.tolist(), residues, strict=True):
+                for laps, winding in product(range(1, self.max_period // period + 1), windings):
+                    index = linear_index(stability_of(residue), 2 - 4 * residue, laps)
+                    sums[laps * period, laps * winding, each] += period * index
+                    if not index:  # the trace does not tell that of a degenerate orbit
+                        unknown.add((laps * period, laps * winding, each))
+        unbalanced = sorted({key for key, total in sums.items() if total} - unknown, reverse=True)
+        return {each * path.unit: period for period, _, each in unbalanced}
 
     def _accounts_for(self, orbit: Orbit, z: Floats) -> bool:
         """An orbit that is degenerate or in doubt has no sharp place, and a chain has none."""
@@ -296,56 +329,12 @@ def _turning_values(path: WallPath) -> Floats:
     steps = np.diff(path.shapes, axis=0).reshape(len(path.samples) - 1, -1)
     before, after = np.linalg.norm(steps[:-1], axis=1), np.linalg.norm(steps[1:], axis=1)
     turns = ((steps[:-1] * steps[1:]).sum(axis=1) < 0) & (before + after > ROUNDING)
-    # The speed is taken to pass through 0 at a common rate.
+    # The speed is taken to pass through 0 at a steady rate.
     offsets = before[turns] / (before + after)[turns] - 0.5
     return path.samples[1:-1][turns] + offsets * (path.samples[1] - path.samples[0])
 
 
-def _catalog_at(path: WallPath, value: float, max_period: int, seed: int) -> list[Orbit]:
-    """The orbits of a census, in the path's common angle."""
-    try:
-        wall = wall_in_common_angle(path.family, value, None)
-    except Unsuitable:  # too rough for the default tolerance
-        wall = wall_in_common_angle(path.family, value, family_spec(path.family).get("tolerance"))
-    table = table_with(wall, allow_nonconvex=True)
-    # A catalog's own doubts would be told for each member. The diagram tells what remains.
-    return search_orbits(table, max_period, max_period, seed).orbits()
-
-
-def _open_sums(
-    path: WallPath,
-    classes: list[BranchClass],
-    ellipses: list[float],
-    max_period: int,
-) -> dict[float, int]:
-    """The values of the parameter at which a sum is not zero, each with the least such period.
-
-    A sum changes only at a bifurcation or an end, so one value between each two is tried. It adds
-    the sign of 2 − trace over the fixed points of one iterate and winding, as a catalog's does.
-    """
-    marks = [u for b, _ in classes for u in (*b.u_range, *(event.z[-1] for event in b.events))]
-    gaps = pairwise(np.unique([*path.bounds, *ellipses, *marks]))
-    trials = [low + OFFSET * (high - low) for low, high in gaps if high - low > NARROWEST_GAP]
-    u = np.array([each for each in trials if not path.is_dented(each)])
-    sums: Counter[tuple[int, int, float]] = Counter()
-    unknown = set()
-    for branch, images in classes:
-        inside = u[(branch.u_range[0] < u) & (u < branch.u_range[1])]
-        residues = settled_values(path, branch, inside, ellipses)[:, RESIDUE]
-        theta = branch.middle[:-1]
-        windings = Counter(winding_of(image.theta(theta)) for image in images)
-        for laps in range(1, max_period // branch.period + 1):
-            signs = np.array([linear_index(stability_of(R), 2 - 4 * R, laps) for R in residues])
-            for winding, count in windings.items():
-                keys = [(laps * branch.period, laps * winding, each) for each in inside.tolist()]
-                sums.update(dict(zip(keys, count * branch.period * signs, strict=True)))
-                # The trace does not tell the index of a degenerate orbit.
-                unknown |= {key for key, sign in zip(keys, signs, strict=True) if not sign}
-    unbalanced = sorted({key for key, total in sums.items() if total} - unknown, reverse=True)
-    return {each * path.unit: period for period, _, each in unbalanced}
-
-
-def _of_members(found: Survey) -> Iterator[str]:
+def _cautions_of_members(found: Survey) -> Iterator[str]:
     for low, high, _, fault in found.stretches:
         if fault:
             yield f"the interval is cut short: from {low:.12g} to {high:.12g}, {fault}"
@@ -357,34 +346,21 @@ def _of_members(found: Survey) -> Iterator[str]:
         )
 
 
-def _of_missing_orbits(search: BranchSearch) -> Iterator[str]:
-    signs = {
-        "a catalog has an orbit that is on no branch": search.unfollowed(),
-        "an index sum is not zero": search.unbalanced().items(),
-    }
-    for sign, found in signs.items():
-        if cases := [f"period {period} at {value:.9g}" for value, period in sorted({*found})]:
-            yield f"the diagram is incomplete, since {sign}: {_some(cases)}"
-
-
-def _of_lost_ends(branches: pd.DataFrame) -> Iterator[str]:
-    cases = [
+def _cautions_of_ends(branches: pd.DataFrame, bifurcations: pd.DataFrame) -> Iterator[str]:
+    lost = [
         f"branch {row['branch']} at {row[side]:.9g}, where {row[f'{side}_reason']}"
         for row in branches.to_dict("records")
         for side in ("low", "high")
         if row[f"{side}_end"] == "lost"
     ]
+    yield from _naming("some branches are lost, as the diagram's branches say", lost)
+    folds = bifurcations[bifurcations["kind"] == "fold"].to_dict("records")
+    odd = [f"{fold['parameter']:.9g}" for fold in folds if len(fold["branches"]) != 2]
+    yield from _naming("the diagram is incomplete, since a fold lacks its two branches", odd)
+
+
+def _naming(caution: str, cases: list[str]) -> Iterator[str]:
+    """The caution with its first few cases, if there are any."""
     if cases:
-        yield f"some branches are lost, as the diagram's branches say: {_some(cases)}"
-
-
-def _of_odd_folds(bifurcations: pd.DataFrame) -> Iterator[str]:
-    folds = bifurcations[bifurcations["kind"] == "fold"]
-    odd = folds["parameter"][[len(branches) != 2 for branches in folds["branches"]]]
-    if cases := [f"{value:.9g}" for value in odd]:
-        yield f"the diagram is incomplete, since a fold lacks its two branches: {_some(cases)}"
-
-
-def _some(cases: list[str]) -> str:
-    more = len(cases) - MOST_NAMED
-    return "; ".join(cases[:MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")
+        more = len(cases) - MOST_NAMED
+        yield f"{caution}: {'; '.join(cases[:MOST_NAMED])}" + f"; and {more} more" * (more > 0)

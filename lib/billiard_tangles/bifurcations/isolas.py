@@ -6,7 +6,6 @@ fixed parameter, and from each ghost again with the parameter free. Both are Lev
 Marquardt's method, in doubles, on all the starts at once.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -14,7 +13,7 @@ from numpy.random import Generator
 from scipy.interpolate import make_interp_spline
 
 from billiard_tangles.bifurcations.corrector import Point, correct, hessian_of
-from billiard_tangles.bifurcations.detection import ON_TARGET
+from billiard_tangles.bifurcations.detection import obstacle
 from billiard_tangles.bifurcations.path import OFFSET, WallPath
 from billiard_tangles.orbits.action import Chords, chords_between, gradient_of
 from billiard_tangles.orbits.census import pieces_of_trajectories
@@ -23,7 +22,6 @@ from billiard_tangles.orbits.polygons import ahead
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.progress import stop_if_cancelled
 from billiard_tangles.walls.fourier_series import jet_at
-from billiard_tangles.walls.plane import centred, wrap
 
 # The members on which ghosts are sought, and the starts on each, for each bounce of the period.
 MEMBERS, STARTS_A_BOUNCE = 8, 24
@@ -67,25 +65,17 @@ class Ghosts:
         marks = np.column_stack([z[:, -1], self._chords(z).length.sum(axis=1)]).round(DECIMALS)
         return z[np.unique(marks, axis=0, return_index=True)[1]]
 
-    def seeds(self, z: Floats) -> Iterator[Point]:
-        """The orbit in Arb, if it lies on a branch. There is none, or one."""
+    def seed_at(self, z: Floats) -> Point | None:
+        """The orbit in Arb, if it lies on a branch."""
         _, sizes, directions = np.linalg.svd(self._equations(z[None], moves_u=True)[1][0])
         tangent = directions[-1]
         if sizes[-1] > FULL_RANK * sizes[0]:
             with suppress(Diverged):
                 seed = correct(self.path, z + NUDGE * tangent, tangent[None])
-                if abs(seed.residue) > LEAST_RESIDUE and self._stays_inside(seed):
-                    yield seed
-
-    def _stays_inside(self, point: Point) -> bool:
-        """On a dented table, a critical polygon may cross the wall."""
-        theta, u = point.z[:-1].astype(float), float(point.z[-1])
-        if not self.path.is_dented(u):
-            return True
-        if not np.abs(point.r).max() < 1:
-            return False
-        hits = self.path.table(u).step(wrap(theta), point.r)[0]
-        return bool(np.abs(centred(hits - np.roll(theta, -1))).max() < ON_TARGET)
+                is_isolated = abs(seed.residue) > LEAST_RESIDUE
+                if is_isolated and not obstacle(self.path, seed.z.astype(float), seed.r):
+                    return seed
+        return None
 
     @np.errstate(all="ignore")  # a start may collapse, and is then dropped as NaN
     def _minimised(self, z: Floats, *, moves_u: bool) -> tuple[Floats, Floats]:

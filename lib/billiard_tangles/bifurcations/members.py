@@ -5,20 +5,21 @@ has that already. An implicit wall takes its θ from a frame that is rounded, an
 common angle is the polar angle about the origin, in turns.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 from scipy.interpolate import BarycentricInterpolator
 
+from billiard_tangles.bifurcations.diagram import Diagram
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, family_spec, member_wall
-from billiard_tangles.orbits.census import SAME_LENGTH
+from billiard_tangles.orbits.census import is_same_length
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.orbits.polish import polish
-from billiard_tangles.orbits.polygons import shift_between
+from billiard_tangles.orbits.polygons import is_same_polygon
 from billiard_tangles.orbits.within_fit import judged, warn_of_undecided
 from billiard_tangles.support.arrays import Floats, ignoring_underflow
 from billiard_tangles.support.progress import progress, stop_if_cancelled, warn
@@ -58,22 +59,13 @@ def _polar_curve(doubles: InDoubles, **formulas: Formula) -> FormulaCurve:
     return implicit.curve_on(implicit.polar_rays(implicit.best_rays(doubles, formulas["implicit"])))
 
 
-def to_members(family: Family, values: Floats, angles: Floats) -> Floats:
-    """Each common angle, or row of them, as θ on the member at its value."""
-    return _converted(family, values, angles, backwards=False)
-
-
-def from_members(family: Family, values: Floats, theta: Floats) -> Floats:
-    """The inverse of `to_members`."""
-    return _converted(family, values, theta, backwards=True)
-
-
-def _converted(family: Family, values: Floats, angles: Floats, *, backwards: bool) -> Floats:
+def to_members(family: Family, values: Floats, angles: Floats, *, inverse: bool = False) -> Floats:
+    """Each common angle, or row of them, as θ on the member at its value, or the `inverse`."""
     if "implicit" not in family_spec(family):
         return angles
     converted = np.empty_like(angles)
     for value, rays in _rays_along(family, np.unique(values).tolist()):
-        source, target = rays[:: -1 if backwards else 1]
+        source, target = rays[:: -1 if inverse else 1]
         given = angles[values == value].ravel()
         radians = 2 * np.pi * given
         points = np.column_stack([*source.points(radians, source.radii(radians)).values()])
@@ -113,33 +105,22 @@ def _equation(family: Family, value: float) -> Formula:
 
 
 @ignoring_underflow
-def orbits_at(
-    family: Family,
-    interval: tuple[float, float],
-    branches: pd.DataFrame,
-    polygons: Callable[[int], tuple[Floats, Floats]],
-    parameter: Number,
-) -> list[Orbit]:
-    """`polygons(number)` is the parameter of each row of that branch, and its vertices."""
-    value = as_float(exact_text("parameter", parameter))
-    if not interval[0] <= value <= interval[1]:
-        raise ValueError(
-            f"parameter must be from {interval[0]:g} to {interval[1]:g}, not {value:g}"
-        )
-    table, margin = family(parameter), AT_BIFURCATION * np.ptp(interval)
+def orbits_at(diagram: Diagram, parameter: Number) -> list[Orbit]:
+    """The work of `Diagram.orbits`."""
+    value, (start, stop) = as_float(exact_text("parameter", parameter)), diagram.interval
+    if not start <= value <= stop:
+        raise ValueError(f"parameter must be from {start:g} to {stop:g}, not {value:g}")
+    table, branches = diagram.family(parameter), diagram.branches
+    margin = AT_BIFURCATION * (stop - start)
     low = branches["low"] + margin * (branches["low_end"] == "bifurcation")
     high = branches["high"] - margin * (branches["high_end"] == "bifurcation")
     orbits: list[Orbit] = []
     missed = []
     for number in progress(branches["branch"][(low <= value) & (value <= high)].tolist(), "orbits"):
-        try:
-            orbit = _polished(
-                table, _guess(family, branches.iloc[number], *polygons(number), value)
-            )
-        except ComputationError:
+        orbit = _placed(table, diagram, number, value)
+        if orbit is None:
             missed.append(str(number))
-            continue
-        if orbit.isolated or not any(_is_same_family(orbit, other) for other in orbits):
+        elif orbit.isolated or not any(_is_same_family(orbit, other) for other in orbits):
             orbits.append(orbit)
     if missed:
         warn(f"at {value:.15g}, no orbit could be placed on these branches: {', '.join(missed)}")
@@ -147,32 +128,33 @@ def orbits_at(
     return orbits
 
 
-def _guess(
-    family: Family, branch: pd.Series, values: Floats, theta: Floats, value: float
-) -> Floats:
+def _placed(table: Table, diagram: Diagram, number: int, value: float) -> Orbit | None:
+    """That branch's orbit, unless Newton's method fails or reaches another."""
+    with suppress(ComputationError):
+        guess = _guess(diagram, number, value)
+        orbit = judged(polish(table, guess).orbit)
+        is_member = not orbit.isolated and orbit.period == len(guess)
+        if is_member or is_same_polygon(orbit.theta, guess, STRAYED):
+            return orbit
+    return None
+
+
+def _guess(diagram: Diagram, number: int, value: float) -> Floats:
     """A cubic through the nearest rows, in a variable in which a square-root end is smooth."""
+    family, branch = diagram.family, diagram.branches.iloc[number]
+    values, theta = diagram._polygons(number)
 
     def smooth(values: Floats) -> Floats:
         return np.sqrt(values - branch["low"]) - np.sqrt(branch["high"] - values)
 
     first = max(0, min(int(np.searchsorted(values, value)) - 2, len(values) - 4))
     values, theta, wanted = values[first : first + 4], theta[first : first + 4], np.array([value])
-    angles = from_members(family, values, theta)
+    angles = to_members(family, values, theta, inverse=True)
     if len(values) > 1:
         angles = BarycentricInterpolator(smooth(values), angles, rng=0)(smooth(wanted))
     return wrap(to_members(family, wanted, angles)[0])
 
 
-def _polished(table: Table, guess: Floats) -> Orbit:
-    orbit = judged(polish(table, guess).orbit)
-    is_there = orbit.period == len(guess) and (
-        not orbit.isolated or np.abs(shift_between(orbit.theta, guess)).max() < STRAYED
-    )
-    if not is_there:
-        raise ComputationError("Newton's method reached another orbit")
-    return orbit
-
-
 def _is_same_family(orbit: Orbit, other: Orbit) -> bool:
-    is_alike = (orbit.period, orbit.winding, False) == (other.period, other.winding, other.isolated)
-    return is_alike and abs(orbit.length - other.length) < SAME_LENGTH * orbit.length
+    is_alike = (orbit.period, orbit.winding) == (other.period, other.winding)
+    return is_alike and not other.isolated and is_same_length(orbit.length, other.length)

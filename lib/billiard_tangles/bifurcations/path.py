@@ -10,7 +10,7 @@ Branches are followed in u = parameter / `unit`, so that one tolerance serves fo
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from flint import acb, arb, arb_mat, ctx
@@ -119,9 +119,8 @@ class WallPath:
         value = min(max(u * self.unit, self.low), self.high)
         harmonics = self.harmonics(value)
         harmonics[np.abs(harmonics) < np.spacing(np.abs(harmonics).max()) ** 2] = 0
-        return table_with(
-            FourierWall(dict(zip(NAMES, harmonics.T, strict=True))), allow_nonconvex=True
-        )
+        wall = FourierWall(dict(zip(NAMES, harmonics.T, strict=True)))
+        return table_with(wall, allow_nonconvex=True)
 
     def _new_weights(self, value: arb, bits: int) -> arb_mat:
         """`bits` is the precision in force, which only the cache needs to be told."""
@@ -160,12 +159,12 @@ class Interpolant:
             self._terms[ctx.prec] = terms
         return _horner(self._terms[ctx.prec], value)
 
-    def converges(self, wall_at: Callable[[float], FourierWall]) -> bool:
-        """Add members until the next few hold no news."""
+    def converges(self, family: Family, tolerance: float | None) -> bool:
+        """Add members until the next few agree with the polynomial so far."""
         terms: list[Term] = []
         misses, aim, rows = [], EXACT_AIM, 0
         for node in progress(_leja_points(self.low, self.high), "members to interpolate"):
-            wall = self.members[node] = wall_at(node)
+            wall = self.members[node] = wall_in_common_angle(family, node, tolerance)
             aim, rows = max(aim, LEBESGUE * wall.fit_error / wall.size), max(rows, 2 * wall.degree)
             with precision(FIRST_BITS):
                 terms = [(x, _padded(difference, rows)) for x, difference in terms]
@@ -187,27 +186,24 @@ def _finest_interpolants(
     wanted = min(max(FIT_DIGITS + 3 * max_period, LEAST_FIT_DIGITS), MOST_FIT_DIGITS)
     for digits in dict.fromkeys((wanted, LEAST_FIT_DIGITS)):
         with suppress(Unsuitable):
-            return _interpolants(
-                partial(wall_in_common_angle, family, tolerance=size / 10**digits), low, high
-            )
-    tolerance = 2 * max(wall.fit_error for wall in walls) or None
-    return _interpolants(partial(wall_in_common_angle, family, tolerance=tolerance), low, high)
+            return _interpolants(family, size / 10**digits, low, high)
+    return _interpolants(family, 2 * max(wall.fit_error for wall in walls) or None, low, high)
 
 
 def _interpolants(
-    wall_at: Callable[[float], FourierWall], low: float, high: float, halvings: int = MOST_HALVINGS
+    family: Family, tolerance: float | None, low: float, high: float, halvings: int = MOST_HALVINGS
 ) -> list[Interpolant]:
     """Polynomials that cover the interval, in rising order."""
     whole, middle = Interpolant(low, high), (low + high) / 2
-    if whole.converges(wall_at):
+    if whole.converges(family, tolerance):
         return [whole]
     if not halvings:
         raise ComputationError(
             f"the wall does not depend smoothly on the parameter between {low:.6g} and "
             f"{high:.6g}: choose an interval that leaves this out, or another parameter"
         )
-    halves = (low, middle), (middle, high)
-    return [piece for half in halves for piece in _interpolants(wall_at, *half, halvings - 1)]
+    below = _interpolants(family, tolerance, low, middle, halvings - 1)
+    return below + _interpolants(family, tolerance, middle, high, halvings - 1)
 
 
 def _leja_points(low: float, high: float) -> Iterator[float]:

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -35,12 +34,18 @@ ROUNDING = 2e-15
 # `error_of` is an estimate and no bound. What lies within this many times it may be error alone.
 ERROR_MARGIN = 100
 
-_TRANSFORM = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1))
-
 # The nodes that predict the next. More would magnify their rounding by more than they gain.
 PREDICTORS = 8
 # Where the quantities lie in a row of a segment's values, after the q + 1 of z and the q of r.
 LENGTH, RESIDUE = -2, -1
+
+_TRANSFORM = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1))
+_BEFORE = [np.append(-1, NODES[:node])[-PREDICTORS:] for node in range(1, len(NODES))]
+# For each node, the weights that extrapolate to it from those before, or from the origin.
+_PREDICTIONS = [np.ones(1)] + [
+    BarycentricInterpolator(known, np.eye(len(known)), rng=0)(x)
+    for known, x in zip(_BEFORE, NODES[1:], strict=True)
+]
 
 Solver = Callable[[Balls], Point]  # from a guess to the orbit with the same held coordinate
 
@@ -138,16 +143,6 @@ def _marched(solve: Solver, origin: Floats, guesses: Floats, held: int, width: f
     return Segment(origin, held, width, series_through(np.array(rows)), np.array(residues))
 
 
-def _extrapolation(known: Floats, x: float) -> Floats:
-    return BarycentricInterpolator(known, np.eye(len(known)), rng=0)(x)
-
-
-_PREDICTIONS = [
-    _extrapolation(np.append(-1, NODES[:node])[-PREDICTORS:], x) if node else np.ones(1)
-    for node, x in enumerate(NODES)
-]
-
-
 def series_through(samples: Floats) -> Floats:
     """The coefficients for each column of values at the NODES."""
     return _TRANSFORM @ samples
@@ -168,29 +163,24 @@ def roots_near(series: Floats, noise: float, low: float, high: float, reach: flo
     return np.sort(roots[np.abs(roots - np.clip(roots.real, low, high)) <= reach].real)
 
 
-class Zero(NamedTuple):
-    x: float
-    crosses: bool  # or else it touches 0 and turns back
+def zeros_of(series: Floats, noise: float, reach: float = 1) -> list[tuple[float, bool]]:
+    """Each zero with |x| < `reach`, and whether the function crosses 0 there or only touches it.
 
-
-def zeros_of(series: Floats, noise: float, low: float = -1, high: float = 1) -> list[Zero]:
-    """The zeros strictly inside an interval, of a function that is known to within `noise`.
-
-    It is monotone between its extrema, so their signs tell all. An extremum within the noise of 0
+    It is monotone between its extrema, so their signs tell all. An extremum within `noise` of 0
     is one zero, however many roots the polynomial has there.
     """
     if abs(series[0]) > 2 * np.abs(series[1:]).sum() + noise:
         return []
     slope = slope_of(series)
-    extrema = roots_near(slope, ROUNDING * np.abs(slope).max(), low, high, 0)
-    knots = np.array([low, *extrema, high])
+    extrema = roots_near(slope, ROUNDING * np.abs(slope).max(), -reach, reach, 0)
+    knots = np.array([-reach, *extrema, reach])
     values = chebyshev.chebval(knots, series)
     zeros = []
     for left, right in pairwise(np.flatnonzero(np.abs(values) > noise)):
         crosses = bool((values[left] > 0) != (values[right] > 0))
         if right > left + 1:
-            zeros.append(Zero(float(knots[left + 1 : right].mean()), crosses))
+            zeros.append((float(knots[left + 1 : right].mean()), crosses))
         elif crosses:
             x = brentq(chebyshev.chebval, knots[left], knots[right], (series,), xtol=ROUNDING)
-            zeros.append(Zero(x, crosses))
+            zeros.append((x, crosses))
     return zeros

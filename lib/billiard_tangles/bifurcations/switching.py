@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from billiard_tangles.bifurcations.corrector import Point, correct, hessian_at
+from billiard_tangles.bifurcations.corrector import Point, correct, softest_directions
 from billiard_tangles.bifurcations.detection import SENSITIVITY, Event
 from billiard_tangles.bifurcations.path import WallPath
 from billiard_tangles.orbits.polish import Diverged
@@ -35,19 +35,17 @@ def switch_branches(path: WallPath, event: Event) -> list[Point]:
     """An orbit on each branch that leaves the event. There is none if a whole family does."""
     centre = np.append(np.tile(event.z[:-1], event.laps), event.z[-1])
     drift = np.tile(event.drift, event.laps)
-    sizes, vectors = np.linalg.eigh(hessian_at(path, centre))
-    first, second = np.argsort(np.abs(sizes))[:2]
+    sizes, vectors = softest_directions(path, centre)
     born = []
     if event.laps <= 2 and event.crosses:
         for side in (1, -1):
             with suppress(Diverged):
-                born.append(_displaced(path, centre, drift, side * vectors[:, first]))
-    if abs(sizes[second]) < NEARLY_NULL * np.abs(sizes).max():
-        born += _round_circle(path, centre, drift, vectors[:, [first, second]], event.laps)
+                born.append(_displaced(path, centre, drift, side * vectors[:, 0]))
+    if sizes[1] < NEARLY_NULL * sizes[-1]:
+        born += _round_circle(path, centre, drift, vectors[:, :2], event.laps)
     # On a wall of constant width, the residue of a diameter is the error of the fit.
-    return [
-        point for point in born if event.laps > 1 or abs(point.residue) > SENSITIVITY * path.error
-    ]
+    noise = SENSITIVITY * path.error
+    return [point for point in born if event.laps > 1 or abs(point.residue) > noise]
 
 
 def _displaced(

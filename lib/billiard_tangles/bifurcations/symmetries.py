@@ -8,6 +8,7 @@ was rotated in doubles, is restored. With time reversal, they take each orbit to
 import sys
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from scipy.optimize import minimize_scalar
 from billiard_tangles.bifurcations.corrector import NEAR_MISS
 from billiard_tangles.bifurcations.path import TYPICAL, WallPath
 from billiard_tangles.orbits.polish import FIRST_BITS
-from billiard_tangles.orbits.polygons import shift_between
+from billiard_tangles.orbits.polygons import is_same_polygon
 from billiard_tangles.support.arrays import Floats
 from billiard_tangles.support.limits import MAX_HARMONICS
 from billiard_tangles.support.precision import precision
@@ -35,25 +36,36 @@ UNBROKEN, ROUNDED_SYMMETRY = NEAR_MISS / 100, 1e-15
 DIGITS = range(sys.float_info.dig + 1)
 
 
-class Symmetries(NamedTuple):
-    """Each (sign, shift) is the map θ → sign θ + shift. `is_broken` says that there is another,
-    which holds to 12 digits but not to rounding."""
+class Image(NamedTuple):
+    """θ → sign θ + shift, with the vertices visited forwards if `time` is 1, and back if −1."""
 
-    maps: list[tuple[int, Fraction]]
-    is_broken: bool
+    sign: int
+    shift: float
+    time: int
+
+    def theta(self, theta: Floats) -> Floats:
+        """Of polygons along the last axis."""
+        return self.sign * self._in_order(theta) + self.shift
+
+    def r(self, r: Floats) -> Floats:
+        return self.sign * self.time * self._in_order(r)
+
+    def _in_order(self, values: Floats) -> Floats:
+        return values[..., self.time * np.arange(values.shape[-1])]
 
 
-def restore_symmetries(path: WallPath) -> Symmetries:
-    """Find them, and have the path average its walls over them if they hold only to rounding."""
+def restore_symmetries(path: WallPath) -> tuple[list[Image], bool]:
+    """The images under them all, and whether another holds to 12 digits but not to rounding.
+
+    If they hold only to rounding, the path averages its walls over them from here on.
+    """
     candidates = [(1, Fraction(0)), *_candidates(path)]
-    errors = [_asymmetry(path, *candidate) for candidate in candidates]
-    exact = [
-        c for c, error in zip(candidates, errors, strict=True) if error < max(UNBROKEN, path.error)
-    ]
-    if len(exact) < len(candidates) and max(errors) < ROUNDED_SYMMETRY:
-        path.averaged_over = candidates
-        return Symmetries(candidates, is_broken=False)
-    return Symmetries(exact, is_broken=len(exact) < len(candidates))
+    errors = np.array([_asymmetry(path, *candidate) for candidate in candidates])
+    kept = list(compress(candidates, errors < max(UNBROKEN, path.error)))
+    if kept != candidates and errors.max() < ROUNDED_SYMMETRY:
+        path.averaged_over = kept = candidates
+    images = [Image(sign, float(shift), time) for sign, shift in kept for time in (1, -1)]
+    return images, kept != candidates
 
 
 def _candidates(path: WallPath) -> list[tuple[int, Fraction]]:
@@ -80,28 +92,6 @@ def _asymmetry(path: WallPath, sign: int, shift: Fraction) -> float:
     return float(np.abs(shares).max())
 
 
-class Image(NamedTuple):
-    """θ → sign θ + shift, with the vertices visited forwards if `time` is 1, and back if −1."""
-
-    sign: int
-    shift: float
-    time: int
-
-    def theta(self, theta: Floats) -> Floats:
-        """Of polygons along the last axis."""
-        return self.sign * self._in_order(theta) + self.shift
-
-    def r(self, r: Floats) -> Floats:
-        return self.sign * self.time * self._in_order(r)
-
-    def _in_order(self, values: Floats) -> Floats:
-        return values[..., self.time * np.arange(values.shape[-1])]
-
-
-def images_under(symmetries: list[tuple[int, Fraction]]) -> list[Image]:
-    return [Image(sign, float(shift), time) for sign, shift in symmetries for time in (1, -1)]
-
-
 def distinct_images(images: list[Image], theta: Floats, tolerance: float) -> list[Image]:
     """One for each different orbit that they make of this one."""
     kept: list[Image] = []
@@ -109,11 +99,6 @@ def distinct_images(images: list[Image], theta: Floats, tolerance: float) -> lis
         if not any(is_same_polygon(image.theta(theta), k.theta(theta), tolerance) for k in kept):
             kept.append(image)
     return kept
-
-
-def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:
-    """From whichever vertex each starts."""
-    return len(theta) == len(other) and np.abs(shift_between(theta, other)).max() < tolerance
 
 
 def is_all_ellipses(path: WallPath) -> bool:
@@ -130,19 +115,19 @@ def ellipse_values(path: WallPath) -> list[float]:
     """
     departures = np.array([_departure(path, value) for value in path.samples])
     departures[departures < ROUNDING] = 0
-    padded, found = np.pad(departures, 1, mode="reflect"), []
+    padded = np.pad(departures, 1, mode="reflect")
+    lower, higher = np.sort([padded[:-2], padded[2:]], axis=0)
     # Towards a zero between two samples, the departure at least halves.
-    dips = (departures <= np.minimum(padded[:-2], padded[2:])) & (
-        2 * departures <= np.maximum(padded[:-2], padded[2:])
-    )
+    dips = (departures <= lower) & (2 * departures <= higher)
+    found: list[float] = []
     changes = np.flatnonzero(np.diff(dips, prepend=False, append=False))
     for start, stop in changes.reshape(-1, 2):
         low, high = path.samples[np.clip([start - 1, stop], 0, len(dips) - 1)]
         least = _least_departure(path, low, high)
         simple = (float(Fraction(least).limit_denominator(10**digits)) for digits in DIGITS)
         trials = (value for value in (*simple, least) if low <= value <= high)
-        found += [next((value for value in trials if _departure(path, value) < ROUNDING), None)]
-    return [value for value in found if value is not None]
+        found += islice((value for value in trials if _departure(path, value) < ROUNDING), 1)
+    return found
 
 
 def _least_departure(path: WallPath, low: float, high: float) -> float:

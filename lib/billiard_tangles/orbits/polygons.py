@@ -91,6 +91,11 @@ def shift_between(theta: Floats, other: Floats) -> Floats:
     return _shortest(rotations(other) - theta)
 
 
+def is_same_polygon(theta: Floats, other: Floats, tolerance: float) -> bool:
+    """From whichever vertex each starts."""
+    return len(theta) == len(other) and np.abs(shift_between(theta, other)).max() < tolerance
+
+
 def _shortest(differences: Floats) -> Floats:
     shifts = centred(differences)
     return shifts[np.abs(shifts).max(axis=1).argmin()]
