@@ -50,7 +50,7 @@ def wall_in_common_angle(family: Family, value: float, tolerance: float | None) 
     if "implicit" not in spec:
         spec["tolerance"] = tolerance
         return as_series(member_wall(Family(**spec), value))
-    written = WrittenWall.of(spec | {"tolerance": tolerance})
+    written = WrittenWall(spec | {"tolerance": tolerance})
     written.curve = _polar_curve
     return written.wall(exact_text("the parameter's value", value))
 
@@ -100,7 +100,7 @@ def _chosen_rays(family: Family, value: float) -> list[implicit.Rays]:
 
 
 def _equation(family: Family, value: float) -> Formula:
-    formula = WrittenWall.of(family_spec(family)).formulas["implicit"]
+    formula = WrittenWall(family_spec(family)).formulas["implicit"]
     return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
