@@ -65,7 +65,7 @@ def table_of(name):
 @mp.workdps(30)
 def test_both_are_right_to_rounding(name):
     table, exact = table_of(name), WALLS[name][1]
-    assert table.perimeter == pytest.approx(float(exact(1)), rel=2e-15)
+    assert table.perimeter == pytest.approx(float(exact(1)), rel=2e-15, abs=0)
     tips = np.array([[0], [0.5], [0.5 - np.arctan2(0.8, 0.6) / (2 * np.pi)]])
     theta = np.append(
         np.random.default_rng(0).uniform(-1, 2, 12), tips + np.geomspace(1e-7, 0.01, 4)
