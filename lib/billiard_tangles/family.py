@@ -144,7 +144,10 @@ def exact_interval(interval: Any) -> tuple[Fraction, Fraction]:
 
 
 def linear_lists(family: Family) -> list[list[Mapping[str, Any]]]:
-    """Each exact `table` and `perturbation` that some members may have, or else Unsuitable."""
+    """Each exact `table` and `perturbation` that some members may have, or else Unsuitable.
+
+    A formula's come from `WrittenWall.linear_lists`, in walls/formulas/written.py.
+    """
     return family._walls.linear_lists()
 
 

@@ -9,7 +9,7 @@ import numbers
 import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -100,10 +100,6 @@ class WrittenWall:
             hides_angle = plain_name(name).lower() in ANGLE
             if hides_angle and any(name in f.names and not f.has_variable for f in formulas):
                 raise ValueError(f"constants: {name!r} is the angle, so it takes no value")
-
-    @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> Self:  # FORWARD
-        return cls(arguments)
 
     @property
     def arguments(self) -> dict[str, Any]:
