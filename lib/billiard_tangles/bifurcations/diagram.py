@@ -10,7 +10,7 @@ import pandas as pd
 from billiard_tangles.family import Family
 from billiard_tangles.orbits.orbit import Orbit
 from billiard_tangles.support.arrays import Floats
-from billiard_tangles.walls.coefficients import Number
+from billiard_tangles.walls.coefficients import Number, as_float, exact_text
 
 ROW_COLUMNS = {
     "branch": "int64",
@@ -43,6 +43,9 @@ BRANCH_COLUMNS = {
     "high_reason": "str",
 }
 STRETCH_COLUMNS = {"low": "float64", "high": "float64", "shape": "str", "fault": "str"}
+
+# Of the interval: a bifurcation's place is not known better than this.
+AT_BIFURCATION = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,9 +83,20 @@ class Diagram:
         has none at a bifurcation that ends it, and a continuous family is listed once.
         """
         # Imported here so that opening a stored diagram does not load the compiler.
-        from billiard_tangles.bifurcations.members import orbits_at
+        from billiard_tangles.bifurcations.members import BranchRows, orbits_at
 
-        return orbits_at(self, parameter)
+        value, (start, stop) = as_float(exact_text("parameter", parameter)), self.interval
+        if not start <= value <= stop:
+            raise ValueError(f"parameter must be from {start:g} to {stop:g}, not {value:g}")
+        branches, margin = self.branches, AT_BIFURCATION * (stop - start)
+        first = branches["low"] + margin * (branches["low_end"] == "bifurcation")
+        last = branches["high"] - margin * (branches["high_end"] == "bifurcation")
+        ranges = branches.loc[(first <= value) & (value <= last), ["branch", "low", "high"]]
+        rows = {
+            number: BranchRows(low, high, *self._polygons(number))
+            for number, low, high in ranges.itertuples(index=False)
+        }
+        return orbits_at(self.family, parameter, rows)
 
     def _polygons(self, branch: int) -> tuple[Floats, Floats]:
         """The parameter of each row of a branch, and its vertices."""

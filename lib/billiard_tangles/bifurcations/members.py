@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
-from billiard_tangles.bifurcations.diagram import Diagram
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.family import Family, family_spec, member_wall
 from billiard_tangles.orbits.census import is_same_length
@@ -38,8 +38,6 @@ NEAR_MEMBERS = 0.02
 
 # In θ: an orbit this far from the curve through the rows, a hundred times their sag, is another.
 STRAYED = 2e-3
-# Of the interval: a bifurcation's place is not known better than this.
-AT_BIFURCATION = 1e-12
 
 
 def wall_in_common_angle(family: Family, value: float, tolerance: float | None) -> FourierWall:
@@ -104,20 +102,23 @@ def _equation(family: Family, value: float) -> Formula:
     return formula.at(Fraction(exact_text("the parameter's value", value)))
 
 
+class BranchRows(NamedTuple):
+    """A branch's range of the parameter, and the value and the vertices of each of its rows."""
+
+    low: float
+    high: float
+    values: Floats
+    theta: Floats
+
+
 @ignoring_underflow
-def orbits_at(diagram: Diagram, parameter: Number) -> list[Orbit]:
-    """The work of `Diagram.orbits`."""
-    value, (start, stop) = as_float(exact_text("parameter", parameter)), diagram.interval
-    if not start <= value <= stop:
-        raise ValueError(f"parameter must be from {start:g} to {stop:g}, not {value:g}")
-    table, branches = diagram.family(parameter), diagram.branches
-    margin = AT_BIFURCATION * (stop - start)
-    low = branches["low"] + margin * (branches["low_end"] == "bifurcation")
-    high = branches["high"] - margin * (branches["high_end"] == "bifurcation")
+def orbits_at(family: Family, parameter: Number, branches: dict[int, BranchRows]) -> list[Orbit]:
+    """The orbit of each of these branches on that member. A continuous family is listed once."""
+    table, value = family(parameter), as_float(exact_text("parameter", parameter))
     orbits: list[Orbit] = []
     missed = []
-    for number in progress(branches["branch"][(low <= value) & (value <= high)].tolist(), "orbits"):
-        orbit = _placed(table, diagram, number, value)
+    for number in progress(list(branches), "orbits"):
+        orbit = _placed(table, family, branches[number], value)
         if orbit is None:
             missed.append(str(number))
         elif orbit.isolated or not any(_is_same_family(orbit, other) for other in orbits):
@@ -128,10 +129,10 @@ def orbits_at(diagram: Diagram, parameter: Number) -> list[Orbit]:
     return orbits
 
 
-def _placed(table: Table, diagram: Diagram, number: int, value: float) -> Orbit | None:
+def _placed(table: Table, family: Family, branch: BranchRows, value: float) -> Orbit | None:
     """That branch's orbit, unless Newton's method fails or reaches another."""
     with suppress(ComputationError):
-        guess = _guess(diagram, number, value)
+        guess = _guess(family, branch, value)
         orbit = judged(polish(table, guess).orbit)
         is_member = not orbit.isolated and orbit.period == len(guess)
         if is_member or is_same_polygon(orbit.theta, guess, STRAYED):
@@ -139,13 +140,12 @@ def _placed(table: Table, diagram: Diagram, number: int, value: float) -> Orbit 
     return None
 
 
-def _guess(diagram: Diagram, number: int, value: float) -> Floats:
+def _guess(family: Family, branch: BranchRows, value: float) -> Floats:
     """A cubic through the nearest rows, in a variable in which a square-root end is smooth."""
-    family, branch = diagram.family, diagram.branches.iloc[number]
-    values, theta = diagram._polygons(number)
+    low, high, values, theta = branch
 
     def smooth(values: Floats) -> Floats:
-        return np.sqrt(values - branch["low"]) - np.sqrt(branch["high"] - values)
+        return np.sqrt(values - low) - np.sqrt(high - values)
 
     first = max(0, min(int(np.searchsorted(values, value)) - 2, len(values) - 4))
     values, theta, wanted = values[first : first + 4], theta[first : first + 4], np.array([value])
