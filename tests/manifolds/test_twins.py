@@ -7,7 +7,7 @@ import xarray as xr
 import billiard_tangles as bt
 from billiard_tangles.manifolds import lobes
 from billiard_tangles.manifolds.growth import saddle_manifolds
-from billiard_tangles.manifolds.twins import Twin, inherited_homoclinics, twin_of
+from billiard_tangles.manifolds.twins import inherited_homoclinics, is_same_orbit
 from billiard_tangles.storage.netcdf import save_failure
 from stepping import run_step
 from tables import reference_table, spec_of
@@ -48,6 +48,10 @@ def test_a_twin_gives_the_rows_of_a_search(name, monkeypatch):
         assert ours[column].tolist() == pytest.approx(theirs[column].tolist(), abs=1e-12)
     for column in ("angle", "lobe_area"):
         assert ours[column].tolist() == pytest.approx(theirs[column].tolist(), rel=1e-12, abs=0)
+    area, error = ours["lobe_area"].values, ours["lobe_area_error"].values
+    assert (np.abs(area - theirs["lobe_area"].values) <= error).all()
+    known_lobes = zip(tangle["lobe_area"].values, tangle["lobe_area_error"].values, strict=True)
+    assert sorted(zip(area, error, strict=True)) == sorted(known_lobes)
     assert inherited.note == searched.note
     assert inherited.outlines.shape[:-1] == searched.outlines.shape[:-1]
 
@@ -58,12 +62,12 @@ def saddle():
 
 
 def test_twins_are_told_from_other_orbits(saddle):
-    assert twin_of(saddle._starting_at(2), saddle) == Twin(reverses=False, start=2)
-    assert twin_of(saddle.reversed()._starting_at(1), saddle) == Twin(reverses=True, start=1)
+    assert is_same_orbit(saddle._starting_at(2), saddle)
+    assert is_same_orbit(saddle.reversed()._starting_at(1), saddle.reversed())
     diameter = bt.birkhoff_orbits(saddle.table, 1, 2)[0]
-    assert twin_of(diameter.reversed(), diameter) == Twin(reverses=False, start=0)
-    others = [each for each in bt.birkhoff_orbits(saddle.table, 1, 3) if each.trace < 2]
-    assert [twin_of(each, saddle) for each in (diameter, *others)] == [None, None]
+    assert is_same_orbit(diameter.reversed(), diameter)
+    [elliptic] = [each for each in bt.birkhoff_orbits(saddle.table, 1, 3) if each.trace < 2]
+    assert not any(is_same_orbit(each, saddle) for each in (saddle.reversed(), diameter, elliptic))
 
 
 def test_only_a_whole_and_true_tangle_of_a_twin_is_taken_over(saddle):
@@ -79,6 +83,13 @@ def test_only_a_whole_and_true_tangle_of_a_twin_is_taken_over(saddle):
     ):
         other = xr.DataTree.from_dict({"/": changed, "orbit": tangle["orbit"].to_dataset()})
         assert not inherited_homoclinics(reverse, other)
+
+
+@pytest.mark.filterwarnings("ignore:the wall is an ellipse")
+def test_the_tangle_of_a_table_that_doubles_cannot_tell_apart_is_not_taken_over():
+    ours, other = (bt.Table([1.5, size, size], [1]) for size in ("2e-20", "1e-20"))
+    tangle = bt.find_tangle(bt.birkhoff_orbits(other, 1, 2)[0])
+    assert not inherited_homoclinics(bt.birkhoff_orbits(ours, 1, 2)[0], tangle)
 
 
 def test_the_workflow_searches_a_saddle_and_its_reverse_once(saddle, tmp_path, monkeypatch):

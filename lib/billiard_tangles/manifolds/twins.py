@@ -4,10 +4,12 @@ A twin is the same orbit listed from another point, or its time reverse. The map
 reverses time exactly, and keeps angles and areas. So a twin's crossings, angles and lobes are the
 saddle's own, and only their names change. Each crossing is located on the saddle's own charts,
 which then give its branches and its place among the rows, as they do in a search.
+
+An area keeps its twin's error, which is that of the same number for the same lobe. A search would
+estimate another, some times larger or smaller, since its coarser level rounds differently.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,39 +42,24 @@ ALIGNED = 0.1
 UNTRACED = "doubles cannot trace the twin's crossings on the saddle's own manifolds"
 
 
-class Twin(NamedTuple):
-    """An orbit is the known one, run backwards if it `reverses`, and then listed from `start`."""
-
-    reverses: bool
-    start: int
-
-
-def twin_of(orbit: Orbit, known: Orbit) -> Twin | None:
-    """How two orbits are related, if at all. One that is its own reverse does not reverse."""
-    if orbit.period != known.period or orbit.table != known.table:
-        return None
-    for reverses, other in ((False, known), (True, known.reversed())):
-        start = int(np.hypot(centred(other.theta - orbit.theta[0]), other.r - orbit.r[0]).argmin())
-        other = other._starting_at(start)
-        if np.abs([centred(other.theta - orbit.theta), other.r - orbit.r]).max() < SAME_STATE:
-            return Twin(reverses, start)
-    return None
-
-
 def inherited_homoclinics(
     saddle: Orbit, tangle: xr.DataTree
 ) -> tuple[list[MeasuredPair], pd.DataFrame] | None:
-    """What `measure_homoclinics` gives, if this tangle of the same table is a twin's.
+    """What `measure_homoclinics` gives, if this tangle is a twin's.
 
     Otherwise the saddle must be searched. So it must if doubles cannot trace the crossings, or if
     the twin's search left some branches out, which the saddle's own may reach.
     """
-    twin = twin_of(saddle, orbit_from_dataset(tangle.children["orbit"], saddle.table))
-    if twin is None or "note" in tangle.attrs:
+    attributes = table_attributes(saddle.table)
+    if "note" in tangle.attrs or tangle.attrs["table"] != attributes["table"]:
+        return None
+    known = orbit_from_dataset(tangle.children["orbit"], saddle.table)
+    reverses = not is_same_orbit(saddle, known)
+    if reverses and not is_same_orbit(saddle, known.reversed()):
         return None
     check_saddle(saddle)
     rows = tangle.to_dataset().drop_vars("growth_rate", errors="ignore").to_dataframe()
-    if twin.reverses:
+    if reverses:
         rows["r"] = 0.0 - rows["r"]
     try:
         charts = charts_of(saddle)
@@ -82,14 +69,23 @@ def inherited_homoclinics(
         pairs = []
         for pair in sorted(set(arcs), reverse=True):
             own = [row for row, each in enumerate(arcs) if each == pair]
-            pairs.append(_renamed(crossings.take(own), rows.iloc[own], twin.reverses))
+            pairs.append(_renamed(crossings.take(own), rows.iloc[own], reverses))
     except ComputationError:
         return None
     frame = pd.concat([pair.rows for pair in pairs], ignore_index=True)
-    frame.attrs = table_attributes(saddle.table)
+    frame.attrs = attributes
     if "refit_error" in tangle.attrs:
         frame.attrs["refit_error"] = float(tangle.attrs["refit_error"])
     return pairs, frame
+
+
+def is_same_orbit(orbit: Orbit, other: Orbit) -> bool:
+    """Whether two orbits of one table differ only in the point that they are listed from."""
+    if orbit.period != other.period:
+        return False
+    start = np.hypot(centred(other.theta - orbit.theta[0]), other.r - orbit.r[0]).argmin()
+    theta, r = np.roll([other.theta, other.r], -start, axis=1)
+    return bool(np.abs([centred(theta - orbit.theta), r - orbit.r]).max() < SAME_STATE)
 
 
 def _on_manifold(chart: LocalManifold, theta: Floats, r: Floats) -> ChartPoints:
