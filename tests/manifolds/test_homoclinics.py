@@ -81,7 +81,7 @@ def integrals_of_cardinals(x):
 def assert_areas_by_quadrature(saddle, panels=40, tolerance=1e-12):
     charts = charts_of(saddle)
     for branch in primary.primary_orbits(charts):
-        area = homoclinics.describe(branch).rows["lobe_area"][0]
+        area = homoclinics.measured_pair(branch).rows["lobe_area"][0]
         start, end = branch.front.take([0]), branch.front.take([1])
         to_middle = round(-(np.subtract(*start.ages) + np.subtract(*end.ages)).item() / 4)
         start, end = start.after(to_middle), end.after(to_middle)
@@ -149,7 +149,8 @@ def assert_same_when_reversed(saddle):
     assert forward["r"].values == pytest.approx(-backward["r"].values, abs=1e-10)
     for name in ("angle", "lobe_area"):
         assert np.sort(forward[name]) == pytest.approx(np.sort(backward[name]), rel=1e-8, abs=0)
-    known = xr.DataTree.from_dict({"/": xr.Dataset(frames[0]), "orbit": orbit_to_dataset(saddle)})
+    root = xr.Dataset(frames[0], attrs=frames[0].attrs)
+    known = xr.DataTree.from_dict({"/": root, "orbit": orbit_to_dataset(saddle)})
     inherited = inherited_homoclinics(saddle.reversed(), known)[1].sort_values("angle")
     assert inherited.values[:, :-1] == pytest.approx(backward.values[:, :-1], rel=1e-8, abs=1e-14)
     return frames[0]
@@ -239,7 +240,7 @@ def test_three_crossings_just_past_their_pitchfork(size, ratio, rows):
 def test_guesses_that_lead_to_one_orbit_give_one_row():
     pair = next(primary.primary_orbits(charts_of(main_saddle(reference_table("A")))))
     doubled = pair.front.take([0, 0, 1, 0]).slid([0, 1e-7, 0, -1e-7]).after([0, 0, 0, 2])
-    rows = homoclinics.describe(primary._polished(doubled, DOUBLES)).rows
+    rows = homoclinics.measured_pair(primary._polished(doubled, DOUBLES)).rows
     assert rows["lobe_area"].tolist() == pytest.approx([0.00576956021723] * 2, abs=1e-13)
 
 
@@ -321,8 +322,8 @@ def test_the_scan_finds_the_crossings_that_the_curves_show():
     charts = charts_of(main_saddle(bt.Table([1.3, 0, 0, 0, 1e-4], [1])))
     branch = next(primary.primary_orbits(charts))
     zeros = splitting.scan(branch.front.take([0]), DOUBLES)
-    scanned = homoclinics.describe(primary._polished(zeros, DOUBLES)).rows
-    expected = homoclinics.describe(branch).rows
+    scanned = homoclinics.measured_pair(primary._polished(zeros, DOUBLES)).rows
+    expected = homoclinics.measured_pair(branch).rows
     assert len(expected) > 2
     assert np.sort(scanned["angle"]) == pytest.approx(np.sort(expected["angle"]), rel=1e-9, abs=0)
 
@@ -331,9 +332,9 @@ def test_the_scan_finds_the_crossings_that_the_curves_show():
 def test_table_d_period_10_keeps_its_digits_when_the_precision_is_doubled():
     saddle = bt.refine_orbit(reference_table("D"), 0.3802, 0, 10)
     for branch in primary.primary_orbits(charts_of(saddle)):
-        frame = homoclinics.describe(branch).rows
+        frame = homoclinics.measured_pair(branch).rows
         finer = solve_excursions(branch.excursions.at(LEVELS[2])).excursions
-        again = homoclinics.describe(branch._replace(excursions=finer)).rows
+        again = homoclinics.measured_pair(branch._replace(excursions=finer)).rows
         assert frame["lobe_area"].max() < 1e-17
         assert (np.abs(again["lobe_area"] - frame["lobe_area"]) <= frame["lobe_area_error"]).all()
         for name in ("angle", "lobe_area"):

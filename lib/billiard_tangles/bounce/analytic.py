@@ -90,7 +90,7 @@ def forewarn_continuation(work: str, wall: FourierWall, states: int, bounces: in
 
 
 class _SolvedBounce(NamedTuple):
-    """A solved bounce. `advance` is 2π times the step in θ, and the speeds are |B′|/2π."""
+    """`advance` is 2π times the step in θ, and the speeds are |B′|/2π."""
 
     advance: complex
     speed: complex
@@ -129,9 +129,8 @@ def _follow(
                 share = min(stride / remaining, 1.0)
                 new_theta = theta[path, node] + (1 - share) * (last_theta - theta[path, node])
                 new_r = r[path, node] + (1 - share) * (last_r - r[path, node])
-                drift = (last.dtheta_dtheta - 1) * (new_theta - last_theta) + last.dtheta_dr * (
-                    new_r - last_r
-                )
+                drift = (last.dtheta_dtheta - 1) * (new_theta - last_theta)
+                drift += last.dtheta_dr * (new_r - last_r)
                 guess = last.advance + 2 * math.pi * drift
                 converged, new = _solve(harmonics, new_theta, new_r, guess, last, series)
                 if converged and (node == 0 or _same_branch(new, last)):
@@ -248,8 +247,8 @@ def _across(
 ) -> tuple[complex, complex]:
     """The chord's part across the ray and its derivative, at the advance ψ with that half angle.
 
-    The derivative at 0 is known exactly, and the rest is summed from cos kψ − 1 and sin kψ − k sin
-    ψ. Nothing cancels, so a grazing ray keeps its relative precision.
+    The derivative at 0 is known exactly, and the rest is summed from cos kψ − 1 and
+    sin kψ − k sin ψ. Nothing cancels, so a grazing ray keeps its relative precision.
     """
     sin_1, drop_1 = 2 * half_sine * cosine, -2 * half_sine * half_sine
     value, slope = slope_0 * sin_1, slope_0

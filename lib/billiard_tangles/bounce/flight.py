@@ -16,7 +16,6 @@ import numpy as np
 
 from billiard_tangles.bounce.blocks import WIDTH, empty_rows, fill
 from billiard_tangles.bounce.kernel import (
-    FIRST_FRONT,
     FRONT,
     FRONT_ROWS,
     PLACE,
@@ -25,8 +24,8 @@ from billiard_tangles.bounce.kernel import (
     ROWS,
     SHRINKINGS,
     SUMS,
+    WIDEST,
     fly,
-    log_stretch,
 )
 from billiard_tangles.bounce.solvers import solver_for, unit_length
 from billiard_tangles.errors import ComputationError
@@ -123,13 +122,7 @@ class Flight:
     """
 
     def __init__(
-        self,
-        wall: Wall,
-        theta: Floats,
-        r: Floats,
-        *,
-        beams: bool = False,
-        alone: bool = False,
+        self, wall: Wall, theta: Floats, r: Floats, *, beams: bool = False, alone: bool = False
     ) -> None:
         self.wall, self.count, self.width = wall, len(theta), 1 if alone else WIDTH
         self.blocks = self._zeros(self.count, ROWS)
@@ -138,7 +131,8 @@ class Flight:
         self.fronts: Floats | None = None
         if beams:
             self.fronts = self._zeros(self.count, FRONT_ROWS)
-            self.fronts[:, FRONT] = [[FIRST_FRONT.real], [FIRST_FRONT.imag]]
+            # A point source: the same place on the wall, and an angle γ that is larger by 1.
+            self.fronts[:, FRONT, 1] = 1
 
     def advance(self, bounces: int) -> None:
         if bounces:
@@ -159,10 +153,15 @@ class Flight:
         return theta, r
 
     def stretch(self) -> Floats:
-        """The logarithm of each beam's growth so far, in the norm of `log_stretch`."""
+        """Each beam's growth so far, as ln √((2π δs/perimeter)² + δγ²).
+
+        In r = cos γ, the norm would make grazing rays seem to stretch by a further 1/sin γ.
+        """
         assert self.fronts is not None, "this flight has no beams"
-        reading, count = (self._row(self.fronts, row) for row in (READING, SHRINKINGS))
-        return log_stretch(reading, count.real, self.wall.perimeter / unit_length(self.wall))
+        reading, shrinkings = (self._row(self.fronts, row) for row in (READING, SHRINKINGS))
+        perimeter = self.wall.perimeter / unit_length(self.wall)
+        length = np.hypot(2 * np.pi * reading.real / perimeter, reading.imag)
+        return np.log(length) + math.log(WIDEST) * shrinkings.real
 
     @property
     def lost(self) -> Booleans:
@@ -239,17 +238,16 @@ def in_batches(work: Callable[[slice], None], orbits: int, bounces: int, descrip
         return
     abandoned, callers_context = Event(), copy_context()
 
-    def work_unless_abandoned(batch: slice) -> None:
-        with cancelled_by(abandoned):
-            work(batch)
-
     def work_on(number: int) -> None:
-        batch = slice(number * size, (number + 1) * size)
-        callers_context.copy().run(work_unless_abandoned, batch)
+        with cancelled_by(abandoned):
+            work(slice(number * size, (number + 1) * size))
+
+    def in_callers_context(number: int) -> None:
+        callers_context.copy().run(work_on, number)
 
     pool = ThreadPoolExecutor(thread_count())
     queues = (range(count)[queue] for queue in chunks(count, QUEUED_BATCHES))
-    finished = chain.from_iterable(pool.map(work_on, queue) for queue in queues)
+    finished = chain.from_iterable(pool.map(in_callers_context, queue) for queue in queues)
     try:
         for _ in progress(finished, description, count):
             pass

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from billiard_tangles.bounce import analytic
-from billiard_tangles.bounce.analytic import derivative
+from billiard_tangles.bounce.analytic import bounce, derivative
 from billiard_tangles.bounce.blocks import WIDTH, empty_rows, fill, load, store
 from billiard_tangles.bounce.flight import in_batches
 from billiard_tangles.bounce.kernel import launched
@@ -43,8 +42,7 @@ def jacobian(wall: Wall, theta: Floats, r: Floats) -> Floats:
     in_batches(work, len(theta), 1, "differentiating")
     grazing = np.flatnonzero(np.isnan(matrices[:, 0, 0]))
     if len(grazing):
-        states = theta[grazing], r[grazing]
-        matrices[grazing] = analytic.bounce(as_series(wall), *states).jacobian.real
+        matrices[grazing] = bounce(as_series(wall), theta[grazing], r[grazing]).jacobian.real
     return matrices
 
 

@@ -12,10 +12,6 @@ of the ray, and is turned from it by the angle y′. Up to a common sign,
 where κ is the wall's curvature, of either sign, and γ is the angle from its tangent to the ray.
 """
 
-import math
-
-import numpy as np
-
 from billiard_tangles.bounce.blocks import load, store
 from billiard_tangles.bounce.lanes import (
     ComplexLanes,
@@ -54,9 +50,6 @@ FRONT_ROWS = 3
 
 # A power of two, so that shrinking by it rounds nothing. Its square is far from overflow.
 WIDEST = 2.0**256
-
-# A point source: the same place on the wall, and an angle γ that is larger by 1.
-FIRST_FRONT = 1j
 
 
 @bare_jit
@@ -165,12 +158,3 @@ def _read_front(
     shift = front.real / cross(ray, tangent)  # in t
     angle = front.imag - shift * cross(tangent, bend) / square
     store(fronts, first + READING, compose(shift * sqrt(square), angle))
-
-
-def log_stretch(reading: Complexes, shrinkings: Floats, perimeter: float) -> Floats:
-    """ln √((2π δs/perimeter)² + δγ²).
-
-    In r = cos γ, the norm would make grazing rays seem to stretch by a further 1/sin γ.
-    """
-    length = np.hypot(2 * np.pi * reading.real / perimeter, reading.imag)
-    return np.log(length) + math.log(WIDEST) * shrinkings

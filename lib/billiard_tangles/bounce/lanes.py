@@ -250,28 +250,15 @@ def cross(_: Any, a: Any, b: Any) -> Any:
 
 
 def _real_function(name: str, *kinds: types.Type) -> Any:
+    """The signature and the lowering of LLVM's function of that name."""
     emit = _lowering(lambda to, *parts: _Parts(_call(to, name, *(part.real for part in parts))))
     return _RealType(_width(*kinds))(*kinds), emit
 
 
-@intrinsic
-def absolute(_: Any, x: Any) -> Any:
-    return _real_function("fabs", x)
-
-
-@intrinsic
-def sqrt(_: Any, x: Any) -> Any:
-    return _real_function("sqrt", x)
-
-
-@intrinsic
-def nearest_whole(_: Any, x: Any) -> Any:
-    return _real_function("rint", x)
-
-
-@intrinsic
-def copysign(_: Any, magnitude: Any, sign: Any) -> Any:
-    return _real_function("copysign", magnitude, sign)
+absolute = intrinsic(lambda _, x: _real_function("fabs", x))
+sqrt = intrinsic(lambda _, x: _real_function("sqrt", x))
+nearest_whole = intrinsic(lambda _, x: _real_function("rint", x))
+copysign = intrinsic(lambda _, magnitude, sign: _real_function("copysign", magnitude, sign))
 
 
 @intrinsic
@@ -362,4 +349,4 @@ def householder_step(g0: Lanes, g1: Lanes, g2: Lanes, g3: Lanes) -> tuple[Lanes,
     a denominator, because a division takes as long as the rest.
     """
     square, product = g1 * g1, g0 * g2
-    return (g0 * (product - square)), fma(g1, fma(product, -2.0, square), (g0 * g0) * g3)
+    return g0 * (product - square), fma(g1, fma(product, -2.0, square), (g0 * g0) * g3)

@@ -12,21 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from billiard_tangles.bounce.blocks import (
-    gather,
-    load,
-    load_lane,
-    marks,
-    store,
-    store_lane,
-)
-from billiard_tangles.bounce.first_hit import (
-    EDGE,
-    bin_of,
-    crowded_lines,
-    first_hit,
-    outlines_of,
-)
+from billiard_tangles.bounce.blocks import gather, load, load_lane, marks, store, store_lane
+from billiard_tangles.bounce.first_hit import EDGE, bin_of, crowded_lines, first_hit, outlines_of
 from billiard_tangles.bounce.lanes import (
     SETTLED,
     ComplexLanes,

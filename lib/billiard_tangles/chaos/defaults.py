@@ -10,7 +10,6 @@ SECTION_ORBITS = 200
 SECTION_BOUNCES = 2_000
 SECTION_POINTS = 2_000_000
 
-
 MEASURE_NAMES = {
     "share": (
         "share of the area in (arclength, r) whose orbits are chaotic, by their stretching; "

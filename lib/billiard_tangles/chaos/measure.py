@@ -85,11 +85,10 @@ def measure_chaos(
         numbers[f"{name}_sampling_error"] = scatter[row]
         numbers[f"{name}_error"] = scatter[row] + undecided[row] + of_fit[row]
     settings = {"samples": 2 * cells, "max_bounces": max_bounces, "seed": seed}
+    least_exponent = CHAOTIC_STRETCH / max_bounces
     return xr.Dataset(
         {name: ((), numbers[name], {"long_name": text}) for name, text in MEASURE_NAMES.items()},
-        attrs=settings
-        | {"least_exponent": CHAOTIC_STRETCH / max_bounces}
-        | table_attributes(table),
+        attrs={**settings, "least_exponent": least_exponent, **table_attributes(table)},
     )
 
 

@@ -65,8 +65,13 @@ def poincare_section(
     check_table(table)
     bounces = whole_number("bounces", bounces, 1, limits.MAX_BOUNCES)
     seed = whole_number("seed", seed, 0, limits.MAX_SEED)
-    starts = _given_starts(theta, r, orbits)
-    count = len(starts[0]) if starts else SECTION_ORBITS if orbits is None else orbits
+    if theta is None and r is None:
+        starts, count = None, SECTION_ORBITS if orbits is None else orbits
+    elif theta is None or r is None or orbits is not None:
+        raise ValueError("give the starts as both theta and r, or else the number of orbits")
+    else:
+        theta, r = checked_states(theta, r)
+        starts, count = (wrap(theta.ravel()), r.ravel()), r.size
     count = whole_number("the number of orbits", count, 1, limits.MAX_SECTION_ORBITS)
     max_points = whole_number("max_points", max_points, 2 * count, limits.MAX_SECTION_POINTS)
     kept = _kept_bounces(bounces, max_points // count)
@@ -96,17 +101,6 @@ def poincare_section(
             **table_attributes(table),
         },
     )
-
-
-def _given_starts(
-    theta: ArrayLike | None, r: ArrayLike | None, orbits: int | None
-) -> tuple[Floats, Floats] | None:
-    if theta is None and r is None:
-        return None
-    if theta is None or r is None or orbits is not None:
-        raise ValueError("give the starts as both theta and r, or else the number of orbits")
-    theta, r = checked_states(theta, r)
-    return wrap(theta.ravel()), r.ravel()
 
 
 def _spread_starts(wall: Wall, count: int, bounces: int, seed: int) -> tuple[Floats, Floats]:

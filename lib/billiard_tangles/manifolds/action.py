@@ -36,8 +36,7 @@ from billiard_tangles.support.precision import precision
 from billiard_tangles.table import Table
 from billiard_tangles.walls.balls import midpoints
 
-# The bounces of one excursion. A Newton step visits each in Arb, so this bounds its time and
-# memory.
+# The bounces of one excursion. This bounds the time and memory of a Newton step in Arb.
 MAX_ROWS = 16_000
 # A gradient is a sum over harmonics and chords, whose rounding may fill this many last bits.
 ROUNDED_BITS = 7
@@ -254,10 +253,7 @@ class Elimination:
         self._pivots, self._off, self._y = (each.T.copy() for each in (diagonal, off, gradient))
         run = _eliminate_each if diagonal.dtype == object else _eliminate_doubles
         run(self._pivots, self._off, self._y, tiny, last)
-
-    @property
-    def pivot(self) -> Any:
-        return self._pivots.T
+        self.pivot = self._pivots.T
 
     def residual(self, rows: Integers) -> Any:
         """In one row of each column."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from billiard_tangles.errors import ComputationError
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.support.progress import NOTABLE_SECONDS, forewarn
+from billiard_tangles.support.progress import NOTABLE_SECONDS, forewarn, holding
 from billiard_tangles.table import Table
 
 # A search's budget: enough for the lobes of Table A's 1/5 saddle, which need the finest precision.
@@ -94,7 +94,7 @@ def bounded(
     else:
         forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
         allowed.announced = seconds > NOTABLE_SECONDS
-    with _put_in_force(allowed):
+    with holding(_in_force, allowed):
         yield
 
 
@@ -103,22 +103,13 @@ def taking_turns(work: str, table: Table, *, seconds: float, megabytes: float) -
     """One budget for several searches, each of which is expected to cost this much."""
     forewarn(work.capitalize(), seconds=seconds, megabytes=megabytes)
     most = TURNS * (SEARCH_SECONDS * _wall_factor(table) + 2 * seconds)
-    with _put_in_force(Budget(work, most, math.inf, announced=seconds > NOTABLE_SECONDS)):
+    with holding(_in_force, Budget(work, most, math.inf, announced=seconds > NOTABLE_SECONDS)):
         yield
 
 
 def _wall_factor(table: Table) -> int:
     """A wall of many harmonics costs more at every step, so each 64 add the budget again."""
     return 1 + table.wall.detail // 64
-
-
-@contextmanager
-def _put_in_force(allowed: Budget) -> Iterator[None]:
-    token = _in_force.set(allowed)
-    try:
-        yield
-    finally:
-        _in_force.reset(token)
 
 
 def budget() -> Budget:

@@ -13,12 +13,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 
 from billiard_tangles.orbits.orbit import Orbit
-from billiard_tangles.support.arrays import (
-    Floats,
-    Integers,
-    finite_array,
-    ignoring_underflow,
-)
+from billiard_tangles.support.arrays import Floats, Integers, finite_array, ignoring_underflow
 from billiard_tangles.walls.plane import centred
 
 Kind = Literal["unstable", "stable"]

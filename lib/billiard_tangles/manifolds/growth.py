@@ -210,7 +210,8 @@ class Arcs:
         It also gives up on a curve that is longer than `longest`, since refining only adds length.
         """
         while len(samples.u) <= room and (longest == np.inf or samples.length() <= longest):
-            added = _samples_to_add(samples, max_gap, max_turn)
+            added = np.zeros(len(samples.u) - 1, np.int8)
+            _samples_to_add(samples, max_gap, max_turn, added)
             if not added.any():
                 return samples, True
             if len(samples.u) + added.sum() > room:
@@ -243,21 +244,25 @@ def _horner(coefficients: Floats, sigma: Floats, point: Integers, states: Floats
         start = stop
 
 
-def _samples_to_add(samples: Samples, max_gap: float, max_turn: float) -> np.ndarray:
-    """How many samples each gap needs. Overlapping windows keep the temporary arrays small."""
-    added = np.zeros(len(samples.u) - 1, np.int8)
-    for start in range(0, len(added), WINDOW):
-        window = samples.select(slice(start, start + WINDOW + 2))
-        steps = window.steps()
-        gaps = np.abs(steps)
-        turning = (steps[1:] * steps[:-1].conj()).real < np.cos(max_turn) * gaps[1:] * gaps[:-1]
-        turning &= np.minimum(gaps[1:], gaps[:-1]) > NOISY_STEP
-        bent = (np.r_[False, turning] | np.r_[turning, False]) & (gaps > SHORTEST_GAP * max_gap)
-        needed = np.clip(np.ceil(gaps / max_gap) - 1, bent, MOST_PIECES - 1)
-        needed[np.diff(window.u) < RESOLUTION * (1 + np.abs(window.u[1:]))] = 0
-        part = added[start : start + len(needed)]
-        part[:] = np.maximum(part, needed)
-    return added
+@jit
+def _samples_to_add(samples: Samples, max_gap: float, max_turn: float, added: np.ndarray) -> None:
+    """Write how many samples each gap needs into `added`, which starts as zeros."""
+    arc, u, theta, r = samples
+    least_cosine = math.cos(max_turn)
+    last_x = last_y = last_gap = 0.0
+    last_may_bend = False
+    for k in range(len(added)):
+        x, y = theta[k + 1] - theta[k], r[k + 1] - r[k]
+        x -= np.rint(x)
+        gap = math.sqrt(x * x + y * y) if arc[k] == arc[k + 1] else 0.0
+        is_divisible = u[k + 1] - u[k] >= RESOLUTION * (1 + abs(u[k + 1]))
+        if is_divisible and gap > max_gap:
+            added[k] = min(np.ceil(gap / max_gap), MOST_PIECES) - 1
+        may_bend = is_divisible and gap > SHORTEST_GAP * max_gap
+        is_sharp = x * last_x + y * last_y < least_cosine * gap * last_gap
+        if is_sharp and min(gap, last_gap) > NOISY_STEP:
+            added[k - 1], added[k] = max(added[k - 1], last_may_bend), max(added[k], may_bend)
+        last_x, last_y, last_gap, last_may_bend = x, y, gap, may_bend
 
 
 def curve_of(
@@ -333,9 +338,8 @@ def _grow(
 
 
 def _even_samples(arcs: Arcs, start: float, end: float, count: int) -> tuple[Integers, Floats]:
-    return np.repeat(np.arange(arcs.count), count), np.tile(
-        np.linspace(start, end, count), arcs.count
-    )
+    u = np.linspace(start, end, count)
+    return np.repeat(np.arange(arcs.count), count), np.tile(u, arcs.count)
 
 
 def _forewarn(arcs: Arcs, length: float, bounces: int, most_points: float, max_gap: float) -> None:
@@ -407,8 +411,8 @@ def manifolds_of_period(catalog: Catalog, period: int, **growth: Any) -> SaddleM
     orbits = catalog.orbits(period=period)
     saddles = sorted((orbit for orbit in orbits if orbit.stability == "hyperbolic"), key=_rank)
     if not saddles:
-        kinds = set(map(_kind, orbits))
-        found = f"its orbits are {' or '.join(sorted(kinds))}" if orbits else "no orbit was found"
+        kinds = " or ".join(sorted(set(map(_kind, orbits))))
+        found = f"its orbits are {kinds}" if orbits else "no orbit was found"
         raise ComputationError(f"the catalog has no saddle of period {period}: {found}")
     reasons = []
     for saddle in saddles[:MOST_CANDIDATES]:

@@ -39,8 +39,7 @@ from billiard_tangles.walls.plane import centred, wrap
 
 # Of two levels, in each area and angle. The finer one is reported, and is far better than this.
 AGREEMENT = 1e-8
-# Distances that agree to this share are equal by symmetry, and rounding must not choose between
-# them.
+# Distances that agree to this share are equal by symmetry. Rounding must not choose between them.
 TIE = 1e-9
 # A formula is fitted more finely if its fit leaves more than this share of a lobe or angle open.
 SETTLED = 1e-4
@@ -146,7 +145,7 @@ def _search(saddle: Orbit) -> Search:
     found = Search(saddle, [], [])
     with searching(saddle, WORK), suppress(WithinFit):
         primaries = primary_orbits(charts_of(saddle), tell=found.notes.append)
-        return found._replace(pairs=[describe(each) for each in primaries])
+        return found._replace(pairs=[measured_pair(each) for each in primaries])
     return found
 
 
@@ -159,7 +158,7 @@ class Measures(NamedTuple):
     lobe_area: Floats
 
 
-def describe(primaries: Primaries) -> MeasuredPair:
+def measured_pair(primaries: Primaries) -> MeasuredPair:
     """One pair's rows, at the first level of precision that confirms the level before it."""
     coarse = primaries.excursions
     before = measures_of(coarse)

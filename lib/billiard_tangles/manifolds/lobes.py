@@ -119,10 +119,9 @@ def trace_tangle(saddle: Orbit, known: Iterable[xr.DataTree] = ()) -> Tangle:
     padded = np.array([[_padded(outlines[index], along) for index in row] for row in shown])
     # The unstable side ends farthest out, and the stable side starts there.
     ages = np.concatenate([[each.end.ages[0], each.start.ages[1]] for each in lobes], axis=1)
+    oldest_ages = ages[:, shown.ravel()].max(axis=1)
     curves: dict[str, xr.Dataset] = {}
-    for chart, oldest in zip(
-        pairs[0].front.charts, ages[:, shown.ravel()].max(axis=1), strict=True
-    ):
+    for chart, oldest in zip(pairs[0].front.charts, oldest_ages, strict=True):
         # The chart may be of a finer fit, which no picture can tell from the user's table.
         own = replace(chart, orbit=saddle)
         curves[chart.kind] = grow_manifold(own, bounces=max(0, math.ceil(oldest)))
@@ -207,7 +206,7 @@ def _outlines(lobes: Lobes) -> list[Floats]:
         lobe, fraction = np.insert(lobe, after, lobe[after]), np.insert(fraction, after, middle)
         kept = going[lobe]
         lobe, fraction, samples = lobe[kept], fraction[kept], samples[..., kept]
-    return [_lifted(each) for each in found]
+    return [np.stack([np.unwrap(theta, period=1), r]) for theta, r in found]
 
 
 def _is_rough(samples: Floats, joined: Booleans, bend: Floats) -> Booleans:
@@ -224,11 +223,6 @@ def _strips(samples: Floats, perimeter: float) -> Floats:
     ds = np.diff(arclength)
     ds -= perimeter * np.rint(ds / perimeter)
     return np.subtract(*(r[:, 1:] + r[:, :-1]) / 2 * ds)
-
-
-def _lifted(outline: Floats) -> Floats:
-    theta, r = outline
-    return np.stack([np.unwrap(theta, period=1), r])
 
 
 def _shortest_images(sizes: Integers) -> Integers:

@@ -10,7 +10,6 @@ The Newton matrix is never built, and a step takes time linear in the period.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -133,20 +132,19 @@ def local_manifold(
     if scale is not None:
         scale = positive_number("scale", scale)
 
-    _forewarn(orbit, order or min(ORDER, highest_order))
-    series = ChartSeries(orbit, kind)
+    usual_order = order or min(ORDER, highest_order)
+    _forewarn(orbit, usual_order)
+    series = _ChartSeries(orbit, kind)
     if scale is None:
-        series.extend(
-            order or min(ORDER, highest_order), tail=min(TAIL_MARGIN * tolerance, FINAL_TAIL)
-        )
-        return _largest_chart(orbit, series, tolerance)
+        series.extend(usual_order, tail=min(TAIL_MARGIN * tolerance, FINAL_TAIL))
+        return _largest_chart(series, tolerance)
     if order is not None:
         series.extend(order, ceiling=scale)
-        return _chart(orbit, series, scale)
+        return series.chart(scale)
     for order in sorted({min(order, highest_order) for order in ORDERS_FOR_A_SCALE}):
         series.extend(order, ceiling=scale)
         if series.scale_for_tail(tolerance) >= scale:
-            chart = _chart(orbit, series, scale)
+            chart = series.chart(scale)
             if chart.defect < MARGIN * tolerance:
                 return chart
     raise ComputationError(
@@ -178,7 +176,7 @@ def _forewarn(orbit: Orbit, order: int) -> None:
     forewarn("The chart", seconds=seconds, megabytes=nodes * NODE_MEGABYTES)
 
 
-class ChartSeries:
+class _ChartSeries:
     """The Taylor series of a saddle's manifold, to any order that is asked for.
 
     A Newton step doubles the number of right coefficients, and those tell how far σ can reach in
@@ -187,7 +185,7 @@ class ChartSeries:
     """
 
     def __init__(self, orbit: Orbit, kind: Kind) -> None:
-        self.kind = kind
+        self.saddle, self.kind = orbit, kind
         self.orbit = orbit if kind == "unstable" else orbit.reversed()
         tangents, self._eigenvalues = unstable_tangents(self.orbit)
         self._scale = FIRST_REACH / np.abs(tangents).max()
@@ -198,20 +196,22 @@ class ChartSeries:
     def order(self) -> int:
         return self._series.shape[-1] - 1
 
-    @property
-    def eigenvalues(self) -> Floats:
-        """The factor by which each bounce multiplies σ."""
-        return self._eigenvalues if self.kind == "unstable" else 1 / self._eigenvalues
-
-    def coefficients(self, scale: float) -> Floats:
-        series = _rescaled(self._series, scale / self._scale)
-        if self.kind == "unstable":
-            return series
-        series = series[-np.arange(self.orbit.period)] * [[1], [-1]]
-        if self._eigenvalues[0] * self._eigenvalues[-1] < 0:
-            # Reversal leaves the flip of σ on the first bounce, and it belongs on the last.
-            series[1:] = _rescaled(series[1:], -1.0)
-        return series
+    def chart(self, scale: float) -> LocalManifold:
+        with np.errstate(over="ignore", invalid="ignore"):
+            series = _rescaled(self._series, scale / self._scale)
+        if not np.abs(series).max() < OVERFLOWING:
+            raise ComputationError(
+                f"the scale {scale:g} is far past the radius of convergence: the series overflows"
+            )
+        eigenvalues = self._eigenvalues
+        if self.kind == "stable":
+            series = series[-np.arange(self.orbit.period)] * [[1], [-1]]
+            if eigenvalues[0] * eigenvalues[-1] < 0:
+                # Reversal leaves the flip of σ on the first bounce, and it belongs on the last.
+                series[1:] = _rescaled(series[1:], -1.0)
+            eigenvalues = 1 / eigenvalues
+        error = defect(self.orbit.table, series, eigenvalues)
+        return LocalManifold(self.saddle, self.kind, series, float(eigenvalues[0]), scale, error)
 
     def scale_for_tail(self, tail: float) -> float:
         """The scale at which the last few coefficients are at most `tail`. Some may be zero."""
@@ -232,7 +232,8 @@ class ChartSeries:
                 WORKING_TAIL if wanted < order else min(WORKING_TAIL, tail ** (known / order))
             )
             reach = self.scale_for_tail(known_tail)
-            self._rescale(min(ceiling, self._scale if known == 1 else reach))
+            scale = min(ceiling, self._scale if known == 1 else reach)
+            self._series, self._scale = _rescaled(self._series, scale / self._scale), scale
             previous, residual = residual, self._step(wanted)
             if wanted == order and residual < CONVERGED:
                 return
@@ -242,9 +243,6 @@ class ChartSeries:
             f"Newton's method found no {self.kind} chart at any scale down to {self._scale:.1e}: "
             "the orbit is too close to a singularity of the map"
         )
-
-    def _rescale(self, scale: float) -> None:
-        self._series, self._scale = _rescaled(self._series, scale / self._scale), scale
 
     def _step(self, order: int) -> float:
         """One Newton step at that order, unless it is lost. Returns the known orders' error."""
@@ -262,13 +260,13 @@ class ChartSeries:
         return residual
 
 
-def _largest_chart(orbit: Orbit, series: ChartSeries, tolerance: float) -> LocalManifold:
+def _largest_chart(series: _ChartSeries, tolerance: float) -> LocalManifold:
     """Find the scale at which the defect, which grows as scale^(order + 1), meets the goal."""
     goal, power = MARGIN * tolerance, series.order + 1
     scale = first = series.scale_for_tail(goal / 2) if series.order > 1 else math.sqrt(goal)
     best, too_large, least_defect, retreat = None, math.inf, math.inf, 0.5 / power
     while scale > LEAST_SCALE * first:
-        chart = _chart(orbit, series, scale)
+        chart = series.chart(scale)
         least_defect = min(least_defect, chart.defect)
         change = AIM * goal / max(chart.defect, TINY)
         scale *= min(max(change, 1 / MOST_CHANGE), MOST_CHANGE) ** (1 / power)
@@ -285,19 +283,6 @@ def _largest_chart(orbit: Orbit, series: ChartSeries, tolerance: float) -> Local
     raise ComputationError(
         f"no {series.kind} chart has a defect below {tolerance:g}: rounding leaves "
         f"{least_defect:.1e} at every scale, so raise the tolerance"
-    )
-
-
-def _chart(orbit: Orbit, series: ChartSeries, scale: float) -> LocalManifold:
-    with np.errstate(over="ignore", invalid="ignore"):
-        coefficients = series.coefficients(scale)
-    if not np.abs(coefficients).max() < OVERFLOWING:
-        raise ComputationError(
-            f"the scale {scale:g} is far past the radius of convergence: the series overflows"
-        )
-    error = defect(orbit.table, coefficients, series.eigenvalues)
-    return LocalManifold(
-        orbit, series.kind, coefficients, float(series.eigenvalues[0]), scale, error
     )
 
 
@@ -346,17 +331,13 @@ def _push_forward(jacobians: Floats, directions: Floats, stretches: Floats) -> N
             stretches[j] = math.hypot(x, y)
 
 
-class AtNodes(NamedTuple):
-    """f(P_j(σ)) − P_(j+1)(λ_j σ) and Df(P_j(σ)), with the nodes along the last axis."""
-
-    error: Complexes
-    jacobian: Complexes
-
-
 def sample(
     table: Table, series: Floats, eigenvalues: Floats, *, between_nodes: bool = False
-) -> AtNodes | None:
-    """The equation at the interpolation nodes, or halfway between them. None if f is singular."""
+) -> tuple[Complexes, Complexes] | None:
+    """f(P_j(σ)) − P_(j+1)(λ_j σ) and Df(P_j(σ)), or None if f is singular.
+
+    The last axis has the interpolation nodes, or the points halfway between them.
+    """
     radius, count = _inner_radius(eigenvalues), _node_count(series.shape[-1] - 1)
 
     def on_circle(polynomials: Floats) -> Complexes:
@@ -373,7 +354,7 @@ def sample(
     error = np.stack([image.theta, image.r], axis=1)
     error -= on_circle(_rescaled(np.roll(series, -1, axis=0), radius * eigenvalues))
     error[:, 0] -= np.rint(error[:, 0, :1].real)
-    return AtNodes(error, np.moveaxis(image.jacobian, 1, -1))
+    return error, np.moveaxis(image.jacobian, 1, -1)
 
 
 def _rescaled(series: Floats, factor: float | Floats) -> Floats:
@@ -406,9 +387,8 @@ def _newton_correction(error: Floats, jacobian: Floats, eigenvalues: Floats) -> 
     blocks = np.ascontiguousarray(jacobian.transpose(3, 1, 2, 0))
     radius = 1 / abs(eigenvalues[0])
     inner, signs = np.zeros_like(correction), np.sign(eigenvalues)
-    for orders in chunks(
-        len(correction), per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
-    ):
+    at_once = per_spurt(len(correction) * len(signs) * PRODUCT_SECONDS)
+    for orders in chunks(len(correction), at_once):
         _substitute(blocks, correction, inner, radius, signs, max(2, orders.start), orders.stop)
     correction[:2] = 0
     return correction.T
@@ -435,8 +415,8 @@ def _substitute(
                         + blocks[m, row, 1, j] * inner[n - m, 1, j]
                     )
 
-        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. One lap makes h_0 ↦ (a b; c d) h_0 +
-        # (x, y).
+        # h_(j+1) = ±(radiusⁿ Df_j h_j + known_j) contracts. The first lap finds the map
+        # h_0 ↦ (a b; c d) h_0 + (x, y), and the second starts from its fixed point.
         shrink = math.pow(radius, n)
         a, b, c, d, x, y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
         for lap in range(2):
@@ -460,7 +440,7 @@ def defect(table: Table, series: Floats, eigenvalues: Floats) -> float:
     samples = sample(table, series, eigenvalues, between_nodes=True)
     if samples is None:
         return np.inf
-    largest = float(np.abs(samples.error).max())
+    largest = float(np.abs(samples[0]).max())
     if table.wall.single_hit:
         return largest
     return max(largest, _real_defect(table, series, eigenvalues))

@@ -42,9 +42,8 @@ TOO_TANGENT = "the primary crossings are too nearly tangent to be told apart"
 def sliding_guesses(crossings: Crossings) -> tuple[Excursions, Floats]:
     """Excursions held at the bounce that slides fastest, and each dθ for a bounce of phase."""
     columns = np.arange(len(crossings))
-    both = (
-        crossings.take(np.tile(columns, 2)).slid(np.repeat([0, NUDGE], len(columns))).excursions()
-    )
+    twice = crossings.take(np.tile(columns, 2))
+    both = twice.slid(np.repeat([0, NUDGE], len(columns))).excursions()
     guesses, ahead = both.take(columns), both.take(columns + len(columns))
     velocity = centred(ahead.theta - guesses.theta) / NUDGE
     return replace(guesses, held=np.abs(velocity).argmax(axis=0)), velocity
@@ -67,9 +66,8 @@ def rough_gap(front: Crossings) -> float:
     seed = front.take([0])
     guesses, _ = sliding_guesses(_slid(seed, _first_phases(seed)[:2]).balanced())
     rough = solve_excursions(guesses, slides=False).excursions
-    return float(
-        np.nan_to_num(np.abs(solve_excursions(rough.at(LEVELS[1]), slides=False).gap)).max()
-    )
+    gap = solve_excursions(rough.at(LEVELS[1]), slides=False).gap
+    return float(np.nan_to_num(np.abs(gap)).max())
 
 
 def scan(seed: Crossings, level: Level) -> Crossings | None:

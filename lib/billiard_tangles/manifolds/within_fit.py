@@ -98,11 +98,8 @@ def angle_errors(excursions: Excursions, rows: Integers) -> Floats:
     spend_on_step(excursions.saddle, level, 3 * len(excursions.theta), len(excursions))
     # The terms of a cancel as far as the splitting is small, so it is found in Arb.
     with level.in_force():
-        hessian, theta, nudge = (
-            Hessian(excursions),
-            excursions.padded(1),
-            arb(2) ** -(level.bits // 2),
-        )
+        hessian, theta = Hessian(excursions), excursions.padded(1)
+        nudge = arb(2) ** -(level.bits // 2)
         jets, ahead = (
             wall.precise_jets(each.ravel()).reshape(6, *theta.shape)
             for each in (theta, theta + nudge)
@@ -115,17 +112,12 @@ def angle_errors(excursions: Excursions, rows: Integers) -> Floats:
 
     def lagrangian(start: Floats, end: Floats) -> Floats:
         chords = chords_between(start, end)
-        return (
-            _angle_terms(weights, start, end) - adjoint[:-1] * chords.d1 - adjoint[1:] * chords.d2
-        )
+        terms = _angle_terms(weights, start, end)
+        return terms - adjoint[:-1] * chords.d1 - adjoint[1:] * chords.d2
 
     step = NUDGE * wall.size
-    slopes = np.stack(
-        [
-            _change(lagrangian, jets, jets + step * entry[:, None, None]) / step
-            for entry in np.eye(6)
-        ]
-    )
+    nudged = (jets + step * entry[:, None, None] for entry in np.eye(6))
+    slopes = np.stack([_change(lagrangian, jets, each) for each in nudged]) / step
     # `fit_error` bounds derivatives in t = 2πθ.
     worst = (2 * np.pi) ** np.arange(3) @ np.hypot(slopes[::2], slopes[1::2]).sum(axis=1)
     return wall.fit_error * worst

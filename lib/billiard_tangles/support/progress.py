@@ -29,9 +29,9 @@ NOTABLE_MEGABYTES = 1000
 # leaves room for walls that cost fifty times as much.
 SPURT_SECONDS = 0.02
 
+logger = logging.getLogger(__name__)
 _stop_signals: ContextVar[tuple[Event, ...]] = ContextVar("stop_signals", default=())
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
@@ -40,7 +40,7 @@ def forewarn(work: str, *, seconds: float = 0, megabytes: float = 0) -> None:
     costs = [f"{in_words(seconds)} of one core"] if seconds > NOTABLE_SECONDS else []
     costs += [f"{megabytes / 1000:,.1f} GB"] if megabytes > NOTABLE_MEGABYTES else []
     if costs:
-        logging.getLogger(__name__).warning("%s will take about %s.", work, " and ".join(costs))
+        logger.warning("%s will take about %s.", work, " and ".join(costs))
 
 
 def in_words(seconds: float) -> str:
@@ -66,14 +66,9 @@ def progress(items: Iterable[Item], description: str, total: int | None = None) 
         yield item
 
 
-@contextmanager
-def watched_by(watcher: Watcher) -> Iterator[None]:
+def watched_by(watcher: Watcher) -> AbstractContextManager[None]:
     """Tell `watcher` of the progress in this block, in place of a bar on the terminal."""
-    token = _watcher.set(watcher)
-    try:
-        yield
-    finally:
-        _watcher.reset(token)
+    return holding(_watcher, watcher)
 
 
 @cache
@@ -92,14 +87,9 @@ class Cancelled(BaseException):
     """The result is no longer wanted. Like KeyboardInterrupt, it passes handlers of Exception."""
 
 
-@contextmanager
-def cancelled_by(signal: Event) -> Iterator[None]:
+def cancelled_by(signal: Event) -> AbstractContextManager[None]:
     """Let another thread stop the work in this block. Ctrl-C reaches the main thread alone."""
-    token = _stop_signals.set((*_stop_signals.get(), signal))
-    try:
-        yield
-    finally:
-        _stop_signals.reset(token)
+    return holding(_stop_signals, (*_stop_signals.get(), signal))
 
 
 def stop_if_cancelled() -> None:
@@ -137,18 +127,19 @@ def warn(message: str) -> None:
 
 def warnings_about(subject: object) -> AbstractContextManager[None]:
     """Log each warning of the block at once, even if an earlier subject had the same one."""
-    return _heard_by(lambda text: logging.getLogger(__name__).warning("%s: %s", subject, text))
+    return holding(_listener, lambda text: logger.warning("%s: %s", subject, text))
 
 
 def silenced() -> AbstractContextManager[None]:
     """Drop the warnings of a block whose results are only trials. Other threads keep theirs."""
-    return _heard_by(lambda _: None)
+    return holding(_listener, lambda _: None)
 
 
 @contextmanager
-def _heard_by(listener: Callable[[str], None]) -> Iterator[None]:
-    token = _listener.set(listener)
+def holding(variable: ContextVar[Item], value: Item) -> Iterator[None]:
+    """Give the variable that value for one block."""
+    token = variable.set(value)
     try:
         yield
     finally:
-        _listener.reset(token)
+        variable.reset(token)
