@@ -110,7 +110,7 @@ def _compression(variable: xr.Variable) -> dict[str, Any]:
     # apart values that recur whole, as an orbit's do in each cell that it fills.
     middle = variable.values.flat[variable.size // 2 : variable.size // 2 + DEFLATE_WINDOW // 8]
     shuffle = np.unique(middle).size > 0.75 * middle.size
-    filters: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": shuffle}
+    filters: dict[str, Any] = {"zlib": True, "complevel": 4, "shuffle": shuffle}
     if shuffle and variable.ndim == 2:
         # In a narrow strip of a portrait, each row is within reach of its time reverse.
         rows, columns = variable.shape
