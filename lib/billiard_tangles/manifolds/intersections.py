@@ -203,11 +203,6 @@ def rounds(charts: Charts) -> Iterator[Round]:
         yield Round(charts, [_joined(each) for each in zip(*batches, strict=True)], 2 * bounces - 2)
 
 
-def growing_crossings(charts: Charts) -> Iterator[tuple[Crossings, int]]:
-    """Each round's rough crossings, and the transit up to which they are complete."""
-    return ((each.rough_crossings(), each.complete) for each in rounds(charts))
-
-
 def _grown(arcs: Arcs, bounces: int) -> xr.Dataset | None:
     """The curve, or None if it takes more points than memory allows or the budget can pay for.
 
